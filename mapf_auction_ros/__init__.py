@@ -1,0 +1,1 @@
+"""Collision-free paths for robot fleets, reserved by auction."""

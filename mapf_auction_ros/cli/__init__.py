@@ -1,0 +1,1 @@
+"""The mapf-auction command: one module per verb."""

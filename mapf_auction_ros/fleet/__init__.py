@@ -1,0 +1,1 @@
+"""The coordinator: goals, schedule and clearances. Time is an argument."""

@@ -1,0 +1,1 @@
+"""Simulated robots, the contact referee and Gazebo worlds."""
