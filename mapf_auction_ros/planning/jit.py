@@ -1,0 +1,36 @@
+"""The two decorators that compile the package's hot loops."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numba
+
+from mapf_auction_ros.planning.kernel_cache import KernelCache
+
+
+def kernel(function: Callable[..., Any]) -> Any:
+    """Compile a function that Python calls. It releases the GIL and is cached on disk."""
+    dispatcher = _compile(function, nogil=True, _nrt=True)
+    if not numba.config.DISABLE_JIT:
+        dispatcher._cache = KernelCache(function)
+    return dispatcher
+
+
+def inner(function: Callable[..., Any]) -> Any:
+    """Compile a function that only kernels call, and that neither allocates nor returns arrays.
+
+    It counts no references, so passing it named tuples of arrays costs nothing, and it has no
+    Python entry point, which is most of the time that a small function takes to compile.
+    """
+    return _compile(function, _nrt=False, no_cpython_wrapper=True, error_model="numpy")
+
+
+def _compile(function: Callable[..., Any], **options: Any) -> Any:
+    dispatcher: Any = numba.njit(no_cfunc_wrapper=True, **options)(function)
+    if not numba.config.DISABLE_JIT:
+        # Numba would compile a callee once more for each constant that a caller passes it.
+        resolve = dispatcher.get_call_template
+        dispatcher.get_call_template = lambda arguments, keywords: resolve(
+            tuple(map(numba.types.unliteral, arguments)), keywords
+        )
+    return dispatcher
