@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import importlib.util
 import sys
 
 from mapf_auction_ros.errors import InputError
@@ -16,19 +17,55 @@ VERBS = {
     "simulate": "run a lifelong instance in discrete steps",
     "gazebo-world": "write a Gazebo world and its bridge configuration for a map",
 }
+# Each node is a module of the ros layer with `create_node()`.
+NODES = {
+    "planner": "the planner node",
+    "simulator": "the node that plays a fleet and referees it",
+    "follower": "the node that turns clearances into cmd_vel",
+    "nav2-adapter": "the node that feeds clearances to Nav2",
+}
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(prog="mapf-auction")
-    verbs = parser.add_subparsers(dest="verb", required=True)
-    for verb, summary in VERBS.items():
-        subparser = verbs.add_parser(verb, help=summary, description=summary)
-        if sys.argv[1:2] == [verb]:
-            module = importlib.import_module(f"mapf_auction_ros.cli.{verb.replace('-', '_')}")
-            module.add_arguments(subparser)
-    arguments = parser.parse_args()
     try:
-        return int(module.run(arguments))
+        return _dispatch(sys.argv[1:])
     except InputError as error:
         print(f"mapf-auction: {error}", file=sys.stderr)
         return 2
+    except KeyboardInterrupt:
+        return 130
+
+
+def _dispatch(words: list[str]) -> int:
+    parser = argparse.ArgumentParser(prog="mapf-auction")
+    verbs = parser.add_subparsers(dest="verb", required=True, metavar="COMMAND")
+    chosen = words[0] if words else ""
+    module_name = chosen.replace("-", "_")
+    for verb, summary in (VERBS | NODES).items():
+        subparser = verbs.add_parser(verb, help=summary, description=summary)
+        if verb in NODES:
+            subparser.add_argument(
+                "--ros-args", nargs=argparse.REMAINDER, help="as for any node: -p name:=value ..."
+            )
+        elif verb == chosen:
+            module = importlib.import_module(f"mapf_auction_ros.cli.{module_name}")
+            module.add_arguments(subparser)
+    # argparse would trip over the `--` that may end ROS arguments.
+    own = words[: words.index("--ros-args")] if chosen in NODES and "--ros-args" in words else words
+    arguments = parser.parse_args(own)
+    if chosen in NODES or chosen == "demo":
+        _require_ros(chosen)
+    if chosen in VERBS:
+        return int(module.run(arguments))
+    from mapf_auction_ros.ros.runner import run_node
+
+    node_module = importlib.import_module(f"mapf_auction_ros.ros.{module_name}")
+    return run_node(node_module.create_node, words)
+
+
+def _require_ros(verb: str) -> None:
+    if importlib.util.find_spec("rclpy") is None:
+        raise InputError(
+            f"{verb} needs ROS 2: source your installation, or install this package again "
+            'with its extra, as in pip install ".[ros]"'
+        )

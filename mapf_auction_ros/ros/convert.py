@@ -1,0 +1,103 @@
+"""Between standard messages and plain numbers."""
+
+import array
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from builtin_interfaces.msg import Time
+from geometry_msgs.msg import PoseStamped, Quaternion
+from nav_msgs.msg import OccupancyGrid, Path
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
+
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.maps.grid import OccupancyMap, check_size
+
+LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+def yaw_of(q: Quaternion) -> float:
+    """The heading of a quaternion of any length."""
+    return math.atan2(2 * (q.w * q.z + q.x * q.y), q.w * q.w + q.x * q.x - q.y * q.y - q.z * q.z)
+
+
+def set_yaw(q: Quaternion, yaw: float) -> None:
+    q.z, q.w = math.sin(yaw / 2), math.cos(yaw / 2)
+
+
+def seconds(stamp: Time) -> float:
+    return float(stamp.sec + stamp.nanosec * 1e-9)
+
+
+def now_of(node: Node) -> float:
+    return float(node.get_clock().now().nanoseconds * 1e-9)
+
+
+def set_stamp(stamp: Time, time: float) -> None:
+    stamp.sec, stamp.nanosec = divmod(max(0, round(time * 1e9)), 10**9)
+
+
+def to_stamp(time: float) -> Time:
+    stamp = Time()
+    set_stamp(stamp, time)
+    return stamp
+
+
+def pose_message(frame: str, x: float, y: float, yaw: float | None, time: float) -> PoseStamped:
+    """A yaw of None becomes the all-zero orientation, which means any heading."""
+    message = PoseStamped()
+    message.header.frame_id = frame
+    set_stamp(message.header.stamp, time)
+    position = message.pose.position
+    position.x, position.y = float(x), float(y)
+    if yaw is None:
+        message.pose.orientation.w = 0.0
+    else:
+        set_yaw(message.pose.orientation, yaw)
+    return message
+
+
+def path_message(frame: str, now: float, poses: Iterable[Sequence[float]]) -> Path:
+    """A Path from rows of (x, y, yaw, time)."""
+    path = Path()
+    path.header.frame_id = frame
+    set_stamp(path.header.stamp, now)
+    path.poses = [pose_message(frame, *row) for row in poses]
+    return path
+
+
+def path_rows(path: Path) -> np.ndarray:
+    """The rows of (x, y, yaw, time) of a Path."""
+    rows = [
+        (p.pose.position.x, p.pose.position.y, yaw_of(p.pose.orientation), seconds(p.header.stamp))
+        for p in path.poses
+    ]
+    return np.array(rows, float).reshape(-1, 4)
+
+
+def map_from_message(message: OccupancyGrid) -> OccupancyMap:
+    info = message.info
+    check_size(info.width, info.height)
+    if len(message.data) != info.width * info.height:
+        raise InputError(
+            f"the map has {len(message.data)} cells of data, not {info.width} x {info.height}"
+        )
+    cells = np.array(message.data, np.int8).reshape(info.height, info.width)
+    origin = info.origin
+    # The message holds a float32: 0.05 arrives as 0.0500000007.
+    resolution = float(f"{info.resolution:.7g}")
+    return OccupancyMap(
+        cells, resolution, (origin.position.x, origin.position.y, yaw_of(origin.orientation))
+    )
+
+
+def map_to_message(grid: OccupancyMap, frame: str = "map") -> OccupancyGrid:
+    message = OccupancyGrid()
+    message.header.frame_id = frame
+    info = message.info
+    info.height, info.width = grid.cells.shape
+    info.resolution = float(grid.resolution)
+    info.origin = pose_message(frame, *grid.origin, 0.0).pose
+    message.data = array.array("b", grid.cells.tobytes())
+    return message

@@ -1,0 +1,98 @@
+"""Declare a settings dataclass as a node's parameters, and keep the two in step."""
+
+import array
+import dataclasses
+import re
+import typing
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
+from rclpy.node import Node
+from rclpy.parameter import Parameter
+
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.fleet.settings import Rule, check_ranges
+
+S = TypeVar("S")
+MAX_ROBOTS = 2000
+_KIND_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
+
+
+def declare(node: Node, settings_class: type[S], on_change: Callable[[S], None] | None = None) -> S:
+    """Return the node's settings. Later changes are validated, then passed to `on_change`.
+
+    Two classes may share a parameter. A `__post_init__` that raises InputError rejects a change.
+    """
+    kinds = typing.get_type_hints(settings_class)
+    fields = {field.name: field for field in dataclasses.fields(settings_class)}  # type: ignore[arg-type]
+    for name, field in fields.items():
+        if not node.has_parameter(name):
+            default = list(field.default) if isinstance(field.default, tuple) else field.default
+            node.declare_parameter(name, default, _describe(field.metadata["rule"]))
+
+    def build(changes: Sequence[Parameter]) -> S:
+        given = {name: node.get_parameter(name).value for name in fields}
+        given |= {change.name: change.value for change in changes if change.name in fields}
+        settings = settings_class(**{n: _coerce(n, given[n], kinds[n]) for n in fields})
+        check_ranges(settings)
+        return settings
+
+    def validate(changes: list[Parameter]) -> SetParametersResult:
+        try:
+            build(changes)
+        except InputError as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        return SetParametersResult(successful=True)
+
+    def apply(changes: list[Parameter]) -> None:
+        if on_change and any(change.name in fields for change in changes):
+            on_change(build(changes))
+
+    node.add_on_set_parameters_callback(validate)
+    node.add_post_set_parameters_callback(apply)
+    return build([])
+
+
+def check_robot_names(names: Sequence[str]) -> None:
+    """Raise InputError unless the names are distinct and can each begin a topic."""
+    if len(names) > MAX_ROBOTS:
+        raise InputError(f"robots lists {len(names)} names; the limit is {MAX_ROBOTS}")
+    seen = set()
+    for name in names:
+        if not re.fullmatch(r"[A-Za-z]\w*(/[A-Za-z]\w*)*", name, re.ASCII) or len(name) > 100:
+            raise InputError(f"robot name {name!r} must be a letter, then letters, digits or _")
+        if name in ("fleet", "markers"):
+            raise InputError(f"robot name {name!r} is reserved for the fleet's own topics")
+        if name in seen:
+            raise InputError(f"robots lists {name!r} twice")
+        seen.add(name)
+
+
+def _describe(rule: Rule) -> ParameterDescriptor:
+    if rule.choices:
+        constraints = "one of " + ", ".join(rule.choices)
+    else:
+        limits = (("at least", rule.low), ("at most", rule.high))
+        constraints = ", ".join(f"{word} {limit}" for word, limit in limits if limit is not None)
+    # Dynamic typing lets `speed:=1` mean 1.0; `_coerce` checks the type instead.
+    return ParameterDescriptor(
+        description=rule.description,
+        additional_constraints=constraints,
+        read_only=not rule.live,
+        dynamic_typing=True,
+    )
+
+
+def _coerce(name: str, value: Any, kind: Any) -> Any:
+    if typing.get_origin(kind) is tuple:
+        if value is None or value == [""]:  # the two ways in which ROS 2 spells an empty list
+            return ()
+        if not isinstance(value, list | tuple | array.array):
+            raise InputError(f"{name} must be a list such as [a, b], not {value!r}")
+        return tuple(_coerce(name, item, typing.get_args(kind)[0]) for item in value)
+    if kind is float and type(value) is int:
+        return float(value)
+    if type(value) is not kind:
+        raise InputError(f"{name} must be {_KIND_NAMES[kind]}, not {value!r}")
+    return value

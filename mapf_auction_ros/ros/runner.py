@@ -1,0 +1,56 @@
+"""Run a node until Ctrl-C, and end it cleanly."""
+
+import signal
+import sys
+import threading
+import traceback
+from collections.abc import Callable, Sequence
+
+import rclpy
+from rclpy.executors import Executor, SingleThreadedExecutor
+from rclpy.node import Node
+from rclpy.signals import SignalHandlerOptions
+
+from mapf_auction_ros.errors import InputError
+
+
+def make_executor() -> Executor:
+    """The events executor costs a fifth of the CPU with a large fleet; older rclpy lacks it."""
+    try:
+        from rclpy.experimental import EventsExecutor
+    except ImportError:
+        return SingleThreadedExecutor()
+    return EventsExecutor()
+
+
+def run_node(create_node: Callable[[], Node], argv: Sequence[str] | None = None) -> int:
+    """Spin the node and return the exit status. Its `close()`, if any, may still publish."""
+    interrupted = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: interrupted.set())
+    try:
+        # rclpy's own handlers would shut the context down before a last message could go out.
+        rclpy.init(args=argv, signal_handler_options=SignalHandlerOptions.NO)
+    except RuntimeError as error:
+        print(f"mapf-auction: {str(error).splitlines()[0]}", file=sys.stderr)
+        return 2
+    try:
+        node = create_node()
+    except InputError as error:
+        print(f"mapf-auction: {error}", file=sys.stderr)
+        rclpy.shutdown()
+        return 2
+    executor = make_executor()
+    executor.add_node(node)
+    while not interrupted.is_set():
+        try:
+            executor.spin_once(timeout_sec=0.1)
+        except Exception:  # a node never dies of a message
+            node.get_logger().error(traceback.format_exc(), throttle_duration_sec=1.0)
+    if hasattr(node, "close"):
+        node.close()
+    executor.remove_node(node)
+    executor.shutdown()
+    node.destroy_node()
+    rclpy.shutdown()
+    return 0

@@ -1,0 +1,2 @@
+string name
+nav_msgs/Path path  # timed, as on <robot>/path
