@@ -1,6 +1,7 @@
 from pathlib import Path
 
 import pytest
+from ros_graph import RosGraph, private_domain
 
 
 @pytest.fixture(scope="session")
@@ -10,3 +11,12 @@ def shared():
     if not (folder / "data").is_dir():
         pytest.skip("the public benchmark data is not beside this checkout")
     return folder
+
+
+@pytest.fixture
+def ros(tmp_path):
+    """Real nodes on a private DDS domain of this host: see support/ros_graph.py."""
+    with private_domain():
+        graph = RosGraph(tmp_path)
+        yield graph
+        graph.close()

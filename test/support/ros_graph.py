@@ -1,0 +1,187 @@
+"""Real nodes in processes of their own, on a DDS domain that nothing else on this host uses.
+
+Tests take the `ros` fixture, which is a RosGraph:
+
+    planner = ros.start("planner", robots=["a"], speed=2.0)
+    paths = ros.record(Path, "a/path", LATCHED)
+    ros.publisher(PoseStamped, "a/goal").publish(goal)
+    ros.spin_until(lambda: paths)
+    assert planner.stop() == 0
+"""
+
+import contextlib
+import fcntl
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import pytest
+import yaml
+
+# Domains whose ports lie outside Linux's ephemeral range, and far from those that people pick.
+DOMAINS = [*range(215, 233), *range(90, 102)]
+# Each of these can make discovery reach another host.
+OUTWARD_VARIABLES = (
+    "ROS_STATIC_PEERS",
+    "ROS_DISCOVERY_SERVER",
+    "FASTRTPS_DEFAULT_PROFILES_FILE",
+    "FASTDDS_DEFAULT_PROFILES_FILE",
+    "CYCLONEDDS_URI",
+)
+# Long enough for a node to compile its kernels on a busy machine; only a failing test waits it out.
+PATIENCE = 120.0
+
+
+@contextlib.contextmanager
+def private_domain():
+    """Reserve a domain, and confine this process and its children to it and to this host."""
+    for domain in DOMAINS:
+        name = f"mapf-auction-test-{os.getuid()}-domain-{domain}.lock"
+        with open(Path(tempfile.gettempdir(), name), "w") as lock:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                continue
+            with pytest.MonkeyPatch.context() as patch:
+                patch.setenv("ROS_DOMAIN_ID", str(domain))
+                patch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+                if os.environ.get("ROS_DISTRO") == "humble":
+                    patch.setenv("ROS_LOCALHOST_ONLY", "1")
+                for variable in OUTWARD_VARIABLES:
+                    patch.delenv(variable, raising=False)
+                yield domain
+            return
+    raise RuntimeError("every test domain is in use")
+
+
+class Process:
+    """A command in a process group of its own, with its output kept in a file."""
+
+    def __init__(self, command, log):
+        self.command, self.log, self.watched = [str(word) for word in command], log, True
+        with open(log, "w") as output:
+            self.popen = subprocess.Popen(
+                self.command,
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=subprocess.STDOUT,
+                cwd=log.parent,
+                env={**os.environ, "ROS_LOG_DIR": str(log.parent), "PYTHONUNBUFFERED": "1"},
+                start_new_session=True,
+                # A shell's background job ignores SIGINT, and its children would inherit that.
+                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+            )
+
+    @property
+    def output(self):
+        return self.log.read_text(errors="replace")
+
+    def wait(self, timeout=PATIENCE):
+        """The exit status of a process that is expected to end by itself."""
+        self.watched = False
+        return self.popen.wait(timeout)
+
+    def stop(self, how=signal.SIGINT):
+        """Signal the process, Ctrl-C by default, and return its exit status."""
+        self.popen.send_signal(how)
+        return self.wait(20)
+
+    def close(self):
+        # Asking first lets DDS remove its shared-memory files.
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self.stop()
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(self.popen.pid, signal.SIGKILL)
+        self.popen.wait()
+
+
+class RosGraph:
+    """The processes under test, and `node`, through which the test talks to them."""
+
+    def __init__(self, folder):
+        import rclpy
+        from rclpy.executors import SingleThreadedExecutor
+
+        self.folder, self.processes = folder, []
+        self.context = rclpy.Context()
+        self.context.init(args=[], initialize_logging=False)
+        self.node = rclpy.create_node("test", context=self.context, enable_rosout=False)
+        self.executor = SingleThreadedExecutor(context=self.context)
+        self.executor.add_node(self.node)
+
+    def run(self, *command):
+        process = Process(command, self.folder / f"process{len(self.processes)}.log")
+        self.processes.append(process)
+        return process
+
+    def start(self, verb, *ros_arguments, namespace="/", **parameters):
+        """Run `mapf-auction VERB` with these parameters."""
+        arguments = ["--ros-args", "-r", f"__ns:={namespace}", *ros_arguments]
+        if parameters:
+            file = self.folder / f"parameters{len(self.processes)}.yaml"
+            file.write_text(yaml.safe_dump({"/**": {"ros__parameters": parameters}}))
+            arguments += ["--params-file", file]
+        return self.run(sys.executable, "-m", "mapf_auction_ros", verb, *arguments)
+
+    def record(self, message_type, topic, qos=100):
+        """A list to which each message on the topic is added while the test spins."""
+        messages = []
+        self.node.create_subscription(message_type, topic, messages.append, qos)
+        return messages
+
+    def publisher(self, message_type, topic, qos=10, subscribers=1):
+        """A publisher, once that many subscribers have found it."""
+        publisher = self.node.create_publisher(message_type, topic, qos)
+        self.spin_until(
+            lambda: publisher.get_subscription_count() >= subscribers, f"a subscriber to {topic}"
+        )
+        return publisher
+
+    def call(self, service_type, name, request=None):
+        client = self.node.create_client(service_type, name)
+        self.spin_until(client.service_is_ready, f"the service {name}")
+        response = self.result(client.call_async(request or service_type.Request()))
+        self.node.destroy_client(client)
+        return response
+
+    def result(self, future):
+        self.spin_until(future.done, "an answer")
+        return future.result()
+
+    def set_parameter(self, node_name, name, value):
+        """Returns the node's SetParametersResult."""
+        from rcl_interfaces.srv import SetParameters
+        from rclpy.parameter import Parameter
+
+        parameter = Parameter(name, value=value).to_parameter_msg()
+        request = SetParameters.Request(parameters=[parameter])
+        return self.call(SetParameters, f"{node_name}/set_parameters", request).results[0]
+
+    def spin_until(self, condition, what="the condition", timeout=PATIENCE):
+        """Return the condition's first true value. Fails at once if a process dies meanwhile."""
+        deadline = time.monotonic() + timeout
+        while not (value := condition()):
+            for process in self.processes:
+                if process.watched and process.popen.poll() is not None:
+                    pytest.fail(f"{process.command} ended while waiting for {what}")
+            if time.monotonic() > deadline:
+                pytest.fail(f"waited {timeout:g} s for {what}")
+            self.executor.spin_once(0.02)
+        return value
+
+    def spin_for(self, seconds):
+        end = time.monotonic() + seconds
+        self.spin_until(lambda: time.monotonic() >= end, timeout=seconds + PATIENCE)
+
+    def close(self):
+        for process in self.processes:
+            process.close()
+            # pytest shows this only for a test that failed.
+            print(f"--- {' '.join(process.command)}\n{process.output}")
+        self.executor.shutdown()
+        self.node.destroy_node()
+        self.context.try_shutdown()
