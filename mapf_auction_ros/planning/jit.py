@@ -22,7 +22,14 @@ def inner(function: Callable[..., Any]) -> Any:
     It counts no references, so passing it named tuples of arrays costs nothing, and it has no
     Python entry point, which is most of the time that a small function takes to compile.
     """
-    return _compile(function, _nrt=False, no_cpython_wrapper=True, error_model="numpy")
+    dispatcher = _compile(function, _nrt=False, no_cpython_wrapper=True, error_model="numpy")
+
+    def refuse(*arguments: Any) -> None:  # Numba would jump to the missing entry point
+        raise TypeError(f"{function.__name__} can only be called from a kernel")
+
+    dispatcher._compile_for_args = refuse
+    dispatcher.add_overload = lambda code: dispatcher.overloads.update({code.signature.args: code})
+    return dispatcher
 
 
 def _compile(function: Callable[..., Any], **options: Any) -> Any:

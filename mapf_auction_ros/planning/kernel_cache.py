@@ -21,13 +21,13 @@ import numba
 import numpy as np
 from numba.core import caching, compiler, serialize
 
-_PACKAGE = Path(__file__).parents[1]
+_PACKAGE = Path(__file__).resolve().parents[1]
 _IMPORT = re.compile(rb"^from mapf_auction_ros\.?([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 
 class KernelCache(caching.NullCache):
     def __init__(self, function: Callable[..., Any]) -> None:
-        source = Path(function.__code__.co_filename)
+        source = Path(function.__code__.co_filename).resolve()
         self._name = f"{function.__module__}.{function.__name__}.{sys.implementation.cache_tag}"
         self._sources = _fingerprint(source)  # now: the file may change before the first call
         self._folders = _folders(source)
