@@ -1,0 +1,189 @@
+"""Robots' poses in the map's frame, from whichever kind of topic their stack publishes."""
+
+import dataclasses
+import functools
+import math
+from collections.abc import Callable
+from typing import Any
+
+from geometry_msgs.msg import PoseStamped, PoseWithCovarianceStamped
+from nav_msgs.msg import Odometry
+from rclpy.node import Node
+from rclpy.qos import QoSProfile, ReliabilityPolicy
+from rclpy.subscription import Subscription
+
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.fleet.frames import Transform
+from mapf_auction_ros.fleet.settings import setting
+from mapf_auction_ros.ros.convert import LATCHED, now_of, seconds
+from mapf_auction_ros.ros.parameters import declare
+from mapf_auction_ros.ros.tf_listener import TfListener, frame_name, tf_is_installed, transform_of
+from mapf_auction_ros.ros.topics import check_topic_pattern, for_robot
+
+# Best effort matches reliable and sensor-data publishers alike, and only the newest pose matters.
+STREAM = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
+# AMCL is silent while its robot stands still, so its last, latched message has to be asked for.
+MESSAGES = {
+    "pose": (PoseStamped, STREAM),
+    "odom": (Odometry, STREAM),
+    "amcl_pose": (PoseWithCovarianceStamped, LATCHED),
+}
+# Seconds after which a link of TF counts as dead, such as map -> odom once the localiser has gone.
+TRANSFORM_TIMEOUT = 3.0
+
+
+@dataclasses.dataclass(frozen=True)
+class PoseSourceSettings:
+    pose_source: str = setting(
+        "pose",
+        "Where poses come from: PoseStamped, Odometry, AMCL's PoseWithCovarianceStamped, or TF",
+        choices=(*MESSAGES, "tf"),
+    )
+    pose_topic: str = setting("", "Each robot's pose topic; empty means {robot}/<pose_source>")
+    map_frame: str = setting("map", "The frame of the map, and of all paths")
+    tf_topic: str = setting(
+        "/tf", "/tf for one shared tree, {robot}/tf for a tree per robot, or empty to ignore TF"
+    )
+    base_frame: str = setting("{robot}/base_link", "Each robot's own frame, for pose_source tf")
+    start_poses: tuple[str, ...] = setting(
+        (),
+        "For odometry without TF: 'robot x y yaw' of the place on the map where it reads zero",
+        live=True,
+    )
+
+    def __post_init__(self) -> None:
+        for name in ("pose_topic", "tf_topic"):
+            if getattr(self, name):
+                check_topic_pattern(name, getattr(self, name))
+        if self.pose_source == "tf" and not (self.tf_topic and self.base_frame):
+            raise InputError("pose_source tf needs a tf_topic and a base_frame")
+        if self.pose_source == "tf" and not tf_is_installed():
+            raise InputError("pose_source tf needs tf2_msgs: apt install ros-$ROS_DISTRO-tf2-msgs")
+        self.odometry_origins()
+
+    def odometry_origins(self) -> dict[str, Transform]:
+        origins = {}
+        for entry in self.start_poses:
+            try:
+                robot, *words = entry.replace(",", " ").replace(":", " ").split()
+                x, y, yaw = map(float, words)
+            except ValueError:
+                x = y = yaw = math.nan
+            if not math.isfinite(x + y + yaw):
+                raise InputError(f"start_poses: {entry!r} should read like 'robot0 1.5 -2 1.57'")
+            if robot in origins:
+                raise InputError(f"start_poses lists {robot!r} twice")
+            origins[robot] = Transform.planar(x, y, yaw)
+        return origins
+
+
+class PoseSources:
+    """Calls `on_pose(robot, x, y, yaw, stamp)`, or `on_refusal(robot, reason)` for a bad pose."""
+
+    def __init__(
+        self,
+        node: Node,
+        on_pose: Callable[[str, float, float, float, float], None],
+        on_refusal: Callable[[str, str], None],
+    ) -> None:
+        self._node, self._on_pose, self._on_refusal = node, on_pose, on_refusal
+        self._configure(declare(node, PoseSourceSettings, self._configure))
+        self.map_frame = self.settings.map_frame
+        self._robot_at: dict[str, str] = {}  # by source
+        self._subscriptions: dict[str, Subscription] = {}  # by robot
+        self._listeners: dict[str, TfListener] = {}  # by topic
+        self._has_tf = bool(self.settings.tf_topic) and tf_is_installed()
+        if self._has_tf and "{robot}" not in self.settings.tf_topic:
+            self._listeners[self.settings.tf_topic] = TfListener(node, self.settings.tf_topic)
+
+    def source_of(self, robot: str) -> str:
+        """The topic or the frame from which the robot's pose is expected."""
+        if self.settings.pose_source == "tf":
+            return f"{self._base_frame(robot)} on {self._tf_topic(robot)}"
+        pattern = self.settings.pose_topic or "{robot}/" + self.settings.pose_source
+        return for_robot(pattern, robot)
+
+    def add(self, robot: str) -> None:
+        source, tf_topic = self.source_of(robot), self._tf_topic(robot)
+        if source in self._robot_at:
+            other = self._robot_at[source]
+            self._on_refusal(robot, f"{source} is {other}'s pose: put {{robot}} in the pattern")
+            return
+        self._robot_at[source] = robot
+        if self._has_tf and tf_topic not in self._listeners:
+            self._listeners[tf_topic] = TfListener(self._node, tf_topic)
+        if self.settings.pose_source == "tf":
+            on_move = functools.partial(self._take_transform, robot)
+            self._listeners[tf_topic].watch(self._base_frame(robot), on_move)
+        else:
+            kind, qos = MESSAGES[self.settings.pose_source]
+            take = functools.partial(self._take_message, robot)
+            self._subscriptions[robot] = self._node.create_subscription(kind, source, take, qos)
+
+    def remove(self, robot: str) -> None:
+        source, tf_topic = self.source_of(robot), self._tf_topic(robot)
+        if self._robot_at.get(source) != robot:
+            return
+        del self._robot_at[source]
+        if self.settings.pose_source == "tf":
+            self._listeners[tf_topic].unwatch(self._base_frame(robot))
+        else:
+            self._node.destroy_subscription(self._subscriptions.pop(robot))
+        if self._has_tf and "{robot}" in self.settings.tf_topic:
+            self._listeners.pop(tf_topic).close()
+
+    def to_map(self, message: PoseStamped, robot: str | None) -> tuple[float, float, float | None]:
+        """A goal in the map's frame. Its yaw is None if the orientation is all zero."""
+        q = message.pose.orientation
+        pose = transform_of(message.pose.position, q)
+        frame = message.header.frame_id or self.map_frame
+        x, y, yaw = self._in_map(pose, frame, robot, now_of(self._node)).on_floor()
+        return x, y, yaw if any((q.x, q.y, q.z, q.w)) else None
+
+    def _configure(self, settings: PoseSourceSettings) -> None:
+        self.settings, self._origins = settings, settings.odometry_origins()
+
+    def _tf_topic(self, robot: str) -> str:
+        return for_robot(self.settings.tf_topic, robot)
+
+    def _base_frame(self, robot: str) -> str:
+        return frame_name(for_robot(self.settings.base_frame, robot))
+
+    def _take_message(self, robot: str, message: Any) -> None:
+        stamp = seconds(message.header.stamp) or now_of(self._node)
+        try:
+            x, y, yaw = self._pose_in_map(robot, message, stamp).on_floor()
+        except InputError as error:
+            self._on_refusal(robot, str(error))
+        else:
+            self._on_pose(robot, x, y, yaw, stamp)
+
+    def _pose_in_map(self, robot: str, message: Any, stamp: float) -> Transform:
+        numbers = message.pose if isinstance(message, PoseStamped) else message.pose.pose
+        pose, frame = transform_of(numbers.position, numbers.orientation), message.header.frame_id
+        if not isinstance(message, Odometry):
+            return self._in_map(pose, frame or self.map_frame, robot, stamp)
+        if robot in self._origins and frame_name(frame) != frame_name(self.map_frame):
+            return self._origins[robot] @ pose
+        try:
+            return self._in_map(pose, frame, robot, stamp)
+        except InputError as error:
+            raise InputError(f"{error}, and start_poses does not list {robot}") from None
+
+    def _take_transform(self, robot: str, stamp: float) -> None:
+        try:
+            x, y, yaw = self._in_map(Transform(), self._base_frame(robot), robot, stamp).on_floor()
+        except InputError as error:
+            self._on_refusal(robot, str(error))
+        else:
+            self._on_pose(robot, x, y, yaw, stamp)
+
+    def _in_map(self, pose: Transform, frame: str, robot: str | None, time: float) -> Transform:
+        frame, map_frame = frame_name(frame), frame_name(self.map_frame)
+        if frame == map_frame:
+            return pose
+        # With a tree per robot, `odom` is a different frame in each: only a robot's own will do.
+        listener = self._listeners.get(self._tf_topic(robot) if robot else self.settings.tf_topic)
+        if listener is None:
+            raise InputError(f"it is in frame {frame!r}, not {map_frame!r}, with no TF to consult")
+        return listener.tree.lookup(map_frame, frame, time - TRANSFORM_TIMEOUT) @ pose

@@ -1,0 +1,81 @@
+"""Listen to one TF topic and its static twin, with tf2_msgs alone."""
+
+import contextlib
+import functools
+import importlib.util
+from collections.abc import Callable
+from typing import Any
+
+from geometry_msgs.msg import Point, Quaternion, Vector3
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.fleet.frames import FrameTree, Link, Transform
+from mapf_auction_ros.ros.convert import seconds
+
+# As tf2_ros listens, except that best effort also matches a bridge that offers no more.
+DYNAMIC = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
+STATIC = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+def tf_is_installed() -> bool:
+    return importlib.util.find_spec("tf2_msgs") is not None
+
+
+def frame_name(frame_id: str) -> str:
+    """As in tf2, a leading slash means nothing."""
+    return frame_id.lstrip("/")
+
+
+def transform_of(position: Point | Vector3, q: Quaternion) -> Transform:
+    return Transform.checked((position.x, position.y, position.z), (q.x, q.y, q.z, q.w))
+
+
+class TfListener:
+    """Keeps `tree` current, and calls `on_move(stamp)` when a watched frame has moved."""
+
+    def __init__(self, node: Node, topic: str) -> None:
+        from tf2_msgs.msg import TFMessage
+
+        self.tree = FrameTree()
+        self._node = node
+        self._watchers: dict[str, Callable[[float], None]] = {}
+        self._moved_by: dict[str | None, list[str]] = {}
+        self._subscriptions = [
+            node.create_subscription(TFMessage, name, functools.partial(self._take, static), qos)
+            for name, static, qos in ((topic, False, DYNAMIC), (f"{topic}_static", True, STATIC))
+        ]
+
+    def watch(self, frame: str, on_move: Callable[[float], None]) -> None:
+        self._watchers[frame] = on_move
+        self._index_watchers()
+
+    def unwatch(self, frame: str) -> None:
+        self._watchers.pop(frame, None)
+        self._index_watchers()
+
+    def close(self) -> None:
+        for subscription in self._subscriptions:
+            self._node.destroy_subscription(subscription)
+
+    def _index_watchers(self) -> None:
+        # base_link often hangs from base_footprint by a static link, and moves when that does.
+        self._moved_by = {}
+        for frame in self._watchers:
+            self._moved_by.setdefault(self.tree.moving_frame(frame), []).append(frame)
+
+    def _take(self, static: bool, message: Any) -> None:
+        reshaped, stamps = False, {}
+        for entry in message.transforms:
+            child, stamp = frame_name(entry.child_frame_id), seconds(entry.header.stamp)
+            with contextlib.suppress(InputError):  # as in tf2, a NaN leaves the last good link
+                transform = transform_of(entry.transform.translation, entry.transform.rotation)
+                link = Link(frame_name(entry.header.frame_id), transform, None if static else stamp)
+                reshaped |= self.tree.update(child, link)
+                stamps[child] = stamp
+        if reshaped:
+            self._index_watchers()
+        for child, stamp in stamps.items():
+            for frame in self._moved_by.get(child, ()):
+                self._watchers[frame](stamp)

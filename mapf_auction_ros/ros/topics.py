@@ -1,0 +1,22 @@
+"""Patterns for topics and frames, in which {robot} stands for a robot's name."""
+
+from rclpy.exceptions import InvalidTopicNameException
+from rclpy.validate_topic_name import validate_topic_name
+
+from mapf_auction_ros.errors import InputError
+
+
+def for_robot(pattern: str, robot: str) -> str:
+    return pattern.replace("{robot}", robot)
+
+
+def check_topic_pattern(parameter: str, pattern: str) -> None:
+    topic = for_robot(pattern, "robot")
+    try:
+        valid = validate_topic_name(topic) and "{" not in topic and "//" not in topic
+    except InvalidTopicNameException:
+        valid = False
+    if not valid:
+        raise InputError(
+            f"{parameter} must be a topic name, with or without {{robot}}: {pattern!r}"
+        )
