@@ -65,6 +65,10 @@ class Graph:
         graph.neighbours[beside] = np.where(graph.free.ravel()[rows], rows, -1)
         return graph
 
+    def describe(self, vertex: int) -> str:
+        """A vertex as "(x, y)", for messages."""
+        return f"({vertex % self.width}, {vertex // self.width})"
+
     def _edge_mask(self, edges: ArrayLike | None) -> NDArray[np.bool_]:
         if edges is None:
             return self.free

@@ -1,0 +1,165 @@
+"""The paper's Algorithm 3: robots bid their arrival, and each round's winner reserves its path.
+
+Reservations only grow, so a bid stands while the path behind it is open, and can only rise. A robot
+bids again only when its path has been crossed and the auctioneer could pick differently for it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.planning.auctioneers import AUCTIONEERS, Auctioneer
+from mapf_auction_ros.planning.budget import SLICE, Budget
+from mapf_auction_ros.planning.chance import shuffle
+from mapf_auction_ros.planning.jit import inner, kernel
+from mapf_auction_ros.planning.market import WORK, Market, Paths
+from mapf_auction_ros.planning.options import Options
+from mapf_auction_ros.planning.reservations import is_open, toggle_path
+from mapf_auction_ros.planning.sweep import NEEDS_STEPS, NO_PATH, UNBOUNDED, find_path
+from mapf_auction_ros.planning.workspace import Workspace
+
+NO_BID, DOUBTFUL, STANDING = range(3)  # the state of the path behind a bid
+DONE, PAUSED, ASKING = range(3)  # besides the sweep's failures, which are negative
+ASK = 2  # in place of a sign: the winner is chosen in Python
+WON, BIDDER = range(2)
+
+
+class Book(NamedTuple):
+    queue: NDArray[np.int32]  # the winners in order, then the rest
+    bids: NDArray[np.int32]  # never more than a fresh bid would be, until a promotion
+    state: NDArray[np.uint8]
+    lots: NDArray[np.int32]  # break ties; negative for the promoted, who go first
+    progress: NDArray[np.int64]  # WON: how many have; BIDDER: who bid last
+
+
+class Auction:
+    def __init__(self, workspace: Workspace, options: Options, budget: Budget) -> None:
+        self._workspace, self._auctioneer, self._budget = workspace, options.auctioneer, budget
+        self._bound = UNBOUNDED if options.horizon is None else int(options.horizon)
+        shortest = workspace.market.bidders.shortest
+        robots = np.arange(len(shortest), dtype=np.int32)
+        self._book = Book(
+            robots,
+            shortest.copy(),
+            np.zeros(len(robots), np.uint8),
+            robots.copy(),
+            np.zeros(2, int),
+        )
+        _draw_lots(workspace.market.rng, self._book.lots)
+        self.promotions = 0
+
+    def run(self) -> int | None:
+        """Hold the remaining rounds. Returns the robot that is left with no path, if any."""
+        workspace, book, auctioneer = self._workspace, self._book, self._auctioneer
+        sign = ASK if callable(auctioneer) else AUCTIONEERS[auctioneer]
+        choice = -1
+        while True:
+            status = _hold_rounds(workspace.market, book, sign, choice, self._bound, SLICE)
+            if status == DONE:
+                return None
+            if status == NO_PATH:
+                return int(book.progress[BIDDER])
+            self._budget.check()
+            if status == NEEDS_STEPS:
+                workspace.make_room(workspace.last_step + 1)
+            choice = self._ask(auctioneer) if callable(auctioneer) and status == ASKING else -1
+
+    def promote(self, robot: int) -> None:
+        """Start again with this robot first. The others keep their paths where those stay open."""
+        book = self._book
+        self._workspace.release_all()
+        self.promotions += 1
+        book.progress[WON] = 0
+        book.lots[robot] = -self.promotions
+        np.minimum(book.state, DOUBTFUL, out=book.state)
+        book.state[robot] = NO_BID
+
+    @property
+    def awards(self) -> list[tuple[int, int]]:
+        winners = self._book.queue[: self._book.progress[WON]]
+        return list(zip(winners.tolist(), self._book.bids[winners].tolist()))
+
+    def _ask(self, auctioneer: Auctioneer) -> int:
+        bidders = np.sort(self._book.queue[self._book.progress[WON] :])
+        winner = auctioneer(dict(zip(bidders.tolist(), self._book.bids[bidders].tolist())))
+        if not isinstance(winner, int | np.integer) or winner not in bidders:
+            raise InputError(f"the auctioneer chose {winner!r}, which is not one of the bidders")
+        return int(winner)
+
+
+@kernel
+def _draw_lots(rng: NDArray, lots: NDArray) -> None:
+    shuffle(rng, lots, 0, len(lots))
+
+
+@kernel
+def _hold_rounds(market: Market, book: Book, sign: int, choice: int, bound: int, work: int) -> int:
+    """Go on with the auction for so much work. `choice` answers an earlier ASKING."""
+    tally, queue = market.layers.tally, book.queue
+    pause = tally[WORK] + work
+    # A bid that may have risen cannot beat the lowest, but it can beat the highest.
+    needs_all = sign < 0 or sign == ASK
+    while book.progress[WON] < len(queue):
+        if tally[WORK] > pause:
+            return PAUSED
+        first = book.progress[WON]
+        place = _leader(book, sign, needs_all, choice)
+        tally[WORK] += (len(queue) - first) // 4
+        robot = queue[place]
+        if book.state[robot] != STANDING:
+            if book.state[robot] == NO_BID or not is_open(market, robot):
+                book.state[robot], book.progress[BIDDER] = NO_BID, robot
+                arrival = find_path(market, robot, bound)
+                if arrival < 0:
+                    return arrival
+            book.state[robot] = STANDING
+            risen = market.paths.arrival[robot] > book.bids[robot]
+            book.bids[robot] = market.paths.arrival[robot]
+            if needs_all or risen:
+                continue
+        if sign == ASK and choice < 0 and book.lots[robot] >= 0:
+            return ASKING
+        toggle_path(market, robot)
+        queue[first], queue[place] = robot, queue[first]
+        book.progress[WON], choice = first + 1, -1
+        for other in queue[first + 1 :]:
+            if book.state[other] == STANDING:
+                # A rotation can close through third robots, far from either path.
+                sure = needs_all and market.rules.rotations
+                if not sure or _paths_touch(market.paths, robot, other):
+                    book.state[other] = DOUBTFUL
+                tally[WORK] += needs_all * (1 + book.bids[other] // 32)
+    return DONE
+
+
+@inner
+def _leader(book: Book, sign: int, needs_all: bool, choice: int) -> int:
+    """The place in the queue of the robot to deal with next: to award, or to have bid again."""
+    best, least = 0, 2**62
+    for place in range(book.progress[WON], len(book.queue)):
+        robot = np.uint32(book.queue[place])
+        key = (sign * book.bids[robot] << 32) + book.lots[robot]
+        if book.lots[robot] < 0:
+            key = -(2**60) + book.lots[robot]
+        elif needs_all and (book.state[robot] != STANDING or robot == choice):
+            key = -(2**59)
+        if key < least:
+            best, least = place, key
+    return best
+
+
+@inner
+def _paths_touch(paths: Paths, one: int, other: int) -> bool:
+    """False only if the two paths cannot conflict."""
+    if paths.arrival[one] > paths.arrival[other]:
+        one, other = other, one
+    short, long, parting = paths.cells[one], paths.cells[other], paths.arrival[one]
+    touches = 0
+    for step in range(parting):
+        touches |= (short[step] == long[step]) | (short[step] == long[step + 1])
+    rest = long[parting : paths.arrival[other] + 1]
+    for step in range(len(rest)):
+        touches |= rest[step] == short[parting]
+    return touches != 0

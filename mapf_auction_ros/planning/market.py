@@ -1,0 +1,90 @@
+"""What the stages of the solver share: the graph, the bidders, their paths and reservations."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mapf_auction_ros.planning.pibt import Costs
+from mapf_auction_ros.planning.tiles import Tiles
+
+# The last steps of the arrays hold no movement, so they stand for all the time that follows.
+STEPS_AT_REST = 3
+
+
+class Rules(NamedTuple):
+    stay: bool  # a robot holds its goal for good; otherwise it leaves the graph there
+    rotations: bool
+    straight: bool
+
+
+class Bidders(NamedTuple):
+    """The task, which never changes."""
+
+    starts: NDArray[np.int32]
+    goals: NDArray[np.int32]
+    shortest: NDArray[np.int32]
+    nearest: NDArray[np.uint16]  # [robot, tile] -> least distance from the tile to the goal
+    starter: NDArray[np.int32]  # [cell] -> the robot that starts there, or -1
+    resident: NDArray[np.int32]  # [cell] -> the robot that ends there for good, or -1
+
+
+class Paths(NamedTuple):
+    cells: NDArray[np.int32]  # [robot, step], up to its arrival
+    arrival: NDArray[np.int32]
+    reserved: NDArray[np.bool_]
+
+
+class Reservations(NamedTuple):
+    """The paper's V_r and E_r, as masks of cells."""
+
+    taken: NDArray[np.uint64]  # [tile, step]
+    # [tile, step, direction] -> cells that a robot enters from that direction during the step.
+    # Leaving such a cell in that direction would be a swap.
+    entered: NDArray[np.uint64]
+
+
+class Layers(NamedTuple):
+    """The labels of the last sweep, and its working space."""
+
+    reach: NDArray[np.uint64]  # [tile, step], valid only within the tile's span
+    span: NDArray[np.int32]  # [tile] -> first and last step; empty for a tile not yet seen
+    front: NDArray[np.uint64]  # [tile] -> arrivals at even and at odd steps; cells needing care
+    lists: NDArray[np.uint32]  # tiles in even layers, in odd layers, and all that were seen
+    tally: NDArray[np.int64]  # SEEN, WORK
+
+
+# WORK counts tiles swept, and other effort in like units. Budgets are set in it, not in seconds,
+# so that a run depends on the clock only for where it is cut off.
+SEEN, WORK = range(2)
+
+
+class Market(NamedTuple):
+    tiles: Tiles
+    rules: Rules
+    bidders: Bidders
+    costs: Costs
+    paths: Paths
+    reservations: Reservations
+    layers: Layers
+    rng: NDArray[np.uint64]
+
+
+def new_paths(robots: int, steps: int) -> Paths:
+    return Paths(
+        np.zeros((robots, steps), np.int32), np.zeros(robots, np.int32), np.zeros(robots, bool)
+    )
+
+
+def new_reservations(tiles: int, steps: int) -> Reservations:
+    return Reservations(np.zeros((tiles, steps), np.uint64), np.zeros((tiles, steps, 4), np.uint64))
+
+
+def new_layers(tiles: int, steps: int) -> Layers:
+    return Layers(
+        np.empty((tiles, steps), np.uint64),
+        np.full((tiles, 2), -1, np.int32),
+        np.zeros((tiles, 3), np.uint64),
+        np.zeros((3, tiles + 1), np.uint32),
+        np.zeros(2, np.int64),
+    )

@@ -1,0 +1,191 @@
+"""The rescue: LaCAM (Okumura, AAAI-23), a depth-first search over where all the robots stand.
+
+PIBT proposes each successor. Whenever the search returns to a node it fixes the moves of a few more
+robots beforehand, so in the end it tries every successor: it finds a plan if there is one.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mapf_auction_ros.planning.budget import SLICE, Budget
+from mapf_auction_ros.planning.chance import random_below, random_bits
+from mapf_auction_ros.planning.jit import inner, kernel
+from mapf_auction_ros.planning.market import Market
+from mapf_auction_ros.planning.pibt import (
+    STAY,
+    UNDECIDED,
+    Costs,
+    Crowd,
+    Pushes,
+    new_crowd,
+    pibt_step,
+)
+
+SEARCH_BYTES = 2**28  # when the nodes fill this much, the search starts afresh
+BUCKETS = 2**18
+RESTART_ODDS = 1000  # on meeting a known node, go back to the root once in so many times
+WORK_PER_MOVE = 20
+GONE = -1
+FOUND, EXHAUSTED, FULL, PAUSED = range(4)
+
+# Columns of `links`. ABOVE and BELOW keep the open nodes in a stack; FIXED robots have their moves
+# set in a node's next successor, to the VARIANT-th combination, and -1 means that none is left.
+PARENT, SAME_BUCKET, ABOVE, BELOW, HASH, FIXED, VARIANT, NOISE = range(8)
+COUNT, TOP = range(2)
+NONE, ROOT = 0, 1  # node 0 is a placeholder, so that zeroed memory is an empty table
+
+
+class Nodes(NamedTuple):
+    cells: NDArray[np.int32]  # [node, robot]
+    order: NDArray[np.int32]  # [node] -> robots, the longest away from its goal first
+    links: NDArray[np.int64]
+    buckets: NDArray[np.int32]
+    progress: NDArray[np.int64]  # COUNT, TOP
+
+
+def rescue(
+    market: Market, robots: NDArray[np.intp], budget: Budget, stuck: int
+) -> list[NDArray[np.int32]] | None:
+    """Paths for these robots as if there were no others; None if no plan exists."""
+    bidders, count = market.bidders, len(robots)
+    goals, shortest = bidders.goals[robots], bidders.shortest[robots]
+    crowd, pushes = new_crowd(market.tiles.neighbours, goals, market.rules.rotations)
+    costs = market.costs._replace(offset=market.costs.offset[robots])
+    capacity = max(SEARCH_BYTES // (8 * count + 64), 4 * int(shortest.max()))
+    cells, order = np.empty((2, capacity, count), np.int32)
+    cells[ROOT], order[ROOT] = bidders.starts[robots], np.argsort(-shortest, kind="stable")
+    links = np.empty((capacity, 8), np.int64)
+    status = FULL
+    while status != FOUND:
+        if status == FULL:
+            nodes = Nodes(cells, order, links, np.zeros(BUCKETS, np.int32), np.array([ROOT, NONE]))
+        status = _search(nodes, crowd, pushes, costs, market.rules.stay, market.rng, SLICE)
+        if status == EXHAUSTED:
+            return None
+        if status != FOUND:
+            budget.check(stuck)
+    trail = [int(nodes.progress[TOP])]
+    while trail[-1] != ROOT:
+        trail.append(int(links[trail[-1], PARENT]))
+    history = cells[trail[::-1]].T
+    away = (history != goals[:, None]) & (history != GONE)
+    arrivals = (away * np.arange(1, len(trail) + 1, dtype=np.int32)).max(axis=1)
+    return [path[: arrival + 1] for path, arrival in zip(history, arrivals.tolist())]
+
+
+@kernel
+def _search(
+    nodes: Nodes, crowd: Crowd, pushes: Pushes, costs: Costs, stay: bool, rng: NDArray, work: int
+) -> int:
+    robots = len(crowd.goals)
+    if nodes.progress[COUNT] == ROOT:
+        _raise_to_top(nodes, _intern(nodes, NONE, rng))
+    for _ in range(1 + work // (WORK_PER_MOVE * robots)):
+        node, fresh = nodes.progress[TOP], nodes.progress[COUNT]
+        if node == NONE:
+            return EXHAUSTED
+        if fresh == len(nodes.cells):
+            return FULL
+        away = 0
+        for robot in range(robots):
+            cell = nodes.cells[node, robot]
+            crowd.now[robot] = GONE if not stay and cell == crowd.goals[robot] else cell
+            crowd.next[robot] = UNDECIDED
+            away += cell != GONE and cell != crowd.goals[robot]
+        if not away:
+            return FOUND
+        _fix_moves(nodes, crowd, node)
+        if not pibt_step(crowd, pushes, costs, nodes.order[node], rng):
+            continue
+        for robot in range(robots):
+            nodes.cells[fresh, robot] = crowd.next[robot]
+        successor = _intern(nodes, node, rng)
+        if successor == fresh:
+            _inherit_order(nodes, crowd.goals, node, successor)
+        elif random_below(rng, RESTART_ODDS) == 0:
+            successor = ROOT
+        _raise_to_top(nodes, successor)
+    return PAUSED
+
+
+@inner
+def _fix_moves(nodes: Nodes, crowd: Crowd, node: int) -> None:
+    """Set the next combination of moves for the node's first robots, and count it as tried."""
+    link = nodes.links[node]
+    variant, combinations = link[VARIANT], 1
+    for place in range(link[FIXED]):
+        robot = nodes.order[node, place]
+        cell = crowd.now[robot]
+        if cell == GONE:
+            continue
+        moves = 1
+        for direction in range(STAY):
+            moves += crowd.neighbours[cell, direction] >= 0
+        skip = (variant + (link[NOISE] >> place % 24)) % moves
+        variant, combinations = variant // moves, combinations * moves
+        crowd.next[robot] = cell
+        for direction in range(STAY):
+            if crowd.neighbours[cell, direction] >= 0:
+                if skip == 0:
+                    crowd.next[robot] = crowd.neighbours[cell, direction]
+                skip -= 1
+    link[VARIANT] += 1
+    if link[VARIANT] == combinations:
+        link[FIXED], link[VARIANT] = link[FIXED] + 1, 0
+        if link[FIXED] > len(crowd.now):
+            link[FIXED] = -1
+            _unlink(nodes, node)
+
+
+@inner
+def _intern(nodes: Nodes, parent: int, rng: NDArray) -> int:
+    """The node for the cells in the first unused row, which is added if they are new."""
+    fresh, links = nodes.progress[COUNT], nodes.links
+    digest = 0
+    for cell in nodes.cells[fresh]:
+        digest = (digest + cell) * 0x2545F4914F6CDD1D
+    bucket = (digest >> 40) & (BUCKETS - 1)
+    node = nodes.buckets[bucket]
+    while node != NONE:
+        same = links[node, HASH] == digest
+        for robot in range(nodes.cells.shape[1] if same else 0):
+            same &= nodes.cells[node, robot] == nodes.cells[fresh, robot]
+        if same:
+            return node
+        node = links[node, SAME_BUCKET]
+    link = links[fresh]
+    link[PARENT], link[SAME_BUCKET], link[HASH] = parent, nodes.buckets[bucket], digest
+    link[ABOVE] = link[BELOW] = NONE
+    link[FIXED], link[VARIANT], link[NOISE] = 0, 0, random_bits(rng)
+    nodes.buckets[bucket], nodes.progress[COUNT] = fresh, fresh + 1
+    return fresh
+
+
+@inner
+def _inherit_order(nodes: Nodes, goals: NDArray, parent: int, node: int) -> None:
+    """Robots that are away keep their order; those at their goals go last, in the root's."""
+    place = 0
+    for source, at_goal in (parent, False), (np.int64(ROOT), True):
+        for robot in nodes.order[source]:
+            if (nodes.cells[node, robot] == goals[robot]) == at_goal:
+                nodes.order[node, place] = robot
+                place += 1
+
+
+@inner
+def _raise_to_top(nodes: Nodes, node: int) -> None:
+    if nodes.links[node, FIXED] >= 0:
+        _unlink(nodes, node)
+        top = nodes.progress[TOP]
+        nodes.links[node, ABOVE], nodes.links[node, BELOW] = NONE, top
+        nodes.links[top, ABOVE] = nodes.progress[TOP] = node
+
+
+@inner
+def _unlink(nodes: Nodes, node: int) -> None:
+    above, below = nodes.links[node, ABOVE], nodes.links[node, BELOW]
+    nodes.links[above, BELOW], nodes.links[below, ABOVE] = below, above
+    if nodes.progress[TOP] == node:
+        nodes.progress[TOP] = below

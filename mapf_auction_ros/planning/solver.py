@@ -1,0 +1,155 @@
+"""The solver's stages in order: auction, promotion, rescue, re-auction, validation."""
+
+import dataclasses
+import time
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.planning.auction import Auction
+from mapf_auction_ros.planning.budget import Budget
+from mapf_auction_ros.planning.feasibility import check_corridor, check_tasks, groups_by_area
+from mapf_auction_ros.planning.graph import Graph
+from mapf_auction_ros.planning.improvement import Improver, Progress, tidy
+from mapf_auction_ros.planning.options import Options
+from mapf_auction_ros.planning.rescue import rescue
+from mapf_auction_ros.planning.solution import Solution, Unsolved
+from mapf_auction_ros.planning.validator import find_fault
+from mapf_auction_ros.planning.workspace import FOREVER, Workspace
+
+__all__ = ["FOREVER", "Options", "Solution", "solve_graph"]
+
+MAX_ROBOTS = 50_000
+MAX_PROMOTIONS = 30
+
+
+def solve_graph(
+    graph: Graph,
+    starts: ArrayLike,
+    goals: ArrayLike,
+    options: Options,
+    holds: ArrayLike | None = None,
+    clock: Callable[[], float] = time.perf_counter,
+    stop: Callable[[], bool] | None = None,
+    progress: Progress | None = None,
+) -> Solution:
+    """Plan a path for each robot, as vertices step by step, and validate the plan.
+
+    `holds` are rows of (vertex, first step, last step or FOREVER) when nobody may be there. The
+    rescue cannot plan round them, so with holds a failure is prompt and proves nothing. Once `stop`
+    returns true, the run ends with the best plan so far.
+    """
+    budget = Budget(options.timeout, clock, stop)
+    starts, goals = np.asarray(starts, dtype=np.int64), np.asarray(goals, dtype=np.int64)
+    holds = np.asarray(() if holds is None else holds, dtype=np.int32).reshape(-1, 3)
+    _check_input(graph, starts, goals, holds)
+    if not len(starts):
+        return Solution("solved", stage="auction", optimal=True, first_solution_ms=0.0)
+    stay, lower_bound = options.at_goal == "stay", 0
+    try:
+        check_tasks(graph, starts, goals, stay)
+        workspace = Workspace(graph, starts, goals, holds, options, budget)
+        shortest = workspace.market.bidders.shortest
+        lower_bound = int(shortest.sum() if options.objective == "flowtime" else shortest.max())
+        stage, awards = _first_plan(graph, workspace, options, budget, len(holds) > 0)
+    except Unsolved as failure:
+        return Solution(
+            failure.outcome,
+            reason=failure.reason,
+            robot=failure.robot,
+            lower_bound=lower_bound,
+            runtime_ms=1000 * budget.elapsed(),
+        )
+    first_solution_ms = 1000 * budget.elapsed()
+    improver = Improver(workspace, options, budget, progress)
+    paths = [workspace.vertices[path] for path in improver.run()]
+    fault = find_fault(
+        graph, starts, goals, paths, stay=stay, rotations=options.rotations, holds=holds
+    )
+    if fault is not None:
+        raise AssertionError(f"the solver made a faulty plan: {fault}")
+    return Solution(
+        "solved",
+        paths,
+        stage=stage,
+        lower_bound=lower_bound,
+        optimal=improver.optimal,
+        awards=awards,
+        attempts=improver.attempts,
+        first_solution_ms=first_solution_ms,
+        runtime_ms=1000 * budget.elapsed(),
+    )
+
+
+def _check_input(graph: Graph, starts: NDArray, goals: NDArray, holds: NDArray) -> None:
+    if starts.ndim != 1 or starts.shape != goals.shape:
+        raise InputError(f"there are {starts.size} starts but {goals.size} goals")
+    if len(starts) > MAX_ROBOTS:
+        raise InputError(f"{len(starts):,} robots are over the limit of {MAX_ROBOTS:,}")
+    for name, vertices in ("start", starts), ("goal", goals), ("hold", holds[:, 0]):
+        if len(vertices) and not 0 <= vertices.min() <= vertices.max() < graph.free.size:
+            raise InputError(f"a {name} is not a vertex of the graph")
+
+
+def _first_plan(
+    graph: Graph, workspace: Workspace, options: Options, budget: Budget, has_holds: bool
+) -> tuple[str, list[tuple[int, int]]]:
+    """Reserve a path for every robot. Returns the stage that did it, and the auction's awards."""
+    shortest = workspace.market.bidders.shortest
+    if options.horizon is not None and shortest.max() > options.horizon:
+        robot = int(shortest.argmax())
+        reason = (
+            f"robot {robot} needs {shortest[robot]} steps, and the horizon is {options.horizon}"
+        )
+        raise Unsolved("impossible", reason, robot)
+    auction = Auction(workspace, options, budget)
+    stuck = auction.run()
+    if stuck is None:
+        return "auction", auction.awards
+    # The rescue is quick, but its plans are long: promotion is worth about as much work.
+    can_rescue = not has_holds and options.horizon is None
+    patience = workspace.work + 30 * len(shortest) * int(shortest.max()) if can_rescue else 2**62
+    while (
+        not options.plain
+        and auction.awards
+        and auction.promotions < MAX_PROMOTIONS
+        and workspace.work < patience
+    ):
+        budget.check(stuck)
+        auction.promote(stuck)
+        stuck = auction.run()
+        if stuck is None:
+            return "promotion", auction.awards
+    if options.plain or not can_rescue:
+        raise Unsolved("stuck", f"the auction left robot {stuck} with no path", stuck)
+    _rescue_all(graph, workspace, budget, stuck)
+    if options.straight:
+        tidy(workspace, budget)
+    return "rescue", []
+
+
+def _rescue_all(graph: Graph, workspace: Workspace, budget: Budget, stuck: int) -> None:
+    market = workspace.market
+    starts, goals = (
+        workspace.vertices[market.bidders.starts],
+        workspace.vertices[market.bidders.goals],
+    )
+    groups = list(groups_by_area(graph, starts))
+    for robots in groups if market.rules.stay else ():
+        check_corridor(graph, robots, starts, goals)
+    paths = {}
+    for robots in groups:
+        found = rescue(market, robots, budget, stuck)
+        if found is None:
+            robot = (
+                stuck if stuck in robots else int(robots[market.bidders.shortest[robots].argmax()])
+            )
+            reason = (
+                f"robot {robot} and the {len(robots) - 1} others in its area cannot all reach their "
+                "goals: every way of moving them was tried"
+            )
+            raise Unsolved("impossible", reason, robot)
+        paths.update(zip(robots.tolist(), found))
+    workspace.adopt([paths[robot] for robot in range(len(starts))])
