@@ -1,0 +1,167 @@
+# The set-up behind scripts/run and scripts/test: a virtual environment in the checkout, this
+# package built into it by colcon, and its kernels compiled.
+#
+# Each step leaves a stamp of its inputs once it has finished, so a step that was interrupted, or
+# whose inputs changed, runs again. Messages go to stderr, and the tools' output to a log.
+
+root=$(dirname "$(dirname "$(realpath "${BASH_SOURCE[0]}")")")
+
+say() { echo "set-up: $*" >&2; }
+
+refuse() {
+  say "$*"
+  exit 1
+}
+
+# Choose between the ROS 2 that is sourced and the one from PyPI, and name the environment.
+choose_ros() {
+  # Set by the ROS 2 wheels of another environment, this would keep ours from finding libraries.
+  unset _ROS_WHEELS_BOOTSTRAP_COMPLETE PYTHONHOME
+  # ROS_DISTRO alone does not tell: container images set it without sourcing anything.
+  sourced_ros=${AMENT_PREFIX_PATH:+${ROS_DISTRO:-}}
+  if [[ $sourced_ros && $sourced_ros < jazzy ]]; then
+    say "ROS 2 $sourced_ros is older than this package supports, so Jazzy from PyPI is used"
+    sourced_ros=
+  fi
+  if [[ -z $sourced_ros ]]; then
+    unset AMENT_PREFIX_PATH CMAKE_PREFIX_PATH COLCON_PREFIX_PATH PYTHONPATH ROS_DISTRO
+    unset RMW_IMPLEMENTATION
+    LD_LIBRARY_PATH=$(tr : '\n' <<<"${LD_LIBRARY_PATH:-}" | sed '\|^/opt/ros/|d' | paste -sd:)
+  fi
+  venv=$root/.venv${sourced_ros:+-$sourced_ros}
+}
+
+choose_python() {
+  local test='import sys; sys.exit(not (3, 10) <= sys.version_info[:2] <= (3, 13))'
+  local wanted="Python 3.10 to 3.13"
+  if [[ $sourced_ros ]]; then
+    test='import rclpy.node' wanted="the Python of ROS 2 $sourced_ros"
+  fi
+  local candidates=(python3 /usr/bin/python3 python3.12 python3.11 python3.13 python3.10)
+  [[ -z ${PYTHON:-} ]] || candidates=("$PYTHON")
+  for python in "${candidates[@]}"; do
+    "$python" -c "$test" 2>/dev/null && return
+  done
+  refuse "$wanted is needed, and ${candidates[0]} is not that: set PYTHON to one that is"
+}
+
+check_machine() {
+  if [[ -z $sourced_ros && $(uname -sm) != "Linux x86_64" ]]; then
+    refuse "PyPI has ROS 2 for x86-64 Linux only: install ROS 2 Jazzy and source it first"
+  fi
+  choose_python
+  "$python" -c 'import ensurepip' 2>/dev/null ||
+    refuse "$python cannot make virtual environments: sudo apt install python3-venv"
+  local compiler headers
+  for compiler in "${CC:-cc}" "${CXX:-c++}"; do
+    command -v "${compiler%% *}" >/dev/null ||
+      refuse "the compiler $compiler is missing: sudo apt install build-essential"
+  done
+  headers=$("$python" -c 'import sysconfig; print(sysconfig.get_path("include"))')
+  [[ -f $headers/Python.h ]] || refuse "Python's headers are missing: sudo apt install python3-dev"
+}
+
+pip_install() { "$venv/bin/python" -m pip install --disable-pip-version-check "$@"; }
+
+install_libraries() {
+  # Keeping the folder keeps the lock on it.
+  find "$venv" -mindepth 1 -maxdepth 1 ! -name set-up.log -exec rm -rf {} +
+  cd "$root/requirements"
+  if [[ $sourced_ros ]]; then
+    "$python" -m venv --system-site-packages "$venv"
+    local numpy
+    numpy=$("$python" -c 'import numpy; print(numpy.__version__)')
+    pip_install -r build.txt -r beside-ros.txt "numpy==$numpy"
+  else
+    "$python" -m venv "$venv"
+    pip_install -r build.txt -r python.txt -r ros-wheels.txt
+    "$venv/bin/python" "$root/scripts/repair_ros_wheels.py"
+  fi
+}
+
+install_test_tools() {
+  local numpy
+  numpy=$("$venv/bin/python" -c 'import numpy; print(numpy.__version__)')
+  # pip cannot see that it was interrupted halfway through a package, so start from nothing then.
+  mv "$venv/libraries.stamp" "$venv/libraries.suspended"
+  pip_install -r "$root/requirements/test.txt" "numpy==$numpy"
+  mv "$venv/libraries.suspended" "$venv/libraries.stamp"
+}
+
+build_package() {
+  rm -rf "$venv/colcon"
+  mkdir "$venv/colcon"
+  cd "$venv/colcon"
+  colcon build --paths "$root" --symlink-install --event-handlers console_direct+ \
+    --cmake-args -G Ninja -DBUILD_TESTING=OFF "-DPython3_EXECUTABLE=$venv/bin/python"
+}
+
+link_files() {
+  cd "$venv/colcon"
+  find install -xtype l -delete
+  cmake --install build/mapf_auction_ros
+}
+
+compile_kernels() {
+  cd "$venv"
+  python -m mapf_auction_ros.fleet.warmup
+}
+
+# step NAME INPUTS MESSAGE COMMAND: run COMMAND unless it has finished on these inputs before.
+step() {
+  local stamp=$venv/$1.stamp inputs=$2 message=$3 command=$4 log=$venv/set-up.log status
+  [[ -f $stamp && $(<"$stamp") == "$inputs" ]] && return
+  [[ $1 != libraries ]] || check_machine
+  say "$message"
+  rm -f "$stamp"
+  # Inside `if` or `||`, the subshell would carry on after an error.
+  set +e
+  (set -e && "$command") </dev/null >"$log" 2>&1
+  status=$?
+  set -e
+  if [[ $status -ne 0 ]]; then
+    tail -n 15 "$log" >&2
+    refuse "failed; the whole output is in $log, and the next run tries again"
+  fi
+  echo "$inputs" >"$stamp"
+}
+
+digest() { cat "$@" | cksum; }
+
+activate() {
+  export VIRTUAL_ENV=$venv PATH=$venv/bin:$PATH
+  if [[ -z $sourced_ros ]]; then
+    export AMENT_PREFIX_PATH=$venv CMAKE_PREFIX_PATH=$venv
+  fi
+}
+
+source_package() {
+  set +u
+  source "$venv/colcon/install/mapf_auction_ros/share/mapf_auction_ros/package.bash"
+  set -u
+}
+
+# Leave this shell ready to run the package. With an argument, install the test tools too.
+enter_environment() {
+  local files kernel_sources
+  choose_ros
+  mkdir -p "$venv" 2>/dev/null || refuse "$root is read-only: copy the checkout, or install with pip"
+  exec 9<"$venv"
+  flock --nonblock 9 || { say "waiting for another set-up to finish" && flock 9; }
+
+  # An environment does not survive being moved, or the loss of its interpreter.
+  [[ -x $venv/bin/python ]] || rm -f "$venv/libraries.stamp"
+  step libraries "$venv ${PYTHON:-} $(digest "$root"/requirements/*.txt)" \
+    "installing libraries into $venv (about a minute)" install_libraries
+  activate
+  [[ $# -eq 0 ]] || step test-tools installed "installing the test tools" install_test_tools
+  step build "$(digest "$root"/{CMakeLists.txt,package.xml} "$root"/{cmake,msg,srv,action}/*)" \
+    "building the package with colcon (about a minute)" build_package
+  files=$(cd "$root" && find mapf_auction_ros config launch -type f ! -path '*/__pycache__/*')
+  step links "$(sort <<<"$files" | cksum)" "linking the package's files" link_files
+  source_package
+  mapfile -t kernel_sources < <(grep -rl --include="*.py" planning.jit "$root/mapf_auction_ros")
+  step kernels "$(digest "${kernel_sources[@]}")" \
+    "compiling the planning kernels (up to two minutes)" compile_kernels
+  exec 9<&-
+}
