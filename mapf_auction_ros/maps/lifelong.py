@@ -1,0 +1,149 @@
+"""Lifelong instances: read in the League of Robot Runners 2023 format, or generated."""
+
+import json
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.maps.movingai import load_grid
+from mapf_auction_ros.maps.text import numbered_lines, quoted, read_text
+from mapf_auction_ros.planning.graph import Graph
+
+TASKS_PER_ROBOT = 200  # in a generated instance, after which they repeat
+
+_COUNT = re.compile(r"\+?[0-9]{1,12}")
+
+
+@dataclass(frozen=True)
+class Instance:
+    """Locations are `row * width + column`. Tasks are dealt round robin, and then again."""
+
+    free: NDArray[np.bool_]
+    starts: NDArray[np.int32]
+    tasks: NDArray[np.int32]
+
+    def goals(self, finished: NDArray) -> NDArray[np.int32]:
+        """Each robot's goal, given how many it has reached."""
+        robots = len(self.starts)
+        return self.tasks[(finished * robots + np.arange(robots)) % len(self.tasks)]
+
+
+def load_instance(path: str | os.PathLike[str]) -> Instance:
+    fields = _read_fields(path)
+    map_file, agent_file, task_file = (
+        _named_file(path, fields, key) for key in ("mapFile", "agentFile", "taskFile")
+    )
+    robots = fields.get("teamSize")
+    if isinstance(robots, bool) or not _COUNT.fullmatch(str(robots).removesuffix(".0")):
+        raise InputError(f"{path}: teamSize must be a whole number, not {quoted(robots)}")
+    robots = int(float(str(robots)))
+    strategy = fields.get("taskAssignmentStrategy", "roundrobin")
+    if str(strategy).lower() != "roundrobin":
+        raise InputError(
+            f"{path}: taskAssignmentStrategy is {quoted(strategy)}; only 'roundrobin' is supported"
+        )
+    free = load_grid(map_file)
+    starts, start_lines = _read_locations(agent_file, free)
+    if not 1 <= robots <= len(starts):
+        raise InputError(
+            f"{path}: teamSize is {robots}, but must be from 1 to the {len(starts)} robots "
+            f"of {agent_file}"
+        )
+    taken: dict[int, int] = {}
+    for start, line in zip(starts[:robots].tolist(), start_lines):
+        if taken.setdefault(start, line) != line:
+            raise InputError(
+                f"{agent_file}, line {line}: the start {start} is also that of line {taken[start]}"
+            )
+    tasks, task_lines = _read_locations(task_file, free)
+    instance = Instance(free, starts[:robots], tasks)
+    _check_reachable(instance, task_file, task_lines)
+    return instance
+
+
+def generate_instance(free: NDArray[np.bool_], robots: int, seed: int) -> Instance:
+    """Starts and tasks drawn evenly from the largest connected part of a grid."""
+    component = Graph(free).component
+    largest = np.bincount(component[component >= 0], minlength=1).argmax()
+    cells = np.flatnonzero(component == largest).astype(np.int32)
+    if not 1 <= robots < len(cells):
+        raise InputError(
+            f"there must be at least 1 robot, and fewer than the {len(cells)} connected free "
+            f"cells, not {robots}"
+        )
+    rng = np.random.default_rng(seed % 2**64)
+    starts = rng.choice(cells, robots, replace=False)
+    return Instance(free, starts, rng.choice(cells, robots * TASKS_PER_ROBOT))
+
+
+def _read_fields(path: str | os.PathLike[str]) -> dict[str, Any]:
+    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        fields: dict[str, Any] = {}
+        for key, value in pairs:
+            if key in fields and fields[key] != value:
+                raise InputError(f"{path}: {quoted(key)} is given twice, with different values")
+            fields[key] = value
+        return fields
+
+    text = read_text(path)
+    try:
+        fields = json.loads(text, object_pairs_hook=without_repeats, parse_int=float)
+    except json.JSONDecodeError as error:
+        place = f"{path}, line {error.lineno}, column {error.colno}"
+        raise InputError(f"{place}: not JSON: {error.msg.lower()}") from None
+    except RecursionError:
+        raise InputError(f"{path}: the JSON is nested too deeply") from None
+    if not isinstance(fields, dict):
+        raise InputError(f"{path}: an instance is a JSON object")
+    for key in "mapFile", "agentFile", "taskFile", "teamSize":
+        if key not in fields:
+            raise InputError(f"{path}: {key} is missing")
+    return fields
+
+
+def _named_file(path: str | os.PathLike[str], fields: dict[str, Any], key: str) -> Path:
+    name = fields[key]
+    if not isinstance(name, str) or not name.strip() or not name.isprintable():
+        raise InputError(f"{path}: {key} must name a file, not {quoted(name)}")
+    return Path(path).parent / name.replace("\\", "/")
+
+
+def _read_locations(path: Path, free: NDArray[np.bool_]) -> tuple[NDArray[np.int32], list[int]]:
+    """A count, then that many free cells, one a line. Also returns the line of each."""
+    lines = [line for line in numbered_lines(read_text(path)) if not line[1].startswith("#")]
+    if len(lines) < 2:
+        raise InputError(f"{path}: a count and at least one location are needed")
+    for number, line in lines:
+        if not _COUNT.fullmatch(line):
+            raise InputError(f"{path}, line {number}: {quoted(line)} is not a whole number from 0")
+    count, *locations = (int(line) for _, line in lines)
+    header, *numbers = (number for number, _ in lines)
+    if count != len(locations):
+        raise InputError(
+            f"{path}, line {header}: the count is {count}, but {len(locations)} locations follow"
+        )
+    for number, location in zip(numbers, locations):
+        if location >= free.size or not free.flat[location]:
+            fault = "off the map" if location >= free.size else "a blocked cell"
+            raise InputError(f"{path}, line {number}: location {location} is {fault}")
+    return np.array(locations, np.int32), numbers
+
+
+def _check_reachable(instance: Instance, path: Path, lines: list[int]) -> None:
+    # Over all rounds of the deal, robot k gets the tasks that equal k modulo this.
+    period = int(np.gcd(len(instance.starts), len(instance.tasks)))
+    component = Graph(instance.free).component
+    for robot, start in enumerate(instance.starts.tolist()):
+        own = instance.tasks[robot % period :: period]
+        if (cut_off := component[own] != component[start]).any():
+            task = robot % period + period * int(cut_off.argmax())
+            raise InputError(
+                f"{path}, line {lines[task]}: robot {robot} has no way to location "
+                f"{instance.tasks[task]}"
+            )
