@@ -1,0 +1,82 @@
+"""A map as a robot of a given radius sees it."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.maps.grid import OCCUPIED, OccupancyMap, Points
+from mapf_auction_ros.maps.walls import clear_cells, clearances, index_walls
+
+SLACK = 1e-7  # metres of rounding that a trip through the map's frame may cost
+
+
+class Floor:
+    """Clearance is the exact distance to the nearest obstacle cell's square, or the map's edge.
+
+    A cell is an obstacle from `occupied_threshold` up. In a `costmap` only lethal cells are: its
+    other costs come from inflating those, and the radius must not be added twice.
+    """
+
+    def __init__(
+        self,
+        grid: OccupancyMap,
+        radius: float,
+        occupied_threshold: int = 65,
+        unknown_is_free: bool = False,
+        costmap: bool = False,
+    ) -> None:
+        if not 0 < radius < math.inf:
+            raise InputError(f"the robot radius is {radius:g}; it must be positive and finite")
+        if not 1 <= occupied_threshold <= OCCUPIED:
+            raise InputError(f"the occupied threshold is {occupied_threshold}, not from 1 to 100")
+        self.grid, self.radius = grid, float(radius)
+        blocked = grid.cells >= (OCCUPIED if costmap else occupied_threshold)
+        if not unknown_is_free:
+            blocked |= grid.cells < 0
+        self.walls = index_walls(blocked)
+
+    def clearance_at(self, points: ArrayLike) -> NDArray[np.float64]:
+        """Metres to the nearest obstacle; 0 inside one, off the map, or for NaN."""
+        return self.segment_clearance(points, points)
+
+    def segment_clearance(
+        self, a: ArrayLike, b: ArrayLike, cap: float = math.inf
+    ) -> NDArray[np.float64]:
+        """The least clearance along each segment. A `cap` on the answer makes it faster."""
+        starts, ends = np.broadcast_arrays(self.to_cells(a), self.to_cells(b))
+        resolution = self.grid.resolution
+        found = clearances(self.walls, starts.flatten(), ends.flatten(), cap / resolution)
+        return found.reshape(starts.shape) * resolution
+
+    def segments_clear(self, a: ArrayLike, b: ArrayLike) -> NDArray[np.bool_]:
+        return self.segment_clearance(a, b, self.radius) >= self.radius - SLACK
+
+    def spots(self, clearance: float) -> Points:
+        """The cell centres of the largest area that has at least this clearance."""
+        rows, columns = np.nonzero(self._largest_area(clearance))
+        return self.grid.to_world(np.column_stack([columns, rows]) + 0.5)
+
+    @cached_property
+    def drivable(self) -> NDArray[np.bool_]:
+        """The cells of the largest area in which the robot's centre can move."""
+        return self._largest_area(self.radius)
+
+    def to_cells(self, points: ArrayLike) -> NDArray[np.complex128]:
+        """Map-frame points as the kernels take them: x + iy, in cells."""
+        return np.ascontiguousarray(self.grid.to_pixels(points)).view(complex)[..., 0]
+
+    def from_cells(self, points: ArrayLike) -> Points:
+        return self.grid.to_world(np.stack([np.real(points), np.imag(points)], axis=-1))
+
+    def _largest_area(self, clearance: float) -> NDArray[np.bool_]:
+        from scipy import ndimage
+
+        clear = clear_cells(self.walls, max(clearance, SLACK) / self.grid.resolution)
+        # Cells that touch at a corner are joined only if the robot can pass that corner, which it
+        # never can where it is smaller than a cell.
+        diagonal = clearance > self.grid.resolution
+        labels, count = ndimage.label(clear, np.ones((3, 3)) if diagonal else None)
+        return labels == np.bincount(labels[clear]).argmax() if count else clear

@@ -1,0 +1,204 @@
+"""The lanes that robots drive on, and the ways between them and any other point."""
+
+import math
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.maps.coverage import Patch, patches, unserved_cells
+from mapf_auction_ros.maps.floor import SLACK, Floor
+from mapf_auction_ros.maps.grid import Points
+from mapf_auction_ros.maps.samples import Space
+from mapf_auction_ros.maps.ways import bent_ways, straight_ways
+from mapf_auction_ros.planning.graph import Graph
+
+if TYPE_CHECKING:
+    from scipy.spatial import KDTree
+
+MOST_APPROACHES = 8
+_VERTICES_TRIED = 32
+_APPROACH_REACH = 3.0  # pitches
+_RINGS, _RAYS = 48, 120  # where to look for a spot near a point that is not clear
+
+
+class Approach(NamedTuple):
+    vertex: int
+    points: Points  # from the point asked about to the vertex
+    length: float
+
+
+class Lattice:
+    """A graph whose vertices have places on a floor, and whose edges are straight and clear.
+
+    Any two vertices, any vertex and an edge that does not end at it, and any two edges with no
+    vertex in common are at least `spacing` apart. `build_lattice` makes one.
+    """
+
+    def __init__(
+        self,
+        floor: Floor,
+        spacing: float,
+        points: Points,
+        free: NDArray[np.bool_],
+        edges: NDArray[np.int64],
+    ) -> None:
+        self.floor, self.spacing = floor, spacing
+        self.points = points  # by vertex; NaN where there never was one
+        self.edges = np.sort(edges, axis=1)
+        self.graph = _graph(free, self.edges)
+        resolution = floor.grid.resolution
+        self._space = Space(
+            floor.walls, (floor.radius - SLACK / 2) / resolution, spacing / resolution
+        )
+
+    @cached_property
+    def main_vertices(self) -> NDArray[np.int64]:
+        """The vertices of the largest connected part."""
+        component = self.graph.component
+        largest = np.bincount(component[component >= 0], minlength=1).argmax()
+        return np.flatnonzero(component == largest)
+
+    @cached_property
+    def unserved_cells(self) -> NDArray[np.bool_]:
+        """The cells of the largest drivable area that are over a spacing from the main part."""
+        return unserved_cells(self.floor, self.points[self.main_vertices], self.spacing)
+
+    @cached_property
+    def coverage(self) -> float:
+        drivable = int(np.count_nonzero(self.floor.drivable))
+        return 1 - int(np.count_nonzero(self.unserved_cells)) / drivable if drivable else 0.0
+
+    @cached_property
+    def unserved(self) -> list[Patch]:
+        return patches(self.floor, self.unserved_cells)
+
+    def restricted_to(self, floor: Floor) -> "Lattice":
+        """The same points and vertex numbers on another floor, less what that one blocks."""
+        free = self.graph.free & floor.segments_clear(self.points, self.points).reshape(
+            self.graph.free.shape
+        )
+        clear = floor.segments_clear(self.points[self.edges[:, 0]], self.points[self.edges[:, 1]])
+        edges = self.edges[clear & free.ravel()[self.edges].all(axis=1)]
+        return Lattice(floor, self.spacing, self.points, free, edges)
+
+    def shares_vertices_with(self, other: "Lattice") -> bool:
+        """Whether a vertex number means the same place in both."""
+        return np.array_equal(self.points, other.points, equal_nan=True)
+
+    def approaches(self, point: ArrayLike, component: int | None = None) -> list[Approach]:
+        """Wall-free ways from a point to nearby vertices, shortest first; empty if there is none.
+
+        From nearer to a wall than the radius, a way may lead out as long as it gets no nearer.
+        """
+        point = np.asarray(point, float)
+        if not self.floor.clearance_at(point) > 0:
+            return []
+        vertices = self._vertices_near(point, component)
+        start, ends = (
+            complex(self.floor.to_cells(point)),
+            self.floor.to_cells(self.points[vertices]),
+        )
+        straight = straight_ways(self._space, start, ends)
+        found = [
+            _approach(vertex, np.array([point, self.points[vertex]]))
+            for vertex in vertices[straight][:MOST_APPROACHES]
+        ]
+        # Search round corners only for a point that sees little, or nothing of the main part.
+        hidden = np.isin(vertices, self.main_vertices)
+        if len(found) < 2 or (hidden.any() and not (hidden & straight).any()):
+            found += self._bent_approaches(point, vertices[~straight])
+        return sorted(found, key=lambda approach: approach.length)[:MOST_APPROACHES]
+
+    def nearest_spot(self, point: ArrayLike, tolerance: float, component: int | None) -> Points:
+        """The point if a robot from that part of the lattice can stand there, else the nearest such.
+
+        A point on open floor never moves through a wall. Raises InputError with the reason.
+        """
+        point, floor = np.asarray(point, float), self.floor
+        name = f"({point[0]:.2f}, {point[1]:.2f})"
+        height, width = floor.grid.cells.shape
+        x, y = floor.grid.to_pixels(point)
+        if not (0 <= x <= width and 0 <= y <= height):
+            raise InputError(f"{name} is off the map")
+        room = float(floor.clearance_at(point))
+        clear = bool(floor.segments_clear(point, point))
+        if clear and self.approaches(point, component):
+            return point
+        spots = self._clear_spots(point, tolerance)
+        if room > 0:
+            spots = spots[floor.segment_clearance(point, spots, floor.radius) > 0]
+        if not clear and not len(spots):
+            where = "too near a wall" if room > 0 else "in a wall or in unknown space"
+            raise InputError(f"{name} is {where}, with no clear spot within {tolerance:g} m")
+        while len(spots):
+            for spot in self._last_clear(spots[0], point), spots[0]:
+                if self.approaches(spot, component):
+                    return spot
+            near = np.hypot(*(spots - spots[0]).T) < self.spacing
+            near[near] = floor.segments_clear(spots[0], spots[near])  # these would fail likewise
+            spots = spots[~near]
+        raise InputError(f"{name} is sealed off: no lane leads there from where the robot is")
+
+    @cached_property
+    def _pitch(self) -> float:
+        lengths = np.hypot(*(self.points[self.edges[:, 0]] - self.points[self.edges[:, 1]]).T)
+        return float(np.median(lengths)) if len(lengths) else self.spacing
+
+    @cached_property
+    def _index(self) -> tuple[NDArray[np.int64], "KDTree"]:
+        from scipy.spatial import KDTree
+
+        vertices = np.flatnonzero(self.graph.free)
+        return vertices, KDTree(self.points[vertices])
+
+    def _vertices_near(self, point: Points, component: int | None) -> NDArray[np.int64]:
+        vertices, tree = self._index
+        reach = _APPROACH_REACH * self._pitch
+        distances, found = tree.query(point, _VERTICES_TRIED, distance_upper_bound=reach)
+        near = vertices[found[np.isfinite(distances)]]
+        return near if component is None else near[self.graph.component[near] == component]
+
+    def _bent_approaches(self, point: Points, vertices: NDArray[np.int64]) -> list[Approach]:
+        if not len(vertices):
+            return []
+        floor = self.floor
+        # On a lattice of a wide pitch, the search is coarser in proportion.
+        space = self._space._replace(spacing=self._pitch / floor.grid.resolution)
+        start, ends = complex(floor.to_cells(point)), floor.to_cells(self.points[vertices])
+        ways = bent_ways(space, start, ends, _APPROACH_REACH * space.spacing)
+        return [
+            _approach(vertex, np.vstack([point, floor.from_cells(way[1:-1]), self.points[vertex]]))
+            for vertex, way in zip(vertices, ways)
+            if way is not None
+        ]
+
+    def _clear_spots(self, point: Points, tolerance: float) -> Points:
+        """Clear points within the tolerance, nearest first, finely spaced near the point."""
+        distances = tolerance * np.linspace(0, 1, _RINGS + 1)[1:] ** 1.5
+        angles = self.floor.grid.origin[2] + np.arange(_RAYS) * math.tau / _RAYS
+        rays = np.column_stack([np.cos(angles), np.sin(angles)])
+        spots = point + (distances[:, None, None] * rays).reshape(-1, 2)
+        room = self.floor.segment_clearance(spots, spots, 2 * self.floor.radius)
+        order = np.lexsort((-room, np.repeat(distances, _RAYS)))
+        return spots[order[room[order] >= self.floor.radius]]
+
+    def _last_clear(self, spot: Points, toward: Points) -> Points:
+        steps = np.linspace(spot, toward, 500)
+        room = self.floor.segment_clearance(steps, steps, 2 * self.floor.radius)
+        return steps[max(int(np.argmin(room >= self.floor.radius)) - 1, 0)]
+
+
+def _approach(vertex: int, points: Points) -> Approach:
+    return Approach(int(vertex), points, float(np.hypot(*np.diff(points, axis=0).T).sum()))
+
+
+def _graph(free: NDArray[np.bool_], edges: NDArray[np.int64]) -> Graph:
+    width = free.shape[1]
+    first, step = edges[:, 0], edges[:, 1] - edges[:, 0]
+    goes_east, goes_south = (step == 1) & (first % width < width - 1), step == width
+    east, south = np.zeros_like(free), np.zeros_like(free)
+    east.flat[first[goes_east]] = south.flat[first[goes_south]] = True
+    return Graph(free, east, south, edges[~goes_east & ~goes_south])
