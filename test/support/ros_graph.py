@@ -182,6 +182,8 @@ class RosGraph:
             process.close()
             # pytest shows this only for a test that failed.
             print(f"--- {' '.join(process.command)}\n{process.output}")
+        nodes = self.executor.get_nodes()
         self.executor.shutdown()
-        self.node.destroy_node()
+        for node in nodes:
+            node.destroy_node()
         self.context.try_shutdown()

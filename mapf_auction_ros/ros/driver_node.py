@@ -1,0 +1,137 @@
+"""What the follower and the Nav2 adapter share: for each robot, its pose and its clearance."""
+
+import dataclasses
+import functools
+import time
+from collections.abc import Iterable
+from typing import Generic, Protocol, TypeVar
+
+import numpy as np
+from nav_msgs.msg import Path
+from rclpy.node import Node
+from rclpy.subscription import Subscription
+
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.fleet.legs import Point
+from mapf_auction_ros.fleet.settings import setting
+from mapf_auction_ros.ros.convert import LATCHED, now_of, path_rows
+from mapf_auction_ros.ros.parameters import check_robot_names, declare
+from mapf_auction_ros.ros.pose_sources import PoseSources
+from mapf_auction_ros.ros.tf_listener import frame_name
+
+REPEAT_WARNING = 10.0  # seconds
+# Seconds for an order to stop to get out before its sender is destroyed. A service request cannot
+# be waited for without spinning. The other robots miss one cycle of control.
+DELIVERY_TIME = 0.05
+
+
+@dataclasses.dataclass(frozen=True)
+class DrivenRobots:
+    robots: tuple[str, ...] = setting(
+        tuple(f"robot{i}" for i in range(8)), "The robots that this node drives", live=True
+    )
+
+
+class Driver(Protocol):
+    """The logic, free of ROS, that takes one robot along its clearance."""
+
+    problem: str
+
+    def set_clearance(self, points: Iterable[Point], final_heading: float) -> None: ...
+    def set_pose(self, x: float, y: float, yaw: float, time: float) -> None: ...
+
+
+class Link(Protocol):
+    """A driver and its connection to the robot."""
+
+    @property
+    def driver(self) -> Driver: ...
+    def update(self, now: float) -> None: ...
+    def stop(self) -> None: ...
+    def close(self) -> None: ...
+
+
+L = TypeVar("L", bound=Link)
+
+
+class DriverNode(Node, Generic[L]):
+    """Subclasses provide `connect`, and call `start` once they have their settings."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(name)
+        self.links: dict[str, L] = {}
+        self.poses = PoseSources(self, self._take_pose, self._refuse_pose)
+        self._clearances: dict[str, Subscription] = {}
+        self._warned: dict[str, dict[str, float]] = {}
+
+    def connect(self, robot: str) -> L:
+        raise NotImplementedError
+
+    def start(self, period: float, output_parameter: str) -> None:
+        """`output_parameter` holds the pattern of the topic or action that moves a robot."""
+        pattern = self.get_parameter(output_parameter).value
+
+        @dataclasses.dataclass(frozen=True)
+        class RobotsWithOwnOutputs(DrivenRobots):
+            def __post_init__(self) -> None:
+                check_robot_names(self.robots)
+                if len(self.robots) > 1 and "{robot}" not in pattern:
+                    raise InputError(f"{output_parameter} needs {{robot}} to serve several robots")
+
+        self._set_robots(declare(self, RobotsWithOwnOutputs, self._set_robots))
+        self.create_timer(period, self._update)
+
+    def close(self) -> None:
+        self._set_robots(DrivenRobots(()))
+
+    def _set_robots(self, wanted: DrivenRobots) -> None:
+        leaving = self.links.keys() - set(wanted.robots)
+        for robot in leaving:
+            self.links[robot].stop()
+        if leaving:
+            time.sleep(DELIVERY_TIME)
+        for robot in leaving:
+            self.links.pop(robot).close()
+            self.poses.remove(robot)
+            self.destroy_subscription(self._clearances.pop(robot))
+            del self._warned[robot]
+        for robot in wanted.robots:
+            if robot not in self.links:
+                self._warned[robot] = {}
+                self.links[robot] = self.connect(robot)
+                self.poses.add(robot)
+                take = functools.partial(self._take_clearance, robot)
+                topic = f"{robot}/cleared_path"
+                self._clearances[robot] = self.create_subscription(Path, topic, take, LATCHED)
+
+    def _update(self) -> None:
+        for robot, link in self.links.items():
+            link.update(now_of(self))
+            if link.driver.problem:
+                self._warn(robot, f"is held up: {link.driver.problem}")
+
+    def _take_pose(self, robot: str, x: float, y: float, yaw: float, stamp: float) -> None:
+        # A sender's clock may be ahead, and a simulator's /clock may arrive after its poses.
+        self.links[robot].driver.set_pose(x, y, yaw, min(stamp, now_of(self)))
+
+    def _refuse_pose(self, robot: str, reason: str) -> None:
+        self._warn(robot, f"has an unusable pose on {self.poses.source_of(robot)}: {reason}")
+
+    def _take_clearance(self, robot: str, path: Path) -> None:
+        rows, frame, fault = path_rows(path), frame_name(path.header.frame_id), ""
+        if not np.isfinite(rows).all():
+            fault = "holds NaN or infinity"
+        elif len(rows) and frame and frame != frame_name(self.poses.map_frame):
+            fault = f"is in frame {frame!r}, but map_frame is {self.poses.map_frame!r}"
+        if fault:
+            self._warn(robot, f"stops: its cleared path {fault}")
+        points = [] if fault else [(x, y) for x, y in rows[:, :2].tolist()]
+        self.links[robot].driver.set_clearance(points, float(rows[-1, 2]) if points else 0.0)
+
+    def _warn(self, robot: str, text: str) -> None:
+        # rclpy throttles by line of code, which would let one robot's warning hide another's.
+        now, recent = time.monotonic(), self._warned[robot]
+        if text not in recent or now - recent[text] > REPEAT_WARNING:
+            self._warned[robot] = {t: at for t, at in recent.items() if now - at <= REPEAT_WARNING}
+            self._warned[robot][text] = now
+            self.get_logger().warning(f"{robot} {text}")

@@ -1,0 +1,79 @@
+"""The follower node: `<robot>/cleared_path` in, `cmd_vel` out, for one robot or many."""
+
+import dataclasses
+
+from geometry_msgs.msg import Twist, TwistStamped
+from rclpy.duration import Duration
+from rclpy.node import Node
+
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.fleet.following import Command, Follower, FollowingSettings
+from mapf_auction_ros.fleet.settings import setting
+from mapf_auction_ros.ros.convert import now_of, set_stamp
+from mapf_auction_ros.ros.driver_node import DriverNode
+from mapf_auction_ros.ros.parameters import declare
+from mapf_auction_ros.ros.topics import check_topic_pattern, for_robot
+
+CONTROL_PERIOD = 0.05
+
+
+@dataclasses.dataclass(frozen=True)
+class CmdVelSettings:
+    cmd_vel_topic: str = setting("{robot}/cmd_vel", "Each robot's velocity topic")
+    stamped_cmd_vel: bool = setting(False, "Send TwistStamped instead of Twist")
+
+    def __post_init__(self) -> None:
+        check_topic_pattern("cmd_vel_topic", self.cmd_vel_topic)
+
+
+class VelocityLink:
+    def __init__(self, node: "FollowerNode", robot: str) -> None:
+        self.driver = Follower(node.following)
+        self._node, self._stamped = node, node.output.stamped_cmd_vel
+        self._frame = for_robot(node.poses.settings.base_frame, robot)
+        # Reliable, which suits a base that subscribes either way.
+        self._publisher = node.create_publisher(
+            TwistStamped if self._stamped else Twist, for_robot(node.output.cmd_vel_topic, robot), 1
+        )
+
+    def update(self, now: float) -> None:
+        self._send(self.driver.command(now), now)
+
+    def stop(self) -> None:
+        self._send(Command(), now_of(self._node))
+
+    def close(self) -> None:
+        # Many bases drive on with their last command, so this one has to arrive.
+        self._publisher.wait_for_all_acked(Duration(seconds=0.2))
+        self._node.destroy_publisher(self._publisher)
+
+    def _send(self, command: Command, now: float) -> None:
+        message = twist = Twist()
+        twist.linear.x, twist.angular.z = command
+        if self._stamped:
+            message = TwistStamped(twist=twist)
+            message.header.frame_id = self._frame
+            set_stamp(message.header.stamp, now)
+        self._publisher.publish(message)
+
+
+class FollowerNode(DriverNode[VelocityLink]):
+    def __init__(self) -> None:
+        super().__init__("follower")
+        if self.poses.settings.pose_source == "amcl_pose":
+            raise InputError("amcl_pose is too rare to steer by: give the follower pose_source tf")
+        self.output = declare(self, CmdVelSettings)
+        self.following = declare(self, FollowingSettings, self._tune)
+        self.start(CONTROL_PERIOD, "cmd_vel_topic")
+
+    def connect(self, robot: str) -> VelocityLink:
+        return VelocityLink(self, robot)
+
+    def _tune(self, settings: FollowingSettings) -> None:
+        self.following = settings
+        for link in self.links.values():
+            link.driver.settings = settings
+
+
+def create_node() -> Node:
+    return FollowerNode()

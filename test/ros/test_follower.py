@@ -1,0 +1,94 @@
+import math
+import signal
+
+import pytest
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
+from nav_msgs.msg import Path
+
+from mapf_auction_ros.ros.convert import LATCHED, now_of, path_message, pose_message
+
+
+def stand_at_the_origin(ros, robot):
+    publisher = ros.publisher(PoseStamped, f"{robot}/pose")
+    return ros.node.create_timer(
+        0.05, lambda: publisher.publish(pose_message("map", 0, 0, 0, now_of(ros.node)))
+    )
+
+
+def clear(ros, robot, frame="map", x=5.0):
+    path = path_message(frame, 0, [(0, 0, 0, 0), (x, 0, 0, 0)])
+    ros.publisher(Path, f"{robot}/cleared_path", LATCHED).publish(path)
+
+
+def wait_for_speed(ros, commands, speed):
+    ros.spin_until(lambda: commands and commands[-1].linear.x == speed, f"speed {speed}", 30)
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
+def test_its_last_word_is_stop(ros, how):
+    follower = ros.start("follower", robots=["a"])
+    commands = ros.record(Twist, "a/cmd_vel")
+    stand_at_the_origin(ros, "a")
+    clear(ros, "a")
+    wait_for_speed(ros, commands, 0.5)
+    assert follower.stop(how) == 0
+    wait_for_speed(ros, commands, 0)
+    assert "Traceback" not in follower.output
+
+
+def test_follows_its_parameters_and_stops_for_each_fault(ros):
+    follower = ros.start("follower", robots=["b"])
+    commands = ros.record(Twist, "a/cmd_vel")
+    assert ros.set_parameter("follower", "robots", ["b", "a"]).successful
+    poses = stand_at_the_origin(ros, "a")
+    clear(ros, "a")
+    wait_for_speed(ros, commands, 0.5)
+    assert "at least" in ros.set_parameter("follower", "speed", -1.0).reason
+    assert ros.set_parameter("follower", "speed", 0.3).successful
+    wait_for_speed(ros, commands, 0.3)
+    for fault, recovery in [
+        (poses.cancel, poses.reset),
+        (lambda: clear(ros, "a", frame="odom"), lambda: clear(ros, "a")),
+        (lambda: clear(ros, "a", x=math.nan), lambda: clear(ros, "a")),
+    ]:
+        fault()
+        wait_for_speed(ros, commands, 0)
+        recovery()
+        wait_for_speed(ros, commands, 0.3)
+    assert "older than max_pose_age" in follower.output and "frame 'odom'" in follower.output
+    assert ros.set_parameter("follower", "robots", ["b"]).successful
+    wait_for_speed(ros, commands, 0)
+
+
+def test_one_robot_on_a_stamped_topic_of_its_own(ros):
+    ros.start("follower", robots=["a"], cmd_vel_topic="/base/cmd_vel", stamped_cmd_vel=True)
+    commands = ros.record(TwistStamped, "/base/cmd_vel")
+    stand_at_the_origin(ros, "a")
+    clear(ros, "a")
+    ros.spin_until(lambda: commands and commands[-1].twist.linear.x > 0)
+    assert commands[-1].header.frame_id == "a/base_link"
+    assert commands[-1].header.stamp.sec == pytest.approx(now_of(ros.node), abs=10)
+    assert "needs {robot}" in ros.set_parameter("follower", "robots", ["a", "b"]).reason
+
+
+def test_refuses_to_steer_by_amcl_pose(ros):
+    follower = ros.start("follower", pose_source="amcl_pose")
+    assert follower.wait() == 2
+    assert "pose_source tf" in follower.output
+
+
+def test_the_whole_loop_reaches_its_goals_without_contact(ros):
+    fleet = {"robots": ["a", "b", "c", "d"], "speed": 1.0, "turn_rate": 3.0}
+    reports = ros.record(DiagnosticArray, "/diagnostics")
+    ros.start("planner", **fleet)
+    ros.start("follower", acceleration=2.0, turn_acceleration=8.0, **fleet)
+    ros.start("simulator", drive="cmd_vel", goals=1, **fleet)
+
+    def verdict():
+        entries = [s for report in reports for s in report.status if s.name.endswith("referee")]
+        values = {pair.key: pair.value for entry in entries[-1:] for pair in entry.values}
+        return values.get("goals_reached") == "4" and values
+
+    values = ros.spin_until(verdict, "four goals", timeout=240)
+    assert (values["contacts"], values["wall_contacts"]) == ("0", "0")
