@@ -1,0 +1,68 @@
+"""The planner with a simulated fleet that never runs out of goals."""
+
+from launch.actions import DeclareLaunchArgument, OpaqueFunction, SetEnvironmentVariable, Shutdown
+
+from launch import Action, LaunchContext, LaunchDescription
+from mapf_auction_ros.ros.launching import (
+    common_arguments,
+    existing_file,
+    flag,
+    fleet_node,
+    is_set,
+    robot_names,
+    rviz_actions,
+)
+
+
+def start(context: LaunchContext) -> list[Action]:
+    arguments = context.launch_configurations
+    use_sim_time = is_set(arguments["use_sim_time"])
+    fleet = {"pose_source": "pose", "pose_topic": "", "use_sim_time": use_sim_time}
+    if arguments["robots"]:
+        fleet["robots"] = robot_names(arguments["robots"])
+    world = fleet | {"use_sim_time": False, "publish_clock": use_sim_time}
+    world["drive"] = arguments["drive"]
+    if arguments["map"]:
+        world["map"] = existing_file("map", arguments["map"])
+    if arguments["goals"]:
+        world["goals"] = int(arguments["goals"])
+    nodes = {"planner": fleet, "simulator": world}
+    if arguments["drive"] == "cmd_vel":
+        nodes["follower"] = fleet
+    return [
+        # Simulated poses and velocities must not reach real robots of the same names.
+        SetEnvironmentVariable("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST"),
+        *(fleet_node(name, arguments, nodes[name], on_exit=Shutdown()) for name in nodes),
+        *rviz_actions(arguments, use_sim_time),
+    ]
+
+
+def generate_launch_description() -> LaunchDescription:
+    return LaunchDescription(
+        [
+            *common_arguments(rviz=True),
+            DeclareLaunchArgument(
+                "map",
+                default_value="",
+                description="A map_server YAML file; empty leaves it to params_file: a warehouse",
+            ),
+            DeclareLaunchArgument(
+                "robots",
+                default_value="",
+                description="How many robots; empty leaves them to params_file, which lists 8",
+            ),
+            DeclareLaunchArgument(
+                "goals",
+                default_value="",
+                description="Goals per robot; 0 leaves them to you, and empty to params_file",
+            ),
+            DeclareLaunchArgument(
+                "drive",
+                default_value="cleared",
+                choices=["cleared", "stamps", "cmd_vel"],
+                description="What moves the robots; cmd_vel starts the follower too",
+            ),
+            flag("use_sim_time", False, "Have the simulator publish /clock, and the rest obey it"),
+            OpaqueFunction(function=start),
+        ]
+    )

@@ -1,0 +1,107 @@
+"""What the launch files share. It runs in `ros2 launch`'s Python, which may lack Numba."""
+
+import os
+from typing import Any
+
+from ament_index_python.packages import (
+    PackageNotFoundError,
+    get_package_prefix,
+    get_package_share_directory,
+)
+from launch.actions import DeclareLaunchArgument, LogInfo
+from launch_ros.actions import Node
+from launch_ros.parameter_descriptions import ParameterValue
+
+from mapf_auction_ros.errors import InputError
+
+PACKAGE = "mapf_auction_ros"
+
+
+def config_file(name: str) -> str:
+    return os.path.join(get_package_share_directory(PACKAGE), "config", name)
+
+
+def common_arguments(rviz: bool) -> list[DeclareLaunchArgument]:
+    return [
+        DeclareLaunchArgument(
+            "params_file",
+            default_value=config_file("fleet.yaml"),
+            description="Parameters of all nodes; start from a copy of the default",
+        ),
+        DeclareLaunchArgument(
+            "auctioneer",
+            default_value="",
+            description="min_bid, max_bid or random; empty leaves it to params_file",
+        ),
+        DeclareLaunchArgument(
+            "namespace", default_value="/", description="Namespace of the nodes and their topics"
+        ),
+        flag("rviz", rviz, "Start RViz 2"),
+    ]
+
+
+def flag(name: str, default: bool, description: str) -> DeclareLaunchArgument:
+    return DeclareLaunchArgument(
+        name,
+        default_value=str(default).lower(),
+        choices=["true", "false", "True", "False"],
+        description=description,
+    )
+
+
+def is_set(value: str) -> bool:
+    return value.lower() == "true"
+
+
+def existing_file(name: str, path: str) -> str:
+    """launch_ros would only warn of a missing file, and start the fleet on its defaults."""
+    path = os.path.abspath(os.path.expanduser(path))
+    if not os.path.isfile(path):
+        raise InputError(f"{name}: there is no file {path}")
+    return path
+
+
+def robot_names(count: str) -> list[str]:
+    if not count.isdecimal() or int(count) < 1:
+        raise InputError(f"robots must be a whole number above 0, not {count!r}")
+    return [f"robot{index}" for index in range(int(count))]
+
+
+def fleet_node(
+    name: str, arguments: dict[str, str], overrides: dict[str, Any], **options: Any
+) -> Node:
+    """One of our nodes, with `params_file`, and over that the launch arguments that were given."""
+    if name == "planner" and arguments["auctioneer"]:
+        overrides = overrides | {"auctioneer": arguments["auctioneer"]}
+    # launch_ros would read text as YAML, and mistake a path with a colon or a # in it.
+    typed = {
+        k: ParameterValue(v, value_type=str) if isinstance(v, str) else v
+        for k, v in overrides.items()
+    }
+    return Node(
+        package=PACKAGE,
+        executable=name,
+        # With its full name known, the overrides outrank a section of the file for this node.
+        name=name,
+        namespace=arguments["namespace"],
+        parameters=[existing_file("params_file", arguments["params_file"]), typed],
+        output="screen",
+        **options,
+    )
+
+
+def rviz_actions(arguments: dict[str, str], use_sim_time: bool) -> list[Node | LogInfo]:
+    if not is_set(arguments["rviz"]):
+        return []
+    try:
+        get_package_prefix("rviz2")
+    except PackageNotFoundError:
+        return [LogInfo(msg="Going on without RViz 2: sudo apt install ros-$ROS_DISTRO-rviz2")]
+    viewer = Node(
+        package="rviz2",
+        executable="rviz2",
+        namespace=arguments["namespace"],
+        arguments=["--display-config", config_file("fleet.rviz")],
+        parameters=[{"use_sim_time": use_sim_time}],
+    )
+    return [viewer]
