@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import PoseStamped, Quaternion
+from geometry_msgs.msg import Pose, PoseStamped, Quaternion
 from nav_msgs.msg import OccupancyGrid, Path
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile
@@ -44,17 +44,21 @@ def to_stamp(time: float) -> Time:
     return stamp
 
 
-def pose_message(frame: str, x: float, y: float, yaw: float | None, time: float) -> PoseStamped:
+def set_pose(pose: Pose, x: float, y: float, yaw: float | None) -> None:
     """A yaw of None becomes the all-zero orientation, which means any heading."""
+    position = pose.position
+    position.x, position.y = float(x), float(y)
+    if yaw is None:
+        pose.orientation.w = 0.0
+    else:
+        set_yaw(pose.orientation, yaw)
+
+
+def pose_message(frame: str, x: float, y: float, yaw: float | None, time: float) -> PoseStamped:
     message = PoseStamped()
     message.header.frame_id = frame
     set_stamp(message.header.stamp, time)
-    position = message.pose.position
-    position.x, position.y = float(x), float(y)
-    if yaw is None:
-        message.pose.orientation.w = 0.0
-    else:
-        set_yaw(message.pose.orientation, yaw)
+    set_pose(message.pose, x, y, yaw)
     return message
 
 

@@ -1,0 +1,95 @@
+"""mapf-auction demo: the planner and a simulated fleet as real nodes, and an animation of them."""
+
+import argparse
+import os
+import sys
+import time
+from pathlib import Path
+from subprocess import Popen
+from typing import TYPE_CHECKING
+
+from mapf_auction_ros.cli.node_processes import keep_to_this_machine, running
+from mapf_auction_ros.errors import InputError
+
+if TYPE_CHECKING:
+    from mapf_auction_ros.ros.fleet_recorder import FleetRecorder, Frame
+
+RADIUS, SPEED, TURN_RATE = 0.22, 1.5, 6.0
+FRAME_TIME = 0.1
+START_TIMEOUT = 90.0
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--robots", type=int, default=14, help="default: %(default)s")
+    parser.add_argument(
+        "--seconds", type=float, default=25, help="of driving; default: %(default)s"
+    )
+    parser.add_argument("--map", default="", help="a map_server YAML file; default: a warehouse")
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument(
+        "--output", type=Path, default=Path("mapf-demo.gif"), help="default: %(default)s"
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if not (1 <= arguments.robots <= 200 and 1 <= arguments.seconds <= 300):
+        raise InputError("the demo takes 1 to 200 robots and 1 to 300 seconds")
+    if arguments.output.suffix.lower() != ".gif" or not os.access(arguments.output.parent, os.W_OK):
+        raise InputError(
+            f"{arguments.output}: give --output a .gif file in a folder that can be written"
+        )
+    keep_to_this_machine()
+    # Imported late, so that --help works without ROS.
+    from mapf_auction_ros.cli.fleet_animation import save_fleet_animation
+    from mapf_auction_ros.fleet.warmup import compile_all_kernels
+    from mapf_auction_ros.ros.fleet_recorder import FleetRecorder
+
+    print("Loading kernels; after an install they are compiled first.", file=sys.stderr)
+    compile_all_kernels()
+    names, namespace = [f"robot{i}" for i in range(arguments.robots)], f"/demo{os.getpid()}"
+    shared = {
+        "robots": names,
+        "robot_radius": RADIUS,
+        "speed": SPEED,
+        "turn_rate": TURN_RATE,
+        "seed": arguments.seed,
+    }
+    print(f"Starting the planner and a simulator with {len(names)} robots.", file=sys.stderr)
+    with (
+        running("planner", namespace, shared) as planner,
+        running("simulator", namespace, shared | {"map": arguments.map}) as simulator,
+    ):
+        recorder = FleetRecorder(namespace, names)
+        try:
+            frames = _record(recorder, [planner, simulator], arguments.seconds)
+        finally:
+            recorder.close()
+    if not frames or recorder.grid is None:
+        print("mapf-auction: the demo's nodes did not run to the end", file=sys.stderr)
+        return 2 if 2 in (planner.returncode, simulator.returncode) else 1
+    save_fleet_animation(recorder.grid, RADIUS, frames, FRAME_TIME, arguments.output)
+    last = frames[-1]
+    print(
+        f"{last.goals_reached} goals reached, {last.contacts} contacts. Animation: {arguments.output}"
+    )
+    return 1 if last.contacts else 0
+
+
+def _record(recorder: "FleetRecorder", nodes: list[Popen], seconds: float) -> list["Frame"]:
+    """Frames from the first goal on; none if a node ends or no goal is ever sent."""
+    frames: list[Frame] = []
+    deadline = time.monotonic() + START_TIMEOUT
+    while len(frames) < seconds / FRAME_TIME:
+        frame = recorder.watch(FRAME_TIME)
+        if any(node.poll() is not None for node in nodes) or (
+            not frames and time.monotonic() > deadline
+        ):
+            return []
+        if frame.goals:
+            frames.append(frame)
+            if len(frames) % 25 == 0:
+                tally = f"{frame.goals_reached} goals reached, {frame.contacts} contacts"
+                print(
+                    f"  {len(frames) * FRAME_TIME:4.1f} of {seconds:g} s: {tally}", file=sys.stderr
+                )
+    return frames

@@ -1,0 +1,117 @@
+"""Draw a recorded fleet as a GIF."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from matplotlib import font_manager
+from numpy.typing import ArrayLike
+from PIL import Image, ImageDraw, ImageFont
+
+from mapf_auction_ros.fleet.palette import colour_of
+from mapf_auction_ros.maps.grid import OccupancyMap
+from mapf_auction_ros.ros.fleet_recorder import Frame
+
+LONGEST_SIDE = 800  # pixels
+SMOOTHING = 2  # drawn this much larger, then shrunk
+HEADER = 52 * SMOOTHING
+FLOOR, WALL, UNKNOWN = (250, 250, 247), (62, 70, 84), (205, 209, 215)
+INK, FAINT = (30, 34, 42), (105, 112, 124)
+LEGEND = "line: reserved path    band: cleared to drive now    ring: goal"
+
+
+def save_fleet_animation(
+    grid: OccupancyMap, radius: float, frames: Sequence[Frame], frame_time: float, file: Path
+) -> None:
+    painter = _Painter(grid, radius)
+    # One palette for all frames keeps colours steady and lets the file store only what changes.
+    palette = painter.paint(frames[len(frames) // 2], 0.0).quantize(255, Image.Quantize.FASTOCTREE)
+    pictures = (
+        painter.paint(frame, frame.time - frames[0].time).quantize(
+            palette=palette, dither=Image.Dither.NONE
+        )
+        for frame in frames
+    )
+    next(pictures).save(
+        file, save_all=True, append_images=pictures, duration=1000 * frame_time, loop=0
+    )
+
+
+class _Painter:
+    def __init__(self, grid: OccupancyMap, radius: float) -> None:
+        rows, columns = np.nonzero(grid.cells >= 0)
+        self._grid, self._left, self._top = grid, columns.min(), rows.max() + 1
+        cells = grid.cells[rows.min() : self._top, self._left : columns.max() + 1][::-1]
+        self._zoom = SMOOTHING * LONGEST_SIDE / max(cells.shape)
+        self._radius = max(radius / grid.resolution * self._zoom, 3.0 * SMOOTHING)
+        height, width = (round(side * self._zoom) for side in cells.shape)
+        colours = np.array([FLOOR, WALL, UNKNOWN], np.uint8)[np.where(cells < 0, 2, cells > 50)]
+        self._background = Image.new("RGB", (max(width, 560 * SMOOTHING), height + HEADER), FLOOR)
+        self._background.paste(
+            Image.fromarray(colours).resize((width, height), Image.Resampling.NEAREST), (0, HEADER)
+        )
+        face = font_manager.findfont("DejaVu Sans")
+        self._font = ImageFont.truetype(face, 16 * SMOOTHING)
+        small = ImageFont.truetype(face, 12 * SMOOTHING)
+        ImageDraw.Draw(self._background).text(
+            (10 * SMOOTHING, 31 * SMOOTHING), LEGEND, FAINT, small
+        )
+
+    def paint(self, frame: Frame, elapsed: float) -> Image.Image:
+        picture = self._background.copy()
+        draw, radius = ImageDraw.Draw(picture), self._radius
+        for name, rows in frame.clearances.items():
+            if len(rows) > 1:
+                points, tint = self._pixels(rows[:, :2]), _colour(name, 0.25)
+                draw.line(points, tint, round(2 * radius))
+                for point in points:
+                    draw.ellipse(_box(point, radius), tint)
+        for name, rows in frame.paths.items():
+            if len(rows) > 1 and name in frame.poses:
+                draw.line(
+                    self._pixels(_still_ahead(rows, frame.poses[name], frame.time)),
+                    _colour(name, 0.8),
+                    3,
+                )
+        for name, goal in frame.goals.items():
+            draw.ellipse(
+                _box(self._pixels([goal[:2]])[0], 0.7 * radius), FLOOR, _colour(name), 2 * SMOOTHING
+            )
+        for name, (x, y, yaw) in frame.poses.items():
+            centre, ahead = self._pixels([(x, y), (x + math.cos(yaw), y + math.sin(yaw))])
+            draw.ellipse(_box(centre, radius), _colour(name), INK, SMOOTHING)
+            share = 0.85 * radius / math.dist(centre, ahead)
+            nose = tuple(c + share * (a - c) for c, a in zip(centre, ahead))
+            draw.line([centre, nose], FLOOR, 2 * SMOOTHING)
+        tally = f"{len(frame.poses)} robots    {elapsed:4.1f} s    {frame.goals_reached} goals reached    {frame.contacts} contacts"
+        draw.text((10 * SMOOTHING, 8 * SMOOTHING), tally, INK, self._font)
+        return picture.reduce(SMOOTHING)
+
+    def _pixels(self, points: ArrayLike) -> list[tuple[float, float]]:
+        cells = self._grid.to_pixels(np.asarray(points, float)).tolist()
+        return [
+            ((x - self._left) * self._zoom, HEADER + (self._top - y) * self._zoom) for x, y in cells
+        ]
+
+
+def _still_ahead(rows: np.ndarray, pose: Sequence[float], now: float) -> np.ndarray:
+    """The path from the robot on. Of the legs near its stamps, it is on the nearest."""
+    starts, legs = rows[:-1, :2], np.diff(rows[:, :2], axis=0)
+    shares = (
+        ((pose[:2] - starts) * legs).sum(axis=1) / np.maximum((legs**2).sum(axis=1), 1e-12)
+    ).clip(0, 1)
+    offsets = np.linalg.norm(starts + shares[:, None] * legs - pose[:2], axis=1)
+    lateness = np.maximum(rows[:-1, 3] - now, now - rows[1:, 3]).clip(0)
+    return np.vstack([pose[:2], rows[np.argmin(offsets + 0.01 * lateness) + 1 :, :2]])
+
+
+def _box(centre: tuple[float, float], radius: float) -> tuple[float, float, float, float]:
+    return centre[0] - radius, centre[1] - radius, centre[0] + radius, centre[1] + radius
+
+
+def _colour(name: str, strength: float = 1.0) -> tuple[int, ...]:
+    return tuple(
+        round(255 * part * strength + floor * (1 - strength))
+        for part, floor in zip(colour_of(name), FLOOR)
+    )

@@ -1,0 +1,88 @@
+"""Plan for an imaginary fleet, with the same code as for the real one."""
+
+import dataclasses
+import time
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.fleet import schedule
+from mapf_auction_ros.fleet.fleet_settings import FleetSettings
+from mapf_auction_ros.fleet.footprints import Footprints
+from mapf_auction_ros.fleet.geometry import Point, segments_of, within
+from mapf_auction_ros.fleet.order import order_of
+from mapf_auction_ros.fleet.outputs import ending_at_yaw
+from mapf_auction_ros.fleet.routes import OFF_LATTICE, Route, Routes
+from mapf_auction_ros.fleet.snapshot import Revision, Snapshot
+from mapf_auction_ros.fleet.whole_round import WholeRound
+from mapf_auction_ros.maps.lattice import Lattice
+
+Pose = tuple[float, float, float | None]
+
+
+def plan_batch(
+    lattice: Lattice, settings: FleetSettings, starts: Sequence[Pose], goals: Sequence[Pose]
+) -> tuple[Revision, list[NDArray]]:
+    """The plan and its timed paths, from time zero. Raises InputError if there is none."""
+    count = len(starts)
+    if not count or count != len(goals):
+        raise InputError(f"there are {count} starts and {len(goals)} goals")
+    footprints = Footprints(lattice, settings.gaps.planned)
+    spots = [_goal_spot(footprints, settings, i, starts[i], goals[i]) for i in range(count)]
+    _check_apart("start", np.array([start[:2] for start in starts]), settings.gaps.least)
+    _check_apart("goal", np.array(spots), settings.gaps.planned)
+    routes = Routes.of([Route.standing(x, y, yaw or 0.0, OFF_LATTICE, 0.0) for x, y, yaw in starts])
+    at_start = np.zeros(count, np.int64)
+    snapshot = Snapshot(
+        settings=dataclasses.replace(settings, pinned_robots=()),
+        footprints=footprints,
+        names=[str(i) for i in range(count)],
+        routes=routes,
+        order=order_of(routes, at_start, settings.gaps.planned),
+        reached=at_start,
+        cut=at_start,
+        frozen=np.zeros(count, bool),
+        obstacles=np.empty((0, 4)),
+        obstacle_robots=np.empty(0, np.int64),
+        goals=dict(enumerate(spots)),
+        queued=set(),
+        seed=settings.seed,
+    )
+    result = WholeRound(snapshot, list(range(count)), settings.time_limit).run(time.perf_counter)
+    for robot, failure in result.failures.items():
+        raise InputError(f"robot {robot}: {failure.reason}")
+    assert result.revision is not None
+    routes, pace = result.revision.routes, schedule.Pace(settings.speed, settings.turn_rate)
+    for robot, end in enumerate(routes.ends):
+        if not snapshot.is_at_goal(robot, end):
+            raise InputError(f"robot {robot}: another robot ends too near its goal")
+    schedule.fill_in(routes, result.revision.order, at_start, np.zeros(count), pace, 0.0)
+    paths = [schedule.timed_poses(routes.route(robot)) for robot in range(count)]
+    return result.revision, [
+        path if yaw is None else ending_at_yaw(path, yaw, settings)
+        for path, (_, _, yaw) in zip(paths, goals)
+    ]
+
+
+def _goal_spot(
+    footprints: Footprints, settings: FleetSettings, robot: int, start: Pose, goal: Pose
+) -> Point:
+    lattice, lanes = footprints.lattice, footprints.approaches(start[:2])
+    if not lanes:
+        raise InputError(f"robot {robot}: no lane can be reached from its start")
+    try:
+        component = int(lattice.graph.component[lanes[0].vertex])
+        x, y = lattice.nearest_spot(np.array(goal[:2]), settings.goal_tolerance, component)
+    except InputError as error:
+        raise InputError(f"robot {robot}: {error}") from None
+    return float(x), float(y)
+
+
+def _check_apart(kind: str, points: NDArray, gap: float) -> None:
+    spots = np.hstack([points, points])
+    for robot in range(1, len(points)):
+        near = within(spots[:robot], segments_of(points[robot : robot + 1]), gap)
+        if near.any():
+            raise InputError(f"the {kind}s of robots {near.argmax()} and {robot} are too close")

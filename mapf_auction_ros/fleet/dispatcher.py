@@ -1,0 +1,194 @@
+"""Choose the next round of planning, and take over its result."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from mapf_auction_ros.fleet.footprints import Footprints
+from mapf_auction_ros.fleet.order import committed
+from mapf_auction_ros.fleet.robot import Condition, Robot, Trouble
+from mapf_auction_ros.fleet.rolling_policy import RollingPolicy
+from mapf_auction_ros.fleet.rolling_round import RollingRound
+from mapf_auction_ros.fleet.schedule import LEAD
+from mapf_auction_ros.fleet.snapshot import Failure, Result, Revision, Snapshot
+from mapf_auction_ros.fleet.traffic import Traffic
+from mapf_auction_ros.fleet.whole_round import WholeRound
+
+Round = WholeRound | RollingRound
+
+QUICK_BUDGET = 0.05  # seconds, and per bidder:
+BUDGET_PER_BIDDER = 0.004
+RETRY_DELAYS = (0.3, 0.6, 1.2, 2.4)
+RETRY_DUTY = 20  # a round that ran out of time is tried again after this many times its budget
+YIELDS = 3  # times running that a long retry gives way to new goals
+
+
+@dataclass
+class _Running:
+    round: Round
+    revision: int
+    expiry: float  # when the first robot that follows its stamps will pass its cut
+
+
+class Dispatcher:
+    def __init__(self, robots: list[Robot], traffic: Traffic) -> None:
+        self.robots, self.traffic = robots, traffic
+        self.rolling = RollingPolicy(robots)
+        self._running: _Running | None = None
+        self._rounds = self._yields = 0
+        self._allowance = 0.0  # beyond the budget, for a machine that has been too slow
+
+    @property
+    def is_busy(self) -> bool:
+        return self._running is not None
+
+    def is_planning_for(self, robots: list[int]) -> bool:
+        return self._running is not None and not set(robots).isdisjoint(self._running.round.bidders)
+
+    def start(self, footprints: Footprints, now: float) -> Round | None:
+        """The round to run next, if any. Clearances stop at its cut until it is finished."""
+        settings = self.traffic.settings
+        waiting = [r for r in self.robots if r.needs_plan and r.condition is Condition.TRACKED]
+        fresh = [robot for robot in waiting if robot.trouble is None]
+        if self._running:
+            self._give_way(self._running.round, fresh)
+            return None
+        round_: Round
+        if waiting and self.rolling.is_on(settings, footprints.lattice, now):
+            if not self.rolling.is_due(settings, footprints.lattice, now):
+                return None
+            budget = min(QUICK_BUDGET, settings.time_limit)
+            planner = self.rolling.planner(settings, footprints.lattice)
+            round_ = RollingRound(self._snapshot(footprints, budget, now), planner, budget)
+        else:
+            bidders, budget = fresh, QUICK_BUDGET + BUDGET_PER_BIDDER * len(fresh)
+            if not fresh:
+                due = [
+                    (r.trouble.retry_at, r.index, r.trouble.budget) for r in waiting if r.trouble
+                ]
+                if not due or min(due)[0] > now:
+                    return None
+                bidders, budget = [self.robots[min(due)[1]]], min(due)[2]
+            budget = min(budget, settings.time_limit)
+            snapshot = self._snapshot(footprints, budget, now)
+            round_ = WholeRound(snapshot, [robot.index for robot in bidders], budget)
+        departures = round_.snapshot.routes.rows.depart[round_.snapshot.cut_rows]
+        expiry = departures[departures >= self._horizon(budget, now)].min(initial=math.inf)
+        self._running = _Running(round_, self.traffic.revision, expiry)
+        self.traffic.limit = round_.snapshot.cut
+        return round_
+
+    def finish(self, result: Result, now: float) -> Revision | None:
+        """Put a result in force, unless the fleet has changed or moved on since its round began."""
+        assert self._running is not None
+        running, self._running, self.traffic.limit = self._running, None, None
+        round_, revision = running.round, result.revision
+        if running.revision != self.traffic.revision or (round_.abandoned and not revision):
+            return None
+        if revision and now + LEAD / 2 > running.expiry:
+            self._allowance = 2 * self._allowance + QUICK_BUDGET
+            return None
+        self._allowance *= 0.9
+        if revision:
+            self.traffic.adopt(revision.routes, revision.order, revision.dropped, revision.changed)
+            self._note_routes(round_, revision)
+        if isinstance(round_, RollingRound):
+            self.rolling.note_progress(round_.snapshot, now)
+        else:
+            self._note_failures(round_, result.failures, now)
+        return revision
+
+    def abandon(self) -> None:
+        if self._running:
+            self._running.round.abandoned = True
+
+    def retry_soon(self, now: float) -> None:
+        for robot in self.robots:
+            if robot.trouble:
+                robot.trouble.retry_at = min(robot.trouble.retry_at, now + RETRY_DELAYS[0])
+
+    def _horizon(self, budget: float, now: float) -> float:
+        return now + budget + self._allowance + LEAD
+
+    def _give_way(self, round_: Round, fresh: list[Robot]) -> None:
+        is_long_retry = len(round_.bidders) == 1 and round_.budget > 2 * QUICK_BUDGET
+        if fresh and is_long_retry and not round_.abandoned and self._yields < YIELDS:
+            round_.abandoned = True
+            self._yields += 1
+
+    def _snapshot(self, footprints: Footprints, budget: float, now: float) -> Snapshot:
+        traffic, progress = self.traffic, self.traffic.progress
+        routes = traffic.routes
+        yaw, arrive = routes.rows.yaw.copy(), routes.rows.arrive.copy()
+        for index in np.flatnonzero(progress.reached == routes.last):
+            # A robot at rest starts from the heading that it has, and no sooner than now.
+            end, seen = routes.first[index + 1] - 1, self.robots[index].seen
+            if seen and arrive[end] < now:
+                yaw[end], arrive[end] = seen.yaw, now
+        self._rounds += 1
+        return Snapshot(
+            traffic.settings,
+            footprints,
+            [robot.name for robot in self.robots],
+            routes.with_columns(yaw=yaw, arrive=arrive),
+            traffic.order,
+            progress.reached.copy(),
+            committed(routes, traffic.order, progress.cleared, self._horizon(budget, now)),
+            traffic.frozen.copy(),
+            *traffic.obstacles(),
+            {r.index: r.goal.point for r in self.robots if r.goal and r.goal.point},
+            {robot.index for robot in self.robots if robot.queued_behind},
+            traffic.settings.seed + self._rounds,
+        )
+
+    def _is_still_wanted(self, snapshot: Snapshot, robot: Robot) -> bool:
+        goal = robot.goal.point if robot.goal else None
+        is_queued = robot.index in snapshot.queued
+        return goal == snapshot.goals.get(robot.index) and bool(robot.queued_behind) == is_queued
+
+    def _note_routes(self, round_: Round, revision: Revision) -> None:
+        snapshot, ends = round_.snapshot, revision.routes.ends
+        for index in revision.changed:
+            robot = self.robots[index]
+            robot.tail = revision.tails.get(index)
+            if not robot.goal or not robot.goal.point:
+                continue
+            if not self._is_still_wanted(snapshot, robot):
+                robot.needs_plan = True
+            elif not robot.queued_behind:
+                robot.needs_plan = not snapshot.is_at_goal(index, ends[index])
+            elif index in round_.bidders:
+                robot.needs_plan = isinstance(round_, RollingRound)
+            if not robot.needs_plan:
+                robot.trouble = None
+
+    def _note_failures(self, round_: WholeRound, failures: dict[int, Failure], now: float) -> None:
+        stop, was_alone = self.traffic.routes.last, len(round_.bidders) == 1
+        if was_alone and round_.budget > 2 * QUICK_BUDGET:
+            self._yields = 0
+        for index in round_.bidders:
+            robot = self.robots[index]
+            if not self._is_still_wanted(round_.snapshot, robot):
+                continue
+            if not robot.needs_plan and index not in failures:
+                continue
+            failure = failures.get(index, Failure("another robot stands too near its goal"))
+            count = (robot.trouble.failures if robot.trouble else 0) + was_alone
+            delay = RETRY_DELAYS[min(count, len(RETRY_DELAYS)) - 1] if was_alone else 0.0
+            budget = QUICK_BUDGET
+            if failure.out_of_time and was_alone:
+                budget, delay = 4 * round_.budget, max(delay, RETRY_DUTY * round_.budget)
+            robot.needs_plan = True
+            robot.trouble = Trouble(failure.reason, failure.blocker, count, now + delay, budget)
+            if was_alone and count == 1 and index in failures:
+                stop[index] = self.traffic.progress.cleared[index]  # it led to its last goal
+        if (stop < self.traffic.routes.last).any():
+            self.cut_back(stop)
+
+    def cut_back(self, stop: np.ndarray | None = None) -> None:
+        """Shorten the routes as `Traffic.cut_back` does, and plan the robots concerned again."""
+        for index in self.traffic.cut_back(stop):
+            robot = self.robots[index]
+            robot.tail = None
+            robot.needs_plan = bool(robot.goal and robot.goal.point)

@@ -1,0 +1,87 @@
+"""What a user can tell the coordinator, and the distances that follow from it."""
+
+from dataclasses import dataclass
+
+from mapf_auction_ros.fleet.geometry import Gaps
+from mapf_auction_ros.fleet.settings import setting
+from mapf_auction_ros.planning.auctioneers import AUCTIONEERS, DEFAULT_AUCTIONEER
+
+
+@dataclass(frozen=True)
+class FleetSettings:
+    robot_radius: float = setting(
+        0.22, "Radius of the disc that holds a robot, in metres", low=0.01, high=10.0
+    )
+    margin: float = setting(
+        0.1,
+        "Gap kept between robots, in metres. Each must keep within a third of it of its path",
+        low=0.01,
+        high=5.0,
+    )
+    speed: float = setting(0.5, "Speed of the schedule, in m/s", low=0.01, high=20.0, live=True)
+    turn_rate: float = setting(
+        1.5, "Rate of turning on the spot, in rad/s", low=0.01, high=100.0, live=True
+    )
+    lookahead: float = setting(
+        2.0, "Length of a clearance, in metres", low=0.1, high=100.0, live=True
+    )
+    auctioneer: str = setting(
+        DEFAULT_AUCTIONEER, "Who wins a round", choices=tuple(AUCTIONEERS), live=True
+    )
+    planning: str = setting(
+        "auto",
+        "Reserve whole paths, or a rolling window; auto rolls on a crowded floor",
+        choices=("auto", "whole", "rolling"),
+        live=True,
+    )
+    time_limit: float = setting(
+        1.0, "Longest that one round of planning may take, in s", low=0.01, high=60.0, live=True
+    )
+    seed: int = setting(0, "Seed for breaking ties", low=0, high=2**30, live=True)
+    goal_tolerance: float = setting(
+        0.5, "How far a goal may be moved off a wall, in metres", low=0.0, high=10.0, live=True
+    )
+    yaw_tolerance: float = setting(
+        0.2, "Heading error that counts as arrived, in rad", low=0.01, high=3.2, live=True
+    )
+    pose_timeout: float = setting(
+        2.0, "A cleared robot unheard for this many s is silent", low=0.1, high=600.0, live=True
+    )
+    stall_timeout: float = setting(
+        5.0,
+        "Others are routed round a cleared robot that stands for this many s, beyond a half turn",
+        low=0.1,
+        high=3600.0,
+        live=True,
+    )
+    settle_time: float = setting(
+        1.0,
+        "A robot told to stop is believed once it has stood for this many s",
+        low=0.1,
+        high=60.0,
+        live=True,
+    )
+    startup_timeout: float = setting(
+        0.0,
+        "Seconds after which robots never heard are taken to be off the floor; 0 waits for all",
+        low=0.0,
+        high=3600.0,
+        live=True,
+    )
+    pinned_robots: tuple[str, ...] = setting(
+        (), "Robots that are never asked to step aside and take no fleet goals", live=True
+    )
+    max_queued_tasks: int = setting(
+        100, "Fleet goals that may wait for a free robot", low=0, high=10_000, live=True
+    )
+
+    @property
+    def reach(self) -> float:
+        """A waypoint is reached within this. The rest of the margin is two robots' errors."""
+        return self.margin / 3
+
+    @property
+    def gaps(self) -> Gaps:
+        diameter = 2 * self.robot_radius
+        # Lattice lines lie exactly a spacing apart, which must not count as a conflict.
+        return Gaps(diameter + self.margin - 1e-6, diameter + self.reach)

@@ -1,0 +1,110 @@
+"""Distances between points and segments. A segment is (x0, y0, x1, y1); NaN is nowhere."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mapf_auction_ros.planning.jit import inner, kernel
+
+Segment = tuple[float, float, float, float]
+Point = tuple[float, float]
+
+
+class Gaps(NamedTuple):
+    """Distances between robots' centres."""
+
+    planned: float  # what plans keep
+    least: float  # robots found nearer than planned may part, down to this
+
+
+def angle_between(a: float, b: float) -> float:
+    return abs(math.remainder(a - b, math.tau))
+
+
+def segments_of(points: NDArray) -> NDArray:
+    """The segments of a polyline. A single point is one segment of no length."""
+    if len(points) == 1:
+        return np.hstack([points, points])
+    return np.hstack([points[:-1], points[1:]])
+
+
+@inner
+def joining(points: NDArray, a: int, b: int) -> Segment:
+    return points[a, 0], points[a, 1], points[b, 0], points[b, 1]
+
+
+@inner
+def row(segments: NDArray, i: int) -> Segment:
+    return segments[i, 0], segments[i, 1], segments[i, 2], segments[i, 3]
+
+
+@inner
+def length(s: Segment) -> float:
+    return math.sqrt((s[2] - s[0]) ** 2 + (s[3] - s[1]) ** 2)
+
+
+@inner
+def fraction_along(x: float, y: float, s: Segment) -> float:
+    dx, dy = s[2] - s[0], s[3] - s[1]
+    squared = dx * dx + dy * dy
+    if squared == 0:
+        return 0.0
+    return min(1.0, max(0.0, ((x - s[0]) * dx + (y - s[1]) * dy) / squared))
+
+
+@inner
+def point_distance(x: float, y: float, s: Segment) -> float:
+    t = fraction_along(x, y, s)
+    return length((x, y, s[0] + t * (s[2] - s[0]), s[1] + t * (s[3] - s[1])))
+
+
+@inner
+def _straddles(a: Segment, b: Segment) -> bool:
+    dx, dy = a[2] - a[0], a[3] - a[1]
+    first, second = dx * (b[1] - a[1]) - dy * (b[0] - a[0]), dx * (b[3] - a[1]) - dy * (b[2] - a[0])
+    return first * second < -1e-18  # rounding must not make collinear segments cross
+
+
+@inner
+def nearer_than(a: Segment, b: Segment, gap: float) -> bool:
+    boxes_meet = (
+        min(a[0], a[2]) - max(b[0], b[2]) < gap
+        and min(b[0], b[2]) - max(a[0], a[2]) < gap
+        and min(a[1], a[3]) - max(b[1], b[3]) < gap
+        and min(b[1], b[3]) - max(a[1], a[3]) < gap
+    )
+    return boxes_meet and (
+        point_distance(a[0], a[1], b) < gap
+        or point_distance(a[2], a[3], b) < gap
+        or point_distance(b[0], b[1], a) < gap
+        or point_distance(b[2], b[3], a) < gap
+        or (_straddles(a, b) and _straddles(b, a))
+    )
+
+
+@inner
+def obstructs(other: Segment, move: Segment, gaps: Gaps) -> bool:
+    """Whether a robot anywhere on `other` forbids the move. One already near may move away."""
+    if not nearer_than(move, other, gaps.planned):
+        return False
+    at_start = point_distance(move[0], move[1], other)
+    return at_start < gaps.least or nearer_than(move, other, at_start - 1e-9)
+
+
+@kernel
+def obstructing(others: NDArray, moves: NDArray, gaps: Gaps) -> NDArray:
+    """For each of `others`, whether it forbids any of `moves`."""
+    found = np.zeros(len(others), np.bool_)
+    for i in range(len(others)):
+        for j in range(len(moves)):
+            if obstructs(row(others, i), row(moves, j), gaps):
+                found[i] = True
+                break
+    return found
+
+
+def within(others: NDArray, segments: NDArray, gap: float) -> NDArray:
+    """For each of `others`, whether it is nearer than `gap` to any of `segments`."""
+    return obstructing(others, segments, Gaps(gap, gap))

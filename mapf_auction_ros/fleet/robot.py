@@ -1,0 +1,104 @@
+"""What the coordinator knows of one robot."""
+
+import math
+from dataclasses import dataclass
+from enum import Enum, auto
+
+from numpy.typing import NDArray
+
+from mapf_auction_ros.fleet.geometry import Point
+
+
+class Outcome(Enum):
+    REACHED = auto()
+    REFUSED = auto()
+    WITHDRAWN = auto()
+
+
+@dataclass(eq=False)
+class Goal:
+    asked: Point
+    yaw: float | None
+    is_task: bool = False  # any robot will do
+    accepted: bool = False  # from then on a change of map makes it wait, and never refuses it
+    number: int = 0  # the earlier of two goals at one place goes first
+    point: Point | None = None  # where the robot will stand; None while the map has no such spot
+    robot: str = ""
+    outcome: Outcome | None = None
+    reason: str = ""  # for the outcome, or for having no point
+
+
+class Condition(Enum):
+    UNSEEN = auto()
+    FINISHING = auto()  # may be driving a clearance from before the planner started
+    STOPPING = auto()  # told to stop; its clearance stays blocked until it has
+    STOPPED = auto()  # holds only the spot where it is
+    TRACKED = auto()
+    STALLED = auto()
+    SILENT = auto()
+    LEAVING = auto()  # no longer listed; its clearance stays blocked a little longer
+
+
+ON_ROUTE = (Condition.TRACKED, Condition.STALLED, Condition.SILENT)
+
+
+@dataclass
+class Sighting:
+    """The latest pose, and what the stream of poses has shown."""
+
+    x: float
+    y: float
+    yaw: float
+    stamp: float  # by the robot's clock
+    time: float  # by ours
+    heard: float
+    still_at: Point
+    still_since: float
+    reports_at_rest: bool = False
+    ignored_stamp: float = math.inf
+
+
+@dataclass
+class Trouble:
+    """Why the last attempt to plan a robot failed."""
+
+    reason: str
+    blocker: str
+    failures: int
+    retry_at: float
+    budget: float
+
+
+@dataclass(eq=False)
+class Robot:
+    name: str
+    index: int = -1
+    condition: Condition = Condition.UNSEEN
+    since: float = 0.0  # in this condition
+    cause: str = ""  # why it was told to stop
+    may_be_driving: bool = False  # so silence does not show that it has stopped
+    too_close_to: str = ""
+    seen: Sighting | None = None
+    cleared_at: float = 0.0  # when it was last cleared from a standstill
+    goal: Goal | None = None
+    queued_behind: str = ""
+    needs_plan: bool = False
+    trouble: Trouble | None = None
+    tail: NDArray | None = None  # in a rolling window: the unreserved rest of its way
+    goals_reached: int = 0
+    refusal: str = ""  # why its latest goal was refused
+    pose_refusal: str = ""
+    obstructed_at: float | None = None  # when an obstacle appeared in its clearance
+
+    def shift_time(self, jump: float) -> None:
+        self.since += jump
+        self.cleared_at += jump
+        if self.obstructed_at is not None:
+            self.obstructed_at += jump
+        if self.trouble:
+            self.trouble.retry_at += jump
+        if seen := self.seen:
+            seen.time += jump
+            seen.heard += jump
+            seen.still_since += jump
+            seen.stamp += min(jump, 0.0)

@@ -1,0 +1,74 @@
+"""When to plan in a rolling window rather than by whole paths."""
+
+import math
+
+from mapf_auction_ros.fleet.fleet_settings import FleetSettings
+from mapf_auction_ros.fleet.geometry import Point
+from mapf_auction_ros.fleet.robot import Robot
+from mapf_auction_ros.fleet.snapshot import Snapshot
+from mapf_auction_ros.maps.lattice import Lattice
+from mapf_auction_ros.planning.rolling import RollingPlanner
+
+CROWD = 50  # robots
+CROWDED_SHARE = 0.08  # of the vertices
+SHORTEST_PERIOD = 0.2  # seconds between rounds
+PATIENCE = 100  # steps without leaving its neighbourhood, after which a robot needs a whole path
+NEIGHBOURHOOD = 4  # spacings
+
+
+class RollingPolicy:
+    """A window moves a crowd best, but cannot solve puzzles: for those it hands back for a while."""
+
+    def __init__(self, robots: list[Robot]) -> None:
+        self.robots = robots
+        self._planner: RollingPlanner | None = None
+        self._made_for: tuple[Lattice, str] | None = None
+        self._last_round = self._suspended_until = -math.inf
+        self._lingering: dict[str, tuple[Point, Point, float]] = {}  # goal, where, since
+
+    def is_on(self, settings: FleetSettings, lattice: Lattice, now: float) -> bool:
+        if settings.planning == "whole" or now < self._suspended_until:
+            return False
+        crowd = max(CROWD, CROWDED_SHARE * lattice.graph.free.sum())
+        return bool(settings.planning == "rolling" or len(self.robots) >= crowd)
+
+    def is_due(self, settings: FleetSettings, lattice: Lattice, now: float) -> bool:
+        if now - self._last_round < max(SHORTEST_PERIOD, lattice.spacing / settings.speed / 2):
+            return False
+        self._last_round = now
+        return True
+
+    def planner(self, settings: FleetSettings, lattice: Lattice) -> RollingPlanner:
+        if self._planner is None or self._made_for != (lattice, settings.auctioneer):
+            self._made_for = lattice, settings.auctioneer
+            self._planner = RollingPlanner(
+                lattice.graph, seed=settings.seed, rotations=False, auctioneer=settings.auctioneer
+            )
+        return self._planner
+
+    def note_progress(self, snapshot: Snapshot, now: float) -> None:
+        spacing = snapshot.footprints.lattice.spacing
+        patience = PATIENCE * spacing / snapshot.settings.speed
+        lingering = {}
+        for robot in self.robots:
+            if (
+                robot.needs_plan
+                and robot.index in snapshot.goals
+                and not snapshot.frozen[robot.index]
+            ):
+                goal, here = snapshot.goals[robot.index], tuple(snapshot.cut_points[robot.index])
+                record = self._lingering.get(robot.name)
+                if (
+                    not record
+                    or record[0] != goal
+                    or math.dist(record[1], here) > NEIGHBOURHOOD * spacing
+                ):
+                    record = goal, here, now
+                lingering[robot.name] = record
+        self._lingering = lingering
+        if any(now - since > patience for _, _, since in lingering.values()):
+            self._suspended_until, self._lingering = now + patience, {}
+
+    def reset_clock(self) -> None:
+        self._last_round = self._suspended_until = -math.inf
+        self._lingering = {}

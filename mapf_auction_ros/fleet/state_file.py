@@ -1,0 +1,125 @@
+"""Keep accepted goals across a restart.
+
+The file is JSON: `version` 1, `paused`, and `goals`, each with `robot` (empty for a task), `x`,
+`y`, `yaw` (null for any heading), `task`, `placed` and `reached`.
+"""
+
+import itertools
+import json
+import math
+import os
+from pathlib import Path
+from typing import Any
+
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.fleet.coordinator import Coordinator
+from mapf_auction_ros.fleet.robot import Goal, Outcome
+from mapf_auction_ros.maps.text import read_text
+
+VERSION = 1
+_FIELDS = {"robot": (str,), "x": (int, float), "y": (int, float), "yaw": (int, float, type(None))}
+_FIELDS |= dict.fromkeys(("task", "placed", "reached"), (bool,))
+
+
+class StateFile:
+    def __init__(self, path: Path, fleet: Coordinator) -> None:
+        self.path, self._fleet = path, fleet
+        self.problem = ""  # with the file as found; it stays for the operator to see
+        self.write_problem = ""
+        self._saved_changes = -1
+        self._unlisted: list[dict[str, Any]] = []  # goals of robots that are not in the fleet now
+
+    def restore(self) -> None:
+        """Load the goals. A file that cannot be read is renamed, and none of it is used."""
+        if not self.path.exists():
+            return
+        if not self.path.is_file():
+            raise InputError(f"state_file {self.path} is not a file")
+        try:
+            state = _parse(read_text(self.path))
+        except (ValueError, RecursionError, OverflowError) as error:
+            names = (
+                self.path.with_name(f"{self.path.name}.damaged-{n}") for n in itertools.count(1)
+            )
+            kept = next(name for name in names if not name.exists())
+            try:
+                self.path.rename(kept)
+            except OSError as failure:
+                raise InputError(f"state_file {self.path}: {error}; {failure.strerror}") from None
+            self.problem = (
+                f"state_file {self.path} is unusable ({error}); it is kept as {kept.name}"
+            )
+            return
+        self._fleet.pause(state["paused"])
+        self._unlisted = state["goals"]
+        self.hand_out()
+
+    def hand_out(self) -> None:
+        """Give the stored goals to those of their robots that are in the fleet."""
+        fleet, entries, self._unlisted = self._fleet, self._unlisted, []
+        for entry in entries:
+            robot = fleet.by_name.get(entry["robot"])
+            goal = Goal(
+                (float(entry["x"]), float(entry["y"])), entry["yaw"], entry["task"], entry["placed"]
+            )
+            goal.outcome = Outcome.REACHED if entry["reached"] else None
+            if robot:
+                fleet.desk.give(robot, goal)
+            elif goal.is_task:
+                fleet.desk.tasks.append(goal)
+            else:
+                self._unlisted.append(entry)
+
+    def save(self) -> None:
+        """Write the goals if they have changed. A crash leaves the old file or the new, whole."""
+        fleet = self._fleet
+        if self._saved_changes == fleet.desk.changes:
+            return
+        goals = sorted((robot.goal for robot in fleet.robots if robot.goal), key=lambda g: g.number)
+        entries = [_entry(goal) for goal in (*goals, *fleet.desk.tasks)] + self._unlisted
+        text = json.dumps({"version": VERSION, "paused": fleet.paused, "goals": entries})
+        draft = self.path.with_name(self.path.name + ".new")
+        try:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+            with draft.open("w", encoding="utf-8") as file:
+                file.write(text)
+                file.flush()
+                os.fsync(file.fileno())
+            draft.replace(self.path)
+            folder = os.open(self.path.parent, os.O_RDONLY)
+            try:
+                os.fsync(folder)
+            finally:
+                os.close(folder)
+        except OSError as error:
+            self.write_problem = f"state_file {self.path} cannot be written: {error.strerror}"
+        else:
+            self._saved_changes, self.write_problem = fleet.desk.changes, ""
+
+
+def _entry(goal: Goal) -> dict[str, Any]:
+    return {
+        "robot": goal.robot,
+        "x": goal.asked[0],
+        "y": goal.asked[1],
+        "yaw": goal.yaw,
+        "task": goal.is_task,
+        "placed": goal.accepted,
+        "reached": goal.outcome is Outcome.REACHED,
+    }
+
+
+def _parse(text: str) -> dict[str, Any]:
+    state = json.loads(text)
+    if not isinstance(state, dict) or "version" not in state:
+        raise ValueError("it has no version")
+    if state["version"] != VERSION:
+        raise ValueError(f"its version is {state['version']!r}; this release reads {VERSION}")
+    if not isinstance(state.get("paused"), bool) or not isinstance(state.get("goals"), list):
+        raise ValueError("it lacks paused or goals")
+    for number, entry in enumerate(state["goals"], 1):
+        for key, kinds in _FIELDS.items():
+            value = entry.get(key, ...) if isinstance(entry, dict) else ...
+            if type(value) not in kinds or (float in kinds and not math.isfinite(value or 0)):
+                raise ValueError(f"goal {number} has no valid {key}")
+    return state

@@ -1,0 +1,46 @@
+"""Compile every kernel, so that no goal ever waits for the compiler."""
+
+import time
+
+import numpy as np
+
+from mapf_auction_ros.fleet.coordinator import Coordinator
+from mapf_auction_ros.fleet.fleet_settings import FleetSettings
+from mapf_auction_ros.fleet.outputs import take_clearances, take_paths
+from mapf_auction_ros.maps.floor import Floor
+from mapf_auction_ros.maps.grid import OccupancyMap
+from mapf_auction_ros.maps.lattice_builder import build_lattice
+from mapf_auction_ros.maps.warmup import compile_map_kernels
+from mapf_auction_ros.planning.rolling import compile_rolling_kernels
+from mapf_auction_ros.planning.warmup import compile_kernels
+
+
+def compile_all_kernels() -> None:
+    compile_kernels()
+    compile_rolling_kernels()
+    compile_map_kernels()
+    _plan_for_one_robot()
+
+
+def _plan_for_one_robot() -> None:
+    settings = FleetSettings(settle_time=0.1)
+    floor = Floor(
+        OccupancyMap(np.zeros((30, 30), np.int8), 0.1, (0.0, 0.0, 0.0)), settings.robot_radius
+    )
+    fleet = Coordinator(settings)
+    fleet.set_robots(["robot"], 0.0)
+    fleet.set_lattice(build_lattice(floor, settings.margin), 0.0)
+    fleet.set_goal("robot", 2.0, 2.0, None)
+    for now in (1.0, 2.0, 3.0, 4.0):
+        fleet.report_pose("robot", 1.0, 1.0, 0.0, now, now)
+        fleet.tick(now)
+        if round_ := fleet.start_round(now):
+            fleet.finish_round(round_.run(lambda: 0.0), now)
+        list(take_clearances(fleet))
+        list(take_paths(fleet))
+
+
+if __name__ == "__main__":
+    began = time.monotonic()
+    compile_all_kernels()
+    print(f"kernels ready in {time.monotonic() - began:.0f} s")

@@ -1,0 +1,91 @@
+"""Watch a running fleet from outside, as RViz would, and keep what was seen."""
+
+import dataclasses
+from functools import partial
+
+import numpy as np
+import rclpy
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import OccupancyGrid, Path
+from numpy.typing import NDArray
+from rclpy.signals import SignalHandlerOptions
+
+from mapf_auction_ros.maps.grid import OccupancyMap
+from mapf_auction_ros.ros.convert import LATCHED, map_from_message, now_of, path_rows, yaw_of
+from mapf_auction_ros.ros.runner import make_executor
+
+
+@dataclasses.dataclass(frozen=True)
+class Frame:
+    time: float
+    poses: dict[str, tuple[float, float, float]]
+    goals: dict[str, tuple[float, float, float]]
+    paths: dict[str, NDArray]
+    clearances: dict[str, NDArray]
+    goals_reached: int
+    contacts: int
+    closest: float
+
+
+class FleetRecorder:
+    def __init__(self, namespace: str, names: list[str]) -> None:
+        rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
+        node = self._node = rclpy.create_node("recorder", namespace=namespace)
+        self.grid: OccupancyMap | None = None
+        self._referee = f"{namespace.lstrip('/')}/simulator: referee"
+        self._latest = latest = Frame(0.0, {}, {}, {}, {}, 0, 0, np.inf)
+        node.create_subscription(OccupancyGrid, "map", self._on_map, LATCHED)
+        node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 10)
+        for name in names:
+            for topic, store in (("pose", latest.poses), ("goal", latest.goals)):
+                node.create_subscription(
+                    PoseStamped, f"{name}/{topic}", partial(_keep_pose, store, name), 1
+                )
+            for topic, paths in (("path", latest.paths), ("cleared_path", latest.clearances)):
+                node.create_subscription(
+                    Path, f"{name}/{topic}", partial(_keep_path, paths, name), LATCHED
+                )
+        self._executor = make_executor()
+        self._executor.add_node(node)
+
+    def watch(self, seconds: float) -> Frame:
+        end = now_of(self._node) + seconds
+        while (left := end - now_of(self._node)) > 0:
+            self._executor.spin_once(left)
+        latest = self._latest
+        return dataclasses.replace(
+            latest,
+            time=now_of(self._node),
+            poses=dict(latest.poses),
+            goals=dict(latest.goals),
+            paths=dict(latest.paths),
+            clearances=dict(latest.clearances),
+        )
+
+    def close(self) -> None:
+        self._executor.shutdown()
+        self._node.destroy_node()
+        rclpy.shutdown()
+
+    def _on_map(self, message: OccupancyGrid) -> None:
+        self.grid = map_from_message(message)
+
+    def _on_diagnostics(self, message: DiagnosticArray) -> None:
+        for entry in message.status:
+            if entry.name == self._referee:
+                values = {pair.key: pair.value for pair in entry.values}
+                self._latest = dataclasses.replace(
+                    self._latest,
+                    goals_reached=int(values["goals_reached"]),
+                    contacts=int(values["contacts"]) + int(values["wall_contacts"]),
+                    closest=float(values["closest"]),
+                )
+
+
+def _keep_pose(store: dict, name: str, message: PoseStamped) -> None:
+    store[name] = message.pose.position.x, message.pose.position.y, yaw_of(message.pose.orientation)
+
+
+def _keep_path(store: dict, name: str, message: Path) -> None:
+    store[name] = path_rows(message)

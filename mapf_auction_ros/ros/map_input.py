@@ -1,0 +1,94 @@
+"""Receive maps, and lay lattices over them off the executor's thread."""
+
+import queue
+import threading
+from collections.abc import Iterator
+
+from nav_msgs.msg import OccupancyGrid
+from rclpy.event_handler import SubscriptionEventCallbacks
+from rclpy.node import Node
+from rclpy.qos import qos_profile_sensor_data
+
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.fleet.fleet_settings import FleetSettings
+from mapf_auction_ros.fleet.map_changes import LatticeKeeper
+from mapf_auction_ros.maps.floor import Floor
+from mapf_auction_ros.maps.grid import OccupancyMap
+from mapf_auction_ros.maps.lattice import Lattice
+from mapf_auction_ros.maps.lattice_builder import build_lattice
+from mapf_auction_ros.ros.convert import LATCHED, map_from_message
+from mapf_auction_ros.ros.planner_settings import PlannerSettings
+
+
+class MapInput:
+    def __init__(self, node: Node, settings: PlannerSettings, fleet: FleetSettings) -> None:
+        self.frame = ""  # of the first good map
+        self.refusal = ""
+        self._log, self._settings, self._fleet = node.get_logger(), settings, fleet
+        self._latest: OccupancyMap | None = None
+        self._maps: queue.SimpleQueue[OccupancyMap] = queue.SimpleQueue()
+        self._lattices: queue.SimpleQueue[Lattice] = queue.SimpleQueue()
+        # No one profile matches both a latched publisher's last map and a volatile publisher.
+        for qos in (LATCHED, 1, qos_profile_sensor_data):
+            quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
+            node.create_subscription(OccupancyGrid, "map", self._on_map, qos, event_callbacks=quiet)
+        threading.Thread(target=self._lay_lattices, daemon=True).start()
+
+    def take_lattices(self) -> Iterator[Lattice]:
+        while not self._lattices.empty():
+            yield self._lattices.get()
+
+    def _on_map(self, message: OccupancyGrid) -> None:
+        frame = message.header.frame_id.lstrip("/")
+        try:
+            grid = map_from_message(message)
+            if frame and self.frame and frame != self.frame:
+                raise InputError(f"its frame is {frame!r}, but the fleet works in {self.frame!r}")
+        except InputError as error:
+            self._refuse(error)
+            return
+        self.frame, self.refusal = self.frame or frame, ""
+        if self._latest is None or not grid.same_as(self._latest):
+            self._latest = grid
+            self._maps.put(grid)
+
+    def _refuse(self, error: Exception) -> None:
+        self.refusal = f"map refused: {error}"
+        self._log.error(self.refusal, throttle_duration_sec=1.0)
+
+    def _lay_lattices(self) -> None:
+        settings, keeper = self._settings, LatticeKeeper(self._build)
+        while True:
+            grid = self._maps.get()
+            if not self._maps.empty():
+                continue
+            try:
+                floor = Floor(
+                    grid,
+                    self._fleet.robot_radius,
+                    settings.occupied_threshold,
+                    settings.unknown_is_free,
+                    settings.map_is_costmap,
+                )
+                for lattice in keeper.lattices_for(floor):
+                    self._lattices.put(lattice)
+            except Exception as error:  # the next map must still find this thread alive
+                self._latest = None
+                self._refuse(error)
+
+    def _build(self, floor: Floor) -> Lattice:
+        pitch, origin = self._settings.lattice_pitch, self._settings.lattice_origin
+        lattice = build_lattice(
+            floor, self._fleet.margin, pitch or None, (origin[0], origin[1]) if origin else None
+        )
+        self._log.info(
+            f"lattice of {lattice.graph.free.sum()} vertices serves {lattice.coverage:.1%} of the floor"
+        )
+        if lattice.unserved:
+            self._log.warning(describe_unserved(lattice))
+        return lattice
+
+
+def describe_unserved(lattice: Lattice) -> str:
+    x, y, area = lattice.unserved[0]
+    return f"the lattice does not serve {len(lattice.unserved)} areas; the largest is {area:.1f} m2 at ({x:.1f}, {y:.1f})"

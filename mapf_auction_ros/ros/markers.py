@@ -1,0 +1,173 @@
+"""The fleet as RViz markers. Each message is the whole picture, so none goes stale."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from geometry_msgs.msg import Point
+from numpy.typing import NDArray
+from std_msgs.msg import ColorRGBA
+from visualization_msgs.msg import Marker, MarkerArray
+
+from mapf_auction_ros.fleet.coordinator import Coordinator
+from mapf_auction_ros.fleet.outputs import clearance, timed_path
+from mapf_auction_ros.fleet.palette import colour_of
+from mapf_auction_ros.fleet.status import Level, Status
+from mapf_auction_ros.maps.lattice import Lattice
+
+GREY, AMBER, RED = (0.45, 0.5, 0.58), (1.0, 0.6, 0.0), (0.9, 0.1, 0.1)
+INK = (0.1, 0.1, 0.15)
+MOST_UNSERVED = 100
+
+
+@dataclass
+class RobotView:
+    """Copied from the coordinator, so that markers can be built on another thread."""
+
+    name: str
+    pose: tuple[float, float, float]
+    goal: tuple[float, float] | None
+    path: NDArray
+    clearance: NDArray
+    status: Status
+
+
+def robot_views(fleet: Coordinator, statuses: dict[str, Status]) -> list[RobotView]:
+    return [
+        RobotView(
+            name,
+            (robot.seen.x, robot.seen.y, robot.seen.yaw),
+            robot.goal.point if robot.goal else None,
+            timed_path(fleet, robot),
+            clearance(fleet, robot),
+            statuses[name],
+        )
+        for name, robot in fleet.by_name.items()
+        if robot.seen
+    ]
+
+
+def fleet_markers(
+    lattice: Lattice, views: list[RobotView], frame: str, time_height: float, now: float
+) -> MarkerArray:
+    markers = [Marker(action=Marker.DELETEALL), *_lattice_markers(lattice)]
+    places = {view.name: view.pose[:2] for view in views}
+    for view in views:
+        markers += _robot_markers(view, lattice.floor.radius, places)
+        markers += _path_markers(view, lattice.floor.radius, time_height, now)
+    for number, marker in enumerate(markers):
+        marker.id, marker.header.frame_id = number, frame
+    return MarkerArray(markers=markers)
+
+
+def _robot_markers(
+    view: RobotView, radius: float, places: dict[str, tuple[float, float]]
+) -> Iterator[Marker]:
+    (x, y, yaw), colour, status = view.pose, colour_of(view.name), view.status
+    yield _marker(
+        "robots",
+        Marker.CYLINDER,
+        colour,
+        (2 * radius, 2 * radius, radius / 2),
+        at=(x, y, radius / 4),
+    )
+    nose = [
+        (x, y, 0.55 * radius),
+        (x + radius * math.cos(yaw), y + radius * math.sin(yaw), 0.55 * radius),
+    ]
+    yield _line("robots", INK, radius / 5, nose)
+    ink = {Level.OK: INK, Level.WARNING: AMBER, Level.ERROR: RED}[status.level]
+    label = _marker(
+        "names",
+        Marker.TEXT_VIEW_FACING,
+        ink,
+        (0.0, 0.0, 1.2 * radius),
+        at=(x, y + 1.8 * radius, 2 * radius),
+    )
+    label.text = view.name if status.level is Level.OK else f"{view.name}\n{status.state}"
+    if other := places.get(status.waiting_for):
+        label.text += f"\nwaits for {status.waiting_for}"
+        yield _line("waits", AMBER, radius / 5, [(x, y, radius), (*other, radius)])
+    yield label
+    if view.goal:
+        yield _marker("goals", Marker.CUBE, colour, (radius, radius, 0.02), at=(*view.goal, 0.02))
+
+
+def _path_markers(
+    view: RobotView, radius: float, time_height: float, now: float
+) -> Iterator[Marker]:
+    colour, times = colour_of(view.name), view.path[:, 3]
+    if len(times) > 1 and times[-1] > now:
+        here = [np.interp(now, times, axis) for axis in view.path.T[:2]]
+        ahead = [(*here, 0.0, now), *view.path[times > now].tolist()]
+        yield _line(
+            "paths",
+            colour,
+            radius / 5,
+            [(x, y, 0.03 + (t - now) * time_height) for x, y, _, t in ahead],
+        )
+    if len(view.clearance) > 1:
+        band = _line(
+            "clearances",
+            colour,
+            1.4 * radius,
+            [(x, y, 0.01) for x, y in view.clearance[:, :2].tolist()],
+        )
+        band.color.a = 0.4
+        yield band
+
+
+@lru_cache(maxsize=1)
+def _lattice_markers(lattice: Lattice) -> list[Marker]:
+    ends = [(x, y, 0.005) for x, y in _lanes(lattice).reshape(-1, 2).tolist()]
+    markers = (
+        [_line("lattice", GREY, lattice.floor.radius / 15, ends, Marker.LINE_LIST)] if ends else []
+    )
+    for x, y, area in lattice.unserved[:MOST_UNSERVED]:
+        side = 2 * math.sqrt(area / math.pi)
+        markers.append(
+            _marker("unserved", Marker.CYLINDER, RED, (side, side, 0.01), at=(x, y, 0.0))
+        )
+        markers[-1].color.a = 0.25
+    return markers
+
+
+def _lanes(lattice: Lattice) -> NDArray:
+    """The edges, with those that continue each other joined: a tenth of the points to send."""
+    runs: dict[tuple[int, float], int] = {}  # by last vertex and direction: the first vertex
+    edges = np.sort(lattice.edges, axis=1)
+    steps = np.diff(lattice.points[edges], axis=1)[:, 0]
+    angles = np.arctan2(steps[:, 1], steps[:, 0]).round(4)
+    for (a, b), angle in sorted(zip(edges.tolist(), angles.tolist())):
+        runs[b, angle] = runs.pop((a, angle), a)
+    return lattice.points[np.array([(a, b) for (b, _), a in runs.items()], int).reshape(-1, 2)]
+
+
+def _marker(
+    namespace: str,
+    kind: int,
+    colour: Sequence[float],
+    scale: Sequence[float],
+    at: Sequence[float] = (0.0, 0.0, 0.0),
+) -> Marker:
+    marker = Marker(
+        ns=namespace, type=kind, color=ColorRGBA(r=colour[0], g=colour[1], b=colour[2], a=1.0)
+    )
+    marker.scale.x, marker.scale.y, marker.scale.z = map(float, scale)
+    position = marker.pose.position
+    position.x, position.y, position.z = map(float, at)
+    return marker
+
+
+def _line(
+    namespace: str,
+    colour: Sequence[float],
+    width: float,
+    points: Sequence[Sequence[float]],
+    kind: int = Marker.LINE_STRIP,
+) -> Marker:
+    marker = _marker(namespace, kind, colour, (width, 0.0, 0.0))
+    marker.points = [Point(x=float(x), y=float(y), z=float(z)) for x, y, z in points]
+    return marker

@@ -1,0 +1,197 @@
+"""The planner node: it carries messages to and from the coordinator."""
+
+import sys
+import time
+from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
+
+from geometry_msgs.msg import PoseStamped
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+from std_srvs.srv import SetBool
+
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.fleet.coordinator import Coordinator
+from mapf_auction_ros.fleet.fleet_settings import FleetSettings
+from mapf_auction_ros.fleet.outputs import take_clearances, take_paths
+from mapf_auction_ros.fleet.snapshot import Result
+from mapf_auction_ros.fleet.state_file import StateFile
+from mapf_auction_ros.fleet.status import fleet_status
+from mapf_auction_ros.fleet.warmup import compile_all_kernels
+from mapf_auction_ros.ros import interfaces
+from mapf_auction_ros.ros.convert import now_of, path_message
+from mapf_auction_ros.ros.map_input import MapInput
+from mapf_auction_ros.ros.parameters import declare
+from mapf_auction_ros.ros.planner_settings import PlannerSettings
+from mapf_auction_ros.ros.pose_sources import PoseSources
+from mapf_auction_ros.ros.reports import Reports
+from mapf_auction_ros.ros.robot_channel import RobotChannel
+
+TICK = 0.01
+REPORT_PERIOD = 0.5
+PATHS_PER_TICK = 8  # so that a burst of new stamps cannot delay a clearance
+GOAL_DEPTH = 1000
+
+
+class Planner(Node):
+    def __init__(self) -> None:
+        super().__init__("planner")
+        self._settings = declare(self, PlannerSettings, self._on_settings)
+        fleet_settings = declare(self, FleetSettings, lambda new: self._fleet.configure(new))
+        self._poses = PoseSources(self, self._on_pose, self._on_bad_pose)
+        self.get_logger().info("loading kernels; after an install they are compiled first")
+        compile_all_kernels()
+        self._fleet = Coordinator(fleet_settings, self._poses.settings.pose_source == "amcl_pose")
+        self._maps = MapInput(self, self._settings, fleet_settings)
+        self._channels: dict[str, RobotChannel] = {}
+        self._early_goals: list[tuple[str, PoseStamped]] = []
+        self._state = self._open_state_file()
+        self._on_settings(self._settings)
+        self._reports = Reports(self, self._fleet)
+        self._typed_reports = self._typed_requests = None
+        if interfaces.ARE_BUILT:
+            from mapf_auction_ros.ros.typed_reports import TypedReports
+            from mapf_auction_ros.ros.typed_requests import TypedRequests
+
+            self._typed_reports = TypedReports(self, self._fleet)
+            self._typed_requests = TypedRequests(self, self._fleet, self._poses)
+        self._worker = ThreadPoolExecutor(1)
+        self._round: Future[Result] | None = None
+        self.create_subscription(
+            PoseStamped, "fleet/goal", lambda goal: self._on_goal("", goal), GOAL_DEPTH
+        )
+        self.create_service(SetBool, "fleet/pause", self._serve_pause)
+        # Steady timers: the node must answer and report while simulated time stands still.
+        steady = Clock(clock_type=ClockType.STEADY_TIME)
+        self.create_timer(TICK, self._tick, clock=steady)
+        self.create_timer(REPORT_PERIOD, self._report, clock=steady)
+        self.get_logger().info(f"ready for {len(self._settings.robots)} robots")
+
+    def close(self) -> None:
+        self._fleet.dispatcher.abandon()
+        self._worker.shutdown()
+        self._reports.close()
+        if self._typed_requests:
+            self._typed_requests.close()
+        if self._state:
+            self._state.save()
+
+    def _open_state_file(self) -> StateFile | None:
+        if not self._settings.state_file:
+            return None
+        state = StateFile(Path(self._settings.state_file).expanduser(), self._fleet)
+        state.restore()
+        if state.problem:
+            self.get_logger().error(state.problem)
+        return state
+
+    def _on_settings(self, settings: PlannerSettings) -> None:
+        self._settings, listed = settings, set(self._fleet.by_name)
+        self._fleet.set_robots(settings.robots, now_of(self))
+        for name in listed - set(settings.robots):
+            self._poses.remove(name)
+        for name in settings.robots:
+            if name not in listed:
+                self._poses.add(name)
+            if name not in self._channels:
+                self._channels[name] = RobotChannel(self, name, self._on_goal, self._cancel)
+        if self._state:
+            self._state.hand_out()
+
+    def _on_pose(self, name: str, x: float, y: float, yaw: float, stamp: float) -> None:
+        try:
+            self._fleet.report_pose(name, x, y, yaw, stamp, now_of(self))
+        except InputError as error:
+            self._on_bad_pose(name, str(error))
+
+    def _on_bad_pose(self, name: str, reason: str) -> None:
+        self._fleet.by_name[name].pose_refusal = reason
+        self.get_logger().warning(f"pose of {name} refused: {reason}", throttle_duration_sec=5.0)
+
+    def _on_goal(self, name: str, message: PoseStamped) -> None:
+        try:
+            self._fleet.set_goal(name, *self._poses.to_map(message, name or None))
+        except InputError as error:
+            if self._fleet.lattice is None and len(self._early_goals) < GOAL_DEPTH:
+                self._early_goals.append((name, message))  # its frame may turn out to be the map's
+            else:
+                self._fleet.desk.note_refusal(self._fleet.by_name.get(name), str(error))
+        else:
+            if name:
+                self._early_goals = [early for early in self._early_goals if early[0] != name]
+
+    def _cancel(self, name: str) -> bool:
+        robot = self._fleet.by_name.get(name)
+        if not robot or not robot.goal:
+            return False
+        self._fleet.withdraw(robot.goal)
+        return True
+
+    def _serve_pause(
+        self, request: SetBool.Request, response: SetBool.Response
+    ) -> SetBool.Response:
+        self._fleet.pause(request.data)
+        response.success = True
+        response.message = (
+            "robots stop at the ends of their clearances" if request.data else "resumed"
+        )
+        return response
+
+    def _tick(self) -> None:
+        fleet, now = self._fleet, now_of(self)
+        self._take_maps(now)
+        self._plan(now)
+        fleet.tick(now)
+        if self._state:
+            self._state.save()  # before any robot acts on a goal
+        frame = self._poses.map_frame
+        for name, rows in take_clearances(fleet):
+            self._channels[name].cleared_path.publish(path_message(frame, now, rows.tolist()))
+        for name, rows in take_paths(fleet, PATHS_PER_TICK):
+            self._channels[name].path.publish(path_message(frame, now, rows.tolist()))
+        if self._typed_requests:
+            self._typed_requests.poll()
+        while fleet.warnings:
+            self.get_logger().warning(fleet.warnings.popleft())
+        self._reports.paint(frame, self._settings.time_height, now)
+
+    def _take_maps(self, now: float) -> None:
+        for lattice in self._maps.take_lattices():
+            self._poses.map_frame = self._maps.frame or self._poses.map_frame
+            self._fleet.set_lattice(lattice, now)
+            early_goals, self._early_goals = self._early_goals, []
+            for name, message in early_goals:
+                self._on_goal(name, message)
+
+    def _plan(self, now: float) -> None:
+        if self._round and self._round.done():
+            finished, self._round = self._round, None
+            if error := finished.exception():
+                self.get_logger().error(
+                    f"a round of planning failed: {error!r}", throttle_duration_sec=1.0
+                )
+            revision = self._fleet.finish_round(
+                Result(None, {}) if error else finished.result(), now
+            )
+            if revision and self._typed_reports:
+                self._typed_reports.publish_plan(revision, self._poses.map_frame, now)
+            return  # clearances catch up before the next round holds them at its cut
+        if round_ := self._fleet.start_round(now):
+            self._round = self._worker.submit(round_.run, time.perf_counter)
+
+    def _report(self) -> None:
+        now = now_of(self)
+        statuses = fleet_status(self._fleet, now)
+        problems = [self._state.problem, self._state.write_problem] if self._state else []
+        self._reports.diagnose(statuses, [self._maps.refusal, *problems], now)
+        if self._typed_reports and self._typed_requests:
+            self._typed_reports.publish_status(statuses, self._poses.map_frame, now)
+            self._typed_requests.send_feedback(statuses)
+        for name in self._channels.keys() - {robot.name for robot in self._fleet.robots}:
+            self._channels.pop(name).close()
+
+
+def create_node() -> Node:
+    # While a worker runs Python, each call into rclpy costs the executor one switch interval.
+    sys.setswitchinterval(0.0005)
+    return Planner()

@@ -1,0 +1,40 @@
+"""The planner node's parameters beyond those of the coordinator and the pose sources."""
+
+from dataclasses import dataclass
+
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.fleet.settings import setting
+from mapf_auction_ros.ros.parameters import check_robot_names
+
+DEFAULT_ROBOTS = tuple(f"robot{i}" for i in range(8))
+
+
+@dataclass(frozen=True)
+class PlannerSettings:
+    robots: tuple[str, ...] = setting(DEFAULT_ROBOTS, "Names of the robots", live=True)
+    occupied_threshold: int = setting(
+        65, "Map cells of this value or more are obstacles", low=1, high=100
+    )
+    unknown_is_free: bool = setting(False, "Whether robots may drive over unknown cells")
+    map_is_costmap: bool = setting(
+        False, "The map is an inflated Nav2 costmap: only its lethal cells are obstacles"
+    )
+    lattice_pitch: float = setting(
+        0.0, "Distance between lanes, in metres; 0 fits the lanes to the map", low=0.0, high=100.0
+    )
+    lattice_origin: tuple[float, ...] = setting(
+        (), "[x, y] of one vertex, in the map's frame, with lattice_pitch"
+    )
+    state_file: str = setting("", "File that keeps accepted goals across a restart; empty for none")
+    time_height: float = setting(
+        0.0,
+        "Metres of height per second at which markers draw paths; 0 is flat",
+        low=0.0,
+        high=10.0,
+        live=True,
+    )
+
+    def __post_init__(self) -> None:
+        check_robot_names(self.robots)
+        if len(self.lattice_origin) not in (0, 2):
+            raise InputError("lattice_origin must be [x, y]")

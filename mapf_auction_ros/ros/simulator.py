@@ -1,0 +1,161 @@
+"""The simulator node: a stub fleet with a referee, and faults on demand."""
+
+import math
+import time
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+
+from nav_msgs.msg import OccupancyGrid
+from rclpy.clock import Clock, ClockType
+from rclpy.node import Node
+from rosgraph_msgs.msg import Clock as ClockMessage
+from std_srvs.srv import Trigger
+
+from mapf_auction_ros.fleet.settings import setting
+from mapf_auction_ros.fleet.status import Level
+from mapf_auction_ros.maps.floor import Floor
+from mapf_auction_ros.maps.generate import warehouse_map
+from mapf_auction_ros.maps.map_server import load_map
+from mapf_auction_ros.ros.convert import LATCHED, map_to_message, now_of, pose_message, to_stamp
+from mapf_auction_ros.ros.diagnostics import Diagnostics
+from mapf_auction_ros.ros.parameters import check_robot_names, declare
+from mapf_auction_ros.ros.planner_settings import DEFAULT_ROBOTS
+from mapf_auction_ros.ros.simulated_channel import SimulatedChannel
+from mapf_auction_ros.sim.errands import Errands
+from mapf_auction_ros.sim.world import DRIVES, World
+
+LONGEST_STEP = 0.25  # seconds; a longer gap is the clock being set, or this process starved
+SLOW = 0.3
+
+
+@dataclass(frozen=True)
+class SimulatorSettings:
+    robots: tuple[str, ...] = setting(DEFAULT_ROBOTS, "Names of the robots", live=True)
+    robot_radius: float = setting(0.22, "Radius of a robot, in metres", low=0.01, high=10.0)
+    speed: float = setting(0.5, "Top speed, in m/s", low=0.01, high=20.0)
+    turn_rate: float = setting(1.5, "Rate of turning, in rad/s", low=0.01, high=100.0)
+    map: str = setting("", "A map_server YAML file; empty for a generated warehouse")
+    map_frame: str = setting("map", "Frame of the map, poses and goals")
+    seed: int = setting(0, "Seed for starts, goals and faults", low=0, high=2**30)
+    drive: str = setting("cleared", "What the robots obey", choices=DRIVES)
+    stamped_cmd_vel: bool = setting(False, "With drive cmd_vel: take TwistStamped, not Twist")
+    goals: int = setting(-1, "Goals for each robot; -1 is without end", low=-1, high=10**9)
+    pose_rate: float = setting(20.0, "Poses and steps per second", low=1.0, high=200.0)
+    publish_clock: bool = setting(False, "Publish /clock, for nodes with use_sim_time")
+    clock_rate: float = setting(
+        1.0, "Speed of that clock; 0 pauses it", low=0.0, high=10.0, live=True
+    )
+    slow: tuple[str, ...] = setting((), "Fault: robots that drive at 30% speed", live=True)
+    stalled: tuple[str, ...] = setting((), "Fault: robots that do not move", live=True)
+    silent: tuple[str, ...] = setting((), "Fault: robots that send no pose", live=True)
+    pose_noise: float = setting(
+        0.0, "Fault: largest pose error, in metres", low=0.0, high=10.0, live=True
+    )
+    pose_loss: float = setting(0.0, "Fault: share of poses lost", low=0.0, high=1.0, live=True)
+
+    def __post_init__(self) -> None:
+        check_robot_names(self.robots)
+
+
+class Simulator(Node):
+    def __init__(self) -> None:
+        super().__init__("simulator")
+        settings = self._settings = declare(self, SimulatorSettings, self._on_settings)
+        with warnings.catch_warnings(record=True) as remarks:
+            grid = load_map(Path(settings.map)) if settings.map else warehouse_map()
+        for remark in remarks:
+            self.get_logger().warning(str(remark.message))
+        floor = Floor(grid, settings.robot_radius)
+        self._world = World(
+            floor, settings.speed, settings.turn_rate, settings.seed, settings.drive
+        )
+        self._errands = Errands(self._world, settings.goals)
+        self._channels: dict[str, SimulatedChannel] = {}
+        self._on_settings(settings)
+        self.create_publisher(OccupancyGrid, "map", LATCHED).publish(
+            map_to_message(grid, settings.map_frame)
+        )
+        self._diagnostics = Diagnostics(self)
+        self._stepped = time.monotonic()
+        self._time = 0.0 if settings.publish_clock else now_of(self)
+        if settings.publish_clock:
+            self._clock_out = self.create_publisher(ClockMessage, "/clock", 10)
+            self.create_service(Trigger, "~/reset_clock", self._reset_clock)
+        steady = Clock(clock_type=ClockType.STEADY_TIME)
+        self.create_timer(1 / settings.pose_rate, self._step, clock=steady)
+        self.create_timer(0.5, self._report, clock=steady)
+
+    def close(self) -> None:
+        self.get_logger().info(self._verdict())
+
+    def _on_settings(self, settings: SimulatorSettings) -> None:
+        self._settings = settings
+        for name in self._channels.keys() - set(settings.robots):
+            self._channels.pop(name).close()
+            del self._world.robots[name]
+            self._errands.goals.pop(name, None)
+        for name in settings.robots:
+            if name not in self._channels:
+                self._world.add(name)
+                self._channels[name] = SimulatedChannel(
+                    self,
+                    name,
+                    self._world.robots[name],
+                    settings.drive,
+                    settings.stamped_cmd_vel,
+                    lambda: self._time,
+                )
+            self._world.robots[name].effort = (
+                0.0 if name in settings.stalled else SLOW if name in settings.slow else 1.0
+            )
+
+    def _reset_clock(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        self._time, response.success = 0.0, True
+        return response
+
+    def _step(self) -> None:
+        settings, before, rng = self._settings, self._time, self._world.rng
+        if settings.publish_clock:
+            stepped, self._stepped = self._stepped, time.monotonic()
+            self._time += min(self._stepped - stepped, LONGEST_STEP) * settings.clock_rate
+            self._clock_out.publish(ClockMessage(clock=to_stamp(self._time)))
+        else:
+            self._time = now_of(self)
+        now = self._time
+        self._world.step(min(max(now - before, 0.0), LONGEST_STEP), now)
+        for name, channel in self._channels.items():
+            robot = self._world.robots[name]
+            if name not in settings.silent and rng.random() >= settings.pose_loss:
+                dx, dy = (
+                    rng.uniform(-1, 1, 2) * settings.pose_noise / math.sqrt(2)
+                    if settings.pose_noise
+                    else (0, 0)
+                )
+                channel.pose.publish(
+                    pose_message(settings.map_frame, robot.x + dx, robot.y + dy, robot.yaw, now)
+                )
+            # Goals are not latched: wait for a first path, which shows that a planner listens.
+            if channel.is_served and (goal := self._errands.next_goal(name, now)):
+                channel.goal.publish(pose_message(settings.map_frame, *goal, None, now))
+
+    def _verdict(self) -> str:
+        referee = self._world.referee
+        return f"{self._errands.reached.total()} goals reached, {referee.contacts + referee.wall_contacts} contacts"
+
+    def _report(self) -> None:
+        referee = self._world.referee
+        values = {
+            "goals_reached": self._errands.reached.total(),
+            "contacts": referee.contacts,
+            "wall_contacts": referee.wall_contacts,
+            "closest": f"{referee.closest:.3f}",
+        }
+        level = Level.ERROR if referee.contacts or referee.wall_contacts else Level.OK
+        self._diagnostics.publish(
+            [self._diagnostics.entry("referee", level, self._verdict(), values)]
+        )
+
+
+def create_node() -> Node:
+    return Simulator()

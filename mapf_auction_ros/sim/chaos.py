@@ -1,0 +1,270 @@
+"""Throw every kind of fault and request at a rehearsal, at random, and then let it finish.
+
+Faults keep to what the guarantee assumes: a robot is never put down where another could not be
+stopped in time, and an order to stop is not swallowed by a link that fails just then.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from mapf_auction_ros.fleet.geometry import Point
+from mapf_auction_ros.fleet.robot import ON_ROUTE, Goal, Outcome
+from mapf_auction_ros.fleet.state_file import StateFile
+from mapf_auction_ros.sim.rehearsal import Link, Rehearsal
+from mapf_auction_ros.sim.robot import SimRobot
+
+LONGEST_FAULT = 15.0  # seconds
+LONGEST_DELAY = 0.2
+REACTION = 1.2  # seconds within which a stray is heard of and others have stopped
+
+Undo = Callable[[], object] | None
+
+
+class Chaos:
+    def __init__(self, rehearsal: Rehearsal, state_path: Path, events_per_second: float) -> None:
+        self.rehearsal, self.world, self.rng = rehearsal, rehearsal.world, rehearsal.world.rng
+        self.rate, self.events = events_per_second, Counter[str]()
+        self.goals_reached = 0
+        self._state = StateFile(state_path, rehearsal.fleet)
+        self._undo: list[tuple[float, Undo]] = []
+        self._busy: set[str] = set()  # robots with a fault in progress
+        self._open: list[Goal] = []
+        self._fleet_size, self._joined, self._calm_until = len(self.world.robots), 0, 0.0
+        self._robot_faults = [
+            self._stall,
+            self._slow,
+            self._silence,
+            self._partition,
+            self._carry,
+            self._crowd,
+            self._pin,
+        ]
+        self._requests = [
+            self._replace_goal,
+            self._share_goal,
+            self._cancel,
+            self._impossible_goal,
+            self._task,
+        ]
+        self._fleet_faults = [
+            self._pause,
+            self._swap_robot,
+            self._restart,
+            self._set_clock,
+            self._change_link,
+        ]
+
+    def step(self) -> None:
+        rehearsal = self.rehearsal
+        for entry in [entry for entry in self._undo if entry[0] <= rehearsal.now]:
+            self._undo.remove(entry)
+            if entry[1]:
+                entry[1]()
+        if self.rng.random() < self.rate * rehearsal.duration:
+            self._happen()
+        for name, robot in rehearsal.fleet.by_name.items():
+            if (
+                robot.goal is None or robot.goal.outcome
+            ) and self.rng.random() < rehearsal.duration / 2:
+                self._replace_goal(name)
+        rehearsal.step()
+        self._count_arrivals()
+
+    def drain(self, seconds: float) -> bool:
+        """End all faults. Returns whether every open goal is then reached in time."""
+        self.rehearsal.run(max(0.0, self._calm_until - self.rehearsal.now))
+        while self._undo:
+            if undo := self._undo.pop(0)[1]:
+                undo()
+        fleet = self.rehearsal.fleet
+
+        def is_done() -> bool:
+            for robot in fleet.robots:  # the next in a queue goes only when the place is free
+                if robot.goal and robot.goal.outcome:
+                    fleet.withdraw(robot.goal)
+            self._count_arrivals()
+            return not self._open
+
+        return self.rehearsal.run(seconds, is_done)
+
+    def _count_arrivals(self) -> None:
+        self.goals_reached += sum(goal.outcome is Outcome.REACHED for goal in self._open)
+        self._open = [goal for goal in self._open if goal.outcome is None]
+
+    def _happen(self) -> None:
+        kinds = (self._robot_faults, self._requests, self._fleet_faults)[
+            self.rng.choice(3, p=(0.5, 0.42, 0.08))
+        ]
+        event = kinds[self.rng.integers(len(kinds))]
+        name = list(self.world.robots)[self.rng.integers(len(self.world.robots))]
+        if name not in self._busy and event(name) is not False:
+            self.events[event.__name__.lstrip("_")] += 1
+
+    def _for_a_while(self, names: set[str], undo: Callable[[], object]) -> None:
+        def end() -> None:
+            self._busy -= names
+            undo()
+
+        self._busy |= names
+        self._undo.append((self.rehearsal.now + self.rng.uniform(REACTION, LONGEST_FAULT), end))
+
+    def _links_may_fail(self) -> bool:
+        is_calm = self.rehearsal.now >= self._calm_until
+        return is_calm and all(robot.condition in ON_ROUTE for robot in self.rehearsal.fleet.robots)
+
+    def _safe_spot(self, moved: str, near: Point | None = None, ignored: str = "") -> Point | None:
+        """Where a robot can be put down, if all who might hit it can be told in time."""
+        rehearsal, settings = self.rehearsal, self.rehearsal.fleet.settings
+        if not rehearsal.fleet.supervisor.started:
+            return None
+        spot = near or tuple(self.world.spots[self.rng.integers(len(self.world.spots))])
+        for name, robot in self.world.robots.items():
+            travel = (
+                2 * settings.lookahead if name in rehearsal.cut_off else REACTION * self.world.speed
+            )
+            if (
+                name not in (moved, ignored)
+                and math.dist(spot, (robot.x, robot.y)) < travel + 2 * settings.gaps.planned
+            ):
+                return None
+        self._calm_until = rehearsal.now + 2 * REACTION
+        return spot[0], spot[1]
+
+    def _send(self, name: str, point: Point) -> None:
+        yaw = self.rng.uniform(-math.pi, math.pi) if self.rng.random() < 0.5 else None
+        self._open.append(self.rehearsal.fleet.set_goal(name, *point, yaw))
+
+    def _random_spot(self) -> Point:
+        x, y = self.world.spots[self.rng.integers(len(self.world.spots))]
+        return float(x), float(y)
+
+    def _stall(self, name: str, effort: float = 0.0) -> None:
+        robot = self.world.robots[name]
+        robot.effort = effort
+        self._for_a_while({name}, lambda: setattr(robot, "effort", 1.0))
+
+    def _slow(self, name: str) -> None:
+        self._stall(name, self.rng.uniform(0.15, 0.7))
+
+    def _silence(self, name: str, victims: set[str] | None = None) -> bool:
+        if not self._links_may_fail():
+            return False
+        affected = self.rehearsal.silent if victims is None else victims
+        affected.add(name)
+        self._for_a_while({name}, lambda: affected.discard(name))
+        return True
+
+    def _partition(self, name: str) -> bool:
+        return self._silence(name, self.rehearsal.cut_off)
+
+    def _carry(self, name: str) -> bool:
+        if spot := self._safe_spot(name):
+            self.world.robots[name].carry_to(*spot)
+        return spot is not None
+
+    def _crowd(self, name: str) -> bool:
+        """Put another robot down almost touching this one, and later take it off the floor."""
+        host, radius = self.world.robots[name], self.world.floor.radius
+        beside = host.x + 2 * radius + 0.005, host.y
+        is_clear = self.world.floor.clearance_at(np.array(beside)) > radius + 0.05
+        if not is_clear or not self._safe_spot("", beside, name):
+            return False
+        guest, host.effort = self._join(beside), 0.0
+        self.world.robots[guest].effort = 0.0
+
+        def part() -> None:
+            self._leave(guest)
+            host.effort = 1.0
+
+        self._for_a_while({name, guest}, part)
+        return True
+
+    def _pin(self, name: str) -> None:
+        def pin(change: Callable[[set[str]], set[str]]) -> None:
+            fleet = self.rehearsal.fleet
+            fleet.configure(
+                replace(
+                    fleet.settings, pinned_robots=tuple(change(set(fleet.settings.pinned_robots)))
+                )
+            )
+
+        pin(lambda pinned: pinned | {name})
+        self._for_a_while({name}, lambda: pin(lambda pinned: pinned - {name}))
+
+    def _replace_goal(self, name: str) -> None:
+        self._send(name, self._random_spot())
+
+    def _share_goal(self, name: str) -> None:
+        self._send(
+            name,
+            self._open[self.rng.integers(len(self._open))].point or self._random_spot()
+            if self._open
+            else self._random_spot(),
+        )
+
+    def _cancel(self, name: str) -> None:
+        if goal := self.rehearsal.fleet.by_name[name].goal:
+            self.rehearsal.fleet.withdraw(goal)
+
+    def _impossible_goal(self, name: str) -> None:
+        self._send(name, (-1e3, 1e3))
+
+    def _task(self, _: str) -> None:
+        self._send("", self._random_spot())
+
+    def _pause(self, _: str) -> None:
+        self.rehearsal.fleet.pause(True)
+        self._for_a_while(set(), lambda: self.rehearsal.fleet.pause(False))
+
+    def _swap_robot(self, name: str) -> bool:
+        if len(self.world.robots) > self._fleet_size:
+            self._leave(name)
+        elif spot := self._safe_spot(""):
+            self._join(spot)
+        else:
+            return False
+        return True
+
+    def _join(self, spot: Point) -> str:
+        self._joined += 1
+        name = f"new{self._joined}"
+        self.world.robots[name] = SimRobot(*spot)
+        self.rehearsal.fleet.set_robots(list(self.world.robots), self.rehearsal.clock)
+        return name
+
+    def _leave(self, name: str) -> None:
+        del self.world.robots[name]
+        self.rehearsal.fleet.set_robots(list(self.world.robots), self.rehearsal.clock)
+
+    def _restart(self, _: str) -> bool:
+        rehearsal, lattice = self.rehearsal, self.rehearsal.fleet.lattice
+        if lattice is None or not self._links_may_fail():
+            return False
+        self._state.save()
+        rehearsal.restart(lattice, rehearsal.fleet.settings)
+        fleet = rehearsal.fleet
+        self._state = StateFile(self._state.path, fleet)
+        self._state.restore()
+        restored = [robot.goal for robot in fleet.robots if robot.goal] + list(fleet.desk.tasks)
+        restored = [goal for goal in restored if goal.outcome is None]
+        if Counter(goal.asked for goal in restored) != Counter(
+            g.asked for g in self._open if g.outcome is None
+        ):
+            raise AssertionError("the restart lost or invented a goal")
+        self._open = restored
+        return True
+
+    def _set_clock(self, _: str) -> None:
+        self.rehearsal.clock_offset += self.rng.choice((-1, 1)) * self.rng.uniform(10, 100)
+
+    def _change_link(self, _: str) -> None:
+        loss, repeats, delay, noise = self.rng.random(4)
+        most_noise = self.rehearsal.fleet.settings.reach / 2  # stopping short adds as much again
+        self.rehearsal.link = Link(
+            0.2 * loss, 0.2 * repeats, LONGEST_DELAY * delay, most_noise * noise
+        )

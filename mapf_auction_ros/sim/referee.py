@@ -1,0 +1,48 @@
+"""Count contacts from true positions, with nothing from the planner."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.spatial import KDTree
+
+from mapf_auction_ros.maps.floor import Floor
+
+FEW = 24  # robots among which trying all pairs is faster than a tree
+
+
+class Referee:
+    """A contact counts once, when it begins."""
+
+    def __init__(self, floor: Floor) -> None:
+        self.floor = floor
+        self.contacts = self.wall_contacts = 0
+        self.closest = math.inf  # between centres, of robots that came near each other
+        self._touching: set[tuple[str, str]] = set()
+        self._at_walls: set[str] = set()
+
+    def watch(self, names: list[str], before: NDArray, after: NDArray) -> None:
+        """Judge one step, in which each robot moved straight at a steady speed."""
+        if not names:
+            return
+        radius = self.floor.radius
+        a, b = _near_pairs(before, 4 * radius + 2 * np.abs(after - before).sum(axis=1).max())
+        offset, drift = before[a] - before[b], after[a] - before[a] - after[b] + before[b]
+        when = -(offset * drift).sum(axis=1) / np.maximum((drift * drift).sum(axis=1), 1e-18)
+        gaps = np.hypot(*(offset + when.clip(0, 1)[:, None] * drift).T)
+        self.closest = min(self.closest, float(gaps.min(initial=math.inf)))
+        touching = {(names[a[i]], names[b[i]]) for i in np.flatnonzero(gaps < 2 * radius)}
+        self.contacts += len(touching - self._touching)
+        # A map does not say where in a pixel its wall lies.
+        scraping = self.floor.clearance_at(after) < radius - self.floor.grid.resolution
+        at_walls = {names[i] for i in np.flatnonzero(scraping)}
+        self.wall_contacts += len(at_walls - self._at_walls)
+        self._touching, self._at_walls = touching, at_walls
+
+
+def _near_pairs(points: NDArray, reach: float) -> tuple[NDArray, NDArray]:
+    if len(points) <= FEW:
+        a, b = np.nonzero(~np.tri(len(points), dtype=bool))
+    else:
+        a, b = KDTree(points).query_pairs(reach, output_type="ndarray").T
+    return a, b

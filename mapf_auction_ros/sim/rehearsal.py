@@ -1,0 +1,118 @@
+"""The coordinator and a simulated world in one process: no ROS, no threads, no real time."""
+
+import heapq
+import itertools
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from numpy.typing import NDArray
+
+from mapf_auction_ros.fleet.coordinator import Coordinator
+from mapf_auction_ros.fleet.fleet_settings import FleetSettings
+from mapf_auction_ros.fleet.outputs import take_clearances, take_paths
+from mapf_auction_ros.fleet.snapshot import Result
+from mapf_auction_ros.maps.lattice import Lattice
+from mapf_auction_ros.sim.world import World
+
+CLOCK_READING = 0.0005  # seconds that each look at the clock costs, which bounds a round's work
+
+
+@dataclass
+class Link:
+    """What happens to messages. Paths are latched: one may be lost, but never the latest."""
+
+    loss: float = 0.0
+    repeats: float = 0.0
+    delay: float = 0.0  # the longest, in seconds
+    noise: float = 0.0  # the largest pose error, in metres
+
+
+class Rehearsal:
+    def __init__(
+        self, world: World, lattice: Lattice, settings: FleetSettings, step: float = 0.05
+    ) -> None:
+        self.world, self.duration, self.link = world, step, Link()
+        self.now = 1000.0
+        self.clock_offset = 0.0  # of the fleet's clock from true time
+        self.silent: set[str] = set()  # robots whose poses are lost
+        self.cut_off: set[str] = set()  # robots that neither send nor receive
+        self.moves = 0  # waypoints that the coordinator has seen reached
+        self._round_clock: Callable[[], float] = partial(next, itertools.count(0.0, CLOCK_READING))
+        self._in_flight: list[tuple[float, int, Callable[[], None]]] = []
+        self._serial = itertools.count()
+        self._latest_paths: dict[str, int] = {}
+        self.restart(lattice, settings)
+
+    @property
+    def clock(self) -> float:
+        return self.now + self.clock_offset
+
+    def restart(
+        self, lattice: Lattice, settings: FleetSettings, quiet_at_rest: bool = False
+    ) -> None:
+        """Start a new coordinator that knows nothing. The robots keep what they have been sent."""
+        self.fleet = Coordinator(settings, quiet_at_rest)
+        self.fleet.set_robots(list(self.world.robots), self.clock)
+        self.fleet.set_lattice(lattice, self.clock)
+        self._result: Result | None = None
+
+    def use_clock_for_rounds(self, clock: Callable[[], float]) -> None:
+        self._round_clock = clock
+
+    def run(self, seconds: float, until: Callable[[], bool] = lambda: False) -> bool:
+        """Returns whether `until` came true in time."""
+        for _ in range(round(seconds / self.duration)):
+            self.step()
+            if until():
+                return True
+        return False
+
+    def step(self) -> None:
+        fleet, rng = self.fleet, self.world.rng
+        self.now += self.duration
+        self.world.step(self.duration, self.clock)
+        draws = rng.random((len(self.world.robots), 4)).tolist()
+        for (name, robot), (lost, repeated, dx, dy) in zip(self.world.robots.items(), draws):
+            if name not in self.silent and name not in self.cut_off and lost >= self.link.loss:
+                side = self.link.noise * 2**0.5
+                pose = robot.x + side * (dx - 0.5), robot.y + side * (dy - 0.5), robot.yaw
+                for _ in range(1 + (repeated < self.link.repeats)):
+                    self._send(partial(self._hear_pose, name, pose, self.clock))
+        before = int(fleet.traffic.progress.reached.sum())
+        self._deliver()
+        fleet.tick(self.clock)
+        self.moves += max(0, int(fleet.traffic.progress.reached.sum()) - before)
+        # A round takes a step, so that the fleet moves on while it runs.
+        if self._result:
+            fleet.finish_round(self._result, self.clock)
+        round_ = fleet.start_round(self.clock)
+        self._result = round_.run(self._round_clock) if round_ else None
+        paths = take_paths(fleet) if self.world.drive == "stamps" else take_clearances(fleet)
+        for name, rows in paths:
+            self._send(partial(self._hear_path, name, rows, next(self._serial)))
+        self._deliver()
+
+    def _send(self, deliver: Callable[[], None], least_delay: float = 0.0) -> None:
+        delay = least_delay + (
+            self.world.rng.random() * self.link.delay if self.link.delay else 0.0
+        )
+        heapq.heappush(self._in_flight, (self.now + delay, next(self._serial), deliver))
+
+    def _deliver(self) -> None:
+        while self._in_flight and self._in_flight[0][0] <= self.now:
+            heapq.heappop(self._in_flight)[2]()
+
+    def _hear_pose(self, name: str, pose: tuple[float, float, float], stamp: float) -> None:
+        if name in self.fleet.by_name:
+            self.fleet.report_pose(name, *pose, stamp, self.clock)
+
+    def _hear_path(self, name: str, rows: NDArray, serial: int) -> None:
+        robot = self.world.robots.get(name)
+        if robot is None or serial < self._latest_paths.get(name, 0):
+            return
+        if name in self.cut_off or self.world.rng.random() < self.link.loss:
+            self._send(partial(self._hear_path, name, rows, serial), self.duration)
+            return
+        self._latest_paths[name] = serial
+        (robot.take_timed_path if self.world.drive == "stamps" else robot.take_clearance)(rows)

@@ -1,0 +1,86 @@
+"""A simulated robot: a disc that drives a clearance, obeys stamps, or takes velocities."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+SIDESTEP = 0.04  # metres that a robot covers without turning, as a controller's correction
+COMMAND_LIFETIME = 0.5  # seconds
+
+
+@dataclass
+class SimRobot:
+    x: float
+    y: float
+    yaw: float = 0.0
+    effort: float = 1.0  # share of full speed; 0 is a stall
+    _ahead: list[list[float]] = field(default_factory=list)
+    _final_yaw: float | None = None
+    _timed: NDArray | None = None
+    _command: tuple[float, float, float] = (0.0, 0.0, -math.inf)
+
+    def take_clearance(self, rows: NDArray) -> None:
+        """Rows of (x, y, yaw, time). The robot joins the path at its nearest point."""
+        points = rows[:, :2].tolist()
+        self._final_yaw = float(rows[-1, 2]) if points else None
+        if len(points) > 1:
+            feet = [_foot(self.x, self.y, a, b) for a, b in zip(points, points[1:])]
+            nearest = min(range(len(feet)), key=lambda i: math.dist(feet[i], (self.x, self.y)))
+            points = [feet[nearest], *points[nearest + 1 :]]
+        self._ahead = points
+
+    def drive_clearance(self, duration: float, speed: float, turn_rate: float) -> None:
+        """Turn, then drive straight. A call ends at a corner, so its motion is one straight line."""
+        left = duration * self.effort
+        while self._ahead and math.dist(self._ahead[0], (self.x, self.y)) < 1e-9:
+            del self._ahead[0]
+        if not self._ahead:
+            if self._final_yaw is not None:
+                self._turn_to(self._final_yaw, left, turn_rate)
+            return
+        dx, dy = self._ahead[0][0] - self.x, self._ahead[0][1] - self.y
+        distance = math.hypot(dx, dy)
+        if distance > SIDESTEP:
+            left = self._turn_to(math.atan2(dy, dx), left, turn_rate)
+        share = min(1.0, left * speed / distance)
+        self.x, self.y = self.x + share * dx, self.y + share * dy
+
+    def take_timed_path(self, rows: NDArray) -> None:
+        self._timed = np.c_[rows[:, :2], np.unwrap(rows[:, 2]), rows[:, 3]] if len(rows) else None
+
+    def obey_stamps(self, now: float) -> None:
+        if self._timed is not None and self.effort:
+            times = self._timed[:, 3]
+            self.x, self.y, self.yaw = (float(np.interp(now, times, c)) for c in self._timed.T[:3])
+
+    def take_command(self, linear: float, angular: float, now: float) -> None:
+        if math.isfinite(linear) and math.isfinite(angular):
+            self._command = linear, angular, now
+
+    def obey_command(self, duration: float, now: float) -> None:
+        linear, angular, given = self._command
+        if 0 <= now - given <= COMMAND_LIFETIME:
+            turn, distance = (rate * duration * self.effort for rate in (angular, linear))
+            self.x += distance * math.cos(self.yaw + turn / 2)
+            self.y += distance * math.sin(self.yaw + turn / 2)
+            self.yaw = math.remainder(self.yaw + turn, math.tau)
+
+    def carry_to(self, x: float, y: float) -> None:
+        """Put the robot down elsewhere. It stands until it is given a new path."""
+        self.x, self.y = x, y
+        self._ahead, self._final_yaw, self._timed = [], None, None
+
+    def _turn_to(self, yaw: float, time: float, turn_rate: float) -> float:
+        """Returns the time that is left."""
+        error = math.remainder(yaw - self.yaw, math.tau)
+        needed = abs(error) / turn_rate
+        self.yaw = yaw if needed <= time else self.yaw + math.copysign(time * turn_rate, error)
+        return max(0.0, time - needed)
+
+
+def _foot(x: float, y: float, a: list[float], b: list[float]) -> list[float]:
+    dx, dy = b[0] - a[0], b[1] - a[1]
+    share = min(1.0, max(0.0, ((x - a[0]) * dx + (y - a[1]) * dy) / (dx * dx + dy * dy or 1.0)))
+    return [a[0] + share * dx, a[1] + share * dy]

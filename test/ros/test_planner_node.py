@@ -1,0 +1,142 @@
+import math
+import signal
+
+import pytest
+
+pytest.importorskip("rclpy")
+
+import numpy as np
+from live_fleet import LiveFleet
+from rclpy.qos import qos_profile_sensor_data
+from stage import HALL, at, grid_of
+from std_srvs.srv import SetBool, Trigger
+from visualization_msgs.msg import Marker, MarkerArray
+
+from mapf_auction_ros.ros.convert import LATCHED, map_to_message, now_of, path_rows
+
+
+@pytest.mark.parametrize(
+    "map_qos", [LATCHED, 1, qos_profile_sensor_data], ids=["latched", "volatile", "best-effort"]
+)
+def test_a_goal_that_comes_before_the_poses_and_the_map_waits(ros, map_qos):
+    fleet = LiveFleet(ros, {"a": (0.3, 0.2), "b": (13, 8)}, frame="floor2")
+    fleet.reporting = False
+    fleet.send("a", 9.2, 5.3, yaw=1.0)
+    fleet.diagnoses.says("planner: fleet", "waiting for the map")
+    fleet.show_map(qos=map_qos)
+    fleet.diagnoses.says("planner: fleet", "waiting for a, b")
+    fleet.reporting, began = True, now_of(ros.node)
+    fleet.reaches("a", 9.2, 5.3)
+    path = fleet.paths["a"][-1]
+    rows = path_rows(path)
+    assert path.header.frame_id == "floor2" and rows[-1, :3] == pytest.approx((*at(9.2, 5.3), 1.0))
+    assert (np.diff(rows[:, 3]) >= 0).all() and rows[-1, 3] > began + 2
+    fleet.diagnoses.says("planner: a", "arrived")
+    assert fleet.planner.stop() == 0 and "Traceback" not in fleet.planner.output
+
+
+def test_bad_messages_are_refused_and_leave_the_last_good_state(ros):
+    fleet = LiveFleet(ros, {"a": (0, 0)})
+    fleet.show_map()
+    fleet.diagnoses.says("planner: a", "idle")
+    damages = {
+        "resolution": lambda m: setattr(m.info, "resolution", 0.0),
+        "cells of data": lambda m: m.data.pop(),
+        "origin": lambda m: setattr(m.info.origin.position, "x", math.nan),
+        "empty": lambda m: setattr(m.info, "width", 0),
+        "limit": lambda m: setattr(m.info, "width", 2**31),
+        "frame": lambda m: setattr(m.header, "frame_id", "odom"),
+    }
+    for cause, damage in damages.items():
+        message = map_to_message(grid_of(HALL))
+        damage(message)
+        fleet.publish_map(message)
+        assert fleet.diagnoses.says("planner: fleet", cause).level == b"\x02"
+    for cause, goal in {
+        "odom": (3, 3, None, "odom"),
+        "NaN": (math.nan, 3),
+        "off the map": (99, 3),
+    }.items():
+        fleet.send("a", *goal)
+        assert "refused" in fleet.diagnoses.says("planner: a", cause).message
+    assert fleet.is_at("a", 0, 0)
+    fleet.send("a", 4, 4)
+    fleet.reaches("a", 4, 4)
+
+
+def test_the_same_map_again_changes_nothing_and_a_new_wall_is_driven_round(ros):
+    fleet = LiveFleet(ros, {"a": (0, 0)})
+    fleet.show_map()
+    fleet.diagnoses.says("planner: a", "idle")
+    published = len(fleet.paths["a"])
+    fleet.show_map()
+    ros.spin_for(1)
+    assert len(fleet.paths["a"]) == published
+    fleet.show_map("\n".join(["......#......."] * 8 + ["." * 14]))
+    ros.spin_for(1)
+    fleet.send("a", 13, 0)
+    ros.spin_until(lambda: fleet.robots["a"].y > at(0, 7.9)[1])
+    fleet.reaches("a", 13, 0)
+
+
+def test_services_parameters_tasks_and_markers(ros):
+    fleet = LiveFleet(ros, {"a": (0, 0)})
+    markers = ros.record(MarkerArray, "markers", LATCHED)
+    fleet.show_map()
+    assert ros.call(SetBool, "fleet/pause", SetBool.Request(data=True)).success
+    fleet.send("a", 13, 0)
+    fleet.diagnoses.says("planner: a", "paused")
+    assert ros.call(Trigger, "a/cancel").success and not ros.call(Trigger, "a/cancel").success
+    ros.call(SetBool, "fleet/pause", SetBool.Request(data=False))
+
+    rejected = {
+        "speed": (-1.0, "at least"),
+        "auctioneer": ("me", "one of"),
+        "robots": (["a", "a"], "twice"),
+        "margin": (0.3, "read-only"),
+        "seed": ("x", "whole number"),
+    }
+    for name, (value, cause) in rejected.items():
+        assert cause in ros.set_parameter("planner", name, value).reason
+    fleet.add("b", (12, 8))
+    assert ros.set_parameter("planner", "robots", ["a", "b"]).successful
+    assert ros.set_parameter("planner", "time_height", 1).successful
+    fleet.diagnoses.says("planner: b", "idle")
+    fleet.send("fleet", 9, 3)
+    fleet.reaches("b", 9, 3)
+    assert fleet.is_at("a", 0, 0)
+    drawn = [marker for array in markers for marker in array.markers]
+    assert {"lattice", "robots", "names", "goals", "paths", "clearances"} <= {m.ns for m in drawn}
+    assert max(m.points[-1].z for m in drawn if m.ns == "paths") > 0.5
+
+    assert ros.set_parameter("planner", "robots", ["a"]).successful
+    ros.spin_until(lambda: [m.text for m in markers[-1].markers if m.ns == "names"] == ["a"])
+    assert markers[-1].markers[0].action == Marker.DELETEALL
+    ros.spin_until(lambda: not ros.node.count_publishers("/b/path"), "b's topics to go")
+    assert "Traceback" not in fleet.planner.output
+
+
+def test_a_killed_planner_loses_no_goal(ros, tmp_path):
+    fleet = LiveFleet(ros, {"a": (0, 0), "b": (0, 8)}, state_file=str(tmp_path / "state.json"))
+    fleet.show_map()
+    fleet.send("a", 13, 8)
+    fleet.send("b", 13, 0)
+    ros.spin_until(
+        lambda: all(robot.x > 0.6 or 0.6 < robot.y < 4.8 for robot in fleet.robots.values())
+    )
+    fleet.planner.stop(signal.SIGKILL)
+    ros.spin_for(1)
+    assert not fleet.is_at("a", 13, 8)
+    ros.start("planner", **fleet.parameters)
+    fleet.reaches("a", 13, 8)
+    fleet.reaches("b", 13, 0)
+
+
+@pytest.mark.parametrize(
+    ("parameter", "cause"),
+    [({"speed": 0.0}, "speed must be at least"), ({"robots": ["1 a"]}, "robot name")],
+)
+def test_a_bad_parameter_ends_the_node_with_one_line(ros, parameter, cause):
+    planner = ros.start("planner", **parameter)
+    assert planner.wait() == 2
+    assert cause in planner.output and len(planner.output.splitlines()) == 1
