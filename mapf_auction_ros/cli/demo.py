@@ -69,9 +69,7 @@ def run(arguments: argparse.Namespace) -> int:
         return 2 if 2 in (planner.returncode, simulator.returncode) else 1
     save_fleet_animation(recorder.grid, RADIUS, frames, FRAME_TIME, arguments.output)
     last = frames[-1]
-    print(
-        f"{last.goals_reached} goals reached, {last.contacts} contacts. Animation: {arguments.output}"
-    )
+    print(f"{last.tally}. Animation: {arguments.output}")
     return 1 if last.contacts else 0
 
 
@@ -88,8 +86,8 @@ def _record(recorder: "FleetRecorder", nodes: list[Popen], seconds: float) -> li
         if frame.goals:
             frames.append(frame)
             if len(frames) % 25 == 0:
-                tally = f"{frame.goals_reached} goals reached, {frame.contacts} contacts"
                 print(
-                    f"  {len(frames) * FRAME_TIME:4.1f} of {seconds:g} s: {tally}", file=sys.stderr
+                    f"  {len(frames) * FRAME_TIME:4.1f} of {seconds:g} s: {frame.tally}",
+                    file=sys.stderr,
                 )
     return frames

@@ -84,7 +84,7 @@ class _Painter:
             share = 0.85 * radius / math.dist(centre, ahead)
             nose = tuple(c + share * (a - c) for c, a in zip(centre, ahead))
             draw.line([centre, nose], FLOOR, 2 * SMOOTHING)
-        tally = f"{len(frame.poses)} robots    {elapsed:4.1f} s    {frame.goals_reached} goals reached    {frame.contacts} contacts"
+        tally = f"{len(frame.poses)} robots    {elapsed:4.1f} s    {frame.tally}"
         draw.text((10 * SMOOTHING, 8 * SMOOTHING), tally, INK, self._font)
         return picture.reduce(SMOOTHING)
 

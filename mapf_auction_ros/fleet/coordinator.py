@@ -121,10 +121,9 @@ class Coordinator:
         if name:
             self.by_name[name].refusal = ""
             desk.give(self.by_name[name], goal)
-        elif desk.place(goal, None):
+        else:
             desk.task_refusal = ""
-            desk.tasks.append(goal)
-            desk.changes += 1
+            desk.queue(goal)
             auction_tasks(desk)
             if goal in desk.tasks and len(desk.tasks) > self.settings.max_queued_tasks:
                 desk.tasks.remove(goal)

@@ -46,7 +46,7 @@ class Draft:
             waiting = left
 
     def choose_dock(self, robot: int, goal: Point, shared: bool = False) -> int | None:
-        """The vertex from which the robot will drive to its exact goal; others' only if `shared`."""
+        """The vertex from which the robot drives to its exact goal; another's only if `shared`."""
         component, start = self.graph.component, self.starts[robot]
         taken = set() if shared else {dock.vertex for dock in self.docks.values()}
         fixed = np.vstack([self._final, self.snapshot.obstacles])

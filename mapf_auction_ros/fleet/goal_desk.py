@@ -39,6 +39,11 @@ class GoalDesk:
         self.dropped.discard(robot)
         self.replan(robot)
 
+    def queue(self, task: Goal) -> None:
+        if self.place(task, None):
+            self.tasks.append(task)
+            self.changes += 1
+
     def take_from(self, robot: Robot) -> None:
         robot.goal, robot.queued_behind, robot.trouble, robot.tail = None, "", None, None
         robot.needs_plan = False

@@ -17,7 +17,7 @@ NEIGHBOURHOOD = 4  # spacings
 
 
 class RollingPolicy:
-    """A window moves a crowd best, but cannot solve puzzles: for those it hands back for a while."""
+    """A window moves a crowd best, but solves no puzzles: for those it hands back for a while."""
 
     def __init__(self, robots: list[Robot]) -> None:
         self.robots = robots

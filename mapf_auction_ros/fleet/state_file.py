@@ -66,7 +66,7 @@ class StateFile:
             if robot:
                 fleet.desk.give(robot, goal)
             elif goal.is_task:
-                fleet.desk.tasks.append(goal)
+                fleet.desk.queue(goal)
             else:
                 self._unlisted.append(entry)
 

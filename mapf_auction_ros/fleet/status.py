@@ -46,7 +46,7 @@ def fleet_obstacle(fleet: Coordinator, now: float) -> str:
     if awaited := fleet.supervisor.awaited(now):
         names = ", ".join(robot.name for robot in awaited[:NAMED])
         more = f" and {len(awaited) - NAMED} more" if len(awaited) > NAMED else ""
-        return f"nothing is cleared until every robot is seen standing still: waiting for {names}{more}"
+        return f"every robot must first be seen standing still: waiting for {names}{more}"
     return "the fleet is paused" if fleet.paused else ""
 
 

@@ -44,7 +44,7 @@ class WholeRound:
         return Result(None, self._failures)
 
     def _stages(self) -> Iterator[Stage]:
-        """The bidders alone; then all that move; then, for one bidder, more and more idle robots."""
+        """The bidders alone; then all that move; for one bidder, then ever more idle robots."""
         snapshot, released = self.snapshot, set(self.bidders)
         yield Stage(released, False, set())
         moving = set(np.flatnonzero(snapshot.is_moving).tolist())
@@ -62,7 +62,7 @@ class WholeRound:
             wider = released | moving | set(np.flatnonzero(near).tolist())
             if wider != released:
                 released = wider
-                yield Stage(released, True, set(way.vertices))
+                yield Stage(released, True, way.vertices)
 
     def _attempt(self, stage: Stage, timeout: float, clock: Callable[[], float]) -> Revision | None:
         snapshot, released = self.snapshot, set(stage.released)

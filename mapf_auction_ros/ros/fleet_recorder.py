@@ -3,7 +3,6 @@
 import dataclasses
 from functools import partial
 
-import numpy as np
 import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped
@@ -25,7 +24,10 @@ class Frame:
     clearances: dict[str, NDArray]
     goals_reached: int
     contacts: int
-    closest: float
+
+    @property
+    def tally(self) -> str:
+        return f"{self.goals_reached} goals reached, {self.contacts} contacts"
 
 
 class FleetRecorder:
@@ -34,7 +36,7 @@ class FleetRecorder:
         node = self._node = rclpy.create_node("recorder", namespace=namespace)
         self.grid: OccupancyMap | None = None
         self._referee = f"{namespace.lstrip('/')}/simulator: referee"
-        self._latest = latest = Frame(0.0, {}, {}, {}, {}, 0, 0, np.inf)
+        self._latest = latest = Frame(0.0, {}, {}, {}, {}, 0, 0)
         node.create_subscription(OccupancyGrid, "map", self._on_map, LATCHED)
         node.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 10)
         for name in names:
@@ -79,7 +81,6 @@ class FleetRecorder:
                     self._latest,
                     goals_reached=int(values["goals_reached"]),
                     contacts=int(values["contacts"]) + int(values["wall_contacts"]),
-                    closest=float(values["closest"]),
                 )
 
 

@@ -82,7 +82,7 @@ class MapInput:
             floor, self._fleet.margin, pitch or None, (origin[0], origin[1]) if origin else None
         )
         self._log.info(
-            f"lattice of {lattice.graph.free.sum()} vertices serves {lattice.coverage:.1%} of the floor"
+            f"{lattice.graph.free.sum()} vertices serve {lattice.coverage:.1%} of the floor"
         )
         if lattice.unserved:
             self._log.warning(describe_unserved(lattice))
@@ -91,4 +91,7 @@ class MapInput:
 
 def describe_unserved(lattice: Lattice) -> str:
     x, y, area = lattice.unserved[0]
-    return f"the lattice does not serve {len(lattice.unserved)} areas; the largest is {area:.1f} m2 at ({x:.1f}, {y:.1f})"
+    return (
+        f"the lattice does not serve {len(lattice.unserved)} of the floor's areas; "
+        f"the largest is {area:.1f} m2 at ({x:.1f}, {y:.1f})"
+    )

@@ -141,7 +141,8 @@ class Simulator(Node):
 
     def _verdict(self) -> str:
         referee = self._world.referee
-        return f"{self._errands.reached.total()} goals reached, {referee.contacts + referee.wall_contacts} contacts"
+        contacts = referee.contacts + referee.wall_contacts
+        return f"{self._errands.reached.total()} goals reached, {contacts} contacts"
 
     def _report(self) -> None:
         referee = self._world.referee

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,13 +27,13 @@ class SimRobot:
         points = rows[:, :2].tolist()
         self._final_yaw = float(rows[-1, 2]) if points else None
         if len(points) > 1:
-            feet = [_foot(self.x, self.y, a, b) for a, b in zip(points, points[1:])]
+            feet = [_foot(self.x, self.y, a, b) for a, b in pairwise(points)]
             nearest = min(range(len(feet)), key=lambda i: math.dist(feet[i], (self.x, self.y)))
             points = [feet[nearest], *points[nearest + 1 :]]
         self._ahead = points
 
     def drive_clearance(self, duration: float, speed: float, turn_rate: float) -> None:
-        """Turn, then drive straight. A call ends at a corner, so its motion is one straight line."""
+        """Turn, then drive straight. A call ends at a corner, so it moves along one line."""
         left = duration * self.effort
         while self._ahead and math.dist(self._ahead[0], (self.x, self.y)) < 1e-9:
             del self._ahead[0]

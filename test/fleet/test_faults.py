@@ -54,6 +54,7 @@ def test_the_whole_clearance_of_a_silent_robot_stays_blocked():
     stage.run(0.3)
     stage.silent.add("a")
     stage.becomes("a", "silent")
+    stage.run(2)
     end = clearance(stage.fleet, stage.fleet.by_name["a"])[-1, :2]
     assert stage.place("a") == pytest.approx(end) and end[0] > at(3, 4)[0]
     stage.reach(stage.send("b", 3, 8))
