@@ -124,7 +124,8 @@ class Coordinator:
         else:
             desk.task_refusal = ""
             desk.queue(goal)
-            auction_tasks(desk)
+            if self.supervisor.started:
+                auction_tasks(desk)
             if goal in desk.tasks and len(desk.tasks) > self.settings.max_queued_tasks:
                 desk.tasks.remove(goal)
                 desk.refuse(goal, None, f"no robot is free and {len(desk.tasks)} tasks are waiting")
@@ -185,7 +186,8 @@ class Coordinator:
             self._regroup()
             self.dispatcher.retry_soon(now)
         self.desk.note_arrivals()
-        auction_tasks(self.desk)
+        if self.supervisor.started:  # until then, a restored task stays with its robot
+            auction_tasks(self.desk)
         self.desk.take_turns()
 
     def _repair(self, now: float) -> None:

@@ -53,7 +53,8 @@ class GoalDesk:
     def return_task(self, robot: Robot) -> None:
         """Put the robot's task back at the head of the queue, however full that is."""
         if robot.goal and robot.goal.outcome is None:
-            robot.goal.robot = ""
+            robot.goal.robot, robot.goal.accepted = "", True
+            self.place(robot.goal, None)
             self.tasks.appendleft(robot.goal)
         self.take_from(robot)
 

@@ -71,6 +71,7 @@ class MapInput:
                     settings.map_is_costmap,
                 )
                 for lattice in keeper.lattices_for(floor):
+                    is_poorly_served(lattice)  # costs a pass over the pixels, best paid here
                     self._lattices.put(lattice)
             except Exception as error:  # the next map must still find this thread alive
                 self._latest = None
@@ -84,9 +85,14 @@ class MapInput:
         self._log.info(
             f"{lattice.graph.free.sum()} vertices serve {lattice.coverage:.1%} of the floor"
         )
-        if lattice.unserved:
+        if is_poorly_served(lattice):
             self._log.warning(describe_unserved(lattice))
         return lattice
+
+
+def is_poorly_served(lattice: Lattice) -> bool:
+    """Slivers along the walls are to be expected, and goals in them can still be reached."""
+    return bool(lattice.unserved) and (lattice.unserved[0][2] > 1.0 or lattice.coverage < 0.95)
 
 
 def describe_unserved(lattice: Lattice) -> str:

@@ -12,12 +12,11 @@ from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.status import Level, Status, fleet_obstacle, fleet_status
 from mapf_auction_ros.ros.convert import LATCHED
 from mapf_auction_ros.ros.diagnostics import Diagnostics
-from mapf_auction_ros.ros.map_input import describe_unserved
+from mapf_auction_ros.ros.map_input import describe_unserved, is_poorly_served
 from mapf_auction_ros.ros.markers import fleet_markers, robot_views
 
 MARKER_PERIOD = 0.1  # seconds, and at least this much for each robot:
 MARKER_PERIOD_PER_ROBOT = 0.005
-GOOD_COVERAGE = 0.95
 
 
 class Reports:
@@ -31,7 +30,7 @@ class Reports:
     def diagnose(self, statuses: dict[str, Status], errors: list[str], now: float) -> None:
         fleet, lattice = self._fleet, self._fleet.lattice
         warnings = [fleet_obstacle(fleet, now)]
-        if lattice and lattice.unserved and lattice.coverage < GOOD_COVERAGE:
+        if lattice and is_poorly_served(lattice):
             warnings.append(describe_unserved(lattice))
         if fleet.desk.task_refusal:
             warnings.append(f"the latest fleet goal was refused: {fleet.desk.task_refusal}")

@@ -12,23 +12,45 @@ from pathlib import Path
 
 import numpy as np
 
+from mapf_auction_ros.fleet.fleet_settings import FleetSettings
 from mapf_auction_ros.fleet.geometry import Point
 from mapf_auction_ros.fleet.robot import ON_ROUTE, Goal, Outcome
 from mapf_auction_ros.fleet.state_file import StateFile
+from mapf_auction_ros.maps.lattice import Lattice
 from mapf_auction_ros.sim.rehearsal import Link, Rehearsal
 from mapf_auction_ros.sim.robot import SimRobot
+from mapf_auction_ros.sim.world import World
 
-LONGEST_FAULT = 15.0  # seconds
+EVENTS_PER_SECOND = 1.0
+STEP = 0.1  # seconds
+DRAIN_TIME = 300.0
+LONGEST_FAULT = 15.0
 LONGEST_DELAY = 0.2
 REACTION = 1.2  # seconds within which a stray is heard of and others have stopped
 
 Undo = Callable[[], object] | None
 
 
+def run_episode(
+    lattice: Lattice, seed: int, robots: int, seconds: int, planning: str, folder: Path
+) -> tuple["Chaos", bool]:
+    """Faults for a time, then none. Also returns whether every goal was reached in the end."""
+    settings = FleetSettings(
+        speed=1.5, turn_rate=8.0, stall_timeout=3.0, seed=seed, planning=planning
+    )
+    world = World(lattice.floor, settings.speed, settings.turn_rate, seed)
+    for i in range(robots):
+        world.add(f"r{i}")
+    chaos = Chaos(Rehearsal(world, lattice, settings, STEP), folder / f"{seed}.json")
+    for _ in range(round(seconds / STEP)):
+        chaos.step()
+    return chaos, chaos.drain(DRAIN_TIME)
+
+
 class Chaos:
-    def __init__(self, rehearsal: Rehearsal, state_path: Path, events_per_second: float) -> None:
+    def __init__(self, rehearsal: Rehearsal, state_path: Path) -> None:
         self.rehearsal, self.world, self.rng = rehearsal, rehearsal.world, rehearsal.world.rng
-        self.rate, self.events = events_per_second, Counter[str]()
+        self.events = Counter[str]()
         self.goals_reached = 0
         self._state = StateFile(state_path, rehearsal.fleet)
         self._undo: list[tuple[float, Undo]] = []
@@ -65,7 +87,7 @@ class Chaos:
             self._undo.remove(entry)
             if entry[1]:
                 entry[1]()
-        if self.rng.random() < self.rate * rehearsal.duration:
+        if self.rng.random() < EVENTS_PER_SECOND * rehearsal.duration:
             self._happen()
         for name, robot in rehearsal.fleet.by_name.items():
             if (

@@ -2,14 +2,11 @@ import numpy as np
 import pytest
 
 from mapf_auction_ros.fleet import order, traffic
-from mapf_auction_ros.fleet.fleet_settings import FleetSettings
 from mapf_auction_ros.fleet.status import fleet_status
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.generate import warehouse_map
 from mapf_auction_ros.maps.lattice_builder import build_lattice
-from mapf_auction_ros.sim.chaos import Chaos
-from mapf_auction_ros.sim.rehearsal import Rehearsal
-from mapf_auction_ros.sim.world import World
+from mapf_auction_ros.sim.chaos import run_episode
 
 
 @pytest.fixture(scope="module")
@@ -18,17 +15,7 @@ def lattice():
 
 
 def play(lattice, seed, folder, planning="whole", seconds=150):
-    """Returns the chaos, and whether every goal was reached once it had stopped."""
-    settings = FleetSettings(
-        speed=1.5, turn_rate=8.0, stall_timeout=3.0, seed=seed, planning=planning
-    )
-    world = World(lattice.floor, settings.speed, settings.turn_rate, seed)
-    for i in range(16):
-        world.add(f"r{i}")
-    chaos = Chaos(Rehearsal(world, lattice, settings, step=0.1), folder / f"{seed}.json", 1.0)
-    for _ in range(10 * seconds):
-        chaos.step()
-    return chaos, chaos.drain(200)
+    return run_episode(lattice, seed, 16, seconds, planning, folder)
 
 
 @pytest.mark.parametrize(

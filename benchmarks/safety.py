@@ -1,0 +1,61 @@
+"""The long form of the fault test: episodes of random faults until enough moves have been made.
+
+An episode fails on a contact, or if a goal is still open long after its faults have ended.
+"""
+
+import argparse
+import itertools
+import math
+import sys
+import tempfile
+import time
+from collections import Counter
+from pathlib import Path
+
+from mapf_auction_ros.fleet.fleet_settings import FleetSettings
+from mapf_auction_ros.fleet.status import fleet_status
+from mapf_auction_ros.maps.floor import Floor
+from mapf_auction_ros.maps.generate import warehouse_map
+from mapf_auction_ros.maps.lattice_builder import build_lattice
+from mapf_auction_ros.maps.map_server import load_map
+from mapf_auction_ros.sim.chaos import run_episode
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--moves", type=int, default=1_000_000)
+    parser.add_argument("--robots", type=int, default=24)
+    parser.add_argument("--map", type=Path, help="a map_server YAML; default: the warehouse")
+    parser.add_argument("--seed", type=int, default=0, help="of the first episode")
+    parser.add_argument("--rolling-every", type=int, default=10, help="episodes; 0 for never")
+    options = parser.parse_args()
+    grid = load_map(options.map) if options.map else warehouse_map()
+    lattice = build_lattice(Floor(grid, FleetSettings.robot_radius), FleetSettings.margin)
+    totals, events, closest, began = Counter[str](), Counter[str](), math.inf, time.monotonic()
+    with tempfile.TemporaryDirectory() as folder:
+        for seed in itertools.count(options.seed):
+            rolls = options.rolling_every and (seed + 1) % options.rolling_every == 0
+            planning = "rolling" if rolls else "whole"
+            chaos, drained = run_episode(lattice, seed, options.robots, 300, planning, Path(folder))
+            referee, rehearsal = chaos.world.referee, chaos.rehearsal
+            contacts = referee.contacts + referee.wall_contacts
+            totals.update(episodes=1, moves=rehearsal.moves, goals=chaos.goals_reached)
+            totals.update(contacts=contacts, deadlocks=int(not drained))
+            events, closest = events + chaos.events, min(closest, referee.closest)
+            print(f"seed {seed} {planning}: {dict(totals)}", file=sys.stderr)
+            for name, status in fleet_status(rehearsal.fleet, rehearsal.clock).items():
+                if not drained and status.state != "idle":
+                    robot = rehearsal.fleet.by_name[name]
+                    print(
+                        f"  {name}: {status.state}, {status.detail}; {robot.goal}", file=sys.stderr
+                    )
+            if totals["moves"] >= options.moves:
+                break
+    print(", ".join(f"{count:,} {name}" for name, count in totals.items()))
+    print(", ".join(f"{count:,} {name}" for name, count in events.most_common()))
+    print(f"closest {closest:.3f} m between centres; {time.monotonic() - began:.0f} s")
+    return int(totals["contacts"] + totals["deadlocks"] > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main())
