@@ -1,4 +1,4 @@
-"""The planner with a simulated fleet that never runs out of goals."""
+"""The planner with a simulated fleet."""
 
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, SetEnvironmentVariable, Shutdown
 
@@ -11,13 +11,16 @@ from mapf_auction_ros.ros.launching import (
     is_set,
     robot_names,
     rviz_actions,
+    whole_number,
 )
 
 
 def start(context: LaunchContext) -> list[Action]:
     arguments = context.launch_configurations
     use_sim_time = is_set(arguments["use_sim_time"])
+    # Whatever params_file says of real robots, these are the topics that the simulator has.
     fleet = {"pose_source": "pose", "pose_topic": "", "use_sim_time": use_sim_time}
+    fleet |= {"cmd_vel_topic": "{robot}/cmd_vel", "stamped_cmd_vel": False}
     if arguments["robots"]:
         fleet["robots"] = robot_names(arguments["robots"])
     world = fleet | {"use_sim_time": False, "publish_clock": use_sim_time}
@@ -25,7 +28,7 @@ def start(context: LaunchContext) -> list[Action]:
     if arguments["map"]:
         world["map"] = existing_file("map", arguments["map"])
     if arguments["goals"]:
-        world["goals"] = int(arguments["goals"])
+        world["goals"] = whole_number("goals", arguments["goals"], least=0)
     nodes = {"planner": fleet, "simulator": world}
     if arguments["drive"] == "cmd_vel":
         nodes["follower"] = fleet
@@ -44,7 +47,7 @@ def generate_launch_description() -> LaunchDescription:
             DeclareLaunchArgument(
                 "map",
                 default_value="",
-                description="A map_server YAML file; empty leaves it to params_file: a warehouse",
+                description="A map_server YAML file; empty for a generated warehouse",
             ),
             DeclareLaunchArgument(
                 "robots",
@@ -54,7 +57,7 @@ def generate_launch_description() -> LaunchDescription:
             DeclareLaunchArgument(
                 "goals",
                 default_value="",
-                description="Goals per robot; 0 leaves them to you, and empty to params_file",
+                description="Goals per robot; 0 leaves them to you, and empty is without end",
             ),
             DeclareLaunchArgument(
                 "drive",

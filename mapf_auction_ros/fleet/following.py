@@ -13,13 +13,11 @@ from typing import NamedTuple
 from mapf_auction_ros.fleet.legs import Legs, Point, along_and_across, direction, turn
 from mapf_auction_ros.fleet.settings import setting
 
-# Seconds allowed for wheels to follow a command. It is also the time constant of a final approach.
-RESPONSE_TIME = 0.2
 # Braking is planned at this share of the limit, and the rest is kept for corrections.
 BRAKING = 0.8
-# Sideways errors decay over this many seconds of driving: slowly beside RESPONSE_TIME, so that
-# steering does not oscillate.
-STEERING_TIME = 0.8
+# Heading errors decay in one response time, and sideways errors in this many: critical damping.
+STEERING_RATIO = 4
+LONGEST_CYCLE = 0.2  # seconds; a longer gap between commands earns no bigger step in speed
 SHARP = 0.5  # radians of heading error beyond which the robot turns on the spot
 # A parked robot turns only beyond this many radians, or a noisy heading would keep it twitching.
 HEADING_TOLERANCE = 0.04
@@ -40,6 +38,9 @@ class FollowingSettings:
     )
     turn_acceleration: float = setting(
         3.0, "Limit on changing the rate of turn, in rad/s^2", low=0.01, high=1000.0, live=True
+    )
+    response_time: float = setting(
+        0.2, "Seconds that the base takes to reach a new speed", low=0.1, high=5.0, live=True
     )
     max_pose_age: float = setting(
         0.5, "A robot stops when its pose is older than this, in s", low=0.01, high=60.0, live=True
@@ -74,7 +75,7 @@ class Follower:
         last_time, last = self._sent[-1] if self._sent else (now, Command())
         wanted, command = self._wanted(now, last), Command()
         if wanted:
-            elapsed = min(now - last_time, RESPONSE_TIME)
+            elapsed = min(now - last_time, LONGEST_CYCLE)
             command = Command(
                 _toward(last.speed, wanted.speed, self.settings.acceleration * elapsed),
                 _toward(
@@ -139,7 +140,8 @@ class Follower:
         start, end = self._legs.points[:2]
         across = along_and_across(position, start, end)[1]
         allowed, to_stop = self._speed_for_what_lies_ahead(position)
-        aim = min(to_stop, max(self.settings.margin, speed * STEERING_TIME))
+        settling = speed * STEERING_RATIO * self.settings.response_time
+        aim = min(to_stop, max(self.settings.margin, settling))
         # Aiming nearer than this would spin the robot on its last centimetres.
         aim = max(aim, self.settings.margin / 2)
         error = turn(yaw, direction(start, end) - math.atan2(across, aim))
@@ -152,7 +154,7 @@ class Follower:
         allowed, distance, previous = self.settings.speed, self._rest_of_leg(position), ahead[0][0]
         for point, speed_there in ahead:
             distance, previous = distance + math.dist(previous, point), point
-            braking = _braking_speed(distance, speed_there, self.settings.acceleration)
+            braking = self._braking_speed(distance, speed_there, self.settings.acceleration)
             allowed = min(allowed, braking)
             if speed_there == 0:
                 break
@@ -166,19 +168,18 @@ class Follower:
         duration = max(
             angle / settings.turn_rate, 2 * math.sqrt(angle / settings.turn_acceleration)
         )
-        drift_per_speed = math.sin(angle) * (RESPONSE_TIME + duration / 2)
+        drift_per_speed = math.sin(angle) * (settings.response_time + duration / 2)
         return min(settings.speed, settings.margin / 10 / max(drift_per_speed, 1e-9))
 
     def _turn_rate(self, error: float) -> float:
-        rate = _braking_speed(abs(error), 0.0, self.settings.turn_acceleration)
+        rate = self._braking_speed(abs(error), 0.0, self.settings.turn_acceleration)
         return math.copysign(min(rate, self.settings.turn_rate), error)
 
-
-def _braking_speed(distance: float, final_speed: float, acceleration: float) -> float:
-    """The speed from which, after RESPONSE_TIME, braking reaches `final_speed` in `distance`."""
-    braking = BRAKING * acceleration
-    lag = braking * RESPONSE_TIME
-    return max(final_speed, math.sqrt(lag**2 + 2 * braking * distance + final_speed**2) - lag)
+    def _braking_speed(self, distance: float, final_speed: float, acceleration: float) -> float:
+        """The speed from which braking, begun a response time late, ends at `final_speed`."""
+        braking = BRAKING * acceleration
+        lag = braking * self.settings.response_time
+        return max(final_speed, math.sqrt(lag**2 + 2 * braking * distance + final_speed**2) - lag)
 
 
 def _toward(value: float, target: float, step: float) -> float:

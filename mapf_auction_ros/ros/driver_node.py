@@ -16,6 +16,7 @@ from mapf_auction_ros.fleet.legs import Point
 from mapf_auction_ros.fleet.settings import setting
 from mapf_auction_ros.ros.convert import LATCHED, now_of, path_rows
 from mapf_auction_ros.ros.parameters import check_robot_names, declare
+from mapf_auction_ros.ros.planner_settings import DEFAULT_ROBOTS
 from mapf_auction_ros.ros.pose_sources import PoseSources
 from mapf_auction_ros.ros.tf_listener import frame_name
 
@@ -27,9 +28,7 @@ DELIVERY_TIME = 0.05
 
 @dataclasses.dataclass(frozen=True)
 class DrivenRobots:
-    robots: tuple[str, ...] = setting(
-        tuple(f"robot{i}" for i in range(8)), "The robots that this node drives", live=True
-    )
+    robots: tuple[str, ...] = setting(DEFAULT_ROBOTS, "The robots that this node drives", live=True)
 
 
 class Driver(Protocol):

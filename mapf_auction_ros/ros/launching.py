@@ -61,10 +61,14 @@ def existing_file(name: str, path: str) -> str:
     return path
 
 
+def whole_number(name: str, text: str, least: int) -> int:
+    if not text.isdecimal() or int(text) < least:
+        raise InputError(f"{name} must be a whole number, {least} or more, not {text!r}")
+    return int(text)
+
+
 def robot_names(count: str) -> list[str]:
-    if not count.isdecimal() or int(count) < 1:
-        raise InputError(f"robots must be a whole number above 0, not {count!r}")
-    return [f"robot{index}" for index in range(int(count))]
+    return [f"robot{index}" for index in range(whole_number("robots", count, least=1))]
 
 
 def fleet_node(
@@ -78,13 +82,15 @@ def fleet_node(
         k: ParameterValue(v, value_type=str) if isinstance(v, str) else v
         for k, v in overrides.items()
     }
+    files = [config_file("simulator.yaml")] if name == "simulator" else []
+    files.append(existing_file("params_file", arguments["params_file"]))
     return Node(
         package=PACKAGE,
         executable=name,
         # With its full name known, the overrides outrank a section of the file for this node.
         name=name,
         namespace=arguments["namespace"],
-        parameters=[existing_file("params_file", arguments["params_file"]), typed],
+        parameters=[*files, typed],
         output="screen",
         **options,
     )

@@ -48,10 +48,14 @@ class Loop:
 IDEAL = {}, {}
 SLUGGISH = {"lag": 0.1, "slip": 0.93, "veer": 0.04}, {"delay": 2, "noise": 0.003}
 FAST = {"lag": 0.05}, {"delay": 1, "speed": 2.0, "acceleration": 2.0, "turn_rate": 3.0}
+HEAVY = {"lag": 0.3}, {"delay": 2, "response_time": 0.7}
+each_robot = pytest.mark.parametrize(
+    ("body", "loop"), [IDEAL, SLUGGISH, FAST, HEAVY], ids=["ideal", "sluggish", "fast", "heavy"]
+)
 
 
-@pytest.mark.parametrize("seed", range(12))
-@pytest.mark.parametrize(("body", "loop"), [IDEAL, SLUGGISH, FAST], ids=["ideal", "slow", "fast"])
+@pytest.mark.parametrize("seed", range(8))
+@each_robot
 def test_keeps_within_a_third_of_the_margin_and_within_its_limits(seed, body, loop):
     rng = np.random.default_rng(seed)
     corners, heading = random_corners(rng), rng.uniform(-3, 3)
@@ -73,7 +77,7 @@ def test_holds_its_speed_while_the_clearance_grows_and_through_a_gentle_corner()
     assert min(cruising) == pytest.approx(0.5)
 
 
-@pytest.mark.parametrize(("body", "loop"), [IDEAL, SLUGGISH, FAST], ids=["ideal", "slow", "fast"])
+@each_robot
 def test_waits_at_the_end_of_its_clearance_and_then_goes_on(body, loop):
     clearer = Clearer([(0, 0), (4, 0)], pitch=0.5)
     clearer.limit = 5

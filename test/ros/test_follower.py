@@ -2,9 +2,9 @@ import math
 import signal
 
 import pytest
-from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from nav_msgs.msg import Path
+from referee_reports import wait_for_goals
 
 from mapf_auction_ros.ros.convert import LATCHED, now_of, path_message, pose_message
 
@@ -80,15 +80,7 @@ def test_refuses_to_steer_by_amcl_pose(ros):
 
 def test_the_whole_loop_reaches_its_goals_without_contact(ros):
     fleet = {"robots": ["a", "b", "c", "d"], "speed": 1.0, "turn_rate": 3.0}
-    reports = ros.record(DiagnosticArray, "/diagnostics")
     ros.start("planner", **fleet)
     ros.start("follower", acceleration=2.0, turn_acceleration=8.0, **fleet)
     ros.start("simulator", drive="cmd_vel", goals=1, **fleet)
-
-    def verdict():
-        entries = [s for report in reports for s in report.status if s.name.endswith("referee")]
-        values = {pair.key: pair.value for entry in entries[-1:] for pair in entry.values}
-        return values.get("goals_reached") == "4" and values
-
-    values = ros.spin_until(verdict, "four goals", timeout=240)
-    assert (values["contacts"], values["wall_contacts"]) == ("0", "0")
+    assert wait_for_goals(ros, 4) == 0

@@ -23,7 +23,7 @@ import pytest
 import yaml
 
 # Domains whose ports lie outside Linux's ephemeral range, and far from those that people pick.
-DOMAINS = [*range(215, 233), *range(90, 102)]
+DOMAINS = [*range(90, 102), *range(215, 233)]
 # Each of these can make discovery reach another host.
 OUTWARD_VARIABLES = (
     "ROS_STATIC_PEERS",
