@@ -48,7 +48,7 @@ class Loop:
 IDEAL = {}, {}
 SLUGGISH = {"lag": 0.1, "slip": 0.93, "veer": 0.04}, {"delay": 2, "noise": 0.003}
 FAST = {"lag": 0.05}, {"delay": 1, "speed": 2.0, "acceleration": 2.0, "turn_rate": 3.0}
-HEAVY = {"lag": 0.3}, {"delay": 2, "response_time": 0.7}
+HEAVY = {"lag": 0.3}, {"delay": 2, "response_time": 0.9}  # at 95% of a new speed by then
 each_robot = pytest.mark.parametrize(
     ("body", "loop"), [IDEAL, SLUGGISH, FAST, HEAVY], ids=["ideal", "sluggish", "fast", "heavy"]
 )
