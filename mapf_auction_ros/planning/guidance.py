@@ -1,0 +1,92 @@
+"""Keeps every robot's table up to date, as far as the time of each call allows."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.planning.guides import UNKNOWN, Guides, reroute, survey, trace
+from mapf_auction_ros.planning.roads import Roads
+
+MAX_TABLE_ENTRIES = 2**29  # robots times vertices: 2 GiB
+FIRST_BATCH = 200_000  # vertices to search in a call whatever the time: a few milliseconds
+BATCH = 30_000  # and between looks at the clock
+RENEWED_SHARE = 0.25  # of the routes, at most, in a call
+
+
+class Guidance:
+    def __init__(self, roads: Roads) -> None:
+        self._roads, self._vertices = roads, len(roads.neighbours)
+        self._tables = np.empty((0, self._vertices), np.int32)
+        self._goals = np.empty(0, np.int32)  # that each table leads to
+        self._renewed = np.empty(0, np.int64)  # the call in which it last served a real goal
+        self._calls = 0
+
+    def update(
+        self,
+        identities: NDArray,
+        starts: NDArray,
+        goals: NDArray,
+        settled: NDArray,
+        may_add: Callable[[], bool],
+        may_renew: Callable[[], bool],
+    ) -> Guides:
+        """Route the robots that have no route, then renew the oldest routes but the `settled`.
+
+        A robot for which there is no time yet is given its start as its goal.
+        """
+        self._make_room(int(identities.max()) + 1)
+        self._calls += 1
+        moves = np.where(self._goals[identities] == goals, 0, -1).astype(np.int32)
+        guides = Guides(self._tables, identities, starts, goals.copy(), moves)
+        survey(self._roads, guides)
+        oldest = np.argsort(self._renewed[identities], kind="stable")
+        lost = oldest[moves[oldest] < 0]
+        routed = oldest[(moves[oldest] > 0) & ~settled[oldest]]
+        left = self._reroute(guides, lost, FIRST_BATCH, may_add)
+        if len(left):
+            guides.goals[left] = starts[left]
+            moves[left[self._goals[identities[left]] == starts[left]]] = 0
+            reroute(self._roads, guides, left[moves[left] < 0])  # these searches end at once
+        else:
+            self._reroute(guides, routed[: int(RENEWED_SHARE * len(routed)) + 1], BATCH, may_renew)
+        self._goals[identities] = guides.goals
+        return guides
+
+    def route(self, vertex: int, goal: int) -> NDArray[np.int32] | None:
+        """The route in the newest table that leads from the vertex to the goal, if any does."""
+        owners = np.flatnonzero(self._goals == goal)
+        owners = owners[self._tables[owners, vertex] < UNKNOWN]
+        if not len(owners):
+            return None
+        newest = owners[self._renewed[owners].argmax()]
+        return trace(self._roads.neighbours, self._tables[newest], vertex)
+
+    def _reroute(
+        self, guides: Guides, robots: NDArray, work: int, may_go_on: Callable[[], bool]
+    ) -> NDArray:
+        """Returns the robots for which the time did not last."""
+        while len(robots):
+            count = max(work // self._vertices, 1)
+            reroute(self._roads, guides, robots[:count])
+            self._renewed[guides.identities[robots[:count]]] = self._calls
+            robots, work = robots[count:], BATCH
+            if not may_go_on():
+                break
+        return robots
+
+    def _make_room(self, robots: int) -> None:
+        known = len(self._goals)
+        if robots <= known:
+            return
+        if robots * self._vertices > MAX_TABLE_ENTRIES:
+            raise InputError(
+                f"{robots:,} robots on {self._vertices:,} vertices are too many for a rolling "
+                f"window: the limit on their product is {MAX_TABLE_ENTRIES:,}"
+            )
+        tables = np.empty((robots, self._vertices), np.int32)
+        tables[:known] = self._tables
+        self._tables = tables
+        self._goals = np.pad(self._goals, (0, robots - known), constant_values=-1)
+        self._renewed = np.pad(self._renewed, (0, robots - known))

@@ -1,0 +1,129 @@
+"""Each robot's cheapest way to its goal from every vertex near its route, under the tolls.
+
+An entry of a robot's table is `cost * 4 + direction of the first move`, so it holds the route too.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mapf_auction_ros.planning.jit import inner, kernel
+from mapf_auction_ros.planning.roads import FADE, STEP, Roads, set_tolls
+
+UNKNOWN = 2**31 - 4
+DETOUR = 24 * STEP  # a table reaches this far behind its robot, and a quarter of its route more
+BUCKETS = 256  # of one STEP each; together more than the dearest move
+
+
+class Guides(NamedTuple):
+    tables: NDArray[np.int32]  # [identity, vertex]
+    identities: NDArray[np.int64]  # this and the rest are by robot
+    starts: NDArray[np.int32]
+    goals: NDArray[np.int32]
+    moves: NDArray[np.int32]  # on the route from start to goal; negative if there is none yet
+
+
+@kernel
+def survey(roads: Roads, guides: Guides) -> None:
+    """Set all tolls from the routes that are left. A route that no longer leads on is dropped."""
+    roads.flow.fill(0)
+    for robot in range(len(guides.starts)):
+        if guides.moves[robot] >= 0 and _is_passable(roads, guides, robot):
+            _add_route(roads, guides, robot, 1.0, False)
+        else:
+            guides.moves[robot] = -1
+    for vertex in range(len(roads.toll)):
+        set_tolls(roads, vertex)
+
+
+@kernel
+def reroute(roads: Roads, guides: Guides, robots: NDArray) -> None:
+    """Give each robot in turn its best answer to the routes of all the others."""
+    heads = np.empty(BUCKETS, np.int32)
+    queued = np.empty((4 * len(roads.toll) + 1, 2), np.int32)
+    for robot in robots:
+        if guides.moves[robot] >= 0:
+            _add_route(roads, guides, robot, -1.0, True)
+        table = guides.tables[guides.identities[robot]]
+        table.fill(UNKNOWN)
+        heads.fill(-1)
+        _measure(roads, guides.starts[robot], guides.goals[robot], table, heads, queued)
+        _add_route(roads, guides, robot, 1.0, True)
+
+
+@kernel
+def trace(neighbours: NDArray, table: NDArray, vertex: int) -> NDArray:
+    """The route from a vertex that the table knows, both ends included."""
+    moves, here = 0, vertex
+    while table[here] > 0:
+        moves, here = moves + 1, neighbours[here, table[here] & 3]
+    route = np.full(moves + 1, vertex, np.int32)
+    for move in range(moves):
+        route[move + 1] = neighbours[route[move], table[route[move]] & 3]
+    return route
+
+
+@inner
+def _is_passable(roads: Roads, guides: Guides, robot: int) -> bool:
+    table, vertex = guides.tables[guides.identities[robot]], guides.starts[robot]
+    while 0 < table[vertex] < UNKNOWN:
+        direction = table[vertex] & 3
+        onward = roads.neighbours[vertex, direction]
+        if roads.open[vertex, direction] < 0 and onward != guides.goals[robot]:
+            return False
+        vertex = onward
+    return table[vertex] == 0
+
+
+@inner
+def _add_route(roads: Roads, guides: Guides, robot: int, share: float, reprice: bool) -> None:
+    table, vertex = guides.tables[guides.identities[robot]], guides.starts[robot]
+    moves = 0
+    while 0 < table[vertex] < UNKNOWN:
+        direction = table[vertex] & 3
+        onward = roads.neighbours[vertex, direction]
+        roads.flow[onward, roads.back[vertex, direction]] += share
+        if reprice:
+            set_tolls(roads, vertex)
+        vertex, moves, share = onward, moves + 1, share * FADE
+    set_tolls(roads, vertex)
+    guides.moves[robot] = moves
+
+
+@inner
+def _measure(
+    roads: Roads, start: int, goal: int, table: NDArray, heads: NDArray, queued: NDArray
+) -> None:
+    """Dijkstra's search back from the goal. No toll is below STEP, so a bucket needs no sorting.
+
+    Each bucket is a linked list: `heads` points into `queued`, whose rows are (vertex, next row).
+    """
+    table[goal] = 0
+    queued[0, 0], queued[0, 1], heads[0] = goal, -1, 0
+    used, done, bucket = 1, 0, 0
+    while done < used and bucket * STEP < (table[start] >> 2) + (table[start] >> 4) + DETOUR:
+        row = heads[bucket % BUCKETS]
+        heads[bucket % BUCKETS] = -1
+        while row >= 0:
+            vertex, row = np.uint32(queued[np.uint32(row), 0]), queued[np.uint32(row), 1]
+            done += 1
+            cost = table[vertex] >> 2
+            if cost // STEP != bucket:
+                continue
+            for side in range(4):
+                # A blocked goal is still worth driving up to.
+                edge = roads.open[vertex, side] if cost else roads.neighbours[vertex, side]
+                if edge < 0:
+                    continue
+                source, direction = np.uint32(edge), roads.back[vertex, side]
+                offer, old = cost + roads.toll[vertex, side], table[source] >> 2
+                offer += roads.turn if cost and direction != table[vertex] & 3 else 0
+                if offer < old:
+                    table[source] = offer * 4 + direction
+                    if offer // STEP != old // STEP:
+                        slot = offer // STEP % BUCKETS
+                        queued[np.uint32(used), 0], queued[np.uint32(used), 1] = edge, heads[slot]
+                        heads[slot] = used
+                        used += 1
+        bucket += 1

@@ -1,0 +1,213 @@
+"""Plan only the next few steps of a fleet whose goals keep changing.
+
+Tolls steer each robot's route, PIBT fills the window so that there is always a move, and
+re-auctions improve it for as long as the time lasts.
+"""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.planning.auctioneers import AUCTIONEERS, DEFAULT_AUCTIONEER
+from mapf_auction_ros.planning.chance import new_rng
+from mapf_auction_ros.planning.graph import Graph
+from mapf_auction_ros.planning.guidance import Guidance
+from mapf_auction_ros.planning.guides import Guides
+from mapf_auction_ros.planning.pibt import STAY, Costs, new_crowd
+from mapf_auction_ros.planning.roads import STEP, new_roads
+from mapf_auction_ros.planning.urgency import Urgency
+from mapf_auction_ros.planning.window import Window, fill_by_pibt, new_window, reserve_all
+from mapf_auction_ros.planning.window_auction import reauction
+from mapf_auction_ros.planning.window_bid import MAX_WINDOW, new_search
+
+DEFAULT_WINDOW = 7
+KEPT_STEPS = 3  # of the last window; later ones were planned knowing too little
+NEW_ROUTES_SHARE, RENEWALS_SHARE = 0.75, 0.25  # of the time limit, by which each must end
+SLICE = 2_500  # search steps between looks at the clock: about half a millisecond
+HEAT = 0.5 * STEP  # the loss accepted at first; it falls to nothing
+ENOUGH_WORK = 1_500  # search steps per delayed robot, beyond which little is gained
+
+
+class RollingPlanner:
+    """Call `plan` again and again. With `straight`, a turn costs as much as a step."""
+
+    def __init__(
+        self,
+        graph: Graph,
+        window: int = DEFAULT_WINDOW,
+        seed: int = 0,
+        rotations: bool = True,
+        auctioneer: str = DEFAULT_AUCTIONEER,
+        straight: bool = False,
+    ) -> None:
+        if not 1 <= window <= MAX_WINDOW:
+            raise InputError(f"window must be from 1 to {MAX_WINDOW} steps, not {window}")
+        if auctioneer not in AUCTIONEERS:
+            choices = ", ".join(AUCTIONEERS)
+            raise InputError(f"auctioneer must be one of {choices}, not {auctioneer!r}")
+        self._graph = self._open_graph = graph
+        self._steps, self._rotations, self._sign = window, bool(rotations), AUCTIONEERS[auctioneer]
+        # Kernels see only the free vertices. The spare last entry maps -1 to itself.
+        self._vertices = np.flatnonzero(graph.free).astype(np.int32)
+        self._numbers = np.full(graph.free.size + 1, -1, np.int32)
+        self._numbers[self._vertices] = np.arange(len(self._vertices))
+        self._roads = new_roads(self._numbers[graph.neighbours[self._vertices]], straight)
+        self._guidance, self._urgency = Guidance(self._roads), Urgency(seed)
+        self._search, self._rng = new_search(len(self._vertices), window), new_rng(seed)
+        self._holder = np.empty((len(self._vertices), window + 1), np.int32)
+        self._blocked = self._last_identities = np.zeros(0, np.int64)
+        self._last: Window | None = None
+
+    def plan(
+        self,
+        starts: ArrayLike,
+        goals: ArrayLike,
+        time_limit: float,
+        blocked: ArrayLike | None = None,
+        clock: Callable[[], float] = time.perf_counter,
+        identities: ArrayLike | None = None,
+    ) -> NDArray[np.int32]:
+        """Collision-free paths, `[robot, step]`, that begin at `starts`. Goals may repeat.
+
+        Nobody enters or leaves a `blocked` vertex. A robot with no way to its goal waits, and gives
+        way. `identities` are small numbers that stay with the robots from call to call, by default
+        their rows.
+        """
+        began = clock()
+
+        def lasts(share: float) -> Callable[[], bool]:
+            return lambda: clock() - began < share * time_limit
+
+        starts, goals, identities = self._checked(starts, goals, identities)
+        if not len(starts):
+            return np.zeros((0, self._steps + 1), np.int32)
+        self._block(np.unique(np.asarray([] if blocked is None else blocked, np.int64)))
+        goals = np.where(self._can_approach(starts, goals), goals, starts)
+        self._urgency.begin(identities, starts, goals, ~self._open_graph.free.ravel()[goals])
+        guides = self._guidance.update(
+            identities,
+            self._numbers[starts],
+            self._numbers[goals],
+            self._urgency.stuck(),
+            lasts(NEW_ROUTES_SHARE),
+            lasts(RENEWALS_SHARE),
+        )
+        self._urgency.note_progress(guides.moves)
+        window = self._open_window(guides)
+        self._improve(window, guides, began + time_limit, clock)
+        self._last, self._last_identities = window, identities
+        return self._vertices[window.paths]
+
+    def onward(self, vertex: int, goal: int) -> NDArray[np.int32]:
+        """The way on from a vertex to a goal, ignoring robots; both ends included."""
+        component = self._graph.component
+        if component[vertex] < 0 or component[vertex] != component[goal]:
+            here, there = self._graph.describe(vertex), self._graph.describe(goal)
+            raise InputError(f"there is no way from {here} to {there}")
+        route = self._guidance.route(int(self._numbers[vertex]), int(self._numbers[goal]))
+        if route is not None:
+            return self._vertices[route]
+        distance, way = self._graph.distances(goal), [vertex]
+        for left in reversed(range(distance[vertex])):
+            around = self._graph.neighbours[way[-1]]
+            way.append(next(other for other in around if other >= 0 and distance[other] == left))
+        return np.array(way, np.int32)
+
+    def _checked(
+        self, starts: ArrayLike, goals: ArrayLike, identities: ArrayLike | None
+    ) -> tuple[NDArray, NDArray, NDArray]:
+        starts, goals = np.asarray(starts, np.int64), np.asarray(goals, np.int64)
+        names = np.arange(starts.size) if identities is None else np.array(identities, np.int64)
+        if starts.ndim != 1 or not starts.shape == goals.shape == names.shape:
+            raise InputError("each robot needs one start, one goal and one identity")
+        for kind, vertices in ("start", starts), ("goal", goals):
+            bad = self._numbers[vertices.clip(-1, self._graph.free.size)] < 0
+            if bad.any():
+                raise InputError(f"the {kind} of robot {bad.argmax()} is not a free vertex")
+        if len(np.unique(starts)) < len(starts):
+            raise InputError("two robots have the same start")
+        if len(np.unique(names)) < len(names) or (names < 0).any():
+            raise InputError("identities must be different, and not negative")
+        return starts, goals, names
+
+    def _block(self, blocked: NDArray) -> None:
+        if not np.array_equal(blocked, self._blocked):
+            self._blocked, self._open_graph = blocked, self._graph.without(blocked)
+            self._roads.open[:] = self._numbers[self._open_graph.neighbours[self._vertices]]
+
+    def _can_approach(self, starts: NDArray, goals: NDArray) -> NDArray[np.bool_]:
+        """Whether there is a way to the goal or, as it may be blocked, to beside it."""
+        component, beside = self._open_graph.component, self._graph.neighbours[goals]
+        connected = (beside >= 0) & (component[beside] == component[starts, None])
+        return connected.any(axis=1) & (component[starts] >= 0)
+
+    def _open_window(self, guides: Guides) -> Window:
+        paths = np.empty((len(guides.starts), self._steps + 1), np.int32)
+        paths[:, 0] = guides.starts
+        kept = self._keep_steps(paths, guides.identities)
+        crowd, pushes = new_crowd(self._roads.open, guides.goals, self._rotations)
+        costs = Costs(guides.tables.ravel(), guides.identities * len(self._vertices), 1)
+        order = self._urgency.order(self._sign * guides.moves)
+        fill_by_pibt(paths, kept, crowd, pushes, costs, order, self._rng)
+        window = new_window(paths, self._headings(guides), self._urgency.weights(), self._holder)
+        # Getting out of a dead end may cost more than a window can repay, so that re-auction
+        # would undo it. A stuck robot, and all who meet it, keep what PIBT gave them.
+        window.firm[:] = np.isin(paths, paths[self._urgency.stuck()]).any(axis=1)
+        reserve_all(window, self._roads, guides)
+        return window
+
+    def _keep_steps(self, paths: NDArray, identities: NDArray) -> int:
+        """Carry on with the last window, if the same robots have all taken one step of it."""
+        if self._last is None or not np.array_equal(identities, self._last_identities):
+            return 0
+        rest = self._last.paths[:, 1 : KEPT_STEPS + 2]
+        passable = self._open_graph.free.ravel()[self._vertices[rest]]
+        if (
+            not np.array_equal(rest[:, 0], paths[:, 0])
+            or (~passable & (rest != rest[:, :1])).any()
+            or (~passable[:, :1] & (rest != rest[:, :1])).any()
+        ):
+            return 0
+        paths[:, : rest.shape[1]] = rest
+        return rest.shape[1] - 1
+
+    def _headings(self, guides: Guides) -> NDArray[np.int8]:
+        """The way each robot faces, if it came to its start along its last window."""
+        headings = np.full(len(guides.starts), STAY, np.int8)
+        if self._last is None or not self._roads.turn:
+            return headings
+        _, robots, rows = np.intersect1d(
+            guides.identities, self._last_identities, return_indices=True
+        )
+        paths, starts = self._last.paths[rows], guides.starts[robots, None]
+        steps = (paths == starts).argmax(axis=1)
+        moved = self._roads.neighbours[paths[np.arange(len(rows)), steps - 1]] == starts
+        unmoved = np.where(paths[:, 0] == starts[:, 0], self._last.headings[rows], STAY)
+        headings[robots] = np.where(steps > 0, moved.argmax(axis=1), unmoved)
+        return headings
+
+    def _improve(
+        self, window: Window, guides: Guides, deadline: float, clock: Callable[[], float]
+    ) -> None:
+        enough = ENOUGH_WORK * np.count_nonzero(window.regret[~window.firm])
+        began = clock()
+        for work in range(0, enough, SLICE):
+            if (now := clock()) >= deadline:
+                break
+            spent = max(work / enough, (now - began) / (deadline - began))
+            heat = HEAT * max(1 - spent / 0.8, 0.0) if enough > 4 * SLICE else 0.0
+            reauction(
+                window, self._roads, guides, self._search, SLICE, heat, self._rotations, self._rng
+            )
+
+
+def compile_rolling_kernels() -> None:
+    """After this, nothing that a RollingPlanner calls has to be compiled."""
+    planner = RollingPlanner(Graph(np.ones((2, 3), bool)[:1]))
+    planner.plan([0, 2], [2, 0], 1.0, blocked=[1])
+    planner.plan([0, 2], [2, 0], 1.0, clock=lambda: 0.0)
+    planner.onward(0, 2)
+    planner.onward(0, 1)

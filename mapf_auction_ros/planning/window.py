@@ -1,0 +1,122 @@
+"""The next few steps of every robot, and what each loses in them against its guide: its regret."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mapf_auction_ros.planning.guides import UNKNOWN, Guides
+from mapf_auction_ros.planning.jit import inner, kernel
+from mapf_auction_ros.planning.pibt import NOBODY, STAY, UNDECIDED, Costs, Crowd, Pushes, pibt_step
+from mapf_auction_ros.planning.roads import STEP, Roads
+
+WAIT = 1.2 * STEP  # the regret of standing still
+MAX_REGRET = 6 * STEP  # of one move; tolls in a jam would otherwise forbid stepping aside
+DISCOUNT = 0.97  # per step, so that a loss is put off rather than taken now
+
+
+class Window(NamedTuple):
+    paths: NDArray[np.int32]  # [robot, step]
+    headings: NDArray[np.int8]  # of each robot's last move before the window; STAY if unknown
+    urgency: NDArray[np.float64]  # what a robot's regret is multiplied by
+    regret: NDArray[np.int64]
+    firm: NDArray[np.bool_]  # whose path cannot be bid for
+    holder: NDArray[np.int32]  # [vertex, step]
+    worth: NDArray[np.float64]  # of a regret at each step
+
+
+def new_window(paths: NDArray, headings: NDArray, urgency: NDArray, holder: NDArray) -> Window:
+    regret, firm = np.zeros(len(paths), np.int64), np.zeros(len(paths), bool)
+    worth = DISCOUNT ** np.arange(-1.0, paths.shape[1] - 1)
+    return Window(paths, headings, urgency, regret, firm, holder, worth)
+
+
+@kernel
+def fill_by_pibt(
+    paths: NDArray,
+    kept: int,
+    crowd: Crowd,
+    pushes: Pushes,
+    costs: Costs,
+    order: NDArray,
+    rng: NDArray,
+) -> None:
+    """Fill in the steps after `kept`. A robot that has been to its goal chooses last."""
+    arrived = np.zeros(len(paths), np.bool_)
+    turns = np.empty_like(order)
+    for step in range(1, paths.shape[1]):
+        count = 0
+        for late in False, True:
+            for robot in order:
+                if arrived[robot] == late:
+                    turns[count] = robot
+                    count += 1
+        for robot in range(len(paths)):
+            crowd.now[robot] = paths[robot, step - 1]
+            crowd.next[robot] = paths[robot, step] if step <= kept else UNDECIDED
+        if step > kept:
+            pibt_step(crowd, pushes, costs, turns, rng)
+        for robot in range(len(paths)):
+            paths[robot, step] = crowd.next[robot]
+            arrived[robot] |= crowd.next[robot] == crowd.goals[robot]
+
+
+@kernel
+def reserve_all(window: Window, roads: Roads, guides: Guides) -> None:
+    window.holder.fill(NOBODY)
+    for robot in range(len(window.paths)):
+        window.holder[window.paths[robot, 0], 0] = robot
+        mark_path(window, robot, robot)
+        window.regret[robot] = path_regret(window, roads, guides, robot)
+
+
+@inner
+def mark_path(window: Window, robot: int, holder: int) -> None:
+    for step in range(1, window.paths.shape[1]):
+        window.holder[window.paths[robot, step], step] = holder
+
+
+@inner
+def path_regret(window: Window, roads: Roads, guides: Guides, robot: int) -> int:
+    table = guides.tables[guides.identities[robot]]
+    total, arrived, heading = 0, False, np.int64(window.headings[robot])
+    for step in range(1, window.paths.shape[1]):
+        vertex, target = window.paths[robot, step - 1], window.paths[robot, step]
+        direction = 0
+        while direction < STAY and roads.neighbours[vertex, direction] != target:
+            direction += 1
+        weight = window.urgency[robot] * window.worth[step]
+        total += move_regret(roads, table, vertex, heading, direction, arrived, weight)
+        arrived |= target == guides.goals[robot]
+        heading = heading if direction == STAY else np.int64(direction)
+    return total
+
+
+@inner
+def move_regret(
+    roads: Roads,
+    table: NDArray,
+    vertex: int,
+    heading: int,
+    direction: int,
+    arrived: bool,
+    weight: float,
+) -> int:
+    """A robot that has arrived has no known goal: it would sooner stay, but gives way to anyone."""
+    if arrived:
+        return 0 if direction == STAY else 1
+    here = table[vertex]
+    if direction == STAY:
+        return int(WAIT * weight) if here else 0
+    if 0 < here < UNKNOWN and direction == here & 3:
+        return 0
+    target = roads.neighbours[vertex, direction]
+    there = table[target]
+    loss = roads.toll[target, roads.back[vertex, direction]] + (there >> 2) - (here >> 2)
+    turns = int(heading != direction) - int(heading != here & 3)
+    turns += there > 0 and direction != there & 3
+    if there >= here:  # whatever the tolls have become since the table was made
+        loss = max(loss + turns * roads.turn, STEP)
+    else:
+        loss = max(loss + turns * roads.turn, 0)
+    return int(min(loss, MAX_REGRET) * weight)

@@ -1,0 +1,137 @@
+"""A robot's best path through the window, when it may take others' reservations at a price."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mapf_auction_ros.planning.chance import random_bits
+from mapf_auction_ros.planning.guides import Guides
+from mapf_auction_ros.planning.jit import inner
+from mapf_auction_ros.planning.pibt import NOBODY, STAY
+from mapf_auction_ros.planning.roads import Roads
+from mapf_auction_ros.planning.window import Window, move_regret
+
+MAX_WINDOW = 63
+MAX_LABELS = 2**14
+VERTEX, TIME, ARRIVED, HEADING, OUTBID, PARENT = range(6)
+SEARCHES, WORK = range(2)
+
+
+class Search(NamedTuple):
+    labels: NDArray[np.int32]  # columns above; OUTBID is the robot that was last paid for
+    heap: NDArray[np.int64]  # bits: cost, 6 of steps left, 6 of chance, 14 of label
+    closed: NDArray[np.int64]  # [vertex, step, arrived]: the last search that expanded it
+    counts: NDArray[np.int64]  # SEARCHES and WORK so far
+
+
+def new_search(vertices: int, steps: int) -> Search:
+    return Search(
+        np.zeros((MAX_LABELS, 6), np.int32),
+        np.zeros(MAX_LABELS, np.int64),
+        np.zeros((vertices, steps + 1, 2), np.int64),
+        np.zeros(2, np.int64),
+    )
+
+
+@inner
+def bid(
+    window: Window,
+    roads: Roads,
+    guides: Guides,
+    search: Search,
+    robot: int,
+    price: int,
+    bound: int,
+    rng: NDArray,
+) -> bool:
+    """Write the path of least regret plus `price` per robot outbid, unless that passes `bound`."""
+    labels, last = search.labels, window.paths.shape[1] - 1
+    table, goal = guides.tables[guides.identities[robot]], guides.goals[robot]
+    search.counts[SEARCHES] += 1
+    stamp = search.counts[SEARCHES]
+    _write(labels, 0, window.paths[robot, 0], 0, 0, window.headings[robot], NOBODY, 0)
+    search.heap[0], waiting, used = 0, 1, 1
+    while waiting > 0 and used + 5 < MAX_LABELS:
+        waiting -= 1
+        key = _pop(search.heap, waiting)
+        label, cost = key & (MAX_LABELS - 1), key >> 26
+        vertex, step, arrived = labels[label, VERTEX], labels[label, TIME], labels[label, ARRIVED]
+        if search.closed[vertex, step, arrived] == stamp:
+            continue
+        search.closed[vertex, step, arrived] = stamp
+        search.counts[WORK] += 1
+        if step == last:
+            while label > 0:
+                window.paths[robot, labels[label, TIME]] = labels[label, VERTEX]
+                label = labels[label, PARENT]
+            return True
+        noise, heading = random_bits(rng), labels[label, HEADING]
+        weight = window.urgency[robot] * window.worth[step + 1]
+        for direction in range(5):
+            target = vertex if direction == STAY else roads.open[vertex, direction]
+            there = arrived | (target == goal)
+            if target < 0 or search.closed[target, step + 1, there] == stamp:
+                continue
+            offer, outbid = cost, labels[label, OUTBID]
+            for rival in rivals(window, vertex, target, step + 1):
+                if rival != NOBODY and rival != outbid:
+                    offer += bound + 1 if window.firm[rival] else price
+                    outbid = rival
+            if offer > bound:
+                continue
+            offer += move_regret(roads, table, vertex, heading, direction, arrived > 0, weight)
+            if offer <= bound:
+                facing = heading if direction == STAY else direction
+                _write(labels, used, target, step + 1, there, facing, outbid, label)
+                rank = (offer << 12) + ((last - step) << 6) + ((noise >> 6 * direction) & 63)
+                _push(search.heap, waiting, rank * MAX_LABELS + used)
+                waiting, used = waiting + 1, used + 1
+    return False
+
+
+@inner
+def rivals(window: Window, vertex: int, target: int, step: int) -> tuple[int, int]:
+    """Who holds the target at this step, and who comes the other way; each may be NOBODY."""
+    oncoming = window.holder[target, step - 1]
+    swaps = oncoming == window.holder[vertex, step] and vertex != target
+    return np.int64(window.holder[target, step]), np.int64(oncoming if swaps else NOBODY)  # type: ignore[return-value]
+
+
+@inner
+def _write(
+    labels: NDArray,
+    label: int,
+    vertex: int,
+    step: int,
+    arrived: int,
+    heading: int,
+    outbid: int,
+    parent: int,
+) -> None:
+    labels[label, VERTEX], labels[label, TIME], labels[label, ARRIVED] = vertex, step, arrived
+    labels[label, HEADING], labels[label, OUTBID], labels[label, PARENT] = heading, outbid, parent
+
+
+@inner
+def _push(heap: NDArray, size: int, key: int) -> None:
+    slot = size
+    while slot > 0 and heap[(slot - 1) >> 1] > key:
+        heap[slot] = heap[(slot - 1) >> 1]
+        slot = (slot - 1) >> 1
+    heap[slot] = key
+
+
+@inner
+def _pop(heap: NDArray, size: int) -> int:
+    """Take the least key, leaving `size` of them."""
+    least, key, slot = heap[0], heap[size], 0
+    while 2 * slot + 1 < size:
+        child = 2 * slot + 1
+        child += heap[child + 1] < heap[child]
+        if heap[child] >= key:
+            break
+        heap[slot] = heap[child]
+        slot = child
+    heap[slot] = key
+    return least
