@@ -36,7 +36,6 @@ class Guidance:
 
         A robot for which there is no time yet is given its start as its goal.
         """
-        self._make_room(int(identities.max()) + 1)
         self._calls += 1
         moves = np.where(self._goals[identities] == goals, 0, -1).astype(np.int32)
         guides = Guides(self._tables, identities, starts, goals.copy(), moves)
@@ -76,7 +75,7 @@ class Guidance:
                 break
         return robots
 
-    def _make_room(self, robots: int) -> None:
+    def make_room(self, robots: int) -> None:
         known = len(self._goals)
         if robots <= known:
             return

@@ -60,6 +60,7 @@ class RollingPlanner:
         self._holder = np.empty((len(self._vertices), window + 1), np.int32)
         self._blocked = self._last_identities = np.zeros(0, np.int64)
         self._last: Window | None = None
+        self._improved = False
 
     def plan(
         self,
@@ -84,6 +85,7 @@ class RollingPlanner:
         starts, goals, identities = self._checked(starts, goals, identities)
         if not len(starts):
             return np.zeros((0, self._steps + 1), np.int32)
+        self._guidance.make_room(int(identities.max()) + 1)
         self._block(np.unique(np.asarray([] if blocked is None else blocked, np.int64)))
         goals = np.where(self._can_approach(starts, goals), goals, starts)
         self._urgency.begin(identities, starts, goals, ~self._open_graph.free.ravel()[goals])
@@ -97,7 +99,7 @@ class RollingPlanner:
         )
         self._urgency.note_progress(guides.moves)
         window = self._open_window(guides)
-        self._improve(window, guides, began + time_limit, clock)
+        self._improved = self._improve(window, guides, began + time_limit, clock)
         self._last, self._last_identities = window, identities
         return self._vertices[window.paths]
 
@@ -135,6 +137,8 @@ class RollingPlanner:
 
     def _block(self, blocked: NDArray) -> None:
         if not np.array_equal(blocked, self._blocked):
+            if len(blocked) and not 0 <= blocked[0] <= blocked[-1] < self._graph.free.size:
+                raise InputError("a blocked vertex is off the map")
             self._blocked, self._open_graph = blocked, self._graph.without(blocked)
             self._roads.open[:] = self._numbers[self._open_graph.neighbours[self._vertices]]
 
@@ -160,16 +164,13 @@ class RollingPlanner:
         return window
 
     def _keep_steps(self, paths: NDArray, identities: NDArray) -> int:
-        """Carry on with the last window, if the same robots have all taken one step of it."""
-        if self._last is None or not np.array_equal(identities, self._last_identities):
+        """Carry on with the last window, if it was improved and all have taken one step of it."""
+        same_robots = np.array_equal(identities, self._last_identities)
+        if self._last is None or not self._improved or not same_robots:
             return 0
         rest = self._last.paths[:, 1 : KEPT_STEPS + 2]
-        passable = self._open_graph.free.ravel()[self._vertices[rest]]
-        if (
-            not np.array_equal(rest[:, 0], paths[:, 0])
-            or (~passable & (rest != rest[:, :1])).any()
-            or (~passable[:, :1] & (rest != rest[:, :1])).any()
-        ):
+        touching = rest[np.isin(self._vertices[rest], self._blocked).any(axis=1)]
+        if not np.array_equal(rest[:, 0], paths[:, 0]) or (touching != touching[:, :1]).any():
             return 0
         paths[:, : rest.shape[1]] = rest
         return rest.shape[1] - 1
@@ -191,17 +192,19 @@ class RollingPlanner:
 
     def _improve(
         self, window: Window, guides: Guides, deadline: float, clock: Callable[[], float]
-    ) -> None:
+    ) -> bool:
+        """Returns whether there was any time, and need, to re-auction."""
         enough = ENOUGH_WORK * np.count_nonzero(window.regret[~window.firm])
         began = clock()
         for work in range(0, enough, SLICE):
             if (now := clock()) >= deadline:
-                break
+                return work > 0
             spent = max(work / enough, (now - began) / (deadline - began))
             heat = HEAT * max(1 - spent / 0.8, 0.0) if enough > 4 * SLICE else 0.0
             reauction(
                 window, self._roads, guides, self._search, SLICE, heat, self._rotations, self._rng
             )
+        return enough > 0
 
 
 def compile_rolling_kernels() -> None:

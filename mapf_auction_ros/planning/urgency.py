@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 DOUBLING_AGE = 100  # calls after which a robot's regret counts twice; it grows with the square
 MAX_URGENCY = 50.0
 PATIENCE = 40  # calls without getting nearer, after which a robot is stuck
+MAX_STUCK = 2
 
 _RECORD = np.dtype(
     [("goal", "i4"), ("age", "i8"), ("nearest", "i4"), ("stalled", "i8"), ("lot", "f8")]
@@ -43,7 +44,11 @@ class Urgency:
         self._records["stalled"][self._identities[nearer]] = 0
 
     def stuck(self) -> NDArray[np.bool_]:
-        return self._records["stalled"][self._identities] > PATIENCE
+        """The few that have got no nearer for longest. To favour more would stiffen a jam."""
+        stalled = self._records["stalled"][self._identities]
+        stuck = stalled > PATIENCE
+        stuck[np.argsort(-stalled, kind="stable")[MAX_STUCK:]] = False
+        return stuck
 
     def weights(self) -> NDArray[np.float64]:
         ages = self._records["age"][self._identities]

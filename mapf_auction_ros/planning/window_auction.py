@@ -41,7 +41,7 @@ def reauction(
     rotations: bool,
     rng: NDArray,
 ) -> None:
-    """Make attempts for `work` search steps. A loss of about `heat` is accepted, as in annealing."""
+    """Make attempts for `work` search steps. As in annealing, a loss near `heat` is accepted."""
     most = MAX_BIDDERS + 2 * window.paths.shape[1]
     bidders = Bidders(
         np.empty(most, np.int64),

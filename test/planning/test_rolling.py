@@ -1,0 +1,209 @@
+import itertools
+
+import numpy as np
+import pytest
+
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.planning import guidance
+from mapf_auction_ros.planning.graph import Graph
+from mapf_auction_ros.planning.rolling import RollingPlanner
+from mapf_auction_ros.planning.validator import find_fault
+
+
+def grid(*rows):
+    return Graph(np.array([[cell == "." for cell in row] for row in rows]))
+
+
+def ticks():
+    """A clock that moves on by one whenever it is read, so that a limit is an amount of work."""
+    return itertools.count().__next__
+
+
+def ragged_graph(rng):
+    """Missing cells, missing edges and a few links."""
+    free = rng.random((12, 14)) > 0.15
+    east, south = rng.random((2, 12, 14)) > 0.1
+    spare = np.flatnonzero(free.ravel() & (Graph(free, east, south).neighbours < 0).any(axis=1))
+    return Graph(free, east, south, links=rng.choice(spare, (4, 2), replace=False))
+
+
+def steps_until_all_arrive(planner, starts, goals, most, back_and_forth=1, **arguments):
+    """A robot that has arrived stays bound for its goal. None if it takes more than `most`."""
+    now, ends = np.array(starts), np.array([starts, goals])
+    trips = np.zeros(len(now), int)
+    for step in range(1, most + 1):
+        bound = ends[np.minimum(trips + 1, back_and_forth) % 2, np.arange(len(now))]
+        now = planner.plan(now, bound, 12, clock=ticks(), **arguments)[:, 1]
+        trips += now == bound
+        if trips.min() >= back_and_forth:
+            return step
+    return None
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_windows_are_valid_whatever_changes_between_calls(seed):
+    rng = np.random.default_rng(seed)
+    graph, rotations = ragged_graph(rng), seed % 2 == 0
+    cells = np.flatnonzero(graph.free)
+    auctioneer = ("min_bid", "max_bid", "random")[seed % 3]
+    planner = RollingPlanner(graph, 1 + seed, seed, rotations, auctioneer, straight=seed % 4 > 1)
+    places = rng.choice(cells, rng.integers(20, 110), replace=False)
+    goals, robots = rng.choice(cells, len(places)), np.arange(len(places))
+    for _ in range(40):
+        if rng.random() < 0.3:
+            robots = rng.permutation(len(places))[: len(places) - rng.integers(4)]
+        blocked = np.append(np.delete(places, robots), rng.choice(cells, rng.integers(3)))
+        window = planner.plan(
+            places[robots], goals[robots], rng.integers(20), blocked, ticks(), robots
+        )
+        assert window.shape == (len(robots), 2 + seed)
+        fault = find_fault(graph, places[robots], window[:, -1], list(window), rotations=rotations)
+        assert fault is None
+        touching = window[np.isin(window, blocked).any(axis=1)]
+        assert (touching == touching[:, :1]).all()
+        places[robots] = window[:, min(rng.choice([0, 1, 1, 1, 3]), 1 + seed)]
+        goals = np.where(places == goals, rng.choice(cells, len(places)), goals)
+
+
+def test_a_lone_robot_takes_a_shortest_way():
+    graph = ragged_graph(np.random.default_rng(1))
+    start = np.flatnonzero(graph.component == np.bincount(graph.component + 1)[1:].argmax())[0]
+    distances = graph.distances(start)
+    steps = steps_until_all_arrive(RollingPlanner(graph), [start], [distances.argmax()], 100)
+    assert steps == distances.max()
+
+
+def test_robots_at_their_goals_stay_still():
+    window = RollingPlanner(grid("....", "....")).plan([0, 5, 6], [0, 5, 6], 12, clock=ticks())
+    assert (window.T == [0, 5, 6]).all()
+
+
+@pytest.mark.parametrize("rotations", [True, False])
+@pytest.mark.parametrize(
+    ("starts", "goals"),
+    [([20, 39], [39, 20]), ([20, 30], [39, 30]), ([20, 38, 39], [39, 0, 40]), ([37, 38], [39, 36])],
+    ids=["swap", "idle robot inside", "two must leave", "deep inside"],
+)
+def test_robots_get_past_each_other_in_a_dead_end_longer_than_the_window(starts, goals, rotations):
+    graph = grid(".." + "#" * 18, "." * 20, ".." + "#" * 18)
+    planner = RollingPlanner(graph, rotations=rotations)
+    assert steps_until_all_arrive(planner, starts, goals, 250)
+
+
+@pytest.mark.parametrize("auctioneer", ["min_bid", "max_bid", "random"])
+def test_a_corridor_is_shared_again_and_again(auctioneer):
+    graph = grid("..." + "#" * 14 + "...", "." * 20, "..." + "#" * 14 + "...")
+    planner = RollingPlanner(graph, rotations=False, auctioneer=auctioneer)
+    assert steps_until_all_arrive(planner, [0, 40, 19, 59], [59, 19, 40, 0], 600, back_and_forth=5)
+
+
+def test_a_crowd_with_one_goal_is_served_in_turn():
+    planner = RollingPlanner(Graph(np.ones((6, 6), bool)), rotations=False)
+    assert steps_until_all_arrive(planner, range(12), [35] * 12, 400, back_and_forth=2)
+
+
+def test_a_blocked_vertex_is_driven_round_however_far():
+    free = np.ones((3, 200), bool)
+    free[1, 1:-1] = False
+    planner = RollingPlanner(Graph(free))
+    planner.plan([0], [400], 12, clock=ticks())
+    assert steps_until_all_arrive(planner, [0], [400], 500, blocked=[200]) == 400
+
+
+def test_a_blocked_goal_is_awaited_beside_it():
+    planner = RollingPlanner(grid("......"))
+    assert planner.plan([0], [5], 12, [5], ticks())[0, -1] == 4
+    assert planner.plan([4], [5], 12, [], ticks())[0, 1] == 5
+
+
+def test_a_robot_that_is_cut_off_waits():
+    window = RollingPlanner(grid("....#.")).plan([0, 1], [3, 5], 12, [2], ticks())
+    assert (window.T == [0, 1]).all()
+
+
+def test_opposite_streams_choose_different_aisles():
+    graph = grid("." * 30, "." + "#" * 28 + ".", "." * 30)
+    starts, goals = [0, 1, 2, 3, 26, 27, 28, 29], [29, 29, 29, 29, 0, 0, 0, 0]
+    planner = RollingPlanner(graph)
+    planner.plan(starts, goals, 40, clock=ticks())
+    assert (15 in planner.onward(0, 29)) != (15 in planner.onward(29, 0))
+
+
+def test_reauction_brings_a_crowd_nearer_than_pibt_alone():
+    graph, rng = Graph(np.ones((12, 12), bool)), np.random.default_rng(0)
+    starts, goals = rng.permutation(144)[:70], rng.permutation(144)[:70]
+
+    def steps_lost(limit):
+        window = RollingPlanner(graph, 30).plan(starts, goals, limit, clock=ticks())
+        there = window == goals[:, None]
+        shortest = sum(graph.distances(start)[goal] for start, goal in zip(starts, goals))
+        return np.where(there.any(axis=1), there.argmax(axis=1), 30).sum() - shortest
+
+    assert steps_lost(100) < 0.75 * steps_lost(0)
+
+
+def test_straight_routes_turn_less():
+    graph, rng = Graph(np.ones((20, 20), bool)), np.random.default_rng(0)
+    starts, goals = rng.permutation(400)[:60], rng.permutation(400)[:60]
+
+    def turns(straight):
+        window = RollingPlanner(graph, 12, straight=straight).plan(starts, goals, 60, clock=ticks())
+        moves = (row[row != 0] for row in np.diff(window))
+        return sum(np.count_nonzero(np.diff(row)) for row in moves)
+
+    assert turns(True) < 0.8 * turns(False)
+
+
+def test_robots_that_get_no_route_in_time_get_one_later():
+    graph = Graph(np.ones((250, 250), bool))
+    planner, now = RollingPlanner(graph), np.arange(12) * 2500
+    goals, moving = now + 240, []
+    for _ in range(5):
+        window = planner.plan(now, goals, 0)
+        moving.append(np.count_nonzero(window[:, -1] > now))
+        now = window[:, 1]
+    assert 0 < moving[0] < moving[-1] == 12
+
+
+def test_onward_leads_along_edges_with_or_without_a_table():
+    graph = grid("....", ".##.", "...#", "###.")
+    planner = RollingPlanner(graph)
+    assert planner.onward(10, 7).tolist() == [10, 9, 8, 4, 0, 1, 2, 3, 7]
+    planner.plan([10], [7], 0)
+    assert planner.onward(4, 7).tolist() == [4, 0, 1, 2, 3, 7]
+    assert planner.onward(7, 7).tolist() == [7]
+    with pytest.raises(InputError, match=r"no way from \(0, 0\) to \(3, 3\)"):
+        planner.onward(0, 15)
+
+
+def test_the_same_seed_and_work_give_the_same_window():
+    graph, rng = Graph(np.ones((8, 8), bool)), np.random.default_rng(0)
+    starts, goals = rng.permutation(64)[:30], rng.permutation(64)[:30]
+    first, again, other = (
+        RollingPlanner(graph, seed=seed).plan(starts, goals, 20, clock=ticks())
+        for seed in (1, 1, 2)
+    )
+    assert np.array_equal(first, again) and not np.array_equal(first, other)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"starts": [0, 0]}, "same start"),
+        ({"starts": [0, 3]}, "start of robot 1"),
+        ({"goals": [-2, 1]}, "goal of robot 0"),
+        ({"goals": [0, 99]}, "goal of robot 1"),
+        ({"goals": [0]}, "one goal"),
+        ({"identities": [4, 4]}, "identities"),
+        ({"blocked": [4]}, "blocked"),
+        ({"identities": [0, guidance.MAX_TABLE_ENTRIES]}, "too many"),
+    ],
+)
+def test_bad_arguments_are_refused(arguments, message):
+    good = {"starts": [0, 1], "goals": [1, 2], "time_limit": 0}
+    with pytest.raises(InputError, match=message):
+        RollingPlanner(grid("...#")).plan(**good | arguments)
+
+
+def test_no_robots_get_no_paths():
+    assert RollingPlanner(grid(".."), window=3).plan([], [], 0).shape == (0, 4)
