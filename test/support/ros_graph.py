@@ -49,8 +49,6 @@ def private_domain():
             with pytest.MonkeyPatch.context() as patch:
                 patch.setenv("ROS_DOMAIN_ID", str(domain))
                 patch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
-                if os.environ.get("ROS_DISTRO") == "humble":
-                    patch.setenv("ROS_LOCALHOST_ONLY", "1")
                 for variable in OUTWARD_VARIABLES:
                     patch.delenv(variable, raising=False)
                 yield domain
