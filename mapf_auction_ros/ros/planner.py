@@ -48,13 +48,15 @@ class Planner(Node):
         self._state = self._open_state_file()
         self._on_settings(self._settings)
         self._reports = Reports(self, self._fleet)
-        self._typed_reports = self._typed_requests = None
+        self._typed_reports = self._go_to = self._batches = None
         if interfaces.ARE_BUILT:
+            from mapf_auction_ros.ros.batch_server import BatchServer
+            from mapf_auction_ros.ros.go_to_server import GoToServer
             from mapf_auction_ros.ros.typed_reports import TypedReports
-            from mapf_auction_ros.ros.typed_requests import TypedRequests
 
             self._typed_reports = TypedReports(self, self._fleet)
-            self._typed_requests = TypedRequests(self, self._fleet, self._poses)
+            self._go_to = GoToServer(self, self._fleet, self._poses)
+            self._batches = BatchServer(self, self._fleet, self._poses)
         self._worker = ThreadPoolExecutor(1)
         self._round: Future[Result] | None = None
         self.create_subscription(
@@ -71,8 +73,9 @@ class Planner(Node):
         self._fleet.dispatcher.abandon()
         self._worker.shutdown()
         self._reports.close()
-        if self._typed_requests:
-            self._typed_requests.close()
+        if self._go_to and self._batches:
+            self._go_to.close()
+            self._batches.close()
         if self._state:
             self._state.save()
 
@@ -149,8 +152,8 @@ class Planner(Node):
             self._channels[name].cleared_path.publish(path_message(frame, now, rows.tolist()))
         for name, rows in take_paths(fleet, PATHS_PER_TICK):
             self._channels[name].path.publish(path_message(frame, now, rows.tolist()))
-        if self._typed_requests:
-            self._typed_requests.poll()
+        if self._go_to:
+            self._go_to.poll()
         while fleet.warnings:
             self.get_logger().warning(fleet.warnings.popleft())
         self._reports.paint(frame, self._settings.time_height, now)
@@ -184,9 +187,9 @@ class Planner(Node):
         statuses = fleet_status(self._fleet, now)
         problems = [self._state.problem, self._state.write_problem] if self._state else []
         self._reports.diagnose(statuses, [self._maps.refusal, *problems], now)
-        if self._typed_reports and self._typed_requests:
+        if self._typed_reports and self._go_to:
             self._typed_reports.publish_status(statuses, self._poses.map_frame, now)
-            self._typed_requests.send_feedback(statuses)
+            self._go_to.send_feedback(statuses)
         for name in self._channels.keys() - {robot.name for robot in self._fleet.robots}:
             self._channels.pop(name).close()
 

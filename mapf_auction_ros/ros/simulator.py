@@ -76,7 +76,7 @@ class Simulator(Node):
         self.create_publisher(OccupancyGrid, "map", LATCHED).publish(
             map_to_message(grid, settings.map_frame)
         )
-        self._diagnostics = Diagnostics(self)
+        self._diagnostics, self._logged = Diagnostics(self), ""
         self._stepped = time.monotonic()
         self._time = 0.0 if settings.publish_clock else now_of(self)
         if settings.publish_clock:
@@ -152,10 +152,12 @@ class Simulator(Node):
             "wall_contacts": referee.wall_contacts,
             "closest": f"{referee.closest:.3f}",
         }
+        verdict = self._verdict()
+        if verdict != self._logged:
+            self._logged = verdict
+            self.get_logger().info(verdict)
         level = Level.ERROR if referee.contacts or referee.wall_contacts else Level.OK
-        self._diagnostics.publish(
-            [self._diagnostics.entry("referee", level, self._verdict(), values)]
-        )
+        self._diagnostics.publish([self._diagnostics.entry("referee", level, verdict, values)])
 
 
 def create_node() -> Node:

@@ -1,0 +1,146 @@
+"""Latency, CPU and memory of the planner node over DDS, with simulated robots reporting at 10 Hz.
+
+Times are taken at the robots, so they include both trips through DDS and this process's queue.
+"""
+
+import argparse
+import math
+import os
+import time
+from collections import deque
+from functools import partial
+from pathlib import Path as File
+
+import numpy as np
+import rclpy
+from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import OccupancyGrid, Path
+
+from mapf_auction_ros.cli.node_processes import keep_to_this_machine, running
+from mapf_auction_ros.fleet.fleet_settings import FleetSettings
+from mapf_auction_ros.maps.floor import Floor
+from mapf_auction_ros.maps.map_server import load_map
+from mapf_auction_ros.ros.convert import LATCHED, map_to_message, path_rows, pose_message
+from mapf_auction_ros.ros.runner import make_executor
+from mapf_auction_ros.sim.errands import Errands
+from mapf_auction_ros.sim.world import World
+
+SETTINGS = FleetSettings(speed=1.0)
+PERIOD, SLICES = 0.1, 10  # robots report in turn, as unsynchronised ones would
+WARM_UP = 20.0  # seconds from the first goal, in which the whole fleet gets its goal at once
+
+
+class Load:
+    def __init__(self, world: World) -> None:
+        self.world, self.errands = world, Errands(world, -1)
+        self.node = node = rclpy.create_node("robots", namespace="/load")
+        self.to_path: list[float] = []
+        self.to_clearance: list[float] = []
+        self._poses, self._goals, self._slice = {}, {}, 0
+        self._asked: dict[str, float] = {}
+        self._starts: dict[str, tuple[float, float]] = {}
+        self._sent = {name: deque[tuple[float, float, float]](maxlen=50) for name in world.robots}
+        self._judged = world.positions()
+        node.create_publisher(OccupancyGrid, "map", LATCHED).publish(
+            map_to_message(world.floor.grid)
+        )
+        for name in world.robots:
+            self._poses[name] = node.create_publisher(PoseStamped, f"{name}/pose", 1)
+            self._goals[name] = node.create_publisher(PoseStamped, f"{name}/goal", 1)
+            for topic, take in (("path", self._on_path), ("cleared_path", self._on_clearance)):
+                node.create_subscription(Path, f"{name}/{topic}", partial(take, name), LATCHED)
+        node.create_timer(PERIOD / SLICES, self._step)
+
+    def _step(self) -> None:
+        world, self._slice = self.world, (self._slice + 1) % SLICES
+        for name in list(world.robots)[self._slice :: SLICES]:
+            robot, now = world.robots[name], time.time()
+            robot.drive_clearance(PERIOD, world.speed, world.turn_rate)
+            self._sent[name].append((now, robot.x, robot.y))
+            self._poses[name].publish(pose_message("map", robot.x, robot.y, robot.yaw, now))
+            if name in self._starts and (goal := self.errands.next_goal(name, now)):
+                self._asked[name] = time.time()
+                self._goals[name].publish(pose_message("map", *goal, None, now))
+        if self._slice == 0:
+            before, self._judged = self._judged, world.positions()
+            world.referee.watch(list(world.robots), before, self._judged)
+
+    def _on_path(self, name: str, path: Path) -> None:
+        if name in self._asked and path.poses:
+            end = path.poses[-1].pose.position
+            if math.dist((end.x, end.y), self.errands.goals[name]) < 0.05:
+                self.to_path.append(time.time() - self._asked.pop(name))
+
+    def _on_clearance(self, name: str, path: Path) -> None:
+        """A clearance that starts further on answers the first pose at or past that start."""
+        now, rows, sent = time.time(), path_rows(path), self._sent[name]
+        self.world.robots[name].take_clearance(rows)
+        if not len(rows) or self._starts.get(name) == (start := (rows[0, 0], rows[0, 1])):
+            return
+        previous, self._starts[name] = self._starts.get(name), start
+        if previous is None or math.dist(previous, start) <= 2 * SETTINGS.reach:
+            return  # reached without a new pose
+        while sent:
+            when, *place = sent.popleft()
+            is_past = math.dist(place, previous) >= math.dist(start, previous)
+            if is_past or math.dist(place, start) <= SETTINGS.reach:
+                self.to_clearance.append(now - when)
+                return
+
+
+def usage(pid: int) -> tuple[float, float]:
+    """CPU seconds and resident megabytes."""
+    fields = File(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()
+    ticks, pages = int(fields[11]) + int(fields[12]), int(fields[21])
+    return ticks / os.sysconf("SC_CLK_TCK"), pages * os.sysconf("SC_PAGE_SIZE") / 1e6
+
+
+def percentiles(times: list[float]) -> str:
+    p50, p95, p99 = np.percentile(times, (50, 95, 99)) * 1000
+    return f"median {p50:.0f} ms, 95% {p95:.0f} ms, 99% {p99:.0f} ms of {len(times):,}"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("map", type=File, help="a map_server YAML file")
+    parser.add_argument("--robots", type=int, default=200)
+    parser.add_argument("--seconds", type=float, default=600)
+    options = parser.parse_args()
+    keep_to_this_machine()
+    world = World(
+        Floor(load_map(options.map), SETTINGS.robot_radius), SETTINGS.speed, SETTINGS.turn_rate, 0
+    )
+    for i in range(options.robots):
+        world.add(f"r{i}")
+    with running(
+        "planner", "/load", {"robots": list(world.robots), "speed": world.speed}
+    ) as planner:
+        rclpy.init(args=[])
+        load, executor = Load(world), make_executor()
+        executor.add_node(load.node)
+
+        def spin(seconds: float) -> tuple[float, float]:
+            end = time.monotonic() + seconds
+            while time.monotonic() < end:
+                executor.spin_once(0.1)
+            if planner.poll() is not None:
+                raise SystemExit("the planner ended")
+            return usage(planner.pid)
+
+        for _ in range(300):
+            if not load.errands.goals:
+                spin(1)
+        samples = [spin(WARM_UP)]
+        print(f"all goals at once to their paths: {percentiles(load.to_path)}")
+        load.to_path, load.to_clearance, before = [], [], load.errands.reached.total()
+        samples += [spin(options.seconds / 10) for _ in range(10)]
+    print(f"goal to path: {percentiles(load.to_path)}")
+    print(f"pose to clearance: {percentiles(load.to_clearance)}")
+    print(f"planner CPU: {(samples[-1][0] - samples[0][0]) / options.seconds:.0%} of a core")
+    print("planner memory, MB:", *(f"{memory:.0f}" for _, memory in samples))
+    contacts = world.referee.contacts + world.referee.wall_contacts
+    print(f"{load.errands.reached.total() - before} goals reached, {contacts} contacts")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,84 @@
+"""A lifelong instance through the live coordinator, with clearances and turning, in simulated time.
+
+A step is the time that a robot takes to cross one cell. Each row adds one cost of real robots.
+"""
+
+import argparse
+import time
+from pathlib import Path
+
+import numpy as np
+
+from mapf_auction_ros.fleet.fleet_settings import FleetSettings
+from mapf_auction_ros.maps.floor import Floor
+from mapf_auction_ros.maps.grid import OccupancyMap
+from mapf_auction_ros.maps.lattice_builder import build_lattice
+from mapf_auction_ros.maps.lifelong import LifelongInstance, load_instance
+from mapf_auction_ros.sim.rehearsal import Rehearsal
+from mapf_auction_ros.sim.robot import SimRobot
+from mapf_auction_ros.sim.world import World
+
+CELL, TICK = 1.0, 0.1  # metres and seconds: at 1 m/s a step is a second
+
+
+def run(instance: LifelongInstance, settings: FleetSettings, steps: int) -> str:
+    cells = np.where(instance.free, 0, 100).astype(np.int8)
+    floor = Floor(OccupancyMap(cells, CELL, (0.0, 0.0, 0.0)), settings.robot_radius)
+    world, width = World(floor, settings.speed, settings.turn_rate, 0), cells.shape[1]
+
+    def centre(vertex: int) -> tuple[float, float]:
+        return (vertex % width + 0.5) * CELL, (vertex // width + 0.5) * CELL
+
+    world.robots = {
+        f"r{i}": SimRobot(*centre(int(start))) for i, start in enumerate(instance.starts)
+    }
+    rehearsal = Rehearsal(world, build_lattice(floor, settings.margin), settings, TICK)
+    rehearsal.use_clock_for_rounds(time.perf_counter)
+    fleet, count = rehearsal.fleet, len(world.robots)
+    rehearsal.run(10, lambda: fleet.supervisor.started)
+    doing = {"driving": 0, "turning": 0, "waiting for a robot to pass": 0, "otherwise waiting": 0}
+    for _ in range(round(steps / TICK)):
+        for robot in fleet.robots:
+            if robot.goal is None or robot.goal.outcome:
+                task = instance.tasks[
+                    (robot.goals_reached * count + robot.index) % len(instance.tasks)
+                ]
+                fleet.set_goal(robot.name, *centre(int(task)), None)
+        before = [(robot.x, robot.y, robot.yaw) for robot in world.robots.values()]
+        rehearsal.step()
+        for old, new, other in zip(before, world.robots.values(), fleet.traffic.progress.waits_for):
+            kind = (
+                0
+                if old[:2] != (new.x, new.y)
+                else 1
+                if old[2] != new.yaw
+                else 2
+                if other >= 0
+                else 3
+            )
+            doing[list(doing)[kind]] += 1
+    goals = sum(robot.goals_reached for robot in fleet.robots)
+    shares = ", ".join(f"{name} {ticks / sum(doing.values()):.0%}" for name, ticks in doing.items())
+    return (
+        f"{goals / steps:.2f} goals a step, {rehearsal.moves / goals:.1f} moves a goal, "
+        f"{world.referee.contacts} contacts; {shares}"
+    )
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("instance", type=Path)
+    parser.add_argument("--steps", type=int, default=450)
+    parser.add_argument("--planning", nargs="+", default=["rolling", "whole"])
+    options = parser.parse_args()
+    instance = load_instance(options.instance)
+    for planning in options.planning:
+        for label, turn_rate in (("instant turns", 100.0), ("a quarter turn a step", np.pi / 2)):
+            settings = FleetSettings(
+                robot_radius=0.4, speed=1.0, turn_rate=turn_rate, planning=planning
+            )
+            print(f"{planning}, {label}: {run(instance, settings, options.steps)}", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,73 @@
+"""The action that sends a robot somewhere."""
+
+from typing import Any
+
+from rclpy.action import ActionServer, CancelResponse
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.node import Node
+from rclpy.task import Future
+
+from mapf_auction_ros.action import GoTo
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.fleet.coordinator import Coordinator
+from mapf_auction_ros.fleet.robot import Goal, Outcome
+from mapf_auction_ros.fleet.status import Status
+from mapf_auction_ros.ros.pose_sources import PoseSources
+from mapf_auction_ros.ros.typed_reports import status_message
+
+
+class GoToServer:
+    """Each goal is a coroutine that `poll` wakes, so none holds up the executor."""
+
+    def __init__(self, node: Node, fleet: Coordinator, poses: PoseSources) -> None:
+        self._node, self._fleet, self._poses = node, fleet, poses
+        self._errands: list[tuple[Any, Goal, Future]] = []
+        self._server = ActionServer(
+            node,
+            GoTo,
+            "fleet/go_to",
+            self._go_to,
+            cancel_callback=lambda _: CancelResponse.ACCEPT,
+            callback_group=ReentrantCallbackGroup(),
+        )
+
+    def poll(self) -> None:
+        for handle, goal, over in self._errands:
+            if handle.is_cancel_requested and goal.outcome is None:
+                self._fleet.withdraw(goal)
+            if goal.outcome:
+                over.set_result(None)
+        self._errands = [errand for errand in self._errands if not errand[2].done()]
+
+    def send_feedback(self, statuses: dict[str, Status]) -> None:
+        for handle, goal, _ in self._errands:
+            feedback = GoTo.Feedback()
+            if goal.robot in statuses:
+                feedback.status = status_message(
+                    self._fleet.by_name[goal.robot], statuses[goal.robot]
+                )
+            handle.publish_feedback(feedback)
+
+    def close(self) -> None:
+        self._server.destroy()
+
+    async def _go_to(self, handle: Any) -> GoTo.Result:
+        name = handle.request.robot
+        try:
+            pose = self._poses.to_map(
+                handle.request.pose, name if name in self._fleet.by_name else None
+            )
+            goal = self._fleet.set_goal(name, *pose)
+        except InputError as error:
+            handle.abort()
+            return GoTo.Result(reason=str(error))
+        over = Future(executor=self._node.executor)
+        self._errands.append((handle, goal, over))
+        await over
+        if goal.outcome is Outcome.REACHED:
+            handle.succeed()
+        elif handle.is_cancel_requested:
+            handle.canceled()
+        else:
+            handle.abort()
+        return GoTo.Result(robot=goal.robot, reason=goal.reason)
