@@ -18,6 +18,7 @@ from mapf_auction_ros.planning.graph import Graph
 if TYPE_CHECKING:
     from scipy.spatial import KDTree
 
+STRAY_SHARE = 1 / 3  # of the margin: how far a robot may be from its lane
 MOST_APPROACHES = 8
 _VERTICES_TRIED = 32
 _APPROACH_REACH = 3.0  # pitches
@@ -41,11 +42,13 @@ class Lattice:
         self,
         floor: Floor,
         spacing: float,
+        pitch: float,
         points: Points,
         free: NDArray[np.bool_],
         edges: NDArray[np.int64],
     ) -> None:
         self.floor, self.spacing = floor, spacing
+        self.pitch = pitch  # of an even grid; the spacing where the lanes were fitted
         self.points = points  # by vertex; NaN where there never was one
         self.edges = np.sort(edges, axis=1)
         self.graph = _graph(free, self.edges)
@@ -63,8 +66,8 @@ class Lattice:
 
     @cached_property
     def unserved_cells(self) -> NDArray[np.bool_]:
-        """The cells of the largest drivable area that are over a spacing from the main part."""
-        return unserved_cells(self.floor, self.points[self.main_vertices], self.spacing)
+        """The cells of the largest drivable area that are over a pitch from the main part."""
+        return unserved_cells(self.floor, self.points[self.main_vertices], self.pitch)
 
     @cached_property
     def coverage(self) -> float:
@@ -75,6 +78,13 @@ class Lattice:
     def unserved(self) -> list[Patch]:
         return patches(self.floor, self.unserved_cells)
 
+    @cached_property
+    def tight_edges(self) -> NDArray[np.bool_]:
+        """Which edges leave a robot less room to a wall than it may stray from its lane."""
+        wanted = self.floor.radius + STRAY_SHARE * (self.spacing - 2 * self.floor.radius)
+        a, b = self.points[self.edges.T]
+        return self.floor.segment_clearance(a, b, wanted) < wanted - SLACK
+
     def restricted_to(self, floor: Floor) -> "Lattice":
         """The same points and vertex numbers on another floor, less what that one blocks."""
         free = self.graph.free & floor.segments_clear(self.points, self.points).reshape(
@@ -82,7 +92,7 @@ class Lattice:
         )
         clear = floor.segments_clear(self.points[self.edges[:, 0]], self.points[self.edges[:, 1]])
         edges = self.edges[clear & free.ravel()[self.edges].all(axis=1)]
-        return Lattice(floor, self.spacing, self.points, free, edges)
+        return Lattice(floor, self.spacing, self.pitch, self.points, free, edges)
 
     def shares_vertices_with(self, other: "Lattice") -> bool:
         """Whether a vertex number means the same place in both."""
@@ -113,7 +123,7 @@ class Lattice:
         return sorted(found, key=lambda approach: approach.length)[:MOST_APPROACHES]
 
     def nearest_spot(self, point: ArrayLike, tolerance: float, component: int | None) -> Points:
-        """The point if a robot from that part of the lattice can stand there, else the nearest such.
+        """The point if a robot from that part can get there, else the nearest one that it can.
 
         A point on open floor never moves through a wall. Raises InputError with the reason.
         """
@@ -143,11 +153,6 @@ class Lattice:
         raise InputError(f"{name} is sealed off: no lane leads there from where the robot is")
 
     @cached_property
-    def _pitch(self) -> float:
-        lengths = np.hypot(*(self.points[self.edges[:, 0]] - self.points[self.edges[:, 1]]).T)
-        return float(np.median(lengths)) if len(lengths) else self.spacing
-
-    @cached_property
     def _index(self) -> tuple[NDArray[np.int64], "KDTree"]:
         from scipy.spatial import KDTree
 
@@ -156,7 +161,7 @@ class Lattice:
 
     def _vertices_near(self, point: Points, component: int | None) -> NDArray[np.int64]:
         vertices, tree = self._index
-        reach = _APPROACH_REACH * self._pitch
+        reach = _APPROACH_REACH * self.pitch
         distances, found = tree.query(point, _VERTICES_TRIED, distance_upper_bound=reach)
         near = vertices[found[np.isfinite(distances)]]
         return near if component is None else near[self.graph.component[near] == component]
@@ -166,7 +171,7 @@ class Lattice:
             return []
         floor = self.floor
         # On a lattice of a wide pitch, the search is coarser in proportion.
-        space = self._space._replace(spacing=self._pitch / floor.grid.resolution)
+        space = self._space._replace(spacing=self.pitch / floor.grid.resolution)
         start, ends = complex(floor.to_cells(point)), floor.to_cells(self.points[vertices])
         ways = bent_ways(space, start, ends, _APPROACH_REACH * space.spacing)
         return [

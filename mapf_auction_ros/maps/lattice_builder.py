@@ -9,9 +9,12 @@ from numpy.typing import NDArray
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import MAX_ORIGIN
-from mapf_auction_ros.maps.lattice import Lattice
+from mapf_auction_ros.maps.lattice import STRAY_SHARE, Lattice
 from mapf_auction_ros.maps.lines import Lines, even_lines, fitted_lines
+from mapf_auction_ros.maps.mending import main_part, mend, parts_of
+from mapf_auction_ros.maps.roadmap import NONE, Roadmap, edges_of, keep_nearest, new_roadmap
 from mapf_auction_ros.maps.samples import Space, sample_floor
+from mapf_auction_ros.maps.survey import Site
 from mapf_auction_ros.maps.walls import ROUNDING, clearances
 
 MAX_CROSSINGS = 2_000_000
@@ -32,24 +35,24 @@ def build_lattice(
     _check(floor, margin, pitch, origin)
     space = Space(floor.walls, floor.radius / grid.resolution, spacing / grid.resolution)
     height, width = grid.cells.shape
+    through = None if origin is None else complex(floor.to_cells(origin))
     if pitch is None and space.spacing <= 1 + ROUNDING:
-        through = 0.5 + 0.5j if origin is None else complex(floor.to_cells(origin))
-        lines = even_lines(
-            space, np.array([0.5 + 0.5j, complex(width - 1, height - 1)]), 1, through
+        return _even_lattice(
+            floor, space, spacing, grid.resolution, 0.5 + 0.5j if through is None else through
         )
-        return _plain_lattice(floor, spacing, space, lines)
     if pitch is not None or origin is not None:
-        through_origin = None if origin is None else complex(floor.to_cells(origin))
-        corners = np.array([0, complex(width, height)])
-        cells = max(pitch or spacing, spacing) / grid.resolution
-        return _plain_lattice(
-            floor, spacing, space, even_lines(space, corners, cells, through_origin)
-        )
+        return _even_lattice(floor, space, spacing, max(pitch or spacing, spacing), through)
     samples = sample_floor(space, 0j, math.ceil(height / space.step), math.ceil(width / space.step))
     drivable = samples[~np.isnan(samples)]
     if not len(drivable):
-        return _plain_lattice(floor, spacing, space, Lines(1 + 0j, np.zeros(1), np.zeros(1)))
-    return _plain_lattice(floor, spacing, space, fitted_lines(space, drivable))
+        return _even_lattice(floor, space, spacing, spacing, 0j)
+    lines = fitted_lines(space, drivable)
+    crossings = lines.crossings().ravel()
+    edges = _clear_edges(space, lines.crossings())
+    roadmap = new_roadmap(space, crossings, _without_grazing(space, crossings, edges))
+    mend(Site(space, roadmap, samples), floor)
+    _drop_strays(roadmap, floor)
+    return _lattice_of_roadmap(floor, spacing, lines, roadmap)
 
 
 def _check(
@@ -74,13 +77,15 @@ def _check(
         )
 
 
-def _plain_lattice(floor: Floor, spacing: float, space: Space, lines: Lines) -> Lattice:
-    crossings = lines.crossings()
+def _even_lattice(
+    floor: Floor, space: Space, spacing: float, pitch: float, through: complex | None
+) -> Lattice:
+    crossings = even_lines(space, pitch / floor.grid.resolution, through).crossings()
     edges = _clear_edges(space, crossings)
     free = np.zeros(crossings.shape, bool)
     free.flat[edges] = True
     points = floor.from_cells(np.where(free, crossings, np.nan).ravel())
-    return Lattice(floor, spacing, points, free, edges)
+    return Lattice(floor, spacing, pitch, points, free, edges)
 
 
 def _clear_edges(space: Space, crossings: NDArray[np.complex128]) -> Edges:
@@ -89,3 +94,61 @@ def _clear_edges(space: Space, crossings: NDArray[np.complex128]) -> Edges:
     heads = np.r_[index[:, 1:].ravel(), index[1:].ravel()]
     room = clearances(space.walls, crossings.flat[tails], crossings.flat[heads], space.radius)
     return np.column_stack([tails, heads])[room >= space.radius - ROUNDING]
+
+
+def _without_grazing(space: Space, crossings: NDArray[np.complex128], edges: Edges) -> Edges:
+    """Drop edges that come close to a wall for nothing: off-centre ones, and dead ends."""
+    wanted = STRAY_SHARE * (space.spacing - 2 * space.radius)
+    a, b = crossings[edges].T
+    room = clearances(space.walls, a.copy(), b.copy(), space.radius + wanted)
+    tight = room < space.radius + wanted - ROUNDING
+    a, b, aside = a[tight], b[tight], 1j * wanted * ((b - a) / abs(b - a))[tight]
+    beside = [clearances(space.walls, a + by, b + by, space.spacing) for by in (aside, -aside)]
+    kept = ~tight
+    kept[tight] = np.maximum(*beside) <= room[tight] + wanted / 2
+    degree = np.bincount(edges[kept].ravel(), minlength=len(crossings))
+    return edges[kept & ~(tight & (degree[edges] == 1).any(axis=1))]
+
+
+def _drop_strays(roadmap: Roadmap, floor: Floor) -> None:
+    """Make the main area's part the largest, which is how users of the graph tell which it is.
+
+    A long, thin area that is cut off can hold more vertices; it loses some at its far ends.
+    """
+    main, parts = main_part(roadmap, floor), parts_of(roadmap)
+    if len(main) < 2:
+        return
+    for label in np.flatnonzero(parts.size >= len(main)):
+        if label != parts.label[main[0]]:
+            keep_nearest(roadmap, int(label), len(main) - 1)
+
+
+def _lattice_of_roadmap(floor: Floor, spacing: float, lines: Lines, roadmap: Roadmap) -> Lattice:
+    """Give each vertex a cell of the graph: its own crossing, or else a spare one near it."""
+    edges = edges_of(roadmap)
+    slots = np.unique(edges)
+    width = len(lines.xs)
+    height = max(len(lines.ys), -(-len(slots) // width))
+    cell = roadmap.crossing.astype(np.int64)
+    free = np.zeros((height, width), bool)
+    free.flat[cell[slots][cell[slots] != NONE]] = True
+    for slot in slots[cell[slots] == NONE]:
+        place = roadmap.points[slot] / lines.heading
+        row, column = abs(lines.ys - place.imag).argmin(), abs(lines.xs - place.real).argmin()
+        cell[slot] = _spare_cell(free, int(row), int(column))
+        free.flat[cell[slot]] = True
+    points = np.full((free.size, 2), np.nan)
+    points[cell[slots]] = floor.from_cells(roadmap.points[slots])
+    return Lattice(floor, spacing, spacing, points, free, cell[edges])
+
+
+def _spare_cell(taken: NDArray[np.bool_], row: int, column: int) -> int:
+    reach = 1
+    while True:
+        top, left = max(row - reach, 0), max(column - reach, 0)
+        spare = np.argwhere(~taken[top : row + reach + 1, left : column + reach + 1])
+        spare += top, left
+        if len(spare):
+            y, x = spare[((spare - (row, column)) ** 2).sum(axis=1).argmin()]
+            return int(y * taken.shape[1] + x)
+        reach *= 2

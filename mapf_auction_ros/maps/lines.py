@@ -40,22 +40,18 @@ def fitted_lines(space: Space, drivable: NDArray[np.complex128]) -> Lines:
     return Lines(heading, xs, ys)
 
 
-def even_lines(
-    space: Space, drivable: NDArray[np.complex128], pitch: float, origin: complex | None
-) -> Lines:
+def even_lines(space: Space, pitch: float, origin: complex | None) -> Lines:
     """Lines along the map's own axes that cross at `origin`, or else at the best offset."""
+    height, width = space.walls.shape[:2]
     if origin is None:
-        offsets = []
-        for places, worth in _worth_of_lines(space, drivable, 1 + 0j):
+        corners, offsets = np.array([0, complex(width, height)]), []
+        for places, worth in _worth_of_lines(space, corners, 1 + 0j):
             starts = places[places < places[0] + pitch]
-            tried = starts[:, None] + np.arange(0, places[-1] - places[0] + pitch, pitch)
+            tried = starts[:, None] + np.arange(0, places[-1] - places[0], pitch)
             offsets.append(starts[np.interp(tried, places, worth, right=0).sum(axis=1).argmax()])
         origin = complex(*offsets)
-    xs, ys = (
-        through + pitch * np.arange(low // pitch, high // pitch + 2)
-        for through, values in ((origin.real, drivable.real), (origin.imag, drivable.imag))
-        for low, high in [(values.min() - through, values.max() - through)]
-    )
+    xs = origin.real % pitch + pitch * np.arange(math.ceil(width / pitch))
+    ys = origin.imag % pitch + pitch * np.arange(math.ceil(height / pitch))
     return Lines(1 + 0j, xs, ys)
 
 

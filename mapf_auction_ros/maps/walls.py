@@ -115,7 +115,17 @@ def climb(walls: Walls, point: complex, stride: float, enough: float) -> complex
             if other_room > room + ROUNDING:
                 point, room = other, other_room
         stride *= 0.55
+    aligned = on_half_cells(point)
+    for other in (complex(aligned.real, point.imag), complex(point.real, aligned.imag)):
+        if room < enough - ROUNDING and clearance(walls, other, other, enough) > room + ROUNDING:
+            return other
     return point
+
+
+@inner
+def on_half_cells(point: complex) -> complex:
+    """The middle of a straight passage is at a multiple of half a cell. No more may fit."""
+    return complex(math.floor(2 * point.real + 0.5), math.floor(2 * point.imag + 0.5)) / 2
 
 
 @inner

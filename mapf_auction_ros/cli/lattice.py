@@ -1,0 +1,74 @@
+"""mapf-auction lattice: the lattice that the planner would lay over a map."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from mapf_auction_ros.cli.map_options import add_map_arguments, read_map
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.maps.floor import Floor
+from mapf_auction_ros.maps.lattice import Lattice
+from mapf_auction_ros.maps.lattice_builder import build_lattice
+
+PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
+WORTH_A_WARNING = 1.0  # square metres
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_map_arguments(parser)
+    add = parser.add_argument
+    add("--pitch", type=float, metavar="M", help="lay an even grid instead of fitting the lanes")
+    add("--origin", type=float, nargs=2, metavar=("X", "Y"), help="one vertex of that grid")
+    add("--occupied-threshold", type=int, default=65, metavar="N", help="default: %(default)s")
+    add("--unknown-is-free", action="store_true", help="drive over unknown cells")
+    add("--costmap", action="store_true", help="the map is inflated: avoid only lethal cells")
+    add("--json", action="store_true", help="print the lattice; draw it only with --output")
+    add("--output", type=Path, metavar="FILE", help=".png, .svg or .pdf (default: lattice.png)")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    picture = arguments.output or (None if arguments.json else Path("lattice.png"))
+    if picture and picture.suffix.lower() not in PICTURE_SUFFIXES:
+        raise InputError(f"{picture}: the picture's name must end in .png, .svg or .pdf")
+    obstacles = arguments.occupied_threshold, arguments.unknown_is_free, arguments.costmap
+    floor = Floor(read_map(arguments.map), arguments.robot_radius, *obstacles)
+    lattice = build_lattice(floor, arguments.margin, arguments.pitch, arguments.origin)
+    summary = (
+        f"{lattice.graph.free.sum():,} vertices, {len(lattice.edges):,} edges, "
+        f"{lattice.coverage:.1%} of the drivable area served"
+    )
+    if picture:
+        from mapf_auction_ros.cli.map_drawing import save_lattice_picture
+
+        title = f"{arguments.map.name}, robot radius {arguments.robot_radius:g} m\n{summary}"
+        save_lattice_picture(lattice, title.replace("$", r"\$"), picture)
+    print(json.dumps(_as_json(lattice)) if arguments.json else f"{summary}\nwrote {picture}")
+    for warning in _warnings(lattice):
+        print(f"warning: {warning}", file=sys.stderr)
+    return 0 if len(lattice.edges) else 1
+
+
+def _as_json(lattice: Lattice) -> dict:
+    vertices = np.flatnonzero(lattice.graph.free)
+    return {
+        "version": 1,
+        "vertices": lattice.points[vertices].tolist(),
+        "edges": np.searchsorted(vertices, lattice.edges).tolist(),
+        "spacing": lattice.spacing,
+        "coverage": lattice.coverage,
+        "unserved": [patch._asdict() for patch in lattice.unserved],
+    }
+
+
+def _warnings(lattice: Lattice) -> list[str]:
+    if not len(lattice.edges):
+        return [f"no lane fits: the map has no room for a robot of radius {lattice.floor.radius:g}"]
+    large = [patch for patch in lattice.unserved[:5] if patch.area >= WORTH_A_WARNING]
+    warnings = [f"{area:.1f} m^2 around ({x:.2f}, {y:.2f}) is not served" for x, y, area in large]
+    cell, diameter = lattice.floor.grid.resolution, 2 * lattice.floor.radius
+    if diameter <= cell < lattice.spacing - 1e-9:
+        warnings.append(f"the map's cells would be kept with a margin of {cell - diameter:g} m")
+    return warnings

@@ -1,0 +1,106 @@
+"""Draw maps and lattices on matplotlib axes, in the map's frame."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import to_rgba
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.transforms import Affine2D
+from numpy.typing import NDArray
+
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.maps.grid import OCCUPIED, OccupancyMap
+from mapf_auction_ros.maps.lattice import Lattice
+
+FLOOR, WALL, UNKNOWN = "#fbfaf7", "#39424e", "#d5d9de"
+LANE, TIGHT_LANE, CUT_OFF_LANE, UNSERVED = "#2b7bba", "#e69500", "#9c8fc4", "#e5484d"
+
+_MOST_PIXELS = 3000  # a side; matplotlib needs some 50 bytes for each pixel of an image
+
+
+def draw_map(axes: Axes, grid: OccupancyMap) -> None:
+    """Draw the map, and frame the part of it that is known."""
+    floor, wall = np.array(to_rgba(FLOOR)), np.array(to_rgba(WALL))
+    shades = np.tile(to_rgba(UNKNOWN), (256, 1))  # by cell value; negative ones index from the end
+    shades[:128] = floor + (np.arange(128) / OCCUPIED).clip(max=1)[:, None] * (wall - floor)
+    _draw_cells(axes, grid, grid.cells, shades)
+    axes.set_facecolor(UNKNOWN)
+    known = grid.cells >= 0 if grid.cells.max() >= 0 else np.ones(grid.cells.shape, bool)
+    rows = np.flatnonzero(known.any(axis=1))
+    left, right = known[rows].argmax(axis=1), known.shape[1] - known[rows, ::-1].argmax(axis=1)
+    outline = grid.to_world(
+        np.vstack([np.column_stack([x, y]) for x in (left, right) for y in (rows, rows + 1)])
+    )
+    low, high = outline.min(axis=0), outline.max(axis=0)
+    pad = 0.01 * (high - low).max()
+    axes.set(xlim=(low[0] - pad, high[0] + pad), ylim=(low[1] - pad, high[1] + pad), aspect="equal")
+
+
+def save_lattice_picture(lattice: Lattice, title: str, file: Path) -> None:
+    """The suffix of `file` chooses the format."""
+    figure = Figure(layout="constrained")
+    axes = figure.subplots()
+    draw_map(axes, lattice.floor.grid)
+    width, height = np.ptp(axes.get_xlim()), np.ptp(axes.get_ylim())
+    # Large enough to tell neighbouring lanes apart.
+    inches_a_metre = np.clip(0.12 * max(width, height) / lattice.spacing, 9, 24) / max(
+        width, height
+    )
+    figure.set_size_inches(max(width * inches_a_metre + 0.8, 8), height * inches_a_metre + 1.3)
+    shown = _draw_lanes(axes, lattice, points_apart=72 * inches_a_metre * lattice.spacing)
+    if lattice.unserved:
+        shades = np.array([(0, 0, 0, 0), to_rgba(UNSERVED)])
+        _draw_cells(axes, lattice.floor.grid, lattice.unserved_cells.view(np.int8), shades)
+        shown.append(Patch(color=UNSERVED, label="not served"))
+    axes.set(title=title, xlabel="x (m)", ylabel="y (m)")
+    if shown:
+        axes.legend(
+            handles=shown,
+            ncol=len(shown),
+            frameon=False,
+            loc="upper center",
+            bbox_to_anchor=(0.5, -0.45 / (height * inches_a_metre)),
+        )
+    try:
+        figure.savefig(file, dpi=130, bbox_inches="tight")
+    except OSError as error:
+        raise InputError(f"{file}: {(error.strerror or 'cannot be written').lower()}") from None
+
+
+def _draw_lanes(axes: Axes, lattice: Lattice, points_apart: float) -> list[Artist]:
+    main = np.isin(lattice.edges[:, 0], lattice.main_vertices)
+    tight = lattice.tight_edges
+    width = float(np.clip(points_apart / 10, 0.2, 1.6))
+    shown: list[Artist] = []
+    for chosen, colour, label in (
+        (main & ~tight, LANE, "lanes"),
+        (main & tight, TIGHT_LANE, "lanes close to a wall"),
+        (~main, CUT_OFF_LANE, "lanes cut off from the rest"),
+    ):
+        if chosen.any():
+            ends = lattice.points[lattice.edges[chosen]]
+            lanes = LineCollection(list(ends), colors=colour, linewidths=width, label=label)
+            shown.append(axes.add_collection(lanes, autolim=False))
+            x, y = lattice.points[np.unique(lattice.edges[chosen])].T
+            axes.scatter(x, y, s=(2.8 * width) ** 2, c=colour, linewidths=0, zorder=3)
+    return shown
+
+
+def _draw_cells(axes: Axes, grid: OccupancyMap, cells: NDArray[np.int8], shades: NDArray) -> None:
+    stride = -(-max(cells.shape) // _MOST_PIXELS)
+    for axis in (0, 1):  # the maximum keeps thin walls
+        cells = np.maximum.reduceat(cells, np.arange(0, cells.shape[axis], stride), axis)
+    x, y, yaw = grid.origin
+    placed = Affine2D().scale(stride * grid.resolution).rotate(yaw).translate(x, y)
+    limits = {"xlim": axes.get_xlim(), "ylim": axes.get_ylim()}
+    axes.imshow(
+        np.rint(255 * shades).astype(np.uint8)[cells],
+        origin="lower",
+        extent=(0, cells.shape[1], 0, cells.shape[0]),
+        transform=placed + axes.transData,
+    )
+    axes.set(**limits)

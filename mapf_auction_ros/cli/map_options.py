@@ -1,0 +1,33 @@
+"""The arguments of the verbs that read a map_server map. They mirror the planner's parameters."""
+
+import argparse
+import sys
+import warnings
+from pathlib import Path
+
+from mapf_auction_ros.maps.grid import OccupancyMap
+from mapf_auction_ros.maps.map_server import MapWarning, load_map
+
+
+def add_map_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("map", type=Path, metavar="MAP.yaml", help="a map_server YAML file")
+    parser.add_argument(
+        "--robot-radius", type=float, default=0.22, metavar="M", help="default: %(default)s"
+    )
+    parser.add_argument(
+        "--margin",
+        type=float,
+        default=0.1,
+        metavar="M",
+        help="the gap between robots on neighbouring lanes (default: %(default)s)",
+    )
+
+
+def read_map(path: Path) -> OccupancyMap:
+    """Load a map, and print each warning about it as one line."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", MapWarning)
+        grid = load_map(path)
+    for warning in caught:
+        print(f"warning: {warning.message}", file=sys.stderr)
+    return grid
