@@ -77,12 +77,16 @@ class Auction:
         book.state[robot] = NO_BID
 
     @property
+    def winners(self) -> int:
+        return int(self._book.progress[WON])
+
+    @property
     def awards(self) -> list[tuple[int, int]]:
-        winners = self._book.queue[: self._book.progress[WON]]
+        winners = self._book.queue[: self.winners]
         return list(zip(winners.tolist(), self._book.bids[winners].tolist()))
 
     def _ask(self, auctioneer: Auctioneer) -> int:
-        bidders = np.sort(self._book.queue[self._book.progress[WON] :])
+        bidders = np.sort(self._book.queue[self.winners :])
         winner = auctioneer(dict(zip(bidders.tolist(), self._book.bids[bidders].tolist())))
         if not isinstance(winner, int | np.integer) or winner not in bidders:
             raise InputError(f"the auctioneer chose {winner!r}, which is not one of the bidders")

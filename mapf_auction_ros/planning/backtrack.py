@@ -5,7 +5,7 @@ Any predecessor gives a path of the same length, so this is where ties are broke
 
 import numpy as np
 
-from mapf_auction_ros.planning.chance import random_bits
+from mapf_auction_ros.planning.chance import happens, random_bits
 from mapf_auction_ros.planning.jit import inner
 from mapf_auction_ros.planning.market import WORK, Layers, Market
 from mapf_auction_ros.planning.pibt import cost_to_go
@@ -13,6 +13,7 @@ from mapf_auction_ros.planning.reservations import closes_loop
 from mapf_auction_ros.planning.tiles import Tiles, locate
 
 ESCAPE_STEPS = 3  # how long a robot with no path yet is given to get off its start
+RESTLESS_SHARE = 0.4
 INTRUSION = 2**20  # outweighs any length of straight run
 
 
@@ -23,11 +24,13 @@ def construct_path(market: Market, robot: int, arrival: int) -> None:
     cell, heading = market.bidders.goals[robot], -1
     market.paths.arrival[robot], path[arrival] = arrival, cell
     layers.tally[WORK] += 4 * arrival
+    # Mostly a robot waits as late on its way as it can. Re-auctions gain from some variety.
+    restless = not rules.straight and happens(market.rng, RESTLESS_SHARE)
     for step in range(arrival - 1, -1, -1):
         noise = random_bits(market.rng)
         best, least, chosen = cell, 4 * INTRUSION, heading
-        if _reached(tiles, layers, cell, step):  # wait rather than wander
-            least = _intrusion(market, robot, cell, step)
+        if _reached(tiles, layers, cell, step):
+            least = _intrusion(market, robot, cell, step) + (restless and noise & 8 != 0)
         for i in range(4):
             if least == 0:
                 break

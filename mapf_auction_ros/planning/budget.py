@@ -9,16 +9,23 @@ SLICE = 150_000  # units of work between looks at the clock: about a millisecond
 
 class Budget:
     def __init__(
-        self, timeout: float, clock: Callable[[], float], stop: Callable[[], bool] | None
+        self,
+        timeout: float,
+        clock: Callable[[], float],
+        stop: Callable[[], bool] | None,
+        started: float | None,
     ) -> None:
         self._timeout, self._clock, self._stop = timeout, clock, stop
-        self._start = clock()
+        self._start = clock() if started is None else started
 
     def elapsed(self) -> float:
         return self._clock() - self._start
 
     def stopped(self) -> bool:
         return self._stop is not None and self._stop()
+
+    def remains(self) -> bool:
+        return not self.stopped() and self.elapsed() <= self._timeout
 
     def check(self, robot: int | None = None) -> None:
         """End the search for a first plan if its time is up, naming the robot that was stuck."""

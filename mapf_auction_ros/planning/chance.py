@@ -26,6 +26,11 @@ def random_below(rng: NDArray, count: int) -> int:
 
 
 @inner
+def happens(rng: NDArray, probability: float) -> bool:
+    return random_bits(rng) < probability * 2**31
+
+
+@inner
 def shuffle(rng: NDArray, items: NDArray, first: int, end: int) -> None:
     """Shuffle `items[first:end]` in place."""
     for i in range(end - 1, first, -1):

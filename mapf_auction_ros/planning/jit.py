@@ -11,8 +11,7 @@ from mapf_auction_ros.planning.kernel_cache import KernelCache
 def kernel(function: Callable[..., Any]) -> Any:
     """Compile a function that Python calls. It releases the GIL and is cached on disk."""
     dispatcher = _compile(function, nogil=True, _nrt=True)
-    if not numba.config.DISABLE_JIT:
-        dispatcher._cache = KernelCache(function)
+    dispatcher._cache = KernelCache(function)
     return dispatcher
 
 
@@ -22,7 +21,9 @@ def inner(function: Callable[..., Any]) -> Any:
     It counts no references, so passing it named tuples of arrays costs nothing, and it has no
     Python entry point, which is most of the time that a small function takes to compile.
     """
-    dispatcher = _compile(function, _nrt=False, no_cpython_wrapper=True, error_model="numpy")
+    dispatcher = _compile(
+        function, _nrt=False, no_cpython_wrapper=True, forceinline=True, error_model="numpy"
+    )
 
     def refuse(*arguments: Any) -> None:  # Numba would jump to the missing entry point
         raise TypeError(f"{function.__name__} can only be called from a kernel")
@@ -34,10 +35,9 @@ def inner(function: Callable[..., Any]) -> Any:
 
 def _compile(function: Callable[..., Any], **options: Any) -> Any:
     dispatcher: Any = numba.njit(no_cfunc_wrapper=True, **options)(function)
-    if not numba.config.DISABLE_JIT:
-        # Numba would compile a callee once more for each constant that a caller passes it.
-        resolve = dispatcher.get_call_template
-        dispatcher.get_call_template = lambda arguments, keywords: resolve(
-            tuple(map(numba.types.unliteral, arguments)), keywords
-        )
+    # Numba would compile a callee once more for each constant that a caller passes it.
+    resolve = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda arguments, keywords: resolve(
+        tuple(map(numba.types.unliteral, arguments)), keywords
+    )
     return dispatcher

@@ -20,6 +20,7 @@ from typing import Any
 import numba
 import numpy as np
 from numba.core import caching, compiler, serialize
+from numba.core.runtime import rtsys
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _IMPORT = re.compile(rb"^from mapf_auction_ros\.?([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
@@ -37,7 +38,7 @@ class KernelCache(caching.NullCache):
         for folder in self._folders:
             with contextlib.suppress(OSError, EOFError, pickle.UnpicklingError):
                 payload = pickle.loads((folder / name).read_bytes())
-                target_context.refresh()
+                rtsys.initialize(target_context)  # the compiler's own set-up is not needed
                 return compiler.CompileResult._rebuild(target_context, *payload)
         return None
 

@@ -20,7 +20,7 @@ class Options:
     auctioneer: str | Auctioneer = DEFAULT_AUCTIONEER
     seed: int = 0
     timeout: float = 60.0  # when to give up looking for a first plan
-    time_limit: float = 1.0  # when to stop improving it
+    time_limit: float = 0.25  # when to stop improving it
     attempts: int | None = None  # the most re-auctions per worker; makes a run repeatable
     objective: str = "flowtime"
     at_goal: str = "stay"

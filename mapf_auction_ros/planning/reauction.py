@@ -1,140 +1,105 @@
-"""Re-auction: release a delayed robot and those in its way, and plan them again.
+"""Re-auction: release a few robots, plan them again, and keep that unless their total grew.
 
 This is large neighbourhood search. What is left of the old total bounds each sweep, so an attempt
-that is going badly ends early.
+that is going badly ends early. While the temperature is above zero, a slightly larger total is
+sometimes kept too (simulated annealing), which gets the search out of local optima.
 """
 
 import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mapf_auction_ros.planning.chance import random_below, random_bits, shuffle
+from mapf_auction_ros.planning.chance import happens, random_bits, shuffle
+from mapf_auction_ros.planning.groups import Group, gather, pick_delayed
 from mapf_auction_ros.planning.jit import inner, kernel
 from mapf_auction_ros.planning.market import WORK, Market
-from mapf_auction_ros.planning.pibt import cost_to_go
-from mapf_auction_ros.planning.reservations import is_taken, occupant, toggle_path
-from mapf_auction_ros.planning.sweep import find_path
+from mapf_auction_ros.planning.reservations import toggle_path
+from mapf_auction_ros.planning.sweep import UNBOUNDED, find_path
 
-MAX_GROUP = 8
-
-
-class Group(NamedTuple):
-    """The robots of one attempt, and the paths to give back to them if it fails."""
-
-    robots: NDArray[np.int32]
-    cells: NDArray[np.int32]
-    arrival: NDArray[np.int32]
+DELAYED_FIRST_SHARE = (
+    0.5  # of attempts plan the delayed robot first; the rest of the order is drawn
+)
+DELAY_SET_ASIDE = 0.3  # robots still to be planned are expected to keep this much of their delay
+LATEST_SHARE = 0.7  # of attempts go to a robot that sets the makespan, when that is the objective
 
 
-def new_group(market: Market) -> Group:
-    steps = market.paths.cells.shape[1]
-    robots, arrival = np.zeros((2, MAX_GROUP), np.int32)
-    return Group(robots, np.zeros((MAX_GROUP, steps), np.int32), arrival)
+class Aim(NamedTuple):
+    makespan: bool  # the objective; flowtime then only breaks ties
+    horizon: int
+    temperature: float
+    singly: bool  # go through the robots one by one, in place of drawing groups
 
 
 @kernel
-def reauction(
-    market: Market, group: Group, ceiling: int, temperature: float, attempts: int, work: int
-) -> int:
-    """Make up to so many attempts, within so much work. Returns how many were made."""
-    tally = market.layers.tally
-    pause = tally[WORK] + work
-    for attempt in range(attempts):
+def reauction(market: Market, group: Group, aim: Aim, first: int, end: int, work: int) -> int:
+    """Make the attempts numbered `first` up to `end`, within so much work. Returns the next."""
+    tally, rng, arrivals = market.layers.tally, market.rng, market.paths.arrival
+    pause, longest = tally[WORK] + work, _largest(market.bidders.shortest)
+    for attempt in range(first, end):
         if tally[WORK] > pause:
             return attempt
         tally[WORK] += 50
-        size = _gather(
-            market, group, _pick_delayed(market), 2 + random_below(market.rng, MAX_GROUP - 1)
-        )
-        shuffle(market.rng, group.robots, 0, size)
-        allowance = int(-temperature * math.log((random_bits(market.rng) + 1) / 2**31))
-        _replan(market, group, size, ceiling, allowance)
-    return attempts
+        ceiling, squeeze = aim.horizon, False
+        if aim.makespan:
+            makespan = _largest(arrivals)
+            ceiling = max(makespan - 1, longest)
+            squeeze = makespan > longest and happens(rng, LATEST_SHARE) and not aim.singly
+        if aim.singly:
+            group.robots[0], size = attempt % len(arrivals), 1
+        else:
+            size = gather(market, group.robots, pick_delayed(market, squeeze * (ceiling + 1)))
+            shuffle(rng, group.robots, int(squeeze or happens(rng, DELAYED_FIRST_SHARE)), size)
+        allowance = int(-aim.temperature * math.log((random_bits(rng) + 1) / 2**31))
+        _replan(market, group, size, UNBOUNDED if squeeze else allowance, ceiling, squeeze)
+    return end
 
 
 @inner
-def _pick_delayed(market: Market) -> int:
-    arrival, shortest = market.paths.arrival, market.bidders.shortest
-    robot = 0
-    for _ in range(len(arrival)):
-        robot = random_below(market.rng, len(arrival))
-        if arrival[robot] > shortest[robot]:
-            break
-    return robot
+def _replan(
+    market: Market, group: Group, size: int, allowance: int, ceiling: int, squeeze: bool
+) -> None:
+    """Plan the group again, in order, unless their total would grow by more than `allowance`.
 
-
-@inner
-def _gather(market: Market, group: Group, walker: int, wanted: int) -> int:
-    tiles, paths, rng = market.tiles, market.paths, market.rng
-    group.robots[0], size = walker, 1
-    for _ in range(4):
-        arrival = paths.arrival[walker]
-        cell = paths.cells[walker, 0]
-        for step in range(1, arrival):
-            best, least = cell, 2**30
-            noise = random_bits(rng)
-            for direction in range(5):
-                other = cell if direction == 4 else tiles.neighbours[cell, direction]
-                if other >= 0:
-                    key = cost_to_go(market.costs, walker, other) * 64 + (
-                        (noise >> 6 * direction) & 63
-                    )
-                    if key < least:
-                        best, least = other, key
-            blocker = occupant(market, best, step)
-            if blocker < 0 and is_taken(tiles, market.reservations, cell, step):
-                blocker = occupant(market, best, step - 1)
-            cell = best
-            for i in range(size):
-                if group.robots[i] == blocker:
-                    blocker = -1
-            if blocker >= 0:
-                group.robots[size], size = blocker, size + 1
-                if size == wanted:
-                    return size
-        market.layers.tally[WORK] += 4 * arrival
-        walker = group.robots[random_below(rng, size)]
-    return size
-
-
-@inner
-def _replan(market: Market, group: Group, size: int, ceiling: int, slack: int) -> bool:
-    """Plan the group again, in order. Keep that unless their total grows by more than `slack`."""
+    Nobody ends up later than both `ceiling` and before; with `squeeze`, the first must meet it.
+    """
     paths, shortest = market.paths, market.bidders.shortest
-    for i in range(size):
-        robot = group.robots[i]
-        slack += paths.arrival[robot] - shortest[robot]
+    delay_to_come = 0
+    for robot in group.robots[:size]:
+        delay_to_come += paths.arrival[robot] - shortest[robot]
         toggle_path(market, robot)
+    slack = delay_to_come + allowance
     for i in range(size):
         robot = group.robots[i]
-        group.arrival[i] = paths.arrival[robot]
-        for step in range(paths.arrival[robot] + 1):
+        before = group.arrival[i] = paths.arrival[robot]
+        for step in range(before + 1):
             group.cells[i, step] = paths.cells[robot, step]
-        arrival = find_path(market, robot, min(ceiling, shortest[robot] + slack))
+        delay_to_come -= before - shortest[robot]
+        bound = shortest[robot] + slack - int(DELAY_SET_ASIDE * delay_to_come)
+        latest = ceiling if squeeze and i == 0 else max(ceiling, before)
+        arrival = find_path(market, robot, min(bound, latest))
         if arrival < 0:
-            for j in range(i):
-                robot = group.robots[j]
-                toggle_path(market, robot)
-                paths.arrival[robot] = group.arrival[j]
-                for step in range(group.arrival[j] + 1):
-                    paths.cells[robot, step] = group.cells[j, step]
-            for j in range(size):
-                toggle_path(market, group.robots[j])
-            return False
+            _restore(market, group, i, size)
+            return
         slack -= arrival - shortest[robot]
         toggle_path(market, robot)
-    return True
 
 
-@kernel
-def replan_each(market: Market, group: Group, first: int, work: int) -> int:
-    """Give robots from `first` on their best paths, one by one. Returns where it paused."""
-    pause = market.layers.tally[WORK] + work
-    for robot in range(first, len(market.paths.arrival)):
-        if market.layers.tally[WORK] > pause:
-            return robot
-        group.robots[0] = robot
-        _replan(market, group, 1, market.paths.arrival[robot], 0)
-    return len(market.paths.arrival)
+@inner
+def _restore(market: Market, group: Group, replanned: int, size: int) -> None:
+    for i in range(replanned):
+        robot = group.robots[i]
+        toggle_path(market, robot)
+        market.paths.arrival[robot] = group.arrival[i]
+        for step in range(group.arrival[i] + 1):
+            market.paths.cells[robot, step] = group.cells[i, step]
+    for robot in group.robots[:size]:
+        toggle_path(market, robot)
+
+
+@inner
+def _largest(values: np.ndarray) -> int:
+    largest = 0
+    for i in range(len(values)):
+        largest = max(largest, values[i])
+    return largest

@@ -1,6 +1,5 @@
 """The solver's stages in order: auction, promotion, rescue, re-auction, validation."""
 
-import dataclasses
 import time
 from collections.abc import Callable
 
@@ -8,13 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.planning.auction import Auction
 from mapf_auction_ros.planning.budget import Budget
-from mapf_auction_ros.planning.feasibility import check_corridor, check_tasks, groups_by_area
+from mapf_auction_ros.planning.feasibility import check_tasks
+from mapf_auction_ros.planning.first_plan import first_plan
 from mapf_auction_ros.planning.graph import Graph
-from mapf_auction_ros.planning.improvement import Improver, Progress, tidy
+from mapf_auction_ros.planning.improvement import Improver, Progress
 from mapf_auction_ros.planning.options import Options
-from mapf_auction_ros.planning.rescue import rescue
 from mapf_auction_ros.planning.solution import Solution, Unsolved
 from mapf_auction_ros.planning.validator import find_fault
 from mapf_auction_ros.planning.workspace import FOREVER, Workspace
@@ -22,7 +20,6 @@ from mapf_auction_ros.planning.workspace import FOREVER, Workspace
 __all__ = ["FOREVER", "Options", "Solution", "solve_graph"]
 
 MAX_ROBOTS = 50_000
-MAX_PROMOTIONS = 30
 
 
 def solve_graph(
@@ -34,14 +31,15 @@ def solve_graph(
     clock: Callable[[], float] = time.perf_counter,
     stop: Callable[[], bool] | None = None,
     progress: Progress | None = None,
+    started: float | None = None,
 ) -> Solution:
     """Plan a path for each robot, as vertices step by step, and validate the plan.
 
     `holds` are rows of (vertex, first step, last step or FOREVER) when nobody may be there. The
     rescue cannot plan round them, so with holds a failure is prompt and proves nothing. Once `stop`
-    returns true, the run ends with the best plan so far.
+    returns true, the run ends with the best plan so far. Time counts from `started`, or now.
     """
-    budget = Budget(options.timeout, clock, stop)
+    budget = Budget(options.timeout, clock, stop, started)
     starts, goals = np.asarray(starts, dtype=np.int64), np.asarray(goals, dtype=np.int64)
     holds = np.asarray(() if holds is None else holds, dtype=np.int32).reshape(-1, 3)
     _check_input(graph, starts, goals, holds)
@@ -53,7 +51,7 @@ def solve_graph(
         workspace = Workspace(graph, starts, goals, holds, options, budget)
         shortest = workspace.market.bidders.shortest
         lower_bound = int(shortest.sum() if options.objective == "flowtime" else shortest.max())
-        stage, awards = _first_plan(graph, workspace, options, budget, len(holds) > 0)
+        stage, awards = first_plan(graph, workspace, options, budget)
     except Unsolved as failure:
         return Solution(
             failure.outcome,
@@ -63,8 +61,9 @@ def solve_graph(
             runtime_ms=1000 * budget.elapsed(),
         )
     first_solution_ms = 1000 * budget.elapsed()
-    improver = Improver(workspace, options, budget, progress)
-    paths = [workspace.vertices[path] for path in improver.run()]
+    improver = Improver(workspace, options, budget)
+    improver.run(stage == "rescue", progress)
+    paths = [workspace.vertices[path] for path in workspace.paths()]
     fault = find_fault(
         graph, starts, goals, paths, stay=stay, rotations=options.rotations, holds=holds
     )
@@ -91,65 +90,3 @@ def _check_input(graph: Graph, starts: NDArray, goals: NDArray, holds: NDArray) 
     for name, vertices in ("start", starts), ("goal", goals), ("hold", holds[:, 0]):
         if len(vertices) and not 0 <= vertices.min() <= vertices.max() < graph.free.size:
             raise InputError(f"a {name} is not a vertex of the graph")
-
-
-def _first_plan(
-    graph: Graph, workspace: Workspace, options: Options, budget: Budget, has_holds: bool
-) -> tuple[str, list[tuple[int, int]]]:
-    """Reserve a path for every robot. Returns the stage that did it, and the auction's awards."""
-    shortest = workspace.market.bidders.shortest
-    if options.horizon is not None and shortest.max() > options.horizon:
-        robot = int(shortest.argmax())
-        reason = (
-            f"robot {robot} needs {shortest[robot]} steps, and the horizon is {options.horizon}"
-        )
-        raise Unsolved("impossible", reason, robot)
-    auction = Auction(workspace, options, budget)
-    stuck = auction.run()
-    if stuck is None:
-        return "auction", auction.awards
-    # The rescue is quick, but its plans are long: promotion is worth about as much work.
-    can_rescue = not has_holds and options.horizon is None
-    patience = workspace.work + 30 * len(shortest) * int(shortest.max()) if can_rescue else 2**62
-    while (
-        not options.plain
-        and auction.awards
-        and auction.promotions < MAX_PROMOTIONS
-        and workspace.work < patience
-    ):
-        budget.check(stuck)
-        auction.promote(stuck)
-        stuck = auction.run()
-        if stuck is None:
-            return "promotion", auction.awards
-    if options.plain or not can_rescue:
-        raise Unsolved("stuck", f"the auction left robot {stuck} with no path", stuck)
-    _rescue_all(graph, workspace, budget, stuck)
-    if options.straight:
-        tidy(workspace, budget)
-    return "rescue", []
-
-
-def _rescue_all(graph: Graph, workspace: Workspace, budget: Budget, stuck: int) -> None:
-    market = workspace.market
-    starts, goals = (
-        workspace.vertices[market.bidders.starts],
-        workspace.vertices[market.bidders.goals],
-    )
-    groups = list(groups_by_area(graph, starts))
-    for robots in groups if market.rules.stay else ():
-        check_corridor(graph, robots, starts, goals)
-    paths = {}
-    for robots in groups:
-        found = rescue(market, robots, budget, stuck)
-        if found is None:
-            robot = (
-                stuck if stuck in robots else int(robots[market.bidders.shortest[robots].argmax()])
-            )
-            reason = (
-                f"robot {robot} and the {len(robots) - 1} others in its area cannot all reach their "
-                "goals: every way of moving them was tried"
-            )
-            raise Unsolved("impossible", reason, robot)
-        paths.update(zip(robots.tolist(), found))
-    workspace.adopt([paths[robot] for robot in range(len(starts))])

@@ -38,7 +38,8 @@ def find_path(market: Market, robot: int, bound: int) -> int:
     if earliest > bound or earliest == steps:
         return NO_PATH
     last = min(bound, steps - STEPS_AT_REST)
-    hurry, arrival = min(shortest + FIRST_SLACK, last), TOO_LATE
+    hurry = min(max(shortest + FIRST_SLACK, market.paths.arrival[robot]), last)
+    arrival = TOO_LATE
     while arrival == TOO_LATE:  # narrow sweeps are cheap, and mostly enough
         arrival = _sweep(market, robot, earliest, max(earliest, hurry), hurry)
         if hurry >= bound:

@@ -1,7 +1,5 @@
 """Builds the market for an instance, and gives it more steps when it needs them."""
 
-import copy
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -15,6 +13,8 @@ from mapf_auction_ros.planning.market import (
     WORK,
     Bidders,
     Market,
+    Paths,
+    Reservations,
     Rules,
     new_layers,
     new_paths,
@@ -67,6 +67,7 @@ class Workspace:
             new_layers(count, 0),
             new_rng(int(options.seed)),
         )
+        self.has_holds = len(holds) > 0
         times = holds[:, 1:]
         self._holds_end = int(times.max(initial=0, where=times != FOREVER))
         self.make_room(max(int(shortest.max()), self._holds_end))
@@ -117,12 +118,15 @@ class Workspace:
             cells[robot, : len(path)], arrival[robot] = path, len(path) - 1
         set_reserved(self.market, np.ones_like(reserved))
 
-    def fork(self, seed: int) -> "Workspace":
-        """A copy for another thread, which shares only what never changes."""
-        other = copy.copy(self)
-        other.market = self.market._replace(rng=new_rng(seed))
-        other.make_room(int(self.market.paths.arrival.max()))
-        return other
+    def fork(self, seed: int) -> Market:
+        """A copy of the market for another thread, which shares only what never changes."""
+        market = self.market
+        return market._replace(
+            paths=Paths(*(array.copy() for array in market.paths)),
+            reservations=Reservations(*(array.copy() for array in market.reservations)),
+            layers=new_layers(*market.layers.reach.shape),
+            rng=new_rng(seed),
+        )
 
 
 def _measure(

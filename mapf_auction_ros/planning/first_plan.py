@@ -1,0 +1,62 @@
+"""Finds a first plan: by auction, then with promotions, then by the rescue."""
+
+import math
+
+from mapf_auction_ros.planning.auction import Auction
+from mapf_auction_ros.planning.budget import Budget
+from mapf_auction_ros.planning.feasibility import check_corridor, groups_by_area
+from mapf_auction_ros.planning.graph import Graph
+from mapf_auction_ros.planning.options import Options
+from mapf_auction_ros.planning.rescue import rescue
+from mapf_auction_ros.planning.solution import Unsolved
+from mapf_auction_ros.planning.workspace import Workspace
+
+MAX_PROMOTIONS = 30
+PATIENCE = 30  # work for promotions per robot and step: about what the rescue takes
+
+
+def first_plan(
+    graph: Graph, workspace: Workspace, options: Options, budget: Budget
+) -> tuple[str, list[tuple[int, int]]]:
+    """Reserve a path for every robot. Returns the stage that did it, and the auction's awards."""
+    shortest = workspace.market.bidders.shortest
+    robots, longest = len(shortest), int(shortest.max())
+    if options.horizon is not None and longest > options.horizon:
+        robot = int(shortest.argmax())
+        reason = f"robot {robot} needs {longest} steps, and the horizon is {options.horizon}"
+        raise Unsolved("impossible", reason, robot)
+    can_rescue = not (options.plain or workspace.has_holds or options.horizon is not None)
+    auction, furthest = Auction(workspace, options, budget), 0.0
+    while (stuck := auction.run()) is not None:
+        # The rescue's plans are long, so an auction that got far is worth more tries.
+        furthest = max(furthest, auction.winners / robots)
+        patience = PATIENCE * robots * longest * furthest**2 if can_rescue else math.inf
+        tired = auction.promotions >= MAX_PROMOTIONS or workspace.work > patience
+        if options.plain or not auction.winners or (tired and auction.promotions):
+            break
+        budget.check(stuck)
+        auction.promote(stuck)
+    else:
+        return "promotion" if auction.promotions else "auction", auction.awards
+    if not can_rescue:
+        raise Unsolved("stuck", f"the auction left robot {stuck} with no path", stuck)
+    _rescue_each_area(graph, workspace, budget, stuck)
+    return "rescue", []
+
+
+def _rescue_each_area(graph: Graph, workspace: Workspace, budget: Budget, stuck: int) -> None:
+    """Areas are searched apart, so that the robots of one do not hide a proof in another."""
+    market, bidders = workspace.market, workspace.market.bidders
+    starts, goals = workspace.vertices[bidders.starts], workspace.vertices[bidders.goals]
+    groups = list(groups_by_area(graph, starts))
+    for robots in groups if market.rules.stay else ():
+        check_corridor(graph, robots, starts, goals)
+    paths = {}
+    for robots in groups:
+        robot = stuck if stuck in robots else int(robots[bidders.shortest[robots].argmax()])
+        found = rescue(market, robots, budget, stuck)
+        if found is None:
+            reason = f"robot {robot} cannot get past the others: every way to move them was tried"
+            raise Unsolved("impossible", reason, robot)
+        paths.update(zip(robots.tolist(), found))
+    workspace.adopt([paths[robot] for robot in range(len(starts))])
