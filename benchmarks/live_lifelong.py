@@ -13,7 +13,7 @@ from mapf_auction_ros.fleet.fleet_settings import FleetSettings
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.lattice_builder import build_lattice
-from mapf_auction_ros.maps.lifelong import LifelongInstance, load_instance
+from mapf_auction_ros.maps.lifelong import Instance, load_instance
 from mapf_auction_ros.sim.rehearsal import Rehearsal
 from mapf_auction_ros.sim.robot import SimRobot
 from mapf_auction_ros.sim.world import World
@@ -21,7 +21,7 @@ from mapf_auction_ros.sim.world import World
 CELL, TICK = 1.0, 0.1  # metres and seconds: at 1 m/s a step is a second
 
 
-def run(instance: LifelongInstance, settings: FleetSettings, steps: int) -> str:
+def run(instance: Instance, settings: FleetSettings, steps: int) -> str:
     cells = np.where(instance.free, 0, 100).astype(np.int8)
     floor = Floor(OccupancyMap(cells, CELL, (0.0, 0.0, 0.0)), settings.robot_radius)
     world, width = World(floor, settings.speed, settings.turn_rate, 0), cells.shape[1]
@@ -34,16 +34,14 @@ def run(instance: LifelongInstance, settings: FleetSettings, steps: int) -> str:
     }
     rehearsal = Rehearsal(world, build_lattice(floor, settings.margin), settings, TICK)
     rehearsal.use_clock_for_rounds(time.perf_counter)
-    fleet, count = rehearsal.fleet, len(world.robots)
+    fleet = rehearsal.fleet
     rehearsal.run(10, lambda: fleet.supervisor.started)
     doing = {"driving": 0, "turning": 0, "waiting for a robot to pass": 0, "otherwise waiting": 0}
     for _ in range(round(steps / TICK)):
-        for robot in fleet.robots:
+        tasks = instance.goals(np.array([robot.goals_reached for robot in fleet.robots]))
+        for robot, task in zip(fleet.robots, tasks.tolist()):
             if robot.goal is None or robot.goal.outcome:
-                task = instance.tasks[
-                    (robot.goals_reached * count + robot.index) % len(instance.tasks)
-                ]
-                fleet.set_goal(robot.name, *centre(int(task)), None)
+                fleet.set_goal(robot.name, *centre(task), None)
         before = [(robot.x, robot.y, robot.yaw) for robot in world.robots.values()]
         rehearsal.step()
         for old, new, other in zip(before, world.robots.values(), fleet.traffic.progress.waits_for):

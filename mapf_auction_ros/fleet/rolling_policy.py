@@ -42,7 +42,11 @@ class RollingPolicy:
         if self._planner is None or self._made_for != (lattice, settings.auctioneer):
             self._made_for = lattice, settings.auctioneer
             self._planner = RollingPlanner(
-                lattice.graph, seed=settings.seed, rotations=False, auctioneer=settings.auctioneer
+                lattice.graph,
+                seed=settings.seed,
+                rotations=False,
+                straight=True,
+                auctioneer=settings.auctioneer,
             )
         return self._planner
 
