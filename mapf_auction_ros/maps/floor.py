@@ -10,6 +10,7 @@ from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.grid import OCCUPIED, OccupancyMap, Points
 from mapf_auction_ros.maps.walls import clear_cells, clearances, index_walls
 
+MIN_RADIUS, MAX_RADIUS = 0.001, 100
 SLACK = 1e-7  # metres of rounding that a trip through the map's frame may cost
 
 
@@ -28,8 +29,10 @@ class Floor:
         unknown_is_free: bool = False,
         costmap: bool = False,
     ) -> None:
-        if not 0 < radius < math.inf:
-            raise InputError(f"the robot radius is {radius:g}; it must be positive and finite")
+        if not MIN_RADIUS <= radius <= MAX_RADIUS:
+            raise InputError(
+                f"the robot radius is {radius:g}; it must be from {MIN_RADIUS} to {MAX_RADIUS} m"
+            )
         if not 1 <= occupied_threshold <= OCCUPIED:
             raise InputError(f"the occupied threshold is {occupied_threshold}, not from 1 to 100")
         self.grid, self.radius = grid, float(radius)

@@ -73,7 +73,7 @@ def _binary_greys(data: bytes, start: int, count: int, white: int) -> NDArray:
 
 def _ascii_greys(data: bytes, start: int) -> NDArray:
     body = re.sub(rb"#[^\n]*", b"", data[start:])
-    if strange := re.search(rb"[^0-9\s]\S*|[0-9]{10}", body):
+    if strange := re.search(rb"(?<!\S)(?![0-9]{1,9}(?!\S))\S+", body):
         line = data.count(b"\n", 0, start) + body.count(b"\n", 0, strange.start()) + 1
         raise InputError(f"line {line}: {quoted(strange[0].decode())} is not a grey value")
     return np.fromstring(body.strip(), np.int32, sep=" ")

@@ -11,14 +11,13 @@ from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.coverage import Patch, patches, unserved_cells
 from mapf_auction_ros.maps.floor import SLACK, Floor
 from mapf_auction_ros.maps.grid import Points
-from mapf_auction_ros.maps.samples import Space
+from mapf_auction_ros.maps.samples import STRAY_SHARE, Space
 from mapf_auction_ros.maps.ways import bent_ways, straight_ways
 from mapf_auction_ros.planning.graph import Graph
 
 if TYPE_CHECKING:
     from scipy.spatial import KDTree
 
-STRAY_SHARE = 1 / 3  # of the margin: how far a robot may be from its lane
 MOST_APPROACHES = 8
 _VERTICES_TRIED = 32
 _APPROACH_REACH = 3.0  # pitches

@@ -7,16 +7,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.maps.floor import Floor
+from mapf_auction_ros.maps.floor import MAX_RADIUS, Floor
 from mapf_auction_ros.maps.grid import MAX_ORIGIN
-from mapf_auction_ros.maps.lattice import STRAY_SHARE, Lattice
+from mapf_auction_ros.maps.lattice import Lattice
 from mapf_auction_ros.maps.lines import Lines, even_lines, fitted_lines
 from mapf_auction_ros.maps.mending import main_part, mend, parts_of
 from mapf_auction_ros.maps.roadmap import NONE, Roadmap, edges_of, keep_nearest, new_roadmap
-from mapf_auction_ros.maps.samples import Space, sample_floor
+from mapf_auction_ros.maps.samples import STRAY_SHARE, Space, grazing_edges, sample_floor
 from mapf_auction_ros.maps.survey import Site
 from mapf_auction_ros.maps.walls import ROUNDING, clearances
 
+MAX_PITCH = 1000
 MAX_CROSSINGS = 2_000_000
 
 Edges = NDArray[np.int64]
@@ -58,13 +59,13 @@ def build_lattice(
 def _check(
     floor: Floor, margin: float, pitch: float | None, origin: Sequence[float] | None
 ) -> None:
-    if not 0 <= margin < math.inf:
-        raise InputError(f"the margin is {margin:g}; it must be finite and not negative")
+    if not 0 <= margin <= MAX_RADIUS:
+        raise InputError(f"the margin is {margin:g}; it must be from 0 to {MAX_RADIUS} m")
     spacing = 2 * floor.radius + margin
-    if pitch is not None and not spacing - 1e-9 <= pitch < math.inf:
+    if pitch is not None and not spacing - 1e-9 <= pitch <= MAX_PITCH:
         raise InputError(
-            f"the pitch is {pitch:g} m; it must be finite and at least a diameter plus the margin, "
-            f"{spacing:g} m"
+            f"the pitch is {pitch:g} m; it must be at least a diameter plus the margin, "
+            f"{spacing:g} m, and at most {MAX_PITCH} m"
         )
     if origin is not None and (len(origin) != 2 or not all(abs(v) <= MAX_ORIGIN for v in origin)):
         raise InputError(f"the lattice's origin is {tuple(origin)}; it must be a finite x and y")
@@ -98,14 +99,10 @@ def _clear_edges(space: Space, crossings: NDArray[np.complex128]) -> Edges:
 
 def _without_grazing(space: Space, crossings: NDArray[np.complex128], edges: Edges) -> Edges:
     """Drop edges that come close to a wall for nothing: off-centre ones, and dead ends."""
-    wanted = STRAY_SHARE * (space.spacing - 2 * space.radius)
-    a, b = crossings[edges].T
-    room = clearances(space.walls, a.copy(), b.copy(), space.radius + wanted)
-    tight = room < space.radius + wanted - ROUNDING
-    a, b, aside = a[tight], b[tight], 1j * wanted * ((b - a) / abs(b - a))[tight]
-    beside = [clearances(space.walls, a + by, b + by, space.spacing) for by in (aside, -aside)]
-    kept = ~tight
-    kept[tight] = np.maximum(*beside) <= room[tight] + wanted / 2
+    wanted = space.radius + STRAY_SHARE * (space.spacing - 2 * space.radius)
+    a, b = crossings[edges[:, 0]], crossings[edges[:, 1]]
+    tight = clearances(space.walls, a, b, wanted) < wanted - ROUNDING
+    kept = ~grazing_edges(space, crossings[edges])
     degree = np.bincount(edges[kept].ravel(), minlength=len(crossings))
     return edges[kept & ~(tight & (degree[edges] == 1).any(axis=1))]
 

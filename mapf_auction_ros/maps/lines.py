@@ -119,25 +119,41 @@ def _worth(space: Space, places: NDArray, stops: NDArray, stride: float) -> NDAr
     """Sum the worth of each line's stretches, each of which runs from one stop to the next."""
     worth = np.zeros(len(places))
     room = np.zeros((3, len(places)))  # of three stretches in a row; the middle one is scored
-    cap = space.radius + space.spacing / 2
     for stop in range(len(stops) - 1):
-        for line, place in enumerate(places):
+        for line in range(len(places)):
             room[0, line], room[1, line] = room[1, line], room[2, line]
-            room[2, line] = clearance(
-                space.walls, place + stops[stop], place + stops[stop + 1], cap
-            )
+        _measure_stretches(space, places, stops[stop], stops[stop + 1], stride, room[2])
         first = 0
         for line in range(len(places) + 1):
             if line == len(places) or room[1, line] < space.radius - ROUNDING:
                 narrow = (line - first - 1) * stride < space.spacing
+                most = 0.0
+                for inside in range(first, line if narrow else first):
+                    most = max(most, room[1, inside])
                 for inside in range(first, line):
-                    worth[inside] += _stretch_worth(space, room[:, inside], narrow)
+                    worth[inside] += _stretch_worth(space, room[:, inside], most)
                 first = line + 1
     return worth
 
 
 @inner
-def _stretch_worth(space: Space, room: NDArray, narrow: bool) -> float:
+def _measure_stretches(
+    space: Space, places: NDArray, start: complex, end: complex, stride: float, room: NDArray
+) -> None:
+    """Clearance changes no faster than place, so one measure often settles many lines."""
+    ample = space.radius + space.spacing / 2
+    line = 0
+    while line < len(places):
+        found = clearance(space.walls, places[line] + start, places[line] + end, 2 * ample)
+        alike = int(max(found - ample, space.radius - found - stride / 2, 0.0) / stride)
+        for other in range(line, min(line + alike + 1, len(places))):
+            room[other] = min(found, ample)
+        line += alike + 1
+
+
+@inner
+def _stretch_worth(space: Space, room: NDArray, most: float) -> float:
+    """`most` is the best clearance across the passage if that is narrow, and else 0."""
     least = space.radius - ROUNDING
     if room[0] < least and room[2] < least:
         return 0.0  # too short to hold an edge
@@ -145,9 +161,9 @@ def _stretch_worth(space: Space, room: NDArray, narrow: bool) -> float:
     comfort = min(spare / (comfortable(space) - space.radius), 1.0)
     worth = _TIGHT_WORTH + (1 - _TIGHT_WORTH) * comfort
     worth += _CENTRING_BONUS * spare / (space.spacing / 2)
-    if narrow and room[0] >= least and room[2] >= least:
-        # As a share of the best that the passage offers, a tight one would be worth too little.
-        worth += _NARROW_BONUS * (0.5 + 0.5 * worth)
+    if most > 0 and room[0] >= least and room[2] >= least:
+        off_centre = max(min(most, comfortable(space)) - room[1], 0.0)
+        worth += _NARROW_BONUS * (1 - off_centre / (comfortable(space) - space.radius))
     return worth
 
 

@@ -65,9 +65,8 @@ def mend(site: Site, floor: Floor) -> None:
     if np.count_nonzero(_unserved(site, floor)) > _UNSERVED_SHARE * np.count_nonzero(
         floor.drivable
     ):
-        site = site._replace(tidiness=0.1)
-        _persist(site, floor, bench, tiles)
-    polish(site, bench)
+        _persist(site._replace(tidiness=0.1), floor, bench, tiles)
+    polish(site._replace(tidiness=0.15, caution=40.0), bench)
 
 
 def main_part(roadmap: Roadmap, floor: Floor) -> NDArray[np.int64]:

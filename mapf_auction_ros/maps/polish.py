@@ -1,4 +1,4 @@
-"""Move the vertices that mending added away from walls, and take the kinks out of their lanes."""
+"""Move lanes away from walls, and take the kinks out of those that mending added."""
 
 import math
 
@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from mapf_auction_ros.maps.relay import Workbench, jitter, relay, restore, save, uniform
 from mapf_auction_ros.maps.roadmap import NONE, edge_fits, join, remove, slot_of, vertex_fits
-from mapf_auction_ros.maps.samples import exists
+from mapf_auction_ros.maps.samples import exists, grazes
 from mapf_auction_ros.maps.survey import Site, cost_around, move_window, tightness
 from mapf_auction_ros.maps.walls import squared
 from mapf_auction_ros.planning.jit import inner, kernel
@@ -25,12 +25,13 @@ def polish(site: Site, bench: Workbench) -> None:
     for _ in range(_PASSES):
         for slot in range(len(roadmap.points)):
             if exists(roadmap.points[slot]) and roadmap.crossing[slot] == NONE:
-                _widen(site, bench, _settle(site, bench, slot, ends))
+                _settle(site, bench, slot, ends)
+            _widen(site, bench, slot)
 
 
 @inner
-def _settle(site: Site, bench: Workbench, vertex: int, ends: NDArray) -> int:
-    """Nudge a vertex, with its edges, unless that leaves floor unserved. Returns its slot."""
+def _settle(site: Site, bench: Workbench, vertex: int, ends: NDArray) -> None:
+    """Nudge a vertex, with its edges, unless that leaves floor unserved."""
     roadmap, centre = site.roadmap, site.roadmap.points[vertex]
     move_window(site, bench.survey, centre)
     before = cost_around(site, bench.survey, centre)
@@ -52,10 +53,8 @@ def _settle(site: Site, bench: Workbench, vertex: int, ends: NDArray) -> int:
     for end in ends:
         if end != NONE:
             join(roadmap, moved, end)
-    if cost_around(site, bench.survey, centre) < before + 0.1:
-        return moved
-    restore(roadmap, bench)
-    return vertex
+    if cost_around(site, bench.survey, centre) > before + 0.1:
+        restore(roadmap, bench)
 
 
 @inner
@@ -65,10 +64,17 @@ def _widen(site: Site, bench: Workbench, vertex: int) -> None:
     for _ in range(_RELAYS):
         for other in roadmap.neighbours[vertex]:
             a, b = roadmap.points[vertex], roadmap.points[other]
-            if other != NONE and tightness(site.space, a, b) > _TIGHT:
+            if other != NONE and _off_centre(site, vertex, a, b):
                 hole = spacing * (0.8 + uniform(bench.rng))
                 relay(site, bench, (a + b) / 2 + jitter(bench.rng, spacing / 3), hole, 0.0)
                 break
+
+
+@inner
+def _off_centre(site: Site, vertex: int, a: complex, b: complex) -> bool:
+    if site.roadmap.crossing[vertex] == NONE:
+        return tightness(site.space, a, b) > _TIGHT
+    return grazes(site.space, a, b)
 
 
 @inner

@@ -10,6 +10,7 @@ from mapf_auction_ros.maps.walls import ROUNDING, Walls, clearance, climb, is_cl
 from mapf_auction_ros.planning.jit import inner, kernel
 
 SAMPLES_PER_SPACING = 6
+STRAY_SHARE = 1 / 3  # of the margin: how far a robot may be from its lane
 
 
 class Space(NamedTuple):
@@ -44,6 +45,28 @@ def sample_floor(space: Space, corner: complex, rows: int, columns: int) -> NDAr
                 if is_clear(walls, point, point, radius):
                     samples[row, column] = point
     return samples
+
+
+@kernel
+def grazing_edges(space: Space, ends: NDArray) -> NDArray:
+    found = np.empty(len(ends), np.bool_)
+    for edge in range(len(ends)):
+        found[edge] = grazes(space, ends[edge, 0], ends[edge, 1])
+    return found
+
+
+@inner
+def grazes(space: Space, a: complex, b: complex) -> bool:
+    """Whether a straying robot would touch a wall here, though there is more room just beside."""
+    stray = STRAY_SHARE * (space.spacing - 2 * space.radius)
+    room = clearance(space.walls, a, b, space.radius + stray)
+    if room >= space.radius + stray - ROUNDING:
+        return False
+    aside = 1j * stray * (b - a) / abs(b - a)
+    better = room + stray / 2
+    return is_clear(space.walls, a + aside, b + aside, better) or is_clear(
+        space.walls, a - aside, b - aside, better
+    )
 
 
 @inner

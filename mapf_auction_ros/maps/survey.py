@@ -22,14 +22,15 @@ FAR, BLOCKED = 1000, -1  # values of `Survey.steps`
 # Costs, in units of one unserved sample.
 _SPLIT_COST = 300.0  # for two groups that the floor connects, or for a vertex with no edge
 _LINE_VERTEX_COST, _LOOSE_VERTEX_COST = -1.0, 4.0
-_EDGE_COST, _TIGHT_EDGE_COST = -2.0, 12.0
+_EDGE_COST = -2.0
 
 
 class Site(NamedTuple):
     space: Space
     roadmap: Roadmap
     samples: NDArray[np.complex128]
-    tidiness: float = 1.0  # the weight of straight, roomy lanes against serving more floor
+    tidiness: float = 1.0  # the weight of few, straight lanes against serving more floor
+    caution: float = 5.0  # the cost of an edge that only just clears a wall, before that weight
 
 
 class Survey(NamedTuple):
@@ -160,7 +161,7 @@ def sample_at(site: Site, centre: complex, cell: int) -> complex:
 def tightness(space: Space, a: complex, b: complex) -> float:
     """From 0 for an edge with room to spare to 1 for one that only just clears a wall."""
     enough = comfortable(space)
-    return ((enough - clearance(space.walls, a, b, enough)) / (enough - space.radius)) ** 2
+    return ((enough - clearance(space.walls, a, b, enough)) / (enough - space.radius)) ** 3
 
 
 @inner
@@ -194,6 +195,6 @@ def _lane_cost(site: Site, survey: Survey, centre: complex) -> float:
             if other > slot:
                 cost += _EDGE_COST
                 if min(squared(points[slot] - centre), squared(points[other] - centre)) < workable:
-                    cost += _TIGHT_EDGE_COST * tightness(site.space, points[slot], points[other])
+                    cost += site.caution * tightness(site.space, points[slot], points[other])
         cost += _SPLIT_COST * alone / site.tidiness
     return cost

@@ -1,0 +1,102 @@
+import json
+import sys
+import warnings
+
+import numpy as np
+import pytest
+from floors import assert_sound, room, save_map
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_hex, to_rgb
+from matplotlib.figure import Figure
+from PIL import Image
+
+from mapf_auction_ros.cli import map_drawing
+from mapf_auction_ros.cli.main import main
+from mapf_auction_ros.maps.floor import Floor
+from mapf_auction_ros.maps.lattice_builder import build_lattice
+from mapf_auction_ros.maps.map_server import load_map
+
+FLOOR_PLANS = [
+    "aws_bookstore/map.yaml",
+    "mit_stata_rotated/stata_basement.yaml",
+    "nav2_depot/depot.yaml",
+    "nav2_tb3_sandbox/tb3_sandbox.yaml",
+    "nav2_warehouse/warehouse.yaml",
+    "turtlebot_mines_alpha/mines.yaml",
+    "tuw_warehouse032/map.yaml",
+]
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch, capsys):
+    """Run the verb on two rooms with a door between them, in an empty folder."""
+    save_map(room(9, 4, [(6, 0, 6.1, 1.7), (6, 2.3, 6.1, 4)]), tmp_path / "rooms.yaml")
+    monkeypatch.chdir(tmp_path)
+
+    def command(words):
+        monkeypatch.setattr(sys, "argv", ["mapf-auction", "lattice", *words.split()])
+        return main(), *capsys.readouterr()
+
+    return command
+
+
+def share_of_colour(file, colour):
+    pixels = np.asarray(Image.open(file).convert("RGB")) / 255
+    return np.mean(abs(pixels - to_rgb(colour)).max(axis=2) < 0.01)
+
+
+def test_json_goes_alone_to_stdout(command, tmp_path):
+    status, out, err = command("rooms.yaml --robot-radius 0.25 --json")
+    lattice = json.loads(out)
+    a, b = np.array(lattice["vertices"])[np.array(lattice["edges"]).T]
+    assert (status, err, lattice["version"], lattice["spacing"]) == (0, "", 1, 0.6)
+    assert np.hypot(*(a - b).T).min() == pytest.approx(0.6)
+    assert not (tmp_path / "lattice.png").exists()
+
+
+def test_unserved_floor_is_marked_and_warned_of(command):
+    assert command("rooms.yaml")[2] == ""
+    assert share_of_colour("lattice.png", map_drawing.UNSERVED) < 0.001
+    status, _, err = command("rooms.yaml --pitch 1 --origin 0.5 0.5 --output grid.PNG")
+    assert status == 0
+    assert "m^2 around (7.5" in err
+    assert share_of_colour("grid.PNG", map_drawing.UNSERVED) > 0.1
+
+
+@pytest.mark.parametrize(
+    ("words", "status", "message"),
+    [
+        ("rooms.yaml --robot-radius 3", 1, "no lane fits"),
+        ("gone.yaml", 2, "gone.yaml: no such file"),
+        ("rooms.yaml --robot-radius nan", 2, "radius"),
+        ("rooms.yaml --occupied-threshold 0", 2, "threshold"),
+        ("rooms.yaml --output a.doc", 2, ".png, .svg or .pdf"),
+        ("rooms.yaml --output gone/a.png", 2, "no such file"),
+    ],
+)
+def test_failure_is_one_line_and_a_status(command, words, status, message):
+    found, _, err = command(words)
+    assert (found, err.count("\n")) == (status, 1)
+    assert message in err
+
+
+def test_a_turned_map_is_drawn_in_the_maps_frame():
+    figure = Figure()
+    canvas, axes = FigureCanvasAgg(figure), figure.subplots()
+    map_drawing.draw_map(axes, room(4, 2, [(3, 0, 4, 1)], origin=(10, 20, np.pi / 2)))
+    canvas.draw()
+    pixels = np.asarray(canvas.buffer_rgba())[::-1] / 255
+    places = axes.transData.transform([(9.5, 23.5), (8.5, 23.5), (9.5, 20.5)]).astype(int)
+    found = [to_hex(pixels[y, x]) for x, y in places]
+    assert found == [map_drawing.WALL, map_drawing.FLOOR, map_drawing.FLOOR]
+
+
+@pytest.mark.parametrize("radius", [0.22, 0.35])
+@pytest.mark.parametrize("name", FLOOR_PLANS)
+def test_public_floor_plans_are_served(shared, name, radius):
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        grid = load_map(shared / "data/ros_maps" / name)
+    lattice = build_lattice(Floor(grid, radius), 0.1)
+    assert_sound(lattice)
+    assert lattice.coverage >= 0.98
