@@ -4,6 +4,7 @@ import colorsys
 import math
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from matplotlib import colors, font_manager
@@ -22,6 +23,13 @@ HEADER = 30 * SMOOTHING
 MAX_FRAMES = 300
 FRAME_MS = 60
 TRAIL = 4  # steps
+
+
+class Errands(NamedTuple):
+    """For animating robots whose goals change on the way."""
+
+    goals: NDArray  # [robot, step] of (x, y)
+    tallies: Sequence[str]  # the caption at each step
 
 
 def robot_colours(count: int) -> NDArray[np.float64]:
@@ -81,7 +89,12 @@ def save_picture(free: NDArray[np.bool_], paths: Sequence[NDArray], file: Path, 
 
 
 def save_animation(
-    free: NDArray[np.bool_], paths: Sequence[NDArray], file: Path, title: str, stay: bool = True
+    free: NDArray[np.bool_],
+    paths: Sequence[NDArray],
+    file: Path,
+    title: str,
+    stay: bool = True,
+    errands: Errands | None = None,
 ) -> None:
     """A GIF of the robots moving to the ends of their paths, where they stay or vanish."""
     height, width = free.shape
@@ -95,21 +108,28 @@ def save_animation(
     tints = [tuple((part + 255) // 2 for part in colour) for colour in colours]
     font = ImageFont.truetype(font_manager.findfont("DejaVu Sans"), 14 * SMOOTHING)
     background = _floor(free, zoom)
-    rings = ImageDraw.Draw(background)
-    for (x, y), colour in zip(pixels[:, -1].tolist(), colours):
-        rings.ellipse(_box(x, y, 0.75 * radius), outline=colour, width=math.ceil(radius / 6))
+
+    def draw_goals(draw: ImageDraw.ImageDraw, cells: NDArray) -> None:
+        for (x, y), colour in zip(((cells + 0.5) * zoom + (0, HEADER)).tolist(), colours):
+            draw.ellipse(_box(x, y, 0.75 * radius), outline=colour, width=math.ceil(radius / 6))
+
+    if errands is None:
+        draw_goals(ImageDraw.Draw(background), padded[:, -1])
 
     def frame(time: float) -> Image.Image:
         picture = background.copy()
         draw, step = ImageDraw.Draw(picture), int(time)
         now = pixels[:, step] + (time - step) * (pixels[:, step + 1] - pixels[:, step])
+        if errands and len(paths) <= MAX_LABELS:
+            draw_goals(draw, errands.goals[:, step])
         for robot in np.flatnonzero(time < arrivals).tolist():
             trail = np.vstack((pixels[robot, max(step - TRAIL, 0) : step + 1], now[robot]))
             draw.line(trail.ravel().tolist(), tints[robot], math.ceil(radius / 2), "curve")
         for robot in np.flatnonzero((time <= arrivals) | stay).tolist():
             outline = INK if radius > 4 * SMOOTHING else None
             draw.ellipse(_box(*now[robot].tolist(), radius), colours[robot], outline)
-        caption = f"step {step} of {last}    arrived {(arrivals <= time).sum()}    {title}"
+        tally = f"step {step} of {last}    arrived {(arrivals <= time).sum()}"
+        caption = f"{errands.tallies[step] if errands else tally}    {title}"
         draw.text((8 * SMOOTHING, 6 * SMOOTHING), caption, INK, font)
         return picture.reduce(SMOOTHING)
 

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.planning.auctioneers import AUCTIONEERS, Auctioneer
 from mapf_auction_ros.planning.budget import SLICE, Budget
-from mapf_auction_ros.planning.chance import shuffle
+from mapf_auction_ros.planning.chance import draw_lots
 from mapf_auction_ros.planning.jit import inner, kernel
 from mapf_auction_ros.planning.market import WORK, Market, Paths
 from mapf_auction_ros.planning.options import Options
@@ -39,15 +39,10 @@ class Auction:
         self._workspace, self._auctioneer, self._budget = workspace, options.auctioneer, budget
         self._bound = UNBOUNDED if options.horizon is None else int(options.horizon)
         shortest = workspace.market.bidders.shortest
-        robots = np.arange(len(shortest), dtype=np.int32)
-        self._book = Book(
-            robots,
-            shortest.copy(),
-            np.zeros(len(robots), np.uint8),
-            robots.copy(),
-            np.zeros(2, int),
-        )
-        _draw_lots(workspace.market.rng, self._book.lots)
+        count = len(shortest)
+        queue, state = np.arange(count, dtype=np.int32), np.full(count, NO_BID, np.uint8)
+        lots = draw_lots(workspace.market.rng, count)
+        self._book = Book(queue, shortest.copy(), state, lots, np.zeros(2, np.int64))
         self.promotions = 0
 
     def run(self) -> int | None:
@@ -91,11 +86,6 @@ class Auction:
         if not isinstance(winner, int | np.integer) or winner not in bidders:
             raise InputError(f"the auctioneer chose {winner!r}, which is not one of the bidders")
         return int(winner)
-
-
-@kernel
-def _draw_lots(rng: NDArray, lots: NDArray) -> None:
-    shuffle(rng, lots, 0, len(lots))
 
 
 @kernel

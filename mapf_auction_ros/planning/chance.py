@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from mapf_auction_ros.planning.jit import inner
+from mapf_auction_ros.planning.jit import inner, kernel
 
 
 def new_rng(seed: int) -> NDArray[np.uint64]:
@@ -36,3 +36,13 @@ def shuffle(rng: NDArray, items: NDArray, first: int, end: int) -> None:
     for i in range(end - 1, first, -1):
         j = first + random_below(rng, i - first + 1)
         items[i], items[j] = items[j], items[i]
+
+
+@kernel
+def draw_lots(rng: NDArray, count: int) -> NDArray[np.int32]:
+    """The numbers below `count` in a random order."""
+    lots = np.empty(count, np.int32)
+    for i in range(count):
+        lots[i] = i
+    shuffle(rng, lots, 0, count)
+    return lots

@@ -34,26 +34,42 @@ def groups_by_area(graph: Graph, starts: NDArray) -> Iterator[NDArray[np.intp]]:
         yield np.flatnonzero(graph.component[starts] == area)
 
 
-def check_corridor(graph: Graph, robots: NDArray, starts: NDArray, goals: NDArray) -> None:
-    """Raise Unsolved if an area is one lane, straight or a ring, and its robots must reorder."""
+def check_corridors(graph: Graph, robots: NDArray, starts: NDArray, goals: NDArray) -> None:
+    """Raise Unsolved if the robots of an area must change order where they never can."""
     area = np.flatnonzero(graph.component == graph.component[starts[robots[0]]])
-    degrees = (graph.neighbours[area] >= 0).sum(axis=1)
-    if degrees.max() > 2:
-        return
-    position: dict[int, int] = {}
-    onward = [int(area[degrees.argmin()])]
-    while onward:
-        vertex = onward[0]
-        position[vertex] = len(position)
-        onward = [v for v in graph.neighbours[vertex].tolist() if v >= 0 and v not in position]
-    before = sorted(robots.tolist(), key=lambda robot: position[starts[robot]])
-    after = sorted(robots.tolist(), key=lambda robot: position[goals[robot]])
-    if degrees.min() == 2:
-        turn = after.index(before[0])
-        after = after[turn:] + after[:turn]
-    for robot, other in zip(before, after):
-        if robot != other:
-            reason = (
-                f"robot {robot} would have to pass robot {other} in a corridor with no junction"
-            )
-            raise Unsolved("impossible", reason, robot)
+    degrees, empty = (graph.neighbours[area] >= 0).sum(axis=1), len(area) - len(robots)
+    one_lane = degrees.max() <= 2
+    for end in area[[degrees.argmin()]] if one_lane else area[degrees == 1]:
+        lane = _lane_from(graph, int(end))
+        # A dead end always holds this many robots, so the deepest never come out.
+        trapped = len(robots) if one_lane else len(lane) - empty
+        if trapped <= 0:
+            continue
+        before, after = (_in_lane(lane, robots, ends)[:trapped] for ends in (starts, goals))
+        if degrees.min() == 2:  # a ring has no first robot
+            turn = after.index(before[0])
+            after = after[turn:] + after[:turn]
+        for robot, other in zip(before, after):
+            if robot != other:
+                place = (
+                    "a corridor with no junction" if one_lane else "a dead end too full to clear"
+                )
+                reason = f"robot {robot} would have to pass robot {other} in {place}"
+                raise Unsolved("impossible", reason, robot)
+
+
+def _lane_from(graph: Graph, vertex: int) -> dict[int, int]:
+    """Each vertex from this one up to the first junction, with its position."""
+    lane: dict[int, int] = {}
+    while vertex >= 0:
+        around = [other for other in graph.neighbours[vertex].tolist() if other >= 0]
+        if len(around) > 2:
+            break
+        lane[vertex] = len(lane)
+        vertex = next((other for other in around if other not in lane), -1)
+    return lane
+
+
+def _in_lane(lane: dict[int, int], robots: NDArray, vertices: NDArray) -> list[int]:
+    inside = [robot for robot in robots.tolist() if vertices[robot] in lane]
+    return sorted(inside, key=lambda robot: lane[vertices[robot]])

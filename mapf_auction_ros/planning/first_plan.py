@@ -4,7 +4,7 @@ import math
 
 from mapf_auction_ros.planning.auction import Auction
 from mapf_auction_ros.planning.budget import Budget
-from mapf_auction_ros.planning.feasibility import check_corridor, groups_by_area
+from mapf_auction_ros.planning.feasibility import check_corridors, groups_by_area
 from mapf_auction_ros.planning.graph import Graph
 from mapf_auction_ros.planning.options import Options
 from mapf_auction_ros.planning.rescue import rescue
@@ -50,7 +50,7 @@ def _rescue_each_area(graph: Graph, workspace: Workspace, budget: Budget, stuck:
     starts, goals = workspace.vertices[bidders.starts], workspace.vertices[bidders.goals]
     groups = list(groups_by_area(graph, starts))
     for robots in groups if market.rules.stay else ():
-        check_corridor(graph, robots, starts, goals)
+        check_corridors(graph, robots, starts, goals)
     paths = {}
     for robots in groups:
         robot = stuck if stuck in robots else int(robots[bidders.shortest[robots].argmax()])

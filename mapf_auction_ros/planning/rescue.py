@@ -4,13 +4,15 @@ PIBT proposes each successor. Whenever the search returns to a node it fixes the
 robots beforehand, so in the end it tries every successor: it finds a plan if there is one.
 """
 
+import itertools
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.planning.budget import SLICE, Budget
-from mapf_auction_ros.planning.chance import random_below, random_bits
+from mapf_auction_ros.planning.chance import draw_lots, happens, random_bits
 from mapf_auction_ros.planning.jit import inner, kernel
 from mapf_auction_ros.planning.market import Market
 from mapf_auction_ros.planning.pibt import (
@@ -23,9 +25,9 @@ from mapf_auction_ros.planning.pibt import (
     pibt_step,
 )
 
-SEARCH_BYTES = 2**28  # when the nodes fill this much, the search starts afresh
-BUCKETS = 2**18
-RESTART_ODDS = 1000  # on meeting a known node, go back to the root once in so many times
+FIRST_NODES = 256
+SEARCH_BYTES = 2**28
+BACK_TO_ROOT = 0.2  # divided by the robots: the chance of that on meeting a known node
 WORK_PER_MOVE = 20
 GONE = -1
 FOUND, EXHAUSTED, FULL, PAUSED = range(4)
@@ -39,7 +41,8 @@ NONE, ROOT = 0, 1  # node 0 is a placeholder, so that zeroed memory is an empty 
 
 class Nodes(NamedTuple):
     cells: NDArray[np.int32]  # [node, robot]
-    order: NDArray[np.int32]  # [node] -> robots, the longest away from its goal first
+    order: NDArray[np.int32]  # [node] -> robots by priority
+    ageing: bool  # whether the robot longest away from its goal goes first
     links: NDArray[np.int64]
     buckets: NDArray[np.int32]
     progress: NDArray[np.int64]  # COUNT, TOP
@@ -49,30 +52,66 @@ def rescue(
     market: Market, robots: NDArray[np.intp], budget: Budget, stuck: int
 ) -> list[NDArray[np.int32]] | None:
     """Paths for these robots as if there were no others; None if no plan exists."""
-    bidders, count = market.bidders, len(robots)
-    goals, shortest = bidders.goals[robots], bidders.shortest[robots]
+    goals = market.bidders.goals[robots]
     crowd, pushes = new_crowd(market.tiles.neighbours, goals, market.rules.rotations)
     costs = market.costs._replace(offset=market.costs.offset[robots])
-    capacity = max(SEARCH_BYTES // (8 * count + 64), 4 * int(shortest.max()))
-    cells, order = np.empty((2, capacity, count), np.int32)
-    cells[ROOT], order[ROOT] = bidders.starts[robots], np.argsort(-shortest, kind="stable")
-    links = np.empty((capacity, 8), np.int64)
-    status = FULL
-    while status != FOUND:
-        if status == FULL:
-            nodes = Nodes(cells, order, links, np.zeros(BUCKETS, np.int32), np.array([ROOT, NONE]))
-        status = _search(nodes, crowd, pushes, costs, market.rules.stay, market.rng, SLICE)
-        if status == EXHAUSTED:
-            return None
-        if status != FOUND:
+    for nodes in _fresh_starts(market, robots):
+        status = PAUSED
+        while status == PAUSED:
             budget.check(stuck)
+            status = _search(nodes, crowd, pushes, costs, market.rules.stay, market.rng, SLICE)
+        if status != FULL:
+            break
+    if status == EXHAUSTED:
+        return None
     trail = [int(nodes.progress[TOP])]
     while trail[-1] != ROOT:
-        trail.append(int(links[trail[-1], PARENT]))
-    history = cells[trail[::-1]].T
+        trail.append(int(nodes.links[trail[-1], PARENT]))
+    history = nodes.cells[trail[::-1]].T
     away = (history != goals[:, None]) & (history != GONE)
     arrivals = (away * np.arange(1, len(trail) + 1, dtype=np.int32)).max(axis=1)
     return [path[: arrival + 1] for path, arrival in zip(history, arrivals.tolist())]
+
+
+def _fresh_starts(market: Market, robots: NDArray[np.intp]) -> Iterator[Nodes]:
+    """Ever larger empty searches, each with other priorities.
+
+    Most searches are short. One that fills its nodes is usually caught in a loop of robots
+    pushing each other in and out of a dead end, which other priorities avoid.
+    """
+    starts, shortest = market.bidders.starts[robots], market.bidders.shortest[robots]
+    capacity = FIRST_NODES + 8 * int(shortest.max())
+    most = max(SEARCH_BYTES // (8 * len(robots) + 72), capacity)
+    yield _new_nodes(starts, shortest, True, capacity)
+    depth = _dead_end_depths(market.tiles.neighbours)[market.bidders.goals[robots]]
+    for ageing in itertools.cycle((False, True)):
+        capacity = min(capacity + capacity // 2, most)
+        lots = draw_lots(market.rng, len(robots))
+        yield _new_nodes(starts, lots if ageing else depth * len(robots) + lots, ageing, capacity)
+
+
+def _new_nodes(starts: NDArray, priorities: NDArray, ageing: bool, capacity: int) -> Nodes:
+    cells, order = np.empty((2, capacity, len(starts)), np.int32)
+    cells[ROOT], order[ROOT] = starts, np.argsort(-priorities, kind="stable")
+    links, buckets = (
+        np.empty((capacity, 8), np.int64),
+        np.zeros(2 ** capacity.bit_length(), np.int32),
+    )
+    return Nodes(cells, order, ageing, links, buckets, np.array([ROOT, NONE]))
+
+
+def _dead_end_depths(neighbours: NDArray[np.int32]) -> NDArray[np.int64]:
+    """A number per cell that grows toward the tip of each dead end, and is 0 outside them."""
+    degrees = (neighbours >= 0).sum(axis=1)
+    peeled = np.flatnonzero(degrees == 1).tolist()
+    for cell in peeled:
+        for other in neighbours[cell][neighbours[cell] >= 0].tolist():
+            degrees[other] -= 1
+            if degrees[other] == 1:
+                peeled.append(other)
+    depths = np.zeros(len(neighbours), np.int64)
+    depths[peeled] = np.arange(len(peeled), 0, -1)
+    return depths
 
 
 @kernel
@@ -103,8 +142,8 @@ def _search(
             nodes.cells[fresh, robot] = crowd.next[robot]
         successor = _intern(nodes, node, rng)
         if successor == fresh:
-            _inherit_order(nodes, crowd.goals, node, successor)
-        elif random_below(rng, RESTART_ODDS) == 0:
+            _inherit_order(nodes, crowd.goals, nodes.order[node if nodes.ageing else ROOT], fresh)
+        elif happens(rng, BACK_TO_ROOT / robots):
             successor = ROOT
         _raise_to_top(nodes, successor)
     return PAUSED
@@ -146,7 +185,7 @@ def _intern(nodes: Nodes, parent: int, rng: NDArray) -> int:
     digest = 0
     for cell in nodes.cells[fresh]:
         digest = (digest + cell) * 0x2545F4914F6CDD1D
-    bucket = (digest >> 40) & (BUCKETS - 1)
+    bucket = (digest >> 40) & (len(nodes.buckets) - 1)
     node = nodes.buckets[bucket]
     while node != NONE:
         same = links[node, HASH] == digest
@@ -164,11 +203,11 @@ def _intern(nodes: Nodes, parent: int, rng: NDArray) -> int:
 
 
 @inner
-def _inherit_order(nodes: Nodes, goals: NDArray, parent: int, node: int) -> None:
+def _inherit_order(nodes: Nodes, goals: NDArray, order: NDArray, node: int) -> None:
     """Robots that are away keep their order; those at their goals go last, in the root's."""
     place = 0
-    for source, at_goal in (parent, False), (np.int64(ROOT), True):
-        for robot in nodes.order[source]:
+    for source, at_goal in (order, False), (nodes.order[ROOT], True):
+        for robot in source:
             if (nodes.cells[node, robot] == goals[robot]) == at_goal:
                 nodes.order[node, place] = robot
                 place += 1
