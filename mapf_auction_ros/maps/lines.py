@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.maps.samples import Space, comfortable
+from mapf_auction_ros.maps.subroutine import subroutine
 from mapf_auction_ros.maps.walls import ROUNDING, clearance
-from mapf_auction_ros.planning.jit import inner, kernel
+from mapf_auction_ros.planning.jit import kernel
 
 LONGEST_EDGE = 1.99  # spacings; edges that keep clear of all vertices cannot cross below 2
 
@@ -136,7 +137,7 @@ def _worth(space: Space, places: NDArray, stops: NDArray, stride: float) -> NDAr
     return worth
 
 
-@inner
+@subroutine
 def _measure_stretches(
     space: Space, places: NDArray, start: complex, end: complex, stride: float, room: NDArray
 ) -> None:
@@ -151,7 +152,7 @@ def _measure_stretches(
         line += alike + 1
 
 
-@inner
+@subroutine
 def _stretch_worth(space: Space, room: NDArray, most: float) -> float:
     """`most` is the best clearance across the passage if that is narrow, and else 0."""
     least = space.radius - ROUNDING

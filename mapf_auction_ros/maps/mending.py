@@ -17,6 +17,7 @@ from mapf_auction_ros.maps.polish import polish
 from mapf_auction_ros.maps.relay import Workbench, jitter, new_workbench, relay, uniform
 from mapf_auction_ros.maps.roadmap import NONE, Roadmap
 from mapf_auction_ros.maps.samples import SAMPLES_PER_SPACING, exists
+from mapf_auction_ros.maps.subroutine import subroutine
 from mapf_auction_ros.maps.survey import (
     BLOCKED,
     FAR,
@@ -29,7 +30,7 @@ from mapf_auction_ros.maps.survey import (
     sample_at,
 )
 from mapf_auction_ros.planning.chance import new_rng, random_below
-from mapf_auction_ros.planning.jit import inner, kernel
+from mapf_auction_ros.planning.jit import kernel
 
 _TILE = 2 * SAMPLES_PER_SPACING
 _PATIENCE = (6, 20, 60, 180, 540)  # the most attempts in a tile, round by round
@@ -165,7 +166,7 @@ def _mend_tiles(site: Site, bench: Workbench, tiles: Tiles, parts: Parts, patien
     return progress
 
 
-@inner
+@subroutine
 def _attempt(site: Site, bench: Workbench, flaw: complex, failures: int) -> float:
     """Begin gently, by only adding; later, clear larger holes and accept small losses."""
     spacing, rng = site.space.spacing, bench.rng
@@ -176,7 +177,7 @@ def _attempt(site: Site, bench: Workbench, flaw: complex, failures: int) -> floa
     return relay(site, bench, centre, hole, 3.0 if failures > _ATTEMPTS_FOR_A_DETOUR else 0.0)
 
 
-@inner
+@subroutine
 def _find_flaw(site: Site, bench: Workbench, parts: Parts, middle: complex) -> tuple[complex, int]:
     """A random point among the tile's worst flaws, and the attempts that it deserves."""
     survey = bench.survey
@@ -202,7 +203,7 @@ def _find_flaw(site: Site, bench: Workbench, parts: Parts, middle: complex) -> t
     return flaw, max(worst, min(unserved * _ATTEMPTS_PER_UNSERVED_SAMPLE // 3, 60))
 
 
-@inner
+@subroutine
 def _split_at(bench: Workbench, parts: Parts, cell: int) -> int:
     """The attempts deserved if this sample borders on those of another group; else 0."""
     survey, deserved = bench.survey, 0

@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 from mapf_auction_ros.maps.relay import Workbench, jitter, relay, restore, save, uniform
 from mapf_auction_ros.maps.roadmap import NONE, edge_fits, join, remove, slot_of, vertex_fits
 from mapf_auction_ros.maps.samples import exists, grazes
+from mapf_auction_ros.maps.subroutine import subroutine
 from mapf_auction_ros.maps.survey import Site, cost_around, move_window, tightness
 from mapf_auction_ros.maps.walls import squared
-from mapf_auction_ros.planning.jit import inner, kernel
+from mapf_auction_ros.planning.jit import kernel
 
 _PASSES = 3
 _NUDGES = 40  # for each vertex and pass
@@ -29,7 +30,7 @@ def polish(site: Site, bench: Workbench) -> None:
             _widen(site, bench, slot)
 
 
-@inner
+@subroutine
 def _settle(site: Site, bench: Workbench, vertex: int, ends: NDArray) -> None:
     """Nudge a vertex, with its edges, unless that leaves floor unserved."""
     roadmap, centre = site.roadmap, site.roadmap.points[vertex]
@@ -57,7 +58,7 @@ def _settle(site: Site, bench: Workbench, vertex: int, ends: NDArray) -> None:
         restore(roadmap, bench)
 
 
-@inner
+@subroutine
 def _widen(site: Site, bench: Workbench, vertex: int) -> None:
     """Lay a vertex's tight edges afresh: the lanes around may be what keeps them off centre."""
     roadmap, spacing = site.roadmap, site.space.spacing
@@ -70,14 +71,14 @@ def _widen(site: Site, bench: Workbench, vertex: int) -> None:
                 break
 
 
-@inner
+@subroutine
 def _off_centre(site: Site, vertex: int, a: complex, b: complex) -> bool:
     if site.roadmap.crossing[vertex] == NONE:
         return tightness(site.space, a, b) > _TIGHT
     return grazes(site.space, a, b)
 
 
-@inner
+@subroutine
 def _fits(site: Site, point: complex, ends: NDArray) -> bool:
     space, roadmap = site.space, site.roadmap
     if not vertex_fits(space, roadmap, point):
@@ -88,7 +89,7 @@ def _fits(site: Site, point: complex, ends: NDArray) -> bool:
     return True
 
 
-@inner
+@subroutine
 def _strain(site: Site, point: complex, ends: NDArray) -> float:
     """Lower with more clearance and, unless the vertex is a dead end, with shorter edges."""
     tight, length, degree = 0.0, 0.0, 0

@@ -19,6 +19,7 @@ from mapf_auction_ros.maps.roadmap import (
     vertex_fits,
 )
 from mapf_auction_ros.maps.samples import SAMPLES_PER_SPACING, comfortable, exists
+from mapf_auction_ros.maps.subroutine import subroutine
 from mapf_auction_ros.maps.survey import (
     SAMPLES,
     SLOTS,
@@ -34,7 +35,6 @@ from mapf_auction_ros.maps.survey import (
 )
 from mapf_auction_ros.maps.walls import climb, is_clear, on_half_cells, squared
 from mapf_auction_ros.planning.chance import random_below, random_bits
-from mapf_auction_ros.planning.jit import inner
 
 _MOST_ADDED = 7
 _POINTS_TRIED = 24  # for each vertex added
@@ -56,7 +56,7 @@ def new_workbench(survey: Survey, rng: NDArray[np.uint64]) -> Workbench:
     return Workbench(survey, best, np.zeros(size, np.int32), np.zeros(SAMPLES**2, np.int32), rng)
 
 
-@inner
+@subroutine
 def relay(site: Site, bench: Workbench, centre: complex, hole: float, allowance: float) -> float:
     """Try once, and return the fall in cost. A rise of less than `allowance` is accepted too."""
     roadmap, survey = site.roadmap, bench.survey
@@ -90,17 +90,17 @@ def relay(site: Site, bench: Workbench, centre: complex, hole: float, allowance:
     return gain
 
 
-@inner
+@subroutine
 def uniform(rng: NDArray) -> float:
     return random_bits(rng) / 2**31
 
 
-@inner
+@subroutine
 def jitter(rng: NDArray, size: float) -> complex:
     return size * complex(2 * uniform(rng) - 1, 2 * uniform(rng) - 1)
 
 
-@inner
+@subroutine
 def _choose_point(site: Site, bench: Workbench, centre: complex, reach: float) -> complex:
     """The most promising of some random points that can be joined to the roadmap, or NaN."""
     space, survey, rng = site.space, bench.survey, bench.rng
@@ -132,7 +132,7 @@ def _choose_point(site: Site, bench: Workbench, centre: complex, reach: float) -
     return best
 
 
-@inner
+@subroutine
 def _promise(site: Site, survey: Survey, point: complex) -> float:
     """Mostly, how many groups a vertex at this point would join."""
     roadmap, reached, promise = site.roadmap, 0, 0.0
@@ -148,7 +148,7 @@ def _promise(site: Site, survey: Survey, point: complex) -> float:
     return promise
 
 
-@inner
+@subroutine
 def _fits(site: Site, point: complex) -> bool:
     space = site.space
     return is_clear(space.walls, point, point, space.radius) and vertex_fits(
@@ -156,7 +156,7 @@ def _fits(site: Site, point: complex) -> bool:
     )
 
 
-@inner
+@subroutine
 def _add(site: Site, bench: Workbench, point: complex) -> None:
     """Add a vertex, with an edge to each group in reach and then any others that are short."""
     roadmap, survey = site.roadmap, bench.survey
@@ -169,7 +169,7 @@ def _add(site: Site, bench: Workbench, point: complex) -> None:
         pass
 
 
-@inner
+@subroutine
 def _join_groups(site: Site, bench: Workbench, centre: complex) -> int:
     """Add what edges fit between vertices of different groups, and return how many are left."""
     roadmap, survey = site.roadmap, bench.survey
@@ -181,7 +181,7 @@ def _join_groups(site: Site, bench: Workbench, centre: complex) -> int:
     return groups
 
 
-@inner
+@subroutine
 def _join_nearest(site: Site, survey: Survey, vertex: int, reach: float, foreign: bool) -> bool:
     roadmap, point = site.roadmap, site.roadmap.points[vertex]
     best, nearest = NONE, (reach * site.space.spacing) ** 2
@@ -197,7 +197,7 @@ def _join_nearest(site: Site, survey: Survey, vertex: int, reach: float, foreign
     return best != NONE
 
 
-@inner
+@subroutine
 def _still_joined(bench: Workbench) -> bool:
     """Whether the spared vertices that were joined before still are."""
     survey, now = bench.survey, bench.open_cells
@@ -212,19 +212,19 @@ def _still_joined(bench: Workbench) -> bool:
     return True
 
 
-@inner
+@subroutine
 def save(roadmap: Roadmap, bench: Workbench) -> None:
     for index, slot in enumerate(bench.survey.slots):
         _copy_slot(roadmap, slot, bench.best, index)
 
 
-@inner
+@subroutine
 def restore(roadmap: Roadmap, bench: Workbench) -> None:
     for index, slot in enumerate(bench.survey.slots):
         _copy_slot(bench.best, index, roadmap, slot)
 
 
-@inner
+@subroutine
 def _copy_slot(source: Roadmap, slot: int, target: Roadmap, target_slot: int) -> None:
     target.points[target_slot] = source.points[slot]
     target.crossing[target_slot] = source.crossing[slot]

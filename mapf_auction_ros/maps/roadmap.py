@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from mapf_auction_ros.maps.lines import LONGEST_EDGE
 from mapf_auction_ros.maps.samples import Space, exists
+from mapf_auction_ros.maps.subroutine import subroutine
 from mapf_auction_ros.maps.walls import ROUNDING, is_clear, squared
-from mapf_auction_ros.planning.jit import inner
 
 NONE = -1
 SLOT_SIDE = 0.7  # spacings
@@ -62,13 +62,13 @@ def keep_nearest(roadmap: Roadmap, vertex: int, count: int) -> None:
     roadmap.neighbours[np.isin(roadmap.neighbours, order[count:])] = NONE
 
 
-@inner
+@subroutine
 def slot_of(roadmap: Roadmap, point: complex) -> int:
     row, column = int(point.imag / roadmap.side), int(point.real / roadmap.side)
     return (row + BORDER) * roadmap.width + column + BORDER
 
 
-@inner
+@subroutine
 def vertex_fits(space: Space, roadmap: Roadmap, point: complex) -> bool:
     """Whether a new vertex would keep its distance from all vertices and edges."""
     least, centre = (space.spacing - ROUNDING) ** 2, slot_of(roadmap, point)
@@ -86,7 +86,7 @@ def vertex_fits(space: Space, roadmap: Roadmap, point: complex) -> bool:
     return True
 
 
-@inner
+@subroutine
 def edge_fits(space: Space, roadmap: Roadmap, a: complex, b: complex) -> bool:
     """Whether an edge would be short, clear of walls, and far enough from all other vertices."""
     if not squared(a - b) <= (LONGEST_EDGE * space.spacing) ** 2:
@@ -101,7 +101,7 @@ def edge_fits(space: Space, roadmap: Roadmap, a: complex, b: complex) -> bool:
     return is_clear(space.walls, a, b, space.radius)
 
 
-@inner
+@subroutine
 def can_join(roadmap: Roadmap, a: int, b: int) -> bool:
     """Whether two vertices are not yet joined and each has an edge to spare."""
     return (
@@ -109,18 +109,18 @@ def can_join(roadmap: Roadmap, a: int, b: int) -> bool:
     )
 
 
-@inner
+@subroutine
 def has_room(roadmap: Roadmap, vertex: int) -> bool:
     return _place(roadmap, vertex, NONE) != NONE
 
 
-@inner
+@subroutine
 def join(roadmap: Roadmap, a: int, b: int) -> None:
     roadmap.neighbours[a, _place(roadmap, a, NONE)] = b
     roadmap.neighbours[b, _place(roadmap, b, NONE)] = a
 
 
-@inner
+@subroutine
 def remove(roadmap: Roadmap, vertex: int) -> None:
     for place in range(4):
         other = roadmap.neighbours[vertex, place]
@@ -131,7 +131,7 @@ def remove(roadmap: Roadmap, vertex: int) -> None:
     roadmap.crossing[vertex] = NONE
 
 
-@inner
+@subroutine
 def _place(roadmap: Roadmap, vertex: int, neighbour: int) -> int:
     for place in range(4):
         if roadmap.neighbours[vertex, place] == neighbour:
@@ -139,7 +139,7 @@ def _place(roadmap: Roadmap, vertex: int, neighbour: int) -> int:
     return NONE
 
 
-@inner
+@subroutine
 def _squared_to_segment(point: complex, a: complex, b: complex) -> float:
     share = ((point - a) * (b - a).conjugate()).real / squared(b - a)
     return squared(point - a - min(max(share, 0.0), 1.0) * (b - a))

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mapf_auction_ros.maps.subroutine import subroutine
 from mapf_auction_ros.maps.walls import ROUNDING, Walls, clearance, climb, is_clear
-from mapf_auction_ros.planning.jit import inner, kernel
+from mapf_auction_ros.planning.jit import kernel
 
 SAMPLES_PER_SPACING = 6
 STRAY_SHARE = 1 / 3  # of the margin: how far a robot may be from its lane
@@ -55,7 +56,7 @@ def grazing_edges(space: Space, ends: NDArray) -> NDArray:
     return found
 
 
-@inner
+@subroutine
 def grazes(space: Space, a: complex, b: complex) -> bool:
     """Whether a straying robot would touch a wall here, though there is more room just beside."""
     stray = STRAY_SHARE * (space.spacing - 2 * space.radius)
@@ -69,12 +70,12 @@ def grazes(space: Space, a: complex, b: complex) -> bool:
     )
 
 
-@inner
+@subroutine
 def exists(point: complex) -> bool:
     return not math.isnan(point.real)
 
 
-@inner
+@subroutine
 def comfortable(space: Space) -> float:
     """The clearance beyond which more is of no use: the radius and the margin, or near that."""
     return max(space.spacing - space.radius, 1.25 * space.radius)

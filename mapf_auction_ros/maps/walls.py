@@ -13,7 +13,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from mapf_auction_ros.planning.jit import inner, kernel
+from mapf_auction_ros.maps.subroutine import subroutine
+from mapf_auction_ros.planning.jit import kernel
 
 Walls = NDArray[np.int16]
 
@@ -66,12 +67,12 @@ def clear_cells(walls: Walls, radius: float) -> NDArray:
     return clear
 
 
-@inner
+@subroutine
 def is_clear(walls: Walls, a: complex, b: complex, radius: float) -> bool:
     return clearance(walls, a, b, radius) >= radius - ROUNDING
 
 
-@inner
+@subroutine
 def clearance(walls: Walls, a: complex, b: complex, cap: float) -> float:
     """The least distance from the segment to an obstacle, or `cap` if that is less."""
     height, width = walls.shape[:2]
@@ -101,7 +102,7 @@ def clearance(walls: Walls, a: complex, b: complex, cap: float) -> float:
     return math.sqrt(best)
 
 
-@inner
+@subroutine
 def climb(walls: Walls, point: complex, stride: float, enough: float) -> complex:
     """A point within about twice `stride` that is further from obstacles, up to `enough`."""
     room = clearance(walls, point, point, enough)
@@ -122,18 +123,18 @@ def climb(walls: Walls, point: complex, stride: float, enough: float) -> complex
     return point
 
 
-@inner
+@subroutine
 def on_half_cells(point: complex) -> complex:
     """The middle of a straight passage is at a multiple of half a cell. No more may fit."""
     return complex(math.floor(2 * point.real + 0.5), math.floor(2 * point.imag + 0.5)) / 2
 
 
-@inner
+@subroutine
 def squared(offset: complex) -> float:
     return offset.real**2 + offset.imag**2
 
 
-@inner
+@subroutine
 def _squared_to_cell(a: complex, b: complex, centre: complex) -> float:
     nearest = min(_squared_to_square(a - centre), _squared_to_square(b - centre))
     if a == b:
@@ -152,6 +153,6 @@ def _squared_to_cell(a: complex, b: complex, centre: complex) -> float:
     return nearest
 
 
-@inner
+@subroutine
 def _squared_to_square(offset: complex) -> float:
     return max(abs(offset.real) - 0.5, 0.0) ** 2 + max(abs(offset.imag) - 0.5, 0.0) ** 2

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.maps.samples import SAMPLES_PER_SPACING, Space, exists, sample_floor
+from mapf_auction_ros.maps.subroutine import subroutine
 from mapf_auction_ros.maps.walls import clearance, is_clear, squared
-from mapf_auction_ros.planning.jit import inner, kernel
+from mapf_auction_ros.planning.jit import kernel
 
 _UNREACHED = -1
 
@@ -86,7 +87,7 @@ def _last_corner(
     return best
 
 
-@inner
+@subroutine
 def _can_leave(space: Space, start: complex, end: complex) -> bool:
     """Clear all the way, or, from too near a wall, never nearer and clear within a diameter."""
     walls, radius = space.walls, space.radius
