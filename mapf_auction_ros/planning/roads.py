@@ -16,10 +16,10 @@ STEP = 32  # the toll of a move with no traffic; all costs are whole multiples o
 MAX_TOLL = 250 * STEP
 
 # Steps added to a move for each route that...
-ONCOMING = 0.1  # uses its edge the other way
-HEAD_ON = 0.04  # does so, times the routes that go this way and would meet it too
-CROSSING = 0.35  # enters its end from another side
-SHARING = 0.02  # enters its end at all
+ONCOMING = 0.15  # uses its edge the other way
+HEAD_ON = 0.07  # does so, times the routes that go this way and would meet it too
+CROSSING = 0.45  # enters its end from another side
+SHARING = 0.11  # enters its end at all
 FADE = 0.97  # a route counts this much less with each move, since much may change before then
 
 

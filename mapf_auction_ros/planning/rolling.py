@@ -17,17 +17,16 @@ from mapf_auction_ros.planning.graph import Graph
 from mapf_auction_ros.planning.guidance import Guidance
 from mapf_auction_ros.planning.guides import Guides
 from mapf_auction_ros.planning.pibt import STAY, Costs, new_crowd
-from mapf_auction_ros.planning.roads import STEP, new_roads
+from mapf_auction_ros.planning.roads import new_roads
 from mapf_auction_ros.planning.urgency import Urgency
 from mapf_auction_ros.planning.window import Window, fill_by_pibt, new_window, reserve_all
 from mapf_auction_ros.planning.window_auction import reauction
 from mapf_auction_ros.planning.window_bid import MAX_WINDOW, new_search
 
-DEFAULT_WINDOW = 7
-KEPT_STEPS = 3  # of the last window; later ones were planned knowing too little
+DEFAULT_WINDOW = 5
+KEPT_STEPS = 4  # of the last window; later ones were planned knowing too little
 NEW_ROUTES_SHARE, RENEWALS_SHARE = 0.75, 0.25  # of the time limit, by which each must end
 SLICE = 2_500  # search steps between looks at the clock: about half a millisecond
-HEAT = 0.5 * STEP  # the loss accepted at first; it falls to nothing
 ENOUGH_WORK = 1_500  # search steps per delayed robot, beyond which little is gained
 
 
@@ -99,7 +98,7 @@ class RollingPlanner:
         )
         self._urgency.note_progress(guides.moves)
         window = self._open_window(guides)
-        self._improved = self._improve(window, guides, began + time_limit, clock)
+        self._improved = self._improve(window, guides, lasts(1.0))
         self._last, self._last_identities = window, identities
         return self._vertices[window.paths]
 
@@ -190,21 +189,13 @@ class RollingPlanner:
         headings[robots] = np.where(steps > 0, moved.argmax(axis=1), unmoved)
         return headings
 
-    def _improve(
-        self, window: Window, guides: Guides, deadline: float, clock: Callable[[], float]
-    ) -> bool:
+    def _improve(self, window: Window, guides: Guides, may_go_on: Callable[[], bool]) -> bool:
         """Returns whether there was any time, and need, to re-auction."""
-        enough = ENOUGH_WORK * np.count_nonzero(window.regret[~window.firm])
-        began = clock()
-        for work in range(0, enough, SLICE):
-            if (now := clock()) >= deadline:
-                return work > 0
-            spent = max(work / enough, (now - began) / (deadline - began))
-            heat = HEAT * max(1 - spent / 0.8, 0.0) if enough > 4 * SLICE else 0.0
-            reauction(
-                window, self._roads, guides, self._search, SLICE, heat, self._rotations, self._rng
-            )
-        return enough > 0
+        enough, work = ENOUGH_WORK * np.count_nonzero(window.regret[~window.firm]), 0
+        while work < enough and may_go_on():
+            reauction(window, self._roads, guides, self._search, SLICE, self._rotations, self._rng)
+            work += SLICE
+        return work > 0
 
 
 def compile_rolling_kernels() -> None:

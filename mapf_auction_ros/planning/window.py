@@ -10,8 +10,8 @@ from mapf_auction_ros.planning.jit import inner, kernel
 from mapf_auction_ros.planning.pibt import NOBODY, STAY, UNDECIDED, Costs, Crowd, Pushes, pibt_step
 from mapf_auction_ros.planning.roads import STEP, Roads
 
-WAIT = 1.2 * STEP  # the regret of standing still
-MAX_REGRET = 6 * STEP  # of one move; tolls in a jam would otherwise forbid stepping aside
+WAIT = 1.4 * STEP  # the regret of standing still
+MAX_REGRET = 5 * STEP  # of one move; tolls in a jam would otherwise forbid stepping aside
 DISCOUNT = 0.97  # per step, so that a loss is put off rather than taken now
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mapf_auction_ros.planning.chance import random_below, random_bits
+from mapf_auction_ros.planning.chance import random_below
 from mapf_auction_ros.planning.guides import Guides
 from mapf_auction_ros.planning.jit import inner, kernel
 from mapf_auction_ros.planning.pibt import NOBODY
@@ -18,7 +18,7 @@ from mapf_auction_ros.planning.window import Window, mark_path, path_regret
 from mapf_auction_ros.planning.window_bid import WORK, Search, bid, rivals
 
 LOWEST_PRICE, HIGHEST_PRICE = STEP // 4, 4 * STEP  # for outbidding; drawn anew for each attempt
-PRICE_RISE = 0.4  # with each bidder, so that the chain comes to an end
+PRICE_RISE = 0.6  # with each bidder, so that the chain comes to an end
 MAX_BIDDERS = 16  # once so many are released, nobody more is outbid
 
 
@@ -37,11 +37,10 @@ def reauction(
     guides: Guides,
     search: Search,
     work: int,
-    heat: float,
     rotations: bool,
     rng: NDArray,
 ) -> None:
-    """Make attempts for `work` search steps. As in annealing, a loss near `heat` is accepted."""
+    """Make attempts for `work` search steps."""
     most = MAX_BIDDERS + 2 * window.paths.shape[1]
     bidders = Bidders(
         np.empty(most, np.int64),
@@ -53,8 +52,7 @@ def reauction(
         search.counts[WORK] += 1
         robot = random_below(rng, len(window.paths))
         if window.regret[robot] > 0 and not window.firm[robot]:
-            allowance = int(-heat * np.log((random_bits(rng) + 1) / 2.0**31))
-            _attempt(window, roads, guides, search, bidders, robot, allowance, rotations, rng)
+            _attempt(window, roads, guides, search, bidders, robot, rotations, rng)
 
 
 @inner
@@ -65,11 +63,10 @@ def _attempt(
     search: Search,
     bidders: Bidders,
     first: int,
-    allowance: int,
     rotations: bool,
     rng: NDArray,
 ) -> None:
-    slack = allowance + _release(window, bidders, 0, first)
+    slack = _release(window, bidders, 0, first)
     opening = LOWEST_PRICE + random_below(rng, HIGHEST_PRICE - LOWEST_PRICE)
     released, placed = 1, 0
     while placed < released:

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +15,7 @@ from mapf_auction_ros.planning.graph import Graph
 from mapf_auction_ros.planning.rolling import RollingPlanner, compile_rolling_kernels
 from mapf_auction_ros.planning.validator import find_fault
 
-DEFAULT_TIME_LIMIT = 0.08  # seconds a step
+DEFAULT_TIME_LIMIT = 0.05  # seconds a step
 MAX_ROBOT_STEPS = 100_000_000  # all of them are kept
 
 
@@ -40,14 +41,16 @@ class Run:
     @property
     def mean_wait(self) -> float | None:
         """Steps from getting a goal to reaching it, over the goals that were reached."""
-        return float(self._waits()[self.arrivals].mean()) if self.goals_reached else None
+        return float(self.waits[self.arrivals].mean()) if self.goals_reached else None
 
     @property
     def longest_wait(self) -> int:
         """The most steps that any goal has taken, counting those still open at the end."""
-        return int(self._waits().max())
+        return int(self.waits.max())
 
-    def _waits(self) -> NDArray:
+    @cached_property
+    def waits(self) -> NDArray[np.int32]:
+        """[robot, step]: how long it has had the goal that it moved toward in that step."""
         steps = np.arange(self.steps + 1, dtype=np.int32)
         last_arrival = np.maximum.accumulate(self.arrivals * steps, axis=1)
         return steps - np.pad(last_arrival[:, :-1], ((0, 0), (1, 0)))
