@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mapf_auction_ros.cli.map_options import add_map_arguments, read_map
+from mapf_auction_ros.cli.map_options import add_radius_argument, read_map
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.lattice import Lattice
@@ -18,8 +18,10 @@ WORTH_A_WARNING = 1.0  # square metres
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_map_arguments(parser)
     add = parser.add_argument
+    add("map", type=Path, metavar="MAP.yaml", help="a map_server YAML file")
+    add_radius_argument(parser)
+    add("--margin", type=float, default=0.1, metavar="M", help="between robots; default: 0.1")
     add("--pitch", type=float, metavar="M", help="lay an even grid instead of fitting the lanes")
     add("--origin", type=float, nargs=2, metavar=("X", "Y"), help="one vertex of that grid")
     add("--occupied-threshold", type=int, default=65, metavar="N", help="default: %(default)s")

@@ -1,4 +1,4 @@
-"""The arguments of the verbs that read a map_server map. They mirror the planner's parameters."""
+"""What the verbs that read a map_server map share."""
 
 import argparse
 import sys
@@ -9,17 +9,9 @@ from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.map_server import MapWarning, load_map
 
 
-def add_map_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("map", type=Path, metavar="MAP.yaml", help="a map_server YAML file")
+def add_radius_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--robot-radius", type=float, default=0.22, metavar="M", help="default: %(default)s"
-    )
-    parser.add_argument(
-        "--margin",
-        type=float,
-        default=0.1,
-        metavar="M",
-        help="the gap between robots on neighbouring lanes (default: %(default)s)",
     )
 
 

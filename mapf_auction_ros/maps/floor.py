@@ -36,10 +36,10 @@ class Floor:
         if not 1 <= occupied_threshold <= OCCUPIED:
             raise InputError(f"the occupied threshold is {occupied_threshold}, not from 1 to 100")
         self.grid, self.radius = grid, float(radius)
-        blocked = grid.cells >= (OCCUPIED if costmap else occupied_threshold)
+        self.blocked = grid.cells >= (OCCUPIED if costmap else occupied_threshold)
         if not unknown_is_free:
-            blocked |= grid.cells < 0
-        self.walls = index_walls(blocked)
+            self.blocked |= grid.cells < 0
+        self.walls = index_walls(self.blocked)
 
     def clearance_at(self, points: ArrayLike) -> NDArray[np.float64]:
         """Metres to the nearest obstacle; 0 inside one, off the map, or for NaN."""

@@ -1,0 +1,131 @@
+"""The files that put a fleet into Gazebo Harmonic: a world, a bridge, and the nodes' parameters."""
+
+import colorsys
+from pathlib import Path
+from xml.etree import ElementTree
+from xml.etree.ElementTree import Element
+
+import yaml
+
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.maps.floor import Floor
+from mapf_auction_ros.sim.gazebo_robot import MAP_FRAME, robot_model
+from mapf_auction_ros.sim.gazebo_sdf import collision, element, plugin, pose, visual
+from mapf_auction_ros.sim.gazebo_walls import wall_boxes
+from mapf_auction_ros.sim.world import World
+
+MAX_ROBOTS = 500
+PHYSICS_STEP = 0.002  # seconds
+WALL_HEIGHT = 3.0  # robot radii: above the robots, and low enough to see them
+
+_GROUND, _WALL = (0.85, 0.85, 0.82), (0.3, 0.35, 0.42)
+
+
+def write_gazebo_files(floor: Floor, robots: int, seed: int, folder: Path) -> list[Path]:
+    """Robots `robot0`, `robot1`... start at random clear spots. Gazebo's frame is the map's."""
+    if not 1 <= robots <= MAX_ROBOTS:
+        raise InputError(f"a Gazebo world takes from 1 to {MAX_ROBOTS} robots, not {robots}")
+    if seed < 0:
+        raise InputError(f"the seed is {seed}; it must not be negative")
+    names = [f"robot{index}" for index in range(robots)]
+    texts = {
+        "world.sdf": _world_text(floor, names, seed),
+        "bridge.yaml": yaml.safe_dump(_bridge(names), sort_keys=False),
+        "parameters.yaml": yaml.safe_dump(_parameters(names, floor.radius), sort_keys=False),
+    }
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for name, text in texts.items():
+            (folder / name).write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise InputError(f"{error.filename or folder}: {str(error.strerror).lower()}") from None
+    return [folder / name for name in texts]
+
+
+def _world_text(floor: Floor, names: list[str], seed: int) -> str:
+    fleet = World(floor, speed=0.0, turn_rate=0.0, seed=seed)
+    for name in names:
+        fleet.add(name)
+    robots = [
+        robot_model(
+            name, floor.radius, (r.x, r.y, r.yaw), colorsys.hsv_to_rgb(0.618 * i % 1, 0.7, 0.9)
+        )
+        for i, (name, r) in enumerate(fleet.robots.items())
+    ]
+    physics = element("physics", "default", max_step_size=PHYSICS_STEP, real_time_factor=1.0)
+    physics.set("type", "ignored")
+    sun = element(
+        "light", "sun", diffuse=(0.9, 0.9, 0.9, 1), direction=(-0.3, 0.2, -1), cast_shadows=True
+    )
+    sun.set("type", "directional")
+    root = Element("sdf", version="1.9")
+    root.append(
+        element(
+            "world",
+            "fleet",
+            physics,
+            plugin("physics", "Physics"),
+            plugin("user-commands", "UserCommands"),
+            plugin("scene-broadcaster", "SceneBroadcaster"),
+            sun,
+            *_building(floor),
+            *robots,
+        )
+    )
+    ElementTree.indent(root)
+    return f'<?xml version="1.0"?>\n{ElementTree.tostring(root, "unicode")}\n'
+
+
+def _building(floor: Floor) -> list[Element]:
+    """The ground and the walls, each a static model at the map's origin."""
+    x, y, yaw = floor.grid.origin
+    cell, height = floor.grid.resolution, WALL_HEIGHT * floor.radius
+    rows, columns = floor.grid.cells.shape
+    plane = {"plane": {"normal": (0, 0, 1), "size": (columns * cell + 2, rows * cell + 2)}}
+    middle = columns * cell / 2, rows * cell / 2
+    ground = [collision("ground", plane, middle), visual("ground", plane, middle, _GROUND)]
+    walls = []
+    for index, (left, bottom, right, top) in enumerate(wall_boxes(floor)):
+        box = {"box": {"size": ((right - left) * cell, (top - bottom) * cell, height)}}
+        middle = (left + right) * cell / 2, (bottom + top) * cell / 2
+        place = *middle, height / 2
+        walls += [collision(f"wall{index}", box, place), visual(f"wall{index}", box, place, _WALL)]
+    return [
+        element(
+            "model", name, element("link", name, *parts), static=True, pose=pose(x, y, 0, 0, 0, yaw)
+        )
+        for name, parts in (("ground", ground), ("walls", walls))
+    ]
+
+
+def _bridge(names: list[str]) -> list[dict[str, str]]:
+    """Robots' ROS topics are relative, so they follow the bridge into a namespace."""
+    topics = [("/clock", "rosgraph_msgs/msg/Clock", "GZ_TO_ROS")]
+    for name in names:
+        topics.append((f"{name}/cmd_vel", "geometry_msgs/msg/Twist", "ROS_TO_GZ"))
+        topics.append((f"{name}/odom", "nav_msgs/msg/Odometry", "GZ_TO_ROS"))
+    return [
+        {
+            "ros_topic_name": topic,
+            "gz_topic_name": "/" + topic.lstrip("/"),
+            "ros_type_name": kind,
+            "gz_type_name": "gz.msgs." + kind.split("/")[-1],
+            "direction": direction,
+        }
+        for topic, kind, direction in topics
+    ]
+
+
+def _parameters(names: list[str], radius: float) -> dict:
+    """What our nodes must be told of these robots, whatever another file says of real ones."""
+    fleet = {
+        "use_sim_time": True,
+        "robots": names,
+        "robot_radius": radius,
+        "map_frame": MAP_FRAME,
+        "pose_source": "odom",
+        "pose_topic": "{robot}/odom",
+        "cmd_vel_topic": "{robot}/cmd_vel",
+        "stamped_cmd_vel": False,
+    }
+    return {"/**": {"ros__parameters": fleet}}

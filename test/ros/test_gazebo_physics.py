@@ -1,0 +1,91 @@
+"""The Gazebo world in a real physics engine, under the real planner and follower."""
+
+import math
+import time
+
+import numpy as np
+import pytest
+from floors import room
+from geometry_msgs.msg import PoseStamped
+from nav_msgs.msg import OccupancyGrid, Path
+
+from mapf_auction_ros.maps.floor import Floor
+from mapf_auction_ros.ros.convert import LATCHED, map_to_message, pose_message
+from mapf_auction_ros.sim.gazebo import write_gazebo_files
+
+pytest.importorskip("mujoco")
+from sdf_physics import Bridge, Physics
+
+# Two rooms with one door between them, which only one robot can pass at a time.
+ROOMS = room(6, 3.6, [(2.95, 0, 3.05, 1.4), (2.95, 2.2, 3.05, 3.6)], origin=(-4.0, 7.0, 0.6))
+SPEED_UP = 2  # of simulated time, at most
+
+
+def physics_of(grid, folder, robots, radius=0.22):
+    write_gazebo_files(Floor(grid, radius), robots, 0, folder)
+    return Physics(folder)
+
+
+@pytest.mark.parametrize("radius", [0.1, 0.22, 0.5])
+def test_the_robot_drives_and_turns_as_told(tmp_path, radius):
+    physics = physics_of(room(40, 40, resolution=0.1), tmp_path, 1, radius)
+    for speed, turn_rate in (0.4, 0.0), (0.0, 1.0), (0.0, 0.0):
+        physics.drive("robot0", speed, turn_rate)
+        physics.run(0.5)
+        x, y, yaw = physics.pose("robot0")
+        physics.run(1.0)
+        *place, heading = physics.pose("robot0")
+        wanted = x + speed * math.cos(yaw), y + speed * math.sin(yaw)
+        assert place == pytest.approx(wanted, abs=0.01)
+        assert math.remainder(heading - yaw, math.tau) == pytest.approx(turn_rate, abs=0.03)
+    assert not physics.contacts
+
+
+def test_the_engine_reports_a_robot_that_hits_a_wall_where_the_map_has_it(tmp_path):
+    physics = physics_of(ROOMS, tmp_path, 1)
+    physics.drive("robot0", 0.5, 0.0)
+    while not physics.contacts and physics.data.time < 20:
+        physics.run(0.004)
+    ((robot, wall),) = physics.contacts
+    assert (robot, wall[:6]) == ("robot0/base_link/shell", "walls/")
+    gap = Floor(ROOMS, 0.22).clearance_at(physics.pose("robot0")[:2])
+    assert gap == pytest.approx(0.22, abs=0.005)
+
+
+def test_four_robots_change_rooms_through_one_door_without_contact(ros, tmp_path):
+    physics = physics_of(ROOMS, tmp_path, 4)
+    bridge = Bridge(physics, tmp_path, ros.node)
+    for verb in ("planner", "follower"):
+        ros.start(verb, "--params-file", tmp_path / "parameters.yaml")
+    ros.publisher(OccupancyGrid, "map", LATCHED).publish(map_to_message(ROOMS))
+    paths = ros.record(Path, "robot0/cleared_path", LATCHED)
+    ros.spin_until(lambda: ros.node.count_publishers("robot3/cmd_vel"), "the follower")
+    stepped = -math.inf
+
+    def simulate_until(condition, what):
+        def advance():
+            nonlocal stepped
+            if time.monotonic() - stepped >= bridge.period / SPEED_UP:
+                stepped = time.monotonic()
+                for _ in range(2 * len(physics.robots)):  # take every command that has arrived
+                    ros.executor.spin_once(0)
+                bridge.step()
+                assert not physics.contacts
+            return condition()
+
+        ros.spin_until(advance, what, timeout=240)
+
+    simulate_until(lambda: paths, "the planner")
+    goals = {}
+    for index, name in enumerate(physics.robots):
+        x, _ = ROOMS.to_pixels(physics.pose(name)[:2]) * ROOMS.resolution
+        beyond_the_door = np.array([0.7 if x > 3 else 5.3, 0.5 + 0.85 * index])
+        goals[name] = *ROOMS.to_world(beyond_the_door / ROOMS.resolution), float(index)
+        ros.publisher(PoseStamped, f"{name}/goal").publish(pose_message("map", *goals[name], 0))
+
+    def arrived(name):
+        *place, yaw = physics.pose(name)
+        turn = math.remainder(yaw - goals[name][2], math.tau)
+        return math.dist(place, goals[name][:2]) < 0.05 and abs(turn) < 0.2
+
+    simulate_until(lambda: all(map(arrived, goals)), "every goal")

@@ -1,0 +1,91 @@
+import itertools
+import math
+import shutil
+import subprocess
+import sys
+from xml.etree import ElementTree
+
+import numpy as np
+import pytest
+from floors import cave, room, save_map, true_clearance
+from scipy import ndimage
+
+from mapf_auction_ros.cli.main import main
+from mapf_auction_ros.maps.floor import Floor
+from mapf_auction_ros.maps.generate import warehouse_map
+from mapf_auction_ros.sim.gazebo_walls import wall_boxes
+
+
+@pytest.fixture
+def export(tmp_path, monkeypatch):
+    def export(grid, *options):
+        words = [save_map(grid, tmp_path / "map.yaml"), "--output", tmp_path / "a b", *options]
+        monkeypatch.setattr(sys, "argv", ["mapf-auction", "gazebo-world", *map(str, words)])
+        return main(), tmp_path / "a b"
+
+    return export
+
+
+def pose_of(element):
+    return np.array(element.findtext("pose").split(), float)
+
+
+def test_boxes_cover_every_wall_face_and_no_floor():
+    grid = cave(0)
+    grid.cells[:100][grid.cells[:100] != 0] = -1
+    free, covered = np.pad(grid.cells == 0, 3), np.zeros(np.add(grid.cells.shape, 6), bool)
+    for left, bottom, right, top in np.add(wall_boxes(Floor(grid, 0.22)), 3):
+        covered[bottom:top, left:right] = True
+    assert not covered[free].any()
+    assert covered[ndimage.binary_dilation(free) & ~free].all()
+
+
+def test_a_rack_or_a_straight_wall_is_one_box():
+    # 4 outer walls, 10 racks, 3 tables, and the store room's walls in 3 pieces.
+    assert len(wall_boxes(Floor(warehouse_map(), 0.22))) == 20
+
+
+def test_walls_and_robots_stand_in_the_maps_frame(export):
+    grid = room(6, 4, [(4, 1, 5, 1.5)], origin=(10, 20, math.pi / 2))
+    status, folder = export(grid, "--robots", 5, "--robot-radius", 0.25)
+    world = ElementTree.parse(folder / "world.sdf").find("world")
+    walls = world.find("model[@name='walls']")
+    boxes = {box.findtext("geometry/box/size"): pose_of(box) for box in walls.iter("collision")}
+    assert status == 0
+    assert pose_of(walls) == pytest.approx([10, 20, 0, 0, 0, math.pi / 2])
+    assert boxes["1 0.5 0.75"] == pytest.approx([4.5, 1.25, 0.375, 0, 0, 0])
+    starts = [pose_of(model)[:2] for model in world.findall("model[plugin]")]
+    assert len(starts) == 5
+    assert true_clearance(grid, starts).min() > 0.25
+    assert min(itertools.starmap(math.dist, itertools.combinations(starts, 2))) > 0.6
+
+
+@pytest.mark.parametrize("grid", [warehouse_map(), cave(2)])
+def test_the_world_is_valid_sdf(export, grid):
+    if not shutil.which("ign"):
+        pytest.skip("`ign sdf` is not installed: it comes with ignition-tools and libsdformat-dev")
+    _, folder = export(grid)
+    check = subprocess.run(["ign", "sdf", "-k", "world.sdf"], cwd=folder, capture_output=True)
+    assert (check.returncode, check.stdout.strip()) == (0, b"Valid.")
+    assert b"Warning" not in check.stderr  # as for an element that SDF does not know
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        (["--robots", 0], "from 1 to 500 robots"),
+        (["--robots", 100], "room for only"),
+        (["--robot-radius", -1], "radius"),
+        (["--seed", -1], "seed"),
+    ],
+)
+def test_a_world_that_cannot_be_is_refused_and_nothing_is_written(export, capsys, options, message):
+    status, folder = export(room(4, 4), *options)
+    assert (status, folder.exists()) == (2, False)
+    assert message in capsys.readouterr().err
+
+
+def test_an_output_that_is_not_a_folder_is_refused(export, tmp_path, capsys):
+    (tmp_path / "a b").touch()
+    assert export(room(4, 4))[0] == 2
+    assert "a b: file exists" in capsys.readouterr().err
