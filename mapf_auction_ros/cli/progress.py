@@ -4,8 +4,8 @@ import contextlib
 import shutil
 import sys
 import threading
-import time
 from collections.abc import Iterator
+from time import monotonic
 
 BAR_WIDTH = 24
 QUIET_SECONDS = 1.0  # a shorter run shows nothing
@@ -17,7 +17,7 @@ class ProgressLine:
 
     def __init__(self) -> None:
         self._terminal = sys.stderr.isatty()
-        self._due = time.monotonic() + (QUIET_SECONDS if self._terminal else LOG_PERIOD)
+        self._due = monotonic() + (QUIET_SECONDS if self._terminal else LOG_PERIOD)
         self._drawn = False
 
     def __enter__(self) -> "ProgressLine":
@@ -28,9 +28,9 @@ class ProgressLine:
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)
 
     def update(self, fraction: float, text: str) -> None:
-        if time.monotonic() < self._due:
+        if monotonic() < self._due:
             return
-        self._due = time.monotonic() + (TERMINAL_PERIOD if self._terminal else LOG_PERIOD)
+        self._due = monotonic() + (TERMINAL_PERIOD if self._terminal else LOG_PERIOD)
         self._drawn, fraction = True, min(max(fraction, 0.0), 1.0)
         line = f"{fraction:4.0%}  {text}"
         if self._terminal:

@@ -20,10 +20,11 @@ from mapf_auction_ros.planning.reservations import is_open, toggle_path
 from mapf_auction_ros.planning.sweep import NEEDS_STEPS, NO_PATH, UNBOUNDED, find_path
 from mapf_auction_ros.planning.workspace import Workspace
 
-NO_BID, DOUBTFUL, STANDING = range(3)  # the state of the path behind a bid
+# The state of the path behind a bid. SUSPENDED: it had won, and was released for a promotion.
+NO_BID, DOUBTFUL, STANDING, SUSPENDED = range(4)
 DONE, PAUSED, ASKING = range(3)  # besides the sweep's failures, which are negative
 ASK = 2  # in place of a sign: the winner is chosen in Python
-WON, BIDDER = range(2)
+WON, BIDDER, TO_REINSTATE = range(3)
 
 
 class Book(NamedTuple):
@@ -31,7 +32,7 @@ class Book(NamedTuple):
     bids: NDArray[np.int32]  # never more than a fresh bid would be, until a promotion
     state: NDArray[np.uint8]
     lots: NDArray[np.int32]  # break ties; negative for the promoted, who go first
-    progress: NDArray[np.int64]  # WON: how many have; BIDDER: who bid last
+    progress: NDArray[np.int64]  # WON: how many have; BIDDER: who bid last; TO_REINSTATE
 
 
 class Auction:
@@ -42,7 +43,7 @@ class Auction:
         count = len(shortest)
         queue, state = np.arange(count, dtype=np.int32), np.full(count, NO_BID, np.uint8)
         lots = draw_lots(workspace.market.rng, count)
-        self._book = Book(queue, shortest.copy(), state, lots, np.zeros(2, np.int64))
+        self._book = Book(queue, shortest.copy(), state, lots, np.zeros(3, np.int64))
         self.promotions = 0
 
     def run(self) -> int | None:
@@ -62,14 +63,15 @@ class Auction:
             choice = self._ask(auctioneer) if callable(auctioneer) and status == ASKING else -1
 
     def promote(self, robot: int) -> None:
-        """Start again with this robot first. The others keep their paths where those stay open."""
+        """Put this robot first. Earlier winners whose paths it crosses go back to bidding."""
         book = self._book
         self._workspace.release_all()
         self.promotions += 1
-        book.progress[WON] = 0
-        book.lots[robot] = -self.promotions
         np.minimum(book.state, DOUBTFUL, out=book.state)
-        book.state[robot] = NO_BID
+        winners = book.queue[: self.winners]
+        book.state[winners[book.lots[winners] >= 0]] = SUSPENDED
+        book.progress[WON], book.progress[TO_REINSTATE] = 0, True
+        book.lots[robot] = -self.promotions
 
     @property
     def winners(self) -> int:
@@ -102,6 +104,9 @@ def _hold_rounds(market: Market, book: Book, sign: int, choice: int, bound: int,
         place = _leader(book, sign, needs_all, choice)
         tally[WORK] += (len(queue) - first) // 4
         robot = queue[place]
+        if book.progress[TO_REINSTATE] and book.lots[robot] >= 0:
+            _reinstate(market, book)
+            continue
         if book.state[robot] != STANDING:
             if book.state[robot] == NO_BID or not is_open(market, robot):
                 book.state[robot], book.progress[BIDDER] = NO_BID, robot
@@ -126,6 +131,21 @@ def _hold_rounds(market: Market, book: Book, sign: int, choice: int, bound: int,
                     book.state[other] = DOUBTFUL
                 tally[WORK] += needs_all * (1 + book.bids[other] // 32)
     return DONE
+
+
+@inner
+def _reinstate(market: Market, book: Book) -> None:
+    """Give the earlier winners their paths back, except where the promoted now cross them."""
+    queue = book.queue
+    for place in range(book.progress[WON], len(queue)):
+        robot, first = queue[place], book.progress[WON]
+        if book.state[robot] == SUSPENDED:
+            book.state[robot] = NO_BID
+            if is_open(market, robot):
+                toggle_path(market, robot)
+                queue[first], queue[place] = robot, queue[first]
+                book.state[robot], book.progress[WON] = STANDING, first + 1
+    book.progress[TO_REINSTATE] = False
 
 
 @inner

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from mapf_auction_ros.planning.solution import Unsolved
 
-SLICE = 150_000  # units of work between looks at the clock: about a millisecond
+SLICE = 60_000  # units of work between looks at the clock: about a millisecond
 
 
 class Budget:

@@ -10,7 +10,7 @@ from mapf_auction_ros.planning.solution import Unsolved
 
 
 def check_tasks(graph: Graph, starts: NDArray, goals: NDArray, stay: bool) -> None:
-    """Raise Unsolved for an end that is blocked, shared or cut off."""
+    """Raise Unsolved for an end that is blocked or shared."""
     for name, vertices in ("start", starts), ("goal", goals):
         for robot in np.flatnonzero(~graph.free.ravel()[vertices]).tolist():
             reason = f"the {name} of robot {robot}, {graph.describe(vertices[robot])}, is blocked"
@@ -21,6 +21,9 @@ def check_tasks(graph: Graph, starts: NDArray, goals: NDArray, stay: bool) -> No
             if other != robot:
                 reason = f"robots {other} and {robot} have the same {name}, "
                 raise Unsolved("impossible", reason + graph.describe(vertex), robot)
+
+
+def check_connected(graph: Graph, starts: NDArray, goals: NDArray) -> None:
     for robot in np.flatnonzero(graph.component[starts] != graph.component[goals]).tolist():
         start, goal = graph.describe(starts[robot]), graph.describe(goals[robot])
         reason = f"robot {robot} has no way from {start} to its goal {goal}, even alone"

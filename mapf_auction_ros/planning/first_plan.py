@@ -13,6 +13,7 @@ from mapf_auction_ros.planning.workspace import Workspace
 
 MAX_PROMOTIONS = 30
 PATIENCE = 30  # work for promotions per robot and step: about what the rescue takes
+LARGE_FLEET = 500  # beyond this, both limits grow: a rescued plan takes ever longer to improve
 
 
 def first_plan(
@@ -26,12 +27,13 @@ def first_plan(
         reason = f"robot {robot} needs {longest} steps, and the horizon is {options.horizon}"
         raise Unsolved("impossible", reason, robot)
     can_rescue = not (options.plain or workspace.has_holds or options.horizon is not None)
+    scale = min(max(robots / LARGE_FLEET, 1), 10)
     auction, furthest = Auction(workspace, options, budget), 0.0
     while (stuck := auction.run()) is not None:
         # The rescue's plans are long, so an auction that got far is worth more tries.
         furthest = max(furthest, auction.winners / robots)
-        patience = PATIENCE * robots * longest * furthest**2 if can_rescue else math.inf
-        tired = auction.promotions >= MAX_PROMOTIONS or workspace.work > patience
+        patience = PATIENCE * scale * robots * longest * furthest**2 if can_rescue else math.inf
+        tired = auction.promotions >= MAX_PROMOTIONS * scale or workspace.work > patience
         if options.plain or not auction.winners or (tired and auction.promotions):
             break
         budget.check(stuck)

@@ -1,5 +1,7 @@
 """What the stages of the solver share: the graph, the bidders, their paths and reservations."""
 
+import math
+import mmap
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +12,7 @@ from mapf_auction_ros.planning.tiles import Tiles
 
 # The last steps of the arrays hold no movement, so they stand for all the time that follows.
 STEPS_AT_REST = 3
+ON_DEMAND_FROM = 2**21  # tiles times steps
 
 
 class Rules(NamedTuple):
@@ -77,14 +80,23 @@ def new_paths(robots: int, steps: int) -> Paths:
 
 
 def new_reservations(tiles: int, steps: int) -> Reservations:
-    return Reservations(np.zeros((tiles, steps), np.uint64), np.zeros((tiles, steps, 4), np.uint64))
+    return Reservations(_blank_words(tiles, steps), _blank_words(tiles, steps, 4))
 
 
 def new_layers(tiles: int, steps: int) -> Layers:
     return Layers(
-        np.empty((tiles, steps), np.uint64),
+        _blank_words(tiles, steps),
         np.full((tiles, 2), -1, np.int32),
         np.zeros((tiles, 3), np.uint64),
         np.zeros((3, tiles + 1), np.uint32),
         np.zeros(2, np.int64),
     )
+
+
+def _blank_words(*shape: int) -> NDArray[np.uint64]:
+    """Zeros by tile and step. A large array takes memory only for the pages that get written."""
+    if shape[0] * shape[1] < ON_DEMAND_FROM:
+        return np.zeros(shape, np.uint64)
+    # NumPy would ask for huge pages, and the first robot to pass would fill each one.
+    pages = mmap.mmap(-1, 8 * math.prod(shape), access=mmap.ACCESS_COPY)
+    return np.frombuffer(pages, np.uint64).reshape(shape)

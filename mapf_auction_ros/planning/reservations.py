@@ -38,11 +38,11 @@ def set_reserved(market: Market, wanted: NDArray) -> None:
 
 
 @kernel
-def add_holds(tiles: Tiles, taken: NDArray, holds: NDArray) -> None:
-    """Take cells for rows of (cell, first step, last step); a negative cell is skipped."""
+def add_holds(tiles: Tiles, taken: NDArray, cell_of: NDArray, holds: NDArray) -> None:
+    """Take cells for rows of (vertex, first step, last step)."""
     for row in range(len(holds)):
-        if holds[row, 0] >= 0:
-            tile, bit = locate(tiles, holds[row, 0])
+        if cell_of[holds[row, 0]] >= 0:
+            tile, bit = locate(tiles, cell_of[holds[row, 0]])
             for step in range(max(holds[row, 1], 0), min(holds[row, 2] + 1, taken.shape[1])):
                 taken[tile, step] |= bit
 

@@ -41,7 +41,7 @@ def solve_graph(
     """
     budget = Budget(options.timeout, clock, stop, started)
     starts, goals = np.asarray(starts, dtype=np.int64), np.asarray(goals, dtype=np.int64)
-    holds = np.asarray(() if holds is None else holds, dtype=np.int32).reshape(-1, 3)
+    holds = np.array(() if holds is None else holds, np.int32, order="C").reshape(-1, 3)
     _check_input(graph, starts, goals, holds)
     if not len(starts):
         return Solution("solved", stage="auction", optimal=True, first_solution_ms=0.0)

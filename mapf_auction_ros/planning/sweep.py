@@ -10,6 +10,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from mapf_auction_ros.planning.backtrack import construct_path
 from mapf_auction_ros.planning.graph import EAST, NORTH, SOUTH, WEST
+from mapf_auction_ros.planning.intrinsics import prefetch
 from mapf_auction_ros.planning.jit import inner
 from mapf_auction_ros.planning.market import SEEN, STEPS_AT_REST, WORK, Layers, Market, Reservations
 from mapf_auction_ros.planning.reservations import entered_from, goal_free_from
@@ -66,7 +67,7 @@ def _sweep(market: Market, robot: int, earliest: int, bound: int, hurry: int) ->
         layers.span[lists[2, i], 0] = layers.span[lists[2, i], 1] = -1
     layers.tally[SEEN] = 0
     tile, bit = locate(tiles, market.bidders.starts[robot])
-    count = _discover(tiles, layers, tile, 0, 0)
+    count = _discover(tiles, reservations, layers, tile, 0, 0)
     front[tile, 0] = bit
     steps, pruned = reservations.taken.shape[1], False
     for step in range(min(bound + 1, steps)):
@@ -79,6 +80,10 @@ def _sweep(market: Market, robot: int, earliest: int, bound: int, hurry: int) ->
             if nearest[tile] > radius:
                 pruned = True
                 continue
+            # On a large map, waiting for memory would be half of the sweep's time.
+            prefetch(reservations.taken, tile * steps + step + 8)
+            prefetch(layers.reach, tile * steps + step + 8)
+            prefetch(reservations.entered, 4 * (tile * steps + step + 4))
             cells = front[tile, now] & ~reservations.taken[tile, step]
             front[tile, now] = NOTHING
             layers.reach[tile, step], layers.span[tile, 1] = cells, step
@@ -136,7 +141,9 @@ def _spread_with_care(
     cells, then = layers.reach[tile, step], ~step & 1
     for direction in range(4):
         if cells & layers.front[tile, CARE] & SIDES[direction] & tiles.exits[tile, direction]:
-            count = _discover(tiles, layers, tiles.beside[tile, direction], step + 1, count)
+            count = _discover(
+                tiles, reservations, layers, tiles.beside[tile, direction], step + 1, count
+            )
             layers.front[tile, CARE] = _needing_care(tiles, layers, tile)
     entered = reservations.entered[tile, step]
     closed = entered[EAST], entered[WEST], entered[SOUTH], entered[NORTH]
@@ -157,17 +164,24 @@ def _spread_with_care(
             other = tiles.neighbours[cell, direction]
             if other >= 0 and other != last:
                 other_tile, bit = locate(tiles, other)
-                count = _discover(tiles, layers, other_tile, step + 1, count)
+                count = _discover(tiles, reservations, layers, other_tile, step + 1, count)
                 layers.front[other_tile, then] |= bit
     return count
 
 
 @inner
-def _discover(tiles: Tiles, layers: Layers, tile: int, step: int, count: int) -> int:
+def _discover(
+    tiles: Tiles, reservations: Reservations, layers: Layers, tile: int, step: int, count: int
+) -> int:
     """Append a tile that has not been seen to the layer of `step`, which has `count` so far."""
     if layers.span[tile, 0] >= 0:
         return count
     layers.span[tile, 0] = step
+    place = tile * layers.reach.shape[1] + step
+    prefetch(reservations.taken, place)
+    prefetch(layers.reach, place)
+    prefetch(reservations.entered, 4 * place)
+    prefetch(reservations.entered, 4 * place + 8)
     layers.front[tile, 0] = layers.front[tile, 1] = NOTHING
     layers.front[tile, CARE] = _needing_care(tiles, layers, tile)
     layers.lists[step & 1, count] = layers.lists[2, layers.tally[SEEN]] = tile

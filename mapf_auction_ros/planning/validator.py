@@ -53,7 +53,7 @@ def find_fault(
         return None
     visited = np.zeros(graph.free.size, bool)
     visited[visits] = True
-    held, first, last = holds[visited[holds[:, 0]]].astype(np.int64).T
+    held, first, last = holds.compress(visited.take(holds[:, 0]), axis=0).astype(np.int64).T
     steps = np.arange(len(visits)) - np.repeat(firsts, lengths)
     keys = np.sort((visits << 32) + steps)
     broken = keys.searchsorted((held << 32) + first) < keys.searchsorted((held << 32) + last + 1)
@@ -61,7 +61,9 @@ def find_fault(
         parked_from = np.full(graph.free.size, 2**32)
         parked_from[goals] = lengths - 1
         broken |= (parked_from[held] <= last) & (first <= last)
-    return f"a robot is on {graph.describe(held[broken][0])} during a hold" if any(broken) else None
+    return (
+        f"a robot is on {graph.describe(held[broken][0])} during a hold" if broken.any() else None
+    )
 
 
 @kernel

@@ -6,8 +6,10 @@ from numpy.typing import NDArray
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.planning.budget import Budget
 from mapf_auction_ros.planning.chance import new_rng
-from mapf_auction_ros.planning.distances import LANES, measure_block
+from mapf_auction_ros.planning.distances import FAR, measure_block
+from mapf_auction_ros.planning.feasibility import check_connected
 from mapf_auction_ros.planning.graph import Graph
+from mapf_auction_ros.planning.intrinsics import LANES
 from mapf_auction_ros.planning.market import (
     STEPS_AT_REST,
     WORK,
@@ -47,11 +49,13 @@ class Workspace:
         tiles, self.vertices = tile_graph(graph)
         cell_of = np.full(graph.free.size, -1, np.int32)
         cell_of[self.vertices] = np.arange(len(self.vertices))
-        self._holds = np.column_stack((cell_of[holds[:, 0]], holds[:, 1:]))
+        self._holds, self._cell_of = holds, cell_of
         rules = Rules(options.at_goal == "stay", bool(options.rotations), bool(options.straight))
         starts, goals = cell_of[starts], cell_of[goals]
         costs, nearest = _measure(graph, tiles, self.vertices, goals, budget)
         shortest = costs.table[costs.offset + starts.astype(int) * LANES].astype(np.int32)
+        if shortest.max() == FAR:
+            check_connected(graph, self.vertices[starts], self.vertices[goals])
         starter, resident = np.full((2, len(self.vertices)), -1, np.int32)
         starter[starts] = np.arange(len(starts))
         if rules.stay:
@@ -68,8 +72,8 @@ class Workspace:
             new_rng(int(options.seed)),
         )
         self.has_holds = len(holds) > 0
-        times = holds[:, 1:]
-        self._holds_end = int(times.max(initial=0, where=times != FOREVER))
+        latest = holds[:, 2]
+        self._holds_end = int(np.where(latest == FOREVER, holds[:, 1], latest).max(initial=0))
         self.make_room(max(int(shortest.max()), self._holds_end))
 
     @property
@@ -88,7 +92,7 @@ class Workspace:
         if arrival > limit:
             raise InputError(f"the plan needs more than {limit:,} steps, the limit on this map")
         arrival = max(arrival, self._holds_end)
-        steps = min(arrival + arrival // 4 + 16, limit) + STEPS_AT_REST
+        steps = min(arrival + arrival // 6 + 16, limit) + STEPS_AT_REST
         self.market = market = market._replace(
             paths=new_paths(len(old.arrival), steps),
             reservations=new_reservations(tiles, steps),
@@ -97,7 +101,7 @@ class Workspace:
         market.paths.cells[:, : old.cells.shape[1]] = old.cells[:, :steps]
         market.paths.arrival[:] = old.arrival
         market.layers.tally[WORK] = work
-        add_holds(market.tiles, market.reservations.taken, self._holds)
+        add_holds(market.tiles, market.reservations.taken, self._cell_of, self._holds)
         set_reserved(market, old.reserved)
 
     def release_all(self) -> None:
