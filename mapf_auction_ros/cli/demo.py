@@ -9,6 +9,7 @@ from subprocess import Popen
 from typing import TYPE_CHECKING
 
 from mapf_auction_ros.cli.node_processes import keep_to_this_machine, running
+from mapf_auction_ros.cli.output_files import check_output
 from mapf_auction_ros.errors import InputError
 
 if TYPE_CHECKING:
@@ -34,10 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if not (1 <= arguments.robots <= 200 and 1 <= arguments.seconds <= 300):
         raise InputError("the demo takes 1 to 200 robots and 1 to 300 seconds")
-    if arguments.output.suffix.lower() != ".gif" or not os.access(arguments.output.parent, os.W_OK):
-        raise InputError(
-            f"{arguments.output}: give --output a .gif file in a folder that can be written"
-        )
+    check_output(arguments.output, "animation")
     keep_to_this_machine()
     # Imported late, so that --help works without ROS.
     from mapf_auction_ros.cli.fleet_animation import save_fleet_animation

@@ -51,7 +51,7 @@ def grant(
     for robot in range(len(limit)):
         behind = routes.first[robot] + progress.reached[robot]
         progress.waits_for[robot] = NOBODY
-        while progress.cleared[robot] < limit[robot]:
+        while routes.first[robot] + progress.cleared[robot] + 1 < routes.first[robot + 1]:
             move = routes.first[robot] + progress.cleared[robot] + 1
             held = 0.0
             for i in range(behind + 1, move):
@@ -61,7 +61,7 @@ def grant(
             other = _awaited_robot(routes, order, progress, move)
             if other == NOBODY:
                 other = _robot_in_the_way(routes, progress, move, gaps)
-            if other != NOBODY:
+            if other != NOBODY or progress.cleared[robot] >= limit[robot]:
                 progress.waits_for[robot] = other
                 break
             progress.cleared[robot] += 1

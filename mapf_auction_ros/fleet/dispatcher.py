@@ -7,6 +7,7 @@ import numpy as np
 
 from mapf_auction_ros.fleet.footprints import Footprints
 from mapf_auction_ros.fleet.order import committed
+from mapf_auction_ros.fleet.refresh_round import RefreshRound, long_waits
 from mapf_auction_ros.fleet.robot import Condition, Robot, Trouble
 from mapf_auction_ros.fleet.rolling_policy import RollingPolicy
 from mapf_auction_ros.fleet.rolling_round import RollingRound
@@ -21,7 +22,9 @@ QUICK_BUDGET = 0.05  # seconds, and per bidder:
 BUDGET_PER_BIDDER = 0.004
 RETRY_DELAYS = (0.3, 0.6, 1.2, 2.4)
 RETRY_DUTY = 20  # a round that ran out of time is tried again after this many times its budget
-YIELDS = 3  # times running that a long retry gives way to new goals
+YIELDS = 5  # times running that a long round gives way to new goals
+REFRESH_PERIOD = 0.2
+MOST_VAIN = 10  # each refresh in a row that gained nothing puts the next off by another period
 
 
 @dataclass
@@ -36,7 +39,8 @@ class Dispatcher:
         self.robots, self.traffic = robots, traffic
         self.rolling = RollingPolicy(robots)
         self._running: _Running | None = None
-        self._rounds = self._yields = 0
+        self._rounds = self._yields = self._vain_refreshes = 0
+        self._refreshed = -math.inf
         self._allowance = 0.0  # beyond the budget, for a machine that has been too slow
 
     @property
@@ -48,35 +52,24 @@ class Dispatcher:
 
     def start(self, footprints: Footprints, now: float) -> Round | None:
         """The round to run next, if any. Clearances stop at its cut until it is finished."""
-        settings = self.traffic.settings
         waiting = [r for r in self.robots if r.needs_plan and r.condition is Condition.TRACKED]
-        fresh = [robot for robot in waiting if robot.trouble is None]
         if self._running:
-            self._give_way(self._running.round, fresh)
+            if any(robot.trouble is None for robot in waiting):
+                self._give_way(self._running.round)
             return None
-        round_: Round
-        if waiting and self.rolling.is_on(settings, footprints.lattice, now):
-            if not self.rolling.is_due(settings, footprints.lattice, now):
-                return None
-            budget = min(QUICK_BUDGET, settings.time_limit)
-            planner = self.rolling.planner(settings, footprints.lattice)
-            round_ = RollingRound(self._snapshot(footprints, budget, now), planner, budget)
+        round_: Round | None
+        if self.rolling.is_on(self.traffic.settings, footprints.lattice, now):
+            round_ = self._rolling_round(footprints, now) if waiting else None
         else:
-            bidders, budget = fresh, QUICK_BUDGET + BUDGET_PER_BIDDER * len(fresh)
-            if not fresh:
-                due = [
-                    (r.trouble.retry_at, r.index, r.trouble.budget) for r in waiting if r.trouble
-                ]
-                if not due or min(due)[0] > now:
-                    return None
-                bidders, budget = [self.robots[min(due)[1]]], min(due)[2]
-            budget = min(budget, settings.time_limit)
-            snapshot = self._snapshot(footprints, budget, now)
-            round_ = WholeRound(snapshot, [robot.index for robot in bidders], budget)
-        departures = round_.snapshot.routes.rows.depart[round_.snapshot.cut_rows]
-        expiry = departures[departures >= self._horizon(budget, now)].min(initial=math.inf)
-        self._running = _Running(round_, self.traffic.revision, expiry)
-        self.traffic.limit = round_.snapshot.cut
+            round_ = self._whole_round(waiting, footprints, now) or self._refresh_round(
+                footprints, now
+            )
+        if round_:
+            departures = round_.snapshot.routes.rows.depart[round_.snapshot.cut_rows]
+            horizon = self._horizon(round_.budget, now)
+            expiry = departures[departures >= horizon].min(initial=math.inf)
+            self._running = _Running(round_, self.traffic.revision, expiry)
+            self.traffic.limit = round_.snapshot.cut
         return round_
 
     def finish(self, result: Result, now: float) -> Revision | None:
@@ -86,6 +79,10 @@ class Dispatcher:
         round_, revision = running.round, result.revision
         if running.revision != self.traffic.revision or (round_.abandoned and not revision):
             return None
+        if _can_wait(round_):
+            self._yields = 0
+        if isinstance(round_, RefreshRound):
+            self._vain_refreshes = 0 if revision else min(self._vain_refreshes + 1, MOST_VAIN)
         if revision and now + LEAD / 2 > running.expiry:
             self._allowance = 2 * self._allowance + QUICK_BUDGET
             return None
@@ -95,7 +92,7 @@ class Dispatcher:
             self._note_routes(round_, revision)
         if isinstance(round_, RollingRound):
             self.rolling.note_progress(round_.snapshot, now)
-        else:
+        elif not isinstance(round_, RefreshRound):
             self._note_failures(round_, result.failures, now)
         return revision
 
@@ -111,9 +108,40 @@ class Dispatcher:
     def _horizon(self, budget: float, now: float) -> float:
         return now + budget + self._allowance + LEAD
 
-    def _give_way(self, round_: Round, fresh: list[Robot]) -> None:
-        is_long_retry = len(round_.bidders) == 1 and round_.budget > 2 * QUICK_BUDGET
-        if fresh and is_long_retry and not round_.abandoned and self._yields < YIELDS:
+    def _rolling_round(self, footprints: Footprints, now: float) -> RollingRound | None:
+        settings = self.traffic.settings
+        if not self.rolling.is_due(settings, footprints.lattice, now):
+            return None
+        budget, planner = self._budget(0), self.rolling.planner(settings, footprints.lattice)
+        return RollingRound(self._snapshot(footprints, budget, now), planner, budget)
+
+    def _whole_round(
+        self, waiting: list[Robot], footprints: Footprints, now: float
+    ) -> WholeRound | None:
+        """New goals go together. A robot that has failed goes alone, so that it fails no other."""
+        bidders = [robot.index for robot in waiting if robot.trouble is None]
+        budget = self._budget(len(bidders))
+        if not bidders:
+            due = [(r.trouble.retry_at, r.index, r.trouble.budget) for r in waiting if r.trouble]
+            if not due or min(due)[0] > now:
+                return None
+            bidders, budget = [min(due)[1]], min(min(due)[2], self.traffic.settings.time_limit)
+        return WholeRound(self._snapshot(footprints, budget, now), bidders, budget)
+
+    def _refresh_round(self, footprints: Footprints, now: float) -> RefreshRound | None:
+        if abs(now - self._refreshed) < REFRESH_PERIOD * (1 + self._vain_refreshes):
+            return None
+        self._refreshed, budget = now, self._budget(0)
+        if not len(long_waits(self.traffic.routes, self.traffic.settings, now)[0]):
+            return None
+        return RefreshRound(self._snapshot(footprints, budget, now), budget, now)
+
+    def _budget(self, bidders: int) -> float:
+        return min(QUICK_BUDGET + BUDGET_PER_BIDDER * bidders, self.traffic.settings.time_limit)
+
+    def _give_way(self, round_: Round) -> None:
+        """New goals do not wait for a refresh or a long retry, unless that would starve it."""
+        if not round_.abandoned and self._yields < YIELDS and _can_wait(round_):
             round_.abandoned = True
             self._yields += 1
 
@@ -165,8 +193,6 @@ class Dispatcher:
 
     def _note_failures(self, round_: WholeRound, failures: dict[int, Failure], now: float) -> None:
         stop, was_alone = self.traffic.routes.last, len(round_.bidders) == 1
-        if was_alone and round_.budget > 2 * QUICK_BUDGET:
-            self._yields = 0
         for index in round_.bidders:
             robot = self.robots[index]
             if not self._is_still_wanted(round_.snapshot, robot):
@@ -192,3 +218,8 @@ class Dispatcher:
             robot = self.robots[index]
             robot.tail = None
             robot.needs_plan = bool(robot.goal and robot.goal.point)
+
+
+def _can_wait(round_: Round) -> bool:
+    is_long_retry = len(round_.bidders) == 1 and round_.budget > 2 * QUICK_BUDGET
+    return isinstance(round_, RefreshRound) or is_long_retry

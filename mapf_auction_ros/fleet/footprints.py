@@ -1,6 +1,6 @@
 """What a robot that is off the lattice takes away from it."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable, Set
 from functools import lru_cache
 
 import numpy as np
@@ -30,19 +30,22 @@ class Footprints:
         """The vertices on which no robot can stand while another is on these segments."""
         return {vertex for segment in segments for vertex in self._touched(tuple(segment))[0]}
 
-    def held(self, segment: Segment, spare: Collection[int] = ()) -> list[int]:
+    def held(self, segment: Segment, spare: Set[int] = frozenset()) -> list[int]:
         """The covered vertices, and one end of every other edge that passes too near.
 
         The solver knows only of held vertices. Ends in `spare` are never chosen.
         """
-        vertices, edges = self._touched(tuple(segment))
+        vertices, edges, near_ends = self._touched(tuple(segment))
+        if spare.isdisjoint(near_ends):
+            return vertices + near_ends
         ends = (far if near in spare else near for near, far in edges)
         return vertices + [end for end in ends if end not in spare]
 
-    def _find_touched(self, segment: Segment) -> tuple[list[int], list[tuple[int, int]]]:
+    def _find_touched(self, segment: Segment) -> tuple[list[int], list[tuple[int, int]], list[int]]:
         query = np.array([segment], float)
         vertices = self._vertices[within(self._spots, query, self._gap)].tolist()
         edges = self.lattice.edges[within(self._lines, query, self._gap)]
         offsets = np.linalg.norm(self.lattice.points[edges] - query[0, 2:], axis=2)
         edges = np.take_along_axis(edges, offsets.argsort(axis=1), axis=1)
-        return vertices, [(a, b) for a, b in edges.tolist() if not {a, b}.intersection(vertices)]
+        passing = [(a, b) for a, b in edges.tolist() if a not in vertices and b not in vertices]
+        return vertices, passing, [near for near, _ in passing]

@@ -1,6 +1,6 @@
 """The routes that a round leaves alone, as the solver's reservations."""
 
-from collections.abc import Collection
+from collections.abc import Set
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,13 +10,13 @@ from mapf_auction_ros.fleet.routes import OFF_LATTICE
 from mapf_auction_ros.planning.solver import FOREVER
 
 
-def fixture_vertices(draft: Draft, spare: Collection[int]) -> NDArray:
+def fixture_vertices(draft: Draft, spare: Set[int]) -> NDArray:
     """Vertices that are out of use for the whole round."""
     held = draft.snapshot.footprints.held
     return np.array([v for segment in draft.fixtures for v in held(segment, spare)], np.int64)
 
 
-def timed_holds(draft: Draft, spare: Collection[int]) -> NDArray | None:
+def timed_holds(draft: Draft, spare: Set[int]) -> NDArray | None:
     """Rows of (vertex, first step, last step), or None if no other robot moves.
 
     A move holds both its ends throughout its step. A bidder therefore never follows a kept route

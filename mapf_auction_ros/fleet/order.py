@@ -14,6 +14,7 @@ from mapf_auction_ros.fleet.geometry import joining, nearer_than
 from mapf_auction_ros.fleet.routes import Routes
 from mapf_auction_ros.planning.jit import kernel
 
+BUCKET = 2.0  # gaps
 MOST_BUCKETS = 512  # along each axis
 
 
@@ -31,7 +32,7 @@ def order_of(routes: Routes, reached: NDArray, gap: float) -> Order:
     a, b = routes.rows.points[moves - 1], routes.rows.points[moves]
     low, high = np.minimum(a, b), np.maximum(a, b)
     corner = low.min(axis=0) - gap
-    size = max(2 * gap, float((high.max(axis=0) - corner).max()) / MOST_BUCKETS)
+    size = max(BUCKET * gap, float((high.max(axis=0) - corner).max()) / MOST_BUCKETS)
     # Grown by half the gap, the boxes of two moves that come near each other share a bucket.
     boxes = (np.hstack([low - gap / 2 - corner, high + gap / 2 - corner]) / size).astype(np.int64)
     capacity = int((boxes[:, 2:] - boxes[:, :2] + 1).prod(axis=1).sum())

@@ -118,7 +118,7 @@ class Traffic:
         """Returns the robots whose clearance grew, and which of those had been at its end."""
         progress, settings = self.progress, self.settings
         before = progress.cleared.copy()
-        limit = self.routes.last if self.limit is None else np.minimum(self.limit, self.routes.last)
+        limit = self.routes.last if self.limit is None else self.limit
         grant(
             self.routes,
             self.order,

@@ -35,7 +35,7 @@ class WholeRound:
         spent = 0.0
         for stage in self._stages():
             began, left = clock(), self.budget - spent
-            revision = self._attempt(stage, max(left / 2, self.budget / 8), clock)
+            revision = self.attempt(stage, max(left / 2, self.budget / 8), clock)
             if revision:
                 return Result(revision, self._failures)
             spent += clock() - began
@@ -44,7 +44,7 @@ class WholeRound:
         return Result(None, self._failures)
 
     def _stages(self) -> Iterator[Stage]:
-        """The bidders alone; then all that move; for one bidder, then ever more idle robots."""
+        """The bidders alone; those who end in their way; all that move; ever more idle robots."""
         snapshot, released = self.snapshot, set(self.bidders)
         yield Stage(released, False, set())
         moving = set(np.flatnonzero(snapshot.is_moving).tolist())
@@ -57,17 +57,20 @@ class WholeRound:
             self._failures = {self.bidders[0]: way}
             return
         spots, gap = np.hstack([snapshot.routes.ends] * 2), snapshot.settings.gaps.planned
+        movable = snapshot.may_step_aside | snapshot.is_moving
         for reach in (gap, NEARBY * gap, np.inf):
-            near = within(spots, way.segments, reach) & snapshot.may_step_aside
-            wider = released | moving | set(np.flatnonzero(near).tolist())
+            near = set(np.flatnonzero(within(spots, way.segments, reach) & movable).tolist())
+            if reach == gap and near - released and moving - near - released:
+                yield Stage(released | near, False, way.vertices)
+            wider = released | moving | near
             if wider != released:
                 released = wider
                 yield Stage(released, True, way.vertices)
 
-    def _attempt(self, stage: Stage, timeout: float, clock: Callable[[], float]) -> Revision | None:
+    def attempt(self, stage: Stage, timeout: float, clock: Callable[[], float]) -> Revision | None:
         snapshot, released = self.snapshot, set(stage.released)
         self._failures = {}
-        while not released.isdisjoint(self.bidders):
+        while not released.isdisjoint(self.bidders) and not self.abandoned:
             # Bidders come first, so that they have the first choice of vertices.
             ordered = sorted(released, key=lambda robot: (robot not in self.bidders, robot))
             draft = Draft(
@@ -154,6 +157,8 @@ class WholeRound:
             clock,
             lambda: self.abandoned,
         )
+        if self.abandoned:
+            return None
         if solution.solved and (revision := draft.finish(dict(zip(robots, solution.paths)))):
             revision.stage = solution.stage
             revision.awards = [(robots[winner], int(bid)) for winner, bid in solution.awards]

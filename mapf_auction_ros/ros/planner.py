@@ -63,6 +63,7 @@ class Planner(Node):
             PoseStamped, "fleet/goal", lambda goal: self._on_goal("", goal), GOAL_DEPTH
         )
         self.create_service(SetBool, "fleet/pause", self._serve_pause)
+        self._wake = self.create_guard_condition(self._tick)
         # Steady timers: the node must answer and report while simulated time stands still.
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(TICK, self._tick, clock=steady)
@@ -143,8 +144,8 @@ class Planner(Node):
     def _tick(self) -> None:
         fleet, now = self._fleet, now_of(self)
         self._take_maps(now)
-        self._plan(now)
-        fleet.tick(now)
+        self._finish_round(now)
+        fleet.tick(now)  # clearances catch up before the next round holds them at its cut
         if self._state:
             self._state.save()  # before any robot acts on a goal
         frame = self._poses.map_frame
@@ -152,6 +153,9 @@ class Planner(Node):
             self._channels[name].cleared_path.publish(path_message(frame, now, rows.tolist()))
         for name, rows in take_paths(fleet, PATHS_PER_TICK):
             self._channels[name].path.publish(path_message(frame, now, rows.tolist()))
+        if round_ := fleet.start_round(now):
+            self._round = self._worker.submit(round_.run, time.perf_counter)
+            self._round.add_done_callback(lambda _: self._wake.trigger())
         if self._go_to:
             self._go_to.poll()
         while fleet.warnings:
@@ -166,21 +170,17 @@ class Planner(Node):
             for name, message in early_goals:
                 self._on_goal(name, message)
 
-    def _plan(self, now: float) -> None:
-        if self._round and self._round.done():
-            finished, self._round = self._round, None
-            if error := finished.exception():
-                self.get_logger().error(
-                    f"a round of planning failed: {error!r}", throttle_duration_sec=1.0
-                )
-            revision = self._fleet.finish_round(
-                Result(None, {}) if error else finished.result(), now
+    def _finish_round(self, now: float) -> None:
+        if not self._round or not self._round.done():
+            return
+        finished, self._round = self._round, None
+        if error := finished.exception():
+            self.get_logger().error(
+                f"a round of planning failed: {error!r}", throttle_duration_sec=1.0
             )
-            if revision and self._typed_reports:
-                self._typed_reports.publish_plan(revision, self._poses.map_frame, now)
-            return  # clearances catch up before the next round holds them at its cut
-        if round_ := self._fleet.start_round(now):
-            self._round = self._worker.submit(round_.run, time.perf_counter)
+        revision = self._fleet.finish_round(Result(None, {}) if error else finished.result(), now)
+        if revision and self._typed_reports:
+            self._typed_reports.publish_plan(revision, self._poses.map_frame, now)
 
     def _report(self) -> None:
         now = now_of(self)

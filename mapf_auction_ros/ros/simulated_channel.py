@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
-from nav_msgs.msg import Path
+from nav_msgs.msg import Odometry, Path
 from rclpy.node import Node
 
 from mapf_auction_ros.ros.convert import LATCHED, path_rows
@@ -30,6 +30,10 @@ class SimulatedChannel:
             node.create_subscription(Path, f"{name}/{topic}", self._on_path, LATCHED),
             node.create_subscription(PoseStamped, f"{name}/carry_to", self._on_carry, 1),
         ]
+        if drive == "odom":
+            self._inputs.append(
+                node.create_subscription(Odometry, f"{name}/odom", self._on_carry, 1)
+            )
         if drive == "cmd_vel":
             kind = TwistStamped if stamped else Twist
             self._inputs.append(
@@ -51,8 +55,8 @@ class SimulatedChannel:
             rows
         )
 
-    def _on_carry(self, message: PoseStamped) -> None:
-        position = message.pose.position
+    def _on_carry(self, message: PoseStamped | Odometry) -> None:
+        position = getattr(message.pose, "pose", message.pose).position
         if math.isfinite(position.x + position.y):
             self._robot.carry_to(position.x, position.y)
 

@@ -38,7 +38,11 @@ class SimulatorSettings:
     map: str = setting("", "A map_server YAML file; empty for a generated warehouse")
     map_frame: str = setting("map", "Frame of the map, poses and goals")
     seed: int = setting(0, "Seed for starts, goals and faults", low=0, high=2**30)
-    drive: str = setting("cleared", "What the robots obey", choices=DRIVES)
+    drive: str = setting(
+        "cleared",
+        "What the robots obey; odom only watches robots that move elsewhere",
+        choices=DRIVES,
+    )
     stamped_cmd_vel: bool = setting(False, "With drive cmd_vel: take TwistStamped, not Twist")
     goals: int = setting(-1, "Goals for each robot; -1 is without end", low=-1, high=10**9)
     pose_rate: float = setting(20.0, "Poses and steps per second", low=1.0, high=200.0)
@@ -126,7 +130,8 @@ class Simulator(Node):
         self._world.step(min(max(now - before, 0.0), LONGEST_STEP), now)
         for name, channel in self._channels.items():
             robot = self._world.robots[name]
-            if name not in settings.silent and rng.random() >= settings.pose_loss:
+            reports = name not in settings.silent and settings.drive != "odom"
+            if reports and rng.random() >= settings.pose_loss:
                 dx, dy = (
                     rng.uniform(-1, 1, 2) * settings.pose_noise / math.sqrt(2)
                     if settings.pose_noise

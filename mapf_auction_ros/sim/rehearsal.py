@@ -81,11 +81,11 @@ class Rehearsal:
                     self._send(partial(self._hear_pose, name, pose, self.clock))
         before = int(fleet.traffic.progress.reached.sum())
         self._deliver()
-        fleet.tick(self.clock)
-        self.moves += max(0, int(fleet.traffic.progress.reached.sum()) - before)
+        self.moves += int(fleet.traffic.progress.reached.sum()) - before
         # A round takes a step, so that the fleet moves on while it runs.
         if self._result:
             fleet.finish_round(self._result, self.clock)
+        fleet.tick(self.clock)
         round_ = fleet.start_round(self.clock)
         self._result = round_.run(self._round_clock) if round_ else None
         paths = take_paths(fleet) if self.world.drive == "stamps" else take_clearances(fleet)

@@ -13,7 +13,7 @@ from mapf_auction_ros.sim.robot import SimRobot
 
 ELBOW_ROOM = 0.1  # metres between a random spot's disc and the walls
 DRAWS = 2000
-DRIVES = ("cleared", "stamps", "cmd_vel")
+DRIVES = ("cleared", "stamps", "cmd_vel", "odom")  # with odom they move elsewhere, as in Gazebo
 
 
 class World:
@@ -53,6 +53,6 @@ class World:
                 robot.drive_clearance(duration, self.speed, self.turn_rate)
             elif self.drive == "stamps":
                 robot.obey_stamps(now)
-            else:
+            elif self.drive == "cmd_vel":
                 robot.obey_command(duration, now)
         self.referee.watch(list(self.robots), before, self.positions())
