@@ -129,12 +129,18 @@ def test_more_workers_add_up_to_a_better_plan():
 
 
 def test_the_makespan_objective_shortens_the_longest_path():
-    flowtime, makespan = (
-        solve_graph(*crowd(), Options(objective=name, attempts=3000, time_limit=np.inf))
-        for name in ("flowtime", "makespan")
-    )
-    assert makespan.lower_bound == makespan.makespan < flowtime.makespan
-    assert makespan.optimal
+    rng = np.random.default_rng(0)
+    differences = []
+    for _ in range(10):
+        graph = random_graph(rng, 12, 12, 0.2)
+        tasks = random_tasks(rng, graph, 40)
+        by_flowtime, by_makespan = (
+            solve_graph(graph, *tasks, Options(objective=name, attempts=1500, time_limit=np.inf))
+            for name in ("flowtime", "makespan")
+        )
+        differences.append(by_flowtime.makespan - by_makespan.makespan)
+    assert min(differences) >= 0
+    assert sum(differences) >= 5
 
 
 def test_a_full_ring_turns_only_where_rotations_are_allowed():

@@ -1,0 +1,118 @@
+"""Runs our solver and its peers on one instance, each as a process of its own."""
+
+import csv
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from mapf_auction_ros.maps.movingai import load_grid
+from mapf_auction_ros.planning.graph import Graph
+
+
+@dataclass(frozen=True)
+class Instance:
+    map: Path
+    scenario: Path
+    robots: int
+
+
+def public_instance(folder: Path, name: str, robots: int, scenario: int = 1) -> Instance:
+    return Instance(folder / f"{name}.map", folder / f"{name}-random-{scenario}.scen", robots)
+
+
+def generated_instance(map_file: Path, robots: int, folder: Path) -> Instance:
+    """Random starts and goals, for more robots than the public scenarios list."""
+    graph, rng = Graph(load_grid(map_file)), np.random.default_rng(0)
+    area = np.flatnonzero(graph.component == np.bincount(graph.component + 1)[1:].argmax())
+    starts, goals = (np.divmod(rng.permutation(area)[:robots], graph.width) for _ in range(2))
+    lines = [
+        "\t".join(map(str, (0, map_file.name, graph.width, graph.height, *task, 0)))
+        for task in zip(*starts[::-1], *goals[::-1])
+    ]
+    scenario = folder / f"{map_file.stem}-{robots}.scen"
+    scenario.write_text("\n".join(["version 1", *lines]) + "\n")
+    return Instance(map_file, scenario, robots)
+
+
+def use_one_core() -> None:
+    """Keep this process, and all that it starts, on one core."""
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
+
+
+def run_ours(instance: Instance, *flags: object, checker: Path | None = None) -> dict:
+    """The JSON of `mapf-auction plan`, with the whole process's `seconds` and peak `megabytes`."""
+    words = [
+        instance.map,
+        "--scen",
+        instance.scenario,
+        "--robots",
+        instance.robots,
+        "--json",
+        *flags,
+    ]
+    command = [sys.executable, "-m", "mapf_auction_ros", "plan", *map(str, words)]
+    with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
+        started = time.perf_counter()
+        process = subprocess.Popen(command, stdout=output, stderr=errors)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - started
+        process.returncode = os.waitstatus_to_exitcode(status)
+        output.seek(0)
+        errors.seek(0)
+        text = output.read()
+        if not text:
+            sys.exit(errors.read().decode())
+    plan = json.loads(text)
+    if checker and plan["solved"]:
+        check = [sys.executable, checker, instance.map, instance.scenario, str(instance.robots)]
+        subprocess.run(check, input=text, check=True, stdout=subprocess.DEVNULL)
+    del plan["paths"]
+    return plan | {"seconds": seconds, "megabytes": usage.ru_maxrss / 1024}
+
+
+def run_lacam(binary: Path, instance: Instance, *flags: object) -> tuple[int, float] | None:
+    """Flowtime and milliseconds of lacam0 or lacam3, if it solves the instance."""
+    with tempfile.TemporaryDirectory() as folder:
+        log = Path(folder, "log.txt")
+        words = ["-m", instance.map, "-i", instance.scenario, "-N", instance.robots, "-o", log]
+        _run_quietly(binary, *words, "--log_short", *flags)
+        lines = log.read_text().splitlines()
+    fields = dict(line.split("=", 1) for line in lines if "=" in line)
+    return (int(fields["soc"]), float(fields["comp_time"])) if fields["solved"] == "1" else None
+
+
+def run_lns2(binary: Path, instance: Instance, seconds: float) -> int | None:
+    """The flowtime of MAPF-LNS2, if it solves the instance."""
+    with tempfile.TemporaryDirectory() as folder:
+        words = ["-m", instance.map, "-a", instance.scenario, "-k", instance.robots, "-t", seconds]
+        paths = Path(folder, "paths.txt")  # written only on success
+        outputs = ["-o", Path(folder, "log"), "--outputPaths", paths]
+        _run_quietly(binary, *words, *outputs, "--maxIterations", 10**9)
+        if not paths.exists():
+            return None
+        (row,) = csv.DictReader(Path(folder, "log-LNS.csv").read_text().splitlines())
+    return int(row["solution cost"])
+
+
+def _run_quietly(binary: Path, *words: object) -> None:
+    subprocess.run([binary.resolve(), *map(str, words)], check=True, stdout=subprocess.DEVNULL)
+
+
+def print_row(*cells: object) -> None:
+    """A row of a Markdown table."""
+    texts = ("-" if c is None else f"{c:,}" if type(c) is int else str(c) for c in cells)
+    print("|", " | ".join(texts), "|", flush=True)
+
+
+def print_header(*names: str) -> None:
+    print()
+    print_row(*names)
+    print_row(*["---"] * len(names))
