@@ -69,13 +69,9 @@ def _straddles(a: Segment, b: Segment) -> bool:
 
 @inner
 def nearer_than(a: Segment, b: Segment, gap: float) -> bool:
-    boxes_meet = (
-        min(a[0], a[2]) - max(b[0], b[2]) < gap
-        and min(b[0], b[2]) - max(a[0], a[2]) < gap
-        and min(a[1], a[3]) - max(b[1], b[3]) < gap
-        and min(b[1], b[3]) - max(a[1], a[3]) < gap
-    )
-    return boxes_meet and (
+    apart_x = max(min(a[0], a[2]) - max(b[0], b[2]), min(b[0], b[2]) - max(a[0], a[2]))
+    apart_y = max(min(a[1], a[3]) - max(b[1], b[3]), min(b[1], b[3]) - max(a[1], a[3]))
+    return max(apart_x, apart_y) < gap and (
         point_distance(a[0], a[1], b) < gap
         or point_distance(a[2], a[3], b) < gap
         or point_distance(b[0], b[1], a) < gap

@@ -14,7 +14,7 @@ from mapf_auction_ros.fleet.geometry import joining, nearer_than
 from mapf_auction_ros.fleet.routes import Routes
 from mapf_auction_ros.planning.jit import kernel
 
-BUCKET = 2.0  # gaps
+BUCKET = 1.25  # gaps
 MOST_BUCKETS = 512  # along each axis
 
 
@@ -24,58 +24,84 @@ class Order(NamedTuple):
     awaited: NDArray  # rows that must have been reached
 
 
+class _Buckets(NamedTuple):
+    """A coarse grid with, in each square, the moves that come within half the gap of it."""
+
+    boxes: NDArray  # by move: the first and last square that it touches, in x and in y
+    start: NDArray  # by square: where its entries begin
+    stop: NDArray  # and where those of the moves so far end
+    rows: NDArray  # by entry
+
+
 def order_of(routes: Routes, reached: NDArray, gap: float) -> Order:
     """The order among the moves that are still to be finished."""
-    moves = routes.moves_after(reached)
+    moves, points = routes.moves_after(reached), routes.rows.points
+    span = np.zeros((len(points), 2), np.int64)
     if not len(moves):
-        return Order(moves, np.zeros((len(routes.robot), 2), np.int64), moves)
-    a, b = routes.rows.points[moves - 1], routes.rows.points[moves]
-    low, high = np.minimum(a, b), np.maximum(a, b)
-    corner = low.min(axis=0) - gap
-    size = max(BUCKET * gap, float((high.max(axis=0) - corner).max()) / MOST_BUCKETS)
-    # Grown by half the gap, the boxes of two moves that come near each other share a bucket.
-    boxes = (np.hstack([low - gap / 2 - corner, high + gap / 2 - corner]) / size).astype(np.int64)
-    capacity = int((boxes[:, 2:] - boxes[:, :2] + 1).prod(axis=1).sum())
-    return Order(moves, *_find_awaited(routes, moves, boxes, int(boxes.max()) + 1, capacity, gap))
+        return Order(moves, span, moves)
+    buckets = _buckets(points.take(moves - 1, axis=0), points.take(moves, axis=0), gap)
+    latest, room = np.zeros(len(reached), np.int64), 8 * len(moves) + len(reached)
+    while True:
+        order, room = Order(moves, span, np.empty(room, np.int64)), 4 * room
+        buckets.stop[:] = buckets.start
+        if (count := _find_awaited(points, routes.robot, order, buckets, latest, gap)) >= 0:
+            return order._replace(awaited=order.awaited[:count])
+
+
+def _buckets(a: NDArray, b: NDArray, gap: float) -> _Buckets:
+    low, high = np.minimum(a, b) - gap / 2, np.maximum(a, b) + gap / 2
+    corner = np.array([low[:, 0].min(), low[:, 1].min()])
+    low, high = low - corner, high - corner
+    size = max(BUCKET * gap, high.max() / MOST_BUCKETS)
+    boxes = (np.hstack([low, high]) / size).astype(np.int64)
+    sizes = np.zeros((boxes[:, 2].max() + 1, boxes[:, 3].max() + 1), np.int64)
+    _count_entries(boxes, sizes)
+    stop = sizes.cumsum().reshape(sizes.shape)
+    return _Buckets(boxes, stop - sizes, stop, np.empty(stop[-1, -1], np.int64))
+
+
+@kernel
+def _count_entries(boxes: NDArray, sizes: NDArray) -> None:
+    for n in range(len(boxes)):
+        for x in range(boxes[n, 0], boxes[n, 2] + 1):
+            for y in range(boxes[n, 1], boxes[n, 3] + 1):
+                sizes[x, y] += 1
 
 
 @kernel
 def _find_awaited(
-    routes: Routes, moves: NDArray, boxes: NDArray, side: int, capacity: int, gap: float
-) -> tuple[NDArray, NDArray]:
-    points = routes.rows.points
-    newest = np.full((side, side), -1, np.int64)
-    entries = np.empty((capacity, 2), np.int64)  # a linked list per bucket: row, older entry
-    latest = np.zeros(len(routes.first), np.int64)  # by robot; its earlier moves are implied
-    span = np.zeros((len(points), 2), np.int64)
-    awaited = np.empty(4 * len(moves) + len(latest), np.int64)
-    used = count = 0
+    points: NDArray, robots: NDArray, order: Order, buckets: _Buckets, latest: NDArray, gap: float
+) -> int:
+    """Fill `order`. Returns how much of `awaited` is used, or -1 if it is too short.
+
+    Of each other robot only the `latest` move in the way is kept; its earlier ones are implied.
+    """
+    moves, span, awaited = order
+    boxes, start, stop, rows = buckets
+    count = 0
     for n in range(len(moves)):
-        move, start = moves[n], count
-        segment = joining(points, move - 1, move)
         if count + len(latest) > len(awaited):
-            awaited = np.concatenate((awaited, awaited))
+            return -1
+        move = moves[n]
+        segment, span[move, 0] = joining(points, move - 1, move), count
         for x in range(boxes[n, 0], boxes[n, 2] + 1):
             for y in range(boxes[n, 1], boxes[n, 3] + 1):
-                entry = newest[x, y]
-                while entry >= 0:
-                    other, entry = entries[entry, 0], entries[entry, 1]
-                    robot = routes.robot[other]
-                    if robot == routes.robot[move] or other <= latest[robot]:
+                for entry in range(stop[x, y] - 1, start[x, y] - 1, -1):
+                    other = rows[entry]
+                    robot = robots[other]
+                    if robot == robots[move] or other <= latest[robot]:
                         continue
                     if nearer_than(segment, joining(points, other - 1, other), gap):
-                        if latest[robot] == 0:
-                            awaited[count] = robot
-                            count += 1
+                        awaited[count] = robot
+                        count += latest[robot] == 0
                         latest[robot] = other
-                entries[used, 0], entries[used, 1] = move, newest[x, y]
-                newest[x, y] = used
-                used += 1
-        for i in range(start, count):
+                rows[stop[x, y]] = move
+                stop[x, y] += 1
+        span[move, 1] = count
+        for i in range(span[move, 0], count):
             robot = awaited[i]
             awaited[i], latest[robot] = latest[robot], 0
-        span[move, 0], span[move, 1] = start, count
-    return span, awaited[:count]
+    return count
 
 
 @kernel

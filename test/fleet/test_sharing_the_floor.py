@@ -137,3 +137,11 @@ def test_a_crowd_crosses_a_hall(planning, auctioneer):
 def test_a_rolling_window_hands_a_puzzle_back_to_whole_paths():
     stage = Stage(JUNCTION, {"a": (0, 0), "b": (4, 0)}, planning="rolling", speed=3.0)
     stage.reach(stage.send("a", 6, 0))
+
+
+def test_a_robot_does_not_wait_at_its_goal_for_one_that_can_go_round():
+    stage = Stage(HALL, {"far": (0, 4), "near": (11, 7)}, speed=0.5)
+    far = stage.send("far", 13, 4)
+    stage.run(0.5)
+    stage.reach(stage.send("near", 11, 4.4), seconds=7)
+    stage.reach(far)
