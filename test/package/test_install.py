@@ -4,6 +4,7 @@ import configparser
 import os
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -58,9 +59,13 @@ def test_a_machine_that_lacks_something_gets_one_line(run_in_a_new_clone, variab
     assert cause in line
 
 
-def test_a_step_that_failed_is_run_again(run_in_a_new_clone):
-    # With no index to ask, pip fails as it does without a network.
+def test_a_step_that_failed_shows_why_and_is_run_again(run_in_a_new_clone, tmp_path):
+    python = tmp_path / "python"
+    python.write_text(
+        f'#!/bin/sh\n[ "$2" != venv ] || {{ echo disk full; exit 1; }}\nexec "{sys.executable}" "$@"'
+    )
+    python.chmod(0o755)
     for _ in range(2):
-        result = run_in_a_new_clone(PIP_NO_INDEX="1", PIP_CONFIG_FILE=os.devnull)
+        result = run_in_a_new_clone(PYTHON=python)
         assert (result.returncode, result.stdout) == (1, "")
-        assert "installing libraries" in result.stderr and "tries again" in result.stderr
+        assert "disk full" in result.stderr and "tries again" in result.stderr
