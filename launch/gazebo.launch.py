@@ -45,7 +45,8 @@ def start(context: LaunchContext) -> list[Action]:
             "Gazebo is not installed: sudo apt install ros-$ROS_DISTRO-ros-gz "
             "(sim.launch.py runs without it)"
         )
-    host = {"drive": "odom", "publish_clock": False}
+    # With the world's seed, the referee knows where the robots stand before it hears from them.
+    host = {"drive": "odom", "publish_clock": False, "seed": 0}
     host["map"] = arguments["map"] and existing_file("map", arguments["map"])
     if arguments["goals"]:
         host["goals"] = whole_number("goals", arguments["goals"], least=0)

@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from mapf_auction_ros.cli.map_options import add_radius_argument, read_map
-from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.cli.output_files import check_output
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.lattice import Lattice
 from mapf_auction_ros.maps.lattice_builder import build_lattice
+from mapf_auction_ros.maps.map_server import image_of
 
-PICTURE_SUFFIXES = (".png", ".svg", ".pdf")
 WORTH_A_WARNING = 1.0  # square metres
 
 
@@ -33,8 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     picture = arguments.output or (None if arguments.json else Path("lattice.png"))
-    if picture and picture.suffix.lower() not in PICTURE_SUFFIXES:
-        raise InputError(f"{picture}: the picture's name must end in .png, .svg or .pdf")
+    check_output(picture, "picture", [arguments.map, image_of(arguments.map)])
     obstacles = arguments.occupied_threshold, arguments.unknown_is_free, arguments.costmap
     floor = Floor(read_map(arguments.map), arguments.robot_radius, *obstacles)
     lattice = build_lattice(floor, arguments.margin, arguments.pitch, arguments.origin)

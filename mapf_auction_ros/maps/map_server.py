@@ -61,6 +61,11 @@ def load_map(path: str | os.PathLike[str]) -> OccupancyMap:
     return OccupancyMap(cells[::-1], resolution, origin)
 
 
+def image_of(path: str | os.PathLike[str]) -> Path:
+    """The image file that a map's YAML file names."""
+    return _Keys(Path(path)).image()
+
+
 def _meaning_of_greys(mode: str, negate: bool, free: float, occupied: float) -> NDArray[np.int8]:
     greys = np.arange(256)
     if mode == "raw":

@@ -17,6 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_COMMENT = re.compile(rb"(?<!\S)#[^\r\n]*")
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
@@ -42,6 +43,8 @@ def read_text(path: str | os.PathLike[str]) -> str:
 def decode(data: bytes, path: str | os.PathLike[str]) -> str:
     """As `read_text`, for bytes already read from `path`."""
     encoding = _encoding(data)
+    if encoding == "utf-8":
+        data = _COMMENT.sub(_readable_comment, data)
     try:
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
@@ -67,6 +70,11 @@ def quoted(value: object) -> str:
     """A value from a file, short and on one line, for a message."""
     text = str(value)
     return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def _readable_comment(comment: re.Match[bytes]) -> bytes:
+    """A comment in some legacy code page changes nothing, so it is no reason to refuse a file."""
+    return comment[0].decode("utf-8", "replace").encode()
 
 
 def _encoding(data: bytes) -> str:

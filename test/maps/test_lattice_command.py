@@ -70,14 +70,23 @@ def test_unserved_floor_is_marked_and_warned_of(command):
         ("gone.yaml", 2, "gone.yaml: no such file"),
         ("rooms.yaml --robot-radius nan", 2, "radius"),
         ("rooms.yaml --occupied-threshold 0", 2, "threshold"),
-        ("rooms.yaml --output a.doc", 2, ".png, .svg or .pdf"),
-        ("rooms.yaml --output gone/a.png", 2, "no such file"),
+        ("rooms.yaml --output a.doc", 2, ".png or .svg or .pdf"),
+        ("rooms.yaml --output gone/a.png", 2, "a folder that exists"),
     ],
 )
 def test_failure_is_one_line_and_a_status(command, words, status, message):
     found, _, err = command(words)
     assert (found, err.count("\n")) == (status, 1)
     assert message in err
+
+
+def test_the_picture_never_overwrites_the_maps_image(command, tmp_path):
+    (tmp_path / "rooms.pgm").rename("lattice.png")
+    yaml = tmp_path / "rooms.yaml"
+    yaml.write_text(yaml.read_text().replace("rooms.pgm", "lattice.png"))
+    status, _, err = command("rooms.yaml")
+    assert status == 2
+    assert "one of the input files" in err
 
 
 def test_a_turned_map_is_drawn_in_the_maps_frame():

@@ -46,6 +46,7 @@ def load(tmp_path):
         YAML.encode("utf-16-be"),
         YAML.replace(": ", ":\t"),
         "# café\n\n" + YAML.replace("\n", "  \n\n").rstrip(),
+        ("# café\n" + YAML).encode("cp1252"),
         "%YAML:1.0\n---\n" + YAML,
         YAML.replace("0.05", "5e-2"),
         YAML.replace("0.05", '".05"'),

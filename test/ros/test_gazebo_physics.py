@@ -1,7 +1,6 @@
 """The Gazebo world in a real physics engine, under the real planner and follower."""
 
 import math
-import time
 
 import numpy as np
 import pytest
@@ -18,7 +17,6 @@ from sdf_physics import Bridge, Physics
 
 # Two rooms with one door between them, which only one robot can pass at a time.
 ROOMS = room(6, 3.6, [(2.95, 0, 3.05, 1.4), (2.95, 2.2, 3.05, 3.6)], origin=(-4.0, 7.0, 0.6))
-SPEED_UP = 2  # of simulated time, at most
 
 
 def physics_of(grid, folder, robots, radius=0.22):
@@ -60,17 +58,11 @@ def test_four_robots_change_rooms_through_one_door_without_contact(ros, tmp_path
     ros.publisher(OccupancyGrid, "map", LATCHED).publish(map_to_message(ROOMS))
     paths = ros.record(Path, "robot0/cleared_path", LATCHED)
     ros.spin_until(lambda: ros.node.count_publishers("robot3/cmd_vel"), "the follower")
-    stepped = -math.inf
 
     def simulate_until(condition, what):
         def advance():
-            nonlocal stepped
-            if time.monotonic() - stepped >= bridge.period / SPEED_UP:
-                stepped = time.monotonic()
-                for _ in range(2 * len(physics.robots)):  # take every command that has arrived
-                    ros.executor.spin_once(0)
-                bridge.step()
-                assert not physics.contacts
+            bridge.step(ros.executor)
+            assert not physics.contacts
             return condition()
 
         ros.spin_until(advance, what, timeout=240)

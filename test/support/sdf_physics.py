@@ -3,20 +3,27 @@
 Every shape, mass, joint, friction, wheel size, frame and topic comes from those files.
 """
 
+import contextlib
 import math
+import sys
+import time
+from pathlib import Path
 from xml.etree import ElementTree
 from xml.etree.ElementTree import SubElement
 
 import mujoco
 import numpy as np
+import rclpy
 import yaml
 from geometry_msgs.msg import Twist
 from nav_msgs.msg import Odometry
+from rclpy.executors import ExternalShutdownException
 from rosgraph_msgs.msg import Clock
 
 from mapf_auction_ros.ros.convert import to_stamp
 
 SERVO_TIME = 0.02  # seconds in which a wheel's servo brings its robot to a new speed
+SPEED_UP = 2  # of simulated time, at most
 
 
 def numbers(parent, path, default=None):
@@ -123,7 +130,7 @@ class Bridge:
     """Connects the systems of a Physics to ROS, but only as bridge.yaml says."""
 
     def __init__(self, physics, folder, node):
-        self.physics = physics
+        self.physics, self._stepped = physics, -math.inf
         entries = yaml.safe_load((folder / "bridge.yaml").read_text())
 
         def ros_topic(gz_topic, kind, direction):
@@ -148,8 +155,13 @@ class Bridge:
                 10,
             )
 
-    def step(self):
-        """Advance by one period of the odometry, and publish it."""
+    def step(self, executor):
+        """When it is due, advance by one period of the odometry, and publish that."""
+        if time.monotonic() - self._stepped < self.period / SPEED_UP:
+            return
+        self._stepped = time.monotonic()
+        for _ in range(2 * len(self._odometry)):  # take every command that has arrived
+            executor.spin_once(0)
         self.physics.run(self.period)
         stamp = to_stamp(self.physics.data.time)
         self._clock.publish(Clock(clock=stamp))
@@ -160,3 +172,21 @@ class Bridge:
             q.w, q.x, q.y, q.z = body.xquat.tolist()
             message.header.stamp = stamp
             publisher.publish(message)
+
+
+def run_as_parameter_bridge():
+    """For a launch file: simulate the world that lies beside the bridge's `config_file`."""
+    rclpy.init(args=sys.argv)
+    node, executor = rclpy.create_node("ros_gz_bridge"), rclpy.get_global_executor()
+    folder = Path(node.declare_parameter("config_file", "").value).parent
+    bridge = Bridge(Physics(folder), folder, node)
+    executor.add_node(node)
+    with contextlib.suppress(KeyboardInterrupt, ExternalShutdownException, RuntimeError):
+        while rclpy.ok():
+            executor.spin_once(0.005)
+            bridge.step(executor)
+    print(f"{len(bridge.physics.contacts)} contacts in {bridge.physics.data.time:.0f} s of physics")
+
+
+if __name__ == "__main__":
+    run_as_parameter_bridge()
