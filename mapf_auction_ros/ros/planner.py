@@ -63,7 +63,6 @@ class Planner(Node):
             PoseStamped, "fleet/goal", lambda goal: self._on_goal("", goal), GOAL_DEPTH
         )
         self.create_service(SetBool, "fleet/pause", self._serve_pause)
-        self._wake = self.create_guard_condition(self._tick)
         # Steady timers: the node must answer and report while simulated time stands still.
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(TICK, self._tick, clock=steady)
@@ -155,7 +154,7 @@ class Planner(Node):
             self._channels[name].path.publish(path_message(frame, now, rows.tolist()))
         if round_ := fleet.start_round(now):
             self._round = self._worker.submit(round_.run, time.perf_counter)
-            self._round.add_done_callback(lambda _: self._wake.trigger())
+            self._round.add_done_callback(lambda _: self.executor.create_task(self._tick))
         if self._go_to:
             self._go_to.poll()
         while fleet.warnings:

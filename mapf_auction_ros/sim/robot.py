@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 SIDESTEP = 0.04  # metres that a robot covers without turning, as a controller's correction
+LOST = 0.25  # metres from a clearance at which a robot no longer drives it
 COMMAND_LIFETIME = 0.5  # seconds
 
 
@@ -30,7 +31,8 @@ class SimRobot:
             feet = [_foot(self.x, self.y, a, b) for a, b in pairwise(points)]
             nearest = min(range(len(feet)), key=lambda i: math.dist(feet[i], (self.x, self.y)))
             points = [feet[nearest], *points[nearest + 1 :]]
-        self._ahead = points
+        is_near = points and math.dist(points[0], (self.x, self.y)) < LOST
+        self._ahead = points if is_near else []
 
     def drive_clearance(self, duration: float, speed: float, turn_rate: float) -> None:
         """Turn, then drive straight. A call ends at a corner, so it moves along one line."""
