@@ -13,16 +13,15 @@ Box = tuple[int, int, int, int]  # left, bottom, right, top, in cells
 
 
 def wall_boxes(floor: Floor) -> list[Box]:
-    """Boxes that cover every obstacle cell beside the floor, and no free cell.
+    """Boxes that cover every occupied cell, fence the floor in, and cover no free cell.
 
-    They may overlap, and a solid obstacle may be left hollow: both save boxes.
+    They may overlap, which saves boxes.
     """
     rim = max(round(THICKNESS / floor.grid.resolution), 1)
     free = np.pad(~floor.blocked, rim)
-    wanted = ndimage.binary_dilation(free) & ~free
-    allowed = (
-        ndimage.maximum_filter(free, 2 * rim + 1) | np.pad(floor.grid.cells > 0, rim)
-    ) & ~free
+    occupied = np.pad(floor.blocked & (floor.grid.cells > 0), rim)
+    wanted = occupied | (ndimage.binary_dilation(free) & ~free)
+    allowed = occupied | (ndimage.maximum_filter(free, 2 * rim + 1) & ~free)
     by_column, by_row = index_walls(~allowed), index_walls(np.ascontiguousarray(~allowed.T))
     boxes = []
     for row, column in np.argwhere(wanted).tolist():

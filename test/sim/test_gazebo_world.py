@@ -30,13 +30,14 @@ def pose_of(element):
     return np.array(element.findtext("pose").split(), float)
 
 
-def test_boxes_cover_every_wall_face_and_no_floor():
+def test_boxes_cover_every_wall_and_no_floor():
     grid = cave(0)
     grid.cells[:100][grid.cells[:100] != 0] = -1
     free, covered = np.pad(grid.cells == 0, 3), np.zeros(np.add(grid.cells.shape, 6), bool)
     for left, bottom, right, top in np.add(wall_boxes(Floor(grid, 0.22)), 3):
         covered[bottom:top, left:right] = True
     assert not covered[free].any()
+    assert covered[np.pad(grid.cells == 100, 3)].all()
     assert covered[ndimage.binary_dilation(free) & ~free].all()
 
 
