@@ -75,6 +75,10 @@ class Coordinator:
                 self.by_name[name] = returning or self.robots[-1]
         self._regroup()
 
+    def forget_poses(self, now: float) -> None:
+        """Before the first map only: the poses so far were not in its frame."""
+        self.supervisor.start_again(now)
+
     def set_lattice(self, lattice: Lattice, now: float) -> None:
         """Work on a new map. Goals and clearances are in metres, so they carry over."""
         self._advance(now)

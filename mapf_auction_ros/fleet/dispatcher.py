@@ -91,7 +91,7 @@ class Dispatcher:
             self.traffic.adopt(revision.routes, revision.order, revision.dropped, revision.changed)
             self._note_routes(round_, revision)
         if isinstance(round_, RollingRound):
-            self.rolling.note_progress(round_.snapshot, now)
+            self.rolling.note_progress(round_.snapshot, round_.stranded, now)
         elif not isinstance(round_, RefreshRound):
             self._note_failures(round_, result.failures, now)
         return revision

@@ -68,12 +68,13 @@ class GoalDesk:
         if self.footprints is None or (robot and robot.seen is None):
             return True
         lattice, tolerance = self.footprints.lattice, self.traffic.settings.goal_tolerance
-        components: list[int | None] = [None]
         if robot and robot.seen:
-            lanes = self.footprints.approaches((robot.seen.x, robot.seen.y))
-            components = [
-                *dict.fromkeys(int(lattice.graph.component[a.vertex]) for a in lanes)
-            ] or [None]
+            places = [(robot.seen.x, robot.seen.y)]
+        else:  # any robot will do, and one not yet on a route may turn out to be anywhere
+            ends = self.traffic.routes.ends
+            places = ends.tolist() if np.isfinite(ends).all() else []
+        lanes = [a.vertex for place in places for a in self.footprints.approaches(place)]
+        components = np.unique(lattice.graph.component[lanes]).tolist() or [None]
         spots = []
         for component in components:
             try:

@@ -13,6 +13,7 @@ CROWD = 50  # robots
 CROWDED_SHARE = 0.08  # of the vertices
 SHORTEST_PERIOD = 0.2  # seconds between rounds
 PATIENCE = 100  # steps without leaving its neighbourhood, after which a robot needs a whole path
+STRANDED_PATIENCE = 10  # the same, if no window can help it
 NEIGHBOURHOOD = 4  # spacings
 
 
@@ -25,6 +26,7 @@ class RollingPolicy:
         self._made_for: tuple[Lattice, str] | None = None
         self._last_round = self._suspended_until = -math.inf
         self._lingering: dict[str, tuple[Point, Point, float]] = {}  # goal, where, since
+        self._stranded: dict[str, float] = {}  # since
 
     def is_on(self, settings: FleetSettings, lattice: Lattice, now: float) -> bool:
         if settings.planning == "whole" or now < self._suspended_until:
@@ -50,9 +52,9 @@ class RollingPolicy:
             )
         return self._planner
 
-    def note_progress(self, snapshot: Snapshot, now: float) -> None:
+    def note_progress(self, snapshot: Snapshot, stranded: set[int], now: float) -> None:
         spacing = snapshot.footprints.lattice.spacing
-        patience = PATIENCE * spacing / snapshot.settings.speed
+        step = spacing / snapshot.settings.speed
         lingering = {}
         for robot in self.robots:
             if (
@@ -70,9 +72,16 @@ class RollingPolicy:
                     record = goal, here, now
                 lingering[robot.name] = record
         self._lingering = lingering
-        if any(now - since > patience for _, _, since in lingering.values()):
-            self._suspended_until, self._lingering = now + patience, {}
+        names = (snapshot.names[robot] for robot in stranded)
+        self._stranded = {name: self._stranded.get(name, now) for name in names}
+        has_lingered = any(now - since > PATIENCE * step for _, _, since in lingering.values())
+        if (
+            has_lingered
+            or now - min(self._stranded.values(), default=now) > STRANDED_PATIENCE * step
+        ):
+            self.reset_clock()
+            self._suspended_until = now + PATIENCE * step
 
     def reset_clock(self) -> None:
         self._last_round = self._suspended_until = -math.inf
-        self._lingering = {}
+        self._lingering, self._stranded = {}, {}

@@ -21,6 +21,7 @@ class RollingRound:
             and not snapshot.is_at_goal(robot, snapshot.cut_points[robot])
         ]
         self.abandoned = False
+        self.stranded: set[int] = set()  # cut off from their goals by robots that stand still
 
     def run(self, clock: Callable[[], float]) -> Result:
         snapshot, robots = self.snapshot, self.bidders
@@ -33,6 +34,8 @@ class RollingRound:
             return Result(None, {})
         starts = np.array([draft.starts[robot] for robot in robots])
         docks = [draft.choose_dock(robot, snapshot.goals[robot], shared=True) for robot in robots]
+        self.stranded = {robot for robot, dock in zip(robots, docks) if dock is None}
+        self.stranded -= snapshot.queued
         goals = np.array([self._aim(draft, robot, dock) for robot, dock in zip(robots, docks)])
         blocked = fixture_vertices(draft, set(starts.tolist()))
         window = self.planner.plan(

@@ -59,6 +59,14 @@ class Supervisor:
         robot.may_be_driving = self.traffic.is_cleared_to_move(robot.index)
         self._enter(robot, Condition.LEAVING, now)
 
+    def start_again(self, now: float) -> None:
+        self.started = False
+        self.traffic.progress.stray[:] = math.nan
+        for robot in self.robots:
+            if robot.condition is not Condition.LEAVING:
+                robot.seen = None
+                self._enter(robot, Condition.UNSEEN, now)
+
     def readmit(self, robot: Robot, now: float) -> None:
         robot.cause = "it has rejoined"
         self._enter(robot, Condition.STOPPING if robot.seen else Condition.UNSEEN, now)

@@ -2,11 +2,9 @@
 
 import math
 
-import numpy as np
-
 from mapf_auction_ros.fleet.footprints import Footprints
 from mapf_auction_ros.fleet.goal_desk import GoalDesk
-from mapf_auction_ros.fleet.robot import Condition, Goal, Robot
+from mapf_auction_ros.fleet.robot import Condition, Robot
 from mapf_auction_ros.planning.graph import Graph
 
 TASKS_PER_CALL = 10  # keeps a burst of tasks from delaying clearances
@@ -32,13 +30,27 @@ def auction_tasks(desk: GoalDesk) -> None:
         return
     blocked = desk.footprints.covered(desk.traffic.obstacles()[0].tolist())
     graph, awarded = desk.footprints.lattice.graph.without(list(blocked)), 0
+    offers = {robot: _offer(desk, desk.footprints, graph, robot) for robot in free}
+    parts = {graph.component[vertex] for offer in offers.values() for vertex in offer}
     for task in list(desk.tasks):
-        if not free or awarded == TASKS_PER_CALL:
+        if not offers or awarded == TASKS_PER_CALL:
             break
-        bids = _bids(desk, desk.footprints, graph, task, free)
-        if np.isfinite(bids).any():
+        docks = desk.footprints.approaches(task.point) if task.point else []
+        nearest = {graph.component[dock.vertex]: dock.vertex for dock in reversed(docks)}
+        steps = [graph.distances(vertex) for part, vertex in nearest.items() if part in parts]
+        # All robots drive at one speed, so the fewest steps is the earliest arrival.
+        bids = [
+            (before + table[vertex], robot.index)
+            for table in steps
+            for robot, offer in offers.items()
+            for vertex, before in offer.items()
+            if table[vertex] >= 0
+        ]
+        if bids:
+            winner = desk.robots[min(bids)[1]]
+            del offers[winner]
             desk.tasks.remove(task)
-            desk.give(free.pop(int(np.argmin(bids))), task)
+            desk.give(winner, task)
             awarded += 1
 
 
@@ -51,23 +63,15 @@ def _has_dropped_out(desk: GoalDesk, robot: Robot) -> bool:
     return not (is_cleared_to_end and desk.ends_at_goal(robot))
 
 
-def _bids(
-    desk: GoalDesk, footprints: Footprints, graph: Graph, task: Goal, robots: list[Robot]
-) -> list[float]:
-    """Seconds to the task along the lanes, from the end of each clearance; infinite if cut off."""
-    traffic, lattice = desk.traffic, footprints.lattice
-    docks = footprints.approaches(task.point) if task.point else []
-    nearest = {graph.component[dock.vertex]: dock for dock in reversed(docks)}
-    steps = {part: graph.distances(dock.vertex) for part, dock in nearest.items() if part >= 0}
-    bids = []
-    for robot in robots:
-        route, index = traffic.routes.route(robot.index), robot.index
-        held = route.points[traffic.progress.reached[index] : traffic.progress.cleared[index] + 1]
-        ways = [
-            entry.length + steps[part][entry.vertex] * lattice.spacing + nearest[part].length
-            for entry in footprints.approaches(held[-1])
-            if (part := graph.component[entry.vertex]) in steps
-        ]
-        metres = np.hypot(*np.diff(held, axis=0).T).sum() + min(ways, default=math.inf)
-        bids.append(metres / traffic.settings.speed)
-    return bids
+def _offer(desk: GoalDesk, footprints: Footprints, graph: Graph, robot: Robot) -> dict[int, float]:
+    """Where a robot can join the lanes after its clearance, and the steps to each vertex."""
+    progress, index = desk.traffic.progress, robot.index
+    held = desk.traffic.routes.route(index).points[
+        progress.reached[index] : progress.cleared[index] + 1
+    ]
+    cleared = sum(map(math.dist, held[:-1], held[1:]))
+    return {
+        entry.vertex: (cleared + entry.length) / footprints.lattice.spacing
+        for entry in footprints.approaches(held[-1])
+        if graph.component[entry.vertex] >= 0
+    }

@@ -21,7 +21,10 @@ from mapf_auction_ros.ros.planner_settings import PlannerSettings
 
 
 class MapInput:
-    def __init__(self, node: Node, settings: PlannerSettings, fleet: FleetSettings) -> None:
+    def __init__(
+        self, node: Node, settings: PlannerSettings, fleet: FleetSettings, default_frame: str
+    ) -> None:
+        self._default_frame = default_frame
         self.frame = ""  # of the first good map
         self.refusal = ""
         self._log, self._settings, self._fleet = node.get_logger(), settings, fleet
@@ -47,7 +50,7 @@ class MapInput:
         except InputError as error:
             self._refuse(error)
             return
-        self.frame, self.refusal = self.frame or frame, ""
+        self.frame, self.refusal = self.frame or frame or self._default_frame, ""
         if self._latest is None or not grid.same_as(self._latest):
             self._latest = grid
             self._maps.put(grid)

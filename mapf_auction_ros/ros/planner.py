@@ -20,6 +20,7 @@ from mapf_auction_ros.fleet.status import fleet_status
 from mapf_auction_ros.fleet.warmup import compile_all_kernels
 from mapf_auction_ros.ros import interfaces
 from mapf_auction_ros.ros.convert import now_of, path_message
+from mapf_auction_ros.ros.goal_input import GoalInput
 from mapf_auction_ros.ros.map_input import MapInput
 from mapf_auction_ros.ros.parameters import declare
 from mapf_auction_ros.ros.planner_settings import PlannerSettings
@@ -42,9 +43,9 @@ class Planner(Node):
         self.get_logger().info("loading kernels; after an install they are compiled first")
         compile_all_kernels()
         self._fleet = Coordinator(fleet_settings, self._poses.settings.pose_source == "amcl_pose")
-        self._maps = MapInput(self, self._settings, fleet_settings)
+        self._maps = MapInput(self, self._settings, fleet_settings, self._poses.map_frame)
         self._channels: dict[str, RobotChannel] = {}
-        self._early_goals: list[tuple[str, PoseStamped]] = []
+        self._goals = GoalInput(self._fleet, self._poses)
         self._state = self._open_state_file()
         self._on_settings(self._settings)
         self._reports = Reports(self, self._fleet)
@@ -60,7 +61,7 @@ class Planner(Node):
         self._worker = ThreadPoolExecutor(1)
         self._round: Future[Result] | None = None
         self.create_subscription(
-            PoseStamped, "fleet/goal", lambda goal: self._on_goal("", goal), GOAL_DEPTH
+            PoseStamped, "fleet/goal", lambda goal: self._goals.take("", goal), GOAL_DEPTH
         )
         self.create_service(SetBool, "fleet/pause", self._serve_pause)
         # Steady timers: the node must answer and report while simulated time stands still.
@@ -97,7 +98,9 @@ class Planner(Node):
             if name not in listed:
                 self._poses.add(name)
             if name not in self._channels:
-                self._channels[name] = RobotChannel(self, name, self._on_goal, self._cancel)
+                self._channels[name] = RobotChannel(
+                    self, name, self._goals.take, self._goals.cancel
+                )
         if self._state:
             self._state.hand_out()
 
@@ -110,25 +113,6 @@ class Planner(Node):
     def _on_bad_pose(self, name: str, reason: str) -> None:
         self._fleet.by_name[name].pose_refusal = reason
         self.get_logger().warning(f"pose of {name} refused: {reason}", throttle_duration_sec=5.0)
-
-    def _on_goal(self, name: str, message: PoseStamped) -> None:
-        try:
-            self._fleet.set_goal(name, *self._poses.to_map(message, name or None))
-        except InputError as error:
-            if self._fleet.lattice is None and len(self._early_goals) < GOAL_DEPTH:
-                self._early_goals.append((name, message))  # its frame may turn out to be the map's
-            else:
-                self._fleet.desk.note_refusal(self._fleet.by_name.get(name), str(error))
-        else:
-            if name:
-                self._early_goals = [early for early in self._early_goals if early[0] != name]
-
-    def _cancel(self, name: str) -> bool:
-        robot = self._fleet.by_name.get(name)
-        if not robot or not robot.goal:
-            return False
-        self._fleet.withdraw(robot.goal)
-        return True
 
     def _serve_pause(
         self, request: SetBool.Request, response: SetBool.Response
@@ -163,11 +147,15 @@ class Planner(Node):
 
     def _take_maps(self, now: float) -> None:
         for lattice in self._maps.take_lattices():
-            self._poses.map_frame = self._maps.frame or self._poses.map_frame
+            frame_changed = self._maps.frame != self._poses.map_frame
+            if frame_changed:
+                self._poses.map_frame = self._maps.frame
+                self._fleet.forget_poses(now)
+                for name in self._fleet.by_name:  # a latched pose has to be asked for again
+                    self._poses.remove(name)
+                    self._poses.add(name)
             self._fleet.set_lattice(lattice, now)
-            early_goals, self._early_goals = self._early_goals, []
-            for name, message in early_goals:
-                self._on_goal(name, message)
+            self._goals.read_again(frame_changed)
 
     def _finish_round(self, now: float) -> None:
         if not self._round or not self._round.done():

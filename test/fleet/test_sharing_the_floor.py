@@ -136,7 +136,7 @@ def test_a_crowd_crosses_a_hall(planning, auctioneer):
 
 def test_a_rolling_window_hands_a_puzzle_back_to_whole_paths():
     stage = Stage(JUNCTION, {"a": (0, 0), "b": (4, 0)}, planning="rolling", speed=3.0)
-    stage.reach(stage.send("a", 6, 0))
+    stage.reach(stage.send("a", 6, 0), seconds=10)
 
 
 def test_a_robot_does_not_wait_at_its_goal_for_one_that_can_go_round():

@@ -71,3 +71,8 @@ def test_a_task_that_no_free_robot_can_reach_does_not_block_the_queue():
     stage.reach(near)
     assert far.outcome is None
     stage.reach(far)
+
+
+def test_a_task_that_no_robot_could_ever_reach_is_refused():
+    task = Stage("....#....", {"left": (0, 0)}).send("", 7, 0)
+    assert task.outcome is Outcome.REFUSED and "sealed" in task.reason

@@ -140,3 +140,15 @@ def test_a_bad_parameter_ends_the_node_with_one_line(ros, parameter, cause):
     planner = ros.start("planner", **parameter)
     assert planner.wait() == 2
     assert cause in planner.output and len(planner.output.splitlines()) == 1
+
+
+def test_what_came_before_the_map_is_not_taken_to_be_in_its_frame(ros):
+    fleet = LiveFleet(ros, {"a": (0, 0)})
+    fleet.send("a", 5, 5)
+    fleet.diagnoses.says("planner: a", "settling")
+    fleet.publish_map(map_to_message(grid_of(HALL), "floor2"))
+    status = fleet.diagnoses.says("planner: a", "pose was refused").message
+    assert status.startswith("unseen") and "goal was refused" in status
+    fleet.frame = "floor2"
+    fleet.diagnoses.says("planner: a", "idle")
+    assert fleet.is_at("a", 0, 0)
