@@ -119,7 +119,7 @@ def _parse(text: str) -> dict[str, Any]:
         raise ValueError("it lacks paused or goals")
     for number, entry in enumerate(state["goals"], 1):
         for key, kinds in _FIELDS.items():
-            value = entry.get(key, ...) if isinstance(entry, dict) else ...
+            value: Any = entry.get(key, ...) if isinstance(entry, dict) else ...
             if type(value) not in kinds or (float in kinds and not math.isfinite(value or 0)):
                 raise ValueError(f"goal {number} has no valid {key}")
     return state

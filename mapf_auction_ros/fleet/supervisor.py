@@ -206,7 +206,8 @@ class Supervisor:
         offsets = np.nan_to_num(np.hypot(*(lattice.points - (seen.x, seen.y)).T), nan=math.inf)
         places = [(seen.x, seen.y, OFF_LATTICE)]
         if offsets.min() <= settings.reach:
-            places.insert(0, (*lattice.points[offsets.argmin()], int(offsets.argmin())))
+            nearest = int(offsets.argmin())
+            places.insert(0, (lattice.points[nearest, 0], lattice.points[nearest, 1], nearest))
         segments, owners = traffic.held()
         for x, y, vertex in places:
             near = within(segments, np.array([[x, y, x, y]]), settings.gaps.least)

@@ -25,7 +25,8 @@ class BatchServer:
     def __init__(self, node: Node, fleet: Coordinator, poses: PoseSources) -> None:
         self._fleet, self._poses = fleet, poses
         self._worker = ThreadPoolExecutor(1)
-        service = node.create_service(PlanBatch, "fleet/plan_batch", self._read)
+        read: Any = self._read
+        service: Any = node.create_service(PlanBatch, "fleet/plan_batch", read)
         self._send = service.send_response
         service.send_response = partial(self._worker.submit, self._answer)
 

@@ -138,12 +138,16 @@ class Planner(Node):
             self._channels[name].path.publish(path_message(frame, now, rows.tolist()))
         if round_ := fleet.start_round(now):
             self._round = self._worker.submit(round_.run, time.perf_counter)
-            self._round.add_done_callback(lambda _: self.executor.create_task(self._tick))
+            self._round.add_done_callback(self._tick_soon)
         if self._go_to:
             self._go_to.poll()
         while fleet.warnings:
             self.get_logger().warning(fleet.warnings.popleft())
         self._reports.paint(frame, self._settings.time_height, now)
+
+    def _tick_soon(self, _: object) -> None:
+        if self.executor:
+            self.executor.create_task(self._tick)
 
     def _take_maps(self, now: float) -> None:
         for lattice in self._maps.take_lattices():

@@ -4,7 +4,7 @@ import signal
 import sys
 import threading
 import traceback
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 
 import rclpy
 from rclpy.executors import Executor, SingleThreadedExecutor
@@ -23,7 +23,7 @@ def make_executor() -> Executor:
     return EventsExecutor()
 
 
-def run_node(create_node: Callable[[], Node], argv: Sequence[str] | None = None) -> int:
+def run_node(create_node: Callable[[], Node], argv: list[str] | None = None) -> int:
     """Spin the node and return the exit status. Its `close()`, if any, may still publish."""
     interrupted = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):

@@ -28,7 +28,7 @@ LONGEST_FAULT = 15.0
 LONGEST_DELAY = 0.2
 REACTION = 1.2  # seconds within which a stray is heard of and others have stopped
 
-Undo = Callable[[], object] | None
+Event = Callable[[str], bool | None]  # takes a robot, and returns False if it cannot happen now
 
 
 def run_episode(
@@ -53,11 +53,11 @@ class Chaos:
         self.events = Counter[str]()
         self.goals_reached = 0
         self._state = StateFile(state_path, rehearsal.fleet)
-        self._undo: list[tuple[float, Undo]] = []
+        self._undo: list[tuple[float, Callable[[], object]]] = []
         self._busy: set[str] = set()  # robots with a fault in progress
         self._open: list[Goal] = []
         self._fleet_size, self._joined, self._calm_until = len(self.world.robots), 0, 0.0
-        self._robot_faults = [
+        self._robot_faults: list[Event] = [
             self._stall,
             self._slow,
             self._silence,
@@ -66,14 +66,14 @@ class Chaos:
             self._crowd,
             self._pin,
         ]
-        self._requests = [
+        self._requests: list[Event] = [
             self._replace_goal,
             self._share_goal,
             self._cancel,
             self._impossible_goal,
             self._task,
         ]
-        self._fleet_faults = [
+        self._fleet_faults: list[Event] = [
             self._pause,
             self._swap_robot,
             self._restart,
@@ -85,8 +85,7 @@ class Chaos:
         rehearsal = self.rehearsal
         for entry in [entry for entry in self._undo if entry[0] <= rehearsal.now]:
             self._undo.remove(entry)
-            if entry[1]:
-                entry[1]()
+            entry[1]()
         if self.rng.random() < EVENTS_PER_SECOND * rehearsal.duration:
             self._happen()
         for name, robot in rehearsal.fleet.by_name.items():
@@ -101,8 +100,7 @@ class Chaos:
         """End all faults. Returns whether every open goal is then reached in time."""
         self.rehearsal.run(max(0.0, self._calm_until - self.rehearsal.now))
         while self._undo:
-            if undo := self._undo.pop(0)[1]:
-                undo()
+            self._undo.pop(0)[1]()
         fleet = self.rehearsal.fleet
 
         def is_done() -> bool:
@@ -222,12 +220,8 @@ class Chaos:
         self._send(name, self._random_spot())
 
     def _share_goal(self, name: str) -> None:
-        self._send(
-            name,
-            self._open[self.rng.integers(len(self._open))].point or self._random_spot()
-            if self._open
-            else self._random_spot(),
-        )
+        places = [goal.point for goal in self._open if goal.point] or [self._random_spot()]
+        self._send(name, places[self.rng.integers(len(places))])
 
     def _cancel(self, name: str) -> None:
         if goal := self.rehearsal.fleet.by_name[name].goal:
