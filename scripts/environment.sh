@@ -167,6 +167,6 @@ enter_environment() {
   source_package
   mapfile -t kernel_sources < <(grep -rl --include="*.py" planning.jit "$root/mapf_auction_ros")
   step kernels "$(digest "${kernel_sources[@]}")" \
-    "compiling the planning kernels (up to two minutes)" compile_kernels
+    "compiling the planning kernels (a minute or two)" compile_kernels
   exec 9<&-
 }

@@ -61,9 +61,8 @@ def test_a_machine_that_lacks_something_gets_one_line(run_in_a_new_clone, variab
 
 def test_a_step_that_failed_shows_why_and_is_run_again(run_in_a_new_clone, tmp_path):
     python = tmp_path / "python"
-    python.write_text(
-        f'#!/bin/sh\n[ "$2" != venv ] || {{ echo disk full; exit 1; }}\nexec "{sys.executable}" "$@"'
-    )
+    failure = '[ "$2" != venv ] || { echo disk full; exit 1; }'
+    python.write_text(f'#!/bin/sh\n{failure}\nexec "{sys.executable}" "$@"\n')
     python.chmod(0o755)
     for _ in range(2):
         result = run_in_a_new_clone(PYTHON=python)
