@@ -84,6 +84,7 @@ class GoalDesk:
                 goal.reason = str(error)
         goal.point = min(spots, key=lambda spot: math.dist(spot, goal.asked), default=None)
         if goal.point:
+            self.changes += not goal.accepted
             goal.accepted, goal.reason = True, ""
         elif not goal.accepted:
             self.refuse(goal, robot, goal.reason)

@@ -21,7 +21,7 @@ class RollingRound:
             and not snapshot.is_at_goal(robot, snapshot.cut_points[robot])
         ]
         self.abandoned = False
-        self.stranded: set[int] = set()  # cut off from their goals by robots that stand still
+        self.stranded = set(self.bidders)  # those that the round could not send toward their goals
 
     def run(self, clock: Callable[[], float]) -> Result:
         snapshot, robots = self.snapshot, self.bidders
@@ -34,8 +34,6 @@ class RollingRound:
             return Result(None, {})
         starts = np.array([draft.starts[robot] for robot in robots])
         docks = [draft.choose_dock(robot, snapshot.goals[robot], shared=True) for robot in robots]
-        self.stranded = {robot for robot, dock in zip(robots, docks) if dock is None}
-        self.stranded -= snapshot.queued
         goals = np.array([self._aim(draft, robot, dock) for robot, dock in zip(robots, docks)])
         blocked = fixture_vertices(draft, set(starts.tolist()))
         window = self.planner.plan(
@@ -44,6 +42,7 @@ class RollingRound:
         paths = _until_arrival(window, np.array([-1 if dock is None else dock for dock in docks]))
         revision = draft.finish(dict(zip(robots, paths)))
         if revision:
+            self.stranded -= {*draft.docks, *snapshot.queued}
             revision.stage, ends = "rolling", revision.routes.ends
             for robot, path, goal in zip(robots, paths, goals):
                 if not snapshot.is_at_goal(robot, ends[robot]):

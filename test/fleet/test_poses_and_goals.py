@@ -109,8 +109,11 @@ def test_stamps_allow_for_speed_and_turning():
     assert (turns <= seconds + 1e-9).all() and (turns[metres > 0] == 0).all()
 
 
-def test_paths_never_jump_while_goals_keep_changing():
-    stage = Stage(HALL, {f"r{i}": (2 * i, i) for i in range(7)}, "stamps", speed=2.0)
+@pytest.mark.parametrize("planning", ["whole", "rolling"])
+def test_paths_never_jump_while_goals_keep_changing(planning):
+    stage = Stage(
+        HALL, {f"r{i}": (2 * i, i) for i in range(7)}, "stamps", speed=2.0, planning=planning
+    )
     rng = np.random.default_rng(1)
     for _ in range(600):
         if rng.random() < 0.2:

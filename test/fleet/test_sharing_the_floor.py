@@ -3,7 +3,7 @@ import itertools
 import pytest
 from stage import HALL, Stage
 
-from mapf_auction_ros.fleet.outputs import clearance
+from mapf_auction_ros.fleet.outputs import clearance, timed_path
 from mapf_auction_ros.fleet.robot import Outcome
 
 JUNCTION = """
@@ -145,3 +145,16 @@ def test_a_robot_does_not_wait_at_its_goal_for_one_that_can_go_round():
     stage.run(0.5)
     stage.reach(stage.send("near", 11, 4.4), seconds=7)
     stage.reach(far)
+
+
+def test_in_a_rolling_window_the_path_still_leads_all_the_way():
+    stage = Stage(HALL, {"a": (0, 0)}, planning="rolling")
+    goal = stage.send("a", 12.7, 8, yaw=1.0)
+    stage.run(0.2)
+    robot = stage.fleet.by_name["a"]
+    rows = timed_path(stage.fleet, robot)
+    assert not stage.fleet.desk.ends_at_goal(robot)
+    assert rows[-1, :3] == pytest.approx((*goal.point, 1.0))
+    assert stage.status("a").arrival == pytest.approx(rows[-1, 3])
+    stage.reach(goal)
+    assert stage.clock == pytest.approx(rows[-1, 3], abs=1.5)
