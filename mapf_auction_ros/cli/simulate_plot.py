@@ -43,7 +43,7 @@ def _draw_congestion(axes: Axes, free: NDArray, run: Run) -> None:
     title = "Congestion"
     if max(free.shape) <= MAX_ARROWS:
         _draw_flow(axes, free, run.paths[:, -FLOW_STEPS - 1 :])
-        title += f", and the net flow of the last {min(FLOW_STEPS, run.steps)} steps"
+        title += f"; arrows: the last {min(FLOW_STEPS, run.steps)} steps' flow"
     axes.set_title(title, loc="left")
 
 
@@ -57,7 +57,7 @@ def _draw_flow(axes: Axes, free: NDArray, paths: NDArray) -> None:
     if len(shown):
         rows, columns = np.divmod(shown, free.shape[1])
         arrows = np.array([across[shown], down[shown]]) / np.sqrt(strength[shown] * strength.max())
-        style = {"angles": "xy", "units": "xy", "scale_units": "xy", "pivot": "middle"}
+        style: dict = {"angles": "xy", "units": "xy", "scale_units": "xy", "pivot": "mid"}
         axes.quiver(columns, rows, *arrows, scale=0.95, width=0.09, color=INK, alpha=0.7, **style)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.planning.guides import UNKNOWN, Guides, reroute, survey, trace
+from mapf_auction_ros.planning.guides import UNKNOWN, Guides, measure, reroute, survey, trace
 from mapf_auction_ros.planning.roads import Roads
 
 MAX_TABLE_ENTRIES = 2**29  # robots times vertices: 2 GiB
@@ -28,11 +28,10 @@ class Guidance:
         identities: NDArray,
         starts: NDArray,
         goals: NDArray,
-        settled: NDArray,
         may_add: Callable[[], bool],
         may_renew: Callable[[], bool],
     ) -> Guides:
-        """Route the robots that have no route, then renew the oldest routes but the `settled`.
+        """Route the robots that have no route, then renew the oldest routes.
 
         A robot for which there is no time yet is given its start as its goal.
         """
@@ -42,7 +41,7 @@ class Guidance:
         survey(self._roads, guides)
         oldest = np.argsort(self._renewed[identities], kind="stable")
         lost = oldest[moves[oldest] < 0]
-        routed = oldest[(moves[oldest] > 0) & ~settled[oldest]]
+        routed = oldest[moves[oldest] > 0]
         left = self._reroute(guides, lost, FIRST_BATCH, may_add)
         if len(left):
             guides.goals[left] = starts[left]
@@ -53,14 +52,17 @@ class Guidance:
         self._goals[identities] = guides.goals
         return guides
 
-    def route(self, vertex: int, goal: int) -> NDArray[np.int32] | None:
-        """The route in the newest table that leads from the vertex to the goal, if any does."""
+    def route(self, vertex: int, goal: int) -> NDArray[np.int32]:
+        """The route in the newest table that leads from the vertex to the goal, or a new one."""
         owners = np.flatnonzero(self._goals == goal)
         owners = owners[self._tables[owners, vertex] < UNKNOWN]
-        if not len(owners):
-            return None
-        newest = owners[self._renewed[owners].argmax()]
-        return trace(self._roads.neighbours, self._tables[newest], vertex)
+        if len(owners):
+            table = self._tables[owners[self._renewed[owners].argmax()]]
+        else:
+            table = np.empty(self._vertices, np.int32)
+            unblocked = self._roads._replace(open=self._roads.neighbours)
+            measure(unblocked, np.int32(vertex), np.int32(goal), table)
+        return trace(self._roads.neighbours, table, vertex)
 
     def _reroute(
         self, guides: Guides, robots: NDArray, work: int, may_go_on: Callable[[], bool]

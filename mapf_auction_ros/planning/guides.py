@@ -13,6 +13,7 @@ from mapf_auction_ros.planning.roads import FADE, STEP, Roads, set_tolls
 
 UNKNOWN = 2**31 - 4
 DETOUR = 24 * STEP  # a table reaches this far behind its robot, and a quarter of its route more
+LOOKAHEAD = 24  # moves; a blockage further on may well be gone in time
 BUCKETS = 256  # of one STEP each; together more than the dearest move
 
 
@@ -40,15 +41,11 @@ def survey(roads: Roads, guides: Guides) -> None:
 @kernel
 def reroute(roads: Roads, guides: Guides, robots: NDArray) -> None:
     """Give each robot in turn its best answer to the routes of all the others."""
-    heads = np.empty(BUCKETS, np.int32)
-    queued = np.empty((4 * len(roads.toll) + 1, 2), np.int32)
     for robot in robots:
         if guides.moves[robot] >= 0:
             _add_route(roads, guides, robot, -1.0, True)
         table = guides.tables[guides.identities[robot]]
-        table.fill(UNKNOWN)
-        heads.fill(-1)
-        _measure(roads, guides.starts[robot], guides.goals[robot], table, heads, queued)
+        measure(roads, guides.starts[robot], guides.goals[robot], table)
         _add_route(roads, guides, robot, 1.0, True)
 
 
@@ -67,13 +64,15 @@ def trace(neighbours: NDArray, table: NDArray, vertex: int) -> NDArray:
 @inner
 def _is_passable(roads: Roads, guides: Guides, robot: int) -> bool:
     table, vertex = guides.tables[guides.identities[robot]], guides.starts[robot]
-    while 0 < table[vertex] < UNKNOWN:
+    for _ in range(LOOKAHEAD):
+        if not 0 < table[vertex] < UNKNOWN:
+            break
         direction = table[vertex] & 3
         onward = roads.neighbours[vertex, direction]
         if roads.open[vertex, direction] < 0 and onward != guides.goals[robot]:
             return False
         vertex = onward
-    return table[vertex] == 0
+    return table[vertex] < UNKNOWN
 
 
 @inner
@@ -91,14 +90,15 @@ def _add_route(roads: Roads, guides: Guides, robot: int, share: float, reprice: 
     guides.moves[robot] = moves
 
 
-@inner
-def _measure(
-    roads: Roads, start: int, goal: int, table: NDArray, heads: NDArray, queued: NDArray
-) -> None:
+@kernel
+def measure(roads: Roads, start: int, goal: int, table: NDArray) -> None:
     """Dijkstra's search back from the goal. No toll is below STEP, so a bucket needs no sorting.
 
     Each bucket is a linked list: `heads` points into `queued`, whose rows are (vertex, next row).
     """
+    heads = np.full(BUCKETS, -1, np.int32)
+    queued = np.empty((4 * len(table) + 1, 2), np.int32)
+    table.fill(UNKNOWN)
     table[goal] = 0
     queued[0, 0], queued[0, 1], heads[0] = goal, -1, 0
     used, done, bucket = 1, 0, 0

@@ -36,6 +36,7 @@ class Crowd(NamedTuple):
     occupant: NDArray[np.int32]  # by vertex, now; NOBODY between steps
     claimant: NDArray[np.int32]  # by vertex, next; NOBODY between steps
     rotations: bool
+    stays: NDArray[np.bool_]  # at its goal; only such a robot is worth backing off for
 
 
 class Pushes(NamedTuple):
@@ -54,8 +55,9 @@ def new_crowd(
 ) -> tuple[Crowd, Pushes]:
     now, following = np.full((2, len(goals)), UNDECIDED, np.int32)
     occupant, claimant = np.full((2, len(neighbours)), NOBODY, np.int32)
+    stays = np.ones(len(goals), bool)
     return (
-        Crowd(neighbours, goals, now, following, occupant, claimant, rotations),
+        Crowd(neighbours, goals, now, following, occupant, claimant, rotations, stays),
         Pushes(np.zeros((len(goals), 4), np.int32), np.zeros((len(goals), 5), np.int64)),
     )
 
@@ -211,6 +213,8 @@ def _must_swap(
     crowd: Crowd, costs: Costs, pusher: int, pushed: int, behind: int, ahead: int
 ) -> bool:
     """Whether pushing a robot along a corridor ends with the two still in each other's way."""
+    if not crowd.stays[pushed]:
+        return False
     while cost_to_go(costs, pusher, ahead) < cost_to_go(costs, pusher, behind):
         ways, onward = _ways_on(crowd, behind, ahead)
         if ways >= 2:

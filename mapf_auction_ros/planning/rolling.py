@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.planning.auctioneers import AUCTIONEERS, DEFAULT_AUCTIONEER
 from mapf_auction_ros.planning.chance import new_rng
+from mapf_auction_ros.planning.dead_ends import find_exits
 from mapf_auction_ros.planning.graph import Graph
 from mapf_auction_ros.planning.guidance import Guidance
 from mapf_auction_ros.planning.guides import Guides
@@ -24,7 +25,7 @@ from mapf_auction_ros.planning.window_auction import reauction
 from mapf_auction_ros.planning.window_bid import MAX_WINDOW, new_search
 
 DEFAULT_WINDOW = 5
-KEPT_STEPS = 4  # of the last window; later ones were planned knowing too little
+KEPT_STEPS = 4  # of the last window, at most; later ones were planned knowing too little
 NEW_ROUTES_SHARE, RENEWALS_SHARE = 0.75, 0.25  # of the time limit, by which each must end
 SLICE = 2_500  # search steps between looks at the clock: about half a millisecond
 ENOUGH_WORK = 1_500  # search steps per delayed robot, beyond which little is gained
@@ -54,6 +55,7 @@ class RollingPlanner:
         self._numbers = np.full(graph.free.size + 1, -1, np.int32)
         self._numbers[self._vertices] = np.arange(len(self._vertices))
         self._roads = new_roads(self._numbers[graph.neighbours[self._vertices]], straight)
+        self._exits = find_exits(self._roads.open)
         self._guidance, self._urgency = Guidance(self._roads), Urgency(seed)
         self._search, self._rng = new_search(len(self._vertices), window), new_rng(seed)
         self._holder = np.empty((len(self._vertices), window + 1), np.int32)
@@ -87,16 +89,15 @@ class RollingPlanner:
         self._guidance.make_room(int(identities.max()) + 1)
         self._block(np.unique(np.asarray([] if blocked is None else blocked, np.int64)))
         goals = np.where(self._can_approach(starts, goals), goals, starts)
-        self._urgency.begin(identities, starts, goals, ~self._open_graph.free.ravel()[goals])
         guides = self._guidance.update(
             identities,
             self._numbers[starts],
             self._numbers[goals],
-            self._urgency.stuck(),
             lasts(NEW_ROUTES_SHARE),
             lasts(RENEWALS_SHARE),
         )
-        self._urgency.note_progress(guides.moves)
+        excused = ~self._open_graph.free.ravel()[goals]
+        self._urgency.update(identities, goals, starts == goals, excused, guides.moves)
         window = self._open_window(guides)
         self._improved = self._improve(window, guides, lasts(1.0))
         self._last, self._last_identities = window, identities
@@ -109,13 +110,7 @@ class RollingPlanner:
             here, there = self._graph.describe(vertex), self._graph.describe(goal)
             raise InputError(f"there is no way from {here} to {there}")
         route = self._guidance.route(int(self._numbers[vertex]), int(self._numbers[goal]))
-        if route is not None:
-            return self._vertices[route]
-        distance, way = self._graph.distances(goal), [vertex]
-        for left in reversed(range(distance[vertex])):
-            around = self._graph.neighbours[way[-1]]
-            way.append(next(other for other in around if other >= 0 and distance[other] == left))
-        return np.array(way, np.int32)
+        return self._vertices[route]
 
     def _checked(
         self, starts: ArrayLike, goals: ArrayLike, identities: ArrayLike | None
@@ -140,6 +135,7 @@ class RollingPlanner:
                 raise InputError("a blocked vertex is off the map")
             self._blocked, self._open_graph = blocked, self._graph.without(blocked)
             self._roads.open[:] = self._numbers[self._open_graph.neighbours[self._vertices]]
+            self._exits = find_exits(self._roads.open)
 
     def _can_approach(self, starts: NDArray, goals: NDArray) -> NDArray[np.bool_]:
         """Whether there is a way to the goal or, as it may be blocked, to beside it."""
@@ -151,14 +147,19 @@ class RollingPlanner:
         paths = np.empty((len(guides.starts), self._steps + 1), np.int32)
         paths[:, 0] = guides.starts
         kept = self._keep_steps(paths, guides.identities)
+        urgency, first_moves = self._urgency, guides.tables[guides.identities, guides.starts] & 3
+        leaving = (guides.moves > 0) & (first_moves == self._exits[guides.starts])
         crowd, pushes = new_crowd(self._roads.open, guides.goals, self._rotations)
+        crowd.stays[:] = urgency.stays
         costs = Costs(guides.tables.ravel(), guides.identities * len(self._vertices), 1)
-        order = self._urgency.order(self._sign * guides.moves)
+        order = urgency.order(guides.moves, self._sign, leaving)
         fill_by_pibt(paths, kept, crowd, pushes, costs, order, self._rng)
-        window = new_window(paths, self._headings(guides), self._urgency.weights(), self._holder)
-        # Getting out of a dead end may cost more than a window can repay, so that re-auction
-        # would undo it. A stuck robot, and all who meet it, keep what PIBT gave them.
-        window.firm[:] = np.isin(paths, paths[self._urgency.stuck()]).any(axis=1)
+        window = new_window(paths, self._headings(guides), urgency.weights(leaving), self._holder)
+        if urgency.stuck.any() and urgency.stays.any():
+            # Fetching a parked robot out of a dead end costs more than a window can repay, so
+            # re-auction would undo it. Both keep what PIBT gave them.
+            shared = np.intersect1d(paths[urgency.stuck], paths[urgency.stays & ~urgency.stuck])
+            window.firm[:] = np.isin(paths, shared).any(axis=1)
         reserve_all(window, self._roads, guides)
         return window
 

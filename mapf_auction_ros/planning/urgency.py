@@ -1,60 +1,70 @@
-"""What keeps robots from starving: how long each has been on its way, and has got no nearer."""
+"""Who goes first, so that nobody starves and dead ends empty."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 DOUBLING_AGE = 100  # calls after which a robot's regret counts twice; it grows with the square
-MAX_URGENCY = 50.0
+MAX_URGENCY = 1000.0
 PATIENCE = 40  # calls without getting nearer, after which a robot is stuck
-MAX_STUCK = 2
+WAY_OUT = 10  # times the urgency, for a robot leaving a dead end: nobody gets in until it is out
+SHAKE = 3  # the most that a stuck robot's lot adds to its age, as a multiple of it
 
 _RECORD = np.dtype(
-    [("goal", "i4"), ("age", "i8"), ("nearest", "i4"), ("stalled", "i8"), ("lot", "f8")]
+    [
+        ("goal", "i4"),  # plus one, so that a new record has none
+        ("age", "i8"),  # calls since it got that goal
+        ("lot", "f8"),
+        ("stays", "?"),
+        ("nearest", "i4"),  # the fewest moves that it has had left
+        ("stalled", "i8"),  # calls since then
+    ]
 )
-_FAR = np.iinfo(np.int32).max
 
 
 class Urgency:
-    """A record per identity. After `begin`, everything is by robot of that call."""
+    """Keeps a record per identity. What it returns is by robot of the last `update`."""
 
     def __init__(self, seed: int) -> None:
         self._rng = np.random.default_rng(seed % 2**64)
-        self._records = np.zeros(0, _RECORD)
-        self._identities = np.zeros(0, np.int64)
+        self._records = self._now = np.zeros(0, _RECORD)
 
-    def begin(self, identities: NDArray, starts: NDArray, goals: NDArray, excused: NDArray) -> None:
-        """The `excused` cannot reach their goals now, so that pressing on would gain nothing."""
+    def update(
+        self, identities: NDArray, goals: NDArray, there: NDArray, excused: NDArray, moves: NDArray
+    ) -> None:
+        """Some are `there`, at their goals; the `excused` cannot get there now, however urgent."""
         if (missing := identities.max() + 1 - len(self._records)) > 0:
-            self._records = np.append(
-                self._records, np.full(missing, np.array((-1, 0, 0, 0, 0), _RECORD))
-            )
-        self._identities = identities
-        records = self._records[identities]
-        fresh = (records["goal"] != goals) | (starts == goals) | excused
-        records["goal"] = goals
-        records["age"] = np.where(fresh, 0, records["age"] + 1)
-        records["stalled"] = np.where(fresh, 0, records["stalled"] + 1)
-        records["nearest"][fresh] = _FAR
-        records["lot"][fresh] = self._rng.random(fresh.sum())
-        self._records[identities] = records
+            self._records = np.append(self._records, np.zeros(missing, _RECORD))
+        now = self._now = self._records[identities]
+        same_goal = now["goal"] == goals + 1
+        fresh = ~same_goal | there | excused
+        nearer = fresh | (moves < now["nearest"]) | (now["nearest"] == 0)
+        now["goal"], now["stays"] = goals + 1, there | (now["stays"] & same_goal)
+        now["age"] = np.where(fresh, 0, now["age"] + 1)
+        now["stalled"] = np.where(nearer, 0, now["stalled"] + 1)
+        now["nearest"][nearer] = moves[nearer]
+        draw = fresh | (now["stalled"] % PATIENCE == PATIENCE - 1)
+        now["lot"][draw] = self._rng.random(draw.sum())
+        self._records[identities] = now
 
-    def note_progress(self, moves_left: NDArray) -> None:
-        nearer = (moves_left > 0) & (moves_left < self._records["nearest"][self._identities])
-        self._records["nearest"][self._identities[nearer]] = moves_left[nearer]
-        self._records["stalled"][self._identities[nearer]] = 0
+    @property
+    def stays(self) -> NDArray[np.bool_]:
+        """Who has been at its goal and was given no other."""
+        return self._now["stays"]
 
+    @property
     def stuck(self) -> NDArray[np.bool_]:
-        """The few that have got no nearer for longest. To favour more would stiffen a jam."""
-        stalled = self._records["stalled"][self._identities]
-        stuck = stalled > PATIENCE
-        stuck[np.argsort(-stalled, kind="stable")[MAX_STUCK:]] = False
-        return stuck
+        return self._now["stalled"] > PATIENCE
 
-    def weights(self) -> NDArray[np.float64]:
-        ages = self._records["age"][self._identities]
-        return np.minimum(1 + (ages / DOUBLING_AGE) ** 2, MAX_URGENCY)
+    def weights(self, leaving: NDArray) -> NDArray[np.float64]:
+        by_age = np.minimum(1 + (self._ages() / DOUBLING_AGE) ** 2, MAX_URGENCY)
+        return by_age * np.where(leaving, WAY_OUT, 1)
 
-    def order(self, bids: NDArray) -> NDArray[np.int64]:
-        """Who chooses first: the longest stuck, then the lowest bid, then by lot."""
-        records = self._records[self._identities]
-        return np.lexsort((records["lot"], bids, -records["stalled"] * self.stuck()))
+    def order(self, moves: NDArray, sign: int, leaving: NDArray) -> NDArray[np.int64]:
+        """Those leaving a dead end choose first; otherwise the least bid, less its age."""
+        lots = self._now["lot"]
+        bids = sign * moves if sign else lots * moves.max()
+        return np.lexsort((lots, bids - self._ages(), ~leaving))
+
+    def _ages(self) -> NDArray:
+        """A few of the stuck, by changing lots, count as much older: this breaks cycles."""
+        return self._now["age"] * (1 + SHAKE * self.stuck * self._now["lot"] ** 4)

@@ -45,7 +45,10 @@ def bid(
     bound: int,
     rng: NDArray,
 ) -> bool:
-    """Write the path of least regret plus `price` per robot outbid, unless that passes `bound`."""
+    """Write the path of least cost, unless that passes `bound`.
+
+    The cost is the regret plus, for each robot that is outbid, `price` times its urgency.
+    """
     labels, last = search.labels, window.paths.shape[1] - 1
     table, goal = guides.tables[guides.identities[robot]], guides.goals[robot]
     search.counts[SEARCHES] += 1
@@ -76,7 +79,7 @@ def bid(
             offer, outbid = cost, labels[label, OUTBID]
             for rival in rivals(window, vertex, target, step + 1):
                 if rival != NOBODY and rival != outbid:
-                    offer += bound + 1 if window.firm[rival] else price
+                    offer += bound + 1 if window.firm[rival] else int(price * window.urgency[rival])
                     outbid = rival
             if offer > bound:
                 continue

@@ -5,7 +5,8 @@ import pytest
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.planning import guidance
-from mapf_auction_ros.planning.graph import Graph
+from mapf_auction_ros.planning.dead_ends import find_exits
+from mapf_auction_ros.planning.graph import NORTH, WEST, Graph
 from mapf_auction_ros.planning.rolling import RollingPlanner
 from mapf_auction_ros.planning.validator import find_fault
 
@@ -207,3 +208,12 @@ def test_bad_arguments_are_refused(arguments, message):
 
 def test_no_robots_get_no_paths():
     assert RollingPlanner(grid(".."), window=3).plan([], [], 0).shape == (0, 4)
+
+
+def test_exits_lead_out_of_dead_ends_only():
+    graph = grid("....", "..#.", "###.")
+    assert find_exits(graph.neighbours).reshape(3, 4).tolist() == [
+        [-1, -1, WEST, WEST],
+        [-1, -1, -1, NORTH],
+        [-1, -1, -1, NORTH],
+    ]

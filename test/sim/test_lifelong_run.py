@@ -47,6 +47,13 @@ def test_nobody_starves_in_crowded_aisles():
     assert run.longest_wait < 200
 
 
+def test_nobody_starves_among_dead_end_aisles():
+    free = np.zeros((12, 21), bool)
+    free[:2] = free[:, ::2] = True
+    run = simulate(generate_instance(free, 30, 1), 600, 6, clock=itertools.count().__next__)
+    assert run.longest_wait < 150
+
+
 def test_a_little_work_beats_guided_pibt_on_a_public_instance(shared):
     instance = load_instance(shared / "data/lifelong/sortation_small_0_600.json")
     run = simulate(instance, 200, time_limit=20, clock=itertools.count().__next__)

@@ -1,0 +1,36 @@
+"""Dead ends: the parts of a graph that hang from the rest like trees."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mapf_auction_ros.planning.jit import kernel
+
+
+@kernel
+def find_exits(neighbours: NDArray) -> NDArray:
+    """For each vertex in a dead end, the direction that leads out; -1 for the others.
+
+    Vertices with a single edge are peeled off until none is left.
+    """
+    exits = np.full(len(neighbours), -1, np.int8)
+    degree = np.zeros(len(neighbours), np.int8)
+    tips = np.empty(len(neighbours), np.int32)
+    peeled = found = 0
+    for vertex in range(len(neighbours)):
+        for direction in range(4):
+            degree[vertex] += neighbours[vertex, direction] >= 0
+        if degree[vertex] == 1:
+            tips[found] = vertex
+            found += 1
+    while peeled < found:
+        vertex = tips[peeled]
+        peeled += 1
+        for direction in range(4):
+            onward = neighbours[vertex, direction]
+            if onward >= 0 and exits[onward] < 0:
+                exits[vertex] = direction
+                degree[onward] -= 1
+                if degree[onward] == 1:
+                    tips[found] = onward
+                    found += 1
+    return exits
