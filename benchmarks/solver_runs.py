@@ -72,8 +72,8 @@ def run_ours(instance: Instance, *flags: object, checker: Path | None = None) ->
             sys.exit(errors.read().decode())
     plan = json.loads(text)
     if checker and plan["solved"]:
-        check = [sys.executable, checker, instance.map, instance.scenario, str(instance.robots)]
-        subprocess.run(check, input=text, check=True, stdout=subprocess.DEVNULL)
+        check = [sys.executable, checker, instance.map, instance.scenario, instance.robots]
+        subprocess.run(list(map(str, check)), input=text, check=True, stdout=subprocess.DEVNULL)
     del plan["paths"]
     return plan | {"seconds": seconds, "megabytes": usage.ru_maxrss / 1024}
 

@@ -129,7 +129,7 @@ def _checked_cells(values: ArrayLike, name: str) -> NDArray[np.int64]:
 
 
 def _off_the_map(grid: NDArray, cells: NDArray) -> NDArray:
-    return ((cells < 0) | (cells >= grid.shape[::-1])).any(axis=1)
+    return np.logical_or(*((cells < 0) | (cells >= grid.shape[::-1])).T)
 
 
 def _vertices(grid: NDArray, cells: NDArray) -> NDArray:

@@ -127,7 +127,8 @@ def save_animation(
             draw.line(trail.ravel().tolist(), tints[robot], math.ceil(radius / 2), "curve")
         for robot in np.flatnonzero((time <= arrivals) | stay).tolist():
             outline = INK if radius > 4 * SMOOTHING else None
-            draw.ellipse(_box(*now[robot].tolist(), radius), colours[robot], outline)
+            x, y = now[robot].tolist()
+            draw.ellipse(_box(x, y, radius), colours[robot], outline)
         tally = f"step {step} of {last}    arrived {(arrivals <= time).sum()}"
         caption = f"{errands.tallies[step] if errands else tally}    {title}"
         draw.text((8 * SMOOTHING, 6 * SMOOTHING), caption, INK, font)

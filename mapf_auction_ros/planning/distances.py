@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.planning.intrinsics import lower_lanes
-from mapf_auction_ros.planning.jit import kernel
+from mapf_auction_ros.planning.jit import inner, kernel
 from mapf_auction_ros.planning.tiles import Tiles
 
 FAR = 65534  # no path; one more still fits 16 bits
@@ -42,10 +42,15 @@ def measure_block(
                     continue
                 stale[cell] = False
                 around = tiles.neighbours[cell]
-                a, b = min(np.uint32(around[0]), spare), min(np.uint32(around[1]), spare)
-                c, d = min(np.uint32(around[2]), spare), min(np.uint32(around[3]), spare)
+                a, b = _or_spare(around[0], spare), _or_spare(around[1], spare)
+                c, d = _or_spare(around[2], spare), _or_spare(around[3], spare)
                 if lower_lanes(distance, cell, distance, (a, b, c, d), 1):
                     stale[a] = stale[b] = stale[c] = stale[d] = changed = True
     nearest.fill(FAR)
-    for cell in range(spare):
-        lower_lanes(nearest, tiles.place[cell] >> 6, distance, (cell,), 0)
+    for source in range(spare):
+        lower_lanes(nearest, tiles.place[source] >> 6, distance, (source,), 0)
+
+
+@inner
+def _or_spare(cell: int, spare: int) -> int:
+    return spare if cell < 0 else cell

@@ -2,6 +2,8 @@
 
 import math
 
+from numpy.typing import NDArray
+
 from mapf_auction_ros.planning.auction import Auction
 from mapf_auction_ros.planning.budget import Budget
 from mapf_auction_ros.planning.feasibility import check_corridors, groups_by_area
@@ -53,7 +55,7 @@ def _rescue_each_area(graph: Graph, workspace: Workspace, budget: Budget, stuck:
     groups = list(groups_by_area(graph, starts))
     for robots in groups if market.rules.stay else ():
         check_corridors(graph, robots, starts, goals)
-    paths = {}
+    paths: dict[int, NDArray] = {}
     for robots in groups:
         robot = stuck if stuck in robots else int(robots[bidders.shortest[robots].argmax()])
         found = rescue(market, robots, budget, stuck)

@@ -84,7 +84,7 @@ class Improver:
         for worker in range(1, self._options.workers):
             markets.append(self._workspace.fork(int(self._options.seed) + (worker << 32)))
         groups, made = [new_group(market) for market in markets], [0] * len(markets)
-        best = Paths(*(array.copy() for array in markets[0].paths))
+        best = markets[0].paths.copy()
         work = SLICE if len(markets) == 1 else SLICES_PER_ROUND * SLICE
 
         def work_on(worker: int) -> int:
@@ -118,7 +118,7 @@ class Improver:
             ceiling = (
                 int(leader.paths.arrival.max()) - 1 if self._aim.makespan else self._aim.horizon
             )
-            graft(leader, Paths(*(array.copy() for array in other.paths)), ceiling)
+            graft(leader, other.paths.copy(), ceiling)
         for other in others:
             copy_plan(other, leader.paths)
         return leader.paths

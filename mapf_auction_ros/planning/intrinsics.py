@@ -1,13 +1,17 @@
-"""The two machine operations that the kernels need and Numba does not offer."""
+"""Machine operations that the kernels need and plain Numba code cannot express."""
 
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic
+from numba.cpython.unsafe import numbers
 
 LANES = 32
+
+# Numba's annotations count the typing context among a caller's arguments.
+intrinsic: Any = extending.intrinsic
+trailing_zeros: Any = numbers.trailing_zeros
 
 
 @intrinsic

@@ -22,6 +22,7 @@ import numpy as np
 from numba.core import caching, compiler, serialize
 from numba.core.runtime import rtsys
 
+_CONFIG: Any = numba.config  # its settings appear only at run time
 _PACKAGE = Path(__file__).resolve().parents[1]
 _IMPORT = re.compile(rb"^from mapf_auction_ros\.?([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
@@ -59,7 +60,7 @@ class KernelCache(caching.NullCache):
                 return
 
     def _file_name(self, signature: Any, codegen: Any) -> str:
-        versions = numba.__version__, np.__version__, numba.config.BOUNDSCHECK
+        versions = numba.__version__, np.__version__, _CONFIG.BOUNDSCHECK
         build = _digest(repr((str(signature), codegen.magic_tuple(), versions)).encode())
         return f"{self._name}.{self._sources}.{build}.kernel"
 
@@ -67,8 +68,8 @@ class KernelCache(caching.NullCache):
 def _folders(source: Path) -> list[Path]:
     """Where to look for a kernel, and to store it, in order."""
     own = _digest(os.fsencode(source.parent))  # installs must not evict each other's kernels
-    if numba.config.CACHE_DIR:
-        return [Path(numba.config.CACHE_DIR, own)]
+    if _CONFIG.CACHE_DIR:
+        return [Path(_CONFIG.CACHE_DIR, own)]
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     return [source.parent / "__pycache__", Path(user_cache, "mapf_auction_ros", "kernels", own)]
 

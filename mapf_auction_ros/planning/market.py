@@ -37,6 +37,9 @@ class Paths(NamedTuple):
     arrival: NDArray[np.int32]
     reserved: NDArray[np.bool_]
 
+    def copy(self) -> "Paths":
+        return Paths(self.cells.copy(), self.arrival.copy(), self.reserved.copy())
+
 
 class Reservations(NamedTuple):
     """The paper's V_r and E_r, as masks of cells."""

@@ -17,11 +17,11 @@ from mapf_auction_ros.planning.market import WORK, Market
 from mapf_auction_ros.planning.reservations import toggle_path
 from mapf_auction_ros.planning.sweep import UNBOUNDED, find_path
 
-DELAYED_FIRST_SHARE = (
-    0.5  # of attempts plan the delayed robot first; the rest of the order is drawn
-)
-DELAY_SET_ASIDE = 0.3  # robots still to be planned are expected to keep this much of their delay
+DELAYED_FIRST_SHARE = 0.5  # of attempts plan the delayed robot first; any other order is drawn
 LATEST_SHARE = 0.7  # of attempts go to a robot that sets the makespan, when that is the objective
+# Half of the attempts expect the robots still to be planned to keep this much of their delay, and
+# so give up sooner.
+DELAY_SET_ASIDE = 0.4
 
 
 class Aim(NamedTuple):
@@ -69,13 +69,14 @@ def _replan(
         delay_to_come += paths.arrival[robot] - shortest[robot]
         toggle_path(market, robot)
     slack = delay_to_come + allowance
+    set_aside = DELAY_SET_ASIDE * happens(market.rng, 0.5)
     for i in range(size):
         robot = group.robots[i]
         before = group.arrival[i] = paths.arrival[robot]
         for step in range(before + 1):
             group.cells[i, step] = paths.cells[robot, step]
         delay_to_come -= before - shortest[robot]
-        bound = shortest[robot] + slack - int(DELAY_SET_ASIDE * delay_to_come)
+        bound = shortest[robot] + slack - int(set_aside * delay_to_come)
         latest = ceiling if squeeze and i == 0 else max(ceiling, before)
         arrival = find_path(market, robot, min(bound, latest))
         if arrival < 0:

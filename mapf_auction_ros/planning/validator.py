@@ -75,7 +75,7 @@ def _replay(
     lengths: NDArray,
     stay: bool,
     rotations: bool,
-) -> tuple[int, int, int, int, int]:
+) -> tuple:
     """Returns (fault, robot, other robot, vertex, step); the fault is -1 if there is none."""
     robots = len(firsts)
     who, when = np.full(len(free), -1, np.int32), np.full(len(free), -1, np.int32)

@@ -15,7 +15,6 @@ from mapf_auction_ros.planning.market import (
     WORK,
     Bidders,
     Market,
-    Paths,
     Reservations,
     Rules,
     new_layers,
@@ -126,7 +125,7 @@ class Workspace:
         """A copy of the market for another thread, which shares only what never changes."""
         market = self.market
         return market._replace(
-            paths=Paths(*(array.copy() for array in market.paths)),
+            paths=market.paths.copy(),
             reservations=Reservations(*(array.copy() for array in market.reservations)),
             layers=new_layers(*market.layers.reach.shape),
             rng=new_rng(seed),
