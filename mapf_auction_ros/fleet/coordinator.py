@@ -41,7 +41,7 @@ class Coordinator:
         self.desk = GoalDesk(self.robots, self.traffic, self.warnings.append)
         self.dispatcher = Dispatcher(self.robots, self.traffic)
         self.paused = False
-        self._now = math.nan
+        self.now = math.nan
         self._reviewed = self._retimed = -math.inf
         self._turns_taken = 0
 
@@ -218,6 +218,9 @@ class Coordinator:
     def _retime(self, now: float) -> None:
         self._retimed = now
         self.traffic.retime(self.supervisor.sightings(now), now)
+        for robot in self.robots:
+            if robot.tail is not None:
+                self.traffic.stale_paths.setdefault(robot.index, now)
 
     def _regroup(self) -> None:
         self.traffic.regroup([robot.index if robot.index >= 0 else None for robot in self.robots])
@@ -226,7 +229,7 @@ class Coordinator:
 
     def _advance(self, now: float) -> None:
         """When the clock is set, move every remembered time along with it."""
-        jump, self._now = now - self._now, now
+        jump, self.now = now - self.now, now
         if jump < 0 or jump > CLOCK_JUMP:
             self.traffic.shift_time(jump)
             self.dispatcher.rolling.reset_clock()

@@ -206,6 +206,9 @@ class Dispatcher:
             if failure.out_of_time and was_alone:
                 budget, delay = 4 * round_.budget, max(delay, RETRY_DUTY * round_.budget)
             robot.needs_plan = True
+            if robot.tail is not None:
+                robot.tail = None
+                self.traffic.announce(index)
             robot.trouble = Trouble(failure.reason, failure.blocker, count, now + delay, budget)
             if was_alone and count == 1 and index in failures:
                 stop[index] = self.traffic.progress.cleared[index]  # it led to its last goal

@@ -13,6 +13,7 @@ from mapf_auction_ros.fleet.robot import ON_ROUTE, Condition, Robot
 from mapf_auction_ros.fleet.routes import OFF_LATTICE, Route
 
 STOP = np.empty((0, 4))
+TAIL_DELAY = 2.0  # seconds; the path is sent again well within this
 SAYS_NOTHING = (Condition.UNSEEN, Condition.FINISHING)
 
 
@@ -53,22 +54,27 @@ def timed_path(fleet: Coordinator, robot: Robot) -> NDArray:
     route = fleet.traffic.routes.route(robot.index)
     # A waypoint counts as reached a little early, so the path starts from the one before.
     route = route.part(max(fleet.traffic.progress.reached[robot.index] - 1, 0), len(route.points))
-    if robot.tail is not None:
-        route = with_unreserved_moves(route, robot.tail, fleet.settings)
+    route = with_tail(fleet, robot, route)
     return ending_at_yaw(
         schedule.timed_poses(route), _final_yaw(fleet, robot, route), fleet.settings
     )
 
 
-def with_unreserved_moves(route: Route, points: NDArray, settings: FleetSettings) -> Route:
-    """The route with more moves, timed as if no other robot were about."""
-    count, known = len(points), len(route.points) - 1
+def with_tail(fleet: Coordinator, robot: Robot, route: Route) -> Route:
+    """The route with the unreserved rest of the robot's way, timed as if it were alone.
+
+    That rest is never due yet: a robot that follows the stamps must not set off on it.
+    """
+    if robot.tail is None:
+        return route
+    settings, count, known = fleet.settings, len(robot.tail), len(route.points) - 1
     route = route.extended(
-        points, np.full(count, OFF_LATTICE), np.zeros(count, np.int64), settings.reach
+        robot.tail, np.full(count, OFF_LATTICE), np.zeros(count, np.int64), settings.reach
     )
     turns = np.abs((np.diff(route.yaw[known:]) + np.pi) % (2 * np.pi) - np.pi) / settings.turn_rate
     drives = np.hypot(*np.diff(route.points[known:], axis=0).T) / settings.speed
-    route.arrive[known + 1 :] = route.arrive[known] + (turns + drives).cumsum()
+    start = max(route.arrive[known], fleet.now + TAIL_DELAY)
+    route.arrive[known + 1 :] = start + (turns + drives).cumsum()
     route.depart[known:-1] = route.arrive[known + 1 :] - drives
     return route
 

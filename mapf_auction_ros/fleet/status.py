@@ -9,7 +9,7 @@ import numpy as np
 from mapf_auction_ros.fleet.clearances import NOBODY
 from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.geometry import angle_between
-from mapf_auction_ros.fleet.outputs import with_unreserved_moves
+from mapf_auction_ros.fleet.outputs import with_tail
 from mapf_auction_ros.fleet.robot import Condition, Robot
 
 ALARM_TIME = 10.0  # seconds for which an obstacle in a clearance stays an error
@@ -134,8 +134,7 @@ def _activity(fleet: Coordinator, robot: Robot, obstacle: str) -> Status:
 def _add_estimate(fleet: Coordinator, robot: Robot, status: Status) -> None:
     route = fleet.traffic.routes.route(robot.index)
     reached = fleet.traffic.progress.reached[robot.index]
-    if robot.tail is not None:
-        route = with_unreserved_moves(route, robot.tail, fleet.settings)
+    route = with_tail(fleet, robot, route)
     if robot.seen and reached + 1 < len(route.points):
         ahead = route.points[reached + 1 :]
         legs = ahead[1:] - ahead[:-1]
