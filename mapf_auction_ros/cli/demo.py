@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 RADIUS, SPEED, TURN_RATE = 0.22, 1.5, 6.0
 FRAME_TIME = 0.1
+VERDICT_DELAY = 0.6  # seconds by which the referee reports on all that came before
 START_TIMEOUT = 90.0
 
 
@@ -88,4 +89,4 @@ def _record(recorder: "FleetRecorder", nodes: list[Popen], seconds: float) -> li
                     f"  {len(frames) * FRAME_TIME:4.1f} of {seconds:g} s: {frame.tally}",
                     file=sys.stderr,
                 )
-    return frames
+    return [*frames, recorder.watch(VERDICT_DELAY)]
