@@ -58,8 +58,9 @@ def load_plan(file: Path) -> SavedPlan:
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     fields: dict[str, Any] = {}
     for key, value in pairs:
-        if fields.setdefault(key, value) != value:
+        if key in fields and fields[key] != value:
             raise InputError(f"{quoted(key)} is given twice")
+        fields[key] = value
     return fields
 
 
@@ -67,7 +68,7 @@ def _parse(plan: Any) -> SavedPlan:
     if not isinstance(plan, dict) or not isinstance(plan.get("paths"), list):
         raise InputError('a plan is a JSON object with a list of "paths"')
     if plan.get("version", VERSION) != VERSION:
-        raise InputError(f"version {quoted(plan['version'])} is not known; this reads {VERSION}")
+        raise InputError(f'"version" must be the number {VERSION}, not {quoted(plan["version"])}')
     for key in "solved", "rotations":
         if not isinstance(plan.get(key, True), bool):
             raise InputError(f'"{key}" must be true or false, not {quoted(plan[key])}')
