@@ -1,8 +1,9 @@
-"""Runs our solver and its peers on one instance, each as a process of its own."""
+"""Runs our solver and its peers on one instance, each as a process of its own. Linux only."""
 
 import csv
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -14,6 +15,15 @@ import numpy as np
 
 from mapf_auction_ros.maps.movingai import load_grid
 from mapf_auction_ros.planning.graph import Graph
+
+# The command, then its own peak memory: what `wait4` reports is never less than its parent's.
+PLAN = """
+import sys
+from mapf_auction_ros.cli.main import main
+sys.argv.insert(1, "plan")
+main()
+sys.stderr.write(open("/proc/self/status").read())
+"""
 
 
 @dataclass(frozen=True)
@@ -43,8 +53,7 @@ def generated_instance(map_file: Path, robots: int, folder: Path) -> Instance:
 
 def use_one_core() -> None:
     """Keep this process, and all that it starts, on one core."""
-    if hasattr(os, "sched_setaffinity"):
-        os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
+    os.sched_setaffinity(0, [max(os.sched_getaffinity(0))])
 
 
 def run_ours(instance: Instance, *flags: object, checker: Path | None = None) -> dict:
@@ -58,24 +67,18 @@ def run_ours(instance: Instance, *flags: object, checker: Path | None = None) ->
         "--json",
         *flags,
     ]
-    command = [sys.executable, "-m", "mapf_auction_ros", "plan", *map(str, words)]
-    with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
-        started = time.perf_counter()
-        process = subprocess.Popen(command, stdout=output, stderr=errors)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - started
-        process.returncode = os.waitstatus_to_exitcode(status)
-        output.seek(0)
-        errors.seek(0)
-        text = output.read()
-        if not text:
-            sys.exit(errors.read().decode())
+    started = time.perf_counter()
+    process = subprocess.run([sys.executable, "-c", PLAN, *map(str, words)], capture_output=True)
+    seconds, text = time.perf_counter() - started, process.stdout
+    peak = re.search(rb"VmHWM:\s*(\d+) kB", process.stderr)
+    if not text or not peak:
+        sys.exit(process.stderr.decode())
     plan = json.loads(text)
     if checker and plan["solved"]:
         check = [sys.executable, checker, instance.map, instance.scenario, instance.robots]
         subprocess.run(list(map(str, check)), input=text, check=True, stdout=subprocess.DEVNULL)
     del plan["paths"]
-    return plan | {"seconds": seconds, "megabytes": usage.ru_maxrss / 1024}
+    return plan | {"seconds": seconds, "megabytes": int(peak[1]) * 1024 / 1e6}
 
 
 def run_lacam(binary: Path, instance: Instance, *flags: object) -> tuple[int, float] | None:
