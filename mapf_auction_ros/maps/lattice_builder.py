@@ -52,7 +52,7 @@ def build_lattice(
     edges = _clear_edges(space, lines.crossings())
     roadmap = new_roadmap(space, crossings, _without_grazing(space, crossings, edges))
     mend(Site(space, roadmap, samples), floor)
-    _drop_strays(roadmap, floor)
+    _trim_rivals(roadmap, floor)
     return _lattice_of_roadmap(floor, spacing, lines, roadmap)
 
 
@@ -107,7 +107,7 @@ def _without_grazing(space: Space, crossings: NDArray[np.complex128], edges: Edg
     return edges[kept & ~(tight & (degree[edges] == 1).any(axis=1))]
 
 
-def _drop_strays(roadmap: Roadmap, floor: Floor) -> None:
+def _trim_rivals(roadmap: Roadmap, floor: Floor) -> None:
     """Make the main area's part the largest, which is how users of the graph tell which it is.
 
     A long, thin area that is cut off can hold more vertices; it loses some at its far ends.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mapf_auction_ros.maps.samples import Space, comfortable
+from mapf_auction_ros.maps.samples import STRAY_SHARE, Space, comfortable
 from mapf_auction_ros.maps.subroutine import subroutine
 from mapf_auction_ros.maps.walls import ROUNDING, clearance
 from mapf_auction_ros.planning.jit import kernel
@@ -16,6 +16,7 @@ LONGEST_EDGE = 1.99  # spacings; edges that keep clear of all vertices cannot cr
 _TIGHT_WORTH = 0.3  # of a stretch with no room to spare, where a comfortable one is worth 1
 _NARROW_BONUS = 6.0  # for a stretch through a passage that has room for one line only
 _CENTRING_BONUS = 0.05
+_LEAST_WORTH = 0.01  # a line with no edges still puts vertices on those that cross it
 _OUTLINE_POINTS = 20_000
 _CLEARLY_SHARPER = 1.15
 
@@ -159,6 +160,8 @@ def _stretch_worth(space: Space, room: NDArray, most: float) -> float:
     if room[0] < least and room[2] < least:
         return 0.0  # too short to hold an edge
     spare = room[1] - space.radius
+    if most == 0 and spare < STRAY_SHARE * (space.spacing - 2 * space.radius) - ROUNDING:
+        return 0.0  # it grazes a wall of a wide space, and would be dropped
     comfort = min(spare / (comfortable(space) - space.radius), 1.0)
     worth = _TIGHT_WORTH + (1 - _TIGHT_WORTH) * comfort
     worth += _CENTRING_BONUS * spare / (space.spacing / 2)
@@ -172,7 +175,7 @@ def _best_places(worth: NDArray, places: NDArray, spacing: float) -> NDArray:
     """The places of the greatest total worth, with gaps that an edge can span."""
     stride = places[1] - places[0]
     least = math.ceil((spacing - ROUNDING) / stride)
-    return places[_best_chain(worth, least, int(LONGEST_EDGE * spacing / stride))]
+    return places[_best_chain(worth + _LEAST_WORTH, least, int(LONGEST_EDGE * spacing / stride))]
 
 
 @kernel
@@ -182,7 +185,7 @@ def _best_chain(worth: NDArray, least: int, most: int) -> NDArray:
     last = 0
     for place in range(len(worth)):
         for other in range(max(place - most, 0), place - least + 1):
-            if total[other] > 0 and total[other] + worth[place] >= total[place]:
+            if total[other] + worth[place] >= total[place]:
                 total[place], previous[place] = total[other] + worth[place], other
         if total[place] > total[last]:
             last = place

@@ -15,7 +15,7 @@ from mapf_auction_ros.maps.coverage import unserved_cells
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.polish import polish
 from mapf_auction_ros.maps.relay import Workbench, jitter, new_workbench, relay, uniform
-from mapf_auction_ros.maps.roadmap import NONE, Roadmap
+from mapf_auction_ros.maps.roadmap import NONE, Roadmap, remove_all
 from mapf_auction_ros.maps.samples import SAMPLES_PER_SPACING, exists
 from mapf_auction_ros.maps.subroutine import subroutine
 from mapf_auction_ros.maps.survey import (
@@ -36,11 +36,15 @@ _TILE = 2 * SAMPLES_PER_SPACING
 _PATIENCE = (6, 20, 60, 180, 540)  # the most attempts in a tile, round by round
 _ATTEMPTS_PER_VERTEX_CUT_OFF = 30
 _ATTEMPTS_FOR_A_DETOUR = 40
-_ATTEMPTS_PER_UNSERVED_SAMPLE = 3
+_ATTEMPTS_FOR_UNSERVED = 60  # at most; a sliver gets fewer
+_LOSS_ALLOWED = 3.0
 _LARGEST_HOLE = 1.8  # spacings
 _UNSERVED_SHARE = 0.007  # of the main area; above it, mending persists
 _EXTRA_WORK = 10_000  # attempts; a count and not a time, so that the result is repeatable
+_EXTRA_PATIENCE = 60
+_ROUNDS_TO_A_FRESH_START = 3
 _CELLS_AN_ATTEMPT = 10_000  # measuring this many cells takes about as long as one
+_ROUND_COST = 20  # attempts; ends the search where there is nothing to attempt
 _PROGRESS = 1.0  # a fall in cost that is worth another look at the tiles around
 
 
@@ -63,10 +67,7 @@ def mend(site: Site, floor: Floor) -> None:
     bench = new_workbench(new_survey(site.roadmap), new_rng(0))
     for patience in _PATIENCE:
         _mend_all(site, bench, tiles, patience)
-    if np.count_nonzero(_unserved(site, floor)) > _UNSERVED_SHARE * np.count_nonzero(
-        floor.drivable
-    ):
-        _persist(site._replace(tidiness=0.1), floor, bench, tiles)
+    _persist(site._replace(tidiness=0.1), floor, bench, tiles)
     polish(site._replace(tidiness=0.15, caution=40.0), bench)
 
 
@@ -85,7 +86,10 @@ def _mend_all(site: Site, bench: Workbench, tiles: Tiles, patience: int) -> None
 
 
 def _persist(site: Site, floor: Floor, bench: Workbench, tiles: Tiles) -> None:
-    """While the main area is poorly served, give new attempts to the tiles where service ends."""
+    """While the main area is poorly served, give new attempts to the tiles where service ends.
+
+    When that stops helping, their vertices are cleared for a fresh start. The best result is kept.
+    """
     from scipy import ndimage
 
     arrays: tuple[NDArray, ...] = (
@@ -94,21 +98,31 @@ def _persist(site: Site, floor: Floor, bench: Workbench, tiles: Tiles) -> None:
         site.roadmap.crossing,
     )
     best, least = [], math.inf
-    work = _EXTRA_WORK
+    work, fruitless = _EXTRA_WORK, 0
     while work > 0:
         unserved = _unserved(site, floor)
+        fruitless += 1
         if np.count_nonzero(unserved) < least:
+            fruitless = 0
             best, least = [array.copy() for array in arrays], int(np.count_nonzero(unserved))
         if least <= _UNSERVED_SHARE * np.count_nonzero(floor.drivable):
             break
         lacking = _tiles_of(site, tiles, unserved)
         served = _tiles_of(site, tiles, floor.drivable & ~unserved)
         again = ndimage.binary_dilation(lacking & served if served.any() else lacking)
+        if fruitless % _ROUNDS_TO_A_FRESH_START == _ROUNDS_TO_A_FRESH_START - 1:
+            _clear_tiles(site, again)
         tiles.attempts[again], tiles.sound[again] = 0, False
-        _mend_all(site, bench, tiles, _PATIENCE[-1])
-        work -= int(tiles.attempts[again].sum()) + unserved.size // _CELLS_AN_ATTEMPT + 20
+        _mend_all(site, bench, tiles, _EXTRA_PATIENCE)
+        work -= int(tiles.attempts[again].sum()) + unserved.size // _CELLS_AN_ATTEMPT + _ROUND_COST
     for array, saved in zip(arrays, best):
         array[:] = saved
+
+
+def _clear_tiles(site: Site, chosen: NDArray[np.bool_]) -> None:
+    slots = np.flatnonzero(~np.isnan(site.roadmap.points))
+    places = site.roadmap.points[slots] / (_TILE * site.space.step)
+    remove_all(site.roadmap, slots[chosen[places.imag.astype(int), places.real.astype(int)]])
 
 
 def _unserved(site: Site, floor: Floor) -> NDArray[np.bool_]:
@@ -174,7 +188,9 @@ def _attempt(site: Site, bench: Workbench, flaw: complex, failures: int) -> floa
         return relay(site, bench, flaw, 0.0, 0.0)
     hole = spacing * _LARGEST_HOLE * uniform(rng)
     centre = flaw + jitter(rng, hole * uniform(rng))
-    return relay(site, bench, centre, hole, 3.0 if failures > _ATTEMPTS_FOR_A_DETOUR else 0.0)
+    return relay(
+        site, bench, centre, hole, _LOSS_ALLOWED if failures > _ATTEMPTS_FOR_A_DETOUR else 0.0
+    )
 
 
 @subroutine
@@ -200,7 +216,7 @@ def _find_flaw(site: Site, bench: Workbench, parts: Parts, middle: complex) -> t
                 ties += 1
                 if random_below(bench.rng, ties) == 0:
                     flaw = sample_at(site, middle, cell)
-    return flaw, max(worst, min(unserved * _ATTEMPTS_PER_UNSERVED_SAMPLE // 3, 60))
+    return flaw, max(worst, min(unserved, _ATTEMPTS_FOR_UNSERVED))
 
 
 @subroutine

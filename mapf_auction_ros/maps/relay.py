@@ -121,7 +121,7 @@ def _choose_point(site: Site, bench: Workbench, centre: complex, reach: float) -
         if uniform(rng) < 0.7 or not is_clear(space.walls, point, point, space.radius):
             point = climb(space.walls, point, step * uniform(rng), comfortable(space))
         if aligned:
-            point = on_half_cells(point)
+            point = _in_line(site, survey, on_half_cells(point))
         if squared(point - centre) < workable and _fits(site, point):
             promise = _promise(site, survey, point)
             if promise > 0:
@@ -130,6 +130,20 @@ def _choose_point(site: Site, bench: Workbench, centre: complex, reach: float) -
             if promise > best_promise:
                 best, best_promise = point, promise
     return best
+
+
+@subroutine
+def _in_line(site: Site, survey: Survey, point: complex) -> complex:
+    """Take x or y from a vertex that almost has it: the tightest gaps must be crossed squarely."""
+    step = site.space.spacing / SAMPLES_PER_SPACING
+    for slot in survey.slots:
+        offset = site.roadmap.points[slot] - point
+        if squared(offset) <= (LONGEST_EDGE * site.space.spacing) ** 2:
+            if abs(offset.real) < step:
+                point += offset.real
+            elif abs(offset.imag) < step:
+                point += 1j * offset.imag
+    return point
 
 
 @subroutine

@@ -57,9 +57,13 @@ def keep_nearest(roadmap: Roadmap, vertex: int, count: int) -> None:
     for reached in order:
         order += [other for other in roadmap.neighbours[reached] if other not in seen]
         seen.update(roadmap.neighbours[reached])
-    roadmap.points[order[count:]] = math.nan
-    roadmap.neighbours[order[count:]] = NONE
-    roadmap.neighbours[np.isin(roadmap.neighbours, order[count:])] = NONE
+    remove_all(roadmap, np.array(order[count:], int))
+
+
+def remove_all(roadmap: Roadmap, vertices: NDArray[np.int64]) -> None:
+    roadmap.points[vertices] = math.nan
+    roadmap.crossing[vertices] = roadmap.neighbours[vertices] = NONE
+    roadmap.neighbours[np.isin(roadmap.neighbours, vertices)] = NONE
 
 
 @subroutine
