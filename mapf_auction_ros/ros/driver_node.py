@@ -117,6 +117,8 @@ class DriverNode(Node, Generic[L]):
         self._warn(robot, f"has an unusable pose on {self.poses.source_of(robot)}: {reason}")
 
     def _take_clearance(self, robot: str, path: Path) -> None:
+        if robot not in self.links:  # the events executor had taken it before the robot left
+            return
         rows, frame, fault = path_rows(path), frame_name(path.header.frame_id), ""
         if not np.isfinite(rows).all():
             fault = "holds NaN or infinity"

@@ -150,6 +150,8 @@ class PoseSources:
         return frame_name(for_robot(self.settings.base_frame, robot))
 
     def _take_message(self, robot: str, message: Any) -> None:
+        if robot not in self._subscriptions:  # the events executor had taken it before `remove`
+            return
         stamp = seconds(message.header.stamp) or now_of(self._node)
         try:
             x, y, yaw = self._pose_in_map(robot, message, stamp).on_floor()
