@@ -182,14 +182,18 @@ class Coordinator:
         return revision
 
     def _review(self, now: float) -> None:
-        for robot in self.supervisor.review(self.lattice, now):
+        taken_on = self.supervisor.review(self.lattice, now)
+        if taken_on:
+            self.desk.knows_the_fleet = True
+            self.desk.place_tasks(lambda task: not (task.accepted and task.point))
+        for robot in taken_on:
             self.desk.place_again(robot)
             self.desk.replan(robot)
         if any(self.supervisor.has_left(robot, now) for robot in self.robots):
             self.robots[:] = [r for r in self.robots if not self.supervisor.has_left(r, now)]
             self._regroup()
             self.dispatcher.retry_soon(now)
-        self.desk.note_arrivals()
+        self.desk.note_arrivals(now)
         if self.supervisor.started:  # until then, a restored task stays with its robot
             auction_tasks(self.desk)
         self.desk.take_turns()

@@ -59,7 +59,7 @@ class Dispatcher:
             return None
         round_: Round | None
         if self.rolling.is_on(self.traffic.settings, footprints.lattice, now):
-            round_ = self._rolling_round(footprints, now) if waiting else None
+            round_ = self._rolling_round(waiting, footprints, now) if waiting else None
         else:
             round_ = self._whole_round(waiting, footprints, now) or self._refresh_round(
                 footprints, now
@@ -108,12 +108,15 @@ class Dispatcher:
     def _horizon(self, budget: float, now: float) -> float:
         return now + budget + self._allowance + LEAD
 
-    def _rolling_round(self, footprints: Footprints, now: float) -> RollingRound | None:
+    def _rolling_round(
+        self, waiting: list[Robot], footprints: Footprints, now: float
+    ) -> RollingRound | None:
         settings = self.traffic.settings
         if not self.rolling.is_due(settings, footprints.lattice, now):
             return None
         budget, planner = self._budget(0), self.rolling.planner(settings, footprints.lattice)
-        return RollingRound(self._snapshot(footprints, budget, now), planner, budget)
+        snapshot = self._snapshot(footprints, budget, now)
+        return RollingRound(snapshot, planner, budget, {robot.index for robot in waiting})
 
     def _whole_round(
         self, waiting: list[Robot], footprints: Footprints, now: float

@@ -55,8 +55,13 @@ class Draft:
             for approach in self._toward(self.lattice.points[start], goal)
             if component[approach.vertex] == component[start] and approach.vertex not in taken
         ]
+        # Another released robot's goal may be passed before that robot gets there.
+        staying = np.delete(fixed, self.released, axis=0)
         clear = (
-            a for a in options if not within(fixed, segments_of(a.points), self.gaps.planned).any()
+            approach
+            for others in (fixed, staying)
+            for approach in options
+            if not within(others, segments_of(approach.points), self.gaps.planned).any()
         )
         best = next(clear, None)
         if best is None:
@@ -157,23 +162,27 @@ class Draft:
         for robot, route in new.items():
             ends[robot] = route.points[-1]
         standing = np.vstack([np.hstack([ends, ends]), self.snapshot.obstacles])
-        waiting = [r for r, dock in self.docks.items() if self._last_vertex(r, new) == dock.vertex]
-        for _ in range(2):  # one that docks may make room for another
-            for robot in list(waiting):
-                way = _without_repeats(self.docks[robot].points[::-1])
-                blocked = obstructing(standing, segments_of(way), self.gaps)
+        docking = [r for r, dock in self.docks.items() if self._last_vertex(r, new) == dock.vertex]
+        ways = {robot: _without_repeats(self.docks[robot].points[::-1]) for robot in docking}
+        goals = np.array([[*way[-1], *way[-1]] for way in ways.values()]).reshape(-1, 4)
+        closes: dict[int, set[int]] = {robot: set() for robot in docking}  # ways, once it is there
+        for robot, way in ways.items():
+            for i in np.flatnonzero(obstructing(goals, segments_of(way), self.gaps)):
+                closes[docking[i]] |= {robot} - {docking[i]}
+        while ways:
+            for robot in sorted(ways, key=lambda robot: len(closes[robot] & ways.keys())):
+                blocked = obstructing(standing, segments_of(ways[robot]), self.gaps)
                 blocked[robot] = False
-                if blocked.any():
-                    continue
-                waiting.remove(robot)
-                count = len(way) - 1
-                new[robot] = new[robot].extended(
-                    way[1:],
-                    np.full(count, OFF_LATTICE),
-                    rank + np.arange(count),
-                    self.snapshot.settings.reach,
-                )
-                standing[robot], rank = np.r_[way[-1], way[-1]], rank + count
+                if not blocked.any():
+                    break
+            else:
+                return
+            way, slight = ways.pop(robot), self.snapshot.settings.reach
+            ranks = rank + np.arange(len(way) - 1)
+            new[robot] = new[robot].extended(
+                way[1:], np.full_like(ranks, OFF_LATTICE), ranks, slight
+            )
+            standing[robot], rank = np.r_[way[-1], way[-1]], rank + len(ranks)
 
     def _last_vertex(self, robot: int, new: dict[int, Route]) -> int:
         vertex = int(new[robot].vertex[-1])

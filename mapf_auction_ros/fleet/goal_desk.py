@@ -1,5 +1,6 @@
 """Goals from acceptance to arrival: where they lie on the map, and whose turn it is."""
 
+import itertools
 import math
 from collections import deque
 from collections.abc import Callable
@@ -19,10 +20,11 @@ class GoalDesk:
         self.robots, self.traffic, self.warn = robots, traffic, warn
         self.footprints: Footprints | None = None
         self.tasks: deque[Goal] = deque()
+        self.knows_the_fleet = False  # until then, nobody can tell whether a task is sealed off
         self.task_refusal = ""  # why the latest task was refused
         self.changes = 0  # counts every change that a saved state should show
         self.dropped: set[Robot] = set()  # those whose routes lead to a goal that they have lost
-        self._numbers = 0
+        self._numbers = itertools.count(1)
 
     def give(self, robot: Robot, goal: Goal) -> None:
         """Replace the robot's goal. One that is refused leaves the old one in force."""
@@ -33,8 +35,7 @@ class GoalDesk:
             self.return_task(robot)
         elif robot.goal:
             self.close(robot.goal, Outcome.WITHDRAWN, "replaced by another goal")
-        self._numbers += 1
-        goal.number, robot.goal, robot.queued_behind = self._numbers, goal, ""
+        goal.number, robot.goal, robot.queued_behind = next(self._numbers), goal, ""
         self.changes += 1
         self.dropped.discard(robot)
         self.replan(robot)
@@ -70,9 +71,10 @@ class GoalDesk:
         lattice, tolerance = self.footprints.lattice, self.traffic.settings.goal_tolerance
         if robot and robot.seen:
             places = [(robot.seen.x, robot.seen.y)]
-        else:  # any robot will do, and one not yet on a route may turn out to be anywhere
-            ends = self.traffic.routes.ends
-            places = ends.tolist() if np.isfinite(ends).all() else []
+        else:  # any robot will do
+            stray = self.traffic.progress.stray
+            known = np.where(np.isnan(stray), self.traffic.routes.ends, stray)
+            places = known[~np.isnan(known[:, 0])].tolist() if self.knows_the_fleet else []
         lanes = [a.vertex for place in places for a in self.footprints.approaches(place)]
         components = np.unique(lattice.graph.component[lanes]).tolist() or [None]
         spots = []
@@ -84,11 +86,13 @@ class GoalDesk:
                 goal.reason = str(error)
         goal.point = min(spots, key=lambda spot: math.dist(spot, goal.asked), default=None)
         if goal.point:
-            self.changes += not goal.accepted
-            goal.accepted, goal.reason = True, ""
+            is_certain = robot is not None or self.knows_the_fleet
+            self.changes += is_certain and not goal.accepted
+            goal.accepted, goal.reason = goal.accepted or is_certain, ""
         elif not goal.accepted:
             self.refuse(goal, robot, goal.reason)
-        return goal.accepted
+            return False
+        return True
 
     def refuse(self, goal: Goal, robot: Robot | None, reason: str) -> None:
         self.close(goal, Outcome.REFUSED, reason)
@@ -114,8 +118,11 @@ class GoalDesk:
         for robot in self.robots:
             if robot.goal and not self._stays_as_asked(robot.goal):
                 self.place_again(robot)
+        self.place_tasks(lambda task: not self._stays_as_asked(task))
+
+    def place_tasks(self, is_due: Callable[[Goal], bool]) -> None:
         for task in list(self.tasks):
-            if not self._stays_as_asked(task) and not self.place(task, None):
+            if is_due(task) and not self.place(task, None):
                 self.tasks.remove(task)
 
     def _stays_as_asked(self, goal: Goal) -> bool:
@@ -126,7 +133,7 @@ class GoalDesk:
         )
 
     def replan(self, robot: Robot) -> None:
-        robot.trouble, robot.tail = None, None
+        robot.trouble, robot.tail, robot.turning_since = None, None, math.inf
         has_spot = bool(robot.goal and robot.goal.point)
         robot.needs_plan = has_spot and not self.ends_at_goal(robot)
         if not has_spot:
@@ -154,11 +161,13 @@ class GoalDesk:
             rivals[a].append(claims[b][0])
             rivals[b].append(claims[a][0])
 
+        for robot, goal in (claims[i] for i in rivals):
+            if robot.is_stuck:  # the next in line may have a way
+                goal.number = next(self._numbers)
+
         def precedence(i: int) -> tuple[bool, bool, int]:
             robot, goal = claims[i]
-            is_held_up = robot.condition is not Condition.TRACKED or bool(
-                robot.trouble and robot.trouble.blocker
-            )
+            is_held_up = robot.condition is not Condition.TRACKED
             return not self.ends_at_goal(robot), is_held_up, goal.number
 
         ahead, going = dict.fromkeys(range(len(claims)), ""), set()
@@ -171,7 +180,7 @@ class GoalDesk:
             if was_queued != bool(ahead[i]):
                 self.replan(robot)
 
-    def note_arrivals(self) -> None:
+    def note_arrivals(self, now: float) -> None:
         traffic = self.traffic
         for index in np.flatnonzero(traffic.progress.reached == traffic.routes.last).tolist():
             robot = self.robots[index]
@@ -182,8 +191,14 @@ class GoalDesk:
                 goal.yaw is None
                 or angle_between(goal.yaw, seen.yaw) <= traffic.settings.yaw_tolerance
             )
-            if is_turned and self.ends_at_goal(robot):
+            if not self.ends_at_goal(robot):
+                continue
+            if not is_turned:
+                robot.turning_since = min(robot.turning_since, now)
+            else:
                 robot.goals_reached += 1
                 self.close(goal, Outcome.REACHED)
-                if goal.is_task:
+                if goal.is_task:  # its heading has to outlast the goal
+                    yaw = seen.yaw if goal.yaw is None else goal.yaw
+                    traffic.routes.rows.yaw[traffic.routes.first[index + 1] - 1] = yaw
                     self.take_from(robot)

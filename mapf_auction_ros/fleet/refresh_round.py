@@ -60,7 +60,7 @@ class RefreshRound(WholeRound):
 
     def _is_better(self, revision: Revision) -> bool:
         snapshot, settings, new = self.snapshot, self.snapshot.settings, revision.routes
-        if not all(snapshot.is_at_goal(robot, new.ends[robot]) for robot in self.bidders):
+        if not self._are_at_goals(self.bidders, revision):
             return False
         new = new.with_columns(arrive=new.rows.arrive.copy(), depart=new.rows.depart.copy())
         pace = schedule.Pace(settings.speed, settings.turn_rate)

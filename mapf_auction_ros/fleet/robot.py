@@ -1,7 +1,7 @@
 """What the coordinator knows of one robot."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum, auto
 
 from numpy.typing import NDArray
@@ -26,6 +26,7 @@ class Goal:
     robot: str = ""
     outcome: Outcome | None = None
     reason: str = ""  # for the outcome, or for having no point
+    failed_by: set[str] = field(default_factory=set)  # robots that won it and found no path
 
 
 class Condition(Enum):
@@ -53,6 +54,7 @@ class Sighting:
     time: float  # by ours
     heard: float
     still_at: Point
+    still_yaw: float
     still_since: float
     reports_at_rest: bool = False
     ignored_stamp: float = math.inf
@@ -85,14 +87,21 @@ class Robot:
     needs_plan: bool = False
     trouble: Trouble | None = None
     tail: NDArray | None = None  # in a rolling window: the unreserved rest of its way
+    turning_since: float = math.inf  # at its goal, and not yet at its heading
     goals_reached: int = 0
     refusal: str = ""  # why its latest goal was refused
     pose_refusal: str = ""
     obstructed_at: float | None = None  # when an obstacle appeared in its clearance
 
+    @property
+    def is_stuck(self) -> bool:
+        """Whether it has failed often enough, planned alone, for another to be given its turn."""
+        return self.trouble is not None and self.trouble.failures >= 2
+
     def shift_time(self, jump: float) -> None:
         self.since += jump
         self.cleared_at += jump
+        self.turning_since += jump
         if self.obstructed_at is not None:
             self.obstructed_at += jump
         if self.trouble:

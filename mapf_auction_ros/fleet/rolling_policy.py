@@ -12,9 +12,9 @@ from mapf_auction_ros.planning.rolling import RollingPlanner
 CROWD = 50  # robots
 CROWDED_SHARE = 0.08  # of the vertices
 SHORTEST_PERIOD = 0.2  # seconds between rounds
-PATIENCE = 100  # steps without leaving its neighbourhood, after which a robot needs a whole path
+PATIENCE = 50  # steps without getting nearer to its goal, after which a robot needs a whole path
 STRANDED_PATIENCE = 10  # the same, if no window can help it
-NEIGHBOURHOOD = 4  # spacings
+SUSPENSION = 100  # steps
 
 
 class RollingPolicy:
@@ -25,7 +25,7 @@ class RollingPolicy:
         self._planner: RollingPlanner | None = None
         self._made_for: tuple[Lattice, str] | None = None
         self._last_round = self._suspended_until = -math.inf
-        self._lingering: dict[str, tuple[Point, Point, float]] = {}  # goal, where, since
+        self._lingering: dict[str, tuple[Point, int, float]] = {}  # goal, fewest steps, since
         self._stranded: dict[str, float] = {}  # since
 
     def is_on(self, settings: FleetSettings, lattice: Lattice, now: float) -> bool:
@@ -53,24 +53,14 @@ class RollingPolicy:
         return self._planner
 
     def note_progress(self, snapshot: Snapshot, stranded: set[int], now: float) -> None:
-        spacing = snapshot.footprints.lattice.spacing
-        step = spacing / snapshot.settings.speed
+        step = snapshot.footprints.lattice.spacing / snapshot.settings.speed
         lingering = {}
         for robot in self.robots:
-            if (
-                robot.needs_plan
-                and robot.index in snapshot.goals
-                and not snapshot.frozen[robot.index]
-            ):
-                goal, here = snapshot.goals[robot.index], tuple(snapshot.cut_points[robot.index])
+            if robot.tail is not None and robot.index in snapshot.goals:
+                goal, left = snapshot.goals[robot.index], len(robot.tail)
                 record = self._lingering.get(robot.name)
-                if (
-                    not record
-                    or record[0] != goal
-                    or math.dist(record[1], here) > NEIGHBOURHOOD * spacing
-                ):
-                    record = goal, here, now
-                lingering[robot.name] = record
+                is_headway = not record or record[0] != goal or left < record[1]
+                lingering[robot.name] = record if record and not is_headway else (goal, left, now)
         self._lingering = lingering
         names = (snapshot.names[robot] for robot in stranded)
         self._stranded = {name: self._stranded.get(name, now) for name in names}
@@ -80,7 +70,7 @@ class RollingPolicy:
             or now - min(self._stranded.values(), default=now) > STRANDED_PATIENCE * step
         ):
             self.reset_clock()
-            self._suspended_until = now + PATIENCE * step
+            self._suspended_until = now + SUSPENSION * step
 
     def reset_clock(self) -> None:
         self._last_round = self._suspended_until = -math.inf

@@ -12,12 +12,15 @@ from mapf_auction_ros.planning.rolling import RollingPlanner
 
 
 class RollingRound:
-    def __init__(self, snapshot: Snapshot, planner: RollingPlanner, budget: float) -> None:
+    def __init__(
+        self, snapshot: Snapshot, planner: RollingPlanner, budget: float, waiting: set[int]
+    ) -> None:
+        """Robots that are at their goals, or parked in a queue and not `waiting`, stay put."""
         self.snapshot, self.planner, self.budget = snapshot, planner, budget
         self.bidders = [
             robot
             for robot in snapshot.goals
-            if not snapshot.frozen[robot]
+            if (robot in waiting or snapshot.is_moving[robot])
             and not snapshot.is_at_goal(robot, snapshot.cut_points[robot])
         ]
         self.abandoned = False
@@ -42,7 +45,7 @@ class RollingRound:
         paths = _until_arrival(window, np.array([-1 if dock is None else dock for dock in docks]))
         revision = draft.finish(dict(zip(robots, paths)))
         if revision:
-            self.stranded -= {*draft.docks, *snapshot.queued}
+            self.stranded -= set(draft.docks)
             revision.stage, ends = "rolling", revision.routes.ends
             for robot, path, goal in zip(robots, paths, goals):
                 if not snapshot.is_at_goal(robot, ends[robot]):

@@ -111,11 +111,7 @@ def _activity(fleet: Coordinator, robot: Robot, obstacle: str) -> Status:
         route = traffic.routes.route(robot.index)
         if traffic.progress.reached[robot.index] < len(route.points) - 1:
             return Status("waiting", "for its next clearance")
-        return (
-            Status("arrived", "at its goal")
-            if goal.outcome
-            else Status("moving", "turning to its goal's heading")
-        )
+        return Status("arrived", "at its goal") if goal.outcome else _last_turn(fleet, robot)
     if obstacle:
         return Status("waiting", obstacle)
     if robot.queued_behind:
@@ -129,6 +125,16 @@ def _activity(fleet: Coordinator, robot: Robot, obstacle: str) -> Status:
     if robot.tail is not None:
         return Status("waiting", "for room to move")
     return Status("planning", "it has a goal and no path yet")
+
+
+def _last_turn(fleet: Coordinator, robot: Robot) -> Status:
+    """A robot that fails here holds no more than its goal, so others need not hear of it."""
+    settings = fleet.settings
+    if fleet.now - robot.turning_since < settings.stall_timeout + math.pi / settings.turn_rate:
+        return Status("moving", "turning to its goal's heading")
+    is_heard = robot.seen and fleet.now - robot.seen.heard < settings.pose_timeout
+    detail = "at its goal, but not seen to turn to its heading"
+    return Status("stalled" if is_heard else "silent", detail, Level.WARNING)
 
 
 def _add_estimate(fleet: Coordinator, robot: Robot, status: Status) -> None:

@@ -6,12 +6,13 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from mapf_auction_ros.fleet.geometry import Gaps, obstructing, within
+from mapf_auction_ros.fleet.geometry import Gaps, angle_between, obstructing, within
 from mapf_auction_ros.fleet.robot import ON_ROUTE, Condition, Robot, Sighting
 from mapf_auction_ros.fleet.routes import NOWHERE, OFF_LATTICE, Route
 from mapf_auction_ros.fleet.traffic import Traffic
 from mapf_auction_ros.maps.lattice import Lattice
 
+TURNING = 0.1  # radians that show a robot to be under way, though it has not left its spot
 OLDEST_STAMP = 1.0  # seconds; a stamp further from our clock than this is on another clock
 
 
@@ -72,10 +73,12 @@ class Supervisor:
         self._enter(robot, Condition.STOPPING if robot.seen else Condition.UNSEEN, now)
 
     def has_left(self, robot: Robot, now: float) -> bool:
-        settings = self.traffic.settings
-        linger = settings.settle_time + settings.lookahead / settings.speed
-        is_over = not robot.may_be_driving or now - robot.since > linger
-        return robot.condition is Condition.LEAVING and is_over
+        if robot.condition is not Condition.LEAVING:
+            return False
+        settings, points = self.traffic.settings, self.traffic.clearance(robot.index)
+        legs = map(math.dist, points[:-1], points[1:])
+        driving = sum(leg / settings.speed + math.pi / settings.turn_rate for leg in legs)
+        return not robot.may_be_driving or now - robot.since > driving + settings.settle_time
 
     def review(self, lattice: Lattice | None, now: float) -> list[Robot]:
         """Apply the timeouts. Returns the robots whose routes now start afresh."""
@@ -127,7 +130,7 @@ class Supervisor:
         settings, seen = self.traffic.settings, robot.seen
         time = stamp if now - OLDEST_STAMP < stamp <= now else now
         if seen is None:
-            robot.seen = Sighting(x, y, yaw, stamp, time, now, (x, y), now)
+            robot.seen = Sighting(x, y, yaw, stamp, time, now, (x, y), yaw, now)
             return True
         if stamp and stamp == seen.stamp and (x, y, yaw) == (seen.x, seen.y, seen.yaw):
             return False
@@ -137,6 +140,8 @@ class Supervisor:
             if not was_reset:
                 seen.ignored_stamp = stamp
                 return False
+        if robot.condition is Condition.FINISHING and angle_between(yaw, seen.still_yaw) > TURNING:
+            robot.may_be_driving, seen.still_yaw, seen.still_since = True, yaw, now
         seen.x, seen.y, seen.yaw, seen.stamp, seen.time, seen.heard = x, y, yaw, stamp, time, now
         seen.ignored_stamp = math.inf
         if math.dist((x, y), seen.still_at) > 2 * settings.reach:
@@ -154,9 +159,7 @@ class Supervisor:
                 condition = Condition.SILENT
             elif now - max(seen.still_since, robot.cleared_at) > patience:
                 condition = Condition.STALLED
-                end = self.traffic.routes.route(robot.index).points[
-                    self.traffic.progress.cleared[robot.index]
-                ]
+                end = self.traffic.clearance(robot.index)[-1]
                 if math.dist(end, (seen.x, seen.y)) <= settings.margin:
                     self.halt(robot, "it stopped short of the end of its clearance", now)
                     return

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from mapf_auction_ros.fleet.footprints import Footprints
 from mapf_auction_ros.fleet.goal_desk import GoalDesk
 from mapf_auction_ros.fleet.robot import Condition, Robot
@@ -12,23 +14,26 @@ TASKS_PER_CALL = 10  # keeps a burst of tasks from delaying clearances
 
 def auction_tasks(desk: GoalDesk) -> None:
     """Take tasks back from robots that dropped out, and award waiting ones, oldest first."""
-    for robot in desk.robots:
-        if robot.goal and robot.goal.is_task and _has_dropped_out(desk, robot):
-            desk.warn(f"{robot.name} dropped out; its task is auctioned again")
-            desk.return_task(robot)
-    if not desk.tasks or desk.footprints is None:
-        return
     pinned = desk.traffic.settings.pinned_robots
-    free = [
-        robot
-        for robot in desk.robots
-        if robot.condition is Condition.TRACKED
-        and robot.name not in pinned
-        and (robot.goal is None or robot.goal.outcome)
-    ]
-    if not free:
+    tracked = [robot for robot in desk.robots if robot.condition is Condition.TRACKED]
+    resting = [robot for robot in tracked if robot.goal is None or robot.goal.outcome]
+    names = {robot.name for robot in resting}.difference(pinned)
+    for robot in desk.robots:
+        task = robot.goal
+        if not task or not task.is_task:
+            continue
+        has_deputy = robot.is_stuck and bool(names - task.failed_by)
+        if has_deputy:
+            task.failed_by.add(robot.name)
+        if has_deputy or robot.queued_behind in names or _has_dropped_out(desk, robot):
+            desk.warn(f"{robot.name} cannot finish its task, which is auctioned again")
+            desk.return_task(robot)
+    free = [r for r in tracked if r.name not in pinned and (r.goal is None or r.goal.outcome)]
+    if not free or not desk.tasks or desk.footprints is None:
         return
-    blocked = desk.footprints.covered(desk.traffic.obstacles()[0].tolist())
+    fixed = desk.traffic.routes.ends[[robot.index for robot in resting if robot.name in pinned]]
+    obstacles = np.vstack([desk.traffic.obstacles()[0], np.hstack([fixed, fixed])])
+    blocked = desk.footprints.covered(obstacles.tolist())
     graph, awarded = desk.footprints.lattice.graph.without(list(blocked)), 0
     offers = {robot: _offer(desk, desk.footprints, graph, robot) for robot in free}
     parts = {graph.component[vertex] for offer in offers.values() for vertex in offer}
@@ -40,14 +45,14 @@ def auction_tasks(desk: GoalDesk) -> None:
         steps = [graph.distances(vertex) for part, vertex in nearest.items() if part in parts]
         # All robots drive at one speed, so the fewest steps is the earliest arrival.
         bids = [
-            (before + table[vertex], robot.index)
+            (robot.name in task.failed_by, before + table[vertex], robot.index)
             for table in steps
             for robot, offer in offers.items()
             for vertex, before in offer.items()
             if table[vertex] >= 0
         ]
         if bids:
-            winner = desk.robots[min(bids)[1]]
+            winner = desk.robots[min(bids)[-1]]
             del offers[winner]
             desk.tasks.remove(task)
             desk.give(winner, task)
@@ -65,10 +70,7 @@ def _has_dropped_out(desk: GoalDesk, robot: Robot) -> bool:
 
 def _offer(desk: GoalDesk, footprints: Footprints, graph: Graph, robot: Robot) -> dict[int, float]:
     """Where a robot can join the lanes after its clearance, and the steps to each vertex."""
-    progress, index = desk.traffic.progress, robot.index
-    held = desk.traffic.routes.route(index).points[
-        progress.reached[index] : progress.cleared[index] + 1
-    ]
+    held = desk.traffic.clearance(robot.index)
     cleared = sum(map(math.dist, held[:-1], held[1:]))
     return {
         entry.vertex: (cleared + entry.length) / footprints.lattice.spacing

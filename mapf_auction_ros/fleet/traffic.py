@@ -96,6 +96,12 @@ class Traffic:
         segments, robots = self.held()
         return segments[self.frozen[robots]], robots[self.frozen[robots]]
 
+    def clearance(self, robot: int) -> NDArray:
+        first, progress = self.routes.first[robot], self.progress
+        return self.routes.rows.points[
+            first + progress.reached[robot] : first + progress.cleared[robot] + 1
+        ]
+
     def is_cleared_to_move(self, robot: int) -> bool:
         return bool(self.progress.cleared[robot] > self.progress.reached[robot])
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
-from mapf_auction_ros.fleet.geometry import segments_of, within
+from mapf_auction_ros.fleet.geometry import obstructing, segments_of, within
 from mapf_auction_ros.fleet.snapshot import Failure, Snapshot
 from mapf_auction_ros.maps.lattice import Approach, Lattice
 
@@ -35,15 +35,14 @@ def find_way(snapshot: Snapshot, robot: int) -> Way | Failure:
     cost[list(footprints.covered(spots[others].tolist()))] = ASKING
     cost[[v for segment in fixed.tolist() for v in footprints.held(segment)]] = IMPASSABLE
 
-    def arcs(point: NDArray, skipped: int) -> Arcs:
+    def arcs(point: NDArray) -> Arcs:
         def price(a: Approach) -> float:
-            is_barred = within(fixed, segments_of(a.points[skipped:]), gap).any()
+            is_barred = obstructing(fixed, segments_of(a.points), snapshot.settings.gaps).any()
             return cost[a.vertex] + OFF_LANE * a.length / lattice.spacing + IMPASSABLE * is_barred
 
         return {a.vertex: (a, price(a)) for a in footprints.approaches(point)}
 
-    # A robot may move away from one that it is already near, so only where it gets to counts.
-    entries, docks = arcs(snapshot.cut_points[robot], -1), arcs(np.array(snapshot.goals[robot]), 0)
+    entries, docks = arcs(snapshot.cut_points[robot]), arcs(np.array(snapshot.goals[robot]))
     if not entries:
         return Failure("no lane can be reached from where it stands")
     vertices, total = _cheapest(lattice, cost, entries, docks)

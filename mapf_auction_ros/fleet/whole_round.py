@@ -83,6 +83,10 @@ class WholeRound:
             self._failures |= {r: failures[r] for r in self.bidders if r in failures}
         return None
 
+    def _are_at_goals(self, robots: Collection[int], revision: Revision) -> bool:
+        ends = revision.routes.ends
+        return all(self.snapshot.is_at_goal(robot, ends[robot]) for robot in robots)
+
     def _choose_vertices(
         self, draft: Draft, avoid: set[int]
     ) -> tuple[dict[int, int], dict[int, Failure]]:
@@ -159,11 +163,15 @@ class WholeRound:
         )
         if self.abandoned:
             return None
-        if solution.solved and (revision := draft.finish(dict(zip(robots, solution.paths)))):
+        revision = draft.finish(dict(zip(robots, solution.paths))) if solution.solved else None
+        # A batch may leave some short of their goals: they are tried alone afterwards.
+        if revision and (len(self.bidders) > 1 or self._are_at_goals(draft.docks, revision)):
             revision.stage = solution.stage
             revision.awards = [(robots[winner], int(bid)) for winner, bid in solution.awards]
             return revision
-        if solution.outcome == "out_of_time":
+        if revision:
+            failure = Failure("another robot stands too near its goal")
+        elif solution.outcome == "out_of_time":
             failure = Failure("planning ran out of time", out_of_time=True)
         else:
             failure = Failure("there is no room to get past the other robots")

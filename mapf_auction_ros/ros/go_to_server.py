@@ -39,6 +39,10 @@ class GoToServer:
                 over.set_result(None)
         self._errands = [errand for errand in self._errands if not errand[2].done()]
 
+    def abort_all(self, reason: str) -> None:
+        for _, goal, _ in self._errands:
+            self._fleet.withdraw(goal, reason)
+
     def send_feedback(self, statuses: dict[str, Status]) -> None:
         for handle, goal, _ in self._errands:
             feedback = GoTo.Feedback()

@@ -18,6 +18,9 @@ class GoalInput:
     def take(self, name: str, message: PoseStamped) -> None:
         """An empty name means any robot."""
         fleet, goal = self._fleet, None
+        if name and name not in fleet.by_name:
+            fleet.warnings.append(f"goal for {name} refused: it has left the fleet")
+            return
         is_early = fleet.lattice is None and len(self._early) < MOST_EARLY
         try:
             goal = fleet.set_goal(name, *self._poses.to_map(message, name or None))

@@ -155,6 +155,8 @@ class Planner(Node):
             if frame_changed:
                 self._poses.map_frame = self._maps.frame
                 self._fleet.forget_poses(now)
+                if self._go_to:
+                    self._go_to.abort_all(f"the map turned out to be in {self._maps.frame!r}")
                 for name in self._fleet.by_name:  # a latched pose has to be asked for again
                     self._poses.remove(name)
                     self._poses.add(name)
