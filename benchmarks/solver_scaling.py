@@ -26,14 +26,12 @@ def main() -> None:
         times = [sorted(plan["first_solution_ms"] for plan in plans)[1] for plans in runs]
         sizes = [max(plan["megabytes"] for plan in plans) for plans in runs]
         print_row(name, *(f"{ms:,.0f} ms, {size:.0f} MB" for ms, size in zip(times, sizes)))
-        time_axes.loglog(FLEETS, times, "o-", label=name)
+        time_axes.plot(FLEETS, times, "o-", label=name)
         memory_axes.plot(FLEETS, sizes, "o-", label=name)
-    time_axes.set(title="Time to the first plan", ylabel="ms")
-    time_axes.yaxis.set_major_formatter("{x:,.0f}")
+    time_axes.set(title="Time to the first plan", ylabel="ms", ylim=(0, None))
     memory_axes.set(title="Peak memory of the whole process", ylabel="MB", ylim=(0, None))
-    memory_axes.legend(frameon=False)
+    time_axes.legend(frameon=False)
     for axes in time_axes, memory_axes:
-        axes.minorticks_off()
         axes.set_xticks(FLEETS, [f"{robots:,}" for robots in FLEETS])
         axes.set_xlabel("robots")
         axes.grid(alpha=0.3)
