@@ -3,8 +3,10 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mapf_auction_ros.fleet.footprints import Footprints
+from mapf_auction_ros.fleet.geometry import obstructing, segments_of
 from mapf_auction_ros.fleet.goal_desk import GoalDesk
 from mapf_auction_ros.fleet.robot import Condition, Robot
 from mapf_auction_ros.planning.graph import Graph
@@ -35,7 +37,7 @@ def auction_tasks(desk: GoalDesk) -> None:
     obstacles = np.vstack([desk.traffic.obstacles()[0], np.hstack([fixed, fixed])])
     blocked = desk.footprints.covered(obstacles.tolist())
     graph, awarded = desk.footprints.lattice.graph.without(list(blocked)), 0
-    offers = {robot: _offer(desk, desk.footprints, graph, robot) for robot in free}
+    offers = {robot: _offer(desk, desk.footprints, graph, obstacles, robot) for robot in free}
     parts = {graph.component[vertex] for offer in offers.values() for vertex in offer}
     for task in list(desk.tasks):
         if not offers or awarded == TASKS_PER_CALL:
@@ -68,12 +70,15 @@ def _has_dropped_out(desk: GoalDesk, robot: Robot) -> bool:
     return not (is_cleared_to_end and desk.ends_at_goal(robot))
 
 
-def _offer(desk: GoalDesk, footprints: Footprints, graph: Graph, robot: Robot) -> dict[int, float]:
+def _offer(
+    desk: GoalDesk, footprints: Footprints, graph: Graph, obstacles: NDArray, robot: Robot
+) -> dict[int, float]:
     """Where a robot can join the lanes after its clearance, and the steps to each vertex."""
-    held = desk.traffic.clearance(robot.index)
+    held, gaps = desk.traffic.clearance(robot.index), desk.traffic.settings.gaps
     cleared = sum(map(math.dist, held[:-1], held[1:]))
     return {
         entry.vertex: (cleared + entry.length) / footprints.lattice.spacing
         for entry in footprints.approaches(held[-1])
         if graph.component[entry.vertex] >= 0
+        and not (len(obstacles) and obstructing(obstacles, segments_of(entry.points), gaps).any())
     }

@@ -184,3 +184,39 @@ def test_a_late_pose_is_not_taken_for_a_jump_back():
     stage.fleet.report_pose("a", *at(0, 4), 0.0, old_stamp, stage.clock)
     stage.reach(goal)
     assert not stage.fleet.warnings
+
+
+def test_after_a_restart_a_robot_seen_turning_is_not_taken_to_be_at_rest():
+    stage = Stage(HALL, {"a": (0, 1), "b": (3, 0)}, speed=0.5, turn_rate=1.5, settle_time=1.0)
+    stage.world.robots["a"].yaw = 3.1
+    stage.send("a", 7, 1)
+    stage.run(0.3)
+    stage.restart(stage.lattice, stage.fleet.settings)
+    stage.run(0.5)
+    stage.cut_off.add("a")
+    stage.send("b", 3, 1)
+    stage.run(20)
+    assert stage.offset("b", 3, 0) == 0 and stage.offset("a", 0, 1) > 1
+
+
+def test_a_robot_that_leaves_unheard_is_not_forgotten_before_its_clearance_is_driven():
+    stage = Stage(HALL, {"a": (0, 0), "b": (4, 4)}, speed=0.5, turn_rate=1.5)
+    stage.world.robots["a"].yaw = 3.1
+    stage.send("a", 9, 0)
+    stage.run(0.2)
+    stage.cut_off.add("a")
+    stage.fleet.set_robots(["b"], stage.clock)
+    stage.until(lambda: len(stage.fleet.robots) == 1)
+    forgotten_at = stage.place("a")
+    stage.run(10)
+    assert stage.place("a") == forgotten_at != at(0, 0)
+
+
+def test_a_robot_that_fails_in_its_last_turn_is_reported():
+    stage = Stage(HALL, {"a": (0, 4)})
+    goal = stage.send("a", 3, 4, yaw=3.0)
+    stage.until(lambda: stage.offset("a", 3, 4) < 0.02)
+    stage.world.robots["a"].effort = 0.0
+    assert "heading" in stage.becomes("a", "stalled").detail
+    stage.world.robots["a"].effort = 1.0
+    stage.reach(goal)

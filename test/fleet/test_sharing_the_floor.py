@@ -158,3 +158,31 @@ def test_in_a_rolling_window_the_path_still_leads_all_the_way():
     assert stage.status("a").arrival == pytest.approx(rows[-1, 3])
     stage.reach(goal)
     assert stage.clock == pytest.approx(rows[-1, 3], abs=1.5)
+
+
+def test_the_first_to_ask_gives_up_its_turn_if_it_has_no_way():
+    stage = Stage("." * 12, {"a": (0, 0), "b": (3, 0)})
+    stage.send("a", 11, 0)
+    stage.reach(stage.send("b", 11, 0))
+
+
+def test_a_goal_in_the_middle_of_a_cluster_is_reached_last():
+    points = [(2.85, 0.58), (1.87, 1.24), (2.64, 1.82), (3.28, 0.93), (2.77, 1.21)]
+    stage = Stage("........ " * 7, {f"r{i}": (i, 6) for i in range(5)})
+    for i, point in enumerate(points):
+        stage.reach(stage.fleet.set_goal(f"r{i}", *point, None))
+    stage.run(15)
+    assert [stage.place(f"r{i}") for i in range(5)] == [pytest.approx(p) for p in points]
+
+
+def test_robots_that_a_window_only_pushes_to_and_fro_get_whole_paths():
+    stage = Stage("." * 20 + " ###." + "#" * 16, {"a": (8, 0), "b": (12, 0)}, planning="rolling")
+    stage.reach(stage.send("a", 19, 0), stage.send("b", 0, 0), seconds=90)
+
+
+def test_in_a_rolling_window_a_lasting_queue_keeps_clear_of_the_way_out():
+    stage = Stage(DEAD_END, {"a": (11, 2), "b": (0, 0), "c": (1, 0)}, planning="rolling")
+    stage.reach(stage.send("a", 11, 2))
+    stage.send("b", 11, 2), stage.send("c", 11, 2)
+    stage.run(90)
+    assert max(stage.place("b")[0], stage.place("c")[0]) < 3.6

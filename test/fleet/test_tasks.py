@@ -1,7 +1,8 @@
 import pytest
-from stage import HALL, Stage
+from stage import HALL, Stage, grid_of
 
 from mapf_auction_ros.fleet.robot import Outcome
+from mapf_auction_ros.maps.floor import Floor
 
 WALLED = """
 ..........
@@ -76,3 +77,41 @@ def test_a_task_that_no_free_robot_can_reach_does_not_block_the_queue():
 def test_a_task_that_no_robot_could_ever_reach_is_refused():
     task = Stage("....#....", {"left": (0, 0)}).send("", 7, 0)
     assert task.outcome is Outcome.REFUSED and "sealed" in task.reason
+
+
+def test_a_task_sent_before_the_robots_are_known_is_refused_once_they_are():
+    stage = Stage("....#....", {"left": (0, 0)}, start=False)
+    task = stage.send("", 7, 0)
+    stage.until(lambda: task.outcome is Outcome.REFUSED)
+
+
+def test_a_task_does_not_queue_behind_a_robot_that_is_free_to_do_it():
+    stage = Stage(HALL, {"a": (0, 0), "b": (13, 8)})
+    stage.send("b", 6, 3)
+    stage.reach(stage.send("", 6, 3))
+
+
+def test_a_robot_behind_a_pinned_one_does_not_win():
+    stage = Stage("." * 14, {"a": (3, 0), "p": (4, 0), "b": (13, 0)}, pinned_robots=("p",))
+    task = stage.send("", 6, 0)
+    assert task.robot == "b"
+    stage.send("a", 8, 0)
+    assert stage.becomes("a", "blocked").waiting_for == "p"
+
+
+def test_a_task_moves_on_when_a_wall_cuts_its_robot_off():
+    stage = Stage(HALL, {"a": (0, 4), "b": (13, 0)})
+    task = stage.send("", 6, 4)
+    stage.run(0.2)
+    walled = Floor(grid_of(".....#........ " * 9), 0.22)
+    stage.fleet.set_lattice(stage.lattice.restricted_to(walled), stage.clock)
+    stage.reach(task)
+    assert task.robot == "b"
+
+
+def test_the_heading_of_a_finished_task_is_kept():
+    stage = Stage(HALL, {"a": (0, 4)}, "stamps")
+    stage.reach(stage.send("", 3, 4, yaw=2.0))
+    stage.clock_offset += 100
+    stage.run(3)
+    assert stage.world.robots["a"].yaw == pytest.approx(2.0)
