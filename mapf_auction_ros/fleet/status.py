@@ -120,7 +120,7 @@ def _activity(fleet: Coordinator, robot: Robot, obstacle: str) -> Status:
             f"until {robot.queued_behind} leaves its goal",
             waiting_for=robot.queued_behind,
         )
-    if robot.trouble:
+    if robot.trouble and robot.trouble.failures:  # a failed batch says nothing about one robot
         return Status("blocked", robot.trouble.reason, Level.WARNING, robot.trouble.blocker)
     if robot.tail is not None:
         return Status("waiting", "for room to move")

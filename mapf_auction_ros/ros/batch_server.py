@@ -28,7 +28,7 @@ class BatchServer:
         read: Any = self._read
         service: Any = node.create_service(PlanBatch, "fleet/plan_batch", read)
         self._send = service.send_response
-        service.send_response = partial(self._worker.submit, self._answer)
+        service.send_response = lambda work, header: self._worker.submit(self._answer, work, header)
 
     def close(self) -> None:
         self._worker.shutdown(cancel_futures=True)
