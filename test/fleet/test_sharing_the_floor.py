@@ -112,12 +112,13 @@ def test_an_impossible_swap_holds_up_nobody_else():
 
 
 def test_a_robot_whose_planning_runs_out_of_time_says_so_and_is_tried_again():
-    stage = Stage(JUNCTION, {"a": (0, 0), "b": (6, 0)})
+    stage = Stage(JUNCTION, {"a": (0, 0), "b": (5, 0)})
+    stage.reach(stage.send("b", 5, 0))
     stage.use_clock_for_rounds(itertools.count(0.0, 10.0).__next__)
-    goals = stage.send("a", 6, 0), stage.send("b", 0, 0)
+    goal = stage.send("a", 6, 0)
     assert "ran out of time" in stage.becomes("a", "blocked").detail
     stage.use_clock_for_rounds(itertools.count(0.0, 1e-4).__next__)
-    stage.reach(*goals)
+    stage.reach(goal)
 
 
 @pytest.mark.parametrize("auctioneer", ["min_bid", "max_bid", "random"])
