@@ -1,5 +1,6 @@
 """The planner node: it carries messages to and from the coordinator."""
 
+import gc
 import sys
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -190,4 +191,7 @@ class Planner(Node):
 def create_node() -> Node:
     # While a worker runs Python, each call into rclpy costs the executor one switch interval.
     sys.setswitchinterval(0.0005)
-    return Planner()
+    planner = Planner()
+    # A full collection would walk all of Numba's objects, and stall every thread meanwhile.
+    gc.freeze()
+    return planner
