@@ -1,7 +1,7 @@
 """The fleet's one front door. Every call takes the time; none blocks for planning.
 
 Feed it maps, poses and goals; call `tick` often; run each round that `start_round` hands out, on
-any thread, and bring the result to `finish_round`.
+any thread, and bring the result of the latest to `finish_round`.
 """
 
 import math

@@ -23,7 +23,7 @@ BUDGET_PER_BIDDER = 0.004
 RETRY_DELAYS = (0.3, 0.6, 1.2, 2.4)
 RETRY_DUTY = 20  # a round that ran out of time is tried again after this many times its budget
 YIELDS = 5  # times running that a long round gives way to new goals
-REFRESH_PERIOD = 0.2
+REFRESH_PERIOD = 0.35
 MOST_VAIN = 10  # each refresh in a row that gained nothing puts the next off by another period
 
 
@@ -51,14 +51,17 @@ class Dispatcher:
         return self._running is not None and not set(robots).isdisjoint(self._running.round.bidders)
 
     def start(self, footprints: Footprints, now: float) -> Round | None:
-        """The round to run next, if any. Clearances stop at its cut until it is finished."""
+        """The round to run next, if any. Clearances stop at its cut until it is finished.
+
+        One that is handed out while another runs replaces it: drop the other's result.
+        """
         waiting = [r for r in self.robots if r.needs_plan and r.condition is Condition.TRACKED]
-        if self._running:
-            if any(robot.trouble is None for robot in waiting):
-                self._give_way(self._running.round)
-            return None
         round_: Round | None
-        if self.rolling.is_on(self.traffic.settings, footprints.lattice, now):
+        if self._running:
+            if not any(robot.trouble is None for robot in waiting) or not self._gives_way():
+                return None
+            round_ = self._whole_round(waiting, footprints, now)
+        elif self.rolling.is_on(self.traffic.settings, footprints.lattice, now):
             round_ = self._rolling_round(waiting, footprints, now) if waiting else None
         else:
             round_ = self._whole_round(waiting, footprints, now) or self._refresh_round(
@@ -77,7 +80,7 @@ class Dispatcher:
         assert self._running is not None
         running, self._running, self.traffic.limit = self._running, None, None
         round_, revision = running.round, result.revision
-        if running.revision != self.traffic.revision or (round_.abandoned and not revision):
+        if running.revision != self.traffic.revision:
             return None
         if _can_wait(round_):
             self._yields = 0
@@ -88,7 +91,10 @@ class Dispatcher:
             return None
         self._allowance *= 0.9
         if revision:
-            self.traffic.adopt(revision.routes, revision.order, revision.dropped, revision.changed)
+            self.traffic.adopt(revision.routes, revision.order, revision.dropped)
+            for index in revision.changed:  # a robot that has asked for a path hears first
+                due = -math.inf if self.robots[index].needs_plan else now - LEAD
+                self.traffic.stale_paths[index] = min(due, self.traffic.stale_paths.get(index, due))
             self._note_routes(round_, revision)
         if isinstance(round_, RollingRound):
             self.rolling.note_progress(round_.snapshot, round_.stranded, now)
@@ -142,11 +148,13 @@ class Dispatcher:
     def _budget(self, bidders: int) -> float:
         return min(QUICK_BUDGET + BUDGET_PER_BIDDER * bidders, self.traffic.settings.time_limit)
 
-    def _give_way(self, round_: Round) -> None:
+    def _gives_way(self) -> bool:
         """New goals do not wait for a refresh or a long retry, unless that would starve it."""
-        if not round_.abandoned and self._yields < YIELDS and _can_wait(round_):
-            round_.abandoned = True
-            self._yields += 1
+        if not self._running or self._yields >= YIELDS or not _can_wait(self._running.round):
+            return False
+        self.abandon()
+        self._yields += 1
+        return True
 
     def _snapshot(self, footprints: Footprints, budget: float, now: float) -> Snapshot:
         traffic, progress = self.traffic, self.traffic.progress

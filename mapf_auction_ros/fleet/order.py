@@ -14,7 +14,7 @@ from mapf_auction_ros.fleet.geometry import joining, nearer_than
 from mapf_auction_ros.fleet.routes import Routes
 from mapf_auction_ros.planning.jit import kernel
 
-BUCKET = 1.25  # gaps
+BUCKET = 1.0  # gaps
 MOST_BUCKETS = 512  # along each axis
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from mapf_auction_ros.fleet.geometry import Gaps, joining, obstructs, row
+from mapf_auction_ros.fleet.geometry import Gaps, Segment, joining, obstructs, row
 from mapf_auction_ros.fleet.routes import Routes
-from mapf_auction_ros.planning.jit import kernel
+from mapf_auction_ros.planning.jit import inner, kernel
 
 
 @kernel
@@ -19,23 +19,33 @@ def safe_progress(
     """
     points = routes.rows.points
     at = routes.first[:-1] + start
-    standing = np.empty((len(at), 2))
+    xs, ys = np.empty(len(at)), np.empty(len(at))
     for robot in range(len(at)):
-        standing[robot, 0], standing[robot, 1] = points[at[robot], 0], points[at[robot], 1]
+        xs[robot], ys[robot] = points[at[robot], 0], points[at[robot], 1]
     for move in moves:
         robot = routes.robot[move]
         if move != at[robot] + 1 or move - routes.first[robot] > stop[robot]:
             continue
         segment = joining(points, move - 1, move)
-        left = min(segment[0], segment[2]) - gaps.planned
-        right = max(segment[0], segment[2]) + gaps.planned
         free = True
-        for other in range(len(at)):
-            if (left < standing[other, 0]) & (standing[other, 0] < right) and other != robot:
-                free = free and not obstructs(joining(standing, other, other), segment, gaps)
+        if _count_near(xs, ys, segment, gaps.planned) > 1:  # the robot itself is one
+            for other in range(len(at)):
+                spot = xs[other], ys[other], xs[other], ys[other]
+                free = free and (other == robot or not obstructs(spot, segment, gaps))
         for i in range(len(obstacles)):
             free = free and not obstructs(row(obstacles, i), segment, gaps)
         if free:
             at[robot] = move
-            standing[robot, 0], standing[robot, 1] = segment[2], segment[3]
+            xs[robot], ys[robot] = segment[2], segment[3]
     return at - routes.first[:-1]
+
+
+@inner
+def _count_near(xs: NDArray, ys: NDArray, s: Segment, gap: float) -> int:
+    """Points in the segment's box, grown by the gap. It has no branch, so that it vectorises."""
+    left, right = min(s[0], s[2]) - gap, max(s[0], s[2]) + gap
+    low, high = min(s[1], s[3]) - gap, max(s[1], s[3]) + gap
+    count = 0
+    for i in range(len(xs)):
+        count += (left < xs[i]) & (xs[i] < right) & (low < ys[i]) & (ys[i] < high)
+    return count

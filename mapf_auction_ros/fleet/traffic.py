@@ -72,13 +72,11 @@ class Traffic:
             self.announce(robot)
         return shortened
 
-    def adopt(self, routes: Routes, order: Order, dropped: NDArray, changed: Sequence[int]) -> None:
+    def adopt(self, routes: Routes, order: Order, dropped: NDArray) -> None:
         """Take over a new plan, whose routes lack the first `dropped` rows of the present ones."""
         self.progress.reached[:] -= dropped
         self.progress.cleared[:] -= dropped
         self.routes, self.order = routes, order
-        for robot in changed:
-            self.stale_paths[robot] = -math.inf
 
     def held(self) -> tuple[NDArray, NDArray]:
         """Segments that cover wherever robots may be, and the robot of each."""

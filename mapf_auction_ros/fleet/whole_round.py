@@ -143,6 +143,9 @@ class WholeRound:
         settings, robots = self.snapshot.settings, draft.released
         starts = np.array([draft.starts[robot] for robot in robots])
         spare = {*draft.starts.values(), *goals.values()}
+        holds = timed_holds(draft, spare)
+        if self.abandoned:
+            return None
         options = Options(
             auctioneer=settings.auctioneer,
             seed=self.snapshot.seed,
@@ -157,7 +160,7 @@ class WholeRound:
             starts,
             np.array([goals[robot] for robot in robots]),
             options,
-            timed_holds(draft, spare),
+            holds,
             clock,
             lambda: self.abandoned,
         )

@@ -59,10 +59,10 @@ class Planner(Node):
             self._typed_reports = TypedReports(self, self._fleet)
             self._go_to = GoToServer(self, self._fleet, self._poses)
             self._batches = BatchServer(self, self._fleet, self._poses)
-        self._worker = ThreadPoolExecutor(1)
+        self._worker = ThreadPoolExecutor(2)  # a replaced round takes a moment to stop
         self._round: Future[Result] | None = None
         self.create_subscription(
-            PoseStamped, "fleet/goal", lambda goal: self._goals.take("", goal), GOAL_DEPTH
+            PoseStamped, "fleet/goal", lambda goal: self._on_goal("", goal), GOAL_DEPTH
         )
         self.create_service(SetBool, "fleet/pause", self._serve_pause)
         # Steady timers: the node must answer and report while simulated time stands still.
@@ -99,9 +99,7 @@ class Planner(Node):
             if name not in listed:
                 self._poses.add(name)
             if name not in self._channels:
-                self._channels[name] = RobotChannel(
-                    self, name, self._goals.take, self._goals.cancel
-                )
+                self._channels[name] = RobotChannel(self, name, self._on_goal, self._goals.cancel)
         if self._state:
             self._state.hand_out()
 
@@ -114,6 +112,10 @@ class Planner(Node):
     def _on_bad_pose(self, name: str, reason: str) -> None:
         self._fleet.by_name[name].pose_refusal = reason
         self.get_logger().warning(f"pose of {name} refused: {reason}", throttle_duration_sec=5.0)
+
+    def _on_goal(self, name: str, message: PoseStamped) -> None:
+        self._goals.take(name, message)
+        self._tick_soon()
 
     def _serve_pause(
         self, request: SetBool.Request, response: SetBool.Response
@@ -146,7 +148,7 @@ class Planner(Node):
             self.get_logger().warning(fleet.warnings.popleft())
         self._reports.paint(frame, self._settings.time_height, now)
 
-    def _tick_soon(self, _: object) -> None:
+    def _tick_soon(self, _: object = None) -> None:
         if self.executor:
             self.executor.create_task(self._tick)
 
@@ -190,7 +192,7 @@ class Planner(Node):
 
 def create_node() -> Node:
     # While a worker runs Python, each call into rclpy costs the executor one switch interval.
-    sys.setswitchinterval(0.0005)
+    sys.setswitchinterval(0.0002)
     planner = Planner()
     # A full collection would walk all of Numba's objects, and stall every thread meanwhile.
     gc.freeze()
