@@ -16,6 +16,7 @@ from mapf_auction_ros.planning.solver import Options, solve_graph
 
 ATTEMPTS_PER_ROBOT = 30  # re-auctions; beyond this a live fleet gains less than it waits
 NEARBY = 4.0  # spacings from a blocked way within which idle robots may be asked to make room
+FEW = 10  # moving robots for each bidder
 QUEUE_GAP = 1.5  # spacings that a queue keeps from its goal
 
 
@@ -49,7 +50,8 @@ class WholeRound:
         yield Stage(released, False, set())
         moving = set(np.flatnonzero(snapshot.is_moving).tolist())
         if len(released) > 1 or released <= snapshot.queued:
-            if moving - released:
+            # A few bidders among many robots are cheaper to try one by one.
+            if 0 < len(moving - released) <= FEW * len(released):
                 yield Stage(released | moving, True, set())
             return
         way = find_way(snapshot, self.bidders[0])

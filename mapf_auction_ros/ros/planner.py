@@ -132,6 +132,9 @@ class Planner(Node):
         self._take_maps(now)
         self._finish_round(now)
         fleet.tick(now)  # clearances catch up before the next round holds them at its cut
+        if round_ := fleet.start_round(now):
+            self._round = self._worker.submit(round_.run, time.perf_counter)
+            self._round.add_done_callback(self._tick_soon)
         if self._state:
             self._state.save()  # before any robot acts on a goal
         frame = self._poses.map_frame
@@ -139,9 +142,6 @@ class Planner(Node):
             self._channels[name].cleared_path.publish(path_message(frame, now, rows.tolist()))
         for name, rows in take_paths(fleet, PATHS_PER_TICK):
             self._channels[name].path.publish(path_message(frame, now, rows.tolist()))
-        if round_ := fleet.start_round(now):
-            self._round = self._worker.submit(round_.run, time.perf_counter)
-            self._round.add_done_callback(self._tick_soon)
         if self._go_to:
             self._go_to.poll()
         while fleet.warnings:
