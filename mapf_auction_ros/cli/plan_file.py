@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.maps.json_fields import without_repeats
 from mapf_auction_ros.maps.text import quoted, read_text
 from mapf_auction_ros.planning.solver import Options, Solution
 
@@ -47,21 +48,12 @@ def plan_as_json(solution: Solution, options: Options) -> str:
 def load_plan(file: Path) -> SavedPlan:
     text = read_text(file)
     try:
-        return _parse(json.loads(text, object_pairs_hook=_without_repeats))
+        return _parse(json.loads(text, object_pairs_hook=without_repeats))
     except json.JSONDecodeError as error:
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"{file}, {place}: this is not JSON ({error.msg})") from None
     except (ValueError, RecursionError) as error:  # InputError is a ValueError
         raise InputError(f"{file}: {error}") from None
-
-
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    fields: dict[str, Any] = {}
-    for key, value in pairs:
-        if key in fields and fields[key] != value:
-            raise InputError(f"{quoted(key)} is given twice")
-        fields[key] = value
-    return fields
 
 
 def _parse(plan: Any) -> SavedPlan:

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.maps.json_fields import without_repeats
 from mapf_auction_ros.maps.movingai import load_grid
 from mapf_auction_ros.maps.text import numbered_lines, quoted, read_text
 from mapf_auction_ros.planning.graph import Graph
@@ -83,20 +84,14 @@ def generate_instance(free: NDArray[np.bool_], robots: int, seed: int) -> Instan
 
 
 def _read_fields(path: str | os.PathLike[str]) -> dict[str, Any]:
-    def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-        fields: dict[str, Any] = {}
-        for key, value in pairs:
-            if key in fields and fields[key] != value:
-                raise InputError(f"{path}: {quoted(key)} is given twice, with different values")
-            fields[key] = value
-        return fields
-
     text = read_text(path)
     try:
         fields = json.loads(text, object_pairs_hook=without_repeats, parse_int=float)
     except json.JSONDecodeError as error:
         place = f"{path}, line {error.lineno}, column {error.colno}"
         raise InputError(f"{place}: not JSON: {error.msg.lower()}") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
     except RecursionError:
         raise InputError(f"{path}: the JSON is nested too deeply") from None
     if not isinstance(fields, dict):
