@@ -165,7 +165,7 @@ enter_environment() {
   files=$(cd "$root" && find mapf_auction_ros config launch -type f ! -path '*/__pycache__/*')
   step links "$(sort <<<"$files" | cksum)" "linking the package's files" link_files
   source_package
-  mapfile -t kernel_sources < <(grep -rl --include="*.py" planning.jit "$root/mapf_auction_ros")
+  mapfile -t kernel_sources < <(grep -rl --include="*.py" kernels.jit "$root/mapf_auction_ros")
   step kernels "$(digest "${kernel_sources[@]}")" \
     "compiling the planning kernels (a minute or two)" compile_kernels
   exec 9<&-

@@ -16,7 +16,7 @@ from mapf_auction_ros.fleet.geometry import (
 )
 from mapf_auction_ros.fleet.order import Order
 from mapf_auction_ros.fleet.routes import Routes
-from mapf_auction_ros.planning.jit import inner, kernel
+from mapf_auction_ros.kernels.jit import inner, kernel
 
 NOBODY = -1
 SHARPEST_COSINE = -0.75  # a sharper corner would lay a clearance over itself

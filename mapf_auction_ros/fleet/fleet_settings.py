@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from mapf_auction_ros.fleet.geometry import Gaps
-from mapf_auction_ros.fleet.settings import setting
 from mapf_auction_ros.planning.auctioneers import AUCTIONEERS, DEFAULT_AUCTIONEER
+from mapf_auction_ros.settings import setting
 
 
 @dataclass(frozen=True)

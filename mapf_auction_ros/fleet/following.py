@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from mapf_auction_ros.fleet.legs import Legs, Point, along_and_across, direction, turn
-from mapf_auction_ros.fleet.settings import setting
+from mapf_auction_ros.settings import setting
 
 # Braking is planned at this share of the limit, and the rest is kept for corrections.
 BRAKING = 0.8

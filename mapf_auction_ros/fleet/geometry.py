@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mapf_auction_ros.planning.jit import inner, kernel
+from mapf_auction_ros.kernels.jit import inner, kernel
 
 Segment = tuple[float, float, float, float]
 Point = tuple[float, float]

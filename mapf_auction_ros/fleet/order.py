@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from mapf_auction_ros.fleet.geometry import joining, nearer_than
 from mapf_auction_ros.fleet.routes import Routes
-from mapf_auction_ros.planning.jit import kernel
+from mapf_auction_ros.kernels.jit import kernel
 
 BUCKET = 1.0  # gaps
 MOST_BUCKETS = 512  # along each axis

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from mapf_auction_ros.fleet.geometry import Gaps, Segment, joining, obstructs, row
 from mapf_auction_ros.fleet.routes import Routes
-from mapf_auction_ros.planning.jit import inner, kernel
+from mapf_auction_ros.kernels.jit import inner, kernel
 
 
 @kernel

@@ -10,7 +10,7 @@ from mapf_auction_ros.fleet.clearances import Progress
 from mapf_auction_ros.fleet.geometry import fraction_along, joining, length, point_distance
 from mapf_auction_ros.fleet.order import Order
 from mapf_auction_ros.fleet.routes import Route, Routes
-from mapf_auction_ros.planning.jit import inner, kernel
+from mapf_auction_ros.kernels.jit import inner, kernel
 
 LEAD = 0.25  # seconds for a path to reach its robot: no stamp sooner than this moves earlier
 SLACK = 0.15  # seconds for a pose to come back, so that a punctual robot is cleared in time

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mapf_auction_ros.kernels.jit import kernel
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import Points
-from mapf_auction_ros.planning.jit import kernel
 
 
 class Patch(NamedTuple):

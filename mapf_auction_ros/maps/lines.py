@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mapf_auction_ros.kernels.jit import kernel
 from mapf_auction_ros.maps.samples import STRAY_SHARE, Space, comfortable
 from mapf_auction_ros.maps.subroutine import subroutine
 from mapf_auction_ros.maps.walls import ROUNDING, clearance
-from mapf_auction_ros.planning.jit import kernel
 
 LONGEST_EDGE = 1.99  # spacings; edges that keep clear of all vertices cannot cross below 2
 

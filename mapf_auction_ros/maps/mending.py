@@ -11,6 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mapf_auction_ros.kernels.jit import kernel
+from mapf_auction_ros.kernels.random_numbers import new_rng, random_below
 from mapf_auction_ros.maps.coverage import unserved_cells
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.polish import polish
@@ -29,8 +31,6 @@ from mapf_auction_ros.maps.survey import (
     new_survey,
     sample_at,
 )
-from mapf_auction_ros.planning.chance import new_rng, random_below
-from mapf_auction_ros.planning.jit import kernel
 
 _TILE = 2 * SAMPLES_PER_SPACING
 _PATIENCE = (6, 20, 60, 180, 540)  # the most attempts in a tile, round by round

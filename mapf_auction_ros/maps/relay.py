@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mapf_auction_ros.kernels.random_numbers import random_below, random_bits
 from mapf_auction_ros.maps.lines import LONGEST_EDGE
 from mapf_auction_ros.maps.roadmap import (
     NONE,
@@ -34,7 +35,6 @@ from mapf_auction_ros.maps.survey import (
     tightness,
 )
 from mapf_auction_ros.maps.walls import climb, is_clear, on_half_cells, squared
-from mapf_auction_ros.planning.chance import random_below, random_bits
 
 _MOST_ADDED = 7
 _POINTS_TRIED = 24  # for each vertex added

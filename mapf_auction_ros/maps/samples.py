@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mapf_auction_ros.kernels.jit import kernel
 from mapf_auction_ros.maps.subroutine import subroutine
 from mapf_auction_ros.maps.walls import ROUNDING, Walls, clearance, climb, is_clear
-from mapf_auction_ros.planning.jit import kernel
 
 SAMPLES_PER_SPACING = 6
 STRAY_SHARE = 1 / 3  # of the margin: how far a robot may be from its lane

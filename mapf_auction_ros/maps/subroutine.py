@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from mapf_auction_ros.planning.jit import inner
+from mapf_auction_ros.kernels.jit import inner
 
 
 def subroutine(function: Callable[..., Any]) -> Any:

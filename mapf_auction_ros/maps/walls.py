@@ -13,8 +13,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from mapf_auction_ros.kernels.jit import kernel
 from mapf_auction_ros.maps.subroutine import subroutine
-from mapf_auction_ros.planning.jit import kernel
 
 Walls = NDArray[np.int16]
 

@@ -5,10 +5,10 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from mapf_auction_ros.kernels.jit import kernel
 from mapf_auction_ros.maps.samples import SAMPLES_PER_SPACING, Space, exists, sample_floor
 from mapf_auction_ros.maps.subroutine import subroutine
 from mapf_auction_ros.maps.walls import clearance, is_clear, squared
-from mapf_auction_ros.planning.jit import kernel
 
 _UNREACHED = -1
 

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.kernels.jit import inner, kernel
+from mapf_auction_ros.kernels.random_numbers import draw_lots
 from mapf_auction_ros.planning.auctioneers import AUCTIONEERS, Auctioneer
 from mapf_auction_ros.planning.budget import SLICE, Budget
-from mapf_auction_ros.planning.chance import draw_lots
-from mapf_auction_ros.planning.jit import inner, kernel
 from mapf_auction_ros.planning.market import WORK, Market, Paths
 from mapf_auction_ros.planning.options import Options
 from mapf_auction_ros.planning.reservations import is_open, toggle_path

@@ -5,8 +5,8 @@ Any predecessor gives a path of the same length, so this is where ties are broke
 
 import numpy as np
 
-from mapf_auction_ros.planning.chance import happens, random_bits
-from mapf_auction_ros.planning.jit import inner
+from mapf_auction_ros.kernels.jit import inner
+from mapf_auction_ros.kernels.random_numbers import happens, random_bits
 from mapf_auction_ros.planning.market import WORK, Layers, Market
 from mapf_auction_ros.planning.pibt import cost_to_go
 from mapf_auction_ros.planning.reservations import closes_loop

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from mapf_auction_ros.planning.jit import kernel
+from mapf_auction_ros.kernels.jit import kernel
 
 
 @kernel

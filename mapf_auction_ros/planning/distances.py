@@ -7,8 +7,8 @@ lower each cell's row to one more than its neighbours' until nothing changes.
 import numpy as np
 from numpy.typing import NDArray
 
-from mapf_auction_ros.planning.intrinsics import lower_lanes
-from mapf_auction_ros.planning.jit import inner, kernel
+from mapf_auction_ros.kernels.intrinsics import lower_lanes
+from mapf_auction_ros.kernels.jit import inner, kernel
 from mapf_auction_ros.planning.tiles import Tiles
 
 FAR = 65534  # no path; one more still fits 16 bits

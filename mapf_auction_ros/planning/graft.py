@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from mapf_auction_ros.planning.jit import inner, kernel
+from mapf_auction_ros.kernels.jit import inner, kernel
 from mapf_auction_ros.planning.market import Market, Paths
 from mapf_auction_ros.planning.reservations import is_open, occupant, toggle_path
 

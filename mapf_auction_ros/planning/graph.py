@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.planning.jit import kernel
+from mapf_auction_ros.kernels.jit import kernel
 
 EAST, WEST, SOUTH, NORTH = range(4)  # columns of `neighbours`; the opposite of d is d ^ 1
 

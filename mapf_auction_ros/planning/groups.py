@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mapf_auction_ros.planning.chance import happens, random_below, random_bits
-from mapf_auction_ros.planning.jit import inner
+from mapf_auction_ros.kernels.jit import inner
+from mapf_auction_ros.kernels.random_numbers import happens, random_below, random_bits
 from mapf_auction_ros.planning.market import WORK, Market
 from mapf_auction_ros.planning.pibt import STAY, cost_to_go
 from mapf_auction_ros.planning.reservations import entered_from, occupant

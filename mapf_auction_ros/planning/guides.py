@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mapf_auction_ros.planning.jit import inner, kernel
+from mapf_auction_ros.kernels.jit import inner, kernel
 from mapf_auction_ros.planning.roads import FADE, STEP, Roads, set_tolls
 
 UNKNOWN = 2**31 - 4

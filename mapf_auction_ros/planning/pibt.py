@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mapf_auction_ros.planning.chance import random_bits
-from mapf_auction_ros.planning.jit import inner
+from mapf_auction_ros.kernels.jit import inner
+from mapf_auction_ros.kernels.random_numbers import random_bits
 
 NOBODY = UNDECIDED = -1
 

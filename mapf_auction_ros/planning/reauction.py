@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mapf_auction_ros.planning.chance import happens, random_bits, shuffle
+from mapf_auction_ros.kernels.jit import inner, kernel
+from mapf_auction_ros.kernels.random_numbers import happens, random_bits, shuffle
 from mapf_auction_ros.planning.groups import Group, gather, pick_delayed
-from mapf_auction_ros.planning.jit import inner, kernel
 from mapf_auction_ros.planning.market import WORK, Market
 from mapf_auction_ros.planning.reservations import toggle_path
 from mapf_auction_ros.planning.sweep import UNBOUNDED, find_path

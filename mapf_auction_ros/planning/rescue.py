@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mapf_auction_ros.kernels.jit import inner, kernel
+from mapf_auction_ros.kernels.random_numbers import draw_lots, happens, random_bits
 from mapf_auction_ros.planning.budget import SLICE, Budget
-from mapf_auction_ros.planning.chance import draw_lots, happens, random_bits
-from mapf_auction_ros.planning.jit import inner, kernel
 from mapf_auction_ros.planning.market import Market
 from mapf_auction_ros.planning.pibt import (
     STAY,

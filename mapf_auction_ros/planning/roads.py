@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mapf_auction_ros.planning.jit import inner
+from mapf_auction_ros.kernels.jit import inner
 
 STEP = 32  # the toll of a move with no traffic; all costs are whole multiples of 1 / STEP
 MAX_TOLL = 250 * STEP

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.kernels.random_numbers import new_rng
 from mapf_auction_ros.planning.auctioneers import AUCTIONEERS, DEFAULT_AUCTIONEER
-from mapf_auction_ros.planning.chance import new_rng
 from mapf_auction_ros.planning.dead_ends import find_exits
 from mapf_auction_ros.planning.graph import Graph
 from mapf_auction_ros.planning.guidance import Guidance

@@ -7,10 +7,10 @@ first reach it until the goal is too far from it to arrive in time.
 
 import numpy as np
 
+from mapf_auction_ros.kernels.intrinsics import prefetch, trailing_zeros
+from mapf_auction_ros.kernels.jit import inner
 from mapf_auction_ros.planning.backtrack import construct_path
 from mapf_auction_ros.planning.graph import EAST, NORTH, SOUTH, WEST
-from mapf_auction_ros.planning.intrinsics import prefetch, trailing_zeros
-from mapf_auction_ros.planning.jit import inner
 from mapf_auction_ros.planning.market import SEEN, STEPS_AT_REST, WORK, Layers, Market, Reservations
 from mapf_auction_ros.planning.reservations import entered_from, goal_free_from
 from mapf_auction_ros.planning.tiles import LINKS, Tiles, locate

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mapf_auction_ros.kernels.jit import inner, kernel
 from mapf_auction_ros.planning.graph import Graph
-from mapf_auction_ros.planning.jit import inner, kernel
 
 LINKS = 4  # column of `exits`, after the four directions
 

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from mapf_auction_ros.kernels.jit import kernel
 from mapf_auction_ros.planning.graph import Graph
-from mapf_auction_ros.planning.jit import kernel
 
 _FAULTS = (
     "robot {robot} is on {cell}, which is not free, at step {step}",

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mapf_auction_ros.kernels.jit import inner, kernel
 from mapf_auction_ros.planning.guides import UNKNOWN, Guides
-from mapf_auction_ros.planning.jit import inner, kernel
 from mapf_auction_ros.planning.pibt import NOBODY, STAY, UNDECIDED, Costs, Crowd, Pushes, pibt_step
 from mapf_auction_ros.planning.roads import STEP, Roads
 

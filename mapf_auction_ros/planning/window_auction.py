@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mapf_auction_ros.planning.chance import random_below
+from mapf_auction_ros.kernels.jit import inner, kernel
+from mapf_auction_ros.kernels.random_numbers import random_below
 from mapf_auction_ros.planning.guides import Guides
-from mapf_auction_ros.planning.jit import inner, kernel
 from mapf_auction_ros.planning.pibt import NOBODY
 from mapf_auction_ros.planning.roads import STEP, Roads
 from mapf_auction_ros.planning.window import Window, mark_path, path_regret

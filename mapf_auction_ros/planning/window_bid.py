@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mapf_auction_ros.planning.chance import random_bits
+from mapf_auction_ros.kernels.jit import inner
+from mapf_auction_ros.kernels.random_numbers import random_bits
 from mapf_auction_ros.planning.guides import Guides
-from mapf_auction_ros.planning.jit import inner
 from mapf_auction_ros.planning.pibt import NOBODY, STAY
 from mapf_auction_ros.planning.roads import Roads
 from mapf_auction_ros.planning.window import Window, move_regret

@@ -4,12 +4,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.kernels.intrinsics import LANES
+from mapf_auction_ros.kernels.random_numbers import new_rng
 from mapf_auction_ros.planning.budget import Budget
-from mapf_auction_ros.planning.chance import new_rng
 from mapf_auction_ros.planning.distances import FAR, measure_block
 from mapf_auction_ros.planning.feasibility import check_connected
 from mapf_auction_ros.planning.graph import Graph
-from mapf_auction_ros.planning.intrinsics import LANES
 from mapf_auction_ros.planning.market import (
     STEPS_AT_REST,
     WORK,

@@ -8,11 +8,11 @@ from rclpy.node import Node
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.following import Command, Follower, FollowingSettings
-from mapf_auction_ros.fleet.settings import setting
 from mapf_auction_ros.ros.convert import now_of, set_stamp
 from mapf_auction_ros.ros.driver_node import DriverNode
 from mapf_auction_ros.ros.parameters import declare
 from mapf_auction_ros.ros.topics import check_topic_pattern, for_robot
+from mapf_auction_ros.settings import setting
 
 CONTROL_PERIOD = 0.05
 

@@ -12,7 +12,7 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.settings import Rule, check_ranges
+from mapf_auction_ros.settings import Rule, check_ranges
 
 S = TypeVar("S")
 MAX_ROBOTS = 2000

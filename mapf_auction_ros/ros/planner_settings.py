@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.settings import setting
 from mapf_auction_ros.ros.parameters import check_robot_names
+from mapf_auction_ros.settings import setting
 
 DEFAULT_ROBOTS = tuple(f"robot{i}" for i in range(8))
 

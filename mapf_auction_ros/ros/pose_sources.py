@@ -14,11 +14,11 @@ from rclpy.subscription import Subscription
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.frames import Transform
-from mapf_auction_ros.fleet.settings import setting
 from mapf_auction_ros.ros.convert import LATCHED, now_of, seconds
 from mapf_auction_ros.ros.parameters import declare
 from mapf_auction_ros.ros.tf_listener import TfListener, frame_name, tf_is_installed, transform_of
 from mapf_auction_ros.ros.topics import check_topic_pattern, for_robot
+from mapf_auction_ros.settings import setting
 
 # Best effort matches reliable and sensor-data publishers alike, and only the newest pose matters.
 STREAM = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)

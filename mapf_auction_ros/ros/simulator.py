@@ -12,7 +12,6 @@ from rclpy.node import Node
 from rosgraph_msgs.msg import Clock as ClockMessage
 from std_srvs.srv import Trigger
 
-from mapf_auction_ros.fleet.settings import setting
 from mapf_auction_ros.fleet.status import Level
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.generate import warehouse_map
@@ -22,6 +21,7 @@ from mapf_auction_ros.ros.diagnostics import Diagnostics
 from mapf_auction_ros.ros.parameters import check_robot_names, declare
 from mapf_auction_ros.ros.planner_settings import DEFAULT_ROBOTS
 from mapf_auction_ros.ros.simulated_channel import SimulatedChannel
+from mapf_auction_ros.settings import setting
 from mapf_auction_ros.sim.errands import Errands
 from mapf_auction_ros.sim.world import DRIVES, World
 

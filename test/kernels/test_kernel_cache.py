@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from mapf_auction_ros.planning import chance, jit
+from mapf_auction_ros.kernels import jit, random_numbers
 
-HEADER = "from mapf_auction_ros.planning.jit import inner, kernel\n"
+HEADER = "from mapf_auction_ros.kernels.jit import inner, kernel\n"
 CALLER = "from mapf_auction_ros.callee import value\n@kernel\ndef answer():\n    return value()\n"
 PROGRAM = "from mapf_auction_ros.caller import answer as a; print(a(), len(a.stats.cache_hits))"
 
@@ -19,10 +19,10 @@ PROGRAM = "from mapf_auction_ros.caller import answer as a; print(a(), len(a.sta
 @pytest.fixture
 def package(tmp_path):
     root = tmp_path / "mapf_auction_ros"
-    (root / "planning").mkdir(parents=True)
+    (root / "kernels").mkdir(parents=True)
     (root / "__init__.py").touch()
-    for name in "jit.py", "kernel_cache.py":
-        shutil.copy(Path(jit.__file__).with_name(name), root / "planning")
+    for name in "jit.py", "cache.py":
+        shutil.copy(Path(jit.__file__).with_name(name), root / "kernels")
     (root / "caller.py").write_text(HEADER + CALLER)
     set_value(root, 1)
     return root
@@ -58,9 +58,9 @@ def test_an_install_that_cannot_be_written_uses_the_home_cache(package):
 
 
 def test_python_cannot_call_an_inner_function():
-    chance.draw_lots(chance.new_rng(0), 3)
+    random_numbers.draw_lots(random_numbers.new_rng(0), 3)
     with pytest.raises(TypeError, match="only be called from a kernel"):
-        chance.random_bits(np.zeros(1, np.uint64))
+        random_numbers.random_bits(np.zeros(1, np.uint64))
 
 
 def test_nothing_compiles_after_the_warm_up():

@@ -5,7 +5,7 @@ from typing import Any
 
 import numba
 
-from mapf_auction_ros.planning.kernel_cache import KernelCache
+from mapf_auction_ros.kernels.cache import KernelCache
 
 
 def kernel(function: Callable[..., Any]) -> Any:
