@@ -13,7 +13,7 @@ from mapf_auction_ros.api import Options, Solution, load_grid, load_scenario, so
 from mapf_auction_ros.cli.plan_file import plan_as_json
 from mapf_auction_ros.cli.plan_report import check_files, summary, write_files
 from mapf_auction_ros.cli.progress import ProgressLine, compile_notice
-from mapf_auction_ros.planning.auctioneers import AUCTIONEERS
+from mapf_auction_ros.planning.auction.auctioneers import AUCTIONEERS
 from mapf_auction_ros.planning.options import AT_GOAL, OBJECTIVES
 from mapf_auction_ros.planning.warmup import compile_kernels
 

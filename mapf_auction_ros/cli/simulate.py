@@ -12,8 +12,8 @@ from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.generate import warehouse_grid
 from mapf_auction_ros.maps.lifelong import Instance, generate_instance, load_instance
 from mapf_auction_ros.maps.movingai import load_grid
-from mapf_auction_ros.planning.auctioneers import AUCTIONEERS, DEFAULT_AUCTIONEER
-from mapf_auction_ros.planning.rolling import compile_rolling_kernels
+from mapf_auction_ros.planning.auction.auctioneers import AUCTIONEERS, DEFAULT_AUCTIONEER
+from mapf_auction_ros.planning.rolling.planner import compile_rolling_kernels
 from mapf_auction_ros.sim.lifelong import DEFAULT_TIME_LIMIT, Run, simulate
 
 WAREHOUSE = 25, 48  # rows and columns

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from mapf_auction_ros.fleet.geometry import Gaps
-from mapf_auction_ros.planning.auctioneers import AUCTIONEERS, DEFAULT_AUCTIONEER
+from mapf_auction_ros.planning.auction.auctioneers import AUCTIONEERS, DEFAULT_AUCTIONEER
 from mapf_auction_ros.settings import setting
 
 

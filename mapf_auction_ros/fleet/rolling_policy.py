@@ -7,7 +7,7 @@ from mapf_auction_ros.fleet.geometry import Point
 from mapf_auction_ros.fleet.robot import Robot
 from mapf_auction_ros.fleet.snapshot import Snapshot
 from mapf_auction_ros.maps.lattice import Lattice
-from mapf_auction_ros.planning.rolling import RollingPlanner
+from mapf_auction_ros.planning.rolling.planner import RollingPlanner
 
 CROWD = 50  # robots
 CROWDED_SHARE = 0.08  # of the vertices

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from mapf_auction_ros.fleet.draft import Draft
 from mapf_auction_ros.fleet.holds import fixture_vertices
 from mapf_auction_ros.fleet.snapshot import Result, Snapshot
-from mapf_auction_ros.planning.rolling import RollingPlanner
+from mapf_auction_ros.planning.rolling.planner import RollingPlanner
 
 
 class RollingRound:

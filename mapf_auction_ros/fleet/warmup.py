@@ -11,7 +11,7 @@ from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.lattice_builder import build_lattice
 from mapf_auction_ros.maps.warmup import compile_map_kernels
-from mapf_auction_ros.planning.rolling import compile_rolling_kernels
+from mapf_auction_ros.planning.rolling.planner import compile_rolling_kernels
 from mapf_auction_ros.planning.warmup import compile_kernels
 
 

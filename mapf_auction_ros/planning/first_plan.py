@@ -4,12 +4,12 @@ import math
 
 from numpy.typing import NDArray
 
-from mapf_auction_ros.planning.auction import Auction
+from mapf_auction_ros.planning.auction.bidding import Auction
 from mapf_auction_ros.planning.budget import Budget
-from mapf_auction_ros.planning.feasibility import check_corridors, groups_by_area
 from mapf_auction_ros.planning.graph import Graph
 from mapf_auction_ros.planning.options import Options
-from mapf_auction_ros.planning.rescue import rescue
+from mapf_auction_ros.planning.rescue.feasibility import check_corridors, groups_by_area
+from mapf_auction_ros.planning.rescue.lacam import rescue
 from mapf_auction_ros.planning.solution import Unsolved
 from mapf_auction_ros.planning.workspace import Workspace
 

@@ -5,7 +5,11 @@ import numbers
 from dataclasses import dataclass
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.planning.auctioneers import AUCTIONEERS, DEFAULT_AUCTIONEER, Auctioneer
+from mapf_auction_ros.planning.auction.auctioneers import (
+    AUCTIONEERS,
+    DEFAULT_AUCTIONEER,
+    Auctioneer,
+)
 
 OBJECTIVES = ("flowtime", "makespan")
 AT_GOAL = ("stay", "leave")

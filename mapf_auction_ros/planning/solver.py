@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.planning.budget import Budget
-from mapf_auction_ros.planning.feasibility import check_tasks
 from mapf_auction_ros.planning.first_plan import first_plan
 from mapf_auction_ros.planning.graph import Graph
-from mapf_auction_ros.planning.improvement import Improver, Progress
+from mapf_auction_ros.planning.improvement.improver import Improver, Progress
 from mapf_auction_ros.planning.options import Options
+from mapf_auction_ros.planning.rescue.feasibility import check_tasks
 from mapf_auction_ros.planning.solution import Solution, Unsolved
 from mapf_auction_ros.planning.validator import find_fault
 from mapf_auction_ros.planning.workspace import FOREVER, Workspace

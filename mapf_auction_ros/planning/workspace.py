@@ -6,9 +6,9 @@ from numpy.typing import NDArray
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.kernels.intrinsics import LANES
 from mapf_auction_ros.kernels.random_numbers import new_rng
+from mapf_auction_ros.planning.auction.reservations import add_holds, set_reserved
 from mapf_auction_ros.planning.budget import Budget
 from mapf_auction_ros.planning.distances import FAR, measure_block
-from mapf_auction_ros.planning.feasibility import check_connected
 from mapf_auction_ros.planning.graph import Graph
 from mapf_auction_ros.planning.market import (
     STEPS_AT_REST,
@@ -23,7 +23,7 @@ from mapf_auction_ros.planning.market import (
 )
 from mapf_auction_ros.planning.options import MAX_HORIZON, Options
 from mapf_auction_ros.planning.pibt import Costs
-from mapf_auction_ros.planning.reservations import add_holds, set_reserved
+from mapf_auction_ros.planning.rescue.feasibility import check_connected
 from mapf_auction_ros.planning.tiles import Tiles, tile_graph
 
 FOREVER = 2**31 - 1

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.lifelong import Instance
-from mapf_auction_ros.planning.auctioneers import DEFAULT_AUCTIONEER
+from mapf_auction_ros.planning.auction.auctioneers import DEFAULT_AUCTIONEER
 from mapf_auction_ros.planning.graph import Graph
-from mapf_auction_ros.planning.rolling import RollingPlanner, compile_rolling_kernels
+from mapf_auction_ros.planning.rolling.planner import RollingPlanner, compile_rolling_kernels
 from mapf_auction_ros.planning.validator import find_fault
 
 DEFAULT_TIME_LIMIT = 0.05  # seconds a step

@@ -9,10 +9,10 @@ import numpy as np
 
 from mapf_auction_ros.kernels.intrinsics import prefetch, trailing_zeros
 from mapf_auction_ros.kernels.jit import inner
-from mapf_auction_ros.planning.backtrack import construct_path
+from mapf_auction_ros.planning.auction.path import construct_path
+from mapf_auction_ros.planning.auction.reservations import entered_from, goal_free_from
 from mapf_auction_ros.planning.graph import EAST, NORTH, SOUTH, WEST
 from mapf_auction_ros.planning.market import SEEN, STEPS_AT_REST, WORK, Layers, Market, Reservations
-from mapf_auction_ros.planning.reservations import entered_from, goal_free_from
 from mapf_auction_ros.planning.tiles import LINKS, Tiles, locate
 
 NO_PATH, NEEDS_STEPS, TOO_LATE = -1, -2, -3

@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from mapf_auction_ros.kernels.jit import inner
 from mapf_auction_ros.kernels.random_numbers import happens, random_below, random_bits
+from mapf_auction_ros.planning.auction.reservations import entered_from, occupant
 from mapf_auction_ros.planning.market import WORK, Market
 from mapf_auction_ros.planning.pibt import STAY, cost_to_go
-from mapf_auction_ros.planning.reservations import entered_from, occupant
 
 MAX_GROUP = 10
 WALKS = 6

@@ -12,10 +12,10 @@ import numpy as np
 
 from mapf_auction_ros.kernels.jit import inner, kernel
 from mapf_auction_ros.kernels.random_numbers import happens, random_bits, shuffle
-from mapf_auction_ros.planning.groups import Group, gather, pick_delayed
+from mapf_auction_ros.planning.auction.reservations import toggle_path
+from mapf_auction_ros.planning.auction.sweep import UNBOUNDED, find_path
+from mapf_auction_ros.planning.improvement.neighbourhoods import Group, gather, pick_delayed
 from mapf_auction_ros.planning.market import WORK, Market
-from mapf_auction_ros.planning.reservations import toggle_path
-from mapf_auction_ros.planning.sweep import UNBOUNDED, find_path
 
 DELAYED_FIRST_SHARE = 0.5  # of attempts plan the delayed robot first; any other order is drawn
 LATEST_SHARE = 0.7  # of attempts go to a robot that sets the makespan, when that is the objective

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.kernels.jit import inner, kernel
-from mapf_auction_ros.planning.roads import FADE, STEP, Roads, set_tolls
+from mapf_auction_ros.planning.rolling.tolls import FADE, STEP, Roads, set_tolls
 
 UNKNOWN = 2**31 - 4
 DETOUR = 24 * STEP  # a table reaches this far behind its robot, and a quarter of its route more

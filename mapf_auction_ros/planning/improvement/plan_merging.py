@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.kernels.jit import inner, kernel
+from mapf_auction_ros.planning.auction.reservations import is_open, occupant, toggle_path
 from mapf_auction_ros.planning.market import Market, Paths
-from mapf_auction_ros.planning.reservations import is_open, occupant, toggle_path
 
 MAX_GRAFT = 32
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from mapf_auction_ros.kernels.jit import inner
 from mapf_auction_ros.kernels.random_numbers import happens, random_bits
+from mapf_auction_ros.planning.auction.reservations import closes_loop
 from mapf_auction_ros.planning.market import WORK, Layers, Market
 from mapf_auction_ros.planning.pibt import cost_to_go
-from mapf_auction_ros.planning.reservations import closes_loop
 from mapf_auction_ros.planning.tiles import Tiles, locate
 
 ESCAPE_STEPS = 3  # how long a robot with no path yet is given to get off its start

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.planning import guidance
-from mapf_auction_ros.planning.dead_ends import find_exits
 from mapf_auction_ros.planning.graph import NORTH, WEST, Graph
-from mapf_auction_ros.planning.rolling import RollingPlanner
+from mapf_auction_ros.planning.rolling import cost_updates
+from mapf_auction_ros.planning.rolling.dead_ends import find_exits
+from mapf_auction_ros.planning.rolling.planner import RollingPlanner
 from mapf_auction_ros.planning.validator import find_fault
 
 
@@ -197,7 +197,7 @@ def test_the_same_seed_and_work_give_the_same_window():
         ({"goals": [0]}, "one goal"),
         ({"identities": [4, 4]}, "identities"),
         ({"blocked": [4]}, "blocked"),
-        ({"identities": [0, guidance.MAX_TABLE_ENTRIES]}, "too many"),
+        ({"identities": [0, cost_updates.MAX_TABLE_ENTRIES]}, "too many"),
     ],
 )
 def test_bad_arguments_are_refused(arguments, message):

@@ -12,17 +12,17 @@ from numpy.typing import ArrayLike, NDArray
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.kernels.random_numbers import new_rng
-from mapf_auction_ros.planning.auctioneers import AUCTIONEERS, DEFAULT_AUCTIONEER
-from mapf_auction_ros.planning.dead_ends import find_exits
+from mapf_auction_ros.planning.auction.auctioneers import AUCTIONEERS, DEFAULT_AUCTIONEER
 from mapf_auction_ros.planning.graph import Graph
-from mapf_auction_ros.planning.guidance import Guidance
-from mapf_auction_ros.planning.guides import Guides
 from mapf_auction_ros.planning.pibt import STAY, Costs, new_crowd
-from mapf_auction_ros.planning.roads import new_roads
-from mapf_auction_ros.planning.urgency import Urgency
-from mapf_auction_ros.planning.window import Window, fill_by_pibt, new_window, reserve_all
-from mapf_auction_ros.planning.window_auction import reauction
-from mapf_auction_ros.planning.window_bid import MAX_WINDOW, new_search
+from mapf_auction_ros.planning.rolling.cost_to_go import Guides
+from mapf_auction_ros.planning.rolling.cost_updates import Guidance
+from mapf_auction_ros.planning.rolling.dead_ends import find_exits
+from mapf_auction_ros.planning.rolling.priorities import Urgency
+from mapf_auction_ros.planning.rolling.tolls import new_roads
+from mapf_auction_ros.planning.rolling.window import Window, fill_by_pibt, new_window, reserve_all
+from mapf_auction_ros.planning.rolling.window_auction import reauction
+from mapf_auction_ros.planning.rolling.window_bid import MAX_WINDOW, new_search
 
 DEFAULT_WINDOW = 5
 KEPT_STEPS = 4  # of the last window, at most; later ones were planned knowing too little

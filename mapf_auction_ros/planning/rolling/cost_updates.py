@@ -6,8 +6,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.planning.guides import UNKNOWN, Guides, measure, reroute, survey, trace
-from mapf_auction_ros.planning.roads import Roads
+from mapf_auction_ros.planning.rolling.cost_to_go import (
+    UNKNOWN,
+    Guides,
+    measure,
+    reroute,
+    survey,
+    trace,
+)
+from mapf_auction_ros.planning.rolling.tolls import Roads
 
 MAX_TABLE_ENTRIES = 2**29  # robots times vertices: 2 GiB
 FIRST_BATCH = 200_000  # vertices to search in a call whatever the time: a few milliseconds

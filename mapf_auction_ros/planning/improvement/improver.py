@@ -6,12 +6,12 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from mapf_auction_ros.planning.budget import SLICE, Budget
-from mapf_auction_ros.planning.exact import ExactSearch, is_small
-from mapf_auction_ros.planning.graft import copy_plan, graft
-from mapf_auction_ros.planning.groups import new_group
+from mapf_auction_ros.planning.improvement.joint_astar import ExactSearch, is_small
+from mapf_auction_ros.planning.improvement.neighbourhoods import new_group
+from mapf_auction_ros.planning.improvement.plan_merging import copy_plan, graft
+from mapf_auction_ros.planning.improvement.reauction import Aim, reauction
 from mapf_auction_ros.planning.market import Market, Paths
 from mapf_auction_ros.planning.options import Options
-from mapf_auction_ros.planning.reauction import Aim, reauction
 from mapf_auction_ros.planning.workspace import Workspace
 
 # Told the seconds elapsed and the best value of the objective so far.

@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 
 from mapf_auction_ros.kernels.jit import inner, kernel
 from mapf_auction_ros.kernels.random_numbers import random_below
-from mapf_auction_ros.planning.guides import Guides
 from mapf_auction_ros.planning.pibt import NOBODY
-from mapf_auction_ros.planning.roads import STEP, Roads
-from mapf_auction_ros.planning.window import Window, mark_path, path_regret
-from mapf_auction_ros.planning.window_bid import WORK, Search, bid, rivals
+from mapf_auction_ros.planning.rolling.cost_to_go import Guides
+from mapf_auction_ros.planning.rolling.tolls import STEP, Roads
+from mapf_auction_ros.planning.rolling.window import Window, mark_path, path_regret
+from mapf_auction_ros.planning.rolling.window_bid import WORK, Search, bid, rivals
 
 LOWEST_PRICE, HIGHEST_PRICE = STEP // 4, 4 * STEP  # for outbidding; drawn anew for each attempt
 PRICE_RISE = 0.6  # with each bidder, so that the chain comes to an end

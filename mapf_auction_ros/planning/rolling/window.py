@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.kernels.jit import inner, kernel
-from mapf_auction_ros.planning.guides import UNKNOWN, Guides
 from mapf_auction_ros.planning.pibt import NOBODY, STAY, UNDECIDED, Costs, Crowd, Pushes, pibt_step
-from mapf_auction_ros.planning.roads import STEP, Roads
+from mapf_auction_ros.planning.rolling.cost_to_go import UNKNOWN, Guides
+from mapf_auction_ros.planning.rolling.tolls import STEP, Roads
 
 WAIT = 1.4 * STEP  # the regret of standing still
 MAX_REGRET = 5 * STEP  # of one move; tolls in a jam would otherwise forbid stepping aside

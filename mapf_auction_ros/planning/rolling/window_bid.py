@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 
 from mapf_auction_ros.kernels.jit import inner
 from mapf_auction_ros.kernels.random_numbers import random_bits
-from mapf_auction_ros.planning.guides import Guides
 from mapf_auction_ros.planning.pibt import NOBODY, STAY
-from mapf_auction_ros.planning.roads import Roads
-from mapf_auction_ros.planning.window import Window, move_regret
+from mapf_auction_ros.planning.rolling.cost_to_go import Guides
+from mapf_auction_ros.planning.rolling.tolls import Roads
+from mapf_auction_ros.planning.rolling.window import Window, move_regret
 
 MAX_WINDOW = 63
 MAX_LABELS = 2**14

@@ -12,12 +12,12 @@ from numpy.typing import NDArray
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.kernels.jit import inner, kernel
 from mapf_auction_ros.kernels.random_numbers import draw_lots
-from mapf_auction_ros.planning.auctioneers import AUCTIONEERS, Auctioneer
+from mapf_auction_ros.planning.auction.auctioneers import AUCTIONEERS, Auctioneer
+from mapf_auction_ros.planning.auction.reservations import is_open, toggle_path
+from mapf_auction_ros.planning.auction.sweep import NEEDS_STEPS, NO_PATH, UNBOUNDED, find_path
 from mapf_auction_ros.planning.budget import SLICE, Budget
 from mapf_auction_ros.planning.market import WORK, Market, Paths
 from mapf_auction_ros.planning.options import Options
-from mapf_auction_ros.planning.reservations import is_open, toggle_path
-from mapf_auction_ros.planning.sweep import NEEDS_STEPS, NO_PATH, UNBOUNDED, find_path
 from mapf_auction_ros.planning.workspace import Workspace
 
 # The state of the path behind a bid. SUSPENDED: it had won, and was released for a promotion.
