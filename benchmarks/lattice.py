@@ -13,9 +13,9 @@ import numpy as np
 from mapf_auction_ros.cli.map_options import read_map
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap
-from mapf_auction_ros.maps.lattice import Lattice
-from mapf_auction_ros.maps.lattice_builder import build_lattice
-from mapf_auction_ros.maps.warmup import compile_map_kernels
+from mapf_auction_ros.maps.lattice.builder import build_lattice
+from mapf_auction_ros.maps.lattice.lattice import Lattice
+from mapf_auction_ros.maps.lattice.warmup import compile_map_kernels
 
 MARGIN = 0.1
 OFFSETS = 4  # even grids tried, along each axis

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mapf_auction_ros.maps.lifelong import Instance, load_instance
+from mapf_auction_ros.maps.files.lifelong import Instance, load_instance
 from mapf_auction_ros.planning.graph import Graph
 from mapf_auction_ros.sim.lifelong import DEFAULT_TIME_LIMIT, simulate
 

@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from mapf_auction_ros.fleet.fleet_settings import FleetSettings
+from mapf_auction_ros.maps.files.lifelong import Instance, load_instance
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap
-from mapf_auction_ros.maps.lattice_builder import build_lattice
-from mapf_auction_ros.maps.lifelong import Instance, load_instance
+from mapf_auction_ros.maps.lattice.builder import build_lattice
 from mapf_auction_ros.sim.rehearsal import Rehearsal
 from mapf_auction_ros.sim.robot import SimRobot
 from mapf_auction_ros.sim.world import World

@@ -14,10 +14,10 @@ from pathlib import Path
 
 from mapf_auction_ros.fleet.fleet_settings import FleetSettings
 from mapf_auction_ros.fleet.status import fleet_status
+from mapf_auction_ros.maps.files.map_server import load_map
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.generate import warehouse_map
-from mapf_auction_ros.maps.lattice_builder import build_lattice
-from mapf_auction_ros.maps.map_server import load_map
+from mapf_auction_ros.maps.lattice.builder import build_lattice
 from mapf_auction_ros.sim.chaos import run_episode
 
 

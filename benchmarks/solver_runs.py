@@ -13,7 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mapf_auction_ros.maps.movingai import load_grid
+from mapf_auction_ros.maps.files.movingai import load_grid
 from mapf_auction_ros.planning.graph import Graph
 
 # The command, then its own peak memory: what `wait4` reports is never less than its parent's.

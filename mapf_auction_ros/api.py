@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.maps.files.movingai import load_grid, load_scenario
 from mapf_auction_ros.maps.grid import check_size
-from mapf_auction_ros.maps.movingai import load_grid, load_scenario
 from mapf_auction_ros.planning.auction.auctioneers import Auctioneer
 from mapf_auction_ros.planning.graph import Graph
 from mapf_auction_ros.planning.solver import Options, Solution, solve_graph

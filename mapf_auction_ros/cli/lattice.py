@@ -9,10 +9,10 @@ import numpy as np
 
 from mapf_auction_ros.cli.map_options import add_radius_argument, read_map
 from mapf_auction_ros.cli.output_files import check_output
+from mapf_auction_ros.maps.files.map_server import image_of
 from mapf_auction_ros.maps.floor import Floor
-from mapf_auction_ros.maps.lattice import Lattice
-from mapf_auction_ros.maps.lattice_builder import build_lattice
-from mapf_auction_ros.maps.map_server import image_of
+from mapf_auction_ros.maps.lattice.builder import build_lattice
+from mapf_auction_ros.maps.lattice.lattice import Lattice
 
 WORTH_A_WARNING = 1.0  # square metres
 

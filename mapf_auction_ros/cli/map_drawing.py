@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.grid import OCCUPIED, OccupancyMap
-from mapf_auction_ros.maps.lattice import Lattice
+from mapf_auction_ros.maps.lattice.lattice import Lattice
 
 FLOOR, WALL, UNKNOWN = "#fbfaf7", "#39424e", "#d5d9de"
 LANE, TIGHT_LANE, CUT_OFF_LANE, UNSERVED = "#2b7bba", "#e69500", "#9c8fc4", "#e5484d"

@@ -5,8 +5,8 @@ import sys
 import warnings
 from pathlib import Path
 
+from mapf_auction_ros.maps.files.map_server import MapWarning, load_map
 from mapf_auction_ros.maps.grid import OccupancyMap
-from mapf_auction_ros.maps.map_server import MapWarning, load_map
 
 
 def add_radius_argument(parser: argparse.ArgumentParser) -> None:

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.maps.json_fields import without_repeats
-from mapf_auction_ros.maps.text import quoted, read_text
+from mapf_auction_ros.maps.files.json_fields import without_repeats
+from mapf_auction_ros.maps.files.text import quoted, read_text
 from mapf_auction_ros.planning.solver import Options, Solution
 
 VERSION = 1

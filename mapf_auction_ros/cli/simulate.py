@@ -9,9 +9,9 @@ from mapf_auction_ros.cli.output_files import check_output
 from mapf_auction_ros.cli.progress import ProgressLine, compile_notice
 from mapf_auction_ros.cli.simulate_report import run_as_json, summary, write_files
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.maps.files.lifelong import Instance, generate_instance, load_instance
+from mapf_auction_ros.maps.files.movingai import load_grid
 from mapf_auction_ros.maps.generate import warehouse_grid
-from mapf_auction_ros.maps.lifelong import Instance, generate_instance, load_instance
-from mapf_auction_ros.maps.movingai import load_grid
 from mapf_auction_ros.planning.auction.auctioneers import AUCTIONEERS, DEFAULT_AUCTIONEER
 from mapf_auction_ros.planning.rolling.planner import compile_rolling_kernels
 from mapf_auction_ros.sim.lifelong import DEFAULT_TIME_LIMIT, Run, simulate

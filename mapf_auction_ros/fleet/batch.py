@@ -17,7 +17,7 @@ from mapf_auction_ros.fleet.outputs import ending_at_yaw
 from mapf_auction_ros.fleet.routes import OFF_LATTICE, Route, Routes
 from mapf_auction_ros.fleet.snapshot import Revision, Snapshot
 from mapf_auction_ros.fleet.whole_round import WholeRound
-from mapf_auction_ros.maps.lattice import Lattice
+from mapf_auction_ros.maps.lattice.lattice import Lattice
 
 Pose = tuple[float, float, float | None]
 

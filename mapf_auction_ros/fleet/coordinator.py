@@ -22,7 +22,7 @@ from mapf_auction_ros.fleet.snapshot import Result, Revision
 from mapf_auction_ros.fleet.supervisor import Supervisor
 from mapf_auction_ros.fleet.task_auction import auction_tasks
 from mapf_auction_ros.fleet.traffic import Traffic
-from mapf_auction_ros.maps.lattice import Lattice
+from mapf_auction_ros.maps.lattice.lattice import Lattice
 
 REVIEW_PERIOD = 0.1
 RETIME_PERIOD = 0.25

@@ -14,7 +14,7 @@ from mapf_auction_ros.fleet.order import earliest_steps, order_of
 from mapf_auction_ros.fleet.route_check import safe_progress
 from mapf_auction_ros.fleet.routes import OFF_LATTICE, Route
 from mapf_auction_ros.fleet.snapshot import Revision, Snapshot
-from mapf_auction_ros.maps.lattice import Approach
+from mapf_auction_ros.maps.lattice.lattice import Approach
 
 GRACE = 4  # steps that a released robot has to get away before another comes by
 

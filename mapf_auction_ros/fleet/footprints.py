@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.fleet.geometry import Point, Segment, within
-from mapf_auction_ros.maps.lattice import Approach, Lattice
+from mapf_auction_ros.maps.lattice.lattice import Approach, Lattice
 
 REMEMBERED = 4096
 

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from mapf_auction_ros.fleet.routes import Routes
 from mapf_auction_ros.maps.floor import Floor
-from mapf_auction_ros.maps.lattice import Lattice
+from mapf_auction_ros.maps.lattice.lattice import Lattice
 
 WORTH_MOVING_LANES = 1.0  # square metres of floor gained
 

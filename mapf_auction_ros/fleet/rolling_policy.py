@@ -6,7 +6,7 @@ from mapf_auction_ros.fleet.fleet_settings import FleetSettings
 from mapf_auction_ros.fleet.geometry import Point
 from mapf_auction_ros.fleet.robot import Robot
 from mapf_auction_ros.fleet.snapshot import Snapshot
-from mapf_auction_ros.maps.lattice import Lattice
+from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.planning.rolling.planner import RollingPlanner
 
 CROWD = 50  # robots

@@ -14,7 +14,7 @@ from typing import Any
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.robot import Goal, Outcome
-from mapf_auction_ros.maps.text import read_text
+from mapf_auction_ros.maps.files.text import read_text
 
 VERSION = 1
 _FIELDS = {"robot": (str,), "x": (int, float), "y": (int, float), "yaw": (int, float, type(None))}

@@ -10,7 +10,7 @@ from mapf_auction_ros.fleet.geometry import Gaps, angle_between, obstructing, wi
 from mapf_auction_ros.fleet.robot import ON_ROUTE, Condition, Robot, Sighting
 from mapf_auction_ros.fleet.routes import NOWHERE, OFF_LATTICE, Route
 from mapf_auction_ros.fleet.traffic import Traffic
-from mapf_auction_ros.maps.lattice import Lattice
+from mapf_auction_ros.maps.lattice.lattice import Lattice
 
 TURNING = 0.1  # radians that show a robot to be under way, though it has not left its spot
 OLDEST_STAMP = 1.0  # seconds; a stamp further from our clock than this is on another clock

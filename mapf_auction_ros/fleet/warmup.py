@@ -9,8 +9,8 @@ from mapf_auction_ros.fleet.fleet_settings import FleetSettings
 from mapf_auction_ros.fleet.outputs import take_clearances, take_paths
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap
-from mapf_auction_ros.maps.lattice_builder import build_lattice
-from mapf_auction_ros.maps.warmup import compile_map_kernels
+from mapf_auction_ros.maps.lattice.builder import build_lattice
+from mapf_auction_ros.maps.lattice.warmup import compile_map_kernels
 from mapf_auction_ros.planning.rolling.planner import compile_rolling_kernels
 from mapf_auction_ros.planning.warmup import compile_kernels
 

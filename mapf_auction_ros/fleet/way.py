@@ -9,7 +9,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from mapf_auction_ros.fleet.geometry import obstructing, segments_of, within
 from mapf_auction_ros.fleet.snapshot import Failure, Snapshot
-from mapf_auction_ros.maps.lattice import Approach, Lattice
+from mapf_auction_ros.maps.lattice.lattice import Approach, Lattice
 
 # Costs, in steps along a lane.
 OFF_LANE = 3.0  # for each spacing

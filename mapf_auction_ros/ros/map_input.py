@@ -14,8 +14,8 @@ from mapf_auction_ros.fleet.fleet_settings import FleetSettings
 from mapf_auction_ros.fleet.map_changes import LatticeKeeper
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap
-from mapf_auction_ros.maps.lattice import Lattice
-from mapf_auction_ros.maps.lattice_builder import build_lattice
+from mapf_auction_ros.maps.lattice.builder import build_lattice
+from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.ros.convert import LATCHED, map_from_message
 from mapf_auction_ros.ros.planner_settings import PlannerSettings
 

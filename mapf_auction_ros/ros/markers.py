@@ -15,7 +15,7 @@ from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.outputs import clearance, timed_path
 from mapf_auction_ros.fleet.palette import colour_of
 from mapf_auction_ros.fleet.status import Level, Status
-from mapf_auction_ros.maps.lattice import Lattice
+from mapf_auction_ros.maps.lattice.lattice import Lattice
 
 GREY, AMBER, RED = (0.45, 0.5, 0.58), (1.0, 0.6, 0.0), (0.9, 0.1, 0.1)
 INK = (0.1, 0.1, 0.15)

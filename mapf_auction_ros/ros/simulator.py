@@ -13,9 +13,9 @@ from rosgraph_msgs.msg import Clock as ClockMessage
 from std_srvs.srv import Trigger
 
 from mapf_auction_ros.fleet.status import Level
+from mapf_auction_ros.maps.files.map_server import load_map
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.generate import warehouse_map
-from mapf_auction_ros.maps.map_server import load_map
 from mapf_auction_ros.ros.convert import LATCHED, map_to_message, now_of, pose_message, to_stamp
 from mapf_auction_ros.ros.diagnostics import Diagnostics
 from mapf_auction_ros.ros.parameters import check_robot_names, declare

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.maps.lifelong import Instance
+from mapf_auction_ros.maps.files.lifelong import Instance
 from mapf_auction_ros.planning.auction.auctioneers import DEFAULT_AUCTIONEER
 from mapf_auction_ros.planning.graph import Graph
 from mapf_auction_ros.planning.rolling.planner import RollingPlanner, compile_rolling_kernels

@@ -12,7 +12,7 @@ from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.fleet_settings import FleetSettings
 from mapf_auction_ros.fleet.outputs import take_clearances, take_paths
 from mapf_auction_ros.fleet.snapshot import Result
-from mapf_auction_ros.maps.lattice import Lattice
+from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.sim.world import World
 
 CLOCK_READING = 0.0005  # seconds that each look at the clock costs, which bounds a round's work

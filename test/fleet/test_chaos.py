@@ -5,7 +5,7 @@ from mapf_auction_ros.fleet import order, traffic
 from mapf_auction_ros.fleet.status import fleet_status
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.generate import warehouse_map
-from mapf_auction_ros.maps.lattice_builder import build_lattice
+from mapf_auction_ros.maps.lattice.builder import build_lattice
 from mapf_auction_ros.sim.chaos import run_episode
 
 

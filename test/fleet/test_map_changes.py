@@ -7,7 +7,7 @@ from mapf_auction_ros.fleet.outputs import timed_path
 from mapf_auction_ros.fleet.status import Level
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap
-from mapf_auction_ros.maps.lattice_builder import build_lattice
+from mapf_auction_ros.maps.lattice.builder import build_lattice
 
 
 def hall_with(*cells):

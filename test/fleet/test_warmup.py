@@ -9,7 +9,7 @@ from mapf_auction_ros.fleet.batch import plan_batch
 from mapf_auction_ros.fleet.warmup import compile_all_kernels
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.generate import warehouse_map
-from mapf_auction_ros.maps.lattice_builder import build_lattice
+from mapf_auction_ros.maps.lattice.builder import build_lattice
 from mapf_auction_ros.sim.chaos import run_episode
 
 def loaded():

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.maps.files.lifelong import Instance, generate_instance, load_instance
 from mapf_auction_ros.maps.generate import warehouse_grid
-from mapf_auction_ros.maps.lifelong import Instance, generate_instance, load_instance
 from mapf_auction_ros.planning.rolling.planner import RollingPlanner
 from mapf_auction_ros.sim.lifelong import simulate
 

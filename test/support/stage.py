@@ -9,7 +9,7 @@ from mapf_auction_ros.fleet.robot import Outcome
 from mapf_auction_ros.fleet.status import fleet_status
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap
-from mapf_auction_ros.maps.lattice_builder import build_lattice
+from mapf_auction_ros.maps.lattice.builder import build_lattice
 from mapf_auction_ros.sim.rehearsal import Rehearsal
 from mapf_auction_ros.sim.robot import SimRobot
 from mapf_auction_ros.sim.world import World

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.kernels.jit import kernel
-from mapf_auction_ros.maps.samples import SAMPLES_PER_SPACING, Space, exists, sample_floor
+from mapf_auction_ros.maps.lattice.samples import SAMPLES_PER_SPACING, Space, exists, sample_floor
 from mapf_auction_ros.maps.subroutine import subroutine
 from mapf_auction_ros.maps.walls import clearance, is_clear, squared
 

@@ -12,9 +12,9 @@ from PIL import Image
 
 from mapf_auction_ros.cli import map_drawing
 from mapf_auction_ros.cli.main import main
+from mapf_auction_ros.maps.files.map_server import load_map
 from mapf_auction_ros.maps.floor import Floor
-from mapf_auction_ros.maps.lattice_builder import build_lattice
-from mapf_auction_ros.maps.map_server import load_map
+from mapf_auction_ros.maps.lattice.builder import build_lattice
 
 FLOOR_PLANS = [
     "aws_bookstore/map.yaml",

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.maps.files.text import numbered_lines, quoted, read_text
 from mapf_auction_ros.maps.grid import check_size
-from mapf_auction_ros.maps.text import numbered_lines, quoted, read_text
 
 FREE_SYMBOLS = ".GSE"  # S and E mark the stations of lifelong instances
 BLOCKED_SYMBOLS = "@OTW"

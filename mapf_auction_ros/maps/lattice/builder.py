@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.floor import MAX_RADIUS, Floor
 from mapf_auction_ros.maps.grid import MAX_ORIGIN
-from mapf_auction_ros.maps.lattice import Lattice
-from mapf_auction_ros.maps.lines import Lines, even_lines, fitted_lines
-from mapf_auction_ros.maps.mending import main_part, mend, parts_of
-from mapf_auction_ros.maps.roadmap import NONE, Roadmap, edges_of, keep_nearest, new_roadmap
-from mapf_auction_ros.maps.samples import STRAY_SHARE, Space, grazing_edges, sample_floor
-from mapf_auction_ros.maps.survey import Site
+from mapf_auction_ros.maps.lattice.gap_detection import Site
+from mapf_auction_ros.maps.lattice.gap_filling import main_part, mend, parts_of
+from mapf_auction_ros.maps.lattice.lattice import Lattice
+from mapf_auction_ros.maps.lattice.lines import Lines, even_lines, fitted_lines
+from mapf_auction_ros.maps.lattice.roadmap import NONE, Roadmap, edges_of, keep_nearest, new_roadmap
+from mapf_auction_ros.maps.lattice.samples import STRAY_SHARE, Space, grazing_edges, sample_floor
 from mapf_auction_ros.maps.walls import ROUNDING, clearances
 
 MAX_PITCH = 1000

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.kernels.jit import kernel
-from mapf_auction_ros.maps.samples import STRAY_SHARE, Space, comfortable
+from mapf_auction_ros.maps.lattice.samples import STRAY_SHARE, Space, comfortable
 from mapf_auction_ros.maps.subroutine import subroutine
 from mapf_auction_ros.maps.walls import ROUNDING, clearance
 

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.maps.coverage import Patch, patches, unserved_cells
 from mapf_auction_ros.maps.floor import SLACK, Floor
 from mapf_auction_ros.maps.grid import Points
-from mapf_auction_ros.maps.samples import STRAY_SHARE, Space
-from mapf_auction_ros.maps.ways import bent_ways, straight_ways
+from mapf_auction_ros.maps.lattice.approaches import bent_ways, straight_ways
+from mapf_auction_ros.maps.lattice.coverage import Patch, patches, unserved_cells
+from mapf_auction_ros.maps.lattice.samples import STRAY_SHARE, Space
 from mapf_auction_ros.planning.graph import Graph
 
 if TYPE_CHECKING:

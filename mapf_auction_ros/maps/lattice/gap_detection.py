@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mapf_auction_ros.maps.roadmap import NONE, Roadmap, slot_of
-from mapf_auction_ros.maps.samples import SAMPLES_PER_SPACING, Space, comfortable, exists
+from mapf_auction_ros.maps.lattice.roadmap import NONE, Roadmap, slot_of
+from mapf_auction_ros.maps.lattice.samples import SAMPLES_PER_SPACING, Space, comfortable, exists
 from mapf_auction_ros.maps.subroutine import subroutine
 from mapf_auction_ros.maps.walls import clearance, squared
 

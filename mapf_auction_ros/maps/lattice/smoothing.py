@@ -6,11 +6,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.kernels.jit import kernel
-from mapf_auction_ros.maps.relay import Workbench, jitter, relay, restore, save, uniform
-from mapf_auction_ros.maps.roadmap import NONE, edge_fits, join, remove, slot_of, vertex_fits
-from mapf_auction_ros.maps.samples import exists, grazes
+from mapf_auction_ros.maps.lattice.gap_detection import Site, cost_around, move_window, tightness
+from mapf_auction_ros.maps.lattice.local_search import (
+    Workbench,
+    jitter,
+    relay,
+    restore,
+    save,
+    uniform,
+)
+from mapf_auction_ros.maps.lattice.roadmap import (
+    NONE,
+    edge_fits,
+    join,
+    remove,
+    slot_of,
+    vertex_fits,
+)
+from mapf_auction_ros.maps.lattice.samples import exists, grazes
 from mapf_auction_ros.maps.subroutine import subroutine
-from mapf_auction_ros.maps.survey import Site, cost_around, move_window, tightness
 from mapf_auction_ros.maps.walls import squared
 
 _PASSES = 3

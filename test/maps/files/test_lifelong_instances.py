@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.maps.lifelong import generate_instance, load_instance
+from mapf_auction_ros.maps.files.lifelong import generate_instance, load_instance
 
 FIELDS = {"mapFile": "a.map", "agentFile": "a.agents", "taskFile": "a.task", "teamSize": 2}
 FILES = {

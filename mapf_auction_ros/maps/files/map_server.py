@@ -12,9 +12,9 @@ import yaml
 from numpy.typing import NDArray
 
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.maps.files.image import load_image
+from mapf_auction_ros.maps.files.text import quoted, read_text
 from mapf_auction_ros.maps.grid import FREE, OCCUPIED, UNKNOWN, OccupancyMap
-from mapf_auction_ros.maps.image import load_image
-from mapf_auction_ros.maps.text import quoted, read_text
 
 SAVED_UNKNOWN = 205  # the grey in which map_saver writes unknown cells
 MAX_YAML_CHARACTERS = 100_000

@@ -1,8 +1,8 @@
 import pytest
 
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.maps.files.movingai import load_grid, load_scenario
 from mapf_auction_ros.maps.generate import random_grid, warehouse_grid
-from mapf_auction_ros.maps.movingai import load_grid, load_scenario
 from mapf_auction_ros.planning.graph import Graph
 
 MAP = "type octile\nheight 2\nwidth 4\nmap\n.@TS\nG.WE\n"

@@ -6,7 +6,7 @@ from floors import along, assert_sound, cave, room, true_clearance
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.floor import Floor
-from mapf_auction_ros.maps.lattice_builder import build_lattice
+from mapf_auction_ros.maps.lattice.builder import build_lattice
 
 RADIUS = 0.22
 SEALED_ROOM = [(5, 0, 5.05, 2), (5, 2, 8, 2.05)]

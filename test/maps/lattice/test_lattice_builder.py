@@ -11,7 +11,7 @@ from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.generate import random_grid, warehouse_grid, warehouse_map
 from mapf_auction_ros.maps.grid import OccupancyMap
-from mapf_auction_ros.maps.lattice_builder import build_lattice
+from mapf_auction_ros.maps.lattice.builder import build_lattice
 
 
 def lay(grid, radius=0.22, margin=0.1, **options):
@@ -181,8 +181,8 @@ def test_nothing_compiles_after_the_warm_up():
 from numba.core import event
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.generate import warehouse_map
-from mapf_auction_ros.maps.lattice_builder import build_lattice
-from mapf_auction_ros.maps.warmup import compile_map_kernels
+from mapf_auction_ros.maps.lattice.builder import build_lattice
+from mapf_auction_ros.maps.lattice.warmup import compile_map_kernels
 
 compile_map_kernels()
 with event.install_recorder("numba:compiler_lock") as recorder:

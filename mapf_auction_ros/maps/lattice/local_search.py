@@ -7,21 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.kernels.random_numbers import random_below, random_bits
-from mapf_auction_ros.maps.lines import LONGEST_EDGE
-from mapf_auction_ros.maps.roadmap import (
-    NONE,
-    Roadmap,
-    can_join,
-    edge_fits,
-    has_room,
-    join,
-    remove,
-    slot_of,
-    vertex_fits,
-)
-from mapf_auction_ros.maps.samples import SAMPLES_PER_SPACING, comfortable, exists
-from mapf_auction_ros.maps.subroutine import subroutine
-from mapf_auction_ros.maps.survey import (
+from mapf_auction_ros.maps.lattice.gap_detection import (
     SAMPLES,
     SLOTS,
     WORK_RADIUS,
@@ -34,6 +20,20 @@ from mapf_auction_ros.maps.survey import (
     sample_at,
     tightness,
 )
+from mapf_auction_ros.maps.lattice.lines import LONGEST_EDGE
+from mapf_auction_ros.maps.lattice.roadmap import (
+    NONE,
+    Roadmap,
+    can_join,
+    edge_fits,
+    has_room,
+    join,
+    remove,
+    slot_of,
+    vertex_fits,
+)
+from mapf_auction_ros.maps.lattice.samples import SAMPLES_PER_SPACING, comfortable, exists
+from mapf_auction_ros.maps.subroutine import subroutine
 from mapf_auction_ros.maps.walls import climb, is_clear, on_half_cells, squared
 
 _MOST_ADDED = 7

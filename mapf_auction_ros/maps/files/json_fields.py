@@ -3,7 +3,7 @@
 from typing import Any
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.maps.text import quoted
+from mapf_auction_ros.maps.files.text import quoted
 
 
 def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

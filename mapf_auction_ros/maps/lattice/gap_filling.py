@@ -13,14 +13,9 @@ from numpy.typing import NDArray
 
 from mapf_auction_ros.kernels.jit import kernel
 from mapf_auction_ros.kernels.random_numbers import new_rng, random_below
-from mapf_auction_ros.maps.coverage import unserved_cells
 from mapf_auction_ros.maps.floor import Floor
-from mapf_auction_ros.maps.polish import polish
-from mapf_auction_ros.maps.relay import Workbench, jitter, new_workbench, relay, uniform
-from mapf_auction_ros.maps.roadmap import NONE, Roadmap, remove_all
-from mapf_auction_ros.maps.samples import SAMPLES_PER_SPACING, exists
-from mapf_auction_ros.maps.subroutine import subroutine
-from mapf_auction_ros.maps.survey import (
+from mapf_auction_ros.maps.lattice.coverage import unserved_cells
+from mapf_auction_ros.maps.lattice.gap_detection import (
     BLOCKED,
     FAR,
     SAMPLES,
@@ -31,6 +26,17 @@ from mapf_auction_ros.maps.survey import (
     new_survey,
     sample_at,
 )
+from mapf_auction_ros.maps.lattice.local_search import (
+    Workbench,
+    jitter,
+    new_workbench,
+    relay,
+    uniform,
+)
+from mapf_auction_ros.maps.lattice.roadmap import NONE, Roadmap, remove_all
+from mapf_auction_ros.maps.lattice.samples import SAMPLES_PER_SPACING, exists
+from mapf_auction_ros.maps.lattice.smoothing import polish
+from mapf_auction_ros.maps.subroutine import subroutine
 
 _TILE = 2 * SAMPLES_PER_SPACING
 _PATIENCE = (6, 20, 60, 180, 540)  # the most attempts in a tile, round by round

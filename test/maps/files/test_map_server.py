@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.maps.map_server import MapWarning, load_map
+from mapf_auction_ros.maps.files.map_server import MapWarning, load_map
 
 YAML = """image: map.pgm
 resolution: 0.05

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.maps.json_fields import without_repeats
-from mapf_auction_ros.maps.movingai import load_grid
-from mapf_auction_ros.maps.text import numbered_lines, quoted, read_text
+from mapf_auction_ros.maps.files.json_fields import without_repeats
+from mapf_auction_ros.maps.files.movingai import load_grid
+from mapf_auction_ros.maps.files.text import numbered_lines, quoted, read_text
 from mapf_auction_ros.planning.graph import Graph
 
 TASKS_PER_ROBOT = 200  # in a generated instance, after which they repeat

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.maps.files.text import decode, quoted, read_bytes
 from mapf_auction_ros.maps.grid import MAX_CELLS, check_size
-from mapf_auction_ros.maps.text import decode, quoted, read_bytes
 
 Greys = NDArray[np.uint8]
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OCCUPIED, OccupancyMap
-from mapf_auction_ros.maps.lattice_builder import build_lattice
-from mapf_auction_ros.maps.samples import Space
-from mapf_auction_ros.maps.ways import bent_ways
+from mapf_auction_ros.maps.lattice.approaches import bent_ways
+from mapf_auction_ros.maps.lattice.builder import build_lattice
+from mapf_auction_ros.maps.lattice.samples import Space
 
 
 def compile_map_kernels() -> None:

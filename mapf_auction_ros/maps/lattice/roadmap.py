@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mapf_auction_ros.maps.lines import LONGEST_EDGE
-from mapf_auction_ros.maps.samples import Space, exists
+from mapf_auction_ros.maps.lattice.lines import LONGEST_EDGE
+from mapf_auction_ros.maps.lattice.samples import Space, exists
 from mapf_auction_ros.maps.subroutine import subroutine
 from mapf_auction_ros.maps.walls import ROUNDING, is_clear, squared
 
