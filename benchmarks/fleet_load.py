@@ -17,7 +17,7 @@ from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import OccupancyGrid, Path
 
 from mapf_auction_ros.cli.node_processes import keep_to_this_machine, running
-from mapf_auction_ros.fleet.fleet_settings import FleetSettings
+from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.maps.files.map_server import load_map
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.ros.convert import LATCHED, map_to_message, path_rows, pose_message

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mapf_auction_ros.fleet.fleet_settings import FleetSettings
+from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.maps.files.lifelong import Instance, load_instance
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap

@@ -8,15 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet import schedule
-from mapf_auction_ros.fleet.fleet_settings import FleetSettings
 from mapf_auction_ros.fleet.footprints import Footprints
 from mapf_auction_ros.fleet.geometry import Point, segments_of, within
-from mapf_auction_ros.fleet.order import order_of
-from mapf_auction_ros.fleet.outputs import ending_at_yaw
-from mapf_auction_ros.fleet.routes import OFF_LATTICE, Route, Routes
-from mapf_auction_ros.fleet.snapshot import Revision, Snapshot
-from mapf_auction_ros.fleet.whole_round import WholeRound
+from mapf_auction_ros.fleet.published_paths import ending_at_yaw
+from mapf_auction_ros.fleet.rounds.snapshot import Revision, Snapshot
+from mapf_auction_ros.fleet.rounds.whole_round import WholeRound
+from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.fleet.traffic import schedule
+from mapf_auction_ros.fleet.traffic.order import order_of
+from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE, Route, Routes
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 
 Pose = tuple[float, float, float | None]

@@ -11,17 +11,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.dispatcher import Dispatcher, Round
-from mapf_auction_ros.fleet.fleet_settings import FleetSettings
 from mapf_auction_ros.fleet.footprints import Footprints
-from mapf_auction_ros.fleet.goal_desk import GoalDesk
-from mapf_auction_ros.fleet.map_changes import first_blocked_moves
+from mapf_auction_ros.fleet.goals.registry import GoalDesk
+from mapf_auction_ros.fleet.goals.task_auction import auction_tasks
 from mapf_auction_ros.fleet.robot import Goal, Outcome, Robot
-from mapf_auction_ros.fleet.routes import OFF_LATTICE
-from mapf_auction_ros.fleet.snapshot import Result, Revision
-from mapf_auction_ros.fleet.supervisor import Supervisor
-from mapf_auction_ros.fleet.task_auction import auction_tasks
-from mapf_auction_ros.fleet.traffic import Traffic
+from mapf_auction_ros.fleet.rounds.dispatcher import Dispatcher, Round
+from mapf_auction_ros.fleet.rounds.snapshot import Result, Revision
+from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.fleet.supervision.map_changes import first_blocked_moves
+from mapf_auction_ros.fleet.supervision.supervisor import Supervisor
+from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE
+from mapf_auction_ros.fleet.traffic.traffic import Traffic
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 
 REVIEW_PERIOD = 0.1

@@ -6,11 +6,11 @@ from enum import IntEnum
 
 import numpy as np
 
-from mapf_auction_ros.fleet.clearances import NOBODY
 from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.geometry import angle_between
-from mapf_auction_ros.fleet.outputs import with_tail
+from mapf_auction_ros.fleet.published_paths import with_tail
 from mapf_auction_ros.fleet.robot import Condition, Robot
+from mapf_auction_ros.fleet.traffic.clearances import NOBODY
 
 ALARM_TIME = 10.0  # seconds for which an obstacle in a clearance stays an error
 NAMED = 5  # robots named in one sentence

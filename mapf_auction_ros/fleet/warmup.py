@@ -5,8 +5,8 @@ import time
 import numpy as np
 
 from mapf_auction_ros.fleet.coordinator import Coordinator
-from mapf_auction_ros.fleet.fleet_settings import FleetSettings
-from mapf_auction_ros.fleet.outputs import take_clearances, take_paths
+from mapf_auction_ros.fleet.published_paths import take_clearances, take_paths
+from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.lattice.builder import build_lattice

@@ -11,8 +11,8 @@ from nav_msgs.msg import Path
 from rclpy.node import Node
 from rclpy.subscription import Subscription
 
+from mapf_auction_ros.driving.legs import Point
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.legs import Point
 from mapf_auction_ros.ros.convert import LATCHED, now_of, path_rows
 from mapf_auction_ros.ros.parameters import check_robot_names, declare
 from mapf_auction_ros.ros.planner_settings import DEFAULT_ROBOTS

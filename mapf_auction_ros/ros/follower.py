@@ -6,8 +6,8 @@ from geometry_msgs.msg import Twist, TwistStamped
 from rclpy.duration import Duration
 from rclpy.node import Node
 
+from mapf_auction_ros.driving.follower import Command, Follower, FollowingSettings
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.following import Command, Follower, FollowingSettings
 from mapf_auction_ros.ros.convert import now_of, set_stamp
 from mapf_auction_ros.ros.driver_node import DriverNode
 from mapf_auction_ros.ros.parameters import declare

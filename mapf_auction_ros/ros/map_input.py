@@ -10,8 +10,8 @@ from rclpy.node import Node
 from rclpy.qos import qos_profile_sensor_data
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.fleet_settings import FleetSettings
-from mapf_auction_ros.fleet.map_changes import LatticeKeeper
+from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.fleet.supervision.map_changes import LatticeKeeper
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.lattice.builder import build_lattice

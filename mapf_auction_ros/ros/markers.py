@@ -12,8 +12,8 @@ from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from mapf_auction_ros.fleet.coordinator import Coordinator
-from mapf_auction_ros.fleet.outputs import clearance, timed_path
 from mapf_auction_ros.fleet.palette import colour_of
+from mapf_auction_ros.fleet.published_paths import clearance, timed_path
 from mapf_auction_ros.fleet.status import Level, Status
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 

@@ -11,8 +11,8 @@ from rclpy.action.client import ClientGoalHandle
 from rclpy.node import Node
 from rclpy.task import Future
 
+from mapf_auction_ros.driving.nav2_feed import Goal, Nav2Feed
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.nav2_feed import Goal, Nav2Feed
 from mapf_auction_ros.ros.convert import now_of, path_message
 from mapf_auction_ros.ros.driver_node import DriverNode
 from mapf_auction_ros.ros.parameters import declare

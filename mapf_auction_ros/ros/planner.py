@@ -13,9 +13,9 @@ from std_srvs.srv import SetBool
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
-from mapf_auction_ros.fleet.fleet_settings import FleetSettings
-from mapf_auction_ros.fleet.outputs import take_clearances, take_paths
-from mapf_auction_ros.fleet.snapshot import Result
+from mapf_auction_ros.fleet.published_paths import take_clearances, take_paths
+from mapf_auction_ros.fleet.rounds.snapshot import Result
+from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.state_file import StateFile
 from mapf_auction_ros.fleet.status import fleet_status
 from mapf_auction_ros.fleet.warmup import compile_all_kernels

@@ -11,8 +11,8 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.frames import FrameTree, Link, Transform
 from mapf_auction_ros.ros.convert import seconds
+from mapf_auction_ros.ros.poses.frames import FrameTree, Link, Transform
 
 # As tf2_ros listens, except that best effort also matches a bridge that offers no more.
 DYNAMIC = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)

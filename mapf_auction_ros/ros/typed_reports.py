@@ -6,9 +6,9 @@ from numpy.typing import NDArray
 from rclpy.node import Node
 
 from mapf_auction_ros.fleet.coordinator import Coordinator
-from mapf_auction_ros.fleet.outputs import timed_path
+from mapf_auction_ros.fleet.published_paths import timed_path
 from mapf_auction_ros.fleet.robot import Robot
-from mapf_auction_ros.fleet.snapshot import Revision
+from mapf_auction_ros.fleet.rounds.snapshot import Revision
 from mapf_auction_ros.fleet.status import Status
 from mapf_auction_ros.msg import Award, FleetPlan, FleetStatus, RobotPlan, RobotStatus
 from mapf_auction_ros.ros.convert import LATCHED, path_message, set_pose, set_stamp

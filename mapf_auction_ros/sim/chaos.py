@@ -12,9 +12,9 @@ from pathlib import Path
 
 import numpy as np
 
-from mapf_auction_ros.fleet.fleet_settings import FleetSettings
 from mapf_auction_ros.fleet.geometry import Point
 from mapf_auction_ros.fleet.robot import ON_ROUTE, Goal, Outcome
+from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.state_file import StateFile
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.sim.rehearsal import Link, Rehearsal

@@ -9,9 +9,9 @@ from functools import partial
 from numpy.typing import NDArray
 
 from mapf_auction_ros.fleet.coordinator import Coordinator
-from mapf_auction_ros.fleet.fleet_settings import FleetSettings
-from mapf_auction_ros.fleet.outputs import take_clearances, take_paths
-from mapf_auction_ros.fleet.snapshot import Result
+from mapf_auction_ros.fleet.published_paths import take_clearances, take_paths
+from mapf_auction_ros.fleet.rounds.snapshot import Result
+from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.sim.world import World
 

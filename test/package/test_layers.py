@@ -12,7 +12,18 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 PACKAGE = "mapf_auction_ros"
-LAYERS = ["errors", "settings", "kernels", "planning", "maps", "fleet", "sim", "ros", "cli"]
+LAYERS = [
+    "errors",
+    "settings",
+    "kernels",
+    "planning",
+    "maps",
+    "driving",
+    "fleet",
+    "sim",
+    "ros",
+    "cli",
+]
 # Import name: (name on PyPI, rosdep key). Every other outside import is a ROS package.
 LIBRARIES = {
     "matplotlib": ("matplotlib", "python3-matplotlib"),

@@ -9,7 +9,7 @@ import sys
 import numpy as np
 from wheeled import WheeledRobot
 
-from mapf_auction_ros.fleet.legs import turn
+from mapf_auction_ros.driving.legs import turn
 
 PERIOD = 0.05
 

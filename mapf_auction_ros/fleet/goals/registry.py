@@ -1,0 +1,204 @@
+"""Goals from acceptance to arrival: where they lie on the map, and whose turn it is."""
+
+import itertools
+import math
+from collections import deque
+from collections.abc import Callable
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.fleet.footprints import Footprints
+from mapf_auction_ros.fleet.geometry import angle_between
+from mapf_auction_ros.fleet.robot import Condition, Goal, Outcome, Robot
+from mapf_auction_ros.fleet.traffic.traffic import Traffic
+
+
+class GoalDesk:
+    def __init__(self, robots: list[Robot], traffic: Traffic, warn: Callable[[str], None]) -> None:
+        self.robots, self.traffic, self.warn = robots, traffic, warn
+        self.footprints: Footprints | None = None
+        self.tasks: deque[Goal] = deque()
+        self.knows_the_fleet = False  # until then, nobody can tell whether a task is sealed off
+        self.task_refusal = ""  # why the latest task was refused
+        self.changes = 0  # counts every change that a saved state should show
+        self.dropped: set[Robot] = set()  # those whose routes lead to a goal that they have lost
+        self._numbers = itertools.count(1)
+
+    def give(self, robot: Robot, goal: Goal) -> None:
+        """Replace the robot's goal. One that is refused leaves the old one in force."""
+        goal.robot = robot.name
+        if not self.place(goal, robot):
+            return
+        if robot.goal and robot.goal.is_task:
+            self.return_task(robot)
+        elif robot.goal:
+            self.close(robot.goal, Outcome.WITHDRAWN, "replaced by another goal")
+        goal.number, robot.goal, robot.queued_behind = next(self._numbers), goal, ""
+        self.changes += 1
+        self.dropped.discard(robot)
+        self.replan(robot)
+
+    def queue(self, task: Goal) -> None:
+        if self.place(task, None):
+            self.tasks.append(task)
+            self.changes += 1
+
+    def take_from(self, robot: Robot) -> None:
+        robot.goal, robot.queued_behind, robot.trouble, robot.tail = None, "", None, None
+        robot.needs_plan = False
+        self.dropped.add(robot)
+        self.changes += 1
+
+    def return_task(self, robot: Robot) -> None:
+        """Put the robot's task back at the head of the queue, however full that is."""
+        if robot.goal and robot.goal.outcome is None:
+            robot.goal.robot, robot.goal.accepted = "", True
+            self.place(robot.goal, None)
+            self.tasks.appendleft(robot.goal)
+        self.take_from(robot)
+
+    def close(self, goal: Goal, outcome: Outcome, reason: str = "") -> None:
+        if goal.outcome is None:
+            goal.outcome, goal.reason = outcome, reason
+            self.changes += 1
+
+    def place(self, goal: Goal, robot: Robot | None) -> bool:
+        """Find where the goal lies on the present map. Returns False if it is refused."""
+        if self.footprints is None or (robot and robot.seen is None):
+            return True
+        lattice, tolerance = self.footprints.lattice, self.traffic.settings.goal_tolerance
+        if robot and robot.seen:
+            places = [(robot.seen.x, robot.seen.y)]
+        else:  # any robot will do
+            stray = self.traffic.progress.stray
+            known = np.where(np.isnan(stray), self.traffic.routes.ends, stray)
+            places = known[~np.isnan(known[:, 0])].tolist() if self.knows_the_fleet else []
+        lanes = [a.vertex for place in places for a in self.footprints.approaches(place)]
+        components = np.unique(lattice.graph.component[lanes]).tolist() or [None]
+        spots = []
+        for component in components:
+            try:
+                x, y = lattice.nearest_spot(np.array(goal.asked), tolerance, component)
+                spots.append((float(x), float(y)))
+            except InputError as error:
+                goal.reason = str(error)
+        goal.point = min(spots, key=lambda spot: math.dist(spot, goal.asked), default=None)
+        if goal.point:
+            is_certain = robot is not None or self.knows_the_fleet
+            self.changes += is_certain and not goal.accepted
+            goal.accepted, goal.reason = goal.accepted or is_certain, ""
+        elif not goal.accepted:
+            self.refuse(goal, robot, goal.reason)
+            return False
+        return True
+
+    def refuse(self, goal: Goal, robot: Robot | None, reason: str) -> None:
+        self.close(goal, Outcome.REFUSED, reason)
+        self.note_refusal(robot, reason)
+
+    def note_refusal(self, robot: Robot | None, reason: str) -> None:
+        self.warn(f"goal for {robot.name if robot else 'the fleet'} refused: {reason}")
+        if robot:
+            robot.refusal = reason
+        else:
+            self.task_refusal = reason
+
+    def place_again(self, robot: Robot) -> None:
+        """After a change of map, or when the robot has turned up somewhere else."""
+        if goal := robot.goal:
+            before = goal.point
+            if not self.place(goal, robot):
+                self.take_from(robot)
+            elif goal.point != before:
+                self.replan(robot)
+
+    def note_new_map(self) -> None:
+        for robot in self.robots:
+            if robot.goal and not self._stays_as_asked(robot.goal):
+                self.place_again(robot)
+        self.place_tasks(lambda task: not self._stays_as_asked(task))
+
+    def place_tasks(self, is_due: Callable[[Goal], bool]) -> None:
+        for task in list(self.tasks):
+            if is_due(task) and not self.place(task, None):
+                self.tasks.remove(task)
+
+    def _stays_as_asked(self, goal: Goal) -> bool:
+        assert self.footprints is not None
+        floor = self.footprints.lattice.floor
+        return goal.point == goal.asked and bool(
+            floor.clearance_at(np.array(goal.asked)) >= floor.radius
+        )
+
+    def replan(self, robot: Robot) -> None:
+        robot.trouble, robot.tail, robot.turning_since = None, None, math.inf
+        has_spot = bool(robot.goal and robot.goal.point)
+        robot.needs_plan = has_spot and not self.ends_at_goal(robot)
+        if not has_spot:
+            self.dropped.add(robot)
+        elif not robot.needs_plan:
+            self.traffic.announce(robot.index)  # the heading may be new
+
+    def ends_at_goal(self, robot: Robot) -> bool:
+        if not robot.goal or not robot.goal.point:
+            return False
+        routes = self.traffic.routes
+        end = routes.rows.points[routes.first[robot.index + 1] - 1]
+        return math.dist(end, robot.goal.point) <= self.traffic.settings.reach
+
+    def take_turns(self) -> None:
+        """Of the robots whose goals overlap, one goes and the others queue."""
+        claims = [(robot, robot.goal) for robot in self.robots if robot.goal and robot.goal.point]
+        if not claims:
+            return
+        pairs = KDTree([goal.point for _, goal in claims]).query_pairs(
+            self.traffic.settings.gaps.planned
+        )
+        rivals: dict[int, list[Robot]] = {i: [] for pair in pairs for i in pair}
+        for a, b in pairs:
+            rivals[a].append(claims[b][0])
+            rivals[b].append(claims[a][0])
+
+        for robot, goal in (claims[i] for i in rivals):
+            if robot.is_stuck:  # the next in line may have a way
+                goal.number = next(self._numbers)
+
+        def precedence(i: int) -> tuple[bool, bool, int]:
+            robot, goal = claims[i]
+            is_held_up = robot.condition is not Condition.TRACKED
+            return not self.ends_at_goal(robot), is_held_up, goal.number
+
+        ahead, going = dict.fromkeys(range(len(claims)), ""), set()
+        for i in sorted(rivals, key=precedence):
+            ahead[i] = next((rival.name for rival in rivals[i] if rival in going), "")
+            if not ahead[i]:
+                going.add(claims[i][0])
+        for i, (robot, _) in enumerate(claims):
+            was_queued, robot.queued_behind = bool(robot.queued_behind), ahead[i]
+            if was_queued != bool(ahead[i]):
+                self.replan(robot)
+
+    def note_arrivals(self, now: float) -> None:
+        traffic = self.traffic
+        for index in np.flatnonzero(traffic.progress.reached == traffic.routes.last).tolist():
+            robot = self.robots[index]
+            goal, seen = robot.goal, robot.seen
+            if not goal or not seen or goal.outcome or robot.condition is not Condition.TRACKED:
+                continue
+            is_turned = (
+                goal.yaw is None
+                or angle_between(goal.yaw, seen.yaw) <= traffic.settings.yaw_tolerance
+            )
+            if not self.ends_at_goal(robot):
+                continue
+            if not is_turned:
+                robot.turning_since = min(robot.turning_since, now)
+            else:
+                robot.goals_reached += 1
+                self.close(goal, Outcome.REACHED)
+                if goal.is_task:  # its heading has to outlast the goal
+                    yaw = seen.yaw if goal.yaw is None else goal.yaw
+                    traffic.routes.rows.yaw[traffic.routes.first[index + 1] - 1] = yaw
+                    self.take_from(robot)

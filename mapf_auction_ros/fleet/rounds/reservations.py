@@ -1,0 +1,45 @@
+"""The routes that a round leaves alone, as the solver's reservations."""
+
+from collections.abc import Set
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mapf_auction_ros.fleet.rounds.route_builder import Draft
+from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE
+from mapf_auction_ros.planning.solver import FOREVER
+
+
+def fixture_vertices(draft: Draft, spare: Set[int]) -> NDArray:
+    """Vertices that are out of use for the whole round."""
+    held = draft.snapshot.footprints.held
+    return np.array([v for segment in draft.fixtures for v in held(segment, spare)], np.int64)
+
+
+def timed_holds(draft: Draft, spare: Set[int]) -> NDArray | None:
+    """Rows of (vertex, first step, last step), or None if no other robot moves.
+
+    A move holds both its ends throughout its step. A bidder therefore never follows a kept route
+    in step, and can form no rotation with it.
+    """
+    draft.time_the_others()
+    steps, rows = draft.steps, draft.snapshot.routes.rows
+    is_move = steps >= 0
+    if not is_move.any():
+        return None
+    moves_on = np.r_[is_move[1:], False]
+    visits = np.flatnonzero(is_move | moves_on)
+    first = np.maximum(steps, 0)
+    last = np.where(moves_on, np.r_[steps[1:], 0] + 1, FOREVER)
+    is_off = rows.vertex == OFF_LATTICE
+    on, off = visits[~is_off[visits]], visits[is_off[visits]]
+    crossings = np.flatnonzero(is_move & (is_off | np.r_[False, is_off[:-1]]))
+    points = rows.points
+    segments = np.hstack([points[np.r_[off, crossings - 1]], points[np.r_[off, crossings]]])
+    spans = np.r_[np.c_[first[off], last[off]], np.c_[steps[crossings], steps[crossings] + 1]]
+    vertices = [draft.snapshot.footprints.held(segment, spare) for segment in segments.tolist()]
+    beside = np.c_[
+        [vertex for held in vertices for vertex in held],
+        spans.repeat([len(held) for held in vertices], axis=0),
+    ]
+    return np.r_[np.c_[rows.vertex[on], first[on], last[on]], beside].astype(np.int32)

@@ -1,0 +1,77 @@
+"""When to plan in a rolling window rather than by whole paths."""
+
+import math
+
+from mapf_auction_ros.fleet.geometry import Point
+from mapf_auction_ros.fleet.robot import Robot
+from mapf_auction_ros.fleet.rounds.snapshot import Snapshot
+from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.maps.lattice.lattice import Lattice
+from mapf_auction_ros.planning.rolling.planner import RollingPlanner
+
+CROWD = 50  # robots
+CROWDED_SHARE = 0.08  # of the vertices
+SHORTEST_PERIOD = 0.2  # seconds between rounds
+PATIENCE = 50  # steps without getting nearer to its goal, after which a robot needs a whole path
+STRANDED_PATIENCE = 10  # the same, if no window can help it
+SUSPENSION = 100  # steps
+
+
+class RollingPolicy:
+    """A window moves a crowd best, but solves no puzzles: for those it hands back for a while."""
+
+    def __init__(self, robots: list[Robot]) -> None:
+        self.robots = robots
+        self._planner: RollingPlanner | None = None
+        self._made_for: tuple[Lattice, str] | None = None
+        self._last_round = self._suspended_until = -math.inf
+        self._lingering: dict[str, tuple[Point, int, float]] = {}  # goal, fewest steps, since
+        self._stranded: dict[str, float] = {}  # since
+
+    def is_on(self, settings: FleetSettings, lattice: Lattice, now: float) -> bool:
+        if settings.planning == "whole" or now < self._suspended_until:
+            return False
+        crowd = max(CROWD, CROWDED_SHARE * lattice.graph.free.sum())
+        return bool(settings.planning == "rolling" or len(self.robots) >= crowd)
+
+    def is_due(self, settings: FleetSettings, lattice: Lattice, now: float) -> bool:
+        if now - self._last_round < max(SHORTEST_PERIOD, lattice.spacing / settings.speed / 2):
+            return False
+        self._last_round = now
+        return True
+
+    def planner(self, settings: FleetSettings, lattice: Lattice) -> RollingPlanner:
+        if self._planner is None or self._made_for != (lattice, settings.auctioneer):
+            self._made_for = lattice, settings.auctioneer
+            self._planner = RollingPlanner(
+                lattice.graph,
+                seed=settings.seed,
+                rotations=False,
+                straight=True,
+                auctioneer=settings.auctioneer,
+            )
+        return self._planner
+
+    def note_progress(self, snapshot: Snapshot, stranded: set[int], now: float) -> None:
+        step = snapshot.footprints.lattice.spacing / snapshot.settings.speed
+        lingering = {}
+        for robot in self.robots:
+            if robot.tail is not None and robot.index in snapshot.goals:
+                goal, left = snapshot.goals[robot.index], len(robot.tail)
+                record = self._lingering.get(robot.name)
+                is_headway = not record or record[0] != goal or left < record[1]
+                lingering[robot.name] = record if record and not is_headway else (goal, left, now)
+        self._lingering = lingering
+        names = (snapshot.names[robot] for robot in stranded)
+        self._stranded = {name: self._stranded.get(name, now) for name in names}
+        has_lingered = any(now - since > PATIENCE * step for _, _, since in lingering.values())
+        if (
+            has_lingered
+            or now - min(self._stranded.values(), default=now) > STRANDED_PATIENCE * step
+        ):
+            self.reset_clock()
+            self._suspended_until = now + SUSPENSION * step
+
+    def reset_clock(self) -> None:
+        self._last_round = self._suspended_until = -math.inf
+        self._lingering, self._stranded = {}, {}

@@ -1,0 +1,80 @@
+"""A round of planning that reserves only the next few steps of every robot under way."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mapf_auction_ros.fleet.rounds.reservations import fixture_vertices
+from mapf_auction_ros.fleet.rounds.route_builder import Draft
+from mapf_auction_ros.fleet.rounds.snapshot import Result, Snapshot
+from mapf_auction_ros.planning.rolling.planner import RollingPlanner
+
+
+class RollingRound:
+    def __init__(
+        self, snapshot: Snapshot, planner: RollingPlanner, budget: float, waiting: set[int]
+    ) -> None:
+        """Robots that are at their goals, or parked in a queue and not `waiting`, stay put."""
+        self.snapshot, self.planner, self.budget = snapshot, planner, budget
+        self.bidders = [
+            robot
+            for robot in snapshot.goals
+            if (robot in waiting or snapshot.is_moving[robot])
+            and not snapshot.is_at_goal(robot, snapshot.cut_points[robot])
+        ]
+        self.abandoned = False
+        self.stranded = set(self.bidders)  # those that the round could not send toward their goals
+
+    def run(self, clock: Callable[[], float]) -> Result:
+        snapshot, robots = self.snapshot, self.bidders
+        while True:
+            draft = Draft(snapshot, robots, snapshot.cut)
+            if not (hemmed_in := draft.enter(snapshot.goals)):
+                break
+            robots = [robot for robot in robots if robot not in hemmed_in]
+        if not robots:
+            return Result(None, {})
+        starts = np.array([draft.starts[robot] for robot in robots])
+        docks = [draft.choose_dock(robot, snapshot.goals[robot], shared=True) for robot in robots]
+        goals = np.array([self._aim(draft, robot, dock) for robot, dock in zip(robots, docks)])
+        blocked = fixture_vertices(draft, set(starts.tolist()))
+        window = self.planner.plan(
+            starts, goals, self.budget, blocked, clock, identities=np.array(robots)
+        )
+        paths = _until_arrival(window, np.array([-1 if dock is None else dock for dock in docks]))
+        revision = draft.finish(dict(zip(robots, paths)))
+        if revision:
+            self.stranded -= set(draft.docks)
+            revision.stage, ends = "rolling", revision.routes.ends
+            for robot, path, goal in zip(robots, paths, goals):
+                if not snapshot.is_at_goal(robot, ends[robot]):
+                    onward = draft.lattice.points[self.planner.onward(path[-1], goal)[1:]]
+                    revision.tails[robot] = np.vstack([onward, snapshot.goals[robot]])
+        return Result(revision, {})
+
+    def _aim(self, draft: Draft, robot: int, dock: int | None) -> int:
+        """A robot whose goal is taken heads for it all the same: it is usually free soon."""
+        if dock is not None:
+            return dock
+        component, start = draft.lattice.graph.component, draft.starts[robot]
+        nearest = (
+            a.vertex for a in self.snapshot.footprints.approaches(self.snapshot.goals[robot])
+        )
+        return next((v for v in nearest if component[v] == component[start]), start)
+
+
+def _until_arrival(window: NDArray, docks: NDArray) -> NDArray:
+    """Stop each robot at its first visit to its dock, and everyone that this holds up.
+
+    The window may move a robot on from its goal, but a real one must stop there to have arrived.
+    """
+    paths = window.copy()
+    stopped = np.zeros(len(paths), bool)
+    for step in range(1, paths.shape[1]):
+        here = paths[:, step - 1]
+        stopped |= here == docks
+        while (held_up := ~stopped & np.isin(paths[:, step], here[stopped])).any():
+            stopped |= held_up
+        paths[stopped, step] = here[stopped]
+    return paths

@@ -1,0 +1,184 @@
+"""A round of planning that reserves whole paths, disturbing as few robots as it can."""
+
+from collections.abc import Callable, Collection, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from mapf_auction_ros.fleet.geometry import segments_of, within
+from mapf_auction_ros.fleet.rounds.blockers import find_way
+from mapf_auction_ros.fleet.rounds.parking import queue_place, resting_place
+from mapf_auction_ros.fleet.rounds.reservations import fixture_vertices, timed_holds
+from mapf_auction_ros.fleet.rounds.route_builder import Draft
+from mapf_auction_ros.fleet.rounds.snapshot import Failure, Result, Revision, Snapshot
+from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE
+from mapf_auction_ros.planning.solver import Options, solve_graph
+
+ATTEMPTS_PER_ROBOT = 30  # re-auctions; beyond this a live fleet gains less than it waits
+NEARBY = 4.0  # spacings from a blocked way within which idle robots may be asked to make room
+FEW = 10  # moving robots for each bidder
+QUEUE_GAP = 1.5  # spacings that a queue keeps from its goal
+
+
+class Stage(NamedTuple):
+    released: set[int]
+    stops_all: bool  # otherwise the other robots keep their routes
+    avoid: set[int]  # vertices on which no robot without a goal may come to rest
+
+
+class WholeRound:
+    def __init__(self, snapshot: Snapshot, bidders: list[int], budget: float) -> None:
+        self.snapshot, self.bidders, self.budget = snapshot, bidders, budget
+        self.abandoned = False
+        self._failures: dict[int, Failure] = {}
+
+    def run(self, clock: Callable[[], float]) -> Result:
+        spent = 0.0
+        for stage in self._stages():
+            began, left = clock(), self.budget - spent
+            revision = self.attempt(stage, max(left / 2, self.budget / 8), clock)
+            if revision:
+                return Result(revision, self._failures)
+            spent += clock() - began
+            if self.abandoned:
+                break
+        return Result(None, self._failures)
+
+    def _stages(self) -> Iterator[Stage]:
+        """The bidders alone; those who end in their way; all that move; ever more idle robots."""
+        snapshot, released = self.snapshot, set(self.bidders)
+        yield Stage(released, False, set())
+        moving = set(np.flatnonzero(snapshot.is_moving).tolist())
+        if len(released) > 1 or released <= snapshot.queued:
+            # A few bidders among many robots are cheaper to try one by one.
+            if 0 < len(moving - released) <= FEW * len(released):
+                yield Stage(released | moving, True, set())
+            return
+        way = find_way(snapshot, self.bidders[0])
+        if isinstance(way, Failure):
+            self._failures = {self.bidders[0]: way}
+            return
+        spots, gap = np.hstack([snapshot.routes.ends] * 2), snapshot.settings.gaps.planned
+        movable = snapshot.may_step_aside | snapshot.is_moving
+        for reach in (gap, NEARBY * gap, np.inf):
+            near = set(np.flatnonzero(within(spots, way.segments, reach) & movable).tolist())
+            if reach == gap and near - released and moving - near - released:
+                yield Stage(released | near, False, way.vertices)
+            wider = released | moving | near
+            if wider != released:
+                released = wider
+                yield Stage(released, True, way.vertices)
+
+    def attempt(self, stage: Stage, timeout: float, clock: Callable[[], float]) -> Revision | None:
+        snapshot, released = self.snapshot, set(stage.released)
+        self._failures = {}
+        while not released.isdisjoint(self.bidders) and not self.abandoned:
+            # Bidders come first, so that they have the first choice of vertices.
+            ordered = sorted(released, key=lambda robot: (robot not in self.bidders, robot))
+            draft = Draft(
+                snapshot, ordered, snapshot.cut if stage.stops_all else snapshot.routes.last
+            )
+            goals, failures = self._choose_vertices(draft, stage.avoid)
+            if not failures:
+                return self._solve(draft, goals, timeout, clock)
+            released -= set(failures)
+            self._failures |= {r: failures[r] for r in self.bidders if r in failures}
+        return None
+
+    def _are_at_goals(self, robots: Collection[int], revision: Revision) -> bool:
+        ends = revision.routes.ends
+        return all(self.snapshot.is_at_goal(robot, ends[robot]) for robot in robots)
+
+    def _choose_vertices(
+        self, draft: Draft, avoid: set[int]
+    ) -> tuple[dict[int, int], dict[int, Failure]]:
+        """Each released robot's last vertex, and the robots that have no first or last."""
+        snapshot, ends = self.snapshot, self.snapshot.routes.ends
+        exact = {
+            robot: snapshot.goals[robot]
+            for robot in draft.released
+            if (robot in self.bidders and robot not in snapshot.queued)
+            or snapshot.is_at_goal(robot, ends[robot])
+        }
+        if hemmed_in := draft.enter(exact):
+            return {}, dict.fromkeys(hemmed_in, Failure("other robots keep it from the lanes"))
+        chosen = {robot: draft.choose_dock(robot, goal) for robot, goal in exact.items()}
+        taken = set(avoid)
+        for dock in draft.docks.values():
+            for segment in segments_of(dock.points).tolist():
+                taken.update(snapshot.footprints.held(segment))
+        taken |= snapshot.footprints.covered(draft.final_spots())
+        movers = {draft.starts[robot] for robot in self.bidders if robot in draft.starts}
+        for robot in draft.released:
+            if robot not in exact:
+                vertex = chosen[robot] = self._place_to_rest(draft, robot, taken, movers)
+                taken.add(OFF_LATTICE if vertex is None else vertex)
+        stranded = [robot for robot, vertex in chosen.items() if vertex is None]
+        goals = {robot: vertex for robot, vertex in chosen.items() if vertex is not None}
+        return goals, dict.fromkeys(
+            stranded, Failure("other robots stand in the way and have no room to give")
+        )
+
+    def _place_to_rest(
+        self, draft: Draft, robot: int, taken: set[int], movers: Collection[int]
+    ) -> int | None:
+        snapshot, start, component = self.snapshot, draft.starts[robot], draft.graph.component
+        if robot in self.bidders and (
+            docks := snapshot.footprints.approaches(snapshot.goals[robot])
+        ):
+            lattice, goal = draft.lattice, snapshot.goals[robot]
+            crowding = np.hypot(*(lattice.points - goal).T) < QUEUE_GAP * lattice.spacing
+            barred = taken.union(np.flatnonzero(crowding).tolist())
+            free = draft.graph.without(list(taken - {start, OFF_LATTICE}))
+            place = queue_place(lattice.graph, free, int(docks[0].vertex), start, barred)
+            if place is not None:
+                return place
+        end = int(snapshot.routes.route(robot).vertex[-1])
+        goes_on = (
+            robot not in self.bidders and end != OFF_LATTICE and component[end] == component[start]
+        )
+        return resting_place(draft.graph, end if goes_on else start, taken, movers)
+
+    def _solve(
+        self, draft: Draft, goals: dict[int, int], timeout: float, clock: Callable[[], float]
+    ) -> Revision | None:
+        settings, robots = self.snapshot.settings, draft.released
+        starts = np.array([draft.starts[robot] for robot in robots])
+        spare = {*draft.starts.values(), *goals.values()}
+        holds = timed_holds(draft, spare)
+        if self.abandoned:
+            return None
+        options = Options(
+            auctioneer=settings.auctioneer,
+            seed=self.snapshot.seed,
+            timeout=timeout,
+            time_limit=timeout / 4 if len(robots) > 1 else 0.0,
+            attempts=ATTEMPTS_PER_ROBOT * len(robots),
+            rotations=False,
+            straight=True,
+        )
+        solution = solve_graph(
+            draft.lattice.graph.without(fixture_vertices(draft, spare)),
+            starts,
+            np.array([goals[robot] for robot in robots]),
+            options,
+            holds,
+            clock,
+            lambda: self.abandoned,
+        )
+        if self.abandoned:
+            return None
+        revision = draft.finish(dict(zip(robots, solution.paths))) if solution.solved else None
+        # A batch may leave some short of their goals: they are tried alone afterwards.
+        if revision and (len(self.bidders) > 1 or self._are_at_goals(draft.docks, revision)):
+            revision.stage = solution.stage
+            revision.awards = [(robots[winner], int(bid)) for winner, bid in solution.awards]
+            return revision
+        if revision:
+            failure = Failure("another robot stands too near its goal")
+        elif solution.outcome == "out_of_time":
+            failure = Failure("planning ran out of time", out_of_time=True)
+        else:
+            failure = Failure("there is no room to get past the other robots")
+        self._failures |= {robot: failure for robot in self.bidders if robot in robots}
+        return None

@@ -1,0 +1,125 @@
+"""Grant clearances, and read progress from poses."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mapf_auction_ros.fleet.geometry import (
+    Gaps,
+    joining,
+    length,
+    nearer_than,
+    obstructs,
+    point_distance,
+)
+from mapf_auction_ros.fleet.traffic.order import Order
+from mapf_auction_ros.fleet.traffic.routes import Routes
+from mapf_auction_ros.kernels.jit import inner, kernel
+
+NOBODY = -1
+SHARPEST_COSINE = -0.75  # a sharper corner would lay a clearance over itself
+
+
+class Progress(NamedTuple):
+    """By robot. A robot holds its route from `reached` to `cleared`, and its stray point."""
+
+    reached: NDArray
+    cleared: NDArray
+    waits_for: NDArray  # the robot that keeps its clearance from growing, or NOBODY
+    stray: NDArray  # where it is while it is not known to be on its route, else NaN
+
+    @staticmethod
+    def of(robots: int) -> "Progress":
+        zeros = np.zeros(robots, np.int64)
+        return Progress(zeros, zeros.copy(), zeros + NOBODY, np.full((robots, 2), math.nan))
+
+
+@kernel
+def grant(
+    routes: Routes,
+    order: Order,
+    progress: Progress,
+    limit: NDArray,
+    gaps: Gaps,
+    lookahead: float,
+    margin: float,
+) -> None:
+    """Extend each clearance as far as the order, `limit` and `lookahead` allow."""
+    points = routes.rows.points
+    for robot in range(len(limit)):
+        behind = routes.first[robot] + progress.reached[robot]
+        progress.waits_for[robot] = NOBODY
+        while routes.first[robot] + progress.cleared[robot] + 1 < routes.first[robot + 1]:
+            move = routes.first[robot] + progress.cleared[robot] + 1
+            held = 0.0
+            for i in range(behind + 1, move):
+                held += length(joining(points, i - 1, i))
+            if held >= lookahead or _doubles_back(points, behind, move, margin):
+                break
+            other = _awaited_robot(routes, order, progress, move)
+            if other == NOBODY:
+                other = _robot_in_the_way(routes, progress, move, gaps)
+            if other != NOBODY or progress.cleared[robot] >= limit[robot]:
+                progress.waits_for[robot] = other
+                break
+            progress.cleared[robot] += 1
+
+
+@inner
+def _awaited_robot(routes: Routes, order: Order, progress: Progress, move: int) -> int:
+    for i in range(order.span[move, 0], order.span[move, 1]):
+        other = routes.robot[order.awaited[i]]
+        if routes.first[other] + progress.reached[other] < order.awaited[i]:
+            return other
+    return NOBODY
+
+
+@inner
+def _robot_in_the_way(routes: Routes, progress: Progress, move: int, gaps: Gaps) -> int:
+    """The order should leave only strays to find here, but safety does not rest on that."""
+    points = routes.rows.points
+    segment = joining(points, move - 1, move)
+    for other in range(len(progress.reached)):
+        if other == routes.robot[move]:
+            continue
+        if obstructs(joining(progress.stray, other, other), segment, gaps):
+            return other
+        behind = routes.first[other] + progress.reached[other]
+        for i in range(behind, routes.first[other] + progress.cleared[other] + 1):
+            if obstructs(joining(points, max(behind, i - 1), i), segment, gaps):
+                return other
+    return NOBODY
+
+
+@inner
+def _doubles_back(points: NDArray, behind: int, move: int, margin: float) -> bool:
+    """Whether the move would make the nearest point on the clearance ambiguous."""
+    if move - 1 == behind:
+        return False
+    new, old = joining(points, move - 1, move), joining(points, move - 2, move - 1)
+    dot = (new[2] - new[0]) * (old[2] - old[0]) + (new[3] - new[1]) * (old[3] - old[1])
+    if dot < SHARPEST_COSINE * length(new) * length(old):
+        return True
+    for i in range(behind + 1, move - 1):
+        if nearer_than(new, joining(points, i - 1, i), margin):
+            return True
+    return False
+
+
+@kernel
+def locate(
+    points: NDArray, behind: int, ahead: int, x: float, y: float, reach: float
+) -> tuple[int, float]:
+    """The last of rows `behind` to `ahead` that a robot at (x, y) has reached, and its offset."""
+    reached, offset = behind, point_distance(x, y, joining(points, behind, behind))
+    for move in range(behind + 1, ahead + 1):
+        distance = point_distance(x, y, joining(points, move - 1, move))
+        if distance < offset:
+            reached, offset = move - 1, distance
+    while (
+        reached < ahead and point_distance(x, y, joining(points, reached + 1, reached + 1)) <= reach
+    ):
+        reached += 1
+    return reached, offset

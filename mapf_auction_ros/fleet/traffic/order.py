@@ -1,0 +1,140 @@
+"""Who goes first: the action dependency graph of a table of routes.
+
+A move waits for every move of lower rank, by another robot, that comes within the planned gap of
+it. On the lattice that is the usual rule: set off toward a vertex once its previous visitor has
+reached the next. Being geometric, it also covers the ways onto and off the lattice.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mapf_auction_ros.fleet.geometry import joining, nearer_than
+from mapf_auction_ros.fleet.traffic.routes import Routes
+from mapf_auction_ros.kernels.jit import kernel
+
+BUCKET = 1.0  # gaps
+MOST_BUCKETS = 512  # along each axis
+
+
+class Order(NamedTuple):
+    moves: NDArray  # rows, by rank
+    span: NDArray  # by row: the slice of `awaited` that belongs to its move
+    awaited: NDArray  # rows that must have been reached
+
+
+class _Buckets(NamedTuple):
+    """A coarse grid with, in each square, the moves that come within half the gap of it."""
+
+    boxes: NDArray  # by move: the first and last square that it touches, in x and in y
+    start: NDArray  # by square: where its entries begin
+    stop: NDArray  # and where those of the moves so far end
+    rows: NDArray  # by entry
+
+
+def order_of(routes: Routes, reached: NDArray, gap: float) -> Order:
+    """The order among the moves that are still to be finished."""
+    moves, points = routes.moves_after(reached), routes.rows.points
+    span = np.zeros((len(points), 2), np.int64)
+    if not len(moves):
+        return Order(moves, span, moves)
+    buckets = _buckets(points.take(moves - 1, axis=0), points.take(moves, axis=0), gap)
+    latest, room = np.zeros(len(reached), np.int64), 8 * len(moves) + len(reached)
+    while True:
+        order, room = Order(moves, span, np.empty(room, np.int64)), 4 * room
+        buckets.stop[:] = buckets.start
+        if (count := _find_awaited(points, routes.robot, order, buckets, latest, gap)) >= 0:
+            return order._replace(awaited=order.awaited[:count])
+
+
+def _buckets(a: NDArray, b: NDArray, gap: float) -> _Buckets:
+    low, high = np.minimum(a, b) - gap / 2, np.maximum(a, b) + gap / 2
+    corner = np.array([low[:, 0].min(), low[:, 1].min()])
+    low, high = low - corner, high - corner
+    size = max(BUCKET * gap, high.max() / MOST_BUCKETS)
+    boxes = (np.hstack([low, high]) / size).astype(np.int64)
+    sizes = np.zeros((boxes[:, 2].max() + 1, boxes[:, 3].max() + 1), np.int64)
+    _count_entries(boxes, sizes)
+    stop = sizes.cumsum().reshape(sizes.shape)
+    return _Buckets(boxes, stop - sizes, stop, np.empty(stop[-1, -1], np.int64))
+
+
+@kernel
+def _count_entries(boxes: NDArray, sizes: NDArray) -> None:
+    for n in range(len(boxes)):
+        for x in range(boxes[n, 0], boxes[n, 2] + 1):
+            for y in range(boxes[n, 1], boxes[n, 3] + 1):
+                sizes[x, y] += 1
+
+
+@kernel
+def _find_awaited(
+    points: NDArray, robots: NDArray, order: Order, buckets: _Buckets, latest: NDArray, gap: float
+) -> int:
+    """Fill `order`. Returns how much of `awaited` is used, or -1 if it is too short.
+
+    Of each other robot only the `latest` move in the way is kept; its earlier ones are implied.
+    """
+    moves, span, awaited = order
+    boxes, start, stop, rows = buckets
+    count = 0
+    for n in range(len(moves)):
+        if count + len(latest) > len(awaited):
+            return -1
+        move = moves[n]
+        segment, span[move, 0] = joining(points, move - 1, move), count
+        for x in range(boxes[n, 0], boxes[n, 2] + 1):
+            for y in range(boxes[n, 1], boxes[n, 3] + 1):
+                for entry in range(stop[x, y] - 1, start[x, y] - 1, -1):
+                    other = rows[entry]
+                    robot = robots[other]
+                    if robot == robots[move] or other <= latest[robot]:
+                        continue
+                    if nearer_than(segment, joining(points, other - 1, other), gap):
+                        awaited[count] = robot
+                        count += latest[robot] == 0
+                        latest[robot] = other
+                rows[stop[x, y]] = move
+                stop[x, y] += 1
+        span[move, 1] = count
+        for i in range(span[move, 0], count):
+            robot = awaited[i]
+            awaited[i], latest[robot] = latest[robot], 0
+    return count
+
+
+@kernel
+def committed(routes: Routes, order: Order, cleared: NDArray, horizon: float) -> NDArray:
+    """How far each route must stand: all that is cleared, or that is due before `horizon`.
+
+    A robot that follows the stamps may have set off on the latter before a new path reaches it.
+    """
+    cut = cleared.copy()
+    for move in order.moves:
+        robot = routes.robot[move]
+        if move - routes.first[robot] != cut[robot] + 1 or routes.rows.depart[move - 1] >= horizon:
+            continue
+        ready = True
+        for i in range(order.span[move, 0], order.span[move, 1]):
+            other = routes.robot[order.awaited[i]]
+            ready = ready and order.awaited[i] - routes.first[other] <= cut[other]
+        if ready:
+            cut[robot] += 1
+    return cut
+
+
+@kernel
+def earliest_steps(
+    routes: Routes, order: Order, cut: NDArray, kept: NDArray, floor: NDArray
+) -> NDArray:
+    """The step of each move after `cut` and up to `kept`, if every move took one; -1 for others."""
+    steps = np.full(len(floor), -1, np.int64)
+    for move in order.moves:
+        robot = routes.robot[move]
+        if cut[robot] < move - routes.first[robot] <= kept[robot]:
+            step = max(floor[move], steps[move - 1] + 1)
+            for i in range(order.span[move, 0], order.span[move, 1]):
+                step = max(step, steps[order.awaited[i]] + 1)
+            steps[move] = step
+    return steps

@@ -1,0 +1,180 @@
+"""The routes in force and each robot's progress along them. Robots are indices here."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.fleet.traffic import schedule
+from mapf_auction_ros.fleet.traffic.clearances import NOBODY, Progress, grant, locate
+from mapf_auction_ros.fleet.traffic.order import Order, order_of
+from mapf_auction_ros.fleet.traffic.route_check import safe_progress
+from mapf_auction_ros.fleet.traffic.routes import NOWHERE, Route, Routes
+
+NOTICEABLE = 0.05  # seconds that stamps may drift from the published ones; within the slack
+POSE_LAG = 0.2  # seconds by which a punctual robot's pose may trail its stamps
+
+
+class Traffic:
+    def __init__(self, settings: FleetSettings) -> None:
+        self.settings = settings
+        self.routes = Routes.of([])
+        self.progress = Progress.of(0)
+        self.order = order_of(self.routes, self.progress.reached, settings.gaps.planned)
+        self.frozen = np.zeros(0, bool)  # may stay anywhere in its clearance for good
+        self.revision = 0  # a plan made from an earlier revision is void
+        self.limit: NDArray | None = None  # while a plan is made, clearances stop where it starts
+        self.new_clearances: set[int] = set()
+        self.stale_paths: dict[int, float] = {}  # from when the published path is wrong
+        self._drift = np.zeros(0)
+
+    def regroup(self, sources: Sequence[int | None]) -> None:
+        """Renumber the robots: each takes the state of an old index, or None for a new robot."""
+        progress, frozen = Progress.of(len(sources)), np.ones(len(sources), bool)
+        for new, old in enumerate(sources):
+            if old is not None:
+                frozen[new] = self.frozen[old]
+                for column, old_column in zip(progress, self.progress):
+                    column[new] = old_column[old]
+        progress.waits_for[:] = NOBODY
+        routes = [NOWHERE if old is None else self.routes.route(old) for old in sources]
+        self.new_clearances = {i for i, old in enumerate(sources) if old in self.new_clearances}
+        self.stale_paths = {
+            i: -math.inf for i, old in enumerate(sources) if old in self.stale_paths
+        }
+        self.progress, self.frozen, self._drift = progress, frozen, np.zeros(len(sources))
+        self._install(Routes.of(routes))
+
+    def place(self, robot: int, route: Route) -> None:
+        """Replace a robot's route and clearance by one that stands still."""
+        self.progress.reached[robot] = self.progress.cleared[robot] = 0
+        self._install(self.routes.replaced({robot: route}))
+        self.announce(robot)
+
+    def announce(self, robot: int) -> None:
+        self.new_clearances.add(robot)
+        self.stale_paths[robot] = -math.inf
+
+    def cut_back(self, stop: NDArray | None = None) -> NDArray:
+        """End routes at `stop`, and before anything that now stands in their way.
+
+        Clearances are never touched. Returns the robots whose routes were shortened.
+        """
+        routes, cleared = self.routes, self.progress.cleared
+        stop = np.where(self.frozen, cleared, routes.last if stop is None else stop)
+        moves, obstacles = routes.moves_after(cleared), self.obstacles()[0]
+        kept = safe_progress(routes, moves, cleared, stop, obstacles, self.settings.gaps)
+        shortened = np.flatnonzero(kept < routes.last)
+        self._install(routes.between(np.zeros_like(kept), kept))
+        for robot in shortened.tolist():
+            self.announce(robot)
+        return shortened
+
+    def adopt(self, routes: Routes, order: Order, dropped: NDArray) -> None:
+        """Take over a new plan, whose routes lack the first `dropped` rows of the present ones."""
+        self.progress.reached[:] -= dropped
+        self.progress.cleared[:] -= dropped
+        self.routes, self.order = routes, order
+
+    def held(self) -> tuple[NDArray, NDArray]:
+        """Segments that cover wherever robots may be, and the robot of each."""
+        segments, robots = self.routes.stretches(self.progress.reached, self.progress.cleared)
+        stray = self.progress.stray
+        segments, robots = (
+            np.vstack([segments, np.hstack([stray, stray])]),
+            np.r_[robots, : len(stray)],
+        )
+        somewhere = ~np.isnan(segments[:, 0])
+        return segments[somewhere], robots[somewhere]
+
+    def obstacles(self) -> tuple[NDArray, NDArray]:
+        """The part of `held` that plans must go round."""
+        segments, robots = self.held()
+        return segments[self.frozen[robots]], robots[self.frozen[robots]]
+
+    def clearance(self, robot: int) -> NDArray:
+        first, progress = self.routes.first[robot], self.progress
+        return self.routes.rows.points[
+            first + progress.reached[robot] : first + progress.cleared[robot] + 1
+        ]
+
+    def is_cleared_to_move(self, robot: int) -> bool:
+        return bool(self.progress.cleared[robot] > self.progress.reached[robot])
+
+    def observe(self, robot: int, x: float, y: float, time: float) -> bool:
+        """Note a pose. Returns whether it is on the robot's path."""
+        progress, settings = self.progress, self.settings
+        first = int(self.routes.first[robot])
+        behind, ahead = first + int(progress.reached[robot]), first + int(progress.cleared[robot])
+        reached, offset = locate(self.routes.rows.points, behind, ahead, x, y, settings.reach)
+        if offset > settings.margin:
+            if not self._is_on_its_stamps(robot, x, y, time):
+                return False
+            reached = ahead
+        if reached != behind:
+            progress.reached[robot] = reached - first
+            self.new_clearances.add(robot)
+        return True
+
+    def extend_clearances(self) -> tuple[NDArray, NDArray]:
+        """Returns the robots whose clearance grew, and which of those had been at its end."""
+        progress, settings = self.progress, self.settings
+        before = progress.cleared.copy()
+        limit = self.routes.last if self.limit is None else self.limit
+        grant(
+            self.routes,
+            self.order,
+            progress,
+            limit,
+            settings.gaps,
+            settings.lookahead,
+            settings.margin,
+        )
+        grown = np.flatnonzero(progress.cleared > before)
+        self.new_clearances.update(grown.tolist())
+        return grown, before[grown] == progress.reached[grown]
+
+    def retime(self, seen: NDArray, now: float) -> None:
+        """Bring the stamps up to date with where robots were `seen` (x, y, time)."""
+        old, reached = self.routes.rows, self.progress.reached
+        routes = self.routes.with_columns(arrive=old.arrive.copy(), depart=old.depart.copy())
+        pace = schedule.Pace(self.settings.speed, self.settings.turn_rate)
+        soonest = schedule.rebase(routes, self.progress, seen, pace, self.settings.reach, now)
+        schedule.fill_in(routes, self.order, reached, soonest, pace, now)
+        self.routes = routes
+        if not len(reached):
+            return
+        change = np.abs(routes.rows.arrive - old.arrive)
+        self._drift += np.maximum.reduceat(change, routes.first[:-1])
+        sooner = np.where(change > 1e-3, np.minimum(routes.rows.arrive, old.arrive), math.inf)
+        wrong_from = np.minimum.reduceat(sooner, routes.first[:-1])
+        for robot in np.flatnonzero(self._drift > NOTICEABLE).tolist():
+            self.stale_paths[robot] = min(self.stale_paths.get(robot, math.inf), wrong_from[robot])
+            self._drift[robot] = 0
+
+    def shift_time(self, jump: float) -> None:
+        rows = self.routes.rows
+        self.routes = self.routes.with_columns(arrive=rows.arrive + jump, depart=rows.depart + jump)
+        self.revision += 1
+        for robot in np.flatnonzero(~np.isnan(self.routes.ends[:, 0])).tolist():
+            self.stale_paths[robot] = -math.inf
+
+    def _is_on_its_stamps(self, robot: int, x: float, y: float, time: float) -> bool:
+        """A robot that follows the stamps can be past a clearance that waits for a late pose."""
+        route, settings = self.routes.route(robot), self.settings
+        cleared, last = int(self.progress.cleared[robot]), len(route.points) - 1
+        if cleared == last or not route.depart[cleared] <= time + POSE_LAG:
+            return False
+        lag = math.dist(schedule.position_at(route, time), (x, y))
+        offset = locate(route.points, cleared, last, x, y, settings.reach)[1]
+        return bool(
+            offset <= settings.margin and lag <= settings.margin + POSE_LAG * settings.speed
+        )
+
+    def _install(self, routes: Routes) -> None:
+        self.routes = routes
+        self.order = order_of(routes, self.progress.reached, self.settings.gaps.planned)
+        self.revision += 1
+        self.limit = None

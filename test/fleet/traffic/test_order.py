@@ -1,0 +1,71 @@
+"""The kernels behind the ordering rule, against plain geometry."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+
+from mapf_auction_ros.fleet.geometry import Gaps, within
+from mapf_auction_ros.fleet.traffic.order import order_of
+from mapf_auction_ros.fleet.traffic.route_check import safe_progress
+from mapf_auction_ros.fleet.traffic.routes import Route, Routes
+
+
+def table(ways, ranks):
+    return Routes.of(
+        [
+            Route.standing(*way[0], 0.0, -1, 0.0).extended(
+                np.array(way[1:], float).reshape(-1, 2),
+                np.full(len(rank), -1),
+                np.array(rank, int),
+                0.0,
+            )
+            for way, rank in zip(ways, ranks)
+        ]
+    )
+
+
+def test_nearness_agrees_with_sampled_distances():
+    for a, b in np.random.default_rng(0).uniform(0, 2, (300, 2, 1, 4)):
+        first, second = (np.linspace(s[0, :2], s[0, 2:], 150) for s in (a, b))
+        distance = np.linalg.norm(first[:, None] - second, axis=2).min()
+        assert within(a, b, distance + 1e-9)[0]
+        assert distance < 0.02 or not within(a, b, distance - 0.02)[0]
+    assert not within(np.full((1, 4), math.nan), b, math.inf)[0]
+
+
+@pytest.mark.parametrize("spread", [0.5, 5.0, 2000.0])
+def test_each_move_awaits_the_last_earlier_move_of_every_robot_near_it(spread):
+    rng = np.random.default_rng(1)
+    ways = rng.uniform(0, spread, (15, 2, 1, 2)).repeat(2, axis=0)[:, 0] + rng.normal(
+        0, 0.5, (30, 9, 2)
+    ).cumsum(axis=1)
+    routes = table(ways, np.sort(rng.permutation(240).reshape(30, 8), axis=1))
+    order, rows = order_of(routes, np.zeros(30, np.int64), 0.54), routes.rows
+    segments = np.hstack([rows.points[order.moves - 1], rows.points[order.moves]])
+    for n, move in enumerate(order.moves):
+        near = order.moves[:n][within(segments[:n], segments[n : n + 1], 0.54)]
+        latest = {routes.robot[other]: other for other in near}
+        latest.pop(routes.robot[move], None)
+        assert sorted(order.awaited[slice(*order.span[move])]) == sorted(latest.values())
+    assert len(order.awaited) > 20
+
+
+def progress(ways, ranks):
+    routes, start = table(ways, ranks), np.zeros(len(ways), np.int64)
+    moves, nothing = routes.moves_after(start), np.empty((0, 4))
+    return safe_progress(routes, moves, start, routes.last, nothing, Gaps(0.99, 0.9)).tolist()
+
+
+def test_the_route_check_passes_a_follower_only_behind_its_leader():
+    ways = [[(1, 0), (2, 0)], [(0, 0), (1, 0)]]
+    assert progress(ways, [[1], [2]]) == [1, 1]
+    assert progress(ways, [[2], [1]]) == [1, 0]
+
+
+def test_the_route_check_passes_no_swap_and_no_rotation_in_any_order():
+    assert progress([[(0, 0), (1, 0)], [(1, 0), (0, 0)]], [[1], [2]]) == [0, 0]
+    square = list(itertools.pairwise([(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)]))
+    for ranks in itertools.permutations([[1], [2], [3], [4]]):
+        assert progress(square, ranks) == [0, 0, 0, 0]

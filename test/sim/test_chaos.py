@@ -1,0 +1,61 @@
+import numpy as np
+import pytest
+
+from mapf_auction_ros.fleet.status import fleet_status
+from mapf_auction_ros.fleet.traffic import order, traffic
+from mapf_auction_ros.maps.floor import Floor
+from mapf_auction_ros.maps.generate import warehouse_map
+from mapf_auction_ros.maps.lattice.builder import build_lattice
+from mapf_auction_ros.sim.chaos import run_episode
+
+
+@pytest.fixture(scope="module")
+def lattice():
+    return build_lattice(Floor(warehouse_map(), 0.22), 0.1)
+
+
+def play(lattice, seed, folder, planning="whole", seconds=150):
+    return run_episode(lattice, seed, 16, seconds, planning, folder)
+
+
+@pytest.mark.parametrize(
+    ("seed", "planning"), [*((s, "whole") for s in range(6)), (6, "rolling"), (7, "rolling")]
+)
+def test_no_contact_and_no_deadlock_under_every_fault(lattice, tmp_path, seed, planning):
+    chaos, drained = play(lattice, seed, tmp_path, planning)
+    referee = chaos.world.referee
+    assert (referee.contacts, referee.wall_contacts) == (0, 0)
+    assert drained, fleet_status(chaos.rehearsal.fleet, chaos.rehearsal.clock)
+    assert chaos.goals_reached > 20 and len(chaos.events) > 10
+
+
+def test_a_seed_replays_exactly(lattice, tmp_path):
+    first, second = (play(lattice, 0, tmp_path / name, seconds=20)[0] for name in "ab")
+    assert np.array_equal(first.world.positions(), second.world.positions())
+
+
+def test_without_the_ordering_rule_robots_deadlock(lattice, tmp_path, monkeypatch):
+    """The distance check alone still prevents contact."""
+    grant = traffic.grant
+
+    def grant_in_any_order(routes, rule, *rest):
+        grant(routes, order.Order(rule.moves, np.zeros_like(rule.span), rule.awaited), *rest)
+
+    monkeypatch.setattr(traffic, "grant", grant_in_any_order)
+    outcomes = (play(lattice, seed, tmp_path, seconds=40) for seed in range(6))
+    assert any(not drained and not chaos.world.referee.contacts for chaos, drained in outcomes)
+
+
+def test_without_the_ordering_rule_and_the_distance_check_robots_touch(
+    lattice, tmp_path, monkeypatch
+):
+    grant = traffic.grant
+
+    def grant_blindly(routes, rule, progress, limit, gaps, *rest):
+        unordered = order.Order(rule.moves, np.zeros_like(rule.span), rule.awaited)
+        grant(routes, unordered, progress, limit, type(gaps)(-1.0, -1.0), *rest)
+
+    monkeypatch.setattr(traffic, "grant", grant_blindly)
+    assert any(
+        play(lattice, seed, tmp_path, seconds=40)[0].world.referee.contacts for seed in range(6)
+    )
