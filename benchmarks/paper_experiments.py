@@ -16,7 +16,7 @@ from scipy import stats
 from solver_runs import print_header, print_row
 
 from mapf_auction_ros import Options, Solution, solve
-from mapf_auction_ros.cli.grid_plot import draw_paths
+from mapf_auction_ros.cli.drawing.grid_plot import draw_paths
 from mapf_auction_ros.maps.generate import random_grid, warehouse_grid
 from mapf_auction_ros.planning.graph import Graph
 

@@ -18,12 +18,18 @@ VERBS = {
     "simulate": "run a lifelong instance in discrete steps",
     "gazebo-world": "write a Gazebo world and its bridge configuration for a map",
 }
-# Each node is a module of the ros layer with `create_node()`.
 NODES = {
     "planner": "the planner node",
     "simulator": "the node that plays a fleet and referees it",
     "follower": "the node that turns clearances into cmd_vel",
     "nav2-adapter": "the node that feeds clearances to Nav2",
+}
+# Modules of the ros layer, each with `create_node()`.
+NODE_MODULES = {
+    "planner": "planner.node",
+    "simulator": "simulator.node",
+    "follower": "drivers.follower",
+    "nav2-adapter": "drivers.nav2_adapter",
 }
 
 
@@ -52,7 +58,7 @@ def _dispatch(words: list[str]) -> int:
                 "--ros-args", nargs=argparse.REMAINDER, help="as for any node: -p name:=value ..."
             )
         elif verb == chosen:
-            module = importlib.import_module(f"mapf_auction_ros.cli.{module_name}")
+            module = importlib.import_module(f"mapf_auction_ros.cli.verbs.{module_name}")
             module.add_arguments(subparser)
     # argparse would trip over the `--` that may end ROS arguments.
     own = words[: words.index("--ros-args")] if chosen in NODES and "--ros-args" in words else words
@@ -63,7 +69,7 @@ def _dispatch(words: list[str]) -> int:
         return int(module.run(arguments))
     from mapf_auction_ros.ros.runner import run_node
 
-    node_module = importlib.import_module(f"mapf_auction_ros.ros.{module_name}")
+    node_module = importlib.import_module(f"mapf_auction_ros.ros.{NODE_MODULES[chosen]}")
     return run_node(node_module.create_node, words)
 
 

@@ -52,7 +52,7 @@ def write_files(
         if arguments.output:
             arguments.output.write_text(plan_as_json(solution, options) + "\n")
         if solution.solved and (arguments.picture or arguments.animation):
-            from mapf_auction_ros.cli.grid_plot import save_animation, save_picture
+            from mapf_auction_ros.cli.drawing.grid_plot import save_animation, save_picture
 
             title = f"{arguments.map.stem}, {_robots(solution)}"
             if arguments.picture:

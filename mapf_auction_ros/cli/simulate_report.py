@@ -46,7 +46,7 @@ def write_files(
     title = f"{name}, {_count(len(run.paths), 'robot')}"
     try:
         if picture:
-            from mapf_auction_ros.cli.simulate_plot import save_run_picture
+            from mapf_auction_ros.cli.drawing.simulate_plot import save_run_picture
 
             save_run_picture(free, run, picture, title)
         if animation:
@@ -56,7 +56,7 @@ def write_files(
 
 
 def _animate(free: NDArray, run: Run, file: Path, title: str) -> None:
-    from mapf_auction_ros.cli.grid_plot import Errands, save_animation
+    from mapf_auction_ros.cli.drawing.grid_plot import Errands, save_animation
 
     steps = np.arange(max(run.steps - ANIMATED_STEPS, 0), run.steps + 1)
     reached = run.arrivals.sum(axis=0).cumsum()

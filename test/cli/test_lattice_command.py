@@ -10,7 +10,7 @@ from matplotlib.colors import to_hex, to_rgb
 from matplotlib.figure import Figure
 from PIL import Image
 
-from mapf_auction_ros.cli import map_drawing
+from mapf_auction_ros.cli.drawing import map_drawing
 from mapf_auction_ros.cli.main import main
 from mapf_auction_ros.maps.files.map_server import load_map
 from mapf_auction_ros.maps.floor import Floor

@@ -38,9 +38,9 @@ def command_names():
     yield from NODES
     for verb in VERBS:
         parser = argparse.ArgumentParser(add_help=False)
-        importlib.import_module(f"mapf_auction_ros.cli.{verb.replace('-', '_')}").add_arguments(
-            parser
-        )
+        importlib.import_module(
+            f"mapf_auction_ros.cli.verbs.{verb.replace('-', '_')}"
+        ).add_arguments(parser)
         yield from (
             f"{verb} {flag}" for flag in set(re.findall(r"--[a-z-]+", parser.format_usage()))
         )

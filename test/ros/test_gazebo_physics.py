@@ -10,7 +10,7 @@ from nav_msgs.msg import OccupancyGrid, Path
 
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.ros.convert import LATCHED, map_to_message, pose_message
-from mapf_auction_ros.sim.gazebo import write_gazebo_files
+from mapf_auction_ros.sim.gazebo.files import write_gazebo_files
 
 pytest.importorskip("mujoco")
 from sdf_physics import Bridge, Physics

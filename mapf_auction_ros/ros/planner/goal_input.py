@@ -5,7 +5,7 @@ from geometry_msgs.msg import PoseStamped
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.robot import Goal
-from mapf_auction_ros.ros.pose_sources import PoseSources
+from mapf_auction_ros.ros.poses.sources import PoseSources
 
 MOST_EARLY = 10_000
 

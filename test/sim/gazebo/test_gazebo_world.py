@@ -13,7 +13,7 @@ from scipy import ndimage
 from mapf_auction_ros.cli.main import main
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.generate import warehouse_map
-from mapf_auction_ros.sim.gazebo_walls import wall_boxes
+from mapf_auction_ros.sim.gazebo.walls import wall_boxes
 
 
 @pytest.fixture

@@ -17,7 +17,7 @@ from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.lattice.builder import build_lattice
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.ros.convert import LATCHED, map_from_message
-from mapf_auction_ros.ros.planner_settings import PlannerSettings
+from mapf_auction_ros.ros.planner.settings import PlannerSettings
 
 
 class MapInput:

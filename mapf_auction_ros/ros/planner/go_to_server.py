@@ -12,8 +12,8 @@ from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.robot import Goal, Outcome
 from mapf_auction_ros.fleet.status import Status
-from mapf_auction_ros.ros.pose_sources import PoseSources
-from mapf_auction_ros.ros.typed_reports import status_message
+from mapf_auction_ros.ros.planner.typed_reports import status_message
+from mapf_auction_ros.ros.poses.sources import PoseSources
 
 
 class GoToServer:

@@ -9,7 +9,7 @@ from rclpy.qos import qos_profile_sensor_data
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.ros.convert import LATCHED, now_of, pose_message, set_yaw, to_stamp
-from mapf_auction_ros.ros.pose_sources import PoseSources, PoseSourceSettings
+from mapf_auction_ros.ros.poses.sources import PoseSources, PoseSourceSettings
 
 QUARTER = math.pi / 2
 

@@ -9,7 +9,7 @@ from rclpy.node import Node
 from mapf_auction_ros.driving.follower import Command, Follower, FollowingSettings
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.ros.convert import now_of, set_stamp
-from mapf_auction_ros.ros.driver_node import DriverNode
+from mapf_auction_ros.ros.drivers.driver_node import DriverNode
 from mapf_auction_ros.ros.parameters import declare
 from mapf_auction_ros.ros.topics import check_topic_pattern, for_robot
 from mapf_auction_ros.settings import setting

@@ -21,13 +21,13 @@ from mapf_auction_ros.fleet.status import fleet_status
 from mapf_auction_ros.fleet.warmup import compile_all_kernels
 from mapf_auction_ros.ros import interfaces
 from mapf_auction_ros.ros.convert import now_of, path_message
-from mapf_auction_ros.ros.goal_input import GoalInput
-from mapf_auction_ros.ros.map_input import MapInput
 from mapf_auction_ros.ros.parameters import declare
-from mapf_auction_ros.ros.planner_settings import PlannerSettings
-from mapf_auction_ros.ros.pose_sources import PoseSources
-from mapf_auction_ros.ros.reports import Reports
-from mapf_auction_ros.ros.robot_channel import RobotChannel
+from mapf_auction_ros.ros.planner.goal_input import GoalInput
+from mapf_auction_ros.ros.planner.map_input import MapInput
+from mapf_auction_ros.ros.planner.reports import Reports
+from mapf_auction_ros.ros.planner.robot_topics import RobotChannel
+from mapf_auction_ros.ros.planner.settings import PlannerSettings
+from mapf_auction_ros.ros.poses.sources import PoseSources
 
 TICK = 0.01
 REPORT_PERIOD = 0.5
@@ -52,9 +52,9 @@ class Planner(Node):
         self._reports = Reports(self, self._fleet)
         self._typed_reports = self._go_to = self._batches = None
         if interfaces.ARE_BUILT:
-            from mapf_auction_ros.ros.batch_server import BatchServer
-            from mapf_auction_ros.ros.go_to_server import GoToServer
-            from mapf_auction_ros.ros.typed_reports import TypedReports
+            from mapf_auction_ros.ros.planner.batch_server import BatchServer
+            from mapf_auction_ros.ros.planner.go_to_server import GoToServer
+            from mapf_auction_ros.ros.planner.typed_reports import TypedReports
 
             self._typed_reports = TypedReports(self, self._fleet)
             self._go_to = GoToServer(self, self._fleet, self._poses)

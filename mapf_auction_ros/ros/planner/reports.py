@@ -12,8 +12,8 @@ from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.status import Level, Status, fleet_obstacle, fleet_status
 from mapf_auction_ros.ros.convert import LATCHED
 from mapf_auction_ros.ros.diagnostics import Diagnostics
-from mapf_auction_ros.ros.map_input import describe_unserved, is_poorly_served
-from mapf_auction_ros.ros.markers import fleet_markers, robot_views
+from mapf_auction_ros.ros.planner.map_input import describe_unserved, is_poorly_served
+from mapf_auction_ros.ros.planner.markers import fleet_markers, robot_views
 
 MARKER_PERIOD = 0.1  # seconds, and at least this much for each robot:
 MARKER_PERIOD_PER_ROBOT = 0.005

@@ -14,7 +14,7 @@ from rclpy.task import Future
 from mapf_auction_ros.driving.nav2_feed import Goal, Nav2Feed
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.ros.convert import now_of, path_message
-from mapf_auction_ros.ros.driver_node import DriverNode
+from mapf_auction_ros.ros.drivers.driver_node import DriverNode
 from mapf_auction_ros.ros.parameters import declare
 from mapf_auction_ros.ros.topics import check_topic_pattern, for_robot
 from mapf_auction_ros.settings import setting

@@ -39,7 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
     check_output(arguments.output, "animation")
     keep_to_this_machine()
     # Imported late, so that --help works without ROS.
-    from mapf_auction_ros.cli.fleet_animation import save_fleet_animation
+    from mapf_auction_ros.cli.drawing.fleet_animation import save_fleet_animation
     from mapf_auction_ros.fleet.warmup import compile_all_kernels
     from mapf_auction_ros.ros.fleet_recorder import FleetRecorder
 

@@ -19,8 +19,8 @@ from mapf_auction_ros.maps.generate import warehouse_map
 from mapf_auction_ros.ros.convert import LATCHED, map_to_message, now_of, pose_message, to_stamp
 from mapf_auction_ros.ros.diagnostics import Diagnostics
 from mapf_auction_ros.ros.parameters import check_robot_names, declare
-from mapf_auction_ros.ros.planner_settings import DEFAULT_ROBOTS
-from mapf_auction_ros.ros.simulated_channel import SimulatedChannel
+from mapf_auction_ros.ros.planner.settings import DEFAULT_ROBOTS
+from mapf_auction_ros.ros.simulator.robot_topics import SimulatedChannel
 from mapf_auction_ros.settings import setting
 from mapf_auction_ros.sim.errands import Errands
 from mapf_auction_ros.sim.world import DRIVES, World

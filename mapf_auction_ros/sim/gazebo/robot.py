@@ -8,7 +8,7 @@ brakes hard.
 import math
 from xml.etree.ElementTree import Element
 
-from mapf_auction_ros.sim.gazebo_sdf import Colour, collision, element, plugin, pose, visual
+from mapf_auction_ros.sim.gazebo.sdf import Colour, collision, element, plugin, pose, visual
 
 POSE_RATE = 25.0  # Hz
 MAP_FRAME = "map"

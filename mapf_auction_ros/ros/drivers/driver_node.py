@@ -15,9 +15,9 @@ from mapf_auction_ros.driving.legs import Point
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.ros.convert import LATCHED, now_of, path_rows
 from mapf_auction_ros.ros.parameters import check_robot_names, declare
-from mapf_auction_ros.ros.planner_settings import DEFAULT_ROBOTS
-from mapf_auction_ros.ros.pose_sources import PoseSources
-from mapf_auction_ros.ros.tf_listener import frame_name
+from mapf_auction_ros.ros.planner.settings import DEFAULT_ROBOTS
+from mapf_auction_ros.ros.poses.sources import PoseSources
+from mapf_auction_ros.ros.poses.tf_listener import frame_name
 from mapf_auction_ros.settings import setting
 
 REPEAT_WARNING = 10.0  # seconds

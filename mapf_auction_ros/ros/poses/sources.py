@@ -16,7 +16,12 @@ from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.ros.convert import LATCHED, now_of, seconds
 from mapf_auction_ros.ros.parameters import declare
 from mapf_auction_ros.ros.poses.frames import Transform
-from mapf_auction_ros.ros.tf_listener import TfListener, frame_name, tf_is_installed, transform_of
+from mapf_auction_ros.ros.poses.tf_listener import (
+    TfListener,
+    frame_name,
+    tf_is_installed,
+    transform_of,
+)
 from mapf_auction_ros.ros.topics import check_topic_pattern, for_robot
 from mapf_auction_ros.settings import setting
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from mapf_auction_ros.cli.map_options import add_radius_argument, read_map
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.generate import warehouse_map
-from mapf_auction_ros.sim.gazebo import write_gazebo_files
+from mapf_auction_ros.sim.gazebo.files import write_gazebo_files
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

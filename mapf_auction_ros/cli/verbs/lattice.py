@@ -42,7 +42,7 @@ def run(arguments: argparse.Namespace) -> int:
         f"{lattice.coverage:.1%} of the drivable area served"
     )
     if picture:
-        from mapf_auction_ros.cli.map_drawing import save_lattice_picture
+        from mapf_auction_ros.cli.drawing.map_drawing import save_lattice_picture
 
         title = f"{arguments.map.name}, robot radius {arguments.robot_radius:g} m\n{summary}"
         save_lattice_picture(lattice, title.replace("$", r"\$"), picture)

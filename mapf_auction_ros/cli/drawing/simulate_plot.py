@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from mapf_auction_ros.cli.grid_plot import FLOOR, INK, WALL
+from mapf_auction_ros.cli.drawing.grid_plot import FLOOR, INK, WALL
 from mapf_auction_ros.sim.lifelong import Run
 
 BLUE, PALE, RED = "#2a6fb0", "#b9d1e8", "#b3261e"

@@ -9,9 +9,9 @@ import yaml
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.floor import Floor
-from mapf_auction_ros.sim.gazebo_robot import MAP_FRAME, robot_model
-from mapf_auction_ros.sim.gazebo_sdf import collision, element, plugin, pose, visual
-from mapf_auction_ros.sim.gazebo_walls import wall_boxes
+from mapf_auction_ros.sim.gazebo.robot import MAP_FRAME, robot_model
+from mapf_auction_ros.sim.gazebo.sdf import collision, element, plugin, pose, visual
+from mapf_auction_ros.sim.gazebo.walls import wall_boxes
 from mapf_auction_ros.sim.world import World
 
 MAX_ROBOTS = 500
