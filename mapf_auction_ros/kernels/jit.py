@@ -1,4 +1,4 @@
-"""The two decorators that compile the package's hot loops."""
+"""The decorators that compile the package's hot loops."""
 
 from collections.abc import Callable
 from typing import Any
@@ -30,6 +30,17 @@ def inner(function: Callable[..., Any]) -> Any:
 
     dispatcher._compile_for_args = refuse
     dispatcher.add_overload = lambda code: dispatcher.overloads.update({code.signature.args: code})
+    return dispatcher
+
+
+def inner_auto_inline(function: Callable[..., Any]) -> Any:
+    """As `inner`, but the compiler chooses what to inline.
+
+    For calls that nest deeply, as in `maps`: inlining them all takes three times as long to
+    compile, for no gain.
+    """
+    dispatcher = inner(function)
+    dispatcher.targetoptions["forceinline"] = False
     return dispatcher
 
 

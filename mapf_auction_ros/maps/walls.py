@@ -13,8 +13,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from mapf_auction_ros.kernels.jit import kernel
-from mapf_auction_ros.maps.subroutine import subroutine
+from mapf_auction_ros.kernels.jit import inner_auto_inline, kernel
 
 Walls = NDArray[np.int16]
 
@@ -67,12 +66,12 @@ def clear_cells(walls: Walls, radius: float) -> NDArray:
     return clear
 
 
-@subroutine
+@inner_auto_inline
 def is_clear(walls: Walls, a: complex, b: complex, radius: float) -> bool:
     return clearance(walls, a, b, radius) >= radius - ROUNDING
 
 
-@subroutine
+@inner_auto_inline
 def clearance(walls: Walls, a: complex, b: complex, cap: float) -> float:
     """The least distance from the segment to an obstacle, or `cap` if that is less."""
     height, width = walls.shape[:2]
@@ -102,7 +101,7 @@ def clearance(walls: Walls, a: complex, b: complex, cap: float) -> float:
     return math.sqrt(best)
 
 
-@subroutine
+@inner_auto_inline
 def climb(walls: Walls, point: complex, stride: float, enough: float) -> complex:
     """A point within about twice `stride` that is further from obstacles, up to `enough`."""
     room = clearance(walls, point, point, enough)
@@ -123,18 +122,18 @@ def climb(walls: Walls, point: complex, stride: float, enough: float) -> complex
     return point
 
 
-@subroutine
+@inner_auto_inline
 def on_half_cells(point: complex) -> complex:
     """The middle of a straight passage is at a multiple of half a cell. No more may fit."""
     return complex(math.floor(2 * point.real + 0.5), math.floor(2 * point.imag + 0.5)) / 2
 
 
-@subroutine
+@inner_auto_inline
 def squared(offset: complex) -> float:
     return offset.real**2 + offset.imag**2
 
 
-@subroutine
+@inner_auto_inline
 def _squared_to_cell(a: complex, b: complex, centre: complex) -> float:
     nearest = min(_squared_to_square(a - centre), _squared_to_square(b - centre))
     if a == b:
@@ -153,6 +152,6 @@ def _squared_to_cell(a: complex, b: complex, centre: complex) -> float:
     return nearest
 
 
-@subroutine
+@inner_auto_inline
 def _squared_to_square(offset: complex) -> float:
     return max(abs(offset.real) - 0.5, 0.0) ** 2 + max(abs(offset.imag) - 0.5, 0.0) ** 2

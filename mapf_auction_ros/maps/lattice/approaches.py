@@ -5,9 +5,8 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from mapf_auction_ros.kernels.jit import kernel
+from mapf_auction_ros.kernels.jit import inner_auto_inline, kernel
 from mapf_auction_ros.maps.lattice.samples import SAMPLES_PER_SPACING, Space, exists, sample_floor
-from mapf_auction_ros.maps.subroutine import subroutine
 from mapf_auction_ros.maps.walls import clearance, is_clear, squared
 
 _UNREACHED = -1
@@ -87,7 +86,7 @@ def _last_corner(
     return best
 
 
-@subroutine
+@inner_auto_inline
 def _can_leave(space: Space, start: complex, end: complex) -> bool:
     """Clear all the way, or, from too near a wall, never nearer and clear within a diameter."""
     walls, radius = space.walls, space.radius

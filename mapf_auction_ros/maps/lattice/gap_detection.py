@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mapf_auction_ros.kernels.jit import inner_auto_inline
 from mapf_auction_ros.maps.lattice.roadmap import NONE, Roadmap, slot_of
 from mapf_auction_ros.maps.lattice.samples import SAMPLES_PER_SPACING, Space, comfortable, exists
-from mapf_auction_ros.maps.subroutine import subroutine
 from mapf_auction_ros.maps.walls import clearance, squared
 
 WORK_RADIUS = 2.0  # spacings from the centre within which vertices may come and go
@@ -55,7 +55,7 @@ def new_survey(roadmap: Roadmap) -> Survey:
     )
 
 
-@subroutine
+@inner_auto_inline
 def move_window(site: Site, survey: Survey, centre: complex) -> None:
     middle = slot_of(site.roadmap, centre)
     for index in range(SLOTS**2):
@@ -64,7 +64,7 @@ def move_window(site: Site, survey: Survey, centre: complex) -> None:
         survey.slots[index] = middle + (row - SLOT_REACH) * site.roadmap.width + column - SLOT_REACH
 
 
-@subroutine
+@inner_auto_inline
 def cost_around(site: Site, survey: Survey, centre: complex) -> float:
     """Bring the survey up to date, and return what mending seeks to lower."""
     label_groups(site.roadmap, survey)
@@ -73,7 +73,7 @@ def cost_around(site: Site, survey: Survey, centre: complex) -> float:
     return splits * _SPLIT_COST + _unserved_cost(survey) + lanes
 
 
-@subroutine
+@inner_auto_inline
 def label_groups(roadmap: Roadmap, survey: Survey) -> int:
     """Label the window's vertices by connected group, and return the number of groups."""
     unlabelled, group, stack = SLOTS**2, survey.group, survey.queue
@@ -94,7 +94,7 @@ def label_groups(roadmap: Roadmap, survey: Survey) -> int:
     return count
 
 
-@subroutine
+@inner_auto_inline
 def measure_steps(site: Site, survey: Survey, centre: complex) -> int:
     """Fill `steps` and `owner`. Returns how many more joins of groups the floor would allow."""
     steps, owner, queue = survey.steps, survey.owner, survey.queue
@@ -127,7 +127,7 @@ def measure_steps(site: Site, survey: Survey, centre: complex) -> int:
     return splits
 
 
-@subroutine
+@inner_auto_inline
 def _merge(survey: Survey, a: int, b: int) -> bool:
     """Note that the floor connects two vertices. Returns whether that is news."""
     a, b = survey.group[a], survey.group[b]
@@ -139,7 +139,7 @@ def _merge(survey: Survey, a: int, b: int) -> bool:
     return a != b
 
 
-@subroutine
+@inner_auto_inline
 def cell_of(site: Site, centre: complex, point: complex) -> int:
     """The index in the window of the sample under a point, or NONE."""
     top, left = _corner(site, centre)
@@ -148,7 +148,7 @@ def cell_of(site: Site, centre: complex, point: complex) -> int:
     return row * SAMPLES + column if 0 < row < SAMPLES - 1 and 0 < column < SAMPLES - 1 else NONE
 
 
-@subroutine
+@inner_auto_inline
 def sample_at(site: Site, centre: complex, cell: int) -> complex:
     top, left = _corner(site, centre)
     row, column = top + cell // SAMPLES, left + cell % SAMPLES
@@ -157,20 +157,20 @@ def sample_at(site: Site, centre: complex, cell: int) -> complex:
     return complex(math.nan, math.nan)
 
 
-@subroutine
+@inner_auto_inline
 def tightness(space: Space, a: complex, b: complex) -> float:
     """From 0 for an edge with room to spare to 1 for one that only just clears a wall."""
     enough = comfortable(space)
     return ((enough - clearance(space.walls, a, b, enough)) / (enough - space.radius)) ** 3
 
 
-@subroutine
+@inner_auto_inline
 def _corner(site: Site, centre: complex) -> tuple[int, int]:
     step = site.space.spacing / SAMPLES_PER_SPACING
     return int(centre.imag / step) - SAMPLES // 2, int(centre.real / step) - SAMPLES // 2
 
 
-@subroutine
+@inner_auto_inline
 def _unserved_cost(survey: Survey) -> float:
     """Samples just out of reach count in part, so that slivers along walls attract no lanes."""
     rim = SAMPLES_PER_SPACING  # vertices outside the window may serve the samples there
@@ -181,7 +181,7 @@ def _unserved_cost(survey: Survey) -> float:
     return thirds / 3
 
 
-@subroutine
+@inner_auto_inline
 def _lane_cost(site: Site, survey: Survey, centre: complex) -> float:
     points, workable = site.roadmap.points, (WORK_RADIUS * site.space.spacing) ** 2
     cost = 0.0

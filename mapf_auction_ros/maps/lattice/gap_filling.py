@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mapf_auction_ros.kernels.jit import kernel
+from mapf_auction_ros.kernels.jit import inner_auto_inline, kernel
 from mapf_auction_ros.kernels.random_numbers import new_rng, random_below
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.lattice.coverage import unserved_cells
@@ -36,7 +36,6 @@ from mapf_auction_ros.maps.lattice.local_search import (
 from mapf_auction_ros.maps.lattice.roadmap import NONE, Roadmap, remove_all
 from mapf_auction_ros.maps.lattice.samples import SAMPLES_PER_SPACING, exists
 from mapf_auction_ros.maps.lattice.smoothing import polish
-from mapf_auction_ros.maps.subroutine import subroutine
 
 _TILE = 2 * SAMPLES_PER_SPACING
 _PATIENCE = (6, 20, 60, 180, 540)  # the most attempts in a tile, round by round
@@ -186,7 +185,7 @@ def _mend_tiles(site: Site, bench: Workbench, tiles: Tiles, parts: Parts, patien
     return progress
 
 
-@subroutine
+@inner_auto_inline
 def _attempt(site: Site, bench: Workbench, flaw: complex, failures: int) -> float:
     """Begin gently, by only adding; later, clear larger holes and accept small losses."""
     spacing, rng = site.space.spacing, bench.rng
@@ -199,7 +198,7 @@ def _attempt(site: Site, bench: Workbench, flaw: complex, failures: int) -> floa
     )
 
 
-@subroutine
+@inner_auto_inline
 def _find_flaw(site: Site, bench: Workbench, parts: Parts, middle: complex) -> tuple[complex, int]:
     """A random point among the tile's worst flaws, and the attempts that it deserves."""
     survey = bench.survey
@@ -225,7 +224,7 @@ def _find_flaw(site: Site, bench: Workbench, parts: Parts, middle: complex) -> t
     return flaw, max(worst, min(unserved, _ATTEMPTS_FOR_UNSERVED))
 
 
-@subroutine
+@inner_auto_inline
 def _split_at(bench: Workbench, parts: Parts, cell: int) -> int:
     """The attempts deserved if this sample borders on those of another group; else 0."""
     survey, deserved = bench.survey, 0

@@ -6,9 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mapf_auction_ros.kernels.jit import kernel
+from mapf_auction_ros.kernels.jit import inner_auto_inline, kernel
 from mapf_auction_ros.maps.lattice.samples import STRAY_SHARE, Space, comfortable
-from mapf_auction_ros.maps.subroutine import subroutine
 from mapf_auction_ros.maps.walls import ROUNDING, clearance
 
 LONGEST_EDGE = 1.99  # spacings; edges that keep clear of all vertices cannot cross below 2
@@ -138,7 +137,7 @@ def _worth(space: Space, places: NDArray, stops: NDArray, stride: float) -> NDAr
     return worth
 
 
-@subroutine
+@inner_auto_inline
 def _measure_stretches(
     space: Space, places: NDArray, start: complex, end: complex, stride: float, room: NDArray
 ) -> None:
@@ -153,7 +152,7 @@ def _measure_stretches(
         line += alike + 1
 
 
-@subroutine
+@inner_auto_inline
 def _stretch_worth(space: Space, room: NDArray, most: float) -> float:
     """`most` is the best clearance across the passage if that is narrow, and else 0."""
     least = space.radius - ROUNDING

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mapf_auction_ros.kernels.jit import inner_auto_inline
 from mapf_auction_ros.kernels.random_numbers import random_below, random_bits
 from mapf_auction_ros.maps.lattice.gap_detection import (
     SAMPLES,
@@ -33,7 +34,6 @@ from mapf_auction_ros.maps.lattice.roadmap import (
     vertex_fits,
 )
 from mapf_auction_ros.maps.lattice.samples import SAMPLES_PER_SPACING, comfortable, exists
-from mapf_auction_ros.maps.subroutine import subroutine
 from mapf_auction_ros.maps.walls import climb, is_clear, on_half_cells, squared
 
 _MOST_ADDED = 7
@@ -56,7 +56,7 @@ def new_workbench(survey: Survey, rng: NDArray[np.uint64]) -> Workbench:
     return Workbench(survey, best, np.zeros(size, np.int32), np.zeros(SAMPLES**2, np.int32), rng)
 
 
-@subroutine
+@inner_auto_inline
 def relay(site: Site, bench: Workbench, centre: complex, hole: float, allowance: float) -> float:
     """Try once, and return the fall in cost. A rise of less than `allowance` is accepted too."""
     roadmap, survey = site.roadmap, bench.survey
@@ -90,17 +90,17 @@ def relay(site: Site, bench: Workbench, centre: complex, hole: float, allowance:
     return gain
 
 
-@subroutine
+@inner_auto_inline
 def uniform(rng: NDArray) -> float:
     return random_bits(rng) / 2**31
 
 
-@subroutine
+@inner_auto_inline
 def jitter(rng: NDArray, size: float) -> complex:
     return size * complex(2 * uniform(rng) - 1, 2 * uniform(rng) - 1)
 
 
-@subroutine
+@inner_auto_inline
 def _choose_point(site: Site, bench: Workbench, centre: complex, reach: float) -> complex:
     """The most promising of some random points that can be joined to the roadmap, or NaN."""
     space, survey, rng = site.space, bench.survey, bench.rng
@@ -132,7 +132,7 @@ def _choose_point(site: Site, bench: Workbench, centre: complex, reach: float) -
     return best
 
 
-@subroutine
+@inner_auto_inline
 def _in_line(site: Site, survey: Survey, point: complex) -> complex:
     """Take x or y from a vertex that almost has it: the tightest gaps must be crossed squarely."""
     step = site.space.spacing / SAMPLES_PER_SPACING
@@ -146,7 +146,7 @@ def _in_line(site: Site, survey: Survey, point: complex) -> complex:
     return point
 
 
-@subroutine
+@inner_auto_inline
 def _promise(site: Site, survey: Survey, point: complex) -> float:
     """Mostly, how many groups a vertex at this point would join."""
     roadmap, reached, promise = site.roadmap, 0, 0.0
@@ -162,7 +162,7 @@ def _promise(site: Site, survey: Survey, point: complex) -> float:
     return promise
 
 
-@subroutine
+@inner_auto_inline
 def _fits(site: Site, point: complex) -> bool:
     space = site.space
     return is_clear(space.walls, point, point, space.radius) and vertex_fits(
@@ -170,7 +170,7 @@ def _fits(site: Site, point: complex) -> bool:
     )
 
 
-@subroutine
+@inner_auto_inline
 def _add(site: Site, bench: Workbench, point: complex) -> None:
     """Add a vertex, with an edge to each group in reach and then any others that are short."""
     roadmap, survey = site.roadmap, bench.survey
@@ -183,7 +183,7 @@ def _add(site: Site, bench: Workbench, point: complex) -> None:
         pass
 
 
-@subroutine
+@inner_auto_inline
 def _join_groups(site: Site, bench: Workbench, centre: complex) -> int:
     """Add what edges fit between vertices of different groups, and return how many are left."""
     roadmap, survey = site.roadmap, bench.survey
@@ -195,7 +195,7 @@ def _join_groups(site: Site, bench: Workbench, centre: complex) -> int:
     return groups
 
 
-@subroutine
+@inner_auto_inline
 def _join_nearest(site: Site, survey: Survey, vertex: int, reach: float, foreign: bool) -> bool:
     roadmap, point = site.roadmap, site.roadmap.points[vertex]
     best, nearest = NONE, (reach * site.space.spacing) ** 2
@@ -211,7 +211,7 @@ def _join_nearest(site: Site, survey: Survey, vertex: int, reach: float, foreign
     return best != NONE
 
 
-@subroutine
+@inner_auto_inline
 def _still_joined(bench: Workbench) -> bool:
     """Whether the spared vertices that were joined before still are."""
     survey, now = bench.survey, bench.open_cells
@@ -226,19 +226,19 @@ def _still_joined(bench: Workbench) -> bool:
     return True
 
 
-@subroutine
+@inner_auto_inline
 def save(roadmap: Roadmap, bench: Workbench) -> None:
     for index, slot in enumerate(bench.survey.slots):
         _copy_slot(roadmap, slot, bench.best, index)
 
 
-@subroutine
+@inner_auto_inline
 def restore(roadmap: Roadmap, bench: Workbench) -> None:
     for index, slot in enumerate(bench.survey.slots):
         _copy_slot(bench.best, index, roadmap, slot)
 
 
-@subroutine
+@inner_auto_inline
 def _copy_slot(source: Roadmap, slot: int, target: Roadmap, target_slot: int) -> None:
     target.points[target_slot] = source.points[slot]
     target.crossing[target_slot] = source.crossing[slot]

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mapf_auction_ros.kernels.jit import inner_auto_inline
 from mapf_auction_ros.maps.lattice.lines import LONGEST_EDGE
 from mapf_auction_ros.maps.lattice.samples import Space, exists
-from mapf_auction_ros.maps.subroutine import subroutine
 from mapf_auction_ros.maps.walls import ROUNDING, is_clear, squared
 
 NONE = -1
@@ -66,13 +66,13 @@ def remove_all(roadmap: Roadmap, vertices: NDArray[np.int64]) -> None:
     roadmap.neighbours[np.isin(roadmap.neighbours, vertices)] = NONE
 
 
-@subroutine
+@inner_auto_inline
 def slot_of(roadmap: Roadmap, point: complex) -> int:
     row, column = int(point.imag / roadmap.side), int(point.real / roadmap.side)
     return (row + BORDER) * roadmap.width + column + BORDER
 
 
-@subroutine
+@inner_auto_inline
 def vertex_fits(space: Space, roadmap: Roadmap, point: complex) -> bool:
     """Whether a new vertex would keep its distance from all vertices and edges."""
     least, centre = (space.spacing - ROUNDING) ** 2, slot_of(roadmap, point)
@@ -90,7 +90,7 @@ def vertex_fits(space: Space, roadmap: Roadmap, point: complex) -> bool:
     return True
 
 
-@subroutine
+@inner_auto_inline
 def edge_fits(space: Space, roadmap: Roadmap, a: complex, b: complex) -> bool:
     """Whether an edge would be short, clear of walls, and far enough from all other vertices."""
     if not squared(a - b) <= (LONGEST_EDGE * space.spacing) ** 2:
@@ -105,7 +105,7 @@ def edge_fits(space: Space, roadmap: Roadmap, a: complex, b: complex) -> bool:
     return is_clear(space.walls, a, b, space.radius)
 
 
-@subroutine
+@inner_auto_inline
 def can_join(roadmap: Roadmap, a: int, b: int) -> bool:
     """Whether two vertices are not yet joined and each has an edge to spare."""
     return (
@@ -113,18 +113,18 @@ def can_join(roadmap: Roadmap, a: int, b: int) -> bool:
     )
 
 
-@subroutine
+@inner_auto_inline
 def has_room(roadmap: Roadmap, vertex: int) -> bool:
     return _place(roadmap, vertex, NONE) != NONE
 
 
-@subroutine
+@inner_auto_inline
 def join(roadmap: Roadmap, a: int, b: int) -> None:
     roadmap.neighbours[a, _place(roadmap, a, NONE)] = b
     roadmap.neighbours[b, _place(roadmap, b, NONE)] = a
 
 
-@subroutine
+@inner_auto_inline
 def remove(roadmap: Roadmap, vertex: int) -> None:
     for place in range(4):
         other = roadmap.neighbours[vertex, place]
@@ -135,7 +135,7 @@ def remove(roadmap: Roadmap, vertex: int) -> None:
     roadmap.crossing[vertex] = NONE
 
 
-@subroutine
+@inner_auto_inline
 def _place(roadmap: Roadmap, vertex: int, neighbour: int) -> int:
     for place in range(4):
         if roadmap.neighbours[vertex, place] == neighbour:
@@ -143,7 +143,7 @@ def _place(roadmap: Roadmap, vertex: int, neighbour: int) -> int:
     return NONE
 
 
-@subroutine
+@inner_auto_inline
 def _squared_to_segment(point: complex, a: complex, b: complex) -> float:
     share = ((point - a) * (b - a).conjugate()).real / squared(b - a)
     return squared(point - a - min(max(share, 0.0), 1.0) * (b - a))

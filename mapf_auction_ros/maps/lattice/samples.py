@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mapf_auction_ros.kernels.jit import kernel
-from mapf_auction_ros.maps.subroutine import subroutine
+from mapf_auction_ros.kernels.jit import inner_auto_inline, kernel
 from mapf_auction_ros.maps.walls import ROUNDING, Walls, clearance, climb, is_clear
 
 SAMPLES_PER_SPACING = 6
@@ -56,7 +55,7 @@ def grazing_edges(space: Space, ends: NDArray) -> NDArray:
     return found
 
 
-@subroutine
+@inner_auto_inline
 def grazes(space: Space, a: complex, b: complex) -> bool:
     """Whether a straying robot would touch a wall here, though there is more room just beside."""
     stray = STRAY_SHARE * (space.spacing - 2 * space.radius)
@@ -70,12 +69,12 @@ def grazes(space: Space, a: complex, b: complex) -> bool:
     )
 
 
-@subroutine
+@inner_auto_inline
 def exists(point: complex) -> bool:
     return not math.isnan(point.real)
 
 
-@subroutine
+@inner_auto_inline
 def comfortable(space: Space) -> float:
     """The clearance beyond which more is of no use: the radius and the margin, or near that."""
     return max(space.spacing - space.radius, 1.25 * space.radius)

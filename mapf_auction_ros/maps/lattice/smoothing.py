@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from mapf_auction_ros.kernels.jit import kernel
+from mapf_auction_ros.kernels.jit import inner_auto_inline, kernel
 from mapf_auction_ros.maps.lattice.gap_detection import Site, cost_around, move_window, tightness
 from mapf_auction_ros.maps.lattice.local_search import (
     Workbench,
@@ -24,7 +24,6 @@ from mapf_auction_ros.maps.lattice.roadmap import (
     vertex_fits,
 )
 from mapf_auction_ros.maps.lattice.samples import exists, grazes
-from mapf_auction_ros.maps.subroutine import subroutine
 from mapf_auction_ros.maps.walls import squared
 
 _PASSES = 3
@@ -44,7 +43,7 @@ def polish(site: Site, bench: Workbench) -> None:
             _widen(site, bench, slot)
 
 
-@subroutine
+@inner_auto_inline
 def _settle(site: Site, bench: Workbench, vertex: int, ends: NDArray) -> None:
     """Nudge a vertex, with its edges, unless that leaves floor unserved."""
     roadmap, centre = site.roadmap, site.roadmap.points[vertex]
@@ -72,7 +71,7 @@ def _settle(site: Site, bench: Workbench, vertex: int, ends: NDArray) -> None:
         restore(roadmap, bench)
 
 
-@subroutine
+@inner_auto_inline
 def _widen(site: Site, bench: Workbench, vertex: int) -> None:
     """Lay a vertex's tight edges afresh: the lanes around may be what keeps them off centre."""
     roadmap, spacing = site.roadmap, site.space.spacing
@@ -85,14 +84,14 @@ def _widen(site: Site, bench: Workbench, vertex: int) -> None:
                 break
 
 
-@subroutine
+@inner_auto_inline
 def _off_centre(site: Site, vertex: int, a: complex, b: complex) -> bool:
     if site.roadmap.crossing[vertex] == NONE:
         return tightness(site.space, a, b) > _TIGHT
     return grazes(site.space, a, b)
 
 
-@subroutine
+@inner_auto_inline
 def _fits(site: Site, point: complex, ends: NDArray) -> bool:
     space, roadmap = site.space, site.roadmap
     if not vertex_fits(space, roadmap, point):
@@ -103,7 +102,7 @@ def _fits(site: Site, point: complex, ends: NDArray) -> bool:
     return True
 
 
-@subroutine
+@inner_auto_inline
 def _strain(site: Site, point: complex, ends: NDArray) -> float:
     """Lower with more clearance and, unless the vertex is a dead end, with shorter edges."""
     tight, length, degree = 0.0, 0.0, 0
