@@ -88,11 +88,14 @@ def _imports(source: Path) -> list[Path]:
     files = []
     for module, names in _IMPORT.findall(_read(source)):
         path = _PACKAGE.joinpath(*module.decode().split("."))
-        modules = (
-            [path / n for n in re.findall(r"\w+", names.decode())] if path.is_dir() else [path]
-        )
-        files += [module.with_suffix(".py") for module in modules]
+        for name in re.findall(r"\w+", names.decode()):
+            files += _module_file(path / name) or _module_file(path)
     return list(dict.fromkeys(files))
+
+
+def _module_file(path: Path) -> list[Path]:
+    """The file that Python would import, if any. An upgrade may leave both, or an empty folder."""
+    return [file for file in (path / "__init__.py", path.with_suffix(".py")) if file.is_file()][:1]
 
 
 @functools.cache

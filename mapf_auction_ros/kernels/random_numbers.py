@@ -5,13 +5,15 @@ from numpy.typing import NDArray
 
 from mapf_auction_ros.kernels.jit import inner, kernel
 
+Rng = NDArray[np.uint64]  # (1,): the state of the generator
 
-def new_rng(seed: int) -> NDArray[np.uint64]:
+
+def new_rng(seed: int) -> Rng:
     return np.array([seed % 2**64], np.uint64)
 
 
 @inner
-def random_bits(rng: NDArray) -> int:
+def random_bits(rng: Rng) -> int:
     """31 random bits, by SplitMix64."""
     rng[0] += np.uint64(0x9E3779B97F4A7C15)
     mixed = rng[0]
@@ -21,17 +23,17 @@ def random_bits(rng: NDArray) -> int:
 
 
 @inner
-def random_below(rng: NDArray, count: int) -> int:
+def random_below(rng: Rng, count: int) -> int:
     return (random_bits(rng) * count) >> 31
 
 
 @inner
-def happens(rng: NDArray, probability: float) -> bool:
+def happens(rng: Rng, probability: float) -> bool:
     return random_bits(rng) < probability * 2**31
 
 
 @inner
-def shuffle(rng: NDArray, items: NDArray, first: int, end: int) -> None:
+def shuffle(rng: Rng, items: NDArray[np.integer], first: int, end: int) -> None:
     """Shuffle `items[first:end]` in place."""
     for i in range(end - 1, first, -1):
         j = first + random_below(rng, i - first + 1)
@@ -39,7 +41,7 @@ def shuffle(rng: NDArray, items: NDArray, first: int, end: int) -> None:
 
 
 @kernel
-def draw_lots(rng: NDArray, count: int) -> NDArray[np.int32]:
+def draw_lots(rng: Rng, count: int) -> NDArray[np.int32]:
     """The numbers below `count` in a random order."""
     lots = np.empty(count, np.int32)
     for i in range(count):
