@@ -20,7 +20,7 @@ from mapf_auction_ros.cli.node_processes import keep_to_this_machine, running
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.maps.files.map_server import load_map
 from mapf_auction_ros.maps.floor import Floor
-from mapf_auction_ros.ros.convert import LATCHED, map_to_message, path_rows, pose_message
+from mapf_auction_ros.ros.convert import LATCHED, map_to_message, path_from_message, pose_message
 from mapf_auction_ros.ros.runner import make_executor
 from mapf_auction_ros.sim.errands import Errands
 from mapf_auction_ros.sim.world import World
@@ -71,11 +71,11 @@ class Load:
             if math.dist((end.x, end.y), self.errands.goals[name]) < 0.05:
                 self.to_path.append(time.time() - self._asked.pop(name))
 
-    def _on_clearance(self, name: str, path: Path) -> None:
+    def _on_clearance(self, name: str, message: Path) -> None:
         """A clearance that starts further on answers the first pose at or past that start."""
-        now, rows, sent = time.time(), path_rows(path), self._sent[name]
-        self.world.robots[name].take_clearance(rows)
-        if not len(rows) or self._starts.get(name) == (start := (rows[0, 0], rows[0, 1])):
+        now, path, sent = time.time(), path_from_message(message), self._sent[name]
+        self.world.robots[name].take_clearance(path)
+        if not len(path) or self._starts.get(name) == (start := tuple(path.points[0])):
             return
         previous, self._starts[name] = self._starts.get(name), start
         if previous is None or math.dist(previous, start) <= 2 * SETTINGS.reach:

@@ -35,27 +35,29 @@ def run(instance: Instance, settings: FleetSettings, steps: int) -> str:
     rehearsal = Rehearsal(world, build_lattice(floor, settings.margin), settings, TICK)
     rehearsal.use_clock_for_rounds(time.perf_counter)
     fleet = rehearsal.fleet
-    rehearsal.run(10, lambda: fleet.supervisor.started)
+    rehearsal.run(10, lambda: fleet.view().has_started)
     doing = {"driving": 0, "turning": 0, "waiting for a robot to pass": 0, "otherwise waiting": 0}
+    robots = fleet.view().robots.values()
     for _ in range(round(steps / TICK)):
-        tasks = instance.goals(np.array([robot.goals_reached for robot in fleet.robots]))
-        for robot, task in zip(fleet.robots, tasks.tolist()):
-            if robot.goal is None or robot.goal.outcome:
+        tasks = instance.goals(np.array([robot.goals_reached for robot in robots]))
+        for robot, task in zip(robots, tasks.tolist()):
+            if robot.goal is None or robot.goal.is_reached:
                 fleet.set_goal(robot.name, *centre(task), None)
         before = [(robot.x, robot.y, robot.yaw) for robot in world.robots.values()]
         rehearsal.step()
-        for old, new, other in zip(before, world.robots.values(), fleet.traffic.progress.waits_for):
+        robots = fleet.view().robots.values()
+        for old, new, robot in zip(before, world.robots.values(), robots):
             kind = (
                 0
                 if old[:2] != (new.x, new.y)
                 else 1
                 if old[2] != new.yaw
                 else 2
-                if other >= 0
+                if robot.status.waiting_for
                 else 3
             )
             doing[list(doing)[kind]] += 1
-    goals = sum(robot.goals_reached for robot in fleet.robots)
+    goals = sum(robot.goals_reached for robot in robots)
     shares = ", ".join(f"{name} {ticks / sum(doing.values()):.0%}" for name, ticks in doing.items())
     return (
         f"{goals / steps:.2f} goals a step, {rehearsal.moves / goals:.1f} moves a goal, "

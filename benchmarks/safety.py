@@ -13,7 +13,6 @@ from collections import Counter
 from pathlib import Path
 
 from mapf_auction_ros.fleet.settings import FleetSettings
-from mapf_auction_ros.fleet.status import fleet_status
 from mapf_auction_ros.maps.files.map_server import load_map
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.generate import warehouse_map
@@ -43,9 +42,8 @@ def main() -> int:
             totals.update(contacts=contacts, deadlocks=int(not drained))
             events, closest = events + chaos.events, min(closest, referee.closest)
             print(f"seed {seed} {planning}: {dict(totals)}", file=sys.stderr)
-            for name, status in fleet_status(rehearsal.fleet, rehearsal.clock).items():
-                if not drained and status.state != "idle":
-                    robot = rehearsal.fleet.by_name[name]
+            for name, robot in rehearsal.fleet.view().robots.items():
+                if not drained and (status := robot.status).state != "idle":
                     print(
                         f"  {name}: {status.state}, {status.detail}; {robot.goal}", file=sys.stderr
                     )

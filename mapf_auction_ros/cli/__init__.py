@@ -1,1 +1,4 @@
-"""The mapf-auction command: one module per verb."""
+"""The mapf-auction command, and what its verbs share.
+
+May import: planning, maps, maps.files, sim, ros, cli.drawing.
+"""

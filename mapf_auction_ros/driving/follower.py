@@ -10,7 +10,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from mapf_auction_ros.driving.legs import Legs, Point, along_and_across, direction, turn
+from mapf_auction_ros.driving.legs import Legs, along_and_across, direction
+from mapf_auction_ros.poses import Point, Pose, turn
 from mapf_auction_ros.settings import setting
 
 # Braking is planned at this share of the limit, and the rest is kept for corrections.
@@ -58,7 +59,7 @@ class Follower:
     def __init__(self, settings: FollowingSettings) -> None:
         self.settings, self.problem = settings, ""
         self._legs = Legs(settings.margin)
-        self._pose, self._pose_time = (0.0, 0.0, 0.0), -math.inf
+        self._pose, self._pose_time = Pose(0.0, 0.0, 0.0), -math.inf
         self._sent: deque[tuple[float, Command]] = deque()  # recent commands, with their times
         self._missed_since = math.inf
 
@@ -66,7 +67,7 @@ class Follower:
         self._legs.replace(points, final_heading)
 
     def set_pose(self, x: float, y: float, yaw: float, time: float) -> None:
-        self._pose, self._pose_time = (x, y, yaw), time
+        self._pose, self._pose_time = Pose(x, y, yaw), time
 
     def command(self, now: float) -> Command:
         """What to drive until the next call. A fault gives zero at once, without a ramp."""
@@ -104,7 +105,7 @@ class Follower:
         self._missed_since = math.inf
         return self._drive((x, y), yaw, last.speed)
 
-    def _reckon(self, now: float) -> tuple[float, float, float]:
+    def _reckon(self, now: float) -> Pose:
         """The last pose, moved on by the commands sent since it was measured."""
         x, y, yaw = self._pose
         ends = [*(time for time, _ in self._sent), now][1:]
@@ -114,7 +115,7 @@ class Follower:
             x += command.speed * span * math.cos(midway)
             y += command.speed * span * math.sin(midway)
             yaw += command.turn_rate * span
-        return x, y, yaw
+        return Pose(x, y, yaw)
 
     def _pass_corners(self, position: Point) -> None:
         points = self._legs.points

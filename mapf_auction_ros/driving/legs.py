@@ -4,17 +4,13 @@ import math
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
-Point = tuple[float, float]
+from mapf_auction_ros.poses import Point, turn
+
 SAME = 1e-6  # metres within which two messages mean the same point
 
 
 def direction(start: Point, end: Point) -> float:
     return math.atan2(end[1] - start[1], end[0] - start[0])
-
-
-def turn(start: float, end: float) -> float:
-    """The shorter, signed turn from one heading to another."""
-    return math.remainder(end - start, math.tau)
 
 
 def along_and_across(point: Point, start: Point, end: Point) -> tuple[float, float]:

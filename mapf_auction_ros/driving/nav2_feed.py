@@ -15,15 +15,12 @@ from typing import NamedTuple
 from mapf_auction_ros.driving.legs import (
     SAME,
     Legs,
-    Point,
     along_and_across,
     between,
     direction,
     nearest_on_leg,
-    turn,
 )
-
-Pose = tuple[float, float, float]
+from mapf_auction_ros.poses import Point, Pose, turn
 
 POSE_SPACING = 0.05  # metres; Nav2's controllers expect a path about as dense as a costmap
 GENTLE = 0.15  # radians: a goal runs through a corner that turns less than this
@@ -72,7 +69,7 @@ class Nav2Feed:
 
     def set_pose(self, x: float, y: float, yaw: float, time: float) -> None:
         """The pose's age does not matter: Nav2 steers by its own, and stops without one."""
-        self._pose = x, y, yaw
+        self._pose = Pose(x, y, yaw)
         if not self._failure or math.dist((x, y), self._failed_near) > self._reach:
             self._failure, self._failed_near = "", (x, y)  # a robot that moves has got over it
 
@@ -121,7 +118,7 @@ class Nav2Feed:
         if self._pose is None:
             self.problem = "its pose is missing"
             return []
-        position, yaw = self._pose[:2], self._pose[2]
+        position, yaw = self._pose.point, self._pose.yaw
         if not self._legs.place(position):
             self.problem = "it is further than margin from its cleared path"
             return []
@@ -156,11 +153,13 @@ def _dense(corners: list[Point], final_heading: float) -> list[Pose]:
     poses: list[Pose] = []
     for start, end in pairwise(corners):
         count = math.ceil((math.dist(start, end) - SAME) / POSE_SPACING)
-        poses += [(*between(start, end, i / count), direction(start, end)) for i in range(count)]
-    last = (*corners[-1], final_heading)
+        poses += [
+            Pose(*between(start, end, i / count), direction(start, end)) for i in range(count)
+        ]
+    last = Pose(*corners[-1], final_heading)
     # Nav2 refuses an empty path, and some controllers one of a single pose.
     return [*poses, last] if poses else [last, last]
 
 
 def _same(a: Pose, b: Pose) -> bool:
-    return math.dist(a[:2], b[:2]) < SAME and abs(turn(a[2], b[2])) < 1e-3
+    return math.dist(a.point, b.point) < SAME and abs(turn(a.yaw, b.yaw)) < 1e-3

@@ -1,1 +1,7 @@
-"""The coordinator: goals, schedule and clearances. Time is an argument."""
+"""The coordinator, and the view that it gives of the fleet. Time is an argument.
+
+Outside callers give commands to `coordinator.py` and read `view.py`; the folders are its parts.
+
+May import: kernels, planning, planning.auction, planning.rolling, maps, maps.files, maps.lattice,
+fleet.goals, fleet.rounds, fleet.supervision, fleet.traffic.
+"""

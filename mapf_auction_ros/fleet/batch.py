@@ -5,12 +5,12 @@ import time
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Points
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.footprints import Footprints
-from mapf_auction_ros.fleet.geometry import Point, segments_of, within
-from mapf_auction_ros.fleet.published_paths import ending_at_yaw
+from mapf_auction_ros.fleet.geometry import segments_of, within
+from mapf_auction_ros.fleet.itinerary import ending_at_yaw
 from mapf_auction_ros.fleet.rounds.snapshot import Revision, Snapshot
 from mapf_auction_ros.fleet.rounds.whole_round import WholeRound
 from mapf_auction_ros.fleet.settings import FleetSettings
@@ -18,20 +18,19 @@ from mapf_auction_ros.fleet.traffic import schedule
 from mapf_auction_ros.fleet.traffic.order import order_of
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE, Route, Routes
 from mapf_auction_ros.maps.lattice.lattice import Lattice
-
-Pose = tuple[float, float, float | None]
+from mapf_auction_ros.poses import GoalPose, Point, TimedPath
 
 
 def plan_batch(
-    lattice: Lattice, settings: FleetSettings, starts: Sequence[Pose], goals: Sequence[Pose]
-) -> tuple[Revision, list[NDArray]]:
+    lattice: Lattice, settings: FleetSettings, starts: Sequence[GoalPose], goals: Sequence[GoalPose]
+) -> tuple[Revision, list[TimedPath]]:
     """The plan and its timed paths, from time zero. Raises InputError if there is none."""
     count = len(starts)
     if not count or count != len(goals):
         raise InputError(f"there are {count} starts and {len(goals)} goals")
     footprints = Footprints(lattice, settings.gaps.planned)
     spots = [_goal_spot(footprints, settings, i, starts[i], goals[i]) for i in range(count)]
-    _check_apart("start", np.array([start[:2] for start in starts]), settings.gaps.least)
+    _check_apart("start", np.array([start.point for start in starts]), settings.gaps.least)
     _check_apart("goal", np.array(spots), settings.gaps.planned)
     routes = Routes.of([Route.standing(x, y, yaw or 0.0, OFF_LATTICE, 0.0) for x, y, yaw in starts])
     at_start = np.zeros(count, np.int64)
@@ -59,7 +58,7 @@ def plan_batch(
         if not snapshot.is_at_goal(robot, end):
             raise InputError(f"robot {robot}: another robot ends too near its goal")
     schedule.fill_in(routes, result.revision.order, at_start, np.zeros(count), pace, 0.0)
-    paths = [schedule.timed_poses(routes.route(robot)) for robot in range(count)]
+    paths = [schedule.timed_path(routes.route(robot)) for robot in range(count)]
     return result.revision, [
         path if yaw is None else ending_at_yaw(path, yaw, settings)
         for path, (_, _, yaw) in zip(paths, goals)
@@ -67,20 +66,20 @@ def plan_batch(
 
 
 def _goal_spot(
-    footprints: Footprints, settings: FleetSettings, robot: int, start: Pose, goal: Pose
+    footprints: Footprints, settings: FleetSettings, robot: int, start: GoalPose, goal: GoalPose
 ) -> Point:
-    lattice, lanes = footprints.lattice, footprints.approaches(start[:2])
+    lattice, lanes = footprints.lattice, footprints.approaches(start.point)
     if not lanes:
         raise InputError(f"robot {robot}: no lane can be reached from its start")
     try:
         component = int(lattice.graph.component[lanes[0].vertex])
-        x, y = lattice.nearest_spot(np.array(goal[:2]), settings.goal_tolerance, component)
+        x, y = lattice.nearest_spot(np.array(goal.point), settings.goal_tolerance, component)
     except InputError as error:
         raise InputError(f"robot {robot}: {error}") from None
     return float(x), float(y)
 
 
-def _check_apart(kind: str, points: NDArray, gap: float) -> None:
+def _check_apart(kind: str, points: Points, gap: float) -> None:
     spots = np.hstack([points, points])
     for robot in range(1, len(points)):
         near = within(spots[:robot], segments_of(points[robot : robot + 1]), gap)

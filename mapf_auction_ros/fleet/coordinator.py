@@ -1,107 +1,174 @@
 """The fleet's one front door. Every call takes the time; none blocks for planning.
 
 Feed it maps, poses and goals; call `tick` often; run each round that `start_round` hands out, on
-any thread, and bring the result of the latest to `finish_round`.
+any thread, and bring the result of the latest to `finish_round`. Send on what the `take_` methods
+give, and read everything else from `view`.
 """
 
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from types import MappingProxyType
 
 import numpy as np
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.footprints import Footprints
-from mapf_auction_ros.fleet.goals.registry import GoalDesk
+from mapf_auction_ros.fleet.goals.registry import GoalRegistry
 from mapf_auction_ros.fleet.goals.task_auction import auction_tasks
-from mapf_auction_ros.fleet.robot import Goal, Outcome, Robot
+from mapf_auction_ros.fleet.itinerary import Itinerary
+from mapf_auction_ros.fleet.robot import ON_ROUTE, Condition, Goal, Outcome, Robot
 from mapf_auction_ros.fleet.rounds.dispatcher import Dispatcher, Round
 from mapf_auction_ros.fleet.rounds.snapshot import Result, Revision
 from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.fleet.status import describe_hold_up, robot_status
 from mapf_auction_ros.fleet.supervision.map_changes import first_blocked_moves
 from mapf_auction_ros.fleet.supervision.supervisor import Supervisor
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
+from mapf_auction_ros.fleet.view import FleetView, GoalView, RobotView
 from mapf_auction_ros.maps.lattice.lattice import Lattice
+from mapf_auction_ros.poses import STOP, Pose, TimedPath
 
 REVIEW_PERIOD = 0.1
 RETIME_PERIOD = 0.25
 CLOCK_JUMP = 5.0  # seconds between calls that can only be a clock being set
+SAYS_NOTHING = (Condition.UNSEEN, Condition.FINISHING)
 FARTHEST = 1e7  # metres; room for UTM coordinates
 
 
 class Coordinator:
     def __init__(self, settings: FleetSettings, quiet_at_rest: bool = False) -> None:
         """`quiet_at_rest` says that the pose source reports only while a robot moves."""
-        self.robots: list[Robot] = []
-        self.by_name: dict[str, Robot] = {}
-        self.warnings: deque[str] = deque(maxlen=200)
-        self.traffic = Traffic(settings)
-        self.supervisor = Supervisor(self.robots, self.traffic, quiet_at_rest, self.warnings.append)
-        self.desk = GoalDesk(self.robots, self.traffic, self.warnings.append)
-        self.dispatcher = Dispatcher(self.robots, self.traffic)
-        self.paused = False
-        self.now = math.nan
+        self._robots: list[Robot] = []
+        self._by_name: dict[str, Robot] = {}
+        self._warnings: deque[str] = deque(maxlen=200)
+        self._traffic = Traffic(settings)
+        self._supervisor = Supervisor(
+            self._robots, self._traffic, quiet_at_rest, self._warnings.append
+        )
+        self._registry = GoalRegistry(self._robots, self._traffic, self._warnings.append)
+        self._dispatcher = Dispatcher(self._robots, self._traffic)
+        self._paused = False
+        self._now = math.nan
         self._reviewed = self._retimed = -math.inf
         self._turns_taken = 0
 
     @property
     def settings(self) -> FleetSettings:
-        return self.traffic.settings
+        return self._traffic.settings
 
     @property
     def lattice(self) -> Lattice | None:
-        return self.desk.footprints.lattice if self.desk.footprints else None
+        return self._registry.footprints.lattice if self._registry.footprints else None
+
+    @property
+    def goal_changes(self) -> int:
+        """Grows with every change to `goals()` or to the pause."""
+        return self._registry.changes
+
+    @property
+    def moves_made(self) -> int:
+        return self._traffic.moves_made
+
+    def has_robot(self, name: str) -> bool:
+        return name in self._by_name
+
+    def view(self, names: Iterable[str] | None = None) -> FleetView:
+        """The fleet as of the latest call, with all its robots or only these."""
+        registry, awaited = self._registry, self._supervisor.awaited(self._now)
+        hold_up = describe_hold_up(self.lattice is not None, awaited, self._paused)
+        chosen = self._by_name if names is None else names
+        return FleetView(
+            time=self._now,
+            lattice=self.lattice,
+            has_started=self._supervisor.started,
+            is_paused=self._paused,
+            hold_up=hold_up,
+            robots=MappingProxyType({n: self._view_of(self._by_name[n], hold_up) for n in chosen}),
+            leaving=tuple(robot.name for robot in self._robots if robot.name not in self._by_name),
+            tasks=tuple(map(GoalView.of, registry.tasks)),
+            task_refusal=registry.task_refusal,
+        )
+
+    def goals(self) -> list[GoalView]:
+        """The robots' goals in the order of asking, and then the tasks that wait."""
+        given = sorted((r.goal for r in self._robots if r.goal), key=lambda goal: goal.number)
+        return [GoalView.of(goal) for goal in (*given, *self._registry.tasks)]
+
+    def take_clearances(self) -> Iterator[tuple[str, TimedPath]]:
+        """The clearances that have changed since they were last taken."""
+        changed = self._traffic.new_clearances
+        while changed:
+            robot = self._robots[changed.pop()]
+            if robot.condition not in SAYS_NOTHING:
+                itinerary = self._itinerary(robot)
+                yield robot.name, itinerary.clearance() if itinerary else STOP
+
+    def take_paths(self, most: int | None = None) -> Iterator[tuple[str, TimedPath]]:
+        """The paths that have changed since they were last taken, the most urgent first."""
+        stale = self._traffic.stale_paths
+        for index in sorted(stale, key=stale.__getitem__)[:most]:
+            del stale[index]
+            robot = self._robots[index]
+            if robot.condition not in SAYS_NOTHING:
+                itinerary = self._itinerary(robot)
+                yield robot.name, itinerary.timed_path() if itinerary else STOP
+
+    def take_warnings(self) -> list[str]:
+        warnings = list(self._warnings)
+        self._warnings.clear()
+        return warnings
 
     def configure(self, settings: FleetSettings) -> None:
-        self.traffic.settings = settings
+        self._traffic.settings = settings
 
     def set_robots(self, names: Sequence[str], now: float) -> None:
         self._advance(now)
-        for name in set(self.by_name) - set(names):
-            robot = self.by_name.pop(name)
+        for name in set(self._by_name) - set(names):
+            robot = self._by_name.pop(name)
             if robot.goal and robot.goal.is_task:
-                self.desk.return_task(robot)
+                self._registry.return_task(robot)
             elif robot.goal:
                 self.withdraw(robot.goal, "the robot left the fleet")
-            self.supervisor.dismiss(robot, now)
+            self._supervisor.dismiss(robot, now)
         for name in names:
-            if name not in self.by_name:
-                returning = next((robot for robot in self.robots if robot.name == name), None)
+            if name not in self._by_name:
+                returning = next((robot for robot in self._robots if robot.name == name), None)
                 if returning:
-                    self.supervisor.readmit(returning, now)
+                    self._supervisor.readmit(returning, now)
                 else:
-                    self.robots.append(Robot(name, since=now))
-                self.by_name[name] = returning or self.robots[-1]
+                    self._robots.append(Robot(name, since=now))
+                self._by_name[name] = returning or self._robots[-1]
         self._regroup()
 
     def forget_poses(self, now: float) -> None:
         """Before the first map only: the poses so far were not in its frame."""
-        self.supervisor.start_again(now)
+        self._supervisor.start_again(now)
 
     def set_lattice(self, lattice: Lattice, now: float) -> None:
         """Work on a new map. Goals and clearances are in metres, so they carry over."""
         self._advance(now)
-        old, traffic = self.lattice, self.traffic
-        self.desk.footprints = Footprints(lattice, self.settings.gaps.planned)
+        old, traffic = self.lattice, self._traffic
+        self._registry.footprints = Footprints(lattice, self.settings.gaps.planned)
         stop, cleared = traffic.routes.last, traffic.progress.cleared
         if old is not None:
             blocked = first_blocked_moves(
                 traffic.routes, traffic.progress.reached, old.floor, lattice.floor
             )
             for index in np.flatnonzero(blocked <= cleared):
-                self.robots[index].obstructed_at = now
-                self.supervisor.halt(
-                    self.robots[index], "an obstacle appeared in its clearance", now
+                self._robots[index].obstructed_at = now
+                self._supervisor.halt(
+                    self._robots[index], "an obstacle appeared in its clearance", now
                 )
             stop = np.clip(blocked - 1, cleared, stop)
             if not lattice.shares_vertices_with(old):
                 stop = cleared
                 unknown = np.full_like(traffic.routes.rows.vertex, OFF_LATTICE)
                 traffic.routes = traffic.routes.with_columns(vertex=unknown)
-        self.dispatcher.cut_back(stop)
-        self.dispatcher.retry_soon(now)
-        self.desk.note_new_map()
+        self._dispatcher.cut_back(stop)
+        self._dispatcher.retry_soon(now)
+        self._registry.note_new_map()
 
     def report_pose(
         self, name: str, x: float, y: float, yaw: float, stamp: float, now: float
@@ -109,9 +176,13 @@ class Coordinator:
         """`stamp` is by the robot's clock, or 0; it serves to drop late and repeated poses."""
         _check_pose(x, y, yaw)
         self._advance(now)
-        robot = self.by_name[name]
+        robot = self._by_name[name]
         robot.pose_refusal = ""
-        self.supervisor.report(robot, x, y, yaw, stamp, now)
+        self._supervisor.report(robot, x, y, yaw, stamp, now)
+
+    def refuse_pose(self, name: str, reason: str) -> None:
+        """Show in the status that a pose came and could not be used."""
+        self._by_name[name].pose_refusal = reason
 
     def set_goal(self, name: str, x: float, y: float, yaw: float | None) -> Goal:
         """Give a robot a goal, or with an empty name, whichever robot bids best.
@@ -119,37 +190,66 @@ class Coordinator:
         The goal returned shows its outcome in time.
         """
         _check_pose(x, y, yaw or 0.0)
-        goal, desk = Goal((x, y), yaw, is_task=not name), self.desk
-        if name not in self.by_name and name:
+        goal, registry = Goal((x, y), yaw, is_task=not name), self._registry
+        if name not in self._by_name and name:
             raise InputError(f"there is no robot named {name!r}")
         if name:
-            self.by_name[name].refusal = ""
-            desk.give(self.by_name[name], goal)
+            self._by_name[name].refusal = ""
+            registry.give(self._by_name[name], goal)
         else:
-            desk.task_refusal = ""
-            desk.queue(goal)
-            if self.supervisor.started:
-                auction_tasks(desk)
-            if goal in desk.tasks and len(desk.tasks) > self.settings.max_queued_tasks:
-                desk.tasks.remove(goal)
-                desk.refuse(goal, None, f"no robot is free and {len(desk.tasks)} tasks are waiting")
+            registry.task_refusal = ""
+            registry.queue(goal)
+            if self._supervisor.started:
+                auction_tasks(registry)
+            if goal in registry.tasks and len(registry.tasks) > self.settings.max_queued_tasks:
+                registry.tasks.remove(goal)
+                registry.refuse(
+                    goal, None, f"no robot is free and {len(registry.tasks)} tasks are waiting"
+                )
         return goal
+
+    def restore_goal(self, stored: GoalView) -> Goal | None:
+        """Take back one of `goals()` after a restart. None if its robot is not in the fleet."""
+        goal = Goal(stored.asked.point, stored.asked.yaw, stored.is_task, stored.is_accepted)
+        goal.outcome = Outcome.REACHED if stored.is_reached else None
+        if robot := self._by_name.get(stored.robot):
+            self._registry.give(robot, goal)
+        elif goal.is_task:
+            self._registry.queue(goal)
+        else:
+            return None
+        return goal
+
+    def refuse_goal(self, name: str, reason: str) -> None:
+        """Tell the user that a goal came for this robot, or for any, and could not be used."""
+        if name and name not in self._by_name:
+            self._warnings.append(f"goal for {name} refused: {reason}")
+        else:
+            self._registry.note_refusal(self._by_name.get(name), reason)
+
+    def cancel(self, name: str) -> bool:
+        """Withdraw a robot's goal. Returns whether it had one."""
+        robot = self._by_name.get(name)
+        if not robot or not robot.goal:
+            return False
+        self.withdraw(robot.goal)
+        return True
 
     def withdraw(self, goal: Goal, reason: str = "cancelled") -> None:
         """Cancel a goal. Its robot stops at the end of its clearance."""
-        self.desk.close(goal, Outcome.WITHDRAWN, reason)
-        if goal in self.desk.tasks:
-            self.desk.tasks.remove(goal)
-        for robot in self.robots:
+        self._registry.close(goal, Outcome.WITHDRAWN, reason)
+        if goal in self._registry.tasks:
+            self._registry.tasks.remove(goal)
+        for robot in self._robots:
             if robot.goal is goal:
-                self.desk.take_from(robot)
+                self._registry.take_from(robot)
 
     def pause(self, paused: bool) -> None:
         """While paused, robots stop at the ends of their clearances and keep their goals."""
-        self.paused = paused
-        self.desk.changes += 1
+        self._paused = paused
+        self._registry.changes += 1
         if paused:
-            self.dispatcher.cut_back(self.traffic.progress.cleared)
+            self._dispatcher.cut_back(self._traffic.progress.cleared)
 
     def tick(self, now: float) -> None:
         self._advance(now)
@@ -157,88 +257,118 @@ class Coordinator:
             self._reviewed = now
             self._review(now)
         self._repair(now)
-        for index, was_at_rest in zip(*self.traffic.extend_clearances()):
-            robot = self.robots[index]
+        for index, was_at_rest in zip(*self._traffic.extend_clearances()):
+            robot = self._robots[index]
             if was_at_rest:
                 robot.cleared_at = now
-            self.supervisor.locate(robot, now)  # a short move may be over before it begins
-        if now - self._retimed >= RETIME_PERIOD and not self.dispatcher.is_busy:
+            self._supervisor.locate(robot, now)  # a short move may be over before it begins
+        if now - self._retimed >= RETIME_PERIOD and not self._dispatcher.is_busy:
             self._retime(now)
 
     def start_round(self, now: float) -> Round | None:
         self._advance(now)
         self._repair(now)
-        if self.paused or self.desk.footprints is None:
+        if self._paused or self._registry.footprints is None:
             return None
-        return self.dispatcher.start(self.desk.footprints, now)
+        return self._dispatcher.start(self._registry.footprints, now)
 
     def finish_round(self, result: Result, now: float) -> Revision | None:
         """Returns the new plan if it was put in force."""
         self._advance(now)
         self._repair(now)
-        revision = self.dispatcher.finish(result, now)
+        revision = self._dispatcher.finish(result, now)
         if revision:
             self._retime(now)
         return revision
 
+    def abandon_round(self) -> None:
+        """Ask the round that is running to end soon."""
+        self._dispatcher.abandon()
+
+    def _itinerary(self, robot: Robot) -> Itinerary | None:
+        if robot.condition not in ON_ROUTE:
+            return None
+        traffic, index = self._traffic, robot.index
+        return Itinerary(
+            traffic.routes.route(index),
+            *traffic.progress_of(index),
+            robot.tail,
+            self._registry.ends_at_goal(robot),
+            robot.goal.yaw if robot.goal else None,
+            self.settings,
+            self._now,
+        )
+
+    def _view_of(self, robot: Robot, hold_up: str) -> RobotView:
+        itinerary, other = self._itinerary(robot), self._traffic.waits_for(robot.index)
+        waits_for = "" if other is None else self._robots[other].name
+        return RobotView(
+            robot.name,
+            Pose(robot.seen.x, robot.seen.y, robot.seen.yaw) if robot.seen else None,
+            GoalView.of(robot.goal) if robot.goal else None,
+            robot_status(robot, itinerary, waits_for, hold_up, self._now),
+            robot.goals_reached,
+            itinerary,
+        )
+
     def _review(self, now: float) -> None:
-        taken_on = self.supervisor.review(self.lattice, now)
+        taken_on = self._supervisor.review(self.lattice, now)
         if taken_on:
-            self.desk.knows_the_fleet = True
-            self.desk.place_tasks(lambda task: not (task.accepted and task.point))
+            self._registry.knows_the_fleet = True
+            self._registry.place_tasks(lambda task: not (task.accepted and task.point))
         for robot in taken_on:
-            self.desk.place_again(robot)
-            self.desk.replan(robot)
-        if any(self.supervisor.has_left(robot, now) for robot in self.robots):
-            self.robots[:] = [r for r in self.robots if not self.supervisor.has_left(r, now)]
+            self._registry.place_again(robot)
+            self._registry.replan(robot)
+        if any(self._supervisor.has_left(robot, now) for robot in self._robots):
+            self._robots[:] = [r for r in self._robots if not self._supervisor.has_left(r, now)]
             self._regroup()
-            self.dispatcher.retry_soon(now)
-        self.desk.note_arrivals(now)
-        if self.supervisor.started:  # until then, a restored task stays with its robot
-            auction_tasks(self.desk)
-        self.desk.take_turns()
+            self._dispatcher.retry_soon(now)
+        self._registry.note_arrivals(now)
+        if self._supervisor.started:  # until then, a restored task stays with its robot
+            auction_tasks(self._registry)
+        self._registry.take_turns()
 
     def _repair(self, now: float) -> None:
         """Make the routes agree with faults and lost goals, before anything more is cleared."""
-        desk, traffic = self.desk, self.traffic
-        if self._turns_taken != desk.changes:
-            self._turns_taken = desk.changes
-            desk.take_turns()
-        if not desk.dropped and not self.supervisor.disturbed:
+        registry, traffic = self._registry, self._traffic
+        if self._turns_taken != registry.changes:
+            self._turns_taken = registry.changes
+            registry.take_turns()
+        if not registry.dropped and not self._supervisor.disturbed:
             return
         stop, dropped = (
             traffic.routes.last,
-            [robot.index for robot in desk.dropped if robot in self.robots],
+            [robot.index for robot in registry.dropped if robot in self._robots],
         )
         stop[dropped] = traffic.progress.cleared[dropped]
-        desk.dropped.clear()
-        if self.supervisor.disturbed:
-            self.dispatcher.retry_soon(now)
-        elif (stop == traffic.routes.last).all() and not self.dispatcher.is_planning_for(dropped):
+        registry.dropped.clear()
+        if self._supervisor.disturbed:
+            self._dispatcher.retry_soon(now)
+        elif (stop == traffic.routes.last).all() and not self._dispatcher.is_planning_for(dropped):
             return
-        self.supervisor.disturbed = False
-        self.dispatcher.cut_back(stop)
+        self._supervisor.disturbed = False
+        self._dispatcher.cut_back(stop)
 
     def _retime(self, now: float) -> None:
         self._retimed = now
-        self.traffic.retime(self.supervisor.sightings(now), now)
-        for robot in self.robots:
+        self._traffic.retime(self._supervisor.sightings(now), now)
+        for robot in self._robots:
             if robot.tail is not None:
-                self.traffic.stale_paths.setdefault(robot.index, now)
+                self._traffic.stale_paths.setdefault(robot.index, now)
 
     def _regroup(self) -> None:
-        self.traffic.regroup([robot.index if robot.index >= 0 else None for robot in self.robots])
-        for index, robot in enumerate(self.robots):
+        self._traffic.regroup([robot.index if robot.index >= 0 else None for robot in self._robots])
+        for index, robot in enumerate(self._robots):
             robot.index = index
 
     def _advance(self, now: float) -> None:
         """When the clock is set, move every remembered time along with it."""
-        jump, self.now = now - self.now, now
+        jump, self._now = now - self._now, now
         if jump < 0 or jump > CLOCK_JUMP:
-            self.traffic.shift_time(jump)
-            self.dispatcher.rolling.reset_clock()
+            self._traffic.shift_time(jump)
+            self._dispatcher.rolling.reset_clock()
             self._reviewed = self._retimed = -math.inf
-            for robot in self.robots:
+            for robot in self._robots:
                 robot.shift_time(jump)
 
 

@@ -4,10 +4,11 @@ from collections.abc import Iterable, Set
 from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mapf_auction_ros.fleet.geometry import Point, Segment, within
+from mapf_auction_ros.arrays import Points
+from mapf_auction_ros.fleet.geometry import Segment, within
 from mapf_auction_ros.maps.lattice.lattice import Approach, Lattice
+from mapf_auction_ros.poses import Point
 
 REMEMBERED = 4096
 
@@ -23,7 +24,7 @@ class Footprints:
         self._touched = lru_cache(REMEMBERED)(self._find_touched)
         self._approaches = lru_cache(REMEMBERED)(lambda point: lattice.approaches(np.array(point)))
 
-    def approaches(self, point: Point | NDArray) -> list[Approach]:
+    def approaches(self, point: Point | Points) -> list[Approach]:
         return self._approaches((float(point[0]), float(point[1])))
 
     def covered(self, segments: Iterable[Segment]) -> set[int]:

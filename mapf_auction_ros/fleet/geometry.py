@@ -4,12 +4,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Flags, Points, Segments
 from mapf_auction_ros.kernels.jit import inner, kernel
 
 Segment = tuple[float, float, float, float]
-Point = tuple[float, float]
 
 
 class Gaps(NamedTuple):
@@ -19,11 +18,7 @@ class Gaps(NamedTuple):
     least: float  # robots found nearer than planned may part, down to this
 
 
-def angle_between(a: float, b: float) -> float:
-    return abs(math.remainder(a - b, math.tau))
-
-
-def segments_of(points: NDArray) -> NDArray:
+def segments_of(points: Points) -> Segments:
     """The segments of a polyline. A single point is one segment of no length."""
     if len(points) == 1:
         return np.hstack([points, points])
@@ -31,12 +26,12 @@ def segments_of(points: NDArray) -> NDArray:
 
 
 @inner
-def joining(points: NDArray, a: int, b: int) -> Segment:
+def joining(points: Points, a: int, b: int) -> Segment:
     return points[a, 0], points[a, 1], points[b, 0], points[b, 1]
 
 
 @inner
-def row(segments: NDArray, i: int) -> Segment:
+def row(segments: Segments, i: int) -> Segment:
     return segments[i, 0], segments[i, 1], segments[i, 2], segments[i, 3]
 
 
@@ -90,7 +85,7 @@ def obstructs(other: Segment, move: Segment, gaps: Gaps) -> bool:
 
 
 @kernel
-def obstructing(others: NDArray, moves: NDArray, gaps: Gaps) -> NDArray:
+def obstructing(others: Segments, moves: Segments, gaps: Gaps) -> Flags:
     """For each of `others`, whether it forbids any of `moves`."""
     found = np.zeros(len(others), np.bool_)
     for i in range(len(others)):
@@ -101,6 +96,6 @@ def obstructing(others: NDArray, moves: NDArray, gaps: Gaps) -> NDArray:
     return found
 
 
-def within(others: NDArray, segments: NDArray, gap: float) -> NDArray:
+def within(others: Segments, segments: Segments, gap: float) -> Flags:
     """For each of `others`, whether it is nearer than `gap` to any of `segments`."""
     return obstructing(others, segments, Gaps(gap, gap))

@@ -4,9 +4,8 @@ import math
 from dataclasses import dataclass, field
 from enum import Enum, auto
 
-from numpy.typing import NDArray
-
-from mapf_auction_ros.fleet.geometry import Point
+from mapf_auction_ros.arrays import Points
+from mapf_auction_ros.poses import Point
 
 
 class Outcome(Enum):
@@ -86,7 +85,7 @@ class Robot:
     queued_behind: str = ""
     needs_plan: bool = False
     trouble: Trouble | None = None
-    tail: NDArray | None = None  # in a rolling window: the unreserved rest of its way
+    tail: Points | None = None  # in a rolling window: the unreserved rest of its way
     turning_since: float = math.inf  # at its goal, and not yet at its heading
     goals_reached: int = 0
     refusal: str = ""  # why its latest goal was refused

@@ -13,8 +13,10 @@ from typing import Any
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
-from mapf_auction_ros.fleet.robot import Goal, Outcome
+from mapf_auction_ros.fleet.robot import Goal
+from mapf_auction_ros.fleet.view import GoalView
 from mapf_auction_ros.maps.files.text import read_text
+from mapf_auction_ros.poses import GoalPose
 
 VERSION = 1
 _FIELDS = {"robot": (str,), "x": (int, float), "y": (int, float), "yaw": (int, float, type(None))}
@@ -27,12 +29,12 @@ class StateFile:
         self.problem = ""  # with the file as found; it stays for the operator to see
         self.write_problem = ""
         self._saved_changes = -1
-        self._unlisted: list[dict[str, Any]] = []  # goals of robots that are not in the fleet now
+        self._unlisted: list[GoalView] = []  # goals of robots that are not in the fleet now
 
-    def restore(self) -> None:
+    def restore(self) -> list[Goal]:
         """Load the goals. A file that cannot be read is renamed, and none of it is used."""
         if not self.path.exists():
-            return
+            return []
         if not self.path.is_file():
             raise InputError(f"state_file {self.path} is not a file")
         try:
@@ -49,35 +51,25 @@ class StateFile:
             self.problem = (
                 f"state_file {self.path} is unusable ({error}); it is kept as {kept.name}"
             )
-            return
+            return []
         self._fleet.pause(state["paused"])
-        self._unlisted = state["goals"]
-        self.hand_out()
+        self._unlisted = [_goal(entry) for entry in state["goals"]]
+        return self.hand_out()
 
-    def hand_out(self) -> None:
+    def hand_out(self) -> list[Goal]:
         """Give the stored goals to those of their robots that are in the fleet."""
-        fleet, entries, self._unlisted = self._fleet, self._unlisted, []
-        for entry in entries:
-            robot = fleet.by_name.get(entry["robot"])
-            goal = Goal(
-                (float(entry["x"]), float(entry["y"])), entry["yaw"], entry["task"], entry["placed"]
-            )
-            goal.outcome = Outcome.REACHED if entry["reached"] else None
-            if robot:
-                fleet.desk.give(robot, goal)
-            elif goal.is_task:
-                fleet.desk.queue(goal)
-            else:
-                self._unlisted.append(entry)
+        outcomes = [(stored, self._fleet.restore_goal(stored)) for stored in self._unlisted]
+        self._unlisted = [stored for stored, goal in outcomes if goal is None]
+        return [goal for _, goal in outcomes if goal]
 
     def save(self) -> None:
         """Write the goals if they have changed. A crash leaves the old file or the new, whole."""
         fleet = self._fleet
-        if self._saved_changes == fleet.desk.changes:
+        if self._saved_changes == fleet.goal_changes:
             return
-        goals = sorted((robot.goal for robot in fleet.robots if robot.goal), key=lambda g: g.number)
-        entries = [_entry(goal) for goal in (*goals, *fleet.desk.tasks)] + self._unlisted
-        text = json.dumps({"version": VERSION, "paused": fleet.paused, "goals": entries})
+        entries = [_entry(goal) for goal in fleet.goals() + self._unlisted]
+        paused = fleet.view(names=()).is_paused
+        text = json.dumps({"version": VERSION, "paused": paused, "goals": entries})
         draft = self.path.with_name(self.path.name + ".new")
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
@@ -94,19 +86,24 @@ class StateFile:
         except OSError as error:
             self.write_problem = f"state_file {self.path} cannot be written: {error.strerror}"
         else:
-            self._saved_changes, self.write_problem = fleet.desk.changes, ""
+            self._saved_changes, self.write_problem = fleet.goal_changes, ""
 
 
-def _entry(goal: Goal) -> dict[str, Any]:
+def _entry(goal: GoalView) -> dict[str, Any]:
     return {
         "robot": goal.robot,
-        "x": goal.asked[0],
-        "y": goal.asked[1],
-        "yaw": goal.yaw,
+        "x": goal.asked.x,
+        "y": goal.asked.y,
+        "yaw": goal.asked.yaw,
         "task": goal.is_task,
-        "placed": goal.accepted,
-        "reached": goal.outcome is Outcome.REACHED,
+        "placed": goal.is_accepted,
+        "reached": goal.is_reached,
     }
+
+
+def _goal(entry: dict[str, Any]) -> GoalView:
+    asked = GoalPose(float(entry["x"]), float(entry["y"]), entry["yaw"])
+    return GoalView(asked, None, entry["robot"], entry["task"], entry["placed"], entry["reached"])
 
 
 def _parse(text: str) -> dict[str, Any]:

@@ -1,16 +1,12 @@
 """Each robot's state, and in words why it is not moving."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 
-import numpy as np
-
-from mapf_auction_ros.fleet.coordinator import Coordinator
-from mapf_auction_ros.fleet.geometry import angle_between
-from mapf_auction_ros.fleet.published_paths import with_tail
+from mapf_auction_ros.fleet.itinerary import Itinerary
 from mapf_auction_ros.fleet.robot import Condition, Robot
-from mapf_auction_ros.fleet.traffic.clearances import NOBODY
+from mapf_auction_ros.fleet.settings import FleetSettings
 
 ALARM_TIME = 10.0  # seconds for which an obstacle in a clearance stays an error
 NAMED = 5  # robots named in one sentence
@@ -22,7 +18,7 @@ class Level(IntEnum):
     ERROR = 2
 
 
-@dataclass
+@dataclass(frozen=True)
 class Status:
     state: str
     detail: str
@@ -31,46 +27,49 @@ class Status:
     arrival: float | None = None
     distance: float = 0.0
 
-
-def fleet_status(fleet: Coordinator, now: float) -> dict[str, Status]:
-    obstacle = fleet_obstacle(fleet, now)
-    return {
-        name: robot_status(fleet, robot, obstacle, now) for name, robot in fleet.by_name.items()
-    }
+    def remarking(self, remark: str, level: Level = Level.OK) -> "Status":
+        return replace(self, detail=f"{self.detail}; {remark}", level=max(self.level, level))
 
 
-def fleet_obstacle(fleet: Coordinator, now: float) -> str:
+def describe_hold_up(has_map: bool, awaited: list[Robot], is_paused: bool) -> str:
     """What holds up every robot, if anything."""
-    if fleet.lattice is None:
+    if not has_map:
         return "waiting for the map"
-    if awaited := fleet.supervisor.awaited(now):
+    if awaited:
         names = ", ".join(robot.name for robot in awaited[:NAMED])
         more = f" and {len(awaited) - NAMED} more" if len(awaited) > NAMED else ""
         return f"every robot must first be seen standing still: waiting for {names}{more}"
-    return "the fleet is paused" if fleet.paused else ""
+    return "the fleet is paused" if is_paused else ""
 
 
-def robot_status(fleet: Coordinator, robot: Robot, obstacle: str, now: float) -> Status:
-    status = _fault(robot, obstacle, now) or _activity(fleet, robot, obstacle)
-    if robot.condition is Condition.TRACKED:
-        _add_estimate(fleet, robot, status)
-    goal = robot.goal
-    if goal and goal.point and goal.point != goal.asked:
-        status.detail += (
-            f"; its goal was moved {math.dist(goal.point, goal.asked):.2f} m to be reachable"
+def robot_status(
+    robot: Robot, itinerary: Itinerary | None, waits_for: str, hold_up: str, now: float
+) -> Status:
+    """`waits_for` names the robot that keeps its clearance from growing, if any."""
+    goal, status = robot.goal, _fault(robot, hold_up, now)
+    if status is None:
+        assert itinerary and robot.seen
+        status = replace(
+            _activity(robot, itinerary, waits_for, hold_up),
+            distance=itinerary.distance_from((robot.seen.x, robot.seen.y)),
+            arrival=itinerary.arrival
+            if goal and not goal.outcome and itinerary.leads_to_goal
+            else None,
         )
+    if goal and goal.point and goal.point != goal.asked:
+        moved = math.dist(goal.point, goal.asked)
+        status = status.remarking(f"its goal was moved {moved:.2f} m to be reachable")
     for subject, refusal in (("goal", robot.refusal), ("pose", robot.pose_refusal)):
         if refusal:
-            status.detail += f"; its latest {subject} was refused: {refusal}"
-            status.level = max(status.level, Level.WARNING)
+            status = status.remarking(f"its latest {subject} was refused: {refusal}", Level.WARNING)
     if robot.obstructed_at is not None and now - robot.obstructed_at < ALARM_TIME:
-        status.level = Level.ERROR
+        status = replace(status, level=Level.ERROR)
         if robot.condition is Condition.TRACKED:
-            status.detail += "; it was stopped by an obstacle in its clearance"
+            status = status.remarking("it was stopped by an obstacle in its clearance")
     return status
 
 
-def _fault(robot: Robot, obstacle: str, now: float) -> Status | None:
+def _fault(robot: Robot, hold_up: str, now: float) -> Status | None:
     if robot.seen is None:
         return Status("unseen", "waiting for its first pose", Level.WARNING)
     if robot.condition is Condition.SILENT:
@@ -88,32 +87,31 @@ def _fault(robot: Robot, obstacle: str, now: float) -> Status | None:
         return Status("too_close", detail, Level.ERROR, robot.too_close_to)
     if robot.condition is not Condition.TRACKED:
         return Status(
-            "settling", obstacle or f"it must be seen standing still: {robot.cause}", Level.WARNING
+            "settling", hold_up or f"it must be seen standing still: {robot.cause}", Level.WARNING
         )
     return None
 
 
-def _activity(fleet: Coordinator, robot: Robot, obstacle: str) -> Status:
-    traffic, goal = fleet.traffic, robot.goal
-    if traffic.is_cleared_to_move(robot.index):
+def _activity(robot: Robot, itinerary: Itinerary, waits_for: str, hold_up: str) -> Status:
+    goal = robot.goal
+    if itinerary.cleared > itinerary.reached:
         if robot.queued_behind:
             return Status("moving", f"to queue behind {robot.queued_behind}")
-        is_bound = robot.tail is not None or fleet.desk.ends_at_goal(robot)
-        return Status("moving", "to its goal" if is_bound else "to a place to wait")
-    if (other := traffic.progress.waits_for[robot.index]) != NOBODY:
-        name = fleet.robots[other].name
-        return Status("waiting", f"for {name} to pass", waiting_for=name)
+        return Status("moving", "to its goal" if itinerary.leads_to_goal else "to a place to wait")
+    if waits_for:
+        return Status("waiting", f"for {waits_for} to pass", waiting_for=waits_for)
     if goal is None:
         return Status("idle", "no goal")
     if goal.point is None:
         return Status("blocked", goal.reason, Level.WARNING)
-    if fleet.desk.ends_at_goal(robot):
-        route = traffic.routes.route(robot.index)
-        if traffic.progress.reached[robot.index] < len(route.points) - 1:
+    if itinerary.ends_at_goal:
+        if not itinerary.is_finished:
             return Status("waiting", "for its next clearance")
-        return Status("arrived", "at its goal") if goal.outcome else _last_turn(fleet, robot)
-    if obstacle:
-        return Status("waiting", obstacle)
+        if goal.outcome:
+            return Status("arrived", "at its goal")
+        return _last_turn(robot, itinerary.settings, itinerary.time)
+    if hold_up:
+        return Status("waiting", hold_up)
     if robot.queued_behind:
         return Status(
             "queued",
@@ -127,26 +125,10 @@ def _activity(fleet: Coordinator, robot: Robot, obstacle: str) -> Status:
     return Status("planning", "it has a goal and no path yet")
 
 
-def _last_turn(fleet: Coordinator, robot: Robot) -> Status:
+def _last_turn(robot: Robot, settings: FleetSettings, now: float) -> Status:
     """A robot that fails here holds no more than its goal, so others need not hear of it."""
-    settings = fleet.settings
-    if fleet.now - robot.turning_since < settings.stall_timeout + math.pi / settings.turn_rate:
+    if now - robot.turning_since < settings.stall_timeout + math.pi / settings.turn_rate:
         return Status("moving", "turning to its goal's heading")
-    is_heard = robot.seen and fleet.now - robot.seen.heard < settings.pose_timeout
+    is_heard = robot.seen and now - robot.seen.heard < settings.pose_timeout
     detail = "at its goal, but not seen to turn to its heading"
     return Status("stalled" if is_heard else "silent", detail, Level.WARNING)
-
-
-def _add_estimate(fleet: Coordinator, robot: Robot, status: Status) -> None:
-    route = fleet.traffic.routes.route(robot.index)
-    reached = fleet.traffic.progress.reached[robot.index]
-    route = with_tail(fleet, robot, route)
-    if robot.seen and reached + 1 < len(route.points):
-        ahead = route.points[reached + 1 :]
-        legs = ahead[1:] - ahead[:-1]
-        first_leg = math.dist(ahead[0], (robot.seen.x, robot.seen.y))
-        status.distance = first_leg + float(np.hypot(legs[:, 0], legs[:, 1]).sum())
-    goal = robot.goal
-    if goal and not goal.outcome and (robot.tail is not None or fleet.desk.ends_at_goal(robot)):
-        turn = 0.0 if goal.yaw is None else angle_between(goal.yaw, route.yaw[-1])
-        status.arrival = float(route.arrive[-1]) + turn / fleet.settings.turn_rate

@@ -5,7 +5,6 @@ import time
 import numpy as np
 
 from mapf_auction_ros.fleet.coordinator import Coordinator
-from mapf_auction_ros.fleet.published_paths import take_clearances, take_paths
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap
@@ -36,8 +35,8 @@ def _plan_for_one_robot() -> None:
         fleet.tick(now)
         if round_ := fleet.start_round(now):
             fleet.finish_round(round_.run(lambda: 0.0), now)
-        list(take_clearances(fleet))
-        list(take_paths(fleet))
+        list(fleet.take_clearances())
+        list(fleet.take_paths())
 
 
 if __name__ == "__main__":

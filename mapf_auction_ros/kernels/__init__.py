@@ -1,0 +1,4 @@
+"""The Numba decorators, their cache on disk, and what plain Numba code lacks.
+
+May import: nothing.
+"""

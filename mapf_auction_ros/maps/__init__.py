@@ -1,1 +1,4 @@
-"""Occupancy grids, their files, and the lattice laid over them."""
+"""Occupancy grids, and the floor as a robot of a given radius sees it.
+
+May import: kernels.
+"""

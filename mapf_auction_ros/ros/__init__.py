@@ -1,1 +1,6 @@
-"""Nodes and message conversion: the only place that imports rclpy."""
+"""Thin nodes and message conversion: the only layer that imports rclpy.
+
+The files here are what all nodes share.
+
+May import: maps, fleet.
+"""

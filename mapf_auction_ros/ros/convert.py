@@ -2,7 +2,6 @@
 
 import array
 import math
-from collections.abc import Iterable, Sequence
 
 import numpy as np
 from builtin_interfaces.msg import Time
@@ -13,6 +12,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.grid import OccupancyMap, check_size
+from mapf_auction_ros.poses import TimedPath
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
@@ -62,22 +62,19 @@ def pose_message(frame: str, x: float, y: float, yaw: float | None, time: float)
     return message
 
 
-def path_message(frame: str, now: float, poses: Iterable[Sequence[float]]) -> Path:
-    """A Path from rows of (x, y, yaw, time)."""
-    path = Path()
-    path.header.frame_id = frame
-    set_stamp(path.header.stamp, now)
-    path.poses = [pose_message(frame, *row) for row in poses]
-    return path
+def path_message(frame: str, now: float, path: TimedPath) -> Path:
+    message = Path()
+    message.header.frame_id = frame
+    set_stamp(message.header.stamp, now)
+    message.poses = [pose_message(frame, *pose) for pose in path]
+    return message
 
 
-def path_rows(path: Path) -> np.ndarray:
-    """The rows of (x, y, yaw, time) of a Path."""
-    rows = [
+def path_from_message(message: Path) -> TimedPath:
+    return TimedPath.of(
         (p.pose.position.x, p.pose.position.y, yaw_of(p.pose.orientation), seconds(p.header.stamp))
-        for p in path.poses
-    ]
-    return np.array(rows, float).reshape(-1, 4)
+        for p in message.poses
+    )
 
 
 def map_from_message(message: OccupancyGrid) -> OccupancyMap:

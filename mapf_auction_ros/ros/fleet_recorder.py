@@ -7,21 +7,27 @@ import rclpy
 from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import OccupancyGrid, Path
-from numpy.typing import NDArray
 from rclpy.signals import SignalHandlerOptions
 
 from mapf_auction_ros.maps.grid import OccupancyMap
-from mapf_auction_ros.ros.convert import LATCHED, map_from_message, now_of, path_rows, yaw_of
+from mapf_auction_ros.poses import Pose, TimedPath
+from mapf_auction_ros.ros.convert import (
+    LATCHED,
+    map_from_message,
+    now_of,
+    path_from_message,
+    yaw_of,
+)
 from mapf_auction_ros.ros.runner import make_executor
 
 
 @dataclasses.dataclass(frozen=True)
 class Frame:
     time: float
-    poses: dict[str, tuple[float, float, float]]
-    goals: dict[str, tuple[float, float, float]]
-    paths: dict[str, NDArray]
-    clearances: dict[str, NDArray]
+    poses: dict[str, Pose]
+    goals: dict[str, Pose]
+    paths: dict[str, TimedPath]
+    clearances: dict[str, TimedPath]
     goals_reached: int
     contacts: int
 
@@ -84,9 +90,10 @@ class FleetRecorder:
                 )
 
 
-def _keep_pose(store: dict, name: str, message: PoseStamped) -> None:
-    store[name] = message.pose.position.x, message.pose.position.y, yaw_of(message.pose.orientation)
+def _keep_pose(store: dict[str, Pose], name: str, message: PoseStamped) -> None:
+    position = message.pose.position
+    store[name] = Pose(position.x, position.y, yaw_of(message.pose.orientation))
 
 
-def _keep_path(store: dict, name: str, message: Path) -> None:
-    store[name] = path_rows(message)
+def _keep_path(store: dict[str, TimedPath], name: str, message: Path) -> None:
+    store[name] = path_from_message(message)

@@ -1,1 +1,5 @@
-"""Simulated robots, the contact referee and Gazebo worlds."""
+"""Simulated robots, the contact referee, random faults and lifelong runs, with no ROS.
+
+May import: planning, planning.auction, planning.rolling, maps, maps.files, maps.lattice, fleet,
+fleet.rounds.
+"""

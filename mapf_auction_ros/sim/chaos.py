@@ -12,11 +12,11 @@ from pathlib import Path
 
 import numpy as np
 
-from mapf_auction_ros.fleet.geometry import Point
-from mapf_auction_ros.fleet.robot import ON_ROUTE, Goal, Outcome
+from mapf_auction_ros.fleet.robot import Goal, Outcome
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.state_file import StateFile
 from mapf_auction_ros.maps.lattice.lattice import Lattice
+from mapf_auction_ros.poses import Point
 from mapf_auction_ros.sim.rehearsal import Link, Rehearsal
 from mapf_auction_ros.sim.robot import SimRobot
 from mapf_auction_ros.sim.world import World
@@ -88,10 +88,9 @@ class Chaos:
             entry[1]()
         if self.rng.random() < EVENTS_PER_SECOND * rehearsal.duration:
             self._happen()
-        for name, robot in rehearsal.fleet.by_name.items():
-            if (
-                robot.goal is None or robot.goal.outcome
-            ) and self.rng.random() < rehearsal.duration / 2:
+        under_way = {goal.robot for goal in self._open if goal.outcome is None}
+        for name in self.world.robots:
+            if name not in under_way and self.rng.random() < rehearsal.duration / 2:
                 self._replace_goal(name)
         rehearsal.step()
         self._count_arrivals()
@@ -104,9 +103,9 @@ class Chaos:
         fleet = self.rehearsal.fleet
 
         def is_done() -> bool:
-            for robot in fleet.robots:  # the next in a queue goes only when the place is free
-                if robot.goal and robot.goal.outcome:
-                    fleet.withdraw(robot.goal)
+            for goal in fleet.goals():  # the next in a queue goes only when the place is free
+                if goal.is_reached:
+                    fleet.cancel(goal.robot)
             self._count_arrivals()
             return not self._open
 
@@ -134,13 +133,14 @@ class Chaos:
         self._undo.append((self.rehearsal.now + self.rng.uniform(REACTION, LONGEST_FAULT), end))
 
     def _links_may_fail(self) -> bool:
-        is_calm = self.rehearsal.now >= self._calm_until
-        return is_calm and all(robot.condition in ON_ROUTE for robot in self.rehearsal.fleet.robots)
+        fleet = self.rehearsal.fleet.view()
+        is_calm = self.rehearsal.now >= self._calm_until and not fleet.leaving
+        return is_calm and all(robot.itinerary for robot in fleet.robots.values())
 
     def _safe_spot(self, moved: str, near: Point | None = None, ignored: str = "") -> Point | None:
         """Where a robot can be put down, if all who might hit it can be told in time."""
         rehearsal, settings = self.rehearsal, self.rehearsal.fleet.settings
-        if not rehearsal.fleet.supervisor.started:
+        if not rehearsal.fleet.view().has_started:
             return None
         spot = near or tuple(self.world.spots[self.rng.integers(len(self.world.spots))])
         for name, robot in self.world.robots.items():
@@ -224,8 +224,7 @@ class Chaos:
         self._send(name, places[self.rng.integers(len(places))])
 
     def _cancel(self, name: str) -> None:
-        if goal := self.rehearsal.fleet.by_name[name].goal:
-            self.rehearsal.fleet.withdraw(goal)
+        self.rehearsal.fleet.cancel(name)
 
     def _impossible_goal(self, name: str) -> None:
         self._send(name, (-1e3, 1e3))
@@ -263,11 +262,8 @@ class Chaos:
             return False
         self._state.save()
         rehearsal.restart(lattice, rehearsal.fleet.settings)
-        fleet = rehearsal.fleet
-        self._state = StateFile(self._state.path, fleet)
-        self._state.restore()
-        restored = [robot.goal for robot in fleet.robots if robot.goal] + list(fleet.desk.tasks)
-        restored = [goal for goal in restored if goal.outcome is None]
+        self._state = StateFile(self._state.path, rehearsal.fleet)
+        restored = [goal for goal in self._state.restore() if goal.outcome is None]
         if Counter(goal.asked for goal in restored) != Counter(
             g.asked for g in self._open if g.outcome is None
         ):

@@ -5,7 +5,7 @@ from collections import Counter
 
 import numpy as np
 
-from mapf_auction_ros.fleet.geometry import Point
+from mapf_auction_ros.poses import Point
 from mapf_auction_ros.sim.world import World
 
 ARRIVED = 0.05  # metres

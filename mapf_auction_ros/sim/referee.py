@@ -3,9 +3,9 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
+from mapf_auction_ros.arrays import Indices, Points
 from mapf_auction_ros.maps.floor import Floor
 
 FEW = 24  # robots among which trying all pairs is faster than a tree
@@ -21,7 +21,7 @@ class Referee:
         self._touching: set[tuple[str, str]] = set()
         self._at_walls: set[str] = set()
 
-    def watch(self, names: list[str], before: NDArray, after: NDArray) -> None:
+    def watch(self, names: list[str], before: Points, after: Points) -> None:
         """Judge one step, in which each robot moved straight at a steady speed."""
         if not names:
             return
@@ -40,7 +40,7 @@ class Referee:
         self._touching, self._at_walls = touching, at_walls
 
 
-def _near_pairs(points: NDArray, reach: float) -> tuple[NDArray, NDArray]:
+def _near_pairs(points: Points, reach: float) -> tuple[Indices, Indices]:
     if len(points) <= FEW:
         a, b = np.nonzero(~np.tri(len(points), dtype=bool))
     else:

@@ -6,13 +6,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
-from numpy.typing import NDArray
-
 from mapf_auction_ros.fleet.coordinator import Coordinator
-from mapf_auction_ros.fleet.published_paths import take_clearances, take_paths
 from mapf_auction_ros.fleet.rounds.snapshot import Result
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.maps.lattice.lattice import Lattice
+from mapf_auction_ros.poses import Pose, TimedPath
 from mapf_auction_ros.sim.world import World
 
 CLOCK_READING = 0.0005  # seconds that each look at the clock costs, which bounds a round's work
@@ -37,12 +35,17 @@ class Rehearsal:
         self.clock_offset = 0.0  # of the fleet's clock from true time
         self.silent: set[str] = set()  # robots whose poses are lost
         self.cut_off: set[str] = set()  # robots that neither send nor receive
-        self.moves = 0  # waypoints that the coordinator has seen reached
+        self._earlier_moves = 0
         self._round_clock: Callable[[], float] = partial(next, itertools.count(0.0, CLOCK_READING))
         self._in_flight: list[tuple[float, int, Callable[[], None]]] = []
         self._serial = itertools.count()
         self._latest_paths: dict[str, int] = {}
-        self.restart(lattice, settings)
+        self._start(lattice, settings, False)
+
+    @property
+    def moves(self) -> int:
+        """The waypoints that a coordinator has seen reached."""
+        return self._earlier_moves + self.fleet.moves_made
 
     @property
     def clock(self) -> float:
@@ -52,6 +55,10 @@ class Rehearsal:
         self, lattice: Lattice, settings: FleetSettings, quiet_at_rest: bool = False
     ) -> None:
         """Start a new coordinator that knows nothing. The robots keep what they have been sent."""
+        self._earlier_moves = self.moves
+        self._start(lattice, settings, quiet_at_rest)
+
+    def _start(self, lattice: Lattice, settings: FleetSettings, quiet_at_rest: bool) -> None:
         self.fleet = Coordinator(settings, quiet_at_rest)
         self.fleet.set_robots(list(self.world.robots), self.clock)
         self.fleet.set_lattice(lattice, self.clock)
@@ -76,21 +83,19 @@ class Rehearsal:
         for (name, robot), (lost, repeated, dx, dy) in zip(self.world.robots.items(), draws):
             if name not in self.silent and name not in self.cut_off and lost >= self.link.loss:
                 side = self.link.noise * 2**0.5
-                pose = robot.x + side * (dx - 0.5), robot.y + side * (dy - 0.5), robot.yaw
+                pose = Pose(robot.x + side * (dx - 0.5), robot.y + side * (dy - 0.5), robot.yaw)
                 for _ in range(1 + (repeated < self.link.repeats)):
                     self._send(partial(self._hear_pose, name, pose, self.clock))
-        before = int(fleet.traffic.progress.reached.sum())
         self._deliver()
-        self.moves += int(fleet.traffic.progress.reached.sum()) - before
         # A round takes a step, so that the fleet moves on while it runs.
         if self._result:
             fleet.finish_round(self._result, self.clock)
         fleet.tick(self.clock)
         round_ = fleet.start_round(self.clock)
         self._result = round_.run(self._round_clock) if round_ else None
-        paths = take_paths(fleet) if self.world.drive == "stamps" else take_clearances(fleet)
-        for name, rows in paths:
-            self._send(partial(self._hear_path, name, rows, next(self._serial)))
+        paths = fleet.take_paths() if self.world.drive == "stamps" else fleet.take_clearances()
+        for name, path in paths:
+            self._send(partial(self._hear_path, name, path, next(self._serial)))
         self._deliver()
 
     def _send(self, deliver: Callable[[], None], least_delay: float = 0.0) -> None:
@@ -103,16 +108,16 @@ class Rehearsal:
         while self._in_flight and self._in_flight[0][0] <= self.now:
             heapq.heappop(self._in_flight)[2]()
 
-    def _hear_pose(self, name: str, pose: tuple[float, float, float], stamp: float) -> None:
-        if name in self.fleet.by_name:
+    def _hear_pose(self, name: str, pose: Pose, stamp: float) -> None:
+        if self.fleet.has_robot(name):
             self.fleet.report_pose(name, *pose, stamp, self.clock)
 
-    def _hear_path(self, name: str, rows: NDArray, serial: int) -> None:
+    def _hear_path(self, name: str, path: TimedPath, serial: int) -> None:
         robot = self.world.robots.get(name)
         if robot is None or serial < self._latest_paths.get(name, 0):
             return
         if name in self.cut_off or self.world.rng.random() < self.link.loss:
-            self._send(partial(self._hear_path, name, rows, serial), self.duration)
+            self._send(partial(self._hear_path, name, path, serial), self.duration)
             return
         self._latest_paths[name] = serial
-        (robot.take_timed_path if self.world.drive == "stamps" else robot.take_clearance)(rows)
+        (robot.take_timed_path if self.world.drive == "stamps" else robot.take_clearance)(path)

@@ -1,11 +1,12 @@
 """A simulated robot: a disc that drives a clearance, obeys stamps, or takes velocities."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
-from numpy.typing import NDArray
+
+from mapf_auction_ros.poses import TimedPath
 
 SIDESTEP = 0.04  # metres that a robot covers without turning, as a controller's correction
 LOST = 0.25  # metres from a clearance at which a robot no longer drives it
@@ -20,13 +21,13 @@ class SimRobot:
     effort: float = 1.0  # share of full speed; 0 is a stall
     _ahead: list[list[float]] = field(default_factory=list)
     _final_yaw: float | None = None
-    _timed: NDArray | None = None
+    _timed: TimedPath | None = None
     _command: tuple[float, float, float] = (0.0, 0.0, -math.inf)
 
-    def take_clearance(self, rows: NDArray) -> None:
-        """Rows of (x, y, yaw, time). The robot joins the path at its nearest point."""
-        points = rows[:, :2].tolist()
-        self._final_yaw = float(rows[-1, 2]) if points else None
+    def take_clearance(self, path: TimedPath) -> None:
+        """The robot joins the path at its nearest point."""
+        points = path.points.tolist()
+        self._final_yaw = path.end.yaw if points else None
         if len(points) > 1:
             feet = [_foot(self.x, self.y, a, b) for a, b in pairwise(points)]
             nearest = min(range(len(feet)), key=lambda i: math.dist(feet[i], (self.x, self.y)))
@@ -50,13 +51,13 @@ class SimRobot:
         share = min(1.0, left * speed / distance)
         self.x, self.y = self.x + share * dx, self.y + share * dy
 
-    def take_timed_path(self, rows: NDArray) -> None:
-        self._timed = np.c_[rows[:, :2], np.unwrap(rows[:, 2]), rows[:, 3]] if len(rows) else None
+    def take_timed_path(self, path: TimedPath) -> None:
+        self._timed = replace(path, yaws=np.unwrap(path.yaws)) if len(path) else None
 
     def obey_stamps(self, now: float) -> None:
         if self._timed is not None and self.effort:
-            times = self._timed[:, 3]
-            self.x, self.y, self.yaw = (float(np.interp(now, times, c)) for c in self._timed.T[:3])
+            self.x, self.y = self._timed.point_at(now)
+            self.yaw = float(np.interp(now, self._timed.times, self._timed.yaws))
 
     def take_command(self, linear: float, angular: float, now: float) -> None:
         if math.isfinite(linear) and math.isfinite(angular):

@@ -3,11 +3,11 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Points
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.geometry import Point
 from mapf_auction_ros.maps.floor import Floor
+from mapf_auction_ros.poses import Point
 from mapf_auction_ros.sim.referee import Referee
 from mapf_auction_ros.sim.robot import SimRobot
 
@@ -26,7 +26,7 @@ class World:
         self.referee = Referee(floor)
         self.spots = floor.spots(floor.radius + ELBOW_ROOM)
 
-    def positions(self) -> NDArray:
+    def positions(self) -> Points:
         return np.array([(robot.x, robot.y) for robot in self.robots.values()]).reshape(-1, 2)
 
     def add(self, name: str) -> None:
@@ -35,7 +35,7 @@ class World:
             raise InputError(f"the map has room for only {len(self.robots)} robots")
         self.robots[name] = SimRobot(*spot, self.rng.uniform(-math.pi, math.pi))
 
-    def spot_away_from(self, taken: NDArray) -> Point | None:
+    def spot_away_from(self, taken: Points) -> Point | None:
         """A random free spot that leaves a robot's width to each of `taken`."""
         for _ in range(DRAWS if len(self.spots) else 0):
             spot = self.spots[self.rng.integers(len(self.spots))]

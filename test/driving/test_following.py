@@ -6,7 +6,7 @@ import pytest
 from wheeled import Clearer, WheeledRobot, distance_to_polyline, random_corners
 
 from mapf_auction_ros.driving.follower import Command, Follower, FollowingSettings
-from mapf_auction_ros.driving.legs import turn
+from mapf_auction_ros.poses import turn
 
 PERIOD = 0.05
 REACH = 0.1 / 3

@@ -14,7 +14,7 @@ VERSION_1 = """{"version": 1, "paused": false, "goals": [
 def restored(path):
     stage = Stage(HALL, {"a": (0, 0), "b": (13, 8)}, start=False)
     state = StateFile(path, stage.fleet)
-    state.restore()
+    stage.goals = state.restore()
     return stage, state
 
 
@@ -27,7 +27,7 @@ def test_version_1_opens_whole(tmp_path, encoding):
     assert sorted(map(str, json.loads(path.read_text())["goals"])) == sorted(
         map(str, json.loads(VERSION_1)["goals"])
     )
-    stage.reach(stage.fleet.by_name["a"].goal, stage.fleet.desk.tasks[0])
+    stage.reach(*stage.goals)
     stage.run(1)
     assert stage.place("a") + stage.place("b") == pytest.approx((3.3, 2.1, 6.3, 0.9))
 
@@ -39,8 +39,9 @@ def test_goals_tasks_and_a_pause_survive_a_restart(tmp_path):
     stage.fleet.pause(True)
     state.save()
     fleet = restored(state.path)[0].fleet
-    goals = [robot.goal for robot in fleet.robots] + list(fleet.desk.tasks)
-    assert fleet.paused and [goal.asked for goal in goals] == [at(5, 5), at(9, 1), at(2, 7)]
+    goals = fleet.goals()
+    assert fleet.view().is_paused
+    assert [goal.asked.point for goal in goals] == [at(5, 5), at(9, 1), at(2, 7)]
     assert [goal.is_task for goal in goals] == [False, True, True]
 
 
@@ -63,7 +64,7 @@ def test_a_damaged_file_is_reported_and_kept(tmp_path, text, cause):
         state.save()
         assert any(part in state.problem for part in cause.split("|"))
         assert (tmp_path / f"state.json.damaged-{attempt}").read_text() == text
-        assert stage.fleet.by_name["a"].goal is None
+        assert stage.robot("a").goal is None
 
 
 def test_a_failed_write_is_reported_and_leaves_the_old_file(tmp_path):

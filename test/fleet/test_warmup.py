@@ -10,6 +10,7 @@ from mapf_auction_ros.fleet.warmup import compile_all_kernels
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.generate import warehouse_map
 from mapf_auction_ros.maps.lattice.builder import build_lattice
+from mapf_auction_ros.poses import GoalPose
 from mapf_auction_ros.sim.chaos import run_episode
 
 def loaded():
@@ -23,7 +24,7 @@ lattice = build_lattice(Floor(warehouse_map(), 0.22), 0.1)
 for planning in ("whole", "rolling"):
     rehearsal = run_episode(lattice, 1, 12, 40, planning, Path(sys.argv[1], planning))[0].rehearsal
 rehearsal.fleet.set_lattice(lattice.restricted_to(lattice.floor), rehearsal.clock)
-spots = [(*spot, None) for spot in rehearsal.world.positions()[:4]]
+spots = [GoalPose(*spot, None) for spot in rehearsal.world.positions()[:4]]
 plan_batch(lattice, rehearsal.fleet.settings, spots, spots[::-1])
 print(len(before), *sorted(loaded() - before), sep="\\n")
 """

@@ -12,18 +12,10 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 PACKAGE = "mapf_auction_ros"
-LAYERS = [
-    "errors",
-    "settings",
-    "kernels",
-    "planning",
-    "maps",
-    "driving",
-    "fleet",
-    "sim",
-    "ros",
-    "cli",
-]
+LAYERS = ["kernels", "planning", "maps", "driving", "fleet", "sim", "ros", "cli"]
+MOST_FILES = 15
+# What `ros/`, `sim/` and `cli/` may use of the coordinator's parts: values and helpers, no state.
+FRONT_DOOR = {"fleet.rounds.snapshot", "fleet.supervision.map_changes"}
 # Import name: (name on PyPI, rosdep key). Every other outside import is a ROS package.
 LIBRARIES = {
     "matplotlib": ("matplotlib", "python3-matplotlib"),
@@ -66,15 +58,49 @@ def modules_of(layer):
     return [module for module in FILES if module.split(".")[1] == layer]
 
 
-@pytest.mark.parametrize("layer", LAYERS)
-def test_a_layer_imports_none_above_it(layer):
-    above = tuple(f"{PACKAGE}.{name}" for name in LAYERS[LAYERS.index(layer) + 1 :])
-    assert modules_of(layer)
-    assert not [(m, i) for m in modules_of(layer) for i in IMPORTS[m] if i.startswith(above)]
+def folder_of(module):
+    """As the docstrings write it, such as fleet.rounds; empty for the package's own files."""
+    return ".".join(module.split(".")[1:-1])
 
 
-def test_every_sub_package_is_a_layer():
-    assert {module.split(".")[1] for module in FILES if module.count(".") > 1} <= set(LAYERS)
+FOLDERS = sorted({folder_of(module) for module in FILES} - {""})
+
+
+def imported_by(folder):
+    imports = (IMPORTS[module] for module in FILES if folder_of(module) == folder)
+    return set().union(*imports) & FILES.keys()
+
+
+@pytest.mark.parametrize("folder", FOLDERS)
+def test_a_folder_imports_what_its_docstring_says(folder):
+    docstring = ast.get_docstring(ast.parse(FILES[f"{PACKAGE}.{folder}.__init__"].read_text()))
+    purpose, listed = docstring.split("May import:")
+    used = {folder_of(module) for module in imported_by(folder)} - {folder, ""}
+    assert purpose.strip()
+    assert set(re.findall(r"\w+(?:\.\w+)*", listed)) - {"nothing"} == used
+
+
+@pytest.mark.parametrize("folder", FOLDERS)
+def test_a_folder_is_short_and_imports_no_layer_above_its_own(folder):
+    allowed = ["", *LAYERS[: LAYERS.index(folder.split(".")[0]) + 1]]
+    assert [m for m in imported_by(folder) if folder_of(m).split(".")[0] not in allowed] == []
+    assert sum(folder_of(module) == folder for module in FILES) <= MOST_FILES
+
+
+def test_the_files_that_every_layer_may_import_use_none():
+    shared = {m for m in FILES if not folder_of(m) and not re.search("__|api", m)}
+    assert not [(m, i) for m in shared for i in IMPORTS[m] & FILES.keys() if i not in shared]
+
+
+def test_a_robots_own_code_and_the_coordinator_know_nothing_of_each_other():
+    assert not [m for m in modules_of("fleet") if IMPORTS[m] & set(modules_of("driving"))]
+
+
+def test_outside_callers_use_no_part_of_the_coordinator():
+    """Its attributes are private too, which ruff enforces."""
+    outsiders = [m for layer in LAYERS[LAYERS.index("fleet") + 1 :] for m in modules_of(layer)]
+    used = {name.removeprefix(f"{PACKAGE}.") for module in outsiders for name in IMPORTS[module]}
+    assert {name for name in used if re.match(r"fleet\.\w+\.", name)} == FRONT_DOOR
 
 
 def test_only_the_ros_layer_imports_ros():

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
+from stage import statuses
 
-from mapf_auction_ros.fleet.status import fleet_status
 from mapf_auction_ros.fleet.traffic import order, traffic
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.generate import warehouse_map
@@ -25,7 +25,7 @@ def test_no_contact_and_no_deadlock_under_every_fault(lattice, tmp_path, seed, p
     chaos, drained = play(lattice, seed, tmp_path, planning)
     referee = chaos.world.referee
     assert (referee.contacts, referee.wall_contacts) == (0, 0)
-    assert drained, fleet_status(chaos.rehearsal.fleet, chaos.rehearsal.clock)
+    assert drained, statuses(chaos.rehearsal.fleet)
     assert chaos.goals_reached > 20 and len(chaos.events) > 10
 
 

@@ -9,7 +9,7 @@ import sys
 import numpy as np
 from wheeled import WheeledRobot
 
-from mapf_auction_ros.driving.legs import turn
+from mapf_auction_ros.poses import turn
 
 PERIOD = 0.05
 
@@ -55,7 +55,7 @@ def serve(name, x, y):
     from rclpy.action import ActionServer, CancelResponse
     from rclpy.task import Future
 
-    from mapf_auction_ros.ros.convert import now_of, path_rows, pose_message
+    from mapf_auction_ros.ros.convert import now_of, path_from_message, pose_message
 
     rclpy.init()
     node = rclpy.create_node("controller_server", namespace=name)
@@ -70,11 +70,11 @@ def serve(name, x, y):
 
     async def execute(handle):
         end("abort")  # as Nav2 ends a goal that is preempted
-        rows, future = path_rows(handle.request.path), Future(executor=node.executor)
-        print("goal to", rows[-1, :2].round(2).tolist(), flush=True)
+        path, future = path_from_message(handle.request.path), Future(executor=node.executor)
+        print("goal to", path.points[-1].round(2).tolist(), flush=True)
         running.append((handle, future))
-        controller.follow(rows[:, :3])
-        if rows[-1, 3] != 0:
+        controller.follow([pose[:3] for pose in path])
+        if path.end.time != 0:
             end("abort", FollowPath.Result.TF_ERROR)
         elif handle.request.controller_id not in ("", "FollowPath"):
             end("abort", FollowPath.Result.INVALID_CONTROLLER)

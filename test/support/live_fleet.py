@@ -9,7 +9,13 @@ from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import OccupancyGrid, Path
 from stage import CELL, HALL, at, grid_of
 
-from mapf_auction_ros.ros.convert import LATCHED, map_to_message, now_of, path_rows, pose_message
+from mapf_auction_ros.ros.convert import (
+    LATCHED,
+    map_to_message,
+    now_of,
+    path_from_message,
+    pose_message,
+)
 from mapf_auction_ros.sim.robot import SimRobot
 
 QUICK = {"speed": 3.0, "turn_rate": 20.0, "settle_time": 0.2}
@@ -59,7 +65,7 @@ class LiveFleet:
         node.create_subscription(
             Path,
             f"{name}/cleared_path",
-            lambda path: robot.take_clearance(path_rows(path)),
+            lambda path: robot.take_clearance(path_from_message(path)),
             LATCHED,
         )
         self.paths[name] = self.ros.record(Path, f"{name}/path", LATCHED)

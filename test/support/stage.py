@@ -6,7 +6,6 @@ import numpy as np
 
 from mapf_auction_ros.fleet.robot import Outcome
 from mapf_auction_ros.fleet.settings import FleetSettings
-from mapf_auction_ros.fleet.status import fleet_status
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.lattice.builder import build_lattice
@@ -34,6 +33,10 @@ def lattice_of(grid):
     return build_lattice(Floor(grid, 0.22), 0.1, CELL, at(0, 0))
 
 
+def statuses(fleet):
+    return {name: robot.status for name, robot in fleet.view().robots.items()}
+
+
 class Stage(Rehearsal):
     """`robots` gives starts in cells. Any contact fails the test."""
 
@@ -45,7 +48,7 @@ class Stage(Rehearsal):
         self.excused_contacts = 0
         super().__init__(world, self.lattice, settings)
         if start:
-            self.until(lambda: self.fleet.supervisor.started)
+            self.until(lambda: self.fleet.view().has_started)
 
     def step(self):
         super().step()
@@ -56,14 +59,17 @@ class Stage(Rehearsal):
         return self.fleet.set_goal(name, *at(column, row), yaw)
 
     def until(self, condition, seconds=60):
-        assert self.run(seconds, condition), fleet_status(self.fleet, self.clock)
+        assert self.run(seconds, condition), statuses(self.fleet)
 
     def reach(self, *goals, seconds=60):
         self.until(lambda: all(goal.outcome for goal in goals), seconds)
         assert [goal.outcome for goal in goals] == [Outcome.REACHED] * len(goals)
 
+    def robot(self, name):
+        return self.fleet.view([name]).robots[name]
+
     def status(self, name):
-        return fleet_status(self.fleet, self.clock)[name]
+        return self.robot(name).status
 
     def becomes(self, name, state, seconds=30):
         self.until(lambda: self.status(name).state == state, seconds)

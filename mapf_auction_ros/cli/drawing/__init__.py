@@ -1,0 +1,4 @@
+"""Pictures and animations.
+
+May import: maps, maps.lattice, fleet, sim, ros.
+"""

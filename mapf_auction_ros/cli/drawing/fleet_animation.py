@@ -9,8 +9,10 @@ from matplotlib import font_manager
 from numpy.typing import ArrayLike
 from PIL import Image, ImageDraw, ImageFont
 
+from mapf_auction_ros.arrays import Points
 from mapf_auction_ros.fleet.palette import colour_of
 from mapf_auction_ros.maps.grid import OccupancyMap
+from mapf_auction_ros.poses import Pose, TimedPath
 from mapf_auction_ros.ros.fleet_recorder import Frame
 
 LONGEST_SIDE = 800  # pixels
@@ -61,22 +63,25 @@ class _Painter:
     def paint(self, frame: Frame, elapsed: float) -> Image.Image:
         picture = self._background.copy()
         draw, radius = ImageDraw.Draw(picture), self._radius
-        for name, rows in frame.clearances.items():
-            if len(rows) > 1:
-                points, tint = self._pixels(rows[:, :2]), _colour(name, 0.25)
+        for name, path in frame.clearances.items():
+            if len(path) > 1:
+                points, tint = self._pixels(path.points), _colour(name, 0.25)
                 draw.line(points, tint, round(2 * radius))
                 for point in points:
                     draw.ellipse(_box(point, radius), tint)
-        for name, rows in frame.paths.items():
-            if len(rows) > 1 and name in frame.poses:
+        for name, path in frame.paths.items():
+            if len(path) > 1 and name in frame.poses:
                 draw.line(
-                    self._pixels(_still_ahead(rows, frame.poses[name], frame.time)),
+                    self._pixels(_still_ahead(path, frame.poses[name], frame.time)),
                     _colour(name, 0.8),
                     3,
                 )
         for name, goal in frame.goals.items():
             draw.ellipse(
-                _box(self._pixels([goal[:2]])[0], 0.7 * radius), FLOOR, _colour(name), 2 * SMOOTHING
+                _box(self._pixels([goal.point])[0], 0.7 * radius),
+                FLOOR,
+                _colour(name),
+                2 * SMOOTHING,
             )
         for name, (x, y, yaw) in frame.poses.items():
             centre, ahead = self._pixels([(x, y), (x + math.cos(yaw), y + math.sin(yaw))])
@@ -95,15 +100,15 @@ class _Painter:
         ]
 
 
-def _still_ahead(rows: np.ndarray, pose: Sequence[float], now: float) -> np.ndarray:
+def _still_ahead(path: TimedPath, pose: Pose, now: float) -> Points:
     """The path from the robot on. Of the legs near its stamps, it is on the nearest."""
-    starts, legs = rows[:-1, :2], np.diff(rows[:, :2], axis=0)
+    starts, legs = path.points[:-1], np.diff(path.points, axis=0)
     shares = (
-        ((pose[:2] - starts) * legs).sum(axis=1) / np.maximum((legs**2).sum(axis=1), 1e-12)
+        ((pose.point - starts) * legs).sum(axis=1) / np.maximum((legs**2).sum(axis=1), 1e-12)
     ).clip(0, 1)
-    offsets = np.linalg.norm(starts + shares[:, None] * legs - pose[:2], axis=1)
-    lateness = np.maximum(rows[:-1, 3] - now, now - rows[1:, 3]).clip(0)
-    return np.vstack([pose[:2], rows[np.argmin(offsets + 0.01 * lateness) + 1 :, :2]])
+    offsets = np.linalg.norm(starts + shares[:, None] * legs - pose.point, axis=1)
+    lateness = np.maximum(path.times[:-1] - now, now - path.times[1:]).clip(0)
+    return np.vstack([pose.point, path.points[np.argmin(offsets + 0.01 * lateness) + 1 :]])
 
 
 def _box(centre: tuple[float, float], radius: float) -> tuple[float, float, float, float]:

@@ -10,12 +10,12 @@ from scipy.spatial import KDTree
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.footprints import Footprints
-from mapf_auction_ros.fleet.geometry import angle_between
 from mapf_auction_ros.fleet.robot import Condition, Goal, Outcome, Robot
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
+from mapf_auction_ros.poses import angle_between
 
 
-class GoalDesk:
+class GoalRegistry:
     def __init__(self, robots: list[Robot], traffic: Traffic, warn: Callable[[str], None]) -> None:
         self.robots, self.traffic, self.warn = robots, traffic, warn
         self.footprints: Footprints | None = None
@@ -200,5 +200,5 @@ class GoalDesk:
                 self.close(goal, Outcome.REACHED)
                 if goal.is_task:  # its heading has to outlast the goal
                     yaw = seen.yaw if goal.yaw is None else goal.yaw
-                    traffic.routes.rows.yaw[traffic.routes.first[index + 1] - 1] = yaw
+                    traffic.set_final_yaw(index, yaw)
                     self.take_from(robot)

@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
+from mapf_auction_ros.arrays import Floats, Points, Segments
 from mapf_auction_ros.fleet.geometry import obstructing, segments_of, within
 from mapf_auction_ros.fleet.rounds.snapshot import Failure, Snapshot
 from mapf_auction_ros.maps.lattice.lattice import Approach, Lattice
@@ -21,7 +21,7 @@ Arcs = dict[int, tuple[Approach, float]]  # by vertex, with a cost
 
 class Way(NamedTuple):
     vertices: set[int]  # on which another robot would be in the way
-    segments: NDArray
+    segments: Segments
 
 
 def find_way(snapshot: Snapshot, robot: int) -> Way | Failure:
@@ -35,7 +35,7 @@ def find_way(snapshot: Snapshot, robot: int) -> Way | Failure:
     cost[list(footprints.covered(spots[others].tolist()))] = ASKING
     cost[[v for segment in fixed.tolist() for v in footprints.held(segment)]] = IMPASSABLE
 
-    def arcs(point: NDArray) -> Arcs:
+    def arcs(point: Points) -> Arcs:
         def price(a: Approach) -> float:
             is_barred = obstructing(fixed, segments_of(a.points), snapshot.settings.gaps).any()
             return cost[a.vertex] + OFF_LANE * a.length / lattice.spacing + IMPASSABLE * is_barred
@@ -63,7 +63,7 @@ def find_way(snapshot: Snapshot, robot: int) -> Way | Failure:
 
 
 def _cheapest(
-    lattice: Lattice, cost: NDArray, entries: Arcs, docks: Arcs
+    lattice: Lattice, cost: Floats, entries: Arcs, docks: Arcs
 ) -> tuple[list[int], float]:
     """With two more vertices, for the robot and its goal, one search chooses the approaches too."""
     source, sink = len(cost), len(cost) + 1

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mapf_auction_ros.arrays import Indices
 from mapf_auction_ros.fleet.footprints import Footprints
 from mapf_auction_ros.fleet.robot import Condition, Robot, Trouble
 from mapf_auction_ros.fleet.rounds.refresh_round import RefreshRound, long_waits
@@ -226,7 +227,7 @@ class Dispatcher:
         if (stop < self.traffic.routes.last).any():
             self.cut_back(stop)
 
-    def cut_back(self, stop: np.ndarray | None = None) -> None:
+    def cut_back(self, stop: Indices | None = None) -> None:
         """Shorten the routes as `Traffic.cut_back` does, and plan the robots concerned again."""
         for index in self.traffic.cut_back(stop):
             robot = self.robots[index]

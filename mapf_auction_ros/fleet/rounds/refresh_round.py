@@ -8,8 +8,8 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Floats, Indices
 from mapf_auction_ros.fleet.rounds.snapshot import Result, Revision, Snapshot
 from mapf_auction_ros.fleet.rounds.whole_round import Stage, WholeRound
 from mapf_auction_ros.fleet.settings import FleetSettings
@@ -22,7 +22,7 @@ MOST_RELEASED = 12
 WORTH = 2.0  # steps saved in all, for which paths are sent again
 
 
-def long_waits(routes: Routes, settings: FleetSettings, now: float) -> tuple[NDArray, NDArray]:
+def long_waits(routes: Routes, settings: FleetSettings, now: float) -> tuple[Indices, Floats]:
     """The moves that are soon to be waited long for, and those waits in seconds."""
     step, rows = settings.gaps.planned / settings.speed, routes.rows
     waits = rows.depart - np.maximum(rows.arrive, now) - math.pi / settings.turn_rate

@@ -5,25 +5,28 @@ from collections.abc import Set
 import numpy as np
 from numpy.typing import NDArray
 
-from mapf_auction_ros.fleet.rounds.route_builder import Draft
+from mapf_auction_ros.arrays import Indices
+from mapf_auction_ros.fleet.rounds.route_builder import RouteBuilder
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE
 from mapf_auction_ros.planning.solver import FOREVER
 
+Holds = NDArray[np.int32]  # (n, 3), as the solver takes them: vertex, first step, last step
 
-def fixture_vertices(draft: Draft, spare: Set[int]) -> NDArray:
+
+def fixture_vertices(builder: RouteBuilder, spare: Set[int]) -> Indices:
     """Vertices that are out of use for the whole round."""
-    held = draft.snapshot.footprints.held
-    return np.array([v for segment in draft.fixtures for v in held(segment, spare)], np.int64)
+    held = builder.snapshot.footprints.held
+    return np.array([v for segment in builder.fixtures for v in held(segment, spare)], np.int64)
 
 
-def timed_holds(draft: Draft, spare: Set[int]) -> NDArray | None:
-    """Rows of (vertex, first step, last step), or None if no other robot moves.
+def timed_holds(builder: RouteBuilder, spare: Set[int]) -> Holds | None:
+    """None if no other robot moves.
 
     A move holds both its ends throughout its step. A bidder therefore never follows a kept route
     in step, and can form no rotation with it.
     """
-    draft.time_the_others()
-    steps, rows = draft.steps, draft.snapshot.routes.rows
+    builder.time_the_others()
+    steps, rows = builder.steps, builder.snapshot.routes.rows
     is_move = steps >= 0
     if not is_move.any():
         return None
@@ -37,7 +40,7 @@ def timed_holds(draft: Draft, spare: Set[int]) -> NDArray | None:
     points = rows.points
     segments = np.hstack([points[np.r_[off, crossings - 1]], points[np.r_[off, crossings]]])
     spans = np.r_[np.c_[first[off], last[off]], np.c_[steps[crossings], steps[crossings] + 1]]
-    vertices = [draft.snapshot.footprints.held(segment, spare) for segment in segments.tolist()]
+    vertices = [builder.snapshot.footprints.held(segment, spare) for segment in segments.tolist()]
     beside = np.c_[
         [vertex for held in vertices for vertex in held],
         spans.repeat([len(held) for held in vertices], axis=0),

@@ -2,12 +2,12 @@
 
 import math
 
-from mapf_auction_ros.fleet.geometry import Point
 from mapf_auction_ros.fleet.robot import Robot
 from mapf_auction_ros.fleet.rounds.snapshot import Snapshot
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.planning.rolling.planner import RollingPlanner
+from mapf_auction_ros.poses import Point
 
 CROWD = 50  # robots
 CROWDED_SHARE = 0.08  # of the vertices

@@ -5,10 +5,13 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Indices
 from mapf_auction_ros.fleet.rounds.reservations import fixture_vertices
-from mapf_auction_ros.fleet.rounds.route_builder import Draft
+from mapf_auction_ros.fleet.rounds.route_builder import RouteBuilder
 from mapf_auction_ros.fleet.rounds.snapshot import Result, Snapshot
 from mapf_auction_ros.planning.rolling.planner import RollingPlanner
+
+Window = NDArray[np.int32]  # (robots, steps + 1): vertices
 
 
 class RollingRound:
@@ -29,42 +32,42 @@ class RollingRound:
     def run(self, clock: Callable[[], float]) -> Result:
         snapshot, robots = self.snapshot, self.bidders
         while True:
-            draft = Draft(snapshot, robots, snapshot.cut)
-            if not (hemmed_in := draft.enter(snapshot.goals)):
+            builder = RouteBuilder(snapshot, robots, snapshot.cut)
+            if not (hemmed_in := builder.enter(snapshot.goals)):
                 break
             robots = [robot for robot in robots if robot not in hemmed_in]
         if not robots:
             return Result(None, {})
-        starts = np.array([draft.starts[robot] for robot in robots])
-        docks = [draft.choose_dock(robot, snapshot.goals[robot], shared=True) for robot in robots]
-        goals = np.array([self._aim(draft, robot, dock) for robot, dock in zip(robots, docks)])
-        blocked = fixture_vertices(draft, set(starts.tolist()))
+        starts = np.array([builder.starts[robot] for robot in robots])
+        docks = [builder.choose_dock(robot, snapshot.goals[robot], shared=True) for robot in robots]
+        goals = np.array([self._aim(builder, robot, dock) for robot, dock in zip(robots, docks)])
+        blocked = fixture_vertices(builder, set(starts.tolist()))
         window = self.planner.plan(
             starts, goals, self.budget, blocked, clock, identities=np.array(robots)
         )
         paths = _until_arrival(window, np.array([-1 if dock is None else dock for dock in docks]))
-        revision = draft.finish(dict(zip(robots, paths)))
+        revision = builder.finish(dict(zip(robots, paths)))
         if revision:
-            self.stranded -= set(draft.docks)
+            self.stranded -= set(builder.docks)
             revision.stage, ends = "rolling", revision.routes.ends
             for robot, path, goal in zip(robots, paths, goals):
                 if not snapshot.is_at_goal(robot, ends[robot]):
-                    onward = draft.lattice.points[self.planner.onward(path[-1], goal)[1:]]
+                    onward = builder.lattice.points[self.planner.onward(path[-1], goal)[1:]]
                     revision.tails[robot] = np.vstack([onward, snapshot.goals[robot]])
         return Result(revision, {})
 
-    def _aim(self, draft: Draft, robot: int, dock: int | None) -> int:
+    def _aim(self, builder: RouteBuilder, robot: int, dock: int | None) -> int:
         """A robot whose goal is taken heads for it all the same: it is usually free soon."""
         if dock is not None:
             return dock
-        component, start = draft.lattice.graph.component, draft.starts[robot]
+        component, start = builder.lattice.graph.component, builder.starts[robot]
         nearest = (
             a.vertex for a in self.snapshot.footprints.approaches(self.snapshot.goals[robot])
         )
         return next((v for v in nearest if component[v] == component[start]), start)
 
 
-def _until_arrival(window: NDArray, docks: NDArray) -> NDArray:
+def _until_arrival(window: Window, docks: Indices) -> Window:
     """Stop each robot at its first visit to its dock, and everyone that this holds up.
 
     The window may move a robot on from its goal, but a real one must stop there to have arrived.

@@ -9,24 +9,28 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from mapf_auction_ros.fleet.geometry import Point, obstructing, segments_of, within
+from mapf_auction_ros.arrays import Indices, Points
+from mapf_auction_ros.fleet.geometry import obstructing, segments_of, within
 from mapf_auction_ros.fleet.rounds.snapshot import Revision, Snapshot
 from mapf_auction_ros.fleet.traffic.order import earliest_steps, order_of
 from mapf_auction_ros.fleet.traffic.route_check import safe_progress
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE, Route
 from mapf_auction_ros.maps.lattice.lattice import Approach
+from mapf_auction_ros.poses import Point
 
 GRACE = 4  # steps that a released robot has to get away before another comes by
 
+VertexPath = NDArray[np.int32]  # (steps + 1,): the vertex of one robot at each step
 
-class Draft:
-    def __init__(self, snapshot: Snapshot, released: Iterable[int], kept: NDArray) -> None:
+
+class RouteBuilder:
+    def __init__(self, snapshot: Snapshot, released: Iterable[int], kept: Indices) -> None:
         self.snapshot, self.released = snapshot, list(released)
         self.lattice, self.gaps = snapshot.footprints.lattice, snapshot.settings.gaps
         self.kept = kept.copy()
         self.kept[self.released] = snapshot.cut[self.released]
         self.starts: dict[int, int] = {}
-        self.entries: dict[int, NDArray] = {}  # in the order in which robots take them
+        self.entries: dict[int, Points] = {}  # in the order in which robots take them
         self.docks: dict[int, Approach] = {}
         self.steps = np.full(len(snapshot.routes.robot), -1)
         self._standing = np.hstack([snapshot.cut_points] * 2)
@@ -86,7 +90,7 @@ class Draft:
         floor[passing] = np.maximum(floor[passing], GRACE)
         self.steps = earliest_steps(routes, snapshot.order, snapshot.cut, self.kept, floor)
 
-    def finish(self, paths: Mapping[int, NDArray]) -> Revision | None:
+    def finish(self, paths: Mapping[int, VertexPath]) -> Revision | None:
         """Join the solver's paths to the routes. None if the outcome does not check."""
         snapshot, old = self.snapshot, self.snapshot.routes
         entry_rank = int(old.rows.rank.max()) + 1
@@ -117,7 +121,7 @@ class Draft:
             return None
         order = order_of(routes, snapshot.reached - dropped, self.gaps.planned)
         changed = sorted({*new, *np.flatnonzero(self.kept < old.last).tolist()})
-        return Revision(routes, order, dropped, changed)
+        return Revision(routes, order, dropped, changed, snapshot.names)
 
     def _find_fixtures(self) -> list:
         """Segments that are taken for good: by frozen robots, and by those with no more moves."""
@@ -125,7 +129,7 @@ class Draft:
         still[self.released] = False
         return self._standing[still].tolist() + self.snapshot.obstacles.tolist()
 
-    def _toward(self, destination: Point | NDArray, point: Point | NDArray) -> list[Approach]:
+    def _toward(self, destination: Point | Points, point: Point | Points) -> list[Approach]:
         """The ways between `point` and the lattice, those that lead toward `destination` first."""
         return sorted(
             self.snapshot.footprints.approaches(point),
@@ -138,7 +142,7 @@ class Draft:
         others = np.vstack([self._standing, snapshot.obstacles])
         others[robot] = math.nan
 
-        def take(vertex: int, way: NDArray) -> bool:
+        def take(vertex: int, way: Points) -> bool:
             end = segments_of(way[-1:])
             if component[vertex] < 0 or within(others, end, self.gaps.planned).any():
                 return False
@@ -157,7 +161,7 @@ class Draft:
             options.sort(key=lambda a: component[a.vertex] not in useful)
         return any(take(int(a.vertex), a.points) for a in options)
 
-    def _dock(self, new: dict[int, Route], ends: NDArray, rank: int) -> None:
+    def _dock(self, new: dict[int, Route], ends: Points, rank: int) -> None:
         """Add the last stretches, after everything else, wherever no robot will stand in them."""
         for robot, route in new.items():
             ends[robot] = route.points[-1]
@@ -189,11 +193,13 @@ class Draft:
         return self.starts[robot] if vertex == OFF_LATTICE else vertex
 
 
-def _without_repeats(points: NDArray) -> NDArray:
+def _without_repeats(points: Points) -> Points:
     return points[np.r_[True, np.abs(np.diff(points, axis=0)).max(axis=1, initial=0) > 1e-9]]
 
 
-def _ranked_moves(paths: Mapping[int, NDArray], stride: int) -> dict[int, tuple[NDArray, NDArray]]:
+def _ranked_moves(
+    paths: Mapping[int, VertexPath], stride: int
+) -> dict[int, tuple[Indices, Indices]]:
     """Each robot's vertices without its waits, and ranks that put a follower after its leader."""
     steps = [np.flatnonzero(np.diff(path)) for path in paths.values()]
     step = np.concatenate(steps)

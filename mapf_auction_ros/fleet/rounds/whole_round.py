@@ -9,7 +9,7 @@ from mapf_auction_ros.fleet.geometry import segments_of, within
 from mapf_auction_ros.fleet.rounds.blockers import find_way
 from mapf_auction_ros.fleet.rounds.parking import queue_place, resting_place
 from mapf_auction_ros.fleet.rounds.reservations import fixture_vertices, timed_holds
-from mapf_auction_ros.fleet.rounds.route_builder import Draft
+from mapf_auction_ros.fleet.rounds.route_builder import RouteBuilder
 from mapf_auction_ros.fleet.rounds.snapshot import Failure, Result, Revision, Snapshot
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE
 from mapf_auction_ros.planning.solver import Options, solve_graph
@@ -75,12 +75,12 @@ class WholeRound:
         while not released.isdisjoint(self.bidders) and not self.abandoned:
             # Bidders come first, so that they have the first choice of vertices.
             ordered = sorted(released, key=lambda robot: (robot not in self.bidders, robot))
-            draft = Draft(
+            builder = RouteBuilder(
                 snapshot, ordered, snapshot.cut if stage.stops_all else snapshot.routes.last
             )
-            goals, failures = self._choose_vertices(draft, stage.avoid)
+            goals, failures = self._choose_vertices(builder, stage.avoid)
             if not failures:
-                return self._solve(draft, goals, timeout, clock)
+                return self._solve(builder, goals, timeout, clock)
             released -= set(failures)
             self._failures |= {r: failures[r] for r in self.bidders if r in failures}
         return None
@@ -90,28 +90,28 @@ class WholeRound:
         return all(self.snapshot.is_at_goal(robot, ends[robot]) for robot in robots)
 
     def _choose_vertices(
-        self, draft: Draft, avoid: set[int]
+        self, builder: RouteBuilder, avoid: set[int]
     ) -> tuple[dict[int, int], dict[int, Failure]]:
         """Each released robot's last vertex, and the robots that have no first or last."""
         snapshot, ends = self.snapshot, self.snapshot.routes.ends
         exact = {
             robot: snapshot.goals[robot]
-            for robot in draft.released
+            for robot in builder.released
             if (robot in self.bidders and robot not in snapshot.queued)
             or snapshot.is_at_goal(robot, ends[robot])
         }
-        if hemmed_in := draft.enter(exact):
+        if hemmed_in := builder.enter(exact):
             return {}, dict.fromkeys(hemmed_in, Failure("other robots keep it from the lanes"))
-        chosen = {robot: draft.choose_dock(robot, goal) for robot, goal in exact.items()}
+        chosen = {robot: builder.choose_dock(robot, goal) for robot, goal in exact.items()}
         taken = set(avoid)
-        for dock in draft.docks.values():
+        for dock in builder.docks.values():
             for segment in segments_of(dock.points).tolist():
                 taken.update(snapshot.footprints.held(segment))
-        taken |= snapshot.footprints.covered(draft.final_spots())
-        movers = {draft.starts[robot] for robot in self.bidders if robot in draft.starts}
-        for robot in draft.released:
+        taken |= snapshot.footprints.covered(builder.final_spots())
+        movers = {builder.starts[robot] for robot in self.bidders if robot in builder.starts}
+        for robot in builder.released:
             if robot not in exact:
-                vertex = chosen[robot] = self._place_to_rest(draft, robot, taken, movers)
+                vertex = chosen[robot] = self._place_to_rest(builder, robot, taken, movers)
                 taken.add(OFF_LATTICE if vertex is None else vertex)
         stranded = [robot for robot, vertex in chosen.items() if vertex is None]
         goals = {robot: vertex for robot, vertex in chosen.items() if vertex is not None}
@@ -120,16 +120,16 @@ class WholeRound:
         )
 
     def _place_to_rest(
-        self, draft: Draft, robot: int, taken: set[int], movers: Collection[int]
+        self, builder: RouteBuilder, robot: int, taken: set[int], movers: Collection[int]
     ) -> int | None:
-        snapshot, start, component = self.snapshot, draft.starts[robot], draft.graph.component
+        snapshot, start, component = self.snapshot, builder.starts[robot], builder.graph.component
         if robot in self.bidders and (
             docks := snapshot.footprints.approaches(snapshot.goals[robot])
         ):
-            lattice, goal = draft.lattice, snapshot.goals[robot]
+            lattice, goal = builder.lattice, snapshot.goals[robot]
             crowding = np.hypot(*(lattice.points - goal).T) < QUEUE_GAP * lattice.spacing
             barred = taken.union(np.flatnonzero(crowding).tolist())
-            free = draft.graph.without(list(taken - {start, OFF_LATTICE}))
+            free = builder.graph.without(list(taken - {start, OFF_LATTICE}))
             place = queue_place(lattice.graph, free, int(docks[0].vertex), start, barred)
             if place is not None:
                 return place
@@ -137,15 +137,19 @@ class WholeRound:
         goes_on = (
             robot not in self.bidders and end != OFF_LATTICE and component[end] == component[start]
         )
-        return resting_place(draft.graph, end if goes_on else start, taken, movers)
+        return resting_place(builder.graph, end if goes_on else start, taken, movers)
 
     def _solve(
-        self, draft: Draft, goals: dict[int, int], timeout: float, clock: Callable[[], float]
+        self,
+        builder: RouteBuilder,
+        goals: dict[int, int],
+        timeout: float,
+        clock: Callable[[], float],
     ) -> Revision | None:
-        settings, robots = self.snapshot.settings, draft.released
-        starts = np.array([draft.starts[robot] for robot in robots])
-        spare = {*draft.starts.values(), *goals.values()}
-        holds = timed_holds(draft, spare)
+        settings, robots = self.snapshot.settings, builder.released
+        starts = np.array([builder.starts[robot] for robot in robots])
+        spare = {*builder.starts.values(), *goals.values()}
+        holds = timed_holds(builder, spare)
         if self.abandoned:
             return None
         options = Options(
@@ -158,7 +162,7 @@ class WholeRound:
             straight=True,
         )
         solution = solve_graph(
-            draft.lattice.graph.without(fixture_vertices(draft, spare)),
+            builder.lattice.graph.without(fixture_vertices(builder, spare)),
             starts,
             np.array([goals[robot] for robot in robots]),
             options,
@@ -168,9 +172,9 @@ class WholeRound:
         )
         if self.abandoned:
             return None
-        revision = draft.finish(dict(zip(robots, solution.paths))) if solution.solved else None
+        revision = builder.finish(dict(zip(robots, solution.paths))) if solution.solved else None
         # A batch may leave some short of their goals: they are tried alone afterwards.
-        if revision and (len(self.bidders) > 1 or self._are_at_goals(draft.docks, revision)):
+        if revision and (len(self.bidders) > 1 or self._are_at_goals(builder.docks, revision)):
             revision.stage = solution.stage
             revision.awards = [(robots[winner], int(bid)) for winner, bid in solution.awards]
             return revision

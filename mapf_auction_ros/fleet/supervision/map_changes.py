@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Indices
 from mapf_auction_ros.fleet.traffic.routes import Routes
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.lattice.lattice import Lattice
@@ -40,7 +40,7 @@ def _unserved_area(lattice: Lattice) -> float:
     return float(sum(area for _, _, area in lattice.unserved))
 
 
-def first_blocked_moves(routes: Routes, reached: NDArray, old: Floor, new: Floor) -> NDArray:
+def first_blocked_moves(routes: Routes, reached: Indices, old: Floor, new: Floor) -> Indices:
     """The progress of each robot's first move that the new floor blocks; past its end if none."""
     moves = np.flatnonzero(routes.progress > reached[routes.robot])
     a, b = routes.rows.points[moves - 1], routes.rows.points[moves]

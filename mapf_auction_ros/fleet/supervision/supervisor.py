@@ -4,13 +4,14 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mapf_auction_ros.fleet.geometry import Gaps, angle_between, obstructing, within
+from mapf_auction_ros.fleet.geometry import Gaps, obstructing, within
 from mapf_auction_ros.fleet.robot import ON_ROUTE, Condition, Robot, Sighting
 from mapf_auction_ros.fleet.traffic.routes import NOWHERE, OFF_LATTICE, Route
+from mapf_auction_ros.fleet.traffic.schedule import Sightings
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
 from mapf_auction_ros.maps.lattice.lattice import Lattice
+from mapf_auction_ros.poses import angle_between
 
 TURNING = 0.1  # radians that show a robot to be under way, though it has not left its spot
 OLDEST_STAMP = 1.0  # seconds; a stamp further from our clock than this is on another clock
@@ -111,9 +112,11 @@ class Supervisor:
             or (robot.condition is Condition.UNSEEN and now - robot.since < timeout)
         ]
 
-    def sightings(self, now: float) -> NDArray:
-        """Rows of (x, y, time) for the schedule; NaN for robots that are not on a route."""
-        rows = np.full((len(self.robots), 3), math.nan)
+    def sightings(self, now: float) -> Sightings:
+        points, times = (
+            np.full((len(self.robots), 2), math.nan),
+            np.full(len(self.robots), math.nan),
+        )
         driving = (self.traffic.progress.cleared > self.traffic.progress.reached).tolist()
         for robot in self.robots:
             if robot.seen and robot.condition in ON_ROUTE:
@@ -122,8 +125,9 @@ class Supervisor:
                 is_current = robot.condition is not Condition.TRACKED or (
                     not driving[robot.index] and now - time > OLDEST_STAMP
                 )
-                rows[robot.index] = robot.seen.x, robot.seen.y, now if is_current else time
-        return rows
+                points[robot.index] = robot.seen.x, robot.seen.y
+                times[robot.index] = now if is_current else time
+        return Sightings(points, times)
 
     def _note(self, robot: Robot, x: float, y: float, yaw: float, stamp: float, now: float) -> bool:
         """Record a pose, unless it is late or repeated."""

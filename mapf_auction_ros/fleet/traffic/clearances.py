@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Indices, Points
 from mapf_auction_ros.fleet.geometry import (
     Gaps,
     joining,
@@ -25,10 +25,10 @@ SHARPEST_COSINE = -0.75  # a sharper corner would lay a clearance over itself
 class Progress(NamedTuple):
     """By robot. A robot holds its route from `reached` to `cleared`, and its stray point."""
 
-    reached: NDArray
-    cleared: NDArray
-    waits_for: NDArray  # the robot that keeps its clearance from growing, or NOBODY
-    stray: NDArray  # where it is while it is not known to be on its route, else NaN
+    reached: Indices
+    cleared: Indices
+    waits_for: Indices  # the robot that keeps its clearance from growing, or NOBODY
+    stray: Points  # where it is while it is not known to be on its route, else NaN
 
     @staticmethod
     def of(robots: int) -> "Progress":
@@ -41,7 +41,7 @@ def grant(
     routes: Routes,
     order: Order,
     progress: Progress,
-    limit: NDArray,
+    limit: Indices,
     gaps: Gaps,
     lookahead: float,
     margin: float,
@@ -94,7 +94,7 @@ def _robot_in_the_way(routes: Routes, progress: Progress, move: int, gaps: Gaps)
 
 
 @inner
-def _doubles_back(points: NDArray, behind: int, move: int, margin: float) -> bool:
+def _doubles_back(points: Points, behind: int, move: int, margin: float) -> bool:
     """Whether the move would make the nearest point on the clearance ambiguous."""
     if move - 1 == behind:
         return False
@@ -110,7 +110,7 @@ def _doubles_back(points: NDArray, behind: int, move: int, margin: float) -> boo
 
 @kernel
 def locate(
-    points: NDArray, behind: int, ahead: int, x: float, y: float, reach: float
+    points: Points, behind: int, ahead: int, x: float, y: float, reach: float
 ) -> tuple[int, float]:
     """The last of rows `behind` to `ahead` that a robot at (x, y) has reached, and its offset."""
     reached, offset = behind, point_distance(x, y, joining(points, behind, behind))

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Indices, Points
 from mapf_auction_ros.fleet.geometry import joining, nearer_than
 from mapf_auction_ros.fleet.traffic.routes import Routes
 from mapf_auction_ros.kernels.jit import kernel
@@ -17,23 +18,27 @@ from mapf_auction_ros.kernels.jit import kernel
 BUCKET = 1.0  # gaps
 MOST_BUCKETS = 512  # along each axis
 
+Spans = NDArray[np.int64]  # (rows, 2): the start and the stop of a slice
+Boxes = NDArray[np.int64]  # (moves, 4): the first square in x and y, then the last
+BySquare = NDArray[np.int64]  # (squares in x, squares in y)
+
 
 class Order(NamedTuple):
-    moves: NDArray  # rows, by rank
-    span: NDArray  # by row: the slice of `awaited` that belongs to its move
-    awaited: NDArray  # rows that must have been reached
+    moves: Indices  # rows, by rank
+    span: Spans  # by row: the slice of `awaited` that belongs to its move
+    awaited: Indices  # rows that must have been reached
 
 
 class _Buckets(NamedTuple):
     """A coarse grid with, in each square, the moves that come within half the gap of it."""
 
-    boxes: NDArray  # by move: the first and last square that it touches, in x and in y
-    start: NDArray  # by square: where its entries begin
-    stop: NDArray  # and where those of the moves so far end
-    rows: NDArray  # by entry
+    boxes: Boxes  # the squares that each move touches
+    start: BySquare  # where its entries begin
+    stop: BySquare  # and where those of the moves so far end
+    rows: Indices  # by entry
 
 
-def order_of(routes: Routes, reached: NDArray, gap: float) -> Order:
+def order_of(routes: Routes, reached: Indices, gap: float) -> Order:
     """The order among the moves that are still to be finished."""
     moves, points = routes.moves_after(reached), routes.rows.points
     span = np.zeros((len(points), 2), np.int64)
@@ -48,7 +53,7 @@ def order_of(routes: Routes, reached: NDArray, gap: float) -> Order:
             return order._replace(awaited=order.awaited[:count])
 
 
-def _buckets(a: NDArray, b: NDArray, gap: float) -> _Buckets:
+def _buckets(a: Points, b: Points, gap: float) -> _Buckets:
     low, high = np.minimum(a, b) - gap / 2, np.maximum(a, b) + gap / 2
     corner = np.array([low[:, 0].min(), low[:, 1].min()])
     low, high = low - corner, high - corner
@@ -61,7 +66,7 @@ def _buckets(a: NDArray, b: NDArray, gap: float) -> _Buckets:
 
 
 @kernel
-def _count_entries(boxes: NDArray, sizes: NDArray) -> None:
+def _count_entries(boxes: Boxes, sizes: BySquare) -> None:
     for n in range(len(boxes)):
         for x in range(boxes[n, 0], boxes[n, 2] + 1):
             for y in range(boxes[n, 1], boxes[n, 3] + 1):
@@ -70,7 +75,7 @@ def _count_entries(boxes: NDArray, sizes: NDArray) -> None:
 
 @kernel
 def _find_awaited(
-    points: NDArray, robots: NDArray, order: Order, buckets: _Buckets, latest: NDArray, gap: float
+    points: Points, robots: Indices, order: Order, buckets: _Buckets, latest: Indices, gap: float
 ) -> int:
     """Fill `order`. Returns how much of `awaited` is used, or -1 if it is too short.
 
@@ -105,7 +110,7 @@ def _find_awaited(
 
 
 @kernel
-def committed(routes: Routes, order: Order, cleared: NDArray, horizon: float) -> NDArray:
+def committed(routes: Routes, order: Order, cleared: Indices, horizon: float) -> Indices:
     """How far each route must stand: all that is cleared, or that is due before `horizon`.
 
     A robot that follows the stamps may have set off on the latter before a new path reaches it.
@@ -126,8 +131,8 @@ def committed(routes: Routes, order: Order, cleared: NDArray, horizon: float) ->
 
 @kernel
 def earliest_steps(
-    routes: Routes, order: Order, cut: NDArray, kept: NDArray, floor: NDArray
-) -> NDArray:
+    routes: Routes, order: Order, cut: Indices, kept: Indices, floor: Indices
+) -> Indices:
     """The step of each move after `cut` and up to `kept`, if every move took one; -1 for others."""
     steps = np.full(len(floor), -1, np.int64)
     for move in order.moves:

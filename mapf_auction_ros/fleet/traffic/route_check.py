@@ -1,8 +1,8 @@
 """Check routes in metres, with nothing from the solver or the lattice."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Floats, Indices, Segments
 from mapf_auction_ros.fleet.geometry import Gaps, Segment, joining, obstructs, row
 from mapf_auction_ros.fleet.traffic.routes import Routes
 from mapf_auction_ros.kernels.jit import inner, kernel
@@ -10,8 +10,8 @@ from mapf_auction_ros.kernels.jit import inner, kernel
 
 @kernel
 def safe_progress(
-    routes: Routes, moves: NDArray, start: NDArray, stop: NDArray, obstacles: NDArray, gaps: Gaps
-) -> NDArray:
+    routes: Routes, moves: Indices, start: Indices, stop: Indices, obstacles: Segments, gaps: Gaps
+) -> Indices:
     """How far each robot gets toward `stop` if `moves` are made one at a time from `start`.
 
     A robot halts for good before a move that would come near an obstacle or another robot. Routes
@@ -41,7 +41,7 @@ def safe_progress(
 
 
 @inner
-def _count_near(xs: NDArray, ys: NDArray, s: Segment, gap: float) -> int:
+def _count_near(xs: Floats, ys: Floats, s: Segment, gap: float) -> int:
     """Points in the segment's box, grown by the gap. It has no branch, so that it vectorises."""
     left, right = min(s[0], s[2]) - gap, max(s[0], s[2]) + gap
     low, high = min(s[1], s[3]) - gap, max(s[1], s[3]) + gap

@@ -6,31 +6,32 @@ robot's first row is no move. Progress counts rows from the robot's first.
 
 import math
 from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
+
+from mapf_auction_ros.arrays import Floats, Indices, Points, Segments
 
 OFF_LATTICE = -1
 
 
 class Route(NamedTuple):
-    points: NDArray  # (x, y)
-    vertex: NDArray  # or OFF_LATTICE
-    rank: NDArray  # of two moves that come near each other, the lower rank goes first
-    yaw: NDArray  # on arrival
-    arrive: NDArray
-    depart: NDArray  # infinite until the next move has been scheduled
+    points: Points  # (x, y)
+    vertex: Indices  # or OFF_LATTICE
+    rank: Indices  # of two moves that come near each other, the lower rank goes first
+    yaw: Floats  # on arrival
+    arrive: Floats
+    depart: Floats  # infinite until the next move has been scheduled
 
     @staticmethod
     def standing(x: float, y: float, yaw: float, vertex: int, now: float) -> "Route":
         columns = ([[x, y]], [vertex], [0], [float(yaw)], [float(now)], [math.inf])
-        return Route(*map(np.array, columns))
+        return Route._make(map(np.array, columns))
 
     def part(self, start: int, stop: int) -> "Route":
         return Route(*[column[start:stop] for column in self])
 
-    def extended(self, points: NDArray, vertex: NDArray, rank: NDArray, slight: float) -> "Route":
+    def extended(self, points: Points, vertex: Indices, rank: Indices, slight: float) -> "Route":
         """With more, unscheduled moves. One shorter than `slight` is not worth turning for."""
         steps = np.diff(np.vstack([self.points[-1:], points]), axis=0)
         yaw = np.arctan2(steps[:, 1], steps[:, 0])
@@ -38,7 +39,7 @@ class Route(NamedTuple):
             yaw[i] = yaw[i - 1] if i else self.yaw[-1]
         never = np.full(len(points), math.inf)
         added = (points, vertex, rank, yaw, never, never)
-        route = Route(*[np.concatenate(pair) for pair in zip(self, added)])
+        route = Route._make(np.concatenate(pair) for pair in zip(self, added))
         route.depart[len(self.points) - 1] = math.inf
         return route
 
@@ -48,8 +49,8 @@ NOWHERE = Route.standing(math.nan, math.nan, 0.0, OFF_LATTICE, 0.0)
 
 class Routes(NamedTuple):
     rows: Route
-    first: NDArray
-    robot: NDArray  # of each row
+    first: Indices
+    robot: Indices  # of each row
 
     @staticmethod
     def of(routes: Sequence[Route]) -> "Routes":
@@ -58,28 +59,28 @@ class Routes(NamedTuple):
         return Routes(rows, np.r_[0, sizes.cumsum()], np.repeat(np.arange(len(sizes)), sizes))
 
     @property
-    def last(self) -> NDArray:
+    def last(self) -> Indices:
         """Each robot's progress at the end of its route."""
         return np.diff(self.first) - 1
 
     @property
-    def ends(self) -> NDArray:
+    def ends(self) -> Points:
         return self.rows.points[self.first[1:] - 1]
 
     @property
-    def progress(self) -> NDArray:
+    def progress(self) -> Indices:
         """The progress that each row stands for."""
         return np.arange(len(self.robot)) - self.first[self.robot]
 
     def route(self, robot: int) -> Route:
         return self.rows.part(self.first[robot], self.first[robot + 1])
 
-    def between(self, start: NDArray, stop: NDArray) -> "Routes":
+    def between(self, start: Indices, stop: Indices) -> "Routes":
         """A copy with each robot's rows from progress `start` to `stop`, both included."""
         progress = self.progress
         kept = np.flatnonzero((progress >= start[self.robot]) & (progress <= stop[self.robot]))
         first = np.r_[0, (stop - start + 1).cumsum()]
-        rows = Route(*[column.take(kept, axis=0) for column in self.rows])
+        rows = Route._make(column.take(kept, axis=0) for column in self.rows)
         rows.depart[first[1:] - 1] = math.inf
         return Routes(rows, first, self.robot[kept])
 
@@ -92,15 +93,15 @@ class Routes(NamedTuple):
         rows = Route(*map(np.concatenate, zip(*pieces)))
         return Routes(rows, np.r_[0, sizes.cumsum()], np.repeat(np.arange(len(sizes)), sizes))
 
-    def with_columns(self, **columns: NDArray) -> "Routes":
+    def with_columns(self, **columns: Any) -> "Routes":
         return self._replace(rows=self.rows._replace(**columns))
 
-    def moves_after(self, progress: NDArray) -> NDArray:
+    def moves_after(self, progress: Indices) -> Indices:
         """The rows of all moves beyond each robot's progress, by rank."""
         moves = np.flatnonzero(self.progress > progress[self.robot])
         return moves[np.argsort(self.rows.rank[moves], kind="stable")]
 
-    def stretches(self, start: NDArray, stop: NDArray) -> tuple[NDArray, NDArray]:
+    def stretches(self, start: Indices, stop: Indices) -> tuple[Segments, Indices]:
         """The segments that cover each robot from progress `start` to `stop`, and their robots."""
         counts = stop - start + 1
         robots = np.repeat(np.arange(len(counts)), counts)

@@ -4,13 +4,14 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Flags, Floats, Indices, Points
 from mapf_auction_ros.fleet.geometry import fraction_along, joining, length, point_distance
 from mapf_auction_ros.fleet.traffic.clearances import Progress
 from mapf_auction_ros.fleet.traffic.order import Order
 from mapf_auction_ros.fleet.traffic.routes import Route, Routes
 from mapf_auction_ros.kernels.jit import inner, kernel
+from mapf_auction_ros.poses import TimedPath
 
 LEAD = 0.25  # seconds for a path to reach its robot: no stamp sooner than this moves earlier
 SLACK = 0.15  # seconds for a pose to come back, so that a punctual robot is cleared in time
@@ -23,16 +24,23 @@ class Pace(NamedTuple):
     turn_rate: float
 
 
+class Sightings(NamedTuple):
+    """By robot: where it was, and when. NaN for one that is not on a route."""
+
+    points: Points
+    times: Floats
+
+
 @inner
-def _turn(yaw: NDArray, move: int) -> float:
+def _turn(yaw: Floats, move: int) -> float:
     return abs((yaw[move] - yaw[move - 1] + math.pi) % math.tau - math.pi)
 
 
 @kernel
 def rebase(
-    routes: Routes, progress: Progress, seen: NDArray, pace: Pace, reach: float, now: float
-) -> NDArray:
-    """Pin the stamps of robots that have drifted to where they were `seen` (x, y, time).
+    routes: Routes, progress: Progress, seen: Sightings, pace: Pace, reach: float, now: float
+) -> Floats:
+    """Pin the stamps of robots that have drifted to where they were `seen`.
 
     Returns the soonest that each robot's unscheduled moves may start.
     """
@@ -40,7 +48,7 @@ def rebase(
     reached = progress.reached
     soonest = np.full(len(reached), now + LEAD)
     for robot in range(len(reached)):
-        x, y, time = seen[robot, 0], seen[robot, 1], seen[robot, 2]
+        x, y, time = seen.points[robot, 0], seen.points[robot, 1], seen.times[robot]
         here, end = routes.first[robot] + reached[robot], routes.first[robot + 1] - 1
         if math.isnan(time):
             continue
@@ -69,7 +77,7 @@ def rebase(
 
 @kernel
 def fill_in(
-    routes: Routes, order: Order, reached: NDArray, soonest: NDArray, pace: Pace, now: float
+    routes: Routes, order: Order, reached: Indices, soonest: Floats, pace: Pace, now: float
 ) -> None:
     """Time every move that has not begun."""
     rows = routes.rows
@@ -88,25 +96,30 @@ def fill_in(
         rows.arrive[move] = rows.depart[move - 1] + duration
 
 
+def timed_path(route: Route) -> TimedPath:
+    """The corners and waits of a scheduled route."""
+    return TimedPath(*_timed_poses(route))
+
+
 @kernel
-def timed_poses(route: Route) -> NDArray:
-    """Rows of (x, y, yaw, time) at the corners and waits of a scheduled route."""
-    poses = np.empty((2 * len(route.points), 4))
+def _timed_poses(route: Route) -> tuple[Points, Floats, Floats]:
+    room = 2 * len(route.points)
+    points, yaws, times = np.empty((room, 2)), np.empty(room), np.empty(room)
     count, last = 0, len(route.points) - 1
     for i in range(last + 1):
         waits = i < last and route.depart[i] > route.arrive[i] + 1e-4
         if 0 < i < last and not waits and _is_straight(route.points, i):
             continue
         for leaving in range(2 if waits else 1):
-            poses[count, 0], poses[count, 1] = route.points[i, 0], route.points[i, 1]
-            poses[count, 2] = route.yaw[i + leaving]
-            poses[count, 3] = route.depart[i] if leaving else route.arrive[i]
+            points[count, 0], points[count, 1] = route.points[i, 0], route.points[i, 1]
+            yaws[count] = route.yaw[i + leaving]
+            times[count] = route.depart[i] if leaving else route.arrive[i]
             count += 1
-    return poses[:count]
+    return points[:count], yaws[:count], times[:count]
 
 
 @kernel
-def corners(points: NDArray) -> NDArray:
+def corners(points: Points) -> Flags:
     """Which points of a polyline are its ends or its corners."""
     kept = np.ones(len(points), np.bool_)
     for i in range(1, len(points) - 1):
@@ -115,11 +128,5 @@ def corners(points: NDArray) -> NDArray:
 
 
 @inner
-def _is_straight(points: NDArray, i: int) -> bool:
+def _is_straight(points: Points, i: int) -> bool:
     return point_distance(points[i, 0], points[i, 1], joining(points, i - 1, i + 1)) < 1e-6
-
-
-def position_at(route: Route, time: float) -> tuple[float, float]:
-    poses = timed_poses(route)
-    x, y = (float(np.interp(time, poses[:, 3], poses[:, axis])) for axis in (0, 1))
-    return x, y

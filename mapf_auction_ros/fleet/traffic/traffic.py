@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Flags, Indices, Points, Segments
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.traffic import schedule
 from mapf_auction_ros.fleet.traffic.clearances import NOBODY, Progress, grant, locate
@@ -25,9 +25,10 @@ class Traffic:
         self.order = order_of(self.routes, self.progress.reached, settings.gaps.planned)
         self.frozen = np.zeros(0, bool)  # may stay anywhere in its clearance for good
         self.revision = 0  # a plan made from an earlier revision is void
-        self.limit: NDArray | None = None  # while a plan is made, clearances stop where it starts
+        self.limit: Indices | None = None  # while a plan is made, clearances stop where it starts
         self.new_clearances: set[int] = set()
         self.stale_paths: dict[int, float] = {}  # from when the published path is wrong
+        self.moves_made = 0
         self._drift = np.zeros(0)
 
     def regroup(self, sources: Sequence[int | None]) -> None:
@@ -57,7 +58,7 @@ class Traffic:
         self.new_clearances.add(robot)
         self.stale_paths[robot] = -math.inf
 
-    def cut_back(self, stop: NDArray | None = None) -> NDArray:
+    def cut_back(self, stop: Indices | None = None) -> Indices:
         """End routes at `stop`, and before anything that now stands in their way.
 
         Clearances are never touched. Returns the robots whose routes were shortened.
@@ -72,13 +73,13 @@ class Traffic:
             self.announce(robot)
         return shortened
 
-    def adopt(self, routes: Routes, order: Order, dropped: NDArray) -> None:
+    def adopt(self, routes: Routes, order: Order, dropped: Indices) -> None:
         """Take over a new plan, whose routes lack the first `dropped` rows of the present ones."""
         self.progress.reached[:] -= dropped
         self.progress.cleared[:] -= dropped
         self.routes, self.order = routes, order
 
-    def held(self) -> tuple[NDArray, NDArray]:
+    def held(self) -> tuple[Segments, Indices]:
         """Segments that cover wherever robots may be, and the robot of each."""
         segments, robots = self.routes.stretches(self.progress.reached, self.progress.cleared)
         stray = self.progress.stray
@@ -89,16 +90,29 @@ class Traffic:
         somewhere = ~np.isnan(segments[:, 0])
         return segments[somewhere], robots[somewhere]
 
-    def obstacles(self) -> tuple[NDArray, NDArray]:
+    def obstacles(self) -> tuple[Segments, Indices]:
         """The part of `held` that plans must go round."""
         segments, robots = self.held()
         return segments[self.frozen[robots]], robots[self.frozen[robots]]
 
-    def clearance(self, robot: int) -> NDArray:
+    def clearance(self, robot: int) -> Points:
         first, progress = self.routes.first[robot], self.progress
         return self.routes.rows.points[
             first + progress.reached[robot] : first + progress.cleared[robot] + 1
         ]
+
+    def progress_of(self, robot: int) -> tuple[int, int]:
+        """How far it has got, and how far it is cleared."""
+        return int(self.progress.reached[robot]), int(self.progress.cleared[robot])
+
+    def waits_for(self, robot: int) -> int | None:
+        other = int(self.progress.waits_for[robot])
+        return None if other == NOBODY else other
+
+    def set_final_yaw(self, robot: int, yaw: float) -> None:
+        yaws = self.routes.rows.yaw.copy()  # views and rounds may still be reading the old ones
+        yaws[self.routes.first[robot + 1] - 1] = yaw
+        self.routes = self.routes.with_columns(yaw=yaws)
 
     def is_cleared_to_move(self, robot: int) -> bool:
         return bool(self.progress.cleared[robot] > self.progress.reached[robot])
@@ -115,10 +129,11 @@ class Traffic:
             reached = ahead
         if reached != behind:
             progress.reached[robot] = reached - first
+            self.moves_made += reached - behind
             self.new_clearances.add(robot)
         return True
 
-    def extend_clearances(self) -> tuple[NDArray, NDArray]:
+    def extend_clearances(self) -> tuple[Indices, Flags]:
         """Returns the robots whose clearance grew, and which of those had been at its end."""
         progress, settings = self.progress, self.settings
         before = progress.cleared.copy()
@@ -136,8 +151,8 @@ class Traffic:
         self.new_clearances.update(grown.tolist())
         return grown, before[grown] == progress.reached[grown]
 
-    def retime(self, seen: NDArray, now: float) -> None:
-        """Bring the stamps up to date with where robots were `seen` (x, y, time)."""
+    def retime(self, seen: schedule.Sightings, now: float) -> None:
+        """Bring the stamps up to date with where robots were `seen`."""
         old, reached = self.routes.rows, self.progress.reached
         routes = self.routes.with_columns(arrive=old.arrive.copy(), depart=old.depart.copy())
         pace = schedule.Pace(self.settings.speed, self.settings.turn_rate)
@@ -167,7 +182,7 @@ class Traffic:
         cleared, last = int(self.progress.cleared[robot]), len(route.points) - 1
         if cleared == last or not route.depart[cleared] <= time + POSE_LAG:
             return False
-        lag = math.dist(schedule.position_at(route, time), (x, y))
+        lag = math.dist(schedule.timed_path(route).point_at(time), (x, y))
         offset = locate(route.points, cleared, last, x, y, settings.reach)[1]
         return bool(
             offset <= settings.margin and lag <= settings.margin + POSE_LAG * settings.speed

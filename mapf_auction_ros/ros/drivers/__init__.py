@@ -1,0 +1,4 @@
+"""The nodes that take robots along their clearances.
+
+May import: driving, ros, ros.planner, ros.poses.
+"""

@@ -6,14 +6,13 @@ import time
 from collections.abc import Iterable
 from typing import Generic, Protocol, TypeVar
 
-import numpy as np
 from nav_msgs.msg import Path
 from rclpy.node import Node
 from rclpy.subscription import Subscription
 
-from mapf_auction_ros.driving.legs import Point
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.ros.convert import LATCHED, now_of, path_rows
+from mapf_auction_ros.poses import Point
+from mapf_auction_ros.ros.convert import LATCHED, now_of, path_from_message
 from mapf_auction_ros.ros.parameters import check_robot_names, declare
 from mapf_auction_ros.ros.planner.settings import DEFAULT_ROBOTS
 from mapf_auction_ros.ros.poses.sources import PoseSources
@@ -116,18 +115,18 @@ class DriverNode(Node, Generic[L]):
     def _refuse_pose(self, robot: str, reason: str) -> None:
         self._warn(robot, f"has an unusable pose on {self.poses.source_of(robot)}: {reason}")
 
-    def _take_clearance(self, robot: str, path: Path) -> None:
+    def _take_clearance(self, robot: str, message: Path) -> None:
         if robot not in self.links:  # the events executor had taken it before the robot left
             return
-        rows, frame, fault = path_rows(path), frame_name(path.header.frame_id), ""
-        if not np.isfinite(rows).all():
+        path, frame, fault = path_from_message(message), frame_name(message.header.frame_id), ""
+        if not path.is_finite:
             fault = "holds NaN or infinity"
-        elif len(rows) and frame and frame != frame_name(self.poses.map_frame):
+        elif len(path) and frame and frame != frame_name(self.poses.map_frame):
             fault = f"is in frame {frame!r}, but map_frame is {self.poses.map_frame!r}"
         if fault:
             self._warn(robot, f"stops: its cleared path {fault}")
-        points = [] if fault else [(x, y) for x, y in rows[:, :2].tolist()]
-        self.links[robot].driver.set_clearance(points, float(rows[-1, 2]) if points else 0.0)
+        points = [] if fault else [(x, y) for x, y in path.points.tolist()]
+        self.links[robot].driver.set_clearance(points, path.end.yaw if points else 0.0)
 
     def _warn(self, robot: str, text: str) -> None:
         # rclpy throttles by line of code, which would let one robot's warning hide another's.

@@ -13,6 +13,7 @@ from rclpy.task import Future
 
 from mapf_auction_ros.driving.nav2_feed import Goal, Nav2Feed
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.poses import TimedPath
 from mapf_auction_ros.ros.convert import now_of, path_message
 from mapf_auction_ros.ros.drivers.driver_node import DriverNode
 from mapf_auction_ros.ros.parameters import declare
@@ -66,7 +67,9 @@ class FollowPathLink:
     def _send(self, goal: Goal) -> None:
         node, settings = self._node, self._node.settings
         # Nav2 looks the last pose's stamp up in TF, where zero means the latest.
-        path = path_message(node.poses.map_frame, 0.0, [(*pose, 0.0) for pose in goal.poses])
+        path = path_message(
+            node.poses.map_frame, 0.0, TimedPath.of((*pose, 0.0) for pose in goal.poses)
+        )
         request = self._goal_type(
             path=path,
             controller_id=settings.controller_id,

@@ -50,8 +50,8 @@ class BatchServer:
             if isinstance(work, InputError):
                 raise work
             revision, paths = work()
-            names, frame = [str(robot) for robot in range(len(paths))], self._poses.map_frame
-            plan = plan_message(revision, names, dict(enumerate(paths)), frame, 0.0)
+            named = dict(zip(revision.names, paths))
+            plan = plan_message(revision, named, self._poses.map_frame, 0.0)
             response = PlanBatch.Response(solved=True, plan=plan)
         except Exception as error:  # the client must hear of it, whatever it is
             response = PlanBatch.Response(reason=str(error))

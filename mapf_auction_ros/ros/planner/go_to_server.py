@@ -11,7 +11,7 @@ from mapf_auction_ros.action import GoTo
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.robot import Goal, Outcome
-from mapf_auction_ros.fleet.status import Status
+from mapf_auction_ros.fleet.view import FleetView
 from mapf_auction_ros.ros.planner.typed_reports import status_message
 from mapf_auction_ros.ros.poses.sources import PoseSources
 
@@ -43,13 +43,11 @@ class GoToServer:
         for _, goal, _ in self._errands:
             self._fleet.withdraw(goal, reason)
 
-    def send_feedback(self, statuses: dict[str, Status]) -> None:
+    def send_feedback(self, view: FleetView) -> None:
         for handle, goal, _ in self._errands:
             feedback = GoTo.Feedback()
-            if goal.robot in statuses:
-                feedback.status = status_message(
-                    self._fleet.by_name[goal.robot], statuses[goal.robot]
-                )
+            if goal.robot in view.robots:
+                feedback.status = status_message(view.robots[goal.robot])
             handle.publish_feedback(feedback)
 
     def close(self) -> None:
@@ -59,7 +57,7 @@ class GoToServer:
         name = handle.request.robot
         try:
             pose = self._poses.to_map(
-                handle.request.pose, name if name in self._fleet.by_name else None
+                handle.request.pose, name if self._fleet.has_robot(name) else None
             )
             goal = self._fleet.set_goal(name, *pose)
         except InputError as error:

@@ -18,26 +18,22 @@ class GoalInput:
     def take(self, name: str, message: PoseStamped) -> None:
         """An empty name means any robot."""
         fleet, goal = self._fleet, None
-        if name and name not in fleet.by_name:
-            fleet.warnings.append(f"goal for {name} refused: it has left the fleet")
+        if name and not fleet.has_robot(name):
+            fleet.refuse_goal(name, "it has left the fleet")
             return
         is_early = fleet.lattice is None and len(self._early) < MOST_EARLY
         try:
             goal = fleet.set_goal(name, *self._poses.to_map(message, name or None))
         except InputError as error:
             if not is_early:
-                fleet.desk.note_refusal(fleet.by_name.get(name), str(error))
+                fleet.refuse_goal(name, str(error))
         if is_early:
             self._early.append((name, message, goal))
 
     def cancel(self, name: str) -> bool:
         """Returns whether the robot had a goal."""
         self._early = [entry for entry in self._early if entry[0] != name]
-        robot = self._fleet.by_name.get(name)
-        if not robot or not robot.goal:
-            return False
-        self._fleet.withdraw(robot.goal)
-        return True
+        return self._fleet.cancel(name)
 
     def read_again(self, frame_changed: bool) -> None:
         """Once the map is known, read the early goals that were refused or may be misread."""

@@ -2,70 +2,40 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 from geometry_msgs.msg import Point
-from numpy.typing import NDArray
 from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
-from mapf_auction_ros.fleet.coordinator import Coordinator
+from mapf_auction_ros.arrays import Points
 from mapf_auction_ros.fleet.palette import colour_of
-from mapf_auction_ros.fleet.published_paths import clearance, timed_path
-from mapf_auction_ros.fleet.status import Level, Status
+from mapf_auction_ros.fleet.status import Level
+from mapf_auction_ros.fleet.view import FleetView, RobotView
 from mapf_auction_ros.maps.lattice.lattice import Lattice
+from mapf_auction_ros.poses import Pose, TimedPose
 
 GREY, AMBER, RED = (0.45, 0.5, 0.58), (1.0, 0.6, 0.0), (0.9, 0.1, 0.1)
 INK = (0.1, 0.1, 0.15)
 MOST_UNSERVED = 100
 
 
-@dataclass
-class RobotView:
-    """Copied from the coordinator, so that markers can be built on another thread."""
-
-    name: str
-    pose: tuple[float, float, float]
-    goal: tuple[float, float] | None
-    path: NDArray
-    clearance: NDArray
-    status: Status
-
-
-def robot_views(fleet: Coordinator, statuses: dict[str, Status]) -> list[RobotView]:
-    return [
-        RobotView(
-            name,
-            (robot.seen.x, robot.seen.y, robot.seen.yaw),
-            robot.goal.point if robot.goal else None,
-            timed_path(fleet, robot),
-            clearance(fleet, robot),
-            statuses[name],
-        )
-        for name, robot in fleet.by_name.items()
-        if robot.seen
-    ]
-
-
-def fleet_markers(
-    lattice: Lattice, views: list[RobotView], frame: str, time_height: float, now: float
-) -> MarkerArray:
-    markers = [Marker(action=Marker.DELETEALL), *_lattice_markers(lattice)]
-    places = {view.name: view.pose[:2] for view in views}
-    for view in views:
-        markers += _robot_markers(view, lattice.floor.radius, places)
-        markers += _path_markers(view, lattice.floor.radius, time_height, now)
+def fleet_markers(fleet: FleetView, frame: str, time_height: float) -> MarkerArray:
+    markers = [Marker(action=Marker.DELETEALL)]
+    if lattice := fleet.lattice:
+        markers += _lattice_markers(lattice)
+        poses = {name: robot.pose for name, robot in fleet.robots.items() if robot.pose}
+        for robot in (fleet.robots[name] for name in poses):
+            markers += _robot_markers(robot, lattice.floor.radius, poses)
+            markers += _path_markers(robot, lattice.floor.radius, time_height, fleet.time)
     for number, marker in enumerate(markers):
         marker.id, marker.header.frame_id = number, frame
     return MarkerArray(markers=markers)
 
 
-def _robot_markers(
-    view: RobotView, radius: float, places: dict[str, tuple[float, float]]
-) -> Iterator[Marker]:
-    (x, y, yaw), colour, status = view.pose, colour_of(view.name), view.status
+def _robot_markers(view: RobotView, radius: float, poses: dict[str, Pose]) -> Iterator[Marker]:
+    (x, y, yaw), colour, status = poses[view.name], colour_of(view.name), view.status
     yield _marker(
         "robots",
         Marker.CYLINDER,
@@ -87,33 +57,34 @@ def _robot_markers(
         at=(x, y + 1.8 * radius, 2 * radius),
     )
     label.text = view.name if status.level is Level.OK else f"{view.name}\n{status.state}"
-    if other := places.get(status.waiting_for):
+    if other := poses.get(status.waiting_for):
         label.text += f"\nwaits for {status.waiting_for}"
-        yield _line("waits", AMBER, radius / 5, [(x, y, radius), (*other, radius)])
+        yield _line("waits", AMBER, radius / 5, [(x, y, radius), (*other.point, radius)])
     yield label
-    if view.goal:
-        yield _marker("goals", Marker.CUBE, colour, (radius, radius, 0.02), at=(*view.goal, 0.02))
+    if view.goal and view.goal.point:
+        yield _marker(
+            "goals", Marker.CUBE, colour, (radius, radius, 0.02), at=(*view.goal.point, 0.02)
+        )
 
 
 def _path_markers(
     view: RobotView, radius: float, time_height: float, now: float
 ) -> Iterator[Marker]:
-    colour, times = colour_of(view.name), view.path[:, 3]
-    if len(times) > 1 and times[-1] > now:
-        here = [np.interp(now, times, axis) for axis in view.path.T[:2]]
-        ahead = [(*here, 0.0, now), *view.path[times > now].tolist()]
+    colour, path, clearance = colour_of(view.name), view.timed_path(), view.clearance()
+    if len(path) > 1 and path.end.time > now:
+        ahead = [TimedPose(*path.point_at(now), 0.0, now), *(p for p in path if p.time > now)]
         yield _line(
             "paths",
             colour,
             radius / 5,
-            [(x, y, 0.03 + (t - now) * time_height) for x, y, _, t in ahead],
+            [(p.x, p.y, 0.03 + (p.time - now) * time_height) for p in ahead],
         )
-    if len(view.clearance) > 1:
+    if len(clearance) > 1:
         band = _line(
             "clearances",
             colour,
             1.4 * radius,
-            [(x, y, 0.01) for x, y in view.clearance[:, :2].tolist()],
+            [(x, y, 0.01) for x, y in clearance.points.tolist()],
         )
         band.color.a = 0.4
         yield band
@@ -134,7 +105,7 @@ def _lattice_markers(lattice: Lattice) -> list[Marker]:
     return markers
 
 
-def _lanes(lattice: Lattice) -> NDArray:
+def _lanes(lattice: Lattice) -> Points:
     """The edges, with those that continue each other joined: a tenth of the points to send."""
     runs: dict[tuple[int, float], int] = {}  # by last vertex and direction: the first vertex
     edges = np.sort(lattice.edges, axis=1)

@@ -13,11 +13,9 @@ from std_srvs.srv import SetBool
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
-from mapf_auction_ros.fleet.published_paths import take_clearances, take_paths
 from mapf_auction_ros.fleet.rounds.snapshot import Result
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.state_file import StateFile
-from mapf_auction_ros.fleet.status import fleet_status
 from mapf_auction_ros.fleet.warmup import compile_all_kernels
 from mapf_auction_ros.ros import interfaces
 from mapf_auction_ros.ros.convert import now_of, path_message
@@ -49,14 +47,14 @@ class Planner(Node):
         self._goals = GoalInput(self._fleet, self._poses)
         self._state = self._open_state_file()
         self._on_settings(self._settings)
-        self._reports = Reports(self, self._fleet)
+        self._reports = Reports(self)
         self._typed_reports = self._go_to = self._batches = None
         if interfaces.ARE_BUILT:
             from mapf_auction_ros.ros.planner.batch_server import BatchServer
             from mapf_auction_ros.ros.planner.go_to_server import GoToServer
             from mapf_auction_ros.ros.planner.typed_reports import TypedReports
 
-            self._typed_reports = TypedReports(self, self._fleet)
+            self._typed_reports = TypedReports(self)
             self._go_to = GoToServer(self, self._fleet, self._poses)
             self._batches = BatchServer(self, self._fleet, self._poses)
         self._worker = ThreadPoolExecutor(2)  # a replaced round takes a moment to stop
@@ -72,7 +70,7 @@ class Planner(Node):
         self.get_logger().info(f"ready for {len(self._settings.robots)} robots")
 
     def close(self) -> None:
-        self._fleet.dispatcher.abandon()
+        self._fleet.abandon_round()
         self._worker.shutdown()
         self._reports.close()
         if self._go_to and self._batches:
@@ -91,7 +89,7 @@ class Planner(Node):
         return state
 
     def _on_settings(self, settings: PlannerSettings) -> None:
-        self._settings, listed = settings, set(self._fleet.by_name)
+        self._settings, listed = settings, set(filter(self._fleet.has_robot, self._channels))
         self._fleet.set_robots(settings.robots, now_of(self))
         for name in listed - set(settings.robots):
             self._poses.remove(name)
@@ -110,7 +108,7 @@ class Planner(Node):
             self._on_bad_pose(name, str(error))
 
     def _on_bad_pose(self, name: str, reason: str) -> None:
-        self._fleet.by_name[name].pose_refusal = reason
+        self._fleet.refuse_pose(name, reason)
         self.get_logger().warning(f"pose of {name} refused: {reason}", throttle_duration_sec=5.0)
 
     def _on_goal(self, name: str, message: PoseStamped) -> None:
@@ -138,15 +136,15 @@ class Planner(Node):
         if self._state:
             self._state.save()  # before any robot acts on a goal
         frame = self._poses.map_frame
-        for name, rows in take_clearances(fleet):
-            self._channels[name].cleared_path.publish(path_message(frame, now, rows.tolist()))
-        for name, rows in take_paths(fleet, PATHS_PER_TICK):
-            self._channels[name].path.publish(path_message(frame, now, rows.tolist()))
+        for name, path in fleet.take_clearances():
+            self._channels[name].cleared_path.publish(path_message(frame, now, path))
+        for name, path in fleet.take_paths(PATHS_PER_TICK):
+            self._channels[name].path.publish(path_message(frame, now, path))
         if self._go_to:
             self._go_to.poll()
-        while fleet.warnings:
-            self.get_logger().warning(fleet.warnings.popleft())
-        self._reports.paint(frame, self._settings.time_height, now)
+        for warning in fleet.take_warnings():
+            self.get_logger().warning(warning)
+        self._reports.paint(fleet.view, frame, self._settings.time_height)
 
     def _tick_soon(self, _: object = None) -> None:
         if self.executor:
@@ -160,7 +158,7 @@ class Planner(Node):
                 self._fleet.forget_poses(now)
                 if self._go_to:
                     self._go_to.abort_all(f"the map turned out to be in {self._maps.frame!r}")
-                for name in self._fleet.by_name:  # a latched pose has to be asked for again
+                for name in self._settings.robots:  # a latched pose has to be asked for again
                     self._poses.remove(name)
                     self._poses.add(name)
             self._fleet.set_lattice(lattice, now)
@@ -176,17 +174,16 @@ class Planner(Node):
             )
         revision = self._fleet.finish_round(Result(None, {}) if error else finished.result(), now)
         if revision and self._typed_reports:
-            self._typed_reports.publish_plan(revision, self._poses.map_frame, now)
+            self._typed_reports.publish_plan(revision, self._fleet, self._poses.map_frame)
 
     def _report(self) -> None:
-        now = now_of(self)
-        statuses = fleet_status(self._fleet, now)
+        view = self._fleet.view()
         problems = [self._state.problem, self._state.write_problem] if self._state else []
-        self._reports.diagnose(statuses, [self._maps.refusal, *problems], now)
+        self._reports.diagnose(view, [self._maps.refusal, *problems])
         if self._typed_reports and self._go_to:
-            self._typed_reports.publish_status(statuses, self._poses.map_frame, now)
-            self._go_to.send_feedback(statuses)
-        for name in self._channels.keys() - {robot.name for robot in self._fleet.robots}:
+            self._typed_reports.publish_status(view, self._poses.map_frame)
+            self._go_to.send_feedback(view)
+        for name in self._channels.keys() - {*view.robots, *view.leaving}:
             self._channels.pop(name).close()
 
 

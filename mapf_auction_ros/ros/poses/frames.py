@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.poses import Pose
 
 Vector = tuple[float, float, float]
 Quaternion = tuple[float, float, float, float]  # x, y, z, w
@@ -30,11 +31,10 @@ class Transform(NamedTuple):
     def planar(cls, x: float, y: float, yaw: float) -> "Transform":
         return cls((x, y, 0.0), (0.0, 0.0, math.sin(yaw / 2), math.cos(yaw / 2)))
 
-    def on_floor(self) -> tuple[float, float, float]:
-        """(x, y, yaw)"""
+    def on_floor(self) -> Pose:
         x, y, z, w = self.rotation
         yaw = math.atan2(2 * (w * z + x * y), w * w + x * x - y * y - z * z)
-        return self.translation[0], self.translation[1], yaw
+        return Pose(self.translation[0], self.translation[1], yaw)
 
     def __matmul__(self, inner: "Transform") -> "Transform":
         x, y, z = _rotate(self.rotation, inner.translation)

@@ -13,6 +13,7 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
 
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.poses import GoalPose
 from mapf_auction_ros.ros.convert import LATCHED, now_of, seconds
 from mapf_auction_ros.ros.parameters import declare
 from mapf_auction_ros.ros.poses.frames import Transform
@@ -137,13 +138,13 @@ class PoseSources:
         if self._has_tf and "{robot}" in self.settings.tf_topic:
             self._listeners.pop(tf_topic).close()
 
-    def to_map(self, message: PoseStamped, robot: str | None) -> tuple[float, float, float | None]:
+    def to_map(self, message: PoseStamped, robot: str | None) -> GoalPose:
         """A goal in the map's frame. Its yaw is None if the orientation is all zero."""
         q = message.pose.orientation
         pose = transform_of(message.pose.position, q)
         frame = message.header.frame_id or self.map_frame
         x, y, yaw = self._in_map(pose, frame, robot, now_of(self._node)).on_floor()
-        return x, y, yaw if any((q.x, q.y, q.z, q.w)) else None
+        return GoalPose(x, y, yaw if any((q.x, q.y, q.z, q.w)) else None)
 
     def _configure(self, settings: PoseSourceSettings) -> None:
         self.settings, self._origins = settings, settings.odometry_origins()

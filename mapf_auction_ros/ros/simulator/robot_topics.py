@@ -7,7 +7,7 @@ from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from nav_msgs.msg import Odometry, Path
 from rclpy.node import Node
 
-from mapf_auction_ros.ros.convert import LATCHED, path_rows
+from mapf_auction_ros.ros.convert import LATCHED, path_from_message
 from mapf_auction_ros.sim.robot import SimRobot
 
 
@@ -47,12 +47,12 @@ class SimulatedChannel:
         self._node.destroy_publisher(self.goal)
 
     def _on_path(self, message: Path) -> None:
-        rows = path_rows(message)
-        if not math.isfinite(rows.sum()):
+        path = path_from_message(message)
+        if not path.is_finite:
             return
-        self.is_served = self.is_served or len(rows) > 0
+        self.is_served = self.is_served or len(path) > 0
         (self._robot.take_timed_path if self._drive == "stamps" else self._robot.take_clearance)(
-            rows
+            path
         )
 
     def _on_carry(self, message: PoseStamped | Odometry) -> None:

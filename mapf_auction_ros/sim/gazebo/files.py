@@ -9,6 +9,7 @@ import yaml
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.floor import Floor
+from mapf_auction_ros.poses import Pose
 from mapf_auction_ros.sim.gazebo.robot import MAP_FRAME, robot_model
 from mapf_auction_ros.sim.gazebo.sdf import collision, element, plugin, pose, visual
 from mapf_auction_ros.sim.gazebo.walls import wall_boxes
@@ -48,7 +49,7 @@ def _world_text(floor: Floor, names: list[str], seed: int) -> str:
         fleet.add(name)
     robots = [
         robot_model(
-            name, floor.radius, (r.x, r.y, r.yaw), colorsys.hsv_to_rgb(0.618 * i % 1, 0.7, 0.9)
+            name, floor.radius, Pose(r.x, r.y, r.yaw), colorsys.hsv_to_rgb(0.618 * i % 1, 0.7, 0.9)
         )
         for i, (name, r) in enumerate(fleet.robots.items())
     ]

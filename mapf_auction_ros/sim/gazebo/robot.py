@@ -8,6 +8,7 @@ brakes hard.
 import math
 from xml.etree.ElementTree import Element
 
+from mapf_auction_ros.poses import Pose
 from mapf_auction_ros.sim.gazebo.sdf import Colour, collision, element, plugin, pose, visual
 
 POSE_RATE = 25.0  # Hz
@@ -28,9 +29,7 @@ _WHEEL_MASS_SHARE = 0.05
 _DARK = (0.1, 0.1, 0.12)
 
 
-def robot_model(
-    name: str, radius: float, start: tuple[float, float, float], colour: Colour
-) -> Element:
+def robot_model(name: str, radius: float, start: Pose, colour: Colour) -> Element:
     """It obeys `/NAME/cmd_vel`, and tells its true pose in the map's frame on `/NAME/odom`."""
     x, y, yaw = start
     mass = _DENSITY * math.pi * _BODY_HEIGHT * radius**3

@@ -5,7 +5,6 @@ import pytest
 from stage import CELL, HALL, Stage, at
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.published_paths import clearance, timed_path
 from mapf_auction_ros.fleet.robot import Outcome
 
 ROOMS = """
@@ -100,9 +99,9 @@ def test_stamps_allow_for_speed_and_turning():
     stage = Stage(HALL, {"a": (0, 0)}, speed=0.5, turn_rate=1.0)
     stage.send("a", 4, 3)
     stage.run(0.15)
-    rows = timed_path(stage.fleet, stage.fleet.by_name["a"])
-    metres, seconds = np.hypot(*np.diff(rows[:, :2], axis=0).T), np.diff(rows[:, 3])
-    turns = np.abs(np.diff(np.unwrap(rows[:, 2])))
+    path = stage.robot("a").timed_path()
+    metres, seconds = np.hypot(*np.diff(path.points, axis=0).T), np.diff(path.times)
+    turns = np.abs(np.diff(np.unwrap(path.yaws)))
     assert metres.sum() == pytest.approx(7 * CELL)
     assert (metres > 0).sum() == 2  # one corner
     assert seconds[metres > 0] == pytest.approx(metres[metres > 0] / 0.5)
@@ -121,7 +120,7 @@ def test_paths_never_jump_while_goals_keep_changing(planning):
         before = stage.world.positions()
         stage.step()
         assert np.hypot(*(stage.world.positions() - before).T).max() <= 2.0 * 0.05 + 0.02
-    assert stage.moves > 200 and not stage.fleet.warnings
+    assert stage.moves > 200 and not stage.fleet.take_warnings()
 
 
 def test_a_clearance_only_grows_and_never_holds_a_position_twice():
@@ -131,8 +130,8 @@ def test_a_clearance_only_grows_and_never_holds_a_position_twice():
         if rng.random() < 0.05:
             stage.send("abc"[rng.integers(3)], rng.choice([1, 3, 7]), rng.uniform(0, 3))
         stage.step()
-        for name, robot in stage.fleet.by_name.items():
-            points = clearance(stage.fleet, robot)[:, :2]
+        for name, robot in stage.fleet.view().robots.items():
+            points = robot.clearance().points
             legs = np.diff(points, axis=0)
             line = np.vstack(
                 [points[:1], *map(np.linspace, points[:-1], points[1:], [200] * len(legs))]

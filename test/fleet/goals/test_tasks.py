@@ -27,11 +27,11 @@ def test_tasks_wait_in_a_bounded_queue_and_each_is_done_once():
     )
     tasks = [stage.send("", 2 * i, 6) for i in range(6)]
     assert tasks[5].outcome is Outcome.REFUSED and "3 tasks are waiting" in tasks[5].reason
-    assert "refused" in stage.fleet.warnings[-1]
+    assert "refused" in stage.fleet.take_warnings()[-1]
     stage.reach(*tasks[:5])
     stage.run(5)
-    assert [robot.goals_reached > 0 for robot in stage.fleet.robots] == [True, True, False]
-    assert sum(robot.goals_reached for robot in stage.fleet.robots) == 5
+    counts = [robot.goals_reached for robot in stage.fleet.view().robots.values()]
+    assert [count > 0 for count in counts] == [True, True, False] and sum(counts) == 5
 
 
 @pytest.mark.parametrize("how", ["silent", "stalled", "leaves", "is sent elsewhere"])

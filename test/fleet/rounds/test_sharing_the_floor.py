@@ -3,7 +3,6 @@ import itertools
 import pytest
 from stage import HALL, Stage
 
-from mapf_auction_ros.fleet.published_paths import clearance, timed_path
 from mapf_auction_ros.fleet.robot import Outcome
 
 JUNCTION = """
@@ -80,7 +79,7 @@ def test_a_new_goal_takes_effect_from_the_end_of_the_clearance():
     stage = Stage(HALL, {"a": (0, 4)})
     old = stage.send("a", 13, 4)
     stage.run(1.5)
-    end = clearance(stage.fleet, stage.fleet.by_name["a"])[-1, :2]
+    end = stage.robot("a").clearance().points[-1]
     new = stage.send("a", 0, 0)
     stage.until(lambda: stage.place("a") == pytest.approx(end, abs=0.06))
     stage.until(lambda: new.outcome or stage.place("a")[0] > end[0] + 0.01)
@@ -92,7 +91,7 @@ def test_cancel_and_pause_stop_a_robot_at_the_end_of_its_clearance(how):
     stage = Stage(HALL, {"a": (2, 4), "b": (0, 4)})
     goal, behind = stage.send("a", 13, 4), stage.send("b", 12, 4)
     stage.run(1.5)
-    end = clearance(stage.fleet, stage.fleet.by_name["a"])[-1, :2]
+    end = stage.robot("a").clearance().points[-1]
     stage.fleet.withdraw(goal) if how == "cancel" else stage.fleet.pause(True)
     stage.run(15)
     assert stage.place("a") == pytest.approx(end)
@@ -152,13 +151,13 @@ def test_in_a_rolling_window_the_path_still_leads_all_the_way():
     stage = Stage(HALL, {"a": (0, 0)}, planning="rolling")
     goal = stage.send("a", 12.7, 8, yaw=1.0)
     stage.run(0.2)
-    robot = stage.fleet.by_name["a"]
-    rows = timed_path(stage.fleet, robot)
-    assert not stage.fleet.desk.ends_at_goal(robot)
-    assert rows[-1, :3] == pytest.approx((*goal.point, 1.0))
-    assert stage.status("a").arrival == pytest.approx(rows[-1, 3])
+    robot = stage.robot("a")
+    end = robot.timed_path().end
+    assert not robot.itinerary.ends_at_goal
+    assert end[:3] == pytest.approx((*goal.point, 1.0))
+    assert stage.status("a").arrival == pytest.approx(end.time)
     stage.reach(goal)
-    assert stage.clock == pytest.approx(rows[-1, 3], abs=1.5)
+    assert stage.clock == pytest.approx(end.time, abs=1.5)
 
 
 def test_the_first_to_ask_gives_up_its_turn_if_it_has_no_way():

@@ -1,7 +1,6 @@
 import pytest
 from stage import HALL, Stage, at
 
-from mapf_auction_ros.fleet.published_paths import clearance
 from mapf_auction_ros.fleet.status import Level
 from mapf_auction_ros.sim.robot import SimRobot
 
@@ -55,7 +54,7 @@ def test_the_whole_clearance_of_a_silent_robot_stays_blocked():
     stage.silent.add("a")
     stage.becomes("a", "silent")
     stage.run(2)
-    end = clearance(stage.fleet, stage.fleet.by_name["a"])[-1, :2]
+    end = stage.robot("a").clearance().points[-1]
     assert stage.place("a") == pytest.approx(end) and end[0] > at(3, 4)[0]
     stage.reach(stage.send("b", 3, 8))
 
@@ -69,7 +68,7 @@ def test_silence_while_standing_still_is_no_fault():
     stage.until(lambda: stage.offset("a", 1, 1) > 0.25)
     stage.silent.clear()
     stage.reach(goal)
-    assert not stage.fleet.warnings
+    assert not stage.fleet.take_warnings()
 
 
 def test_a_robot_put_down_in_a_clearance_stops_its_owner_and_both_go_on():
@@ -80,7 +79,7 @@ def test_a_robot_put_down_in_a_clearance_stops_its_owner_and_both_go_on():
     stage.run(0.1)
     assert "left its path" in stage.status("b").detail
     assert "b is in its way" in stage.status("a").detail
-    assert len(clearance(stage.fleet, stage.fleet.by_name["a"])) == 0
+    assert len(stage.robot("a").clearance()) == 0
     assert stage.status("c").state == "moving"
     stage.reach(*goals)
 
@@ -132,7 +131,7 @@ def test_a_restarted_planner_lets_clearances_finish_and_waits_for_every_robot():
     stage = Stage(HALL, {"a": (0, 4), "b": (3, 0)})
     stage.send("a", 13, 4)
     stage.run(0.5)
-    end = clearance(stage.fleet, stage.fleet.by_name["a"])[-1, :2]
+    end = stage.robot("a").clearance().points[-1]
     stage.restart(stage.lattice, stage.fleet.settings)
     goal = stage.send("b", 3, 8)
     stage.run(0.5)
@@ -164,7 +163,7 @@ def test_a_clock_that_is_set_loses_nothing(jump):
     stage.step()
     assert stage.status("a").arrival - stage.clock == pytest.approx(left, abs=0.1)
     stage.reach(*goals, seconds=12)
-    assert not stage.fleet.warnings
+    assert not stage.fleet.take_warnings()
 
 
 def test_a_paused_clock_runs_out_no_timeout():
@@ -183,7 +182,7 @@ def test_a_late_pose_is_not_taken_for_a_jump_back():
     stage.run(4)
     stage.fleet.report_pose("a", *at(0, 4), 0.0, old_stamp, stage.clock)
     stage.reach(goal)
-    assert not stage.fleet.warnings
+    assert not stage.fleet.take_warnings()
 
 
 def test_after_a_restart_a_robot_seen_turning_is_not_taken_to_be_at_rest():
@@ -206,7 +205,7 @@ def test_a_robot_that_leaves_unheard_is_not_forgotten_before_its_clearance_is_dr
     stage.run(0.2)
     stage.cut_off.add("a")
     stage.fleet.set_robots(["b"], stage.clock)
-    stage.until(lambda: len(stage.fleet.robots) == 1)
+    stage.until(lambda: not stage.fleet.view().leaving)
     forgotten_at = stage.place("a")
     stage.run(10)
     assert stage.place("a") == forgotten_at != at(0, 0)

@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from stage import HALL, PIXELS, Stage, grid_of, lattice_of
 
-from mapf_auction_ros.fleet.published_paths import timed_path
 from mapf_auction_ros.fleet.status import Level
 from mapf_auction_ros.fleet.supervision.map_changes import LatticeKeeper
 from mapf_auction_ros.maps.floor import Floor
@@ -26,12 +25,12 @@ def test_a_new_obstacle_reroutes_only_those_it_affects():
     stage = Stage(HALL, {"a": (0, 2), "b": (0, 7)}, "stamps")
     goals = stage.send("a", 13, 2), stage.send("b", 13, 7)
     stage.run(1)
-    before = timed_path(stage.fleet, stage.fleet.by_name["b"])[-1]
+    before = stage.robot("b").timed_path().end
     show(stage, hall_with((9, 2)))
     stage.run(0.5)
-    assert timed_path(stage.fleet, stage.fleet.by_name["b"])[-1] == pytest.approx(before)
+    assert stage.robot("b").timed_path().end == pytest.approx(before)
     stage.reach(*goals)
-    assert not stage.fleet.warnings
+    assert not stage.fleet.take_warnings()
 
 
 def test_an_obstacle_inside_a_clearance_stops_the_robot_with_an_error():

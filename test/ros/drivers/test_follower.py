@@ -6,6 +6,7 @@ from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from nav_msgs.msg import Path
 from referee_reports import wait_for_goals
 
+from mapf_auction_ros.poses import TimedPath
 from mapf_auction_ros.ros.convert import LATCHED, now_of, path_message, pose_message
 
 
@@ -17,7 +18,7 @@ def stand_at_the_origin(ros, robot):
 
 
 def clear(ros, robot, frame="map", x=5.0):
-    path = path_message(frame, 0, [(0, 0, 0, 0), (x, 0, 0, 0)])
+    path = path_message(frame, 0, TimedPath.of([(0, 0, 0, 0), (x, 0, 0, 0)]))
     ros.publisher(Path, f"{robot}/cleared_path", LATCHED).publish(path)
 
 

@@ -10,6 +10,7 @@ import pytest
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 
+from mapf_auction_ros.poses import TimedPath
 from mapf_auction_ros.ros.convert import LATCHED, path_message
 
 HAS_NAV2 = importlib.util.find_spec("nav2_msgs") is not None
@@ -28,7 +29,9 @@ class Nav2Robot:
         return server
 
     def clear(self, *points):
-        self.clearances.publish(path_message("map", 0, [(x, y, 0, 0) for x, y in points]))
+        self.clearances.publish(
+            path_message("map", 0, TimedPath.of((x, y, 0, 0) for x, y in points))
+        )
 
     @property
     def position(self):

@@ -12,7 +12,7 @@ from stage import HALL, at, grid_of
 from std_srvs.srv import SetBool, Trigger
 from visualization_msgs.msg import Marker, MarkerArray
 
-from mapf_auction_ros.ros.convert import LATCHED, map_to_message, now_of, path_rows
+from mapf_auction_ros.ros.convert import LATCHED, map_to_message, now_of, path_from_message
 
 
 @pytest.mark.parametrize(
@@ -28,9 +28,9 @@ def test_a_goal_that_comes_before_the_poses_and_the_map_waits(ros, map_qos):
     fleet.reporting, began = True, now_of(ros.node)
     fleet.reaches("a", 9.2, 5.3)
     path = fleet.paths["a"][-1]
-    rows = path_rows(path)
-    assert path.header.frame_id == "floor2" and rows[-1, :3] == pytest.approx((*at(9.2, 5.3), 1.0))
-    assert (np.diff(rows[:, 3]) >= 0).all() and rows[-1, 3] > began + 2
+    timed = path_from_message(path)
+    assert path.header.frame_id == "floor2" and timed.end[:3] == pytest.approx((*at(9.2, 5.3), 1.0))
+    assert (np.diff(timed.times) >= 0).all() and timed.end.time > began + 2
     fleet.diagnoses.says("planner: a", "arrived")
     assert fleet.planner.stop() == 0 and "Traceback" not in fleet.planner.output
 

@@ -11,7 +11,7 @@ from mapf_auction_ros.srv import PlanBatch
 from rclpy.action import ActionClient
 from stage import at
 
-from mapf_auction_ros.ros.convert import LATCHED, path_rows
+from mapf_auction_ros.ros.convert import LATCHED, path_from_message
 
 
 def test_go_to_with_status_and_plan(ros):
@@ -43,7 +43,7 @@ def test_go_to_with_status_and_plan(ros):
     assert outcome(start("", 7, 7)) == (GoalStatus.STATUS_SUCCEEDED, "b", "")
     assert any(s.name == "b" and s.has_arrival and s.distance_remaining > 0 for s in feedback)
     assert [(award.robot, award.bid) for award in plans[0].awards] == [("b", 7)]
-    assert path_rows(plans[0].plans[0].path)[-1, :2] == pytest.approx(at(7, 7))
+    assert path_from_message(plans[0].plans[0].path).points[-1] == pytest.approx(at(7, 7))
     ros.spin_until(lambda: statuses[-1].robots[1].goals_reached == 1)
 
     for robot, cell, cause in (("nobody", (1, 1), "no robot named"), ("a", (99, 1), "off the map")):
@@ -73,13 +73,13 @@ def test_a_batch_is_planned_and_nothing_moves(ros):
     fleet.diagnoses.says("planner: a", "idle")
     response = plan([(0, 0), (6, 0)], [(5.7, 0), (0, 0)])
     assert response.solved
-    first, second = (path_rows(entry.path) for entry in response.plan.plans)
+    first, second = (path_from_message(entry.path) for entry in response.plan.plans)
     assert (
-        first[0, 3] == 0
-        and first[-1, :2] == pytest.approx(at(5.7, 0))
-        and second[-1, :2] == pytest.approx(at(0, 0))
+        first.times[0] == 0
+        and first.points[-1] == pytest.approx(at(5.7, 0))
+        and second.points[-1] == pytest.approx(at(0, 0))
     )
-    assert max(first[:, 1].max(), second[:, 1].max()) > at(3, 0.9)[1]
+    assert max(first.points[:, 1].max(), second.points[:, 1].max()) > at(3, 0.9)[1]
     assert "1 starts and 2 goals" in plan([(0, 0)], [(1, 0), (2, 0)]).reason
     assert "too close" in plan([(0, 0), (6, 0)], [(2, 0), (2.2, 0)]).reason
     assert "robot 0" in plan([(0, 0)], [(0, 2)]).reason

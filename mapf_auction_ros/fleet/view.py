@@ -1,0 +1,58 @@
+"""The fleet at one moment. Nothing here changes, so any thread may read it for as long as it likes.
+
+Diagnostics, the typed status and the markers are all made from this.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from mapf_auction_ros.fleet.itinerary import Itinerary
+from mapf_auction_ros.fleet.robot import Goal, Outcome
+from mapf_auction_ros.fleet.status import Status
+from mapf_auction_ros.maps.lattice.lattice import Lattice
+from mapf_auction_ros.poses import STOP, GoalPose, Point, Pose, TimedPath
+
+
+@dataclass(frozen=True)
+class GoalView:
+    asked: GoalPose
+    point: Point | None  # where the robot will stand; None while the map has no such spot
+    robot: str  # empty for a task that no robot has won
+    is_task: bool
+    is_accepted: bool  # it has fitted a map, so a later one makes it wait and never refuses it
+    is_reached: bool
+
+    @staticmethod
+    def of(goal: Goal) -> "GoalView":
+        is_reached = goal.outcome is Outcome.REACHED
+        asked = GoalPose(*goal.asked, goal.yaw)
+        return GoalView(asked, goal.point, goal.robot, goal.is_task, goal.accepted, is_reached)
+
+
+@dataclass(frozen=True)
+class RobotView:
+    name: str
+    pose: Pose | None  # None until it has been seen
+    goal: GoalView | None
+    status: Status
+    goals_reached: int
+    itinerary: Itinerary | None  # None while it is not known to be on a route
+
+    def timed_path(self) -> TimedPath:
+        return self.itinerary.timed_path() if self.itinerary else STOP
+
+    def clearance(self) -> TimedPath:
+        return self.itinerary.clearance() if self.itinerary else STOP
+
+
+@dataclass(frozen=True)
+class FleetView:
+    time: float
+    lattice: Lattice | None
+    has_started: bool  # every robot has been seen standing still
+    is_paused: bool
+    hold_up: str  # what holds up every robot, if anything
+    robots: Mapping[str, RobotView]
+    leaving: tuple[str, ...]  # no longer listed, but their clearances are still blocked
+    tasks: tuple[GoalView, ...]  # that wait for a robot, oldest first
+    task_refusal: str  # why the latest task was refused, if it was
