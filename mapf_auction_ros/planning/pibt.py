@@ -149,7 +149,7 @@ def _may_enter(crowd: Crowd, robot: int, target: int) -> bool:
 def _rank_choices(
     crowd: Crowd, pushes: Pushes, costs: Costs, depth: int, robot: int, rng: NDArray
 ) -> None:
-    """Order a robot's moves by cost, then by how many neighbours they hinder, then by chance."""
+    """Order a robot's moves by cost, then by how many neighbours they hinder, then at random."""
     here, choices = crowd.now[robot], pushes.choices
     noise, count = random_bits(rng), 0
     for direction in range(5):

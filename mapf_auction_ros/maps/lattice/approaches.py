@@ -13,7 +13,7 @@ _UNREACHED = -1
 
 
 @kernel
-def straight_ways(space: Space, start: complex, ends: NDArray) -> NDArray:
+def straight_approaches(space: Space, start: complex, ends: NDArray) -> NDArray:
     """Which of the ends can be reached in a straight line."""
     found = np.empty(len(ends), np.bool_)
     for index, end in enumerate(ends):
@@ -21,24 +21,24 @@ def straight_ways(space: Space, start: complex, ends: NDArray) -> NDArray:
     return found
 
 
-def bent_ways(
+def bent_approaches(
     space: Space, start: complex, ends: NDArray, reach: float
 ) -> list[NDArray[np.complex128] | None]:
-    """For each end, the corners of a short way there that keeps within `reach` of the start."""
+    """For each end, the corners of a short polyline to it that keeps within `reach` of the start."""
     half = math.ceil(reach / space.step)
     corner = start - (half + 0.5) * space.step * (1 + 1j)
     samples = sample_floor(space, corner, 2 * half + 1, 2 * half + 1)
     samples[half, half] = start
     points = samples.ravel()
     parent, length = _grow_tree(space, points, 2 * half + 1)
-    ways: list[NDArray[np.complex128] | None] = []
+    polylines: list[NDArray[np.complex128] | None] = []
     for end in ends:
         node, corners = _last_corner(space, points, parent, length, end), [end]
         while node != _UNREACHED:
             corners.append(points[node])
             node = parent[node] if parent[node] != node else _UNREACHED
-        ways.append(np.array(corners[::-1]) if len(corners) > 1 else None)
-    return ways
+        polylines.append(np.array(corners[::-1]) if len(corners) > 1 else None)
+    return polylines
 
 
 @kernel

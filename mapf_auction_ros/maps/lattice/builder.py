@@ -10,7 +10,7 @@ from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.floor import MAX_RADIUS, Floor
 from mapf_auction_ros.maps.grid import MAX_ORIGIN
 from mapf_auction_ros.maps.lattice.gap_detection import Site
-from mapf_auction_ros.maps.lattice.gap_filling import main_part, mend, parts_of
+from mapf_auction_ros.maps.lattice.gap_filling import fill_gaps, main_part, parts_of
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.maps.lattice.lines import Lines, even_lines, fitted_lines
 from mapf_auction_ros.maps.lattice.roadmap import NONE, Roadmap, edges_of, keep_nearest, new_roadmap
@@ -51,7 +51,7 @@ def build_lattice(
     crossings = lines.crossings().ravel()
     edges = _clear_edges(space, lines.crossings())
     roadmap = new_roadmap(space, crossings, _without_grazing(space, crossings, edges))
-    mend(Site(space, roadmap, samples), floor)
+    fill_gaps(Site(space, roadmap, samples), floor)
     _trim_rivals(roadmap, floor)
     return _lattice_of_roadmap(floor, spacing, lines, roadmap)
 

@@ -17,7 +17,7 @@ SAMPLE_REACH = 4 * SAMPLES_PER_SPACING
 SLOTS = 2 * SLOT_REACH + 1
 SAMPLES = 2 * SAMPLE_REACH + 3  # with a rim, which is never drivable
 
-FAR, BLOCKED = 1000, -1  # values of `Survey.steps`
+FAR, BLOCKED = 1000, -1  # values of `Window.steps`
 
 # Costs, in units of one unserved sample.
 _SPLIT_COST = 300.0  # for two groups that the floor connects, or for a vertex with no edge
@@ -33,8 +33,8 @@ class Site(NamedTuple):
     caution: float = 5.0  # the cost of an edge that only just clears a wall, before that weight
 
 
-class Survey(NamedTuple):
-    """A window of the roadmap and of the samples."""
+class Window(NamedTuple):
+    """The roadmap and the samples around one place."""
 
     slots: NDArray[np.int64]  # the slots in the window
     group: NDArray[np.int32]  # by slot: equal for vertices joined inside the window; else NONE
@@ -44,8 +44,8 @@ class Survey(NamedTuple):
     queue: NDArray[np.int32]
 
 
-def new_survey(roadmap: Roadmap) -> Survey:
-    return Survey(
+def new_window(roadmap: Roadmap) -> Window:
+    return Window(
         np.zeros(SLOTS**2, np.int64),
         np.full(len(roadmap.points), NONE, np.int32),
         np.zeros(SAMPLES**2, np.int16),
@@ -56,31 +56,31 @@ def new_survey(roadmap: Roadmap) -> Survey:
 
 
 @inner_auto_inline
-def move_window(site: Site, survey: Survey, centre: complex) -> None:
+def move_window(site: Site, window: Window, centre: complex) -> None:
     middle = slot_of(site.roadmap, centre)
     for index in range(SLOTS**2):
-        survey.group[survey.slots[index]] = NONE
+        window.group[window.slots[index]] = NONE
         row, column = divmod(index, SLOTS)
-        survey.slots[index] = middle + (row - SLOT_REACH) * site.roadmap.width + column - SLOT_REACH
+        window.slots[index] = middle + (row - SLOT_REACH) * site.roadmap.width + column - SLOT_REACH
 
 
 @inner_auto_inline
-def cost_around(site: Site, survey: Survey, centre: complex) -> float:
-    """Bring the survey up to date, and return what mending seeks to lower."""
-    label_groups(site.roadmap, survey)
-    splits = measure_steps(site, survey, centre)
-    lanes = site.tidiness * _lane_cost(site, survey, centre)
-    return splits * _SPLIT_COST + _unserved_cost(survey) + lanes
+def cost_around(site: Site, window: Window, centre: complex) -> float:
+    """Bring the window up to date, and return what gap filling seeks to lower."""
+    label_groups(site.roadmap, window)
+    splits = measure_steps(site, window, centre)
+    lanes = site.tidiness * _lane_cost(site, window, centre)
+    return splits * _SPLIT_COST + _unserved_cost(window) + lanes
 
 
 @inner_auto_inline
-def label_groups(roadmap: Roadmap, survey: Survey) -> int:
+def label_groups(roadmap: Roadmap, window: Window) -> int:
     """Label the window's vertices by connected group, and return the number of groups."""
-    unlabelled, group, stack = SLOTS**2, survey.group, survey.queue
-    for slot in survey.slots:
+    unlabelled, group, stack = SLOTS**2, window.group, window.queue
+    for slot in window.slots:
         group[slot] = unlabelled if exists(roadmap.points[slot]) else NONE
     count = 0
-    for slot in survey.slots:
+    for slot in window.slots:
         if group[slot] != unlabelled:
             continue
         group[slot], stack[0], size = count, slot, 1
@@ -95,9 +95,9 @@ def label_groups(roadmap: Roadmap, survey: Survey) -> int:
 
 
 @inner_auto_inline
-def measure_steps(site: Site, survey: Survey, centre: complex) -> int:
+def measure_steps(site: Site, window: Window, centre: complex) -> int:
     """Fill `steps` and `owner`. Returns how many more joins of groups the floor would allow."""
-    steps, owner, queue = survey.steps, survey.owner, survey.queue
+    steps, owner, queue = window.steps, window.owner, window.queue
     top, left = _corner(site, centre)
     for row in range(SAMPLES):
         for column in range(SAMPLES):
@@ -107,8 +107,8 @@ def measure_steps(site: Site, survey: Survey, centre: complex) -> int:
             if exists(site.samples[top + row, left + column]):
                 steps[row * SAMPLES + column] = FAR
     head, tail, splits = 0, 0, 0
-    for index, slot in enumerate(survey.slots):
-        survey.merged[index] = index
+    for index, slot in enumerate(window.slots):
+        window.merged[index] = index
         if exists(site.roadmap.points[slot]):
             cell = cell_of(site, centre, site.roadmap.points[slot])
             if cell != NONE:
@@ -123,19 +123,19 @@ def measure_steps(site: Site, survey: Survey, centre: complex) -> int:
                     steps[other], owner[other], queue[tail] = steps[cell] + 1, owner[cell], other
                     tail += 1
                 elif steps[other] != BLOCKED and owner[other] != owner[cell]:
-                    splits += _merge(survey, owner[cell], owner[other])
+                    splits += _merge(window, owner[cell], owner[other])
     return splits
 
 
 @inner_auto_inline
-def _merge(survey: Survey, a: int, b: int) -> bool:
+def _merge(window: Window, a: int, b: int) -> bool:
     """Note that the floor connects two vertices. Returns whether that is news."""
-    a, b = survey.group[a], survey.group[b]
-    while survey.merged[a] != a:
-        a = survey.merged[a]
-    while survey.merged[b] != b:
-        b = survey.merged[b]
-    survey.merged[a] = b
+    a, b = window.group[a], window.group[b]
+    while window.merged[a] != a:
+        a = window.merged[a]
+    while window.merged[b] != b:
+        b = window.merged[b]
+    window.merged[a] = b
     return a != b
 
 
@@ -171,21 +171,21 @@ def _corner(site: Site, centre: complex) -> tuple[int, int]:
 
 
 @inner_auto_inline
-def _unserved_cost(survey: Survey) -> float:
+def _unserved_cost(window: Window) -> float:
     """Samples just out of reach count in part, so that slivers along walls attract no lanes."""
     rim = SAMPLES_PER_SPACING  # vertices outside the window may serve the samples there
     thirds = 0
     for row in range(rim, SAMPLES - rim):
         for column in range(rim, SAMPLES - rim):
-            thirds += min(max(survey.steps[row * SAMPLES + column] - SAMPLES_PER_SPACING, 0), 3)
+            thirds += min(max(window.steps[row * SAMPLES + column] - SAMPLES_PER_SPACING, 0), 3)
     return thirds / 3
 
 
 @inner_auto_inline
-def _lane_cost(site: Site, survey: Survey, centre: complex) -> float:
+def _lane_cost(site: Site, window: Window, centre: complex) -> float:
     points, workable = site.roadmap.points, (WORK_RADIUS * site.space.spacing) ** 2
     cost = 0.0
-    for slot in survey.slots:
+    for slot in window.slots:
         if not exists(points[slot]):
             continue
         cost += _LOOSE_VERTEX_COST if site.roadmap.crossing[slot] == NONE else _LINE_VERTEX_COST

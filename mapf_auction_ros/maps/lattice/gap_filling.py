@@ -23,19 +23,19 @@ from mapf_auction_ros.maps.lattice.gap_detection import (
     label_groups,
     measure_steps,
     move_window,
-    new_survey,
+    new_window,
     sample_at,
 )
 from mapf_auction_ros.maps.lattice.local_search import (
     Workbench,
     jitter,
     new_workbench,
-    relay,
+    rebuild_around,
     uniform,
 )
 from mapf_auction_ros.maps.lattice.roadmap import NONE, Roadmap, remove_all
 from mapf_auction_ros.maps.lattice.samples import SAMPLES_PER_SPACING, exists
-from mapf_auction_ros.maps.lattice.smoothing import polish
+from mapf_auction_ros.maps.lattice.smoothing import smooth
 
 _TILE = 2 * SAMPLES_PER_SPACING
 _PATIENCE = (6, 20, 60, 180, 540)  # the most attempts in a tile, round by round
@@ -44,7 +44,7 @@ _ATTEMPTS_FOR_A_DETOUR = 40
 _ATTEMPTS_FOR_UNSERVED = 60  # at most; a sliver gets fewer
 _LOSS_ALLOWED = 3.0
 _LARGEST_HOLE = 1.8  # spacings
-_UNSERVED_SHARE = 0.007  # of the main area; above it, mending persists
+_UNSERVED_SHARE = 0.007  # of the main area; above it, the search persists
 _EXTRA_WORK = 10_000  # attempts; a count and not a time, so that the result is repeatable
 _EXTRA_PATIENCE = 60
 _ROUNDS_TO_A_FRESH_START = 3
@@ -63,17 +63,17 @@ class Parts(NamedTuple):
     size: NDArray[np.int32]  # by label
 
 
-def mend(site: Site, floor: Floor) -> None:
+def fill_gaps(site: Site, floor: Floor) -> None:
     """Change the site's roadmap in place."""
     rows, columns = (-(-size // _TILE) for size in site.samples.shape)
     tiles = Tiles(np.zeros((rows, columns), np.int32), np.ones((rows, columns), bool))
     drivable = np.nonzero(~np.isnan(site.samples))
     tiles.sound[drivable[0] // _TILE, drivable[1] // _TILE] = False
-    bench = new_workbench(new_survey(site.roadmap), new_rng(0))
+    bench = new_workbench(new_window(site.roadmap), new_rng(0))
     for patience in _PATIENCE:
-        _mend_all(site, bench, tiles, patience)
+        _fill_all(site, bench, tiles, patience)
     _persist(site._replace(tidiness=0.1), floor, bench, tiles)
-    polish(site._replace(tidiness=0.15, caution=40.0), bench)
+    smooth(site._replace(tidiness=0.15, caution=40.0), bench)
 
 
 def main_part(roadmap: Roadmap, floor: Floor) -> NDArray[np.int64]:
@@ -85,8 +85,8 @@ def main_part(roadmap: Roadmap, floor: Floor) -> NDArray[np.int64]:
     return slots[label[slots] == np.bincount(label[slots[inside]], minlength=1).argmax()]
 
 
-def _mend_all(site: Site, bench: Workbench, tiles: Tiles, patience: int) -> None:
-    while _mend_tiles(site, bench, tiles, parts_of(site.roadmap), patience):
+def _fill_all(site: Site, bench: Workbench, tiles: Tiles, patience: int) -> None:
+    while _fill_tiles(site, bench, tiles, parts_of(site.roadmap), patience):
         pass
 
 
@@ -118,7 +118,7 @@ def _persist(site: Site, floor: Floor, bench: Workbench, tiles: Tiles) -> None:
         if fruitless % _ROUNDS_TO_A_FRESH_START == _ROUNDS_TO_A_FRESH_START - 1:
             _clear_tiles(site, again)
         tiles.attempts[again], tiles.sound[again] = 0, False
-        _mend_all(site, bench, tiles, _EXTRA_PATIENCE)
+        _fill_all(site, bench, tiles, _EXTRA_PATIENCE)
         work -= int(tiles.attempts[again].sum()) + unserved.size // _CELLS_AN_ATTEMPT + _ROUND_COST
     for array, saved in zip(arrays, best):
         array[:] = saved
@@ -162,7 +162,7 @@ def parts_of(roadmap: Roadmap) -> Parts:
 
 
 @kernel
-def _mend_tiles(site: Site, bench: Workbench, tiles: Tiles, parts: Parts, patience: int) -> bool:
+def _fill_tiles(site: Site, bench: Workbench, tiles: Tiles, parts: Parts, patience: int) -> bool:
     """One pass over the tiles. Returns whether it made progress."""
     progress = False
     rows, columns = tiles.sound.shape
@@ -190,10 +190,10 @@ def _attempt(site: Site, bench: Workbench, flaw: complex, failures: int) -> floa
     """Begin gently, by only adding; later, clear larger holes and accept small losses."""
     spacing, rng = site.space.spacing, bench.rng
     if failures < 2:
-        return relay(site, bench, flaw, 0.0, 0.0)
+        return rebuild_around(site, bench, flaw, 0.0, 0.0)
     hole = spacing * _LARGEST_HOLE * uniform(rng)
     centre = flaw + jitter(rng, hole * uniform(rng))
-    return relay(
+    return rebuild_around(
         site, bench, centre, hole, _LOSS_ALLOWED if failures > _ATTEMPTS_FOR_A_DETOUR else 0.0
     )
 
@@ -201,19 +201,19 @@ def _attempt(site: Site, bench: Workbench, flaw: complex, failures: int) -> floa
 @inner_auto_inline
 def _find_flaw(site: Site, bench: Workbench, parts: Parts, middle: complex) -> tuple[complex, int]:
     """A random point among the tile's worst flaws, and the attempts that it deserves."""
-    survey = bench.survey
-    move_window(site, survey, middle)
-    label_groups(site.roadmap, survey)
-    measure_steps(site, survey, middle)
+    window = bench.window
+    move_window(site, window, middle)
+    label_groups(site.roadmap, window)
+    measure_steps(site, window, middle)
     flaw, worst, ties, unserved = middle, 0, 0, 0
     first = SAMPLES // 2 - _TILE // 2
     for row in range(first, first + _TILE):
         for cell in range(row * SAMPLES + first, row * SAMPLES + first + _TILE):
-            if survey.steps[cell] == BLOCKED:
+            if window.steps[cell] == BLOCKED:
                 continue
             deserved = _split_at(bench, parts, cell)
-            if survey.steps[cell] > SAMPLES_PER_SPACING:
-                unserved += min(survey.steps[cell] - SAMPLES_PER_SPACING, 3)
+            if window.steps[cell] > SAMPLES_PER_SPACING:
+                unserved += min(window.steps[cell] - SAMPLES_PER_SPACING, 3)
                 deserved = max(deserved, 1)
             if deserved > worst:
                 worst, ties = deserved, 0
@@ -227,12 +227,12 @@ def _find_flaw(site: Site, bench: Workbench, parts: Parts, middle: complex) -> t
 @inner_auto_inline
 def _split_at(bench: Workbench, parts: Parts, cell: int) -> int:
     """The attempts deserved if this sample borders on those of another group; else 0."""
-    survey, deserved = bench.survey, 0
-    if survey.steps[cell] == FAR:
+    window, deserved = bench.window, 0
+    if window.steps[cell] == FAR:
         return 0
     for other in (cell + 1, cell + SAMPLES - 1, cell + SAMPLES, cell + SAMPLES + 1):
-        a, b = survey.owner[cell], survey.owner[other]
-        if survey.steps[other] != BLOCKED and survey.group[a] != survey.group[b]:
+        a, b = window.owner[cell], window.owner[other]
+        if window.steps[other] != BLOCKED and window.group[a] != window.group[b]:
             deserved = max(deserved, _ATTEMPTS_FOR_A_DETOUR)
             a, b = parts.label[a], parts.label[b]
             if a != b and a != NONE and b != NONE:

@@ -1,4 +1,4 @@
-"""The lanes that robots drive on, and the ways between them and any other point."""
+"""The lanes that robots drive on, and the approaches between them and any other point."""
 
 import math
 from functools import cached_property
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.floor import SLACK, Floor
 from mapf_auction_ros.maps.grid import Points
-from mapf_auction_ros.maps.lattice.approaches import bent_ways, straight_ways
+from mapf_auction_ros.maps.lattice.approaches import bent_approaches, straight_approaches
 from mapf_auction_ros.maps.lattice.coverage import Patch, patches, unserved_cells
 from mapf_auction_ros.maps.lattice.samples import STRAY_SHARE, Space
 from mapf_auction_ros.planning.graph import Graph
@@ -98,9 +98,9 @@ class Lattice:
         return np.array_equal(self.points, other.points, equal_nan=True)
 
     def approaches(self, point: ArrayLike, component: int | None = None) -> list[Approach]:
-        """Wall-free ways from a point to nearby vertices, shortest first; empty if there is none.
+        """Wall-free lines from a point to nearby vertices, shortest first; empty if there is none.
 
-        From nearer to a wall than the radius, a way may lead out as long as it gets no nearer.
+        From nearer to a wall than the radius, one may lead out as long as it gets no nearer.
         """
         point = np.asarray(point, float)
         if not self.floor.clearance_at(point) > 0:
@@ -110,7 +110,7 @@ class Lattice:
             complex(self.floor.to_cells(point)),
             self.floor.to_cells(self.points[vertices]),
         )
-        straight = straight_ways(self._space, start, ends)
+        straight = straight_approaches(self._space, start, ends)
         found = [
             _approach(vertex, np.array([point, self.points[vertex]]))
             for vertex in vertices[straight][:MOST_APPROACHES]
@@ -172,11 +172,11 @@ class Lattice:
         # On a lattice of a wide pitch, the search is coarser in proportion.
         space = self._space._replace(spacing=self.pitch / floor.grid.resolution)
         start, ends = complex(floor.to_cells(point)), floor.to_cells(self.points[vertices])
-        ways = bent_ways(space, start, ends, _APPROACH_REACH * space.spacing)
+        polylines = bent_approaches(space, start, ends, _APPROACH_REACH * space.spacing)
         return [
-            _approach(vertex, np.vstack([point, floor.from_cells(way[1:-1]), self.points[vertex]]))
-            for vertex, way in zip(vertices, ways)
-            if way is not None
+            _approach(vertex, np.vstack([point, floor.from_cells(line[1:-1]), self.points[vertex]]))
+            for vertex, line in zip(vertices, polylines)
+            if line is not None
         ]
 
     def _clear_spots(self, point: Points, tolerance: float) -> Points:

@@ -13,7 +13,7 @@ from mapf_auction_ros.maps.lattice.gap_detection import (
     SLOTS,
     WORK_RADIUS,
     Site,
-    Survey,
+    Window,
     cell_of,
     cost_around,
     label_groups,
@@ -41,38 +41,40 @@ _POINTS_TRIED = 24  # for each vertex added
 
 
 class Workbench(NamedTuple):
-    survey: Survey
-    best: Roadmap  # the window at its best so far; row i is for `survey.slots[i]`
+    window: Window
+    best: Roadmap  # the window at its best so far; row i is for `window.slots[i]`
     old_group: NDArray[np.int32]  # likewise: the groups of the vertices that the hole spared
     open_cells: NDArray[np.int32]
     rng: NDArray[np.uint64]
 
 
-def new_workbench(survey: Survey, rng: NDArray[np.uint64]) -> Workbench:
+def new_workbench(window: Window, rng: NDArray[np.uint64]) -> Workbench:
     size = SLOTS**2
     best = Roadmap(
         np.zeros(size, complex), np.zeros((size, 4), np.int32), np.zeros(size, np.int32), SLOTS, 0.0
     )
-    return Workbench(survey, best, np.zeros(size, np.int32), np.zeros(SAMPLES**2, np.int32), rng)
+    return Workbench(window, best, np.zeros(size, np.int32), np.zeros(SAMPLES**2, np.int32), rng)
 
 
 @inner_auto_inline
-def relay(site: Site, bench: Workbench, centre: complex, hole: float, allowance: float) -> float:
+def rebuild_around(
+    site: Site, bench: Workbench, centre: complex, hole: float, allowance: float
+) -> float:
     """Try once, and return the fall in cost. A rise of less than `allowance` is accepted too."""
-    roadmap, survey = site.roadmap, bench.survey
-    move_window(site, survey, centre)
-    before = cost_around(site, survey, centre)
+    roadmap, window = site.roadmap, bench.window
+    move_window(site, window, centre)
+    before = cost_around(site, window, centre)
     best, gain = before + allowance, 0.0
     save(roadmap, bench)
-    for index, slot in enumerate(survey.slots):
+    for index, slot in enumerate(window.slots):
         if squared(roadmap.points[slot] - centre) < hole**2:
             remove(roadmap, slot)
-        bench.old_group[index] = survey.group[slot] if exists(roadmap.points[slot]) else NONE
+        bench.old_group[index] = window.group[slot] if exists(roadmap.points[slot]) else NONE
     # A junction needs a vertex on the spot, though it may be some time before others can join it.
     unattached = hole > 0 and uniform(bench.rng) < 0.3
     for added in range(_MOST_ADDED + 1):
         groups = _join_groups(site, bench, centre)
-        cost = cost_around(site, survey, centre)
+        cost = cost_around(site, window, centre)
         if cost < best - 1e-6 and _still_joined(bench):
             best, gain = cost, before - cost
             save(roadmap, bench)
@@ -103,11 +105,11 @@ def jitter(rng: NDArray, size: float) -> complex:
 @inner_auto_inline
 def _choose_point(site: Site, bench: Workbench, centre: complex, reach: float) -> complex:
     """The most promising of some random points that can be joined to the roadmap, or NaN."""
-    space, survey, rng = site.space, bench.survey, bench.rng
+    space, window, rng = site.space, bench.window, bench.rng
     step, workable = space.spacing / SAMPLES_PER_SPACING, (WORK_RADIUS * space.spacing) ** 2
     count = 0
     for cell in range(SAMPLES**2):
-        if survey.steps[cell] >= SAMPLES_PER_SPACING - 2:
+        if window.steps[cell] >= SAMPLES_PER_SPACING - 2:
             point = sample_at(site, centre, cell)
             if squared(point - centre) < reach**2:
                 bench.open_cells[count] = cell
@@ -121,11 +123,11 @@ def _choose_point(site: Site, bench: Workbench, centre: complex, reach: float) -
         if uniform(rng) < 0.7 or not is_clear(space.walls, point, point, space.radius):
             point = climb(space.walls, point, step * uniform(rng), comfortable(space))
         if aligned:
-            point = _in_line(site, survey, on_half_cells(point))
+            point = _in_line(site, window, on_half_cells(point))
         if squared(point - centre) < workable and _fits(site, point):
-            promise = _promise(site, survey, point)
+            promise = _promise(site, window, point)
             if promise > 0:
-                steps = survey.steps[cell_of(site, centre, point)]
+                steps = window.steps[cell_of(site, centre, point)]
                 promise += min(max(steps, 0) / stride_wanted, 1.0) + uniform(rng) / 2
             if promise > best_promise:
                 best, best_promise = point, promise
@@ -133,10 +135,10 @@ def _choose_point(site: Site, bench: Workbench, centre: complex, reach: float) -
 
 
 @inner_auto_inline
-def _in_line(site: Site, survey: Survey, point: complex) -> complex:
+def _in_line(site: Site, window: Window, point: complex) -> complex:
     """Take x or y from a vertex that almost has it: the tightest gaps must be crossed squarely."""
     step = site.space.spacing / SAMPLES_PER_SPACING
-    for slot in survey.slots:
+    for slot in window.slots:
         offset = site.roadmap.points[slot] - point
         if squared(offset) <= (LONGEST_EDGE * site.space.spacing) ** 2:
             if abs(offset.real) < step:
@@ -147,14 +149,14 @@ def _in_line(site: Site, survey: Survey, point: complex) -> complex:
 
 
 @inner_auto_inline
-def _promise(site: Site, survey: Survey, point: complex) -> float:
+def _promise(site: Site, window: Window, point: complex) -> float:
     """Mostly, how many groups a vertex at this point would join."""
     roadmap, reached, promise = site.roadmap, 0, 0.0
-    for slot in survey.slots:
+    for slot in window.slots:
         other = roadmap.points[slot]
         if not squared(other - point) <= (LONGEST_EDGE * site.space.spacing) ** 2:
             continue
-        bit = 1 << (survey.group[slot] % 62)
+        bit = 1 << (window.group[slot] % 62)
         if not reached & bit and has_room(roadmap, slot):  # noqa: SIM102
             if edge_fits(site.space, roadmap, point, other):
                 reached |= bit
@@ -173,35 +175,35 @@ def _fits(site: Site, point: complex) -> bool:
 @inner_auto_inline
 def _add(site: Site, bench: Workbench, point: complex) -> None:
     """Add a vertex, with an edge to each group in reach and then any others that are short."""
-    roadmap, survey = site.roadmap, bench.survey
+    roadmap, window = site.roadmap, bench.window
     vertex = slot_of(roadmap, point)
     roadmap.points[vertex] = point
-    label_groups(roadmap, survey)
-    while _join_nearest(site, survey, vertex, LONGEST_EDGE, True):
-        label_groups(roadmap, survey)
-    while _join_nearest(site, survey, vertex, 1.5, False):
+    label_groups(roadmap, window)
+    while _join_nearest(site, window, vertex, LONGEST_EDGE, True):
+        label_groups(roadmap, window)
+    while _join_nearest(site, window, vertex, 1.5, False):
         pass
 
 
 @inner_auto_inline
 def _join_groups(site: Site, bench: Workbench, centre: complex) -> int:
     """Add what edges fit between vertices of different groups, and return how many are left."""
-    roadmap, survey = site.roadmap, bench.survey
-    groups = label_groups(roadmap, survey)
-    for slot in survey.slots:
+    roadmap, window = site.roadmap, bench.window
+    groups = label_groups(roadmap, window)
+    for slot in window.slots:
         if squared(roadmap.points[slot] - centre) < (WORK_RADIUS * site.space.spacing) ** 2:
-            while groups > 1 and _join_nearest(site, survey, slot, LONGEST_EDGE, True):
-                groups = label_groups(roadmap, survey)
+            while groups > 1 and _join_nearest(site, window, slot, LONGEST_EDGE, True):
+                groups = label_groups(roadmap, window)
     return groups
 
 
 @inner_auto_inline
-def _join_nearest(site: Site, survey: Survey, vertex: int, reach: float, foreign: bool) -> bool:
+def _join_nearest(site: Site, window: Window, vertex: int, reach: float, foreign: bool) -> bool:
     roadmap, point = site.roadmap, site.roadmap.points[vertex]
     best, nearest = NONE, (reach * site.space.spacing) ** 2
-    for slot in survey.slots:
+    for slot in window.slots:
         distance = squared(roadmap.points[slot] - point)
-        if not distance <= nearest or (foreign and survey.group[slot] == survey.group[vertex]):
+        if not distance <= nearest or (foreign and window.group[slot] == window.group[vertex]):
             continue
         if can_join(roadmap, vertex, slot):  # noqa: SIM102
             if edge_fits(site.space, roadmap, point, roadmap.points[slot]):
@@ -214,27 +216,27 @@ def _join_nearest(site: Site, survey: Survey, vertex: int, reach: float, foreign
 @inner_auto_inline
 def _still_joined(bench: Workbench) -> bool:
     """Whether the spared vertices that were joined before still are."""
-    survey, now = bench.survey, bench.open_cells
+    window, now = bench.window, bench.open_cells
     for index in range(SLOTS**2):
         now[index] = NONE
-    for index, slot in enumerate(survey.slots):
+    for index, slot in enumerate(window.slots):
         old = bench.old_group[index]
         if old != NONE:
-            if now[old] != NONE and now[old] != survey.group[slot]:
+            if now[old] != NONE and now[old] != window.group[slot]:
                 return False
-            now[old] = survey.group[slot]
+            now[old] = window.group[slot]
     return True
 
 
 @inner_auto_inline
 def save(roadmap: Roadmap, bench: Workbench) -> None:
-    for index, slot in enumerate(bench.survey.slots):
+    for index, slot in enumerate(bench.window.slots):
         _copy_slot(roadmap, slot, bench.best, index)
 
 
 @inner_auto_inline
 def restore(roadmap: Roadmap, bench: Workbench) -> None:
-    for index, slot in enumerate(bench.survey.slots):
+    for index, slot in enumerate(bench.window.slots):
         _copy_slot(bench.best, index, roadmap, slot)
 
 

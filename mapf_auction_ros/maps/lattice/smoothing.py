@@ -1,4 +1,4 @@
-"""Move lanes away from walls, and take the kinks out of those that mending added."""
+"""Move lanes away from walls, and take the kinks out of those that fill gaps."""
 
 import math
 
@@ -10,7 +10,7 @@ from mapf_auction_ros.maps.lattice.gap_detection import Site, cost_around, move_
 from mapf_auction_ros.maps.lattice.local_search import (
     Workbench,
     jitter,
-    relay,
+    rebuild_around,
     restore,
     save,
     uniform,
@@ -29,12 +29,12 @@ from mapf_auction_ros.maps.walls import squared
 _PASSES = 3
 _NUDGES = 40  # for each vertex and pass
 _LARGEST_NUDGE = 0.25  # spacings
-_RELAYS = 8  # for each pass and edge that nudging leaves tight
+_REBUILDS = 8  # for each pass and edge that nudging leaves tight
 _TIGHT = 0.3
 
 
 @kernel
-def polish(site: Site, bench: Workbench) -> None:
+def smooth(site: Site, bench: Workbench) -> None:
     roadmap, ends = site.roadmap, np.empty(4, np.int32)
     for _ in range(_PASSES):
         for slot in range(len(roadmap.points)):
@@ -47,8 +47,8 @@ def polish(site: Site, bench: Workbench) -> None:
 def _settle(site: Site, bench: Workbench, vertex: int, ends: NDArray) -> None:
     """Nudge a vertex, with its edges, unless that leaves floor unserved."""
     roadmap, centre = site.roadmap, site.roadmap.points[vertex]
-    move_window(site, bench.survey, centre)
-    before = cost_around(site, bench.survey, centre)
+    move_window(site, bench.window, centre)
+    before = cost_around(site, bench.window, centre)
     save(roadmap, bench)
     for place in range(4):
         ends[place] = roadmap.neighbours[vertex, place]
@@ -67,7 +67,7 @@ def _settle(site: Site, bench: Workbench, vertex: int, ends: NDArray) -> None:
     for end in ends:
         if end != NONE:
             join(roadmap, moved, end)
-    if cost_around(site, bench.survey, centre) > before + 0.1:
+    if cost_around(site, bench.window, centre) > before + 0.1:
         restore(roadmap, bench)
 
 
@@ -75,12 +75,12 @@ def _settle(site: Site, bench: Workbench, vertex: int, ends: NDArray) -> None:
 def _widen(site: Site, bench: Workbench, vertex: int) -> None:
     """Lay a vertex's tight edges afresh: the lanes around may be what keeps them off centre."""
     roadmap, spacing = site.roadmap, site.space.spacing
-    for _ in range(_RELAYS):
+    for _ in range(_REBUILDS):
         for other in roadmap.neighbours[vertex]:
             a, b = roadmap.points[vertex], roadmap.points[other]
             if other != NONE and _off_centre(site, vertex, a, b):
                 hole = spacing * (0.8 + uniform(bench.rng))
-                relay(site, bench, (a + b) / 2 + jitter(bench.rng, spacing / 3), hole, 0.0)
+                rebuild_around(site, bench, (a + b) / 2 + jitter(bench.rng, spacing / 3), hole, 0.0)
                 break
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OCCUPIED, OccupancyMap
-from mapf_auction_ros.maps.lattice.approaches import bent_ways
+from mapf_auction_ros.maps.lattice.approaches import bent_approaches
 from mapf_auction_ros.maps.lattice.builder import build_lattice
 from mapf_auction_ros.maps.lattice.samples import Space
 
@@ -17,4 +17,4 @@ def compile_map_kernels() -> None:
     lattice = build_lattice(floor, 0.1)
     lattice.approaches((1.5, 1.5))
     _ = lattice.coverage
-    bent_ways(Space(floor.walls, 2.0, 5.0), 15 + 15j, np.array([18 + 15j]), 5.0)
+    bent_approaches(Space(floor.walls, 2.0, 5.0), 15 + 15j, np.array([18 + 15j]), 5.0)

@@ -6,9 +6,9 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from mapf_auction_ros.planning.budget import SLICE, Budget
-from mapf_auction_ros.planning.improvement.joint_astar import ExactSearch, is_small
+from mapf_auction_ros.planning.improvement.joint_astar import JointAStar, is_small
 from mapf_auction_ros.planning.improvement.neighbourhoods import new_group
-from mapf_auction_ros.planning.improvement.plan_merging import copy_plan, graft
+from mapf_auction_ros.planning.improvement.plan_merging import copy_plan, merge_plan
 from mapf_auction_ros.planning.improvement.reauction import Aim, reauction
 from mapf_auction_ros.planning.market import Market, Paths
 from mapf_auction_ros.planning.options import Options
@@ -62,7 +62,7 @@ class Improver:
                 return False
             return expanded % 4 > 0 or (budget.elapsed() < until and not budget.stopped())
 
-        paths = ExactSearch(market, self._aim.makespan).run(may_go_on)
+        paths = JointAStar(market, self._aim.makespan).run(may_go_on)
         if paths is not None:
             workspace.adopt(paths)
         return paths is not None
@@ -112,13 +112,13 @@ class Improver:
         copy_plan(markets[0], best)
 
     def _merge(self, markets: list[Market]) -> Paths:
-        """Graft the others' gains onto the best plan, and give the result to every worker."""
+        """Merge the others' gains into the best plan, and give the result to every worker."""
         leader, *others = sorted(markets, key=lambda market: self._score(market.paths.arrival))
         for other in others:
             ceiling = (
                 int(leader.paths.arrival.max()) - 1 if self._aim.makespan else self._aim.horizon
             )
-            graft(leader, other.paths.copy(), ceiling)
+            merge_plan(leader, other.paths.copy(), ceiling)
         for other in others:
             copy_plan(other, leader.paths)
         return leader.paths

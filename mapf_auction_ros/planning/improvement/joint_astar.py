@@ -25,7 +25,7 @@ def is_small(market: Market) -> bool:
     return robots <= MAX_ROBOTS and math.perm(cells, robots) <= MAX_ARRANGEMENTS
 
 
-class ExactSearch:
+class JointAStar:
     def __init__(self, market: Market, makespan: bool) -> None:
         table, offsets, stride = market.costs
         cells = np.arange(len(market.tiles.neighbours))

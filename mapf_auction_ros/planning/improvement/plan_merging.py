@@ -7,14 +7,14 @@ from mapf_auction_ros.kernels.jit import inner, kernel
 from mapf_auction_ros.planning.auction.reservations import is_open, occupant, toggle_path
 from mapf_auction_ros.planning.market import Market, Paths
 
-MAX_GRAFT = 32
+MAX_EXCHANGED = 32
 
 
 @kernel
-def graft(market: Market, donor: Paths, ceiling: int) -> None:
+def merge_plan(market: Market, donor: Paths, ceiling: int) -> None:
     """Take over each shorter path of the donor, with those it displaces, if the total falls."""
     paths = market.paths
-    robots = np.empty(MAX_GRAFT, np.int32)
+    robots = np.empty(MAX_EXCHANGED, np.int32)
     for robot in range(len(paths.arrival)):
         if donor.arrival[robot] >= paths.arrival[robot]:
             continue
@@ -58,7 +58,7 @@ def _displaced(market: Market, donor: Paths, robots: NDArray) -> int:
             met = occupant(market, donor.cells[robot, min(step, arrival)], step)
             for i in range(size):
                 met = -1 if robots[i] == met else met
-            if met >= 0 and size == MAX_GRAFT:
+            if met >= 0 and size == MAX_EXCHANGED:
                 return 0
             if met >= 0:
                 robots[size], size = met, size + 1

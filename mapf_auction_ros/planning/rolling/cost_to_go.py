@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.kernels.jit import inner, kernel
-from mapf_auction_ros.planning.rolling.tolls import FADE, STEP, Roads, set_tolls
+from mapf_auction_ros.planning.rolling.tolls import FADE, STEP, TollGraph, set_tolls
 
 UNKNOWN = 2**31 - 4
 DETOUR = 24 * STEP  # a table reaches this far behind its robot, and a quarter of its route more
@@ -17,7 +17,7 @@ LOOKAHEAD = 24  # moves; a blockage further on may well be gone in time
 BUCKETS = 256  # of one STEP each; together more than the dearest move
 
 
-class Guides(NamedTuple):
+class CostToGo(NamedTuple):
     tables: NDArray[np.int32]  # [identity, vertex]
     identities: NDArray[np.int64]  # this and the rest are by robot
     starts: NDArray[np.int32]
@@ -26,27 +26,27 @@ class Guides(NamedTuple):
 
 
 @kernel
-def survey(roads: Roads, guides: Guides) -> None:
+def update_tolls(graph: TollGraph, to_go: CostToGo) -> None:
     """Set all tolls from the routes that are left. A route that no longer leads on is dropped."""
-    roads.flow.fill(0)
-    for robot in range(len(guides.starts)):
-        if guides.moves[robot] >= 0 and _is_passable(roads, guides, robot):
-            _add_route(roads, guides, robot, 1.0, False)
+    graph.flow.fill(0)
+    for robot in range(len(to_go.starts)):
+        if to_go.moves[robot] >= 0 and _is_passable(graph, to_go, robot):
+            _add_route(graph, to_go, robot, 1.0, False)
         else:
-            guides.moves[robot] = -1
-    for vertex in range(len(roads.toll)):
-        set_tolls(roads, vertex)
+            to_go.moves[robot] = -1
+    for vertex in range(len(graph.toll)):
+        set_tolls(graph, vertex)
 
 
 @kernel
-def reroute(roads: Roads, guides: Guides, robots: NDArray) -> None:
+def reroute(graph: TollGraph, to_go: CostToGo, robots: NDArray) -> None:
     """Give each robot in turn its best answer to the routes of all the others."""
     for robot in robots:
-        if guides.moves[robot] >= 0:
-            _add_route(roads, guides, robot, -1.0, True)
-        table = guides.tables[guides.identities[robot]]
-        measure(roads, guides.starts[robot], guides.goals[robot], table)
-        _add_route(roads, guides, robot, 1.0, True)
+        if to_go.moves[robot] >= 0:
+            _add_route(graph, to_go, robot, -1.0, True)
+        table = to_go.tables[to_go.identities[robot]]
+        measure(graph, to_go.starts[robot], to_go.goals[robot], table)
+        _add_route(graph, to_go, robot, 1.0, True)
 
 
 @kernel
@@ -62,36 +62,36 @@ def trace(neighbours: NDArray, table: NDArray, vertex: int) -> NDArray:
 
 
 @inner
-def _is_passable(roads: Roads, guides: Guides, robot: int) -> bool:
-    table, vertex = guides.tables[guides.identities[robot]], guides.starts[robot]
+def _is_passable(graph: TollGraph, to_go: CostToGo, robot: int) -> bool:
+    table, vertex = to_go.tables[to_go.identities[robot]], to_go.starts[robot]
     for _ in range(LOOKAHEAD):
         if not 0 < table[vertex] < UNKNOWN:
             break
         direction = table[vertex] & 3
-        onward = roads.neighbours[vertex, direction]
-        if roads.open[vertex, direction] < 0 and onward != guides.goals[robot]:
+        onward = graph.neighbours[vertex, direction]
+        if graph.open[vertex, direction] < 0 and onward != to_go.goals[robot]:
             return False
         vertex = onward
     return table[vertex] < UNKNOWN
 
 
 @inner
-def _add_route(roads: Roads, guides: Guides, robot: int, share: float, reprice: bool) -> None:
-    table, vertex = guides.tables[guides.identities[robot]], guides.starts[robot]
+def _add_route(graph: TollGraph, to_go: CostToGo, robot: int, share: float, reprice: bool) -> None:
+    table, vertex = to_go.tables[to_go.identities[robot]], to_go.starts[robot]
     moves = 0
     while 0 < table[vertex] < UNKNOWN:
         direction = table[vertex] & 3
-        onward = roads.neighbours[vertex, direction]
-        roads.flow[onward, roads.back[vertex, direction]] += share
+        onward = graph.neighbours[vertex, direction]
+        graph.flow[onward, graph.back[vertex, direction]] += share
         if reprice:
-            set_tolls(roads, vertex)
+            set_tolls(graph, vertex)
         vertex, moves, share = onward, moves + 1, share * FADE
-    set_tolls(roads, vertex)
-    guides.moves[robot] = moves
+    set_tolls(graph, vertex)
+    to_go.moves[robot] = moves
 
 
 @kernel
-def measure(roads: Roads, start: int, goal: int, table: NDArray) -> None:
+def measure(graph: TollGraph, start: int, goal: int, table: NDArray) -> None:
     """Dijkstra's search back from the goal. No toll is below STEP, so a bucket needs no sorting.
 
     Each bucket is a linked list: `heads` points into `queued`, whose rows are (vertex, next row).
@@ -113,12 +113,12 @@ def measure(roads: Roads, start: int, goal: int, table: NDArray) -> None:
                 continue
             for side in range(4):
                 # A blocked goal is still worth driving up to.
-                edge = roads.open[vertex, side] if cost else roads.neighbours[vertex, side]
+                edge = graph.open[vertex, side] if cost else graph.neighbours[vertex, side]
                 if edge < 0:
                     continue
-                source, direction = np.uint32(edge), roads.back[vertex, side]
-                offer, old = cost + roads.toll[vertex, side], table[source] >> 2
-                offer += roads.turn if cost and direction != table[vertex] & 3 else 0
+                source, direction = np.uint32(edge), graph.back[vertex, side]
+                offer, old = cost + graph.toll[vertex, side], table[source] >> 2
+                offer += graph.turn if cost and direction != table[vertex] & 3 else 0
                 if offer < old:
                     table[source] = offer * 4 + direction
                     if offer // STEP != old // STEP:

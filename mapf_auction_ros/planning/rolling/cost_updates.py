@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.planning.rolling.cost_to_go import (
     UNKNOWN,
-    Guides,
+    CostToGo,
     measure,
     reroute,
-    survey,
     trace,
+    update_tolls,
 )
-from mapf_auction_ros.planning.rolling.tolls import Roads
+from mapf_auction_ros.planning.rolling.tolls import TollGraph
 
 MAX_TABLE_ENTRIES = 2**29  # robots times vertices: 2 GiB
 FIRST_BATCH = 200_000  # vertices to search in a call whatever the time: a few milliseconds
@@ -22,9 +22,9 @@ BATCH = 30_000  # and between looks at the clock
 RENEWED_SHARE = 0.25  # of the routes, at most, in a call
 
 
-class Guidance:
-    def __init__(self, roads: Roads) -> None:
-        self._roads, self._vertices = roads, len(roads.neighbours)
+class CostUpdater:
+    def __init__(self, graph: TollGraph) -> None:
+        self._toll_graph, self._vertices = graph, len(graph.neighbours)
         self._tables = np.empty((0, self._vertices), np.int32)
         self._goals = np.empty(0, np.int32)  # that each table leads to
         self._renewed = np.empty(0, np.int64)  # the call in which it last served a real goal
@@ -37,27 +37,27 @@ class Guidance:
         goals: NDArray,
         may_add: Callable[[], bool],
         may_renew: Callable[[], bool],
-    ) -> Guides:
+    ) -> CostToGo:
         """Route the robots that have no route, then renew the oldest routes.
 
         A robot for which there is no time yet is given its start as its goal.
         """
         self._calls += 1
         moves = np.where(self._goals[identities] == goals, 0, -1).astype(np.int32)
-        guides = Guides(self._tables, identities, starts, goals.copy(), moves)
-        survey(self._roads, guides)
+        to_go = CostToGo(self._tables, identities, starts, goals.copy(), moves)
+        update_tolls(self._toll_graph, to_go)
         oldest = np.argsort(self._renewed[identities], kind="stable")
         lost = oldest[moves[oldest] < 0]
         routed = oldest[moves[oldest] > 0]
-        left = self._reroute(guides, lost, FIRST_BATCH, may_add)
+        left = self._reroute(to_go, lost, FIRST_BATCH, may_add)
         if len(left):
-            guides.goals[left] = starts[left]
+            to_go.goals[left] = starts[left]
             moves[left[self._goals[identities[left]] == starts[left]]] = 0
-            reroute(self._roads, guides, left[moves[left] < 0])  # these searches end at once
+            reroute(self._toll_graph, to_go, left[moves[left] < 0])  # these searches end at once
         else:
-            self._reroute(guides, routed[: int(RENEWED_SHARE * len(routed)) + 1], BATCH, may_renew)
-        self._goals[identities] = guides.goals
-        return guides
+            self._reroute(to_go, routed[: int(RENEWED_SHARE * len(routed)) + 1], BATCH, may_renew)
+        self._goals[identities] = to_go.goals
+        return to_go
 
     def route(self, vertex: int, goal: int) -> NDArray[np.int32]:
         """The route in the newest table that leads from the vertex to the goal, or a new one."""
@@ -67,18 +67,18 @@ class Guidance:
             table = self._tables[owners[self._renewed[owners].argmax()]]
         else:
             table = np.empty(self._vertices, np.int32)
-            unblocked = self._roads._replace(open=self._roads.neighbours)
+            unblocked = self._toll_graph._replace(open=self._toll_graph.neighbours)
             measure(unblocked, np.int32(vertex), np.int32(goal), table)
-        return trace(self._roads.neighbours, table, vertex)
+        return trace(self._toll_graph.neighbours, table, vertex)
 
     def _reroute(
-        self, guides: Guides, robots: NDArray, work: int, may_go_on: Callable[[], bool]
+        self, to_go: CostToGo, robots: NDArray, work: int, may_go_on: Callable[[], bool]
     ) -> NDArray:
         """Returns the robots for which the time did not last."""
         while len(robots):
             count = max(work // self._vertices, 1)
-            reroute(self._roads, guides, robots[:count])
-            self._renewed[guides.identities[robots[:count]]] = self._calls
+            reroute(self._toll_graph, to_go, robots[:count])
+            self._renewed[to_go.identities[robots[:count]]] = self._calls
             robots, work = robots[count:], BATCH
             if not may_go_on():
                 break

@@ -15,11 +15,11 @@ from mapf_auction_ros.kernels.random_numbers import new_rng
 from mapf_auction_ros.planning.auction.auctioneers import AUCTIONEERS, DEFAULT_AUCTIONEER
 from mapf_auction_ros.planning.graph import Graph
 from mapf_auction_ros.planning.pibt import STAY, Costs, new_crowd
-from mapf_auction_ros.planning.rolling.cost_to_go import Guides
-from mapf_auction_ros.planning.rolling.cost_updates import Guidance
+from mapf_auction_ros.planning.rolling.cost_to_go import CostToGo
+from mapf_auction_ros.planning.rolling.cost_updates import CostUpdater
 from mapf_auction_ros.planning.rolling.dead_ends import find_exits
-from mapf_auction_ros.planning.rolling.priorities import Urgency
-from mapf_auction_ros.planning.rolling.tolls import new_roads
+from mapf_auction_ros.planning.rolling.priorities import Priorities
+from mapf_auction_ros.planning.rolling.tolls import new_toll_graph
 from mapf_auction_ros.planning.rolling.window import Window, fill_by_pibt, new_window, reserve_all
 from mapf_auction_ros.planning.rolling.window_auction import reauction
 from mapf_auction_ros.planning.rolling.window_bid import MAX_WINDOW, new_search
@@ -54,9 +54,9 @@ class RollingPlanner:
         self._vertices = np.flatnonzero(graph.free).astype(np.int32)
         self._numbers = np.full(graph.free.size + 1, -1, np.int32)
         self._numbers[self._vertices] = np.arange(len(self._vertices))
-        self._roads = new_roads(self._numbers[graph.neighbours[self._vertices]], straight)
-        self._exits = find_exits(self._roads.open)
-        self._guidance, self._urgency = Guidance(self._roads), Urgency(seed)
+        self._toll_graph = new_toll_graph(self._numbers[graph.neighbours[self._vertices]], straight)
+        self._exits = find_exits(self._toll_graph.open)
+        self._updater, self._priorities = CostUpdater(self._toll_graph), Priorities(seed)
         self._search, self._rng = new_search(len(self._vertices), window), new_rng(seed)
         self._holder = np.empty((len(self._vertices), window + 1), np.int32)
         self._blocked = self._last_identities = np.zeros(0, np.int64)
@@ -86,10 +86,10 @@ class RollingPlanner:
         starts, goals, identities = self._checked(starts, goals, identities)
         if not len(starts):
             return np.zeros((0, self._steps + 1), np.int32)
-        self._guidance.make_room(int(identities.max()) + 1)
+        self._updater.make_room(int(identities.max()) + 1)
         self._block(np.unique(np.asarray([] if blocked is None else blocked, np.int64)))
         goals = np.where(self._can_approach(starts, goals), goals, starts)
-        guides = self._guidance.update(
+        to_go = self._updater.update(
             identities,
             self._numbers[starts],
             self._numbers[goals],
@@ -97,9 +97,9 @@ class RollingPlanner:
             lasts(RENEWALS_SHARE),
         )
         excused = ~self._open_graph.free.ravel()[goals]
-        self._urgency.update(identities, goals, starts == goals, excused, guides.moves)
-        window = self._open_window(guides)
-        self._improved = self._improve(window, guides, lasts(1.0))
+        self._priorities.update(identities, goals, starts == goals, excused, to_go.moves)
+        window = self._open_window(to_go)
+        self._improved = self._improve(window, to_go, lasts(1.0))
         self._last, self._last_identities = window, identities
         return self._vertices[window.paths]
 
@@ -109,7 +109,7 @@ class RollingPlanner:
         if component[vertex] < 0 or component[vertex] != component[goal]:
             here, there = self._graph.describe(vertex), self._graph.describe(goal)
             raise InputError(f"there is no way from {here} to {there}")
-        route = self._guidance.route(int(self._numbers[vertex]), int(self._numbers[goal]))
+        route = self._updater.route(int(self._numbers[vertex]), int(self._numbers[goal]))
         return self._vertices[route]
 
     def _checked(
@@ -134,8 +134,8 @@ class RollingPlanner:
             if len(blocked) and not 0 <= blocked[0] <= blocked[-1] < self._graph.free.size:
                 raise InputError("a blocked vertex is off the map")
             self._blocked, self._open_graph = blocked, self._graph.without(blocked)
-            self._roads.open[:] = self._numbers[self._open_graph.neighbours[self._vertices]]
-            self._exits = find_exits(self._roads.open)
+            self._toll_graph.open[:] = self._numbers[self._open_graph.neighbours[self._vertices]]
+            self._exits = find_exits(self._toll_graph.open)
 
     def _can_approach(self, starts: NDArray, goals: NDArray) -> NDArray[np.bool_]:
         """Whether there is a way to the goal or, as it may be blocked, to beside it."""
@@ -143,24 +143,26 @@ class RollingPlanner:
         connected = (beside >= 0) & (component[beside] == component[starts, None])
         return connected.any(axis=1) & (component[starts] >= 0)
 
-    def _open_window(self, guides: Guides) -> Window:
-        paths = np.empty((len(guides.starts), self._steps + 1), np.int32)
-        paths[:, 0] = guides.starts
-        kept = self._keep_steps(paths, guides.identities)
-        urgency, first_moves = self._urgency, guides.tables[guides.identities, guides.starts] & 3
-        leaving = (guides.moves > 0) & (first_moves == self._exits[guides.starts])
-        crowd, pushes = new_crowd(self._roads.open, guides.goals, self._rotations)
-        crowd.stays[:] = urgency.stays
-        costs = Costs(guides.tables.ravel(), guides.identities * len(self._vertices), 1)
-        order = urgency.order(guides.moves, self._sign, leaving)
+    def _open_window(self, to_go: CostToGo) -> Window:
+        paths = np.empty((len(to_go.starts), self._steps + 1), np.int32)
+        paths[:, 0] = to_go.starts
+        kept = self._keep_steps(paths, to_go.identities)
+        priorities, first_moves = self._priorities, to_go.tables[to_go.identities, to_go.starts] & 3
+        leaving = (to_go.moves > 0) & (first_moves == self._exits[to_go.starts])
+        crowd, pushes = new_crowd(self._toll_graph.open, to_go.goals, self._rotations)
+        crowd.stays[:] = priorities.stays
+        costs = Costs(to_go.tables.ravel(), to_go.identities * len(self._vertices), 1)
+        order = priorities.order(to_go.moves, self._sign, leaving)
         fill_by_pibt(paths, kept, crowd, pushes, costs, order, self._rng)
-        window = new_window(paths, self._headings(guides), urgency.weights(leaving), self._holder)
-        if urgency.stuck.any() and urgency.stays.any():
+        window = new_window(paths, self._headings(to_go), priorities.weights(leaving), self._holder)
+        if priorities.stuck.any() and priorities.stays.any():
             # Fetching a parked robot out of a dead end costs more than a window can repay, so
             # re-auction would undo it. Both keep what PIBT gave them.
-            shared = np.intersect1d(paths[urgency.stuck], paths[urgency.stays & ~urgency.stuck])
+            shared = np.intersect1d(
+                paths[priorities.stuck], paths[priorities.stays & ~priorities.stuck]
+            )
             window.firm[:] = np.isin(paths, shared).any(axis=1)
-        reserve_all(window, self._roads, guides)
+        reserve_all(window, self._toll_graph, to_go)
         return window
 
     def _keep_steps(self, paths: NDArray, identities: NDArray) -> int:
@@ -175,26 +177,28 @@ class RollingPlanner:
         paths[:, : rest.shape[1]] = rest
         return rest.shape[1] - 1
 
-    def _headings(self, guides: Guides) -> NDArray[np.int8]:
+    def _headings(self, to_go: CostToGo) -> NDArray[np.int8]:
         """The way each robot faces, if it came to its start along its last window."""
-        headings = np.full(len(guides.starts), STAY, np.int8)
-        if self._last is None or not self._roads.turn:
+        headings = np.full(len(to_go.starts), STAY, np.int8)
+        if self._last is None or not self._toll_graph.turn:
             return headings
         _, robots, rows = np.intersect1d(
-            guides.identities, self._last_identities, return_indices=True
+            to_go.identities, self._last_identities, return_indices=True
         )
-        paths, starts = self._last.paths[rows], guides.starts[robots, None]
+        paths, starts = self._last.paths[rows], to_go.starts[robots, None]
         steps = (paths == starts).argmax(axis=1)
-        moved = self._roads.neighbours[paths[np.arange(len(rows)), steps - 1]] == starts
+        moved = self._toll_graph.neighbours[paths[np.arange(len(rows)), steps - 1]] == starts
         unmoved = np.where(paths[:, 0] == starts[:, 0], self._last.headings[rows], STAY)
         headings[robots] = np.where(steps > 0, moved.argmax(axis=1), unmoved)
         return headings
 
-    def _improve(self, window: Window, guides: Guides, may_go_on: Callable[[], bool]) -> bool:
+    def _improve(self, window: Window, to_go: CostToGo, may_go_on: Callable[[], bool]) -> bool:
         """Returns whether there was any time, and need, to re-auction."""
         enough, work = ENOUGH_WORK * np.count_nonzero(window.regret[~window.firm]), 0
         while work < enough and may_go_on():
-            reauction(window, self._roads, guides, self._search, SLICE, self._rotations, self._rng)
+            reauction(
+                window, self._toll_graph, to_go, self._search, SLICE, self._rotations, self._rng
+            )
             work += SLICE
         return work > 0
 

@@ -21,7 +21,7 @@ _RECORD = np.dtype(
 )
 
 
-class Urgency:
+class Priorities:
     """Keeps a record per identity. What it returns is by robot of the last `update`."""
 
     def __init__(self, seed: int) -> None:

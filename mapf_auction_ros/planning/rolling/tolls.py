@@ -23,7 +23,7 @@ SHARING = 0.11  # enters its end at all
 FADE = 0.97  # a route counts this much less with each move, since much may change before then
 
 
-class Roads(NamedTuple):
+class TollGraph(NamedTuple):
     neighbours: NDArray[np.int32]
     back: NDArray[np.int8]  # the direction that leads from `neighbours[v, d]` to v
     open: NDArray[np.int32]  # `neighbours`, less the edges of blocked vertices
@@ -32,9 +32,9 @@ class Roads(NamedTuple):
     turn: int  # the cost of changing direction
 
 
-def new_roads(neighbours: NDArray[np.int32], straight: bool) -> Roads:
+def new_toll_graph(neighbours: NDArray[np.int32], straight: bool) -> TollGraph:
     vertices = np.arange(len(neighbours))[:, None, None]
-    return Roads(
+    return TollGraph(
         neighbours,
         (neighbours[neighbours] == vertices).argmax(axis=2).astype(np.int8),
         neighbours.copy(),
@@ -45,14 +45,14 @@ def new_roads(neighbours: NDArray[np.int32], straight: bool) -> Roads:
 
 
 @inner
-def set_tolls(roads: Roads, vertex: int) -> None:
+def set_tolls(graph: TollGraph, vertex: int) -> None:
     """Price every move into a vertex."""
-    flow = roads.flow
+    flow = graph.flow
     entering = flow[vertex, 0] + flow[vertex, 1] + flow[vertex, 2] + flow[vertex, 3]
     for side in range(4):
-        source = roads.neighbours[vertex, side]
+        source = graph.neighbours[vertex, side]
         if source >= 0:
-            along, against = flow[vertex, side], flow[source, roads.back[vertex, side]]
+            along, against = flow[vertex, side], flow[source, graph.back[vertex, side]]
             delay = against * (ONCOMING + HEAD_ON * along)
             delay += CROSSING * (entering - along) + SHARING * entering
-            roads.toll[vertex, side] = min(STEP + int(STEP * max(delay, 0.0)), MAX_TOLL)
+            graph.toll[vertex, side] = min(STEP + int(STEP * max(delay, 0.0)), MAX_TOLL)

@@ -1,4 +1,4 @@
-"""The next few steps of every robot, and what each loses in them against its guide: its regret."""
+"""The next few steps of every robot, and what each loses in them against its route: its regret."""
 
 from typing import NamedTuple
 
@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from mapf_auction_ros.kernels.jit import inner, kernel
 from mapf_auction_ros.planning.pibt import NOBODY, STAY, UNDECIDED, Costs, Crowd, Pushes, pibt_step
-from mapf_auction_ros.planning.rolling.cost_to_go import UNKNOWN, Guides
-from mapf_auction_ros.planning.rolling.tolls import STEP, Roads
+from mapf_auction_ros.planning.rolling.cost_to_go import UNKNOWN, CostToGo
+from mapf_auction_ros.planning.rolling.tolls import STEP, TollGraph
 
 WAIT = 1.4 * STEP  # the regret of standing still
 MAX_REGRET = 5 * STEP  # of one move; tolls in a jam would otherwise forbid stepping aside
@@ -62,12 +62,12 @@ def fill_by_pibt(
 
 
 @kernel
-def reserve_all(window: Window, roads: Roads, guides: Guides) -> None:
+def reserve_all(window: Window, graph: TollGraph, to_go: CostToGo) -> None:
     window.holder.fill(NOBODY)
     for robot in range(len(window.paths)):
         window.holder[window.paths[robot, 0], 0] = robot
         mark_path(window, robot, robot)
-        window.regret[robot] = path_regret(window, roads, guides, robot)
+        window.regret[robot] = path_regret(window, graph, to_go, robot)
 
 
 @inner
@@ -77,24 +77,24 @@ def mark_path(window: Window, robot: int, holder: int) -> None:
 
 
 @inner
-def path_regret(window: Window, roads: Roads, guides: Guides, robot: int) -> int:
-    table = guides.tables[guides.identities[robot]]
+def path_regret(window: Window, graph: TollGraph, to_go: CostToGo, robot: int) -> int:
+    table = to_go.tables[to_go.identities[robot]]
     total, arrived, heading = 0, False, np.int64(window.headings[robot])
     for step in range(1, window.paths.shape[1]):
         vertex, target = window.paths[robot, step - 1], window.paths[robot, step]
         direction = 0
-        while direction < STAY and roads.neighbours[vertex, direction] != target:
+        while direction < STAY and graph.neighbours[vertex, direction] != target:
             direction += 1
         weight = window.urgency[robot] * window.worth[step]
-        total += move_regret(roads, table, vertex, heading, direction, arrived, weight)
-        arrived |= target == guides.goals[robot]
+        total += move_regret(graph, table, vertex, heading, direction, arrived, weight)
+        arrived |= target == to_go.goals[robot]
         heading = heading if direction == STAY else np.int64(direction)
     return total
 
 
 @inner
 def move_regret(
-    roads: Roads,
+    graph: TollGraph,
     table: NDArray,
     vertex: int,
     heading: int,
@@ -110,13 +110,13 @@ def move_regret(
         return int(WAIT * weight) if here else 0
     if 0 < here < UNKNOWN and direction == here & 3:
         return 0
-    target = roads.neighbours[vertex, direction]
+    target = graph.neighbours[vertex, direction]
     there = table[target]
-    loss = roads.toll[target, roads.back[vertex, direction]] + (there >> 2) - (here >> 2)
+    loss = graph.toll[target, graph.back[vertex, direction]] + (there >> 2) - (here >> 2)
     turns = int(heading != direction) - int(heading != here & 3)
     turns += there > 0 and direction != there & 3
     if there >= here:  # whatever the tolls have become since the table was made
-        loss = max(loss + turns * roads.turn, STEP)
+        loss = max(loss + turns * graph.turn, STEP)
     else:
-        loss = max(loss + turns * roads.turn, 0)
+        loss = max(loss + turns * graph.turn, 0)
     return int(min(loss, MAX_REGRET) * weight)

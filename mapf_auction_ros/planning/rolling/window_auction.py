@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 from mapf_auction_ros.kernels.jit import inner, kernel
 from mapf_auction_ros.kernels.random_numbers import random_below
 from mapf_auction_ros.planning.pibt import NOBODY
-from mapf_auction_ros.planning.rolling.cost_to_go import Guides
-from mapf_auction_ros.planning.rolling.tolls import STEP, Roads
+from mapf_auction_ros.planning.rolling.cost_to_go import CostToGo
+from mapf_auction_ros.planning.rolling.tolls import STEP, TollGraph
 from mapf_auction_ros.planning.rolling.window import Window, mark_path, path_regret
 from mapf_auction_ros.planning.rolling.window_bid import WORK, Search, bid, rivals
 
@@ -33,8 +33,8 @@ class Bidders(NamedTuple):
 @kernel
 def reauction(
     window: Window,
-    roads: Roads,
-    guides: Guides,
+    graph: TollGraph,
+    to_go: CostToGo,
     search: Search,
     work: int,
     rotations: bool,
@@ -52,14 +52,14 @@ def reauction(
         search.counts[WORK] += 1
         robot = random_below(rng, len(window.paths))
         if window.regret[robot] > 0 and not window.firm[robot]:
-            _attempt(window, roads, guides, search, bidders, robot, rotations, rng)
+            _attempt(window, graph, to_go, search, bidders, robot, rotations, rng)
 
 
 @inner
 def _attempt(
     window: Window,
-    roads: Roads,
-    guides: Guides,
+    graph: TollGraph,
+    to_go: CostToGo,
     search: Search,
     bidders: Bidders,
     first: int,
@@ -72,7 +72,7 @@ def _attempt(
     while placed < released:
         robot = bidders.robots[placed]
         price = int(opening * (1 + PRICE_RISE * placed)) if released < MAX_BIDDERS else slack + 1
-        if not bid(window, roads, guides, search, robot, price, slack, rng):
+        if not bid(window, graph, to_go, search, robot, price, slack, rng):
             break
         path = window.paths[robot]
         for step in range(1, len(path)):
@@ -81,7 +81,7 @@ def _attempt(
                     slack += _release(window, bidders, released, rival)
                     released += 1
         mark_path(window, robot, robot)
-        window.regret[robot] = path_regret(window, roads, guides, robot)
+        window.regret[robot] = path_regret(window, graph, to_go, robot)
         slack -= window.regret[robot]
         placed += 1
     stands = placed == released

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from mapf_auction_ros.kernels.jit import inner
 from mapf_auction_ros.kernels.random_numbers import random_bits
 from mapf_auction_ros.planning.pibt import NOBODY, STAY
-from mapf_auction_ros.planning.rolling.cost_to_go import Guides
-from mapf_auction_ros.planning.rolling.tolls import Roads
+from mapf_auction_ros.planning.rolling.cost_to_go import CostToGo
+from mapf_auction_ros.planning.rolling.tolls import TollGraph
 from mapf_auction_ros.planning.rolling.window import Window, move_regret
 
 MAX_WINDOW = 63
@@ -20,7 +20,7 @@ SEARCHES, WORK = range(2)
 
 class Search(NamedTuple):
     labels: NDArray[np.int32]  # columns above; OUTBID is the robot that was last paid for
-    heap: NDArray[np.int64]  # bits: cost, 6 of steps left, 6 of chance, 14 of label
+    heap: NDArray[np.int64]  # bits: cost, 6 of steps left, 6 of noise, 14 of label
     closed: NDArray[np.int64]  # [vertex, step, arrived]: the last search that expanded it
     counts: NDArray[np.int64]  # SEARCHES and WORK so far
 
@@ -37,8 +37,8 @@ def new_search(vertices: int, steps: int) -> Search:
 @inner
 def bid(
     window: Window,
-    roads: Roads,
-    guides: Guides,
+    graph: TollGraph,
+    to_go: CostToGo,
     search: Search,
     robot: int,
     price: int,
@@ -50,7 +50,7 @@ def bid(
     The cost is the regret plus, for each robot that is outbid, `price` times its urgency.
     """
     labels, last = search.labels, window.paths.shape[1] - 1
-    table, goal = guides.tables[guides.identities[robot]], guides.goals[robot]
+    table, goal = to_go.tables[to_go.identities[robot]], to_go.goals[robot]
     search.counts[SEARCHES] += 1
     stamp = search.counts[SEARCHES]
     _write(labels, 0, window.paths[robot, 0], 0, 0, window.headings[robot], NOBODY, 0)
@@ -72,7 +72,7 @@ def bid(
         noise, heading = random_bits(rng), labels[label, HEADING]
         weight = window.urgency[robot] * window.worth[step + 1]
         for direction in range(5):
-            target = vertex if direction == STAY else roads.open[vertex, direction]
+            target = vertex if direction == STAY else graph.open[vertex, direction]
             there = arrived | (target == goal)
             if target < 0 or search.closed[target, step + 1, there] == stamp:
                 continue
@@ -83,7 +83,7 @@ def bid(
                     outbid = rival
             if offer > bound:
                 continue
-            offer += move_regret(roads, table, vertex, heading, direction, arrived > 0, weight)
+            offer += move_regret(graph, table, vertex, heading, direction, arrived > 0, weight)
             if offer <= bound:
                 facing = heading if direction == STAY else direction
                 _write(labels, used, target, step + 1, there, facing, outbid, label)
