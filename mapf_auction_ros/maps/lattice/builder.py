@@ -10,10 +10,10 @@ from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.floor import MAX_RADIUS, Floor
 from mapf_auction_ros.maps.grid import MAX_ORIGIN
 from mapf_auction_ros.maps.lattice.gap_detection import Site
-from mapf_auction_ros.maps.lattice.gap_filling import fill_gaps, main_part, parts_of
+from mapf_auction_ros.maps.lattice.gap_filling import fill_gaps
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.maps.lattice.lines import Lines, even_lines, fitted_lines
-from mapf_auction_ros.maps.lattice.roadmap import NONE, Roadmap, edges_of, keep_nearest, new_roadmap
+from mapf_auction_ros.maps.lattice.roadmap import NONE, Roadmap, edges_of, new_roadmap
 from mapf_auction_ros.maps.lattice.samples import STRAY_SHARE, Space, grazing_edges, sample_floor
 from mapf_auction_ros.maps.walls import ROUNDING, clearances
 
@@ -52,7 +52,6 @@ def build_lattice(
     edges = _clear_edges(space, lines.crossings())
     roadmap = new_roadmap(space, crossings, _without_grazing(space, crossings, edges))
     fill_gaps(Site(space, roadmap, samples), floor)
-    _trim_rivals(roadmap, floor)
     return _lattice_of_roadmap(floor, spacing, lines, roadmap)
 
 
@@ -105,19 +104,6 @@ def _without_grazing(space: Space, crossings: NDArray[np.complex128], edges: Edg
     kept = ~grazing_edges(space, crossings[edges])
     degree = np.bincount(edges[kept].ravel(), minlength=len(crossings))
     return edges[kept & ~(tight & (degree[edges] == 1).any(axis=1))]
-
-
-def _trim_rivals(roadmap: Roadmap, floor: Floor) -> None:
-    """Make the main area's part the largest, which is how users of the graph tell which it is.
-
-    A long, thin area that is cut off can hold more vertices; it loses some at its far ends.
-    """
-    main, parts = main_part(roadmap, floor), parts_of(roadmap)
-    if len(main) < 2:
-        return
-    for label in np.flatnonzero(parts.size >= len(main)):
-        if label != parts.label[main[0]]:
-            keep_nearest(roadmap, int(label), len(main) - 1)
 
 
 def _lattice_of_roadmap(floor: Floor, spacing: float, lines: Lines, roadmap: Roadmap) -> Lattice:

@@ -19,6 +19,20 @@ class Patch(NamedTuple):
     area: float
 
 
+def main_part(
+    floor: Floor, places: NDArray[np.complex128], labels: NDArray[np.int32]
+) -> NDArray[np.int64]:
+    """The vertices of the connected part that has the most on the largest drivable area, if any.
+
+    `labels` gives each vertex's part, and is negative where there is no vertex. Size alone would
+    mislead: a long, thin area that is cut off can hold more vertices than a larger one.
+    """
+    vertices = np.flatnonzero(labels >= 0)
+    rows, columns = places[vertices].imag.astype(int), places[vertices].real.astype(int)
+    counts = np.bincount(labels[vertices[floor.drivable[rows, columns]]])
+    return np.flatnonzero(labels == counts.argmax()) if len(counts) else vertices[:0]
+
+
 def unserved_cells(floor: Floor, vertices: Points, spacing: float) -> NDArray[np.bool_]:
     """The drivable cells that are over `spacing` from all vertices, in king's moves through it."""
     cells = np.ascontiguousarray(floor.grid.to_pixels(vertices), dtype=np.int64)

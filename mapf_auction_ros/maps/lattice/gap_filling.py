@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from mapf_auction_ros.kernels.jit import inner_auto_inline, kernel
 from mapf_auction_ros.kernels.random_numbers import new_rng, random_below
 from mapf_auction_ros.maps.floor import Floor
-from mapf_auction_ros.maps.lattice.coverage import unserved_cells
+from mapf_auction_ros.maps.lattice.coverage import main_part, unserved_cells
 from mapf_auction_ros.maps.lattice.gap_detection import (
     BLOCKED,
     FAR,
@@ -76,17 +76,8 @@ def fill_gaps(site: Site, floor: Floor) -> None:
     smooth(site._replace(tidiness=0.15, caution=40.0), bench)
 
 
-def main_part(roadmap: Roadmap, floor: Floor) -> NDArray[np.int64]:
-    """The slots of the connected part with the most vertices in the largest drivable area."""
-    label = parts_of(roadmap).label
-    slots = np.flatnonzero(label != NONE)
-    points = roadmap.points[slots]
-    inside = floor.drivable[points.imag.astype(int), points.real.astype(int)]
-    return slots[label[slots] == np.bincount(label[slots[inside]], minlength=1).argmax()]
-
-
 def _fill_all(site: Site, bench: Workbench, tiles: Tiles, patience: int) -> None:
-    while _fill_tiles(site, bench, tiles, parts_of(site.roadmap), patience):
+    while _fill_tiles(site, bench, tiles, _parts_of(site.roadmap), patience):
         pass
 
 
@@ -131,7 +122,8 @@ def _clear_tiles(site: Site, chosen: NDArray[np.bool_]) -> None:
 
 
 def _unserved(site: Site, floor: Floor) -> NDArray[np.bool_]:
-    vertices = floor.from_cells(site.roadmap.points[main_part(site.roadmap, floor)])
+    points = site.roadmap.points
+    vertices = floor.from_cells(points[main_part(floor, points, _parts_of(site.roadmap).label)])
     return unserved_cells(floor, vertices, site.space.spacing * floor.grid.resolution)
 
 
@@ -143,7 +135,7 @@ def _tiles_of(site: Site, tiles: Tiles, cells: NDArray[np.bool_]) -> NDArray[np.
 
 
 @kernel
-def parts_of(roadmap: Roadmap) -> Parts:
+def _parts_of(roadmap: Roadmap) -> Parts:
     """The connected parts of the whole roadmap. A part's label is one of its slots."""
     slots = len(roadmap.points)
     parts = Parts(np.full(slots, NONE, np.int32), np.zeros(slots, np.int32))

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from mapf_auction_ros.arrays import Flags
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.floor import SLACK, Floor
 from mapf_auction_ros.maps.grid import Points
 from mapf_auction_ros.maps.lattice.approaches import bent_approaches, straight_approaches
-from mapf_auction_ros.maps.lattice.coverage import Patch, patches, unserved_cells
+from mapf_auction_ros.maps.lattice.coverage import Patch, main_part, patches, unserved_cells
 from mapf_auction_ros.maps.lattice.samples import STRAY_SHARE, Space
 from mapf_auction_ros.planning.graph import Graph
 
@@ -58,8 +59,14 @@ class Lattice:
 
     @cached_property
     def main_vertices(self) -> NDArray[np.int64]:
-        """The vertices of the largest connected part."""
+        """The connected part with the most vertices on the largest drivable area.
+
+        Where no lane is on that area, the largest part stands in.
+        """
         component = self.graph.component
+        main = main_part(self.floor, self.floor.to_cells(self.points), component)
+        if len(main):
+            return main
         largest = np.bincount(component[component >= 0], minlength=1).argmax()
         return np.flatnonzero(component == largest)
 
@@ -116,8 +123,7 @@ class Lattice:
             for vertex in vertices[straight][:MOST_APPROACHES]
         ]
         # Search round corners only for a point that sees little, or nothing of the main part.
-        hidden = np.isin(vertices, self.main_vertices)
-        if len(found) < 2 or (hidden.any() and not (hidden & straight).any()):
+        if len(found) < 2 or self._hides_main_part(vertices, straight):
             found += self._bent_approaches(point, vertices[~straight])
         return sorted(found, key=lambda approach: approach.length)[:MOST_APPROACHES]
 
@@ -164,6 +170,12 @@ class Lattice:
         distances, found = tree.query(point, _VERTICES_TRIED, distance_upper_bound=reach)
         near = vertices[found[np.isfinite(distances)]]
         return near if component is None else near[self.graph.component[near] == component]
+
+    def _hides_main_part(self, vertices: NDArray[np.int64], seen: Flags) -> bool:
+        parts = self.graph.component[vertices]
+        hidden = vertices[~np.isin(parts, parts[seen])]
+        # Finding the main part takes a pass over the whole map, and most points need none.
+        return len(hidden) > 0 and bool(np.isin(hidden, self.main_vertices).any())
 
     def _bent_approaches(self, point: Points, vertices: NDArray[np.int64]) -> list[Approach]:
         if not len(vertices):

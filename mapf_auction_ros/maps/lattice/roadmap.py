@@ -51,15 +51,6 @@ def edges_of(roadmap: Roadmap) -> NDArray[np.int64]:
     return np.column_stack([tails, roadmap.neighbours[tails, columns]])
 
 
-def keep_nearest(roadmap: Roadmap, vertex: int, count: int) -> None:
-    """Of the part that holds `vertex`, keep only the `count` vertices fewest edges from it."""
-    order, seen = [vertex], {vertex, NONE}
-    for reached in order:
-        order += [other for other in roadmap.neighbours[reached] if other not in seen]
-        seen.update(roadmap.neighbours[reached])
-    remove_all(roadmap, np.array(order[count:], int))
-
-
 def remove_all(roadmap: Roadmap, vertices: NDArray[np.int64]) -> None:
     roadmap.points[vertices] = math.nan
     roadmap.crossing[vertices] = roadmap.neighbours[vertices] = NONE

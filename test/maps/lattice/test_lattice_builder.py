@@ -139,12 +139,23 @@ def test_unserved_floor_is_reported_with_its_place_and_area():
     assert lattice.coverage == pytest.approx(0.69, abs=0.02)
 
 
-def test_every_area_gets_lanes_and_the_largest_area_has_the_most():
+def test_a_thin_area_that_is_cut_off_keeps_its_lanes_and_is_not_the_main_part():
     # The corridor along the top has less floor than the room, but space for more vertices.
     lattice = lay(room(16, 3.2, [(0, 2.6, 16, 2.7), (2.6, 0, 16, 2.6)]))
     assert lattice.graph.component.max() == 1
+    x, y = vertices_of(lattice).T
+    assert np.ptp(x[y > 2.6]) > 14.5
+    assert len(lattice.main_vertices) == (y < 2.6).sum() < (y > 2.6).sum()
     assert (lattice.points[lattice.main_vertices, 1] < 2.6).all()
+    assert lattice.coverage > 0.99
     assert_sound(lattice)
+
+
+def test_the_largest_part_is_the_main_one_where_the_largest_area_has_no_lane():
+    grid = room(16, 3.2, [(0, 2.6, 16, 2.7), (2.6, 0, 16, 2.6)])
+    lattice = lay(grid, pitch=3.0, origin=(1.0, 2.95))
+    assert len(lattice.main_vertices) == len(vertices_of(lattice)) == 5
+    assert lattice.coverage == 0
 
 
 @pytest.mark.parametrize(
