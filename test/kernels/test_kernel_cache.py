@@ -28,8 +28,9 @@ def package(tmp_path):
     return root
 
 
-def set_value(package, value):
-    (package / "callee.py").write_text(f"{HEADER}@inner\ndef value():\n    return {value}\n")
+def set_value(package, value, file="callee.py"):
+    (package / file).parent.mkdir(parents=True, exist_ok=True)
+    (package / file).write_text(f"{HEADER}@inner\ndef value():\n    return {value}\n")
 
 
 def call(package):
@@ -49,6 +50,47 @@ def test_a_kernel_goes_stale_with_its_callee_and_with_nothing_else(package):
     assert call(package) == (2, 0)
     (file,) = package.glob("__pycache__/*.kernel")
     file.write_bytes(file.read_bytes()[:100])
+    assert call(package) == (2, 0)
+
+
+def test_a_kernel_of_the_first_release_is_rebuilt_after_its_decorator_moved(package):
+    """That release kept the decorators in `planning`. An upgrade leaves its kernels in place."""
+    (package / "planning").mkdir()
+    shutil.copy(package / "kernels/cache.py", package / "planning/kernel_cache.py")
+    decorators = (package / "kernels/jit.py").read_text()
+    old_decorators = decorators.replace("kernels.cache", "planning.kernel_cache")
+    (package / "planning/jit.py").write_text(old_decorators)
+    (package / "caller.py").write_text(HEADER.replace("kernels", "planning") + CALLER)
+    assert [call(package), call(package)] == [(1, 0), (1, 1)]
+    (old,) = package.glob("__pycache__/*.kernel")
+    (package / "caller.py").write_text(HEADER + CALLER)
+    assert [call(package), call(package)] == [(1, 0), (1, 1)]
+    assert not old.exists()
+
+
+@pytest.mark.parametrize(
+    ("new_file", "left_at_the_old_name"),
+    [
+        ("callee/__init__.py", None),
+        ("stage/part/callee.py", "from mapf_auction_ros.stage.part.callee import value"),
+        ("stage/callee.py", "from mapf_auction_ros.stage import callee\nvalue = callee.value"),
+    ],
+)
+def test_an_unchanged_kernel_follows_its_callee_into_a_sub_package(
+    package, new_file, left_at_the_old_name
+):
+    assert call(package) == (1, 0)
+    if left_at_the_old_name:
+        (package / "callee.py").write_text(left_at_the_old_name)
+    for value in 2, 3:
+        set_value(package, value, new_file)
+        assert call(package) == (value, 0)
+
+
+def test_a_left_over_folder_does_not_hide_the_module_of_its_name(package):
+    (package / "callee/__pycache__").mkdir(parents=True)
+    assert call(package) == (1, 0)
+    set_value(package, 2)
     assert call(package) == (2, 0)
 
 
