@@ -8,11 +8,12 @@ import time
 from collections.abc import Callable, Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from mapf_auction_ros.arrays import Flags, Indices, Mask
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.files.movingai import load_grid, load_scenario
-from mapf_auction_ros.maps.grid import check_size
+from mapf_auction_ros.maps.grid import Cells, check_size
 from mapf_auction_ros.planning.auction.auctioneers import Auctioneer
 from mapf_auction_ros.planning.graph import Graph
 from mapf_auction_ros.planning.solver import Options, Solution, solve_graph
@@ -89,7 +90,7 @@ def validate(
     )
 
 
-def _checked_grid(free: ArrayLike) -> NDArray[np.bool_]:
+def _checked_grid(free: ArrayLike) -> Mask:
     try:
         grid = np.asarray(free)
     except ValueError:
@@ -104,7 +105,7 @@ def _checked_grid(free: ArrayLike) -> NDArray[np.bool_]:
     return grid
 
 
-def _checked_tasks(grid: NDArray, starts: ArrayLike, goals: ArrayLike) -> tuple[NDArray, NDArray]:
+def _checked_tasks(grid: Mask, starts: ArrayLike, goals: ArrayLike) -> tuple[Indices, Indices]:
     ends = {"start": _checked_cells(starts, "starts"), "goal": _checked_cells(goals, "goals")}
     if len(ends["start"]) != len(ends["goal"]):
         raise InputError(f"there are {len(ends['start'])} starts but {len(ends['goal'])} goals")
@@ -117,7 +118,7 @@ def _checked_tasks(grid: NDArray, starts: ArrayLike, goals: ArrayLike) -> tuple[
     return _vertices(grid, ends["start"]), _vertices(grid, ends["goal"])
 
 
-def _checked_cells(values: ArrayLike, name: str) -> NDArray[np.int64]:
+def _checked_cells(values: ArrayLike, name: str) -> Cells:
     refusal = InputError(f"{name} must be a list of (x, y) in whole numbers")
     try:
         cells = np.asarray(values)
@@ -128,9 +129,9 @@ def _checked_cells(values: ArrayLike, name: str) -> NDArray[np.int64]:
     return cells.astype(np.int64).reshape(-1, 2)
 
 
-def _off_the_map(grid: NDArray, cells: NDArray) -> NDArray:
+def _off_the_map(grid: Mask, cells: Cells) -> Flags:
     return np.logical_or(*((cells < 0) | (cells >= grid.shape[::-1])).T)
 
 
-def _vertices(grid: NDArray, cells: NDArray) -> NDArray:
+def _vertices(grid: Mask, cells: Cells) -> Indices:
     return cells[:, 1] * grid.shape[1] + cells[:, 0]

@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.files.json_fields import without_repeats
 from mapf_auction_ros.maps.files.text import quoted, read_text
+from mapf_auction_ros.maps.grid import Cells
 from mapf_auction_ros.planning.solver import Options, Solution
 
 VERSION = 1
@@ -18,7 +18,7 @@ VERSION = 1
 
 @dataclass(frozen=True)
 class SavedPlan:
-    paths: list[NDArray[np.int64]]
+    paths: list[Cells]
     rules: Options  # at_goal and rotations
     claims: dict[str, int]  # the flowtime and makespan that the file states
 
@@ -73,7 +73,7 @@ def _parse(plan: Any) -> SavedPlan:
     return SavedPlan(paths if plan.get("solved", True) else [], rules, claims)
 
 
-def _parse_path(robot: int, path: Any) -> NDArray[np.int64]:
+def _parse_path(robot: int, path: Any) -> Cells:
     if not isinstance(path, list) or not path:
         raise InputError(f"paths[{robot}] must be a list of one or more [x, y]")
     for step, cell in enumerate(path):

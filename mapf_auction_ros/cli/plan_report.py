@@ -3,8 +3,7 @@
 import argparse
 from pathlib import Path
 
-from numpy.typing import NDArray
-
+from mapf_auction_ros.arrays import Mask
 from mapf_auction_ros.cli.plan_file import plan_as_json
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.planning.solver import Options, Solution
@@ -46,7 +45,7 @@ def check_files(arguments: argparse.Namespace) -> None:
 
 
 def write_files(
-    arguments: argparse.Namespace, free: NDArray, solution: Solution, options: Options
+    arguments: argparse.Namespace, free: Mask, solution: Solution, options: Options
 ) -> None:
     try:
         if arguments.output:

@@ -6,7 +6,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Mask
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.planning.graph import VertexPaths
 from mapf_auction_ros.sim.lifelong import Run
 
 VERSION = 1
@@ -25,7 +27,7 @@ def summary(run: Run) -> str:
     )
 
 
-def run_as_json(free: NDArray, run: Run) -> str:
+def run_as_json(free: Mask, run: Run) -> str:
     fields = {
         "version": VERSION,
         "steps": run.steps,
@@ -41,7 +43,7 @@ def run_as_json(free: NDArray, run: Run) -> str:
 
 
 def write_files(
-    free: NDArray, run: Run, name: str, picture: Path | None, animation: Path | None
+    free: Mask, run: Run, name: str, picture: Path | None, animation: Path | None
 ) -> None:
     title = f"{name}, {_count(len(run.paths), 'robot')}"
     try:
@@ -55,7 +57,7 @@ def write_files(
         raise InputError(f"{error.filename or 'cannot write'}: {error.strerror}") from None
 
 
-def _animate(free: NDArray, run: Run, file: Path, title: str) -> None:
+def _animate(free: Mask, run: Run, file: Path, title: str) -> None:
     from mapf_auction_ros.cli.drawing.grid_plot import Errands, save_animation
 
     steps = np.arange(max(run.steps - ANIMATED_STEPS, 0), run.steps + 1)
@@ -65,7 +67,7 @@ def _animate(free: NDArray, run: Run, file: Path, title: str) -> None:
     save_animation(free, list(_cells(free, run.paths[:, steps])), file, title, errands=errands)
 
 
-def _cells(free: NDArray, vertices: NDArray) -> NDArray:
+def _cells(free: Mask, vertices: VertexPaths) -> NDArray[np.int32]:
     return np.stack(np.divmod(vertices, free.shape[1])[::-1], axis=-1)
 
 

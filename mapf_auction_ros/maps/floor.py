@@ -4,11 +4,12 @@ import math
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from mapf_auction_ros.arrays import Flags, Floats, Mask, Points
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.maps.grid import OCCUPIED, OccupancyMap, Points
-from mapf_auction_ros.maps.walls import clear_cells, clearances, index_walls
+from mapf_auction_ros.maps.grid import OCCUPIED, OccupancyMap
+from mapf_auction_ros.maps.walls import Places, clear_cells, clearances, index_walls
 
 MIN_RADIUS, MAX_RADIUS = 0.001, 100
 SLACK = 1e-7  # metres of rounding that a trip through the map's frame may cost
@@ -41,20 +42,18 @@ class Floor:
             self.blocked |= grid.cells < 0
         self.walls = index_walls(self.blocked)
 
-    def clearance_at(self, points: ArrayLike) -> NDArray[np.float64]:
+    def clearance_at(self, points: ArrayLike) -> Floats:
         """Metres to the nearest obstacle; 0 inside one, off the map, or for NaN."""
         return self.segment_clearance(points, points)
 
-    def segment_clearance(
-        self, a: ArrayLike, b: ArrayLike, cap: float = math.inf
-    ) -> NDArray[np.float64]:
+    def segment_clearance(self, a: ArrayLike, b: ArrayLike, cap: float = math.inf) -> Floats:
         """The least clearance along each segment. A `cap` on the answer makes it faster."""
         starts, ends = np.broadcast_arrays(self.to_cells(a), self.to_cells(b))
         resolution = self.grid.resolution
         found = clearances(self.walls, starts.flatten(), ends.flatten(), cap / resolution)
         return found.reshape(starts.shape) * resolution
 
-    def segments_clear(self, a: ArrayLike, b: ArrayLike) -> NDArray[np.bool_]:
+    def segments_clear(self, a: ArrayLike, b: ArrayLike) -> Flags:
         return self.segment_clearance(a, b, self.radius) >= self.radius - SLACK
 
     def spots(self, clearance: float) -> Points:
@@ -63,18 +62,18 @@ class Floor:
         return self.grid.to_world(np.column_stack([columns, rows]) + 0.5)
 
     @cached_property
-    def drivable(self) -> NDArray[np.bool_]:
+    def drivable(self) -> Mask:
         """The cells of the largest area in which the robot's centre can move."""
         return self._largest_area(self.radius)
 
-    def to_cells(self, points: ArrayLike) -> NDArray[np.complex128]:
+    def to_cells(self, points: ArrayLike) -> Places:
         """Map-frame points as the kernels take them: x + iy, in cells."""
         return np.ascontiguousarray(self.grid.to_pixels(points)).view(complex)[..., 0]
 
     def from_cells(self, points: ArrayLike) -> Points:
         return self.grid.to_world(np.stack([np.real(points), np.imag(points)], axis=-1))
 
-    def _largest_area(self, clearance: float) -> NDArray[np.bool_]:
+    def _largest_area(self, clearance: float) -> Mask:
         from scipy import ndimage
 
         clear = clear_cells(self.walls, max(clearance, SLACK) / self.grid.resolution)

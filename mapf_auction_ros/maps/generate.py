@@ -1,8 +1,8 @@
 """Maps made from nothing, for the simulator, the demo and tests."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Mask
 from mapf_auction_ros.maps.grid import FREE, OCCUPIED, OccupancyMap, check_size
 
 _RESOLUTION = 0.05
@@ -32,14 +32,14 @@ def warehouse_map() -> OccupancyMap:
     return OccupancyMap(cells, _RESOLUTION)
 
 
-def random_grid(height: int, width: int, density: float, seed: int) -> NDArray[np.bool_]:
+def random_grid(height: int, width: int, density: float, seed: int) -> Mask:
     """Free cells, with a share `density` of all cells blocked. They need not be connected."""
     check_size(width, height)
     order = np.random.default_rng(seed).permutation(height * width)
     return (order >= round(density * height * width)).reshape(height, width)
 
 
-def warehouse_grid(height: int, width: int) -> NDArray[np.bool_]:
+def warehouse_grid(height: int, width: int) -> Mask:
     """Free cells around shelves of 2 x 8, with aisles one cell wide and a border of two or more."""
     check_size(width, height)
     free = np.ones((height, width), bool)

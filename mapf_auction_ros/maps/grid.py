@@ -2,10 +2,12 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from mapf_auction_ros.arrays import Points
 from mapf_auction_ros.errors import InputError
 
 FREE, UNKNOWN, OCCUPIED = 0, -1, 100
@@ -14,7 +16,13 @@ MAX_CELLS = 100_000_000
 MIN_RESOLUTION, MAX_RESOLUTION = 0.001, 100.0
 MAX_ORIGIN = 1e8  # metres; leaves room for UTM coordinates
 
-Points = NDArray[np.float64]  # the last axis is (x, y)
+Cells = NDArray[np.int64]  # (n, 2): x and y, which are a column and a row
+
+
+class Origin(NamedTuple):
+    x: float
+    y: float
+    yaw: float
 
 
 def check_size(width: int, height: int) -> None:
@@ -31,7 +39,7 @@ def check_size(width: int, height: int) -> None:
 class OccupancyMap:
     """Cells as in nav_msgs/OccupancyGrid: 0 free to 100 occupied, negative if unknown.
 
-    `origin` is the (x, y, yaw) of the outer corner of `cells[0, 0]`. Treat a map as immutable.
+    `origin` is the pose of the outer corner of `cells[0, 0]`. Treat a map as immutable.
     """
 
     def __init__(
@@ -53,14 +61,14 @@ class OccupancyMap:
             )
         self.cells: NDArray[np.int8] = np.ascontiguousarray(cells, dtype=np.int8)
         self.resolution = float(resolution)
-        self.origin = (float(origin[0]), float(origin[1]), float(origin[2]))
-        cos, sin = math.cos(self.origin[2]), math.sin(self.origin[2])
+        self.origin = Origin(*map(float, origin))
+        cos, sin = math.cos(self.origin.yaw), math.sin(self.origin.yaw)
         self._axes = np.array([[cos, sin], [-sin, cos]])
 
     def same_as(self, other: "OccupancyMap") -> bool:
         """Equal, up to the rounding of a trip through a message."""
         shift = math.dist(self.origin[:2], other.origin[:2])
-        turn = math.remainder(self.origin[2] - other.origin[2], math.tau)
+        turn = math.remainder(self.origin.yaw - other.origin.yaw, math.tau)
         return (
             math.isclose(self.resolution, other.resolution, rel_tol=1e-6)
             and shift < 1e-6

@@ -13,15 +13,17 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Floats, Mask
 from mapf_auction_ros.kernels.jit import inner_auto_inline, kernel
 
-Walls = NDArray[np.int16]
+Walls = NDArray[np.int16]  # (rows, columns, 2), as above
+Places = NDArray[np.complex128]  # (n,) or (rows, columns): x + iy in cells; NaN for none
 
 ROUNDING = 1e-10  # cells; lets a robot through a gap of exactly its own width
 
 
 @kernel
-def index_walls(blocked: NDArray) -> Walls:
+def index_walls(blocked: Mask) -> Walls:
     height, width = blocked.shape
     walls = np.empty((height, width, 2), np.int16)
     for row in range(height):
@@ -36,7 +38,7 @@ def index_walls(blocked: NDArray) -> Walls:
 
 
 @kernel
-def clearances(walls: Walls, a: NDArray, b: NDArray, cap: float) -> NDArray:
+def clearances(walls: Walls, a: Places, b: Places, cap: float) -> Floats:
     result = np.empty(len(a))
     for i in range(len(a)):
         result[i] = clearance(walls, a[i], b[i], cap)
@@ -44,7 +46,7 @@ def clearances(walls: Walls, a: NDArray, b: NDArray, cap: float) -> NDArray:
 
 
 @kernel
-def clear_cells(walls: Walls, radius: float) -> NDArray:
+def clear_cells(walls: Walls, radius: float) -> Mask:
     """Which cells have at least `radius` of clearance at their centre."""
     height, width = walls.shape[:2]
     radius -= ROUNDING

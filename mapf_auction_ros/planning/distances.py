@@ -7,16 +7,19 @@ lower each cell's row to one more than its neighbours' until nothing changes.
 import numpy as np
 from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Indices
 from mapf_auction_ros.kernels.intrinsics import lower_lanes
 from mapf_auction_ros.kernels.jit import inner, kernel
-from mapf_auction_ros.planning.tiles import Tiles
+from mapf_auction_ros.planning.tiles import CellNumbers, Tiles
 
 FAR = 65534  # no path; one more still fits 16 bits
+
+Distances = NDArray[np.uint16]  # steps to a goal, by cell or tile and by robot; FAR if no path
 
 
 @kernel
 def measure_block(
-    tiles: Tiles, row_starts: NDArray, goals: NDArray, distance: NDArray, nearest: NDArray
+    tiles: Tiles, row_starts: Indices, goals: CellNumbers, distance: Distances, nearest: Distances
 ) -> None:
     """Fill `distance[cell, lane]` for up to LANES goals, and its least per tile, `nearest`.
 

@@ -2,8 +2,6 @@
 
 import math
 
-from numpy.typing import NDArray
-
 from mapf_auction_ros.planning.auction.bidding import Auction
 from mapf_auction_ros.planning.budget import Budget
 from mapf_auction_ros.planning.graph import Graph
@@ -11,6 +9,7 @@ from mapf_auction_ros.planning.options import Options
 from mapf_auction_ros.planning.rescue.feasibility import check_corridors, groups_by_area
 from mapf_auction_ros.planning.rescue.lacam import rescue
 from mapf_auction_ros.planning.solution import Unsolved
+from mapf_auction_ros.planning.tiles import CellNumbers
 from mapf_auction_ros.planning.workspace import Workspace
 
 MAX_PROMOTIONS = 30
@@ -55,7 +54,7 @@ def _rescue_each_area(graph: Graph, workspace: Workspace, budget: Budget, stuck:
     groups = list(groups_by_area(graph, starts))
     for robots in groups if market.rules.stay else ():
         check_corridors(graph, robots, starts, goals)
-    paths: dict[int, NDArray] = {}
+    paths: dict[int, CellNumbers] = {}
     for robots in groups:
         robot = stuck if stuck in robots else int(robots[bidders.shortest[robots].argmax()])
         found = rescue(market, robots, budget, stuck)

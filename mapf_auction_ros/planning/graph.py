@@ -6,10 +6,18 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from mapf_auction_ros.arrays import Flags, Mask
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.kernels.jit import kernel
 
 EAST, WEST, SOUTH, NORTH = range(4)  # columns of `neighbours`; the opposite of d is d ^ 1
+
+Neighbours = NDArray[np.int32]  # (vertices, 4): the vertex in each direction, or -1
+Vertices = NDArray[np.int32]  # (n,), such as a path
+VertexPaths = NDArray[np.int32]  # (robots, steps): the vertex of each robot at each step
+Labels = NDArray[np.int32]  # (vertices,): equal within a connected part; -1 where there is none
+Steps = NDArray[np.int32]  # (n,): distances or times
+Holds = NDArray[np.int32]  # (n, 3): a vertex, and the first and last step that it is closed
 
 
 class Graph:
@@ -27,11 +35,11 @@ class Graph:
         south: ArrayLike | None = None,
         links: ArrayLike | None = None,
     ) -> None:
-        self.free: NDArray[np.bool_] = np.array(free, dtype=bool, order="C")
+        self.free: Mask = np.array(free, dtype=bool, order="C")
         if self.free.ndim != 2 or self.free.size == 0:
             raise InputError(f"a grid needs rows and columns, but its shape is {self.free.shape}")
         self.height, self.width = self.free.shape
-        self.neighbours: NDArray[np.int32] = _grid_neighbours(
+        self.neighbours: Neighbours = _grid_neighbours(
             self.free, self._edge_mask(east), self._edge_mask(south)
         )
         if links is not None:
@@ -39,11 +47,11 @@ class Graph:
                 self._link(a, b)
 
     @cached_property
-    def component(self) -> NDArray[np.int32]:
+    def component(self) -> Labels:
         """A label per vertex, equal where a path exists; -1 where the cell is not free."""
         return _label_components(self.neighbours, self.free.ravel())
 
-    def distances(self, vertex: int) -> NDArray[np.int32]:
+    def distances(self, vertex: int) -> Steps:
         """Steps from `vertex` to every vertex; -1 where there is no path."""
         distance = np.full(self.free.size, -1, np.int32)
         if self.free.flat[vertex]:
@@ -69,7 +77,7 @@ class Graph:
         """A vertex as "(x, y)", for messages."""
         return f"({vertex % self.width}, {vertex // self.width})"
 
-    def _edge_mask(self, edges: ArrayLike | None) -> NDArray[np.bool_]:
+    def _edge_mask(self, edges: ArrayLike | None) -> Mask:
         if edges is None:
             return self.free
         given = np.asarray(edges, dtype=bool)
@@ -90,7 +98,7 @@ class Graph:
 
 
 @kernel
-def _grid_neighbours(free: NDArray, east: NDArray, south: NDArray) -> NDArray:
+def _grid_neighbours(free: Mask, east: Mask, south: Mask) -> Neighbours:
     height, width = free.shape
     neighbours = np.full((height * width, 4), -1, np.int32)
     for row in range(height):
@@ -109,7 +117,12 @@ def _grid_neighbours(free: NDArray, east: NDArray, south: NDArray) -> NDArray:
 
 @kernel
 def _flood(
-    neighbours: NDArray, source: int, value: int, increment: int, labels: NDArray, queue: NDArray
+    neighbours: Neighbours,
+    source: int,
+    value: int,
+    increment: int,
+    labels: Labels | Steps,
+    queue: Vertices,
 ) -> None:
     """Label, breadth first, what `source` reaches; each step adds `increment` to `value`."""
     labels[source] = value
@@ -127,7 +140,7 @@ def _flood(
 
 
 @kernel
-def _label_components(neighbours: NDArray, free: NDArray) -> NDArray:
+def _label_components(neighbours: Neighbours, free: Flags) -> Labels:
     labels = np.full(len(free), -1, np.int32)
     queue = np.empty(len(free), np.int32)
     count = 0

@@ -7,8 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mapf_auction_ros.planning.pibt import Costs
-from mapf_auction_ros.planning.tiles import Tiles
+from mapf_auction_ros.arrays import Flags
+from mapf_auction_ros.kernels.random_numbers import Rng
+from mapf_auction_ros.planning.distances import Distances
+from mapf_auction_ros.planning.graph import Steps
+from mapf_auction_ros.planning.pibt import Costs, Robots
+from mapf_auction_ros.planning.tiles import Bitboards, CellNumbers, Tiles
 
 # The last steps of the arrays hold no movement, so they stand for all the time that follows.
 STEPS_AT_REST = 3
@@ -24,18 +28,18 @@ class Rules(NamedTuple):
 class Bidders(NamedTuple):
     """The task, which never changes."""
 
-    starts: NDArray[np.int32]
-    goals: NDArray[np.int32]
-    shortest: NDArray[np.int32]
-    nearest: NDArray[np.uint16]  # [robot, tile] -> least distance from the tile to the goal
-    starter: NDArray[np.int32]  # [cell] -> the robot that starts there, or -1
-    resident: NDArray[np.int32]  # [cell] -> the robot that ends there for good, or -1
+    starts: CellNumbers
+    goals: CellNumbers
+    shortest: Steps
+    nearest: Distances  # [robot, tile] -> least distance from the tile to the goal
+    starter: Robots  # [cell] -> the robot that starts there, or -1
+    resident: Robots  # [cell] -> the robot that ends there for good, or -1
 
 
 class Paths(NamedTuple):
     cells: NDArray[np.int32]  # [robot, step], up to its arrival
-    arrival: NDArray[np.int32]
-    reserved: NDArray[np.bool_]
+    arrival: Steps
+    reserved: Flags
 
     def copy(self) -> "Paths":
         return Paths(self.cells.copy(), self.arrival.copy(), self.reserved.copy())
@@ -44,18 +48,18 @@ class Paths(NamedTuple):
 class Reservations(NamedTuple):
     """The paper's V_r and E_r, as masks of cells."""
 
-    taken: NDArray[np.uint64]  # [tile, step]
+    taken: Bitboards  # [tile, step]
     # [tile, step, direction] -> cells that a robot enters from that direction during the step.
     # Leaving such a cell in that direction would be a swap.
-    entered: NDArray[np.uint64]
+    entered: Bitboards
 
 
 class Layers(NamedTuple):
     """The labels of the last sweep, and its working space."""
 
-    reach: NDArray[np.uint64]  # [tile, step], valid only within the tile's span
+    reach: Bitboards  # [tile, step], valid only within the tile's span
     span: NDArray[np.int32]  # [tile] -> first and last step; empty for a tile not yet seen
-    front: NDArray[np.uint64]  # [tile] -> arrivals at even and at odd steps; cells needing care
+    front: Bitboards  # [tile] -> arrivals at even and at odd steps; cells needing care
     lists: NDArray[np.uint32]  # tiles in even layers, in odd layers, and all that were seen
     tally: NDArray[np.int64]  # SEEN, WORK
 
@@ -73,7 +77,7 @@ class Market(NamedTuple):
     paths: Paths
     reservations: Reservations
     layers: Layers
-    rng: NDArray[np.uint64]
+    rng: Rng
 
 
 def new_paths(robots: int, steps: int) -> Paths:
@@ -96,7 +100,7 @@ def new_layers(tiles: int, steps: int) -> Layers:
     )
 
 
-def _blank_words(*shape: int) -> NDArray[np.uint64]:
+def _blank_words(*shape: int) -> Bitboards:
     """Zeros by tile and step. A large array takes memory only for the pages that get written."""
     if shape[0] * shape[1] < ON_DEMAND_FROM:
         return np.zeros(shape, np.uint64)

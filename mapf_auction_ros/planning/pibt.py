@@ -9,10 +9,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Flags, Indices
 from mapf_auction_ros.kernels.jit import inner
-from mapf_auction_ros.kernels.random_numbers import random_bits
+from mapf_auction_ros.kernels.random_numbers import Rng, random_bits
+from mapf_auction_ros.planning.graph import Neighbours, Vertices
 
 NOBODY = UNDECIDED = -1
+
+Robots = NDArray[np.int32]  # (n,): robots by number, or NOBODY
 
 
 class Costs(NamedTuple):
@@ -21,22 +25,22 @@ class Costs(NamedTuple):
     Any non-negative integers below 2**40 will do, as long as they fall toward the goal.
     """
 
-    table: NDArray
-    offset: NDArray[np.int64]
+    table: NDArray[np.uint16] | NDArray[np.int32]
+    offset: Indices
     stride: int
 
 
 class Crowd(NamedTuple):
     """Where the robots are, and where they go in this step."""
 
-    neighbours: NDArray[np.int32]
-    goals: NDArray[np.int32]
-    now: NDArray[np.int32]  # negative for a robot that has left the graph
-    next: NDArray[np.int32]
-    occupant: NDArray[np.int32]  # by vertex, now; NOBODY between steps
-    claimant: NDArray[np.int32]  # by vertex, next; NOBODY between steps
+    neighbours: Neighbours
+    goals: Vertices
+    now: Vertices  # negative for a robot that has left the graph
+    next: Vertices
+    occupant: Robots  # by vertex, now; NOBODY between steps
+    claimant: Robots  # by vertex, next; NOBODY between steps
     rotations: bool
-    stays: NDArray[np.bool_]  # at its goal; only such a robot is worth backing off for
+    stays: Flags  # at its goal; only such a robot is worth backing off for
 
 
 class Pushes(NamedTuple):
@@ -50,9 +54,7 @@ ROBOT, PARTNER, TRIED, CHOICES = range(4)
 STAY = 4
 
 
-def new_crowd(
-    neighbours: NDArray[np.int32], goals: NDArray[np.int32], rotations: bool
-) -> tuple[Crowd, Pushes]:
+def new_crowd(neighbours: Neighbours, goals: Vertices, rotations: bool) -> tuple[Crowd, Pushes]:
     now, following = np.full((2, len(goals)), UNDECIDED, np.int32)
     occupant, claimant = np.full((2, len(neighbours)), NOBODY, np.int32)
     stays = np.ones(len(goals), bool)
@@ -63,7 +65,9 @@ def new_crowd(
 
 
 @inner
-def pibt_step(crowd: Crowd, pushes: Pushes, costs: Costs, order: NDArray, rng: NDArray) -> bool:
+def pibt_step(
+    crowd: Crowd, pushes: Pushes, costs: Costs, order: Robots | Indices, rng: Rng
+) -> bool:
     """Fill in each UNDECIDED entry of `crowd.next`, robots early in `order` choosing first.
 
     False if the entries that were given leave no way; never if those only stay where they are.
@@ -93,7 +97,7 @@ def cost_to_go(costs: Costs, robot: int, vertex: int) -> int:
 
 
 @inner
-def _push(crowd: Crowd, pushes: Pushes, costs: Costs, robot: int, rng: NDArray) -> bool:
+def _push(crowd: Crowd, pushes: Pushes, costs: Costs, robot: int, rng: Rng) -> bool:
     """Move a robot, and in turn each one that stands where the last wants to go."""
     frames = pushes.frames
     depth, newcomer = -1, robot
@@ -147,7 +151,7 @@ def _may_enter(crowd: Crowd, robot: int, target: int) -> bool:
 
 @inner
 def _rank_choices(
-    crowd: Crowd, pushes: Pushes, costs: Costs, depth: int, robot: int, rng: NDArray
+    crowd: Crowd, pushes: Pushes, costs: Costs, depth: int, robot: int, rng: Rng
 ) -> None:
     """Order a robot's moves by cost, then by how many neighbours they hinder, then at random."""
     here, choices = crowd.now[robot], pushes.choices

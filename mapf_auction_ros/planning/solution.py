@@ -13,7 +13,7 @@ class Solution:
     """
 
     outcome: str
-    paths: list[NDArray[np.int32]] = field(default_factory=list)
+    paths: list[NDArray[np.int32]] = field(default_factory=list)  # vertices; (x, y) from `solve`
     reason: str = ""
     robot: int | None = None  # the one that the reason names
     stage: str = ""  # what found the first plan: "auction", "promotion" or "rescue"

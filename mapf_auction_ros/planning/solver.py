@@ -4,12 +4,13 @@ import time
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from mapf_auction_ros.arrays import Indices
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.planning.budget import Budget
 from mapf_auction_ros.planning.first_plan import first_plan
-from mapf_auction_ros.planning.graph import Graph
+from mapf_auction_ros.planning.graph import Graph, Holds
 from mapf_auction_ros.planning.improvement.improver import Improver, Progress
 from mapf_auction_ros.planning.options import Options
 from mapf_auction_ros.planning.rescue.feasibility import check_tasks
@@ -82,7 +83,7 @@ def solve_graph(
     )
 
 
-def _check_input(graph: Graph, starts: NDArray, goals: NDArray, holds: NDArray) -> None:
+def _check_input(graph: Graph, starts: Indices, goals: Indices, holds: Holds) -> None:
     if starts.ndim != 1 or starts.shape != goals.shape:
         raise InputError(f"there are {starts.size} starts but {goals.size} goals")
     if len(starts) > MAX_ROBOTS:

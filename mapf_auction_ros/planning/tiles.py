@@ -11,20 +11,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.kernels.jit import inner, kernel
-from mapf_auction_ros.planning.graph import Graph
+from mapf_auction_ros.planning.graph import Graph, Neighbours, Vertices
 
 LINKS = 4  # column of `exits`, after the four directions
 
+CellNumbers = NDArray[np.int32]  # (n,)
+Bitboards = NDArray[np.uint64]  # (tiles, ...): a set of the tile's cells in each word
+
 
 class Tiles(NamedTuple):
-    neighbours: NDArray[np.int32]  # [cell, direction] -> cell, or -1
+    neighbours: Neighbours  # [cell, direction] -> cell, or -1
     place: NDArray[np.uint32]  # [cell] -> tile * 64 + bit
-    cell_at: NDArray[np.int32]  # the inverse of `place`
-    exits: NDArray[np.uint64]  # [tile, direction] -> cells with that grid edge, or with a link
+    cell_at: CellNumbers  # the inverse of `place`
+    exits: Bitboards  # [tile, direction] -> cells with that grid edge, or with a link
     beside: NDArray[np.uint32]  # [tile, direction] -> tile, or the tile itself where there is none
 
 
-def tile_graph(graph: Graph) -> tuple[Tiles, NDArray[np.int32]]:
+def tile_graph(graph: Graph) -> tuple[Tiles, Vertices]:
     """The tiles, and the vertex of each cell, in rising order."""
     vertices = np.flatnonzero(graph.free).astype(np.int32)
     cell_of = np.full(graph.free.size + 1, -1, np.int32)  # the spare entry maps -1 to -1
@@ -57,7 +60,7 @@ def locate(tiles: Tiles, cell: int) -> tuple[int, np.uint64]:
 
 
 @kernel
-def _mark_exits(tiles: Tiles, vertices: NDArray, width: int) -> None:
+def _mark_exits(tiles: Tiles, vertices: Vertices, width: int) -> None:
     for cell in range(len(vertices)):
         tiles.cell_at[tiles.place[cell]] = cell
         tile, bit = locate(tiles, cell)

@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from mapf_auction_ros.arrays import Flags, Indices
 from mapf_auction_ros.kernels.jit import kernel
-from mapf_auction_ros.planning.graph import Graph
+from mapf_auction_ros.planning.graph import Graph, Holds, Neighbours, Vertices
 
 _FAULTS = (
     "robot {robot} is on {cell}, which is not free, at step {step}",
@@ -22,11 +23,11 @@ def find_fault(
     graph: Graph,
     starts: ArrayLike,
     goals: ArrayLike,
-    paths: Sequence[NDArray],
+    paths: Sequence[Vertices | Indices],
     *,
     stay: bool = True,
     rotations: bool = True,
-    holds: NDArray | None = None,
+    holds: Holds | None = None,
 ) -> str | None:
     """The first thing wrong with a plan, in words, or None. Cells are given as (x, y)."""
     starts, goals = np.asarray(starts), np.asarray(goals)
@@ -68,14 +69,14 @@ def find_fault(
 
 @kernel
 def _replay(
-    free: NDArray,
-    neighbours: NDArray,
-    visits: NDArray,
-    firsts: NDArray,
-    lengths: NDArray,
+    free: Flags,
+    neighbours: Neighbours,
+    visits: Indices,
+    firsts: Indices,
+    lengths: Indices,
     stay: bool,
     rotations: bool,
-) -> tuple:
+) -> tuple[int | np.int64, ...]:
     """Returns (fault, robot, other robot, vertex, step); the fault is -1 if there is none."""
     robots = len(firsts)
     who, when = np.full(len(free), -1, np.int32), np.full(len(free), -1, np.int32)

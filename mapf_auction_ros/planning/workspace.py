@@ -1,15 +1,15 @@
 """Builds the market for an instance, and gives it more steps when it needs them."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Indices
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.kernels.intrinsics import LANES
 from mapf_auction_ros.kernels.random_numbers import new_rng
 from mapf_auction_ros.planning.auction.reservations import add_holds, set_reserved
 from mapf_auction_ros.planning.budget import Budget
-from mapf_auction_ros.planning.distances import FAR, measure_block
-from mapf_auction_ros.planning.graph import Graph
+from mapf_auction_ros.planning.distances import FAR, Distances, measure_block
+from mapf_auction_ros.planning.graph import Graph, Holds, Vertices
 from mapf_auction_ros.planning.market import (
     STEPS_AT_REST,
     WORK,
@@ -24,22 +24,22 @@ from mapf_auction_ros.planning.market import (
 from mapf_auction_ros.planning.options import MAX_HORIZON, Options
 from mapf_auction_ros.planning.pibt import Costs
 from mapf_auction_ros.planning.rescue.feasibility import check_connected
-from mapf_auction_ros.planning.tiles import Tiles, tile_graph
+from mapf_auction_ros.planning.tiles import CellNumbers, Tiles, tile_graph
 
 FOREVER = 2**31 - 1
 MAX_ROBOT_CELLS = 2 * 10**9  # the distance tables take 2 bytes for each
 MAX_TILE_STEPS = 10**8  # reservations and layers take 48 bytes for each
 
-CellPaths = list[NDArray[np.int32]]
+CellPaths = list[CellNumbers]
 
 
 class Workspace:
     def __init__(
         self,
         graph: Graph,
-        starts: NDArray,
-        goals: NDArray,
-        holds: NDArray[np.int32],
+        starts: Indices,
+        goals: Indices,
+        holds: Holds,
         options: Options,
         budget: Budget,
     ) -> None:
@@ -50,20 +50,20 @@ class Workspace:
         cell_of[self.vertices] = np.arange(len(self.vertices))
         self._holds, self._cell_of = holds, cell_of
         rules = Rules(options.at_goal == "stay", bool(options.rotations), bool(options.straight))
-        starts, goals = cell_of[starts], cell_of[goals]
-        costs, nearest = _measure(graph, tiles, self.vertices, goals, budget)
-        shortest = costs.table[costs.offset + starts.astype(int) * LANES].astype(np.int32)
+        start_cells, goal_cells = cell_of[starts], cell_of[goals]
+        costs, nearest = _measure(graph, tiles, self.vertices, goal_cells, budget)
+        shortest = costs.table[costs.offset + start_cells.astype(int) * LANES].astype(np.int32)
         if shortest.max() == FAR:
-            check_connected(graph, self.vertices[starts], self.vertices[goals])
+            check_connected(graph, self.vertices[start_cells], self.vertices[goal_cells])
         starter, resident = np.full((2, len(self.vertices)), -1, np.int32)
-        starter[starts] = np.arange(len(starts))
+        starter[start_cells] = np.arange(len(starts))
         if rules.stay:
-            resident[goals] = np.arange(len(goals))
+            resident[goal_cells] = np.arange(len(goals))
         count = len(tiles.exits)
         self.market = Market(
             tiles,
             rules,
-            Bidders(starts, goals, shortest, nearest, starter, resident),
+            Bidders(start_cells, goal_cells, shortest, nearest, starter, resident),
             costs,
             new_paths(len(starts), 0),
             new_reservations(count, 0),
@@ -71,8 +71,8 @@ class Workspace:
             new_rng(int(options.seed)),
         )
         self.has_holds = len(holds) > 0
-        latest = holds[:, 2]
-        self._holds_end = int(np.where(latest == FOREVER, holds[:, 1], latest).max(initial=0))
+        _, first, last = holds.T
+        self._holds_end = int(np.where(last == FOREVER, first, last).max(initial=0))
         self.make_room(max(int(shortest.max()), self._holds_end))
 
     @property
@@ -133,8 +133,8 @@ class Workspace:
 
 
 def _measure(
-    graph: Graph, tiles: Tiles, vertices: NDArray, goals: NDArray, budget: Budget
-) -> tuple[Costs, NDArray[np.uint16]]:
+    graph: Graph, tiles: Tiles, vertices: Vertices, goals: CellNumbers, budget: Budget
+) -> tuple[Costs, Distances]:
     """The distance tables, and each robot's least distance per tile."""
     # Goals that lie together are measured together: their distances settle in the same passes.
     rows, columns = np.divmod(vertices[goals], graph.width)
@@ -154,7 +154,7 @@ def _measure(
     return costs, np.ascontiguousarray(nearest[block_of, :, lane_of])
 
 
-def _aligned(shape: tuple[int, int, int]) -> NDArray[np.uint16]:
+def _aligned(shape: tuple[int, int, int]) -> Distances:
     """An empty table in which every row of lanes is one cache line."""
     size = shape[0] * shape[1] * shape[2]
     memory = np.empty(size + LANES, np.uint16)

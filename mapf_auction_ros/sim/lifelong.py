@@ -8,10 +8,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Floats
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.files.lifelong import Instance
 from mapf_auction_ros.planning.auction.auctioneers import DEFAULT_AUCTIONEER
-from mapf_auction_ros.planning.graph import Graph
+from mapf_auction_ros.planning.graph import Graph, VertexPaths
 from mapf_auction_ros.planning.rolling.planner import RollingPlanner, compile_rolling_kernels
 from mapf_auction_ros.planning.validator import find_fault
 
@@ -21,10 +22,10 @@ MAX_ROBOT_STEPS = 100_000_000  # all of them are kept
 
 @dataclass(frozen=True)
 class Run:
-    paths: NDArray[np.int32]  # [robot, step], with the starts at step 0
-    goals: NDArray[np.int32]  # [robot, step]: where it is bound from that step on
+    paths: VertexPaths  # with the starts at step 0
+    goals: VertexPaths  # where it is bound from that step on
     arrivals: NDArray[np.bool_]  # [robot, step]: whether it reached a goal at that step
-    planning_times: NDArray[np.float64]  # seconds for each step; the first includes all set-up
+    planning_times: Floats  # seconds for each step; the first includes all set-up
 
     @property
     def steps(self) -> int:

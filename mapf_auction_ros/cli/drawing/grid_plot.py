@@ -14,6 +14,8 @@ from matplotlib.figure import Figure
 from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 
+from mapf_auction_ros.arrays import Mask
+
 FLOOR, WALL, RULING, INK = "#fafaf7", "#3e4654", "#e3e4e0", "#1e222a"
 MAX_LABELS = 40  # robots; with more, numbers would only be clutter
 
@@ -24,22 +26,24 @@ MAX_FRAMES = 300
 FRAME_MS = 60
 TRAIL = 4  # steps
 
+Colours = NDArray[np.float64]  # (n, 3) or (n, 4): red, green, blue and perhaps alpha, from 0 to 1
+
 
 class Errands(NamedTuple):
     """For animating robots whose goals change on the way."""
 
-    goals: NDArray  # [robot, step] of (x, y)
+    goals: NDArray[np.int32]  # [robot, step] of (x, y)
     tallies: Sequence[str]  # the caption at each step
 
 
-def robot_colours(count: int) -> NDArray[np.float64]:
+def robot_colours(count: int) -> Colours:
     """Rows of RGB; hues a golden angle apart stay distinct for any count."""
     shades = ((0.85, 0.85), (0.95, 0.62), (0.6, 0.92))
     rows = [colorsys.hsv_to_rgb((0.58 + i * 0.618034) % 1, *shades[i % 3]) for i in range(count)]
     return np.array(rows).reshape(-1, 3)
 
 
-def draw_paths(axes: Axes, free: NDArray[np.bool_], paths: Sequence[NDArray]) -> None:
+def draw_paths(axes: Axes, free: Mask, paths: Sequence[NDArray[np.integer]]) -> None:
     """The map with each robot as a disc at its start, its path, and a ring at its goal."""
     height, width = free.shape
     axes.imshow(
@@ -76,7 +80,7 @@ def draw_paths(axes: Axes, free: NDArray[np.bool_], paths: Sequence[NDArray]) ->
     axes.set(xlim=(-0.5, width - 0.5), ylim=(height - 0.5, -0.5))
 
 
-def save_picture(free: NDArray[np.bool_], paths: Sequence[NDArray], file: Path, title: str) -> None:
+def save_picture(free: Mask, paths: Sequence[NDArray[np.integer]], file: Path, title: str) -> None:
     height, width = free.shape
     longest = 8 if max(height, width) <= 64 else 13
     scale = longest / max(height, width)
@@ -89,8 +93,8 @@ def save_picture(free: NDArray[np.bool_], paths: Sequence[NDArray], file: Path, 
 
 
 def save_animation(
-    free: NDArray[np.bool_],
-    paths: Sequence[NDArray],
+    free: Mask,
+    paths: Sequence[NDArray[np.integer]],
     file: Path,
     title: str,
     stay: bool = True,
@@ -109,7 +113,7 @@ def save_animation(
     font = ImageFont.truetype(font_manager.findfont("DejaVu Sans"), 14 * SMOOTHING)
     background = _floor(free, zoom)
 
-    def draw_goals(draw: ImageDraw.ImageDraw, cells: NDArray) -> None:
+    def draw_goals(draw: ImageDraw.ImageDraw, cells: NDArray[np.integer]) -> None:
         for (x, y), colour in zip(((cells + 0.5) * zoom + (0, HEADER)).tolist(), colours):
             draw.ellipse(_box(x, y, 0.75 * radius), outline=colour, width=math.ceil(radius / 6))
 
@@ -142,7 +146,7 @@ def save_animation(
     next(frames).save(file, "GIF", save_all=True, append_images=frames, duration=durations, loop=0)
 
 
-def _floor(free: NDArray[np.bool_], zoom: float) -> Image.Image:
+def _floor(free: Mask, zoom: float) -> Image.Image:
     height, width = (round(side * zoom) for side in free.shape)
     picture = Image.new("RGB", (max(width, ANIMATION_SIDE * SMOOTHING), height + HEADER), FLOOR)
     walls = Image.fromarray(~free).resize((width, height), Image.Resampling.NEAREST)

@@ -12,6 +12,7 @@ from matplotlib.patches import Patch
 from matplotlib.transforms import Affine2D
 from numpy.typing import NDArray
 
+from mapf_auction_ros.cli.drawing.grid_plot import Colours
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.grid import OCCUPIED, OccupancyMap
 from mapf_auction_ros.maps.lattice.lattice import Lattice
@@ -90,7 +91,7 @@ def _draw_lanes(axes: Axes, lattice: Lattice, points_apart: float) -> list[Artis
     return shown
 
 
-def _draw_cells(axes: Axes, grid: OccupancyMap, cells: NDArray[np.int8], shades: NDArray) -> None:
+def _draw_cells(axes: Axes, grid: OccupancyMap, cells: NDArray[np.int8], shades: Colours) -> None:
     stride = -(-max(cells.shape) // _MOST_PIXELS)
     for axis in (0, 1):  # the maximum keeps thin walls
         cells = np.maximum.reduceat(cells, np.arange(0, cells.shape[axis], stride), axis)

@@ -6,9 +6,10 @@ import numpy as np
 from matplotlib import colors
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Mask
 from mapf_auction_ros.cli.drawing.grid_plot import FLOOR, INK, WALL
+from mapf_auction_ros.planning.graph import VertexPaths
 from mapf_auction_ros.sim.lifelong import Run
 
 BLUE, PALE, RED = "#2a6fb0", "#b9d1e8", "#b3261e"
@@ -17,7 +18,7 @@ MAX_ARROWS = 100  # along the longer side; on a larger map they would be dust
 FLOW_STEPS = 100  # lanes drift, so a longer mean would cancel out
 
 
-def save_run_picture(free: NDArray, run: Run, file: Path, title: str) -> None:
+def save_run_picture(free: Mask, run: Run, file: Path, title: str) -> None:
     aspect = np.clip(free.shape[1] / free.shape[0], 0.7, 1.8)
     figure = Figure(figsize=(5.6 * aspect + 5.5, 6.4), layout="constrained")
     axes = figure.subplot_mosaic("mt;mw", width_ratios=[5.6 * aspect, 4.4])
@@ -30,7 +31,7 @@ def save_run_picture(free: NDArray, run: Run, file: Path, title: str) -> None:
     figure.savefig(file, dpi=130)
 
 
-def _draw_congestion(axes: Axes, free: NDArray, run: Run) -> None:
+def _draw_congestion(axes: Axes, free: Mask, run: Run) -> None:
     before, after = run.paths[:, :-1], run.paths[:, 1:]
     standing = np.bincount(after[before == after], minlength=free.size).reshape(free.shape)
     share = np.ma.masked_array(100 * standing / run.steps, ~free)
@@ -47,7 +48,7 @@ def _draw_congestion(axes: Axes, free: NDArray, run: Run) -> None:
     axes.set_title(title, loc="left")
 
 
-def _draw_flow(axes: Axes, free: NDArray, paths: NDArray) -> None:
+def _draw_flow(axes: Axes, free: Mask, paths: VertexPaths) -> None:
     down, across = (
         np.bincount(paths[:, :-1].ravel(), np.diff(part).ravel(), free.size)
         for part in np.divmod(paths, free.shape[1])

@@ -7,12 +7,12 @@ import threading
 import time
 from pathlib import Path
 
-from numpy.typing import NDArray
-
 from mapf_auction_ros.api import Options, Solution, load_grid, load_scenario, solve
+from mapf_auction_ros.arrays import Mask
 from mapf_auction_ros.cli.plan_file import plan_as_json
 from mapf_auction_ros.cli.plan_report import check_files, summary, write_files
 from mapf_auction_ros.cli.progress import ProgressLine, compile_notice
+from mapf_auction_ros.maps.grid import Cells
 from mapf_auction_ros.planning.auction.auctioneers import AUCTIONEERS
 from mapf_auction_ros.planning.options import AT_GOAL, OBJECTIVES
 from mapf_auction_ros.planning.warmup import compile_kernels
@@ -62,7 +62,7 @@ def run(arguments: argparse.Namespace) -> int:
     return 0 if solution.solved else 1
 
 
-def _solve_in_view(free: NDArray, starts: NDArray, goals: NDArray, options: Options) -> Solution:
+def _solve_in_view(free: Mask, starts: Cells, goals: Cells, options: Options) -> Solution:
     """Solve, with a progress line, until the time is up or Ctrl-C asks for the best plan so far."""
     interrupted, started = threading.Event(), time.monotonic()
     limit, state = options.timeout, "looking for a first plan"

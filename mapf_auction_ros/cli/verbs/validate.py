@@ -5,10 +5,10 @@ import dataclasses
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mapf_auction_ros.api import load_grid, load_scenario, validate
 from mapf_auction_ros.cli.plan_file import load_plan
+from mapf_auction_ros.maps.grid import Cells
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -47,7 +47,7 @@ def run(arguments: argparse.Namespace) -> int:
     return 0
 
 
-def _arrival(path: NDArray) -> int:
+def _arrival(path: Cells) -> int:
     """The step from which a robot no longer moves; waits after that cost nothing."""
     away = np.flatnonzero((path != path[-1]).any(axis=1))
     return int(away[-1]) + 1 if len(away) else 0

@@ -9,18 +9,19 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
+from mapf_auction_ros.arrays import Mask
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.files.text import decode, quoted, read_bytes
 from mapf_auction_ros.maps.grid import MAX_CELLS, check_size
 
-Greys = NDArray[np.uint8]
+Greys = NDArray[np.uint8]  # (rows, columns): 0 is black and 255 white
 
 _FORMATS = ["PNG", "BMP", "PPM", "JPEG", "TIFF", "GIF"]
 _GAP = rb"(?:\s|#[^\r\n]*[\r\n])+"
 _PGM_HEADER = re.compile(rb"\s*P[25]" + (_GAP + rb"([0-9]{1,12})") * 3 + rb"(?:#[^\r\n]*)?\s")
 
 
-def load_image(path: Path) -> tuple[Greys, NDArray[np.bool_] | None]:
+def load_image(path: Path) -> tuple[Greys, Mask | None]:
     """Greys with row 0 on top, and which pixels are opaque (None if the image has no alpha).
 
     The content decides the format, not the suffix.
@@ -61,7 +62,7 @@ def _read_pgm(data: bytes, binary: bool) -> Greys:
     return _to_8_bits(greys, white).reshape(height, width)
 
 
-def _binary_greys(data: bytes, start: int, count: int, white: int) -> NDArray:
+def _binary_greys(data: bytes, start: int, count: int, white: int) -> NDArray[np.integer]:
     sample = np.dtype(">u2" if white > 255 else "u1")
     extra = len(data) - start - count * sample.itemsize
     if data[start - 1 : start + 1] == b"\r\n" and extra > 0:
@@ -71,7 +72,7 @@ def _binary_greys(data: bytes, start: int, count: int, white: int) -> NDArray:
     return np.frombuffer(data, sample, min(count, (len(data) - start) // sample.itemsize), start)
 
 
-def _ascii_greys(data: bytes, start: int) -> NDArray:
+def _ascii_greys(data: bytes, start: int) -> NDArray[np.int32]:
     body = re.sub(rb"#[^\n]*", b"", data[start:])
     if strange := re.search(rb"(?<!\S)(?![0-9]{1,9}(?!\S))\S+", body):
         line = data.count(b"\n", 0, start) + body.count(b"\n", 0, strange.start()) + 1
@@ -79,7 +80,7 @@ def _ascii_greys(data: bytes, start: int) -> NDArray:
     return np.fromstring(body.strip(), np.int32, sep=" ")
 
 
-def _read_with_pillow(data: bytes) -> tuple[Greys, NDArray[np.bool_] | None]:
+def _read_with_pillow(data: bytes) -> tuple[Greys, Mask | None]:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", Image.DecompressionBombWarning)  # we have our own limit
@@ -105,5 +106,5 @@ def _read_with_pillow(data: bytes) -> tuple[Greys, NDArray[np.bool_] | None]:
     return np.asarray(image_with_alpha.convert("L")), opaque
 
 
-def _to_8_bits(greys: NDArray, white: int) -> Greys:
+def _to_8_bits(greys: NDArray[np.integer], white: int) -> Greys:
     return np.rint(np.arange(white + 1) * (255 / white)).astype(np.uint8)[greys]

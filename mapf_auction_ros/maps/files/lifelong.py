@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Mask
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.files.json_fields import without_repeats
 from mapf_auction_ros.maps.files.movingai import load_grid
 from mapf_auction_ros.maps.files.text import numbered_lines, quoted, read_text
-from mapf_auction_ros.planning.graph import Graph
+from mapf_auction_ros.planning.graph import Graph, Vertices
 
 TASKS_PER_ROBOT = 200  # in a generated instance, after which they repeat
 
@@ -25,11 +26,11 @@ _COUNT = re.compile(r"\+?[0-9]{1,12}")
 class Instance:
     """Locations are `row * width + column`. Tasks are dealt round robin, and then again."""
 
-    free: NDArray[np.bool_]
-    starts: NDArray[np.int32]
-    tasks: NDArray[np.int32]
+    free: Mask
+    starts: Vertices
+    tasks: Vertices
 
-    def goals(self, finished: NDArray) -> NDArray[np.int32]:
+    def goals(self, finished: NDArray[np.int64]) -> Vertices:
         """Each robot's goal, given how many it has reached."""
         robots = len(self.starts)
         return self.tasks[(finished * robots + np.arange(robots)) % len(self.tasks)]
@@ -68,7 +69,7 @@ def load_instance(path: str | os.PathLike[str]) -> Instance:
     return instance
 
 
-def generate_instance(free: NDArray[np.bool_], robots: int, seed: int) -> Instance:
+def generate_instance(free: Mask, robots: int, seed: int) -> Instance:
     """Starts and tasks drawn evenly from the largest connected part of a grid."""
     component = Graph(free).component
     largest = np.bincount(component[component >= 0], minlength=1).argmax()
@@ -109,7 +110,7 @@ def _named_file(path: str | os.PathLike[str], fields: dict[str, Any], key: str) 
     return Path(path).parent / name.replace("\\", "/")
 
 
-def _read_locations(path: Path, free: NDArray[np.bool_]) -> tuple[NDArray[np.int32], list[int]]:
+def _read_locations(path: Path, free: Mask) -> tuple[Vertices, list[int]]:
     """A count, then that many free cells, one a line. Also returns the line of each."""
     lines = [line for line in numbered_lines(read_text(path)) if not line[1].startswith("#")]
     if len(lines) < 2:

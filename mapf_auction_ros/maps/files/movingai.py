@@ -4,11 +4,11 @@ import os
 import re
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Mask
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.files.text import numbered_lines, quoted, read_text
-from mapf_auction_ros.maps.grid import check_size
+from mapf_auction_ros.maps.grid import Cells, check_size
 
 FREE_SYMBOLS = ".GSE"  # S and E mark the stations of lifelong instances
 BLOCKED_SYMBOLS = "@OTW"
@@ -16,10 +16,8 @@ BLOCKED_SYMBOLS = "@OTW"
 _WHOLE_NUMBER = re.compile(r"[+-]?[0-9]{1,12}")
 _STRANGE_SYMBOL = re.compile(f"[^{FREE_SYMBOLS}{BLOCKED_SYMBOLS}]")
 
-Cells = NDArray[np.int64]  # rows of (x, y)
 
-
-def load_grid(path: str | os.PathLike[str]) -> NDArray[np.bool_]:
+def load_grid(path: str | os.PathLike[str]) -> Mask:
     """Which cells are free, indexed [y, x]."""
     lines = numbered_lines(read_text(path))
     width, height, rows = _split_header(path, lines)
@@ -40,7 +38,7 @@ def load_grid(path: str | os.PathLike[str]) -> NDArray[np.bool_]:
 
 
 def load_scenario(
-    path: str | os.PathLike[str], free: NDArray[np.bool_], robots: int | None = None
+    path: str | os.PathLike[str], free: Mask, robots: int | None = None
 ) -> tuple[Cells, Cells]:
     """The starts and goals of the first `robots` lines, or of all, checked against the map."""
     lines = [line for line in numbered_lines(read_text(path)) if not line[1].startswith("#")]
@@ -96,7 +94,7 @@ def _split_header(
     raise InputError(f"{path}: " + ("the line 'map' is missing" if lines else "the file is empty"))
 
 
-def _parse_task(line: str, free: NDArray[np.bool_]) -> tuple[tuple[int, int], tuple[int, int]]:
+def _parse_task(line: str, free: Mask) -> tuple[tuple[int, int], tuple[int, int]]:
     # Counted from the right, because the map's name may hold spaces.
     fields = line.split()
     if len(fields) < 9:

@@ -3,17 +3,17 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Flags, Floats, Indices
 from mapf_auction_ros.kernels.jit import inner_auto_inline, kernel
 from mapf_auction_ros.maps.lattice.samples import SAMPLES_PER_SPACING, Space, exists, sample_floor
-from mapf_auction_ros.maps.walls import clearance, is_clear, squared
+from mapf_auction_ros.maps.walls import Places, clearance, is_clear, squared
 
 _UNREACHED = -1
 
 
 @kernel
-def straight_approaches(space: Space, start: complex, ends: NDArray) -> NDArray:
+def straight_approaches(space: Space, start: complex, ends: Places) -> Flags:
     """Which of the ends can be reached in a straight line."""
     found = np.empty(len(ends), np.bool_)
     for index, end in enumerate(ends):
@@ -22,16 +22,16 @@ def straight_approaches(space: Space, start: complex, ends: NDArray) -> NDArray:
 
 
 def bent_approaches(
-    space: Space, start: complex, ends: NDArray, reach: float
-) -> list[NDArray[np.complex128] | None]:
-    """For each end, the corners of a short polyline to it that keeps within `reach` of the start."""
+    space: Space, start: complex, ends: Places, reach: float
+) -> list[Places | None]:
+    """For each end, the corners of a short line to it that keeps within `reach` of the start."""
     half = math.ceil(reach / space.step)
     corner = start - (half + 0.5) * space.step * (1 + 1j)
     samples = sample_floor(space, corner, 2 * half + 1, 2 * half + 1)
     samples[half, half] = start
     points = samples.ravel()
     parent, length = _grow_tree(space, points, 2 * half + 1)
-    polylines: list[NDArray[np.complex128] | None] = []
+    polylines: list[Places | None] = []
     for end in ends:
         node, corners = _last_corner(space, points, parent, length, end), [end]
         while node != _UNREACHED:
@@ -42,7 +42,7 @@ def bent_approaches(
 
 
 @kernel
-def _grow_tree(space: Space, points: NDArray, side: int) -> tuple[NDArray, NDArray]:
+def _grow_tree(space: Space, points: Places, side: int) -> tuple[Indices, Floats]:
     """Any-angle search from the middle sample: a sample hangs from the oldest corner it sees."""
     root = len(points) // 2
     parent = np.full(len(points), _UNREACHED)
@@ -73,7 +73,7 @@ def _grow_tree(space: Space, points: NDArray, side: int) -> tuple[NDArray, NDArr
 
 @kernel
 def _last_corner(
-    space: Space, points: NDArray, parent: NDArray, length: NDArray, end: complex
+    space: Space, points: Places, parent: Indices, length: Floats, end: complex
 ) -> int:
     best, shortest = _UNREACHED, math.inf
     for node in range(len(points)):

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Mask
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.floor import MAX_RADIUS, Floor
 from mapf_auction_ros.maps.grid import MAX_ORIGIN
@@ -13,14 +13,12 @@ from mapf_auction_ros.maps.lattice.gap_detection import Site
 from mapf_auction_ros.maps.lattice.gap_filling import fill_gaps
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.maps.lattice.lines import Lines, even_lines, fitted_lines
-from mapf_auction_ros.maps.lattice.roadmap import NONE, Roadmap, edges_of, new_roadmap
+from mapf_auction_ros.maps.lattice.roadmap import NONE, Edges, Roadmap, edges_of, new_roadmap
 from mapf_auction_ros.maps.lattice.samples import STRAY_SHARE, Space, grazing_edges, sample_floor
-from mapf_auction_ros.maps.walls import ROUNDING, clearances
+from mapf_auction_ros.maps.walls import ROUNDING, Places, clearances
 
 MAX_PITCH = 1000
 MAX_CROSSINGS = 2_000_000
-
-Edges = NDArray[np.int64]
 
 
 def build_lattice(
@@ -88,7 +86,7 @@ def _even_lattice(
     return Lattice(floor, spacing, pitch, points, free, edges)
 
 
-def _clear_edges(space: Space, crossings: NDArray[np.complex128]) -> Edges:
+def _clear_edges(space: Space, crossings: Places) -> Edges:
     index = np.arange(crossings.size).reshape(crossings.shape)
     tails = np.r_[index[:, :-1].ravel(), index[:-1].ravel()]
     heads = np.r_[index[:, 1:].ravel(), index[1:].ravel()]
@@ -96,7 +94,7 @@ def _clear_edges(space: Space, crossings: NDArray[np.complex128]) -> Edges:
     return np.column_stack([tails, heads])[room >= space.radius - ROUNDING]
 
 
-def _without_grazing(space: Space, crossings: NDArray[np.complex128], edges: Edges) -> Edges:
+def _without_grazing(space: Space, crossings: Places, edges: Edges) -> Edges:
     """Drop edges that come close to a wall for nothing: off-centre ones, and dead ends."""
     wanted = space.radius + STRAY_SHARE * (space.spacing - 2 * space.radius)
     a, b = crossings[edges[:, 0]], crossings[edges[:, 1]]
@@ -125,7 +123,7 @@ def _lattice_of_roadmap(floor: Floor, spacing: float, lines: Lines, roadmap: Roa
     return Lattice(floor, spacing, spacing, points, free, cell[edges])
 
 
-def _spare_cell(taken: NDArray[np.bool_], row: int, column: int) -> int:
+def _spare_cell(taken: Mask, row: int, column: int) -> int:
     reach = 1
     while True:
         top, left = max(row - reach, 0), max(column - reach, 0)

@@ -4,11 +4,13 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Indices, Mask, Points
 from mapf_auction_ros.kernels.jit import kernel
 from mapf_auction_ros.maps.floor import Floor
-from mapf_auction_ros.maps.grid import Points
+from mapf_auction_ros.maps.grid import Cells
+from mapf_auction_ros.maps.walls import Places
+from mapf_auction_ros.planning.graph import Labels
 
 
 class Patch(NamedTuple):
@@ -19,9 +21,7 @@ class Patch(NamedTuple):
     area: float
 
 
-def main_part(
-    floor: Floor, places: NDArray[np.complex128], labels: NDArray[np.int32]
-) -> NDArray[np.int64]:
+def main_part(floor: Floor, places: Places, labels: Labels) -> Indices:
     """The vertices of the connected part that has the most on the largest drivable area, if any.
 
     `labels` gives each vertex's part, and is negative where there is no vertex. Size alone would
@@ -33,13 +33,13 @@ def main_part(
     return np.flatnonzero(labels == counts.argmax()) if len(counts) else vertices[:0]
 
 
-def unserved_cells(floor: Floor, vertices: Points, spacing: float) -> NDArray[np.bool_]:
+def unserved_cells(floor: Floor, vertices: Points, spacing: float) -> Mask:
     """The drivable cells that are over `spacing` from all vertices, in king's moves through it."""
     cells = np.ascontiguousarray(floor.grid.to_pixels(vertices), dtype=np.int64)
     return _beyond(floor.drivable, cells, math.ceil(spacing / floor.grid.resolution - 1e-9))
 
 
-def patches(floor: Floor, cells: NDArray[np.bool_]) -> list[Patch]:
+def patches(floor: Floor, cells: Mask) -> list[Patch]:
     """The connected pieces of these cells, largest first."""
     from scipy import ndimage
 
@@ -58,7 +58,7 @@ def patches(floor: Floor, cells: NDArray[np.bool_]) -> list[Patch]:
 
 
 @kernel
-def _beyond(area: NDArray, seeds: NDArray, reach: int) -> NDArray:
+def _beyond(area: Mask, seeds: Cells, reach: int) -> Mask:
     height, width = area.shape
     beyond = area.copy()
     queue = np.empty(area.size + len(seeds), np.int32)

@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Indices
 from mapf_auction_ros.kernels.jit import inner_auto_inline
 from mapf_auction_ros.maps.lattice.roadmap import NONE, Roadmap, slot_of
 from mapf_auction_ros.maps.lattice.samples import SAMPLES_PER_SPACING, Space, comfortable, exists
-from mapf_auction_ros.maps.walls import clearance, squared
+from mapf_auction_ros.maps.walls import Places, clearance, squared
+from mapf_auction_ros.planning.graph import Labels
 
 WORK_RADIUS = 2.0  # spacings from the centre within which vertices may come and go
 SLOT_REACH = 6  # slots; the window also holds every vertex that those can be joined to
@@ -28,7 +30,7 @@ _EDGE_COST = -2.0
 class Site(NamedTuple):
     space: Space
     roadmap: Roadmap
-    samples: NDArray[np.complex128]
+    samples: Places
     tidiness: float = 1.0  # the weight of few, straight lanes against serving more floor
     caution: float = 5.0  # the cost of an edge that only just clears a wall, before that weight
 
@@ -36,8 +38,8 @@ class Site(NamedTuple):
 class Window(NamedTuple):
     """The roadmap and the samples around one place."""
 
-    slots: NDArray[np.int64]  # the slots in the window
-    group: NDArray[np.int32]  # by slot: equal for vertices joined inside the window; else NONE
+    slots: Indices  # the slots in the window
+    group: Labels  # by slot: equal for vertices joined inside the window; else NONE
     steps: NDArray[np.int16]  # by sample in the window: king's moves from the nearest vertex
     owner: NDArray[np.int32]  # by sample in the window: that vertex
     merged: NDArray[np.int32]  # by group: a union-find forest of those that the floor connects

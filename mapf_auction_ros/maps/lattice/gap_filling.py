@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Mask
 from mapf_auction_ros.kernels.jit import inner_auto_inline, kernel
 from mapf_auction_ros.kernels.random_numbers import new_rng, random_below
 from mapf_auction_ros.maps.floor import Floor
@@ -36,6 +37,7 @@ from mapf_auction_ros.maps.lattice.local_search import (
 from mapf_auction_ros.maps.lattice.roadmap import NONE, Roadmap, remove_all
 from mapf_auction_ros.maps.lattice.samples import SAMPLES_PER_SPACING, exists
 from mapf_auction_ros.maps.lattice.smoothing import smooth
+from mapf_auction_ros.planning.graph import Labels
 
 _TILE = 2 * SAMPLES_PER_SPACING
 _PATIENCE = (6, 20, 60, 180, 540)  # the most attempts in a tile, round by round
@@ -55,11 +57,11 @@ _PROGRESS = 1.0  # a fall in cost that is worth another look at the tiles around
 
 class Tiles(NamedTuple):
     attempts: NDArray[np.int32]
-    sound: NDArray[np.bool_]  # no flaw, and nothing has changed nearby since
+    sound: Mask  # no flaw, and nothing has changed nearby since
 
 
 class Parts(NamedTuple):
-    label: NDArray[np.int32]  # by slot, as at the start of the pass
+    label: Labels  # by slot, as at the start of the pass
     size: NDArray[np.int32]  # by label
 
 
@@ -88,7 +90,7 @@ def _persist(site: Site, floor: Floor, bench: Workbench, tiles: Tiles) -> None:
     """
     from scipy import ndimage
 
-    arrays: tuple[NDArray, ...] = (
+    arrays: tuple[NDArray[np.generic], ...] = (
         site.roadmap.points,
         site.roadmap.neighbours,
         site.roadmap.crossing,
@@ -115,19 +117,19 @@ def _persist(site: Site, floor: Floor, bench: Workbench, tiles: Tiles) -> None:
         array[:] = saved
 
 
-def _clear_tiles(site: Site, chosen: NDArray[np.bool_]) -> None:
+def _clear_tiles(site: Site, chosen: Mask) -> None:
     slots = np.flatnonzero(~np.isnan(site.roadmap.points))
     places = site.roadmap.points[slots] / (_TILE * site.space.step)
     remove_all(site.roadmap, slots[chosen[places.imag.astype(int), places.real.astype(int)]])
 
 
-def _unserved(site: Site, floor: Floor) -> NDArray[np.bool_]:
+def _unserved(site: Site, floor: Floor) -> Mask:
     points = site.roadmap.points
     vertices = floor.from_cells(points[main_part(floor, points, _parts_of(site.roadmap).label)])
     return unserved_cells(floor, vertices, site.space.spacing * floor.grid.resolution)
 
 
-def _tiles_of(site: Site, tiles: Tiles, cells: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def _tiles_of(site: Site, tiles: Tiles, cells: Mask) -> Mask:
     rows, columns = (np.array(np.nonzero(cells)) / (_TILE * site.space.step)).astype(int)
     marked = np.zeros_like(tiles.sound)
     marked[rows, columns] = True

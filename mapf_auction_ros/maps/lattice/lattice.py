@@ -5,14 +5,14 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from mapf_auction_ros.arrays import Flags
+from mapf_auction_ros.arrays import Flags, Indices, Mask, Points
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.floor import SLACK, Floor
-from mapf_auction_ros.maps.grid import Points
 from mapf_auction_ros.maps.lattice.approaches import bent_approaches, straight_approaches
 from mapf_auction_ros.maps.lattice.coverage import Patch, main_part, patches, unserved_cells
+from mapf_auction_ros.maps.lattice.roadmap import Edges
 from mapf_auction_ros.maps.lattice.samples import STRAY_SHARE, Space
 from mapf_auction_ros.planning.graph import Graph
 
@@ -44,8 +44,8 @@ class Lattice:
         spacing: float,
         pitch: float,
         points: Points,
-        free: NDArray[np.bool_],
-        edges: NDArray[np.int64],
+        free: Mask,
+        edges: Edges,
     ) -> None:
         self.floor, self.spacing = floor, spacing
         self.pitch = pitch  # of an even grid; the spacing where the lanes were fitted
@@ -58,7 +58,7 @@ class Lattice:
         )
 
     @cached_property
-    def main_vertices(self) -> NDArray[np.int64]:
+    def main_vertices(self) -> Indices:
         """The connected part with the most vertices on the largest drivable area.
 
         Where no lane is on that area, the largest part stands in.
@@ -71,7 +71,7 @@ class Lattice:
         return np.flatnonzero(component == largest)
 
     @cached_property
-    def unserved_cells(self) -> NDArray[np.bool_]:
+    def unserved_cells(self) -> Mask:
         """The cells of the largest drivable area that are over a pitch from the main part."""
         return unserved_cells(self.floor, self.points[self.main_vertices], self.pitch)
 
@@ -85,7 +85,7 @@ class Lattice:
         return patches(self.floor, self.unserved_cells)
 
     @cached_property
-    def tight_edges(self) -> NDArray[np.bool_]:
+    def tight_edges(self) -> Flags:
         """Which edges leave a robot less room to a wall than it may stray from its lane."""
         wanted = self.floor.radius + STRAY_SHARE * (self.spacing - 2 * self.floor.radius)
         a, b = self.points[self.edges.T]
@@ -158,26 +158,26 @@ class Lattice:
         raise InputError(f"{name} is sealed off: no lane leads there from where the robot is")
 
     @cached_property
-    def _index(self) -> tuple[NDArray[np.int64], "KDTree"]:
+    def _index(self) -> tuple[Indices, "KDTree"]:
         from scipy.spatial import KDTree
 
         vertices = np.flatnonzero(self.graph.free)
         return vertices, KDTree(self.points[vertices])
 
-    def _vertices_near(self, point: Points, component: int | None) -> NDArray[np.int64]:
+    def _vertices_near(self, point: Points, component: int | None) -> Indices:
         vertices, tree = self._index
         reach = _APPROACH_REACH * self.pitch
         distances, found = tree.query(point, _VERTICES_TRIED, distance_upper_bound=reach)
         near = vertices[found[np.isfinite(distances)]]
         return near if component is None else near[self.graph.component[near] == component]
 
-    def _hides_main_part(self, vertices: NDArray[np.int64], seen: Flags) -> bool:
+    def _hides_main_part(self, vertices: Indices, seen: Flags) -> bool:
         parts = self.graph.component[vertices]
         hidden = vertices[~np.isin(parts, parts[seen])]
         # Finding the main part takes a pass over the whole map, and most points need none.
         return len(hidden) > 0 and bool(np.isin(hidden, self.main_vertices).any())
 
-    def _bent_approaches(self, point: Points, vertices: NDArray[np.int64]) -> list[Approach]:
+    def _bent_approaches(self, point: Points, vertices: Indices) -> list[Approach]:
         if not len(vertices):
             return []
         floor = self.floor
@@ -194,7 +194,7 @@ class Lattice:
     def _clear_spots(self, point: Points, tolerance: float) -> Points:
         """Clear points within the tolerance, nearest first, finely spaced near the point."""
         distances = tolerance * np.linspace(0, 1, _RINGS + 1)[1:] ** 1.5
-        angles = self.floor.grid.origin[2] + np.arange(_RAYS) * math.tau / _RAYS
+        angles = self.floor.grid.origin.yaw + np.arange(_RAYS) * math.tau / _RAYS
         rays = np.column_stack([np.cos(angles), np.sin(angles)])
         spots = point + (distances[:, None, None] * rays).reshape(-1, 2)
         room = self.floor.segment_clearance(spots, spots, 2 * self.floor.radius)
@@ -211,7 +211,7 @@ def _approach(vertex: int, points: Points) -> Approach:
     return Approach(int(vertex), points, float(np.hypot(*np.diff(points, axis=0).T).sum()))
 
 
-def _graph(free: NDArray[np.bool_], edges: NDArray[np.int64]) -> Graph:
+def _graph(free: Mask, edges: Edges) -> Graph:
     width = free.shape[1]
     first, step = edges[:, 0], edges[:, 1] - edges[:, 0]
     goes_east, goes_south = (step == 1) & (first % width < width - 1), step == width

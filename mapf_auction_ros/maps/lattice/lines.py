@@ -4,11 +4,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Flags, Floats
 from mapf_auction_ros.kernels.jit import inner_auto_inline, kernel
 from mapf_auction_ros.maps.lattice.samples import STRAY_SHARE, Space, comfortable
-from mapf_auction_ros.maps.walls import ROUNDING, clearance
+from mapf_auction_ros.maps.walls import ROUNDING, Places, clearance
 
 LONGEST_EDGE = 1.99  # spacings; edges that keep clear of all vertices cannot cross below 2
 
@@ -24,14 +24,21 @@ class Lines(NamedTuple):
     """Lines cross at `heading * (x + iy)`, in cells."""
 
     heading: complex
-    xs: NDArray[np.float64]
-    ys: NDArray[np.float64]
+    xs: Floats
+    ys: Floats
 
-    def crossings(self) -> NDArray[np.complex128]:
+    def crossings(self) -> Places:
         return self.heading * (self.xs + 1j * self.ys[:, None])
 
 
-def fitted_lines(space: Space, drivable: NDArray[np.complex128]) -> Lines:
+class Candidates(NamedTuple):
+    """The places along one axis that a line could have, and the worth of each."""
+
+    places: Floats
+    worth: Floats
+
+
+def fitted_lines(space: Space, drivable: Places) -> Lines:
     """The lines, a spacing or more apart, that run best through these points' bounding box."""
     heading = wall_heading(space)
     xs, ys = (
@@ -77,7 +84,7 @@ def wall_heading(space: Space) -> complex:
 
 
 @kernel
-def _sharpness(outline: NDArray, angles: NDArray) -> NDArray:
+def _sharpness(outline: Places, angles: Floats) -> Floats:
     """For each angle, how much the points pile up when seen along it and across it."""
     reach = 1
     for point in outline:
@@ -94,10 +101,8 @@ def _sharpness(outline: NDArray, angles: NDArray) -> NDArray:
     return sharpness
 
 
-def _worth_of_lines(
-    space: Space, drivable: NDArray[np.complex128], heading: complex
-) -> list[tuple[NDArray, NDArray]]:
-    """For x and then y: the places that a line could have, and the worth of each."""
+def _worth_of_lines(space: Space, drivable: Places, heading: complex) -> list[Candidates]:
+    """For x and then y."""
     # The middle of an aisle is at a multiple of half a cell, so those are among the places.
     stride = 0.5 / math.ceil(8 / space.spacing) * max(1, space.spacing // 40)
     turned = drivable / heading
@@ -111,12 +116,12 @@ def _worth_of_lines(
         stops = np.arange(
             other.min() - space.spacing, other.max() + space.spacing, space.spacing / 2
         )
-        result.append((places, _worth(space, places * across, stops * along, stride)))
+        result.append(Candidates(places, _worth(space, places * across, stops * along, stride)))
     return result
 
 
 @kernel
-def _worth(space: Space, places: NDArray, stops: NDArray, stride: float) -> NDArray:
+def _worth(space: Space, places: Places, stops: Places, stride: float) -> Floats:
     """Sum the worth of each line's stretches, each of which runs from one stop to the next."""
     worth = np.zeros(len(places))
     room = np.zeros((3, len(places)))  # of three stretches in a row; the middle one is scored
@@ -139,7 +144,7 @@ def _worth(space: Space, places: NDArray, stops: NDArray, stride: float) -> NDAr
 
 @inner_auto_inline
 def _measure_stretches(
-    space: Space, places: NDArray, start: complex, end: complex, stride: float, room: NDArray
+    space: Space, places: Places, start: complex, end: complex, stride: float, room: Floats
 ) -> None:
     """Clearance changes no faster than place, so one measure often settles many lines."""
     ample = space.radius + space.spacing / 2
@@ -153,7 +158,7 @@ def _measure_stretches(
 
 
 @inner_auto_inline
-def _stretch_worth(space: Space, room: NDArray, most: float) -> float:
+def _stretch_worth(space: Space, room: Floats, most: float) -> float:
     """`most` is the best clearance across the passage if that is narrow, and else 0."""
     least = space.radius - ROUNDING
     if room[0] < least and room[2] < least:
@@ -170,7 +175,7 @@ def _stretch_worth(space: Space, room: NDArray, most: float) -> float:
     return worth
 
 
-def _best_places(worth: NDArray, places: NDArray, spacing: float) -> NDArray:
+def _best_places(worth: Floats, places: Floats, spacing: float) -> Floats:
     """The places of the greatest total worth, with gaps that an edge can span."""
     stride = places[1] - places[0]
     least = math.ceil((spacing - ROUNDING) / stride)
@@ -178,7 +183,7 @@ def _best_places(worth: NDArray, places: NDArray, spacing: float) -> NDArray:
 
 
 @kernel
-def _best_chain(worth: NDArray, least: int, most: int) -> NDArray:
+def _best_chain(worth: Floats, least: int, most: int) -> Flags:
     total = worth.copy()
     previous = np.full(len(worth), -1)
     last = 0

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.kernels.jit import inner_auto_inline
-from mapf_auction_ros.kernels.random_numbers import random_below, random_bits
+from mapf_auction_ros.kernels.random_numbers import Rng, random_below, random_bits
 from mapf_auction_ros.maps.lattice.gap_detection import (
     SAMPLES,
     SLOTS,
@@ -35,6 +35,7 @@ from mapf_auction_ros.maps.lattice.roadmap import (
 )
 from mapf_auction_ros.maps.lattice.samples import SAMPLES_PER_SPACING, comfortable, exists
 from mapf_auction_ros.maps.walls import climb, is_clear, on_half_cells, squared
+from mapf_auction_ros.planning.graph import Labels
 
 _MOST_ADDED = 7
 _POINTS_TRIED = 24  # for each vertex added
@@ -43,12 +44,12 @@ _POINTS_TRIED = 24  # for each vertex added
 class Workbench(NamedTuple):
     window: Window
     best: Roadmap  # the window at its best so far; row i is for `window.slots[i]`
-    old_group: NDArray[np.int32]  # likewise: the groups of the vertices that the hole spared
+    old_group: Labels  # likewise: the groups of the vertices that the hole spared
     open_cells: NDArray[np.int32]
-    rng: NDArray[np.uint64]
+    rng: Rng
 
 
-def new_workbench(window: Window, rng: NDArray[np.uint64]) -> Workbench:
+def new_workbench(window: Window, rng: Rng) -> Workbench:
     size = SLOTS**2
     best = Roadmap(
         np.zeros(size, complex), np.zeros((size, 4), np.int32), np.zeros(size, np.int32), SLOTS, 0.0
@@ -93,12 +94,12 @@ def rebuild_around(
 
 
 @inner_auto_inline
-def uniform(rng: NDArray) -> float:
+def uniform(rng: Rng) -> float:
     return random_bits(rng) / 2**31
 
 
 @inner_auto_inline
-def jitter(rng: NDArray, size: float) -> complex:
+def jitter(rng: Rng, size: float) -> complex:
     return size * complex(2 * uniform(rng) - 1, 2 * uniform(rng) - 1)
 
 

@@ -10,25 +10,29 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Indices
 from mapf_auction_ros.kernels.jit import inner_auto_inline
 from mapf_auction_ros.maps.lattice.lines import LONGEST_EDGE
 from mapf_auction_ros.maps.lattice.samples import Space, exists
-from mapf_auction_ros.maps.walls import ROUNDING, is_clear, squared
+from mapf_auction_ros.maps.walls import ROUNDING, Places, is_clear, squared
+from mapf_auction_ros.planning.graph import Neighbours
 
 NONE = -1
 SLOT_SIDE = 0.7  # spacings
 BORDER = 10  # empty slots all round, so that no neighbourhood needs a bounds check
 
+Edges = NDArray[np.int64]  # (n, 2): the vertices at the two ends
+
 
 class Roadmap(NamedTuple):
-    points: NDArray[np.complex128]  # NaN in an empty slot
-    neighbours: NDArray[np.int32]  # four for each slot, padded with NONE
+    points: Places  # NaN in an empty slot
+    neighbours: Neighbours  # four for each slot, padded with NONE
     crossing: NDArray[np.int32]  # the crossing of lines that a vertex stands on, or NONE
     width: int
     side: float
 
 
-def new_roadmap(space: Space, crossings: NDArray[np.complex128], edges: NDArray) -> Roadmap:
+def new_roadmap(space: Space, crossings: Places, edges: Edges) -> Roadmap:
     """A roadmap of these edges, which are pairs of indices into `crossings`."""
     side = SLOT_SIDE * space.spacing
     height, width = (int(size / side) + 2 * BORDER + 1 for size in space.walls.shape[:2])
@@ -46,12 +50,12 @@ def new_roadmap(space: Space, crossings: NDArray[np.complex128], edges: NDArray)
     return Roadmap(points, neighbours, crossing, width, side)
 
 
-def edges_of(roadmap: Roadmap) -> NDArray[np.int64]:
+def edges_of(roadmap: Roadmap) -> Edges:
     tails, columns = np.nonzero(roadmap.neighbours > np.arange(len(roadmap.points))[:, None])
     return np.column_stack([tails, roadmap.neighbours[tails, columns]])
 
 
-def remove_all(roadmap: Roadmap, vertices: NDArray[np.int64]) -> None:
+def remove_all(roadmap: Roadmap, vertices: Indices) -> None:
     roadmap.points[vertices] = math.nan
     roadmap.crossing[vertices] = roadmap.neighbours[vertices] = NONE
     roadmap.neighbours[np.isin(roadmap.neighbours, vertices)] = NONE

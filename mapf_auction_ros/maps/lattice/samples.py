@@ -4,10 +4,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Flags
 from mapf_auction_ros.kernels.jit import inner_auto_inline, kernel
-from mapf_auction_ros.maps.walls import ROUNDING, Walls, clearance, climb, is_clear
+from mapf_auction_ros.maps.walls import ROUNDING, Places, Walls, clearance, climb, is_clear
 
 SAMPLES_PER_SPACING = 6
 STRAY_SHARE = 1 / 3  # of the margin: how far a robot may be from its lane
@@ -26,7 +26,7 @@ class Space(NamedTuple):
 
 
 @kernel
-def sample_floor(space: Space, corner: complex, rows: int, columns: int) -> NDArray:
+def sample_floor(space: Space, corner: complex, rows: int, columns: int) -> Places:
     """For each square of a grid that starts at `corner`, a clear point in it, or NaN.
 
     The point is the square's centre where that is clear, and else is found by moving away from
@@ -48,7 +48,7 @@ def sample_floor(space: Space, corner: complex, rows: int, columns: int) -> NDAr
 
 
 @kernel
-def grazing_edges(space: Space, ends: NDArray) -> NDArray:
+def grazing_edges(space: Space, ends: Places) -> Flags:
     found = np.empty(len(ends), np.bool_)
     for edge in range(len(ends)):
         found[edge] = grazes(space, ends[edge, 0], ends[edge, 1])

@@ -32,6 +32,8 @@ _LARGEST_NUDGE = 0.25  # spacings
 _REBUILDS = 8  # for each pass and edge that nudging leaves tight
 _TIGHT = 0.3
 
+Ends = NDArray[np.int32]  # (4,): the far ends of a vertex's edges, padded with NONE
+
 
 @kernel
 def smooth(site: Site, bench: Workbench) -> None:
@@ -44,7 +46,7 @@ def smooth(site: Site, bench: Workbench) -> None:
 
 
 @inner_auto_inline
-def _settle(site: Site, bench: Workbench, vertex: int, ends: NDArray) -> None:
+def _settle(site: Site, bench: Workbench, vertex: int, ends: Ends) -> None:
     """Nudge a vertex, with its edges, unless that leaves floor unserved."""
     roadmap, centre = site.roadmap, site.roadmap.points[vertex]
     move_window(site, bench.window, centre)
@@ -92,7 +94,7 @@ def _off_centre(site: Site, vertex: int, a: complex, b: complex) -> bool:
 
 
 @inner_auto_inline
-def _fits(site: Site, point: complex, ends: NDArray) -> bool:
+def _fits(site: Site, point: complex, ends: Ends) -> bool:
     space, roadmap = site.space, site.roadmap
     if not vertex_fits(space, roadmap, point):
         return False
@@ -103,7 +105,7 @@ def _fits(site: Site, point: complex, ends: NDArray) -> bool:
 
 
 @inner_auto_inline
-def _strain(site: Site, point: complex, ends: NDArray) -> float:
+def _strain(site: Site, point: complex, ends: Ends) -> float:
     """Lower with more clearance and, unless the vertex is a dead end, with shorter edges."""
     tight, length, degree = 0.0, 0.0, 0
     for end in ends:

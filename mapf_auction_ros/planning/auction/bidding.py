@@ -16,8 +16,10 @@ from mapf_auction_ros.planning.auction.auctioneers import AUCTIONEERS, Auctionee
 from mapf_auction_ros.planning.auction.reservations import is_open, toggle_path
 from mapf_auction_ros.planning.auction.sweep import NEEDS_STEPS, NO_PATH, UNBOUNDED, find_path
 from mapf_auction_ros.planning.budget import SLICE, Budget
+from mapf_auction_ros.planning.graph import Steps
 from mapf_auction_ros.planning.market import WORK, Market, Paths
 from mapf_auction_ros.planning.options import Options
+from mapf_auction_ros.planning.pibt import Robots
 from mapf_auction_ros.planning.workspace import Workspace
 
 # The state of the path behind a bid. SUSPENDED: it had won, and was released for a promotion.
@@ -28,8 +30,8 @@ WON, BIDDER, TO_REINSTATE = range(3)
 
 
 class Book(NamedTuple):
-    queue: NDArray[np.int32]  # the winners in order, then the rest
-    bids: NDArray[np.int32]  # never more than a fresh bid would be, until a promotion
+    queue: Robots  # the winners in order, then the rest
+    bids: Steps  # never more than a fresh bid would be, until a promotion
     state: NDArray[np.uint8]
     lots: NDArray[np.int32]  # break ties; negative for the promoted, who go first
     progress: NDArray[np.int64]  # WON: how many have; BIDDER: who bid last; TO_REINSTATE

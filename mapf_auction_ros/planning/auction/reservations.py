@@ -1,11 +1,12 @@
 """Reserving and releasing paths in the time-extended graph, and asking who is where."""
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Flags
 from mapf_auction_ros.kernels.jit import inner, kernel
+from mapf_auction_ros.planning.graph import Holds
 from mapf_auction_ros.planning.market import WORK, Market, Reservations
-from mapf_auction_ros.planning.tiles import Tiles, locate
+from mapf_auction_ros.planning.tiles import Bitboards, CellNumbers, Tiles, locate
 
 
 @inner
@@ -31,14 +32,14 @@ def toggle_path(market: Market, robot: int) -> None:
 
 
 @kernel
-def set_reserved(market: Market, wanted: NDArray) -> None:
+def set_reserved(market: Market, wanted: Flags) -> None:
     for robot in range(len(wanted)):
         if market.paths.reserved[robot] != wanted[robot]:
             toggle_path(market, robot)
 
 
 @kernel
-def add_holds(tiles: Tiles, taken: NDArray, cell_of: NDArray, holds: NDArray) -> None:
+def add_holds(tiles: Tiles, taken: Bitboards, cell_of: CellNumbers, holds: Holds) -> None:
     """Take cells for rows of (vertex, first step, last step)."""
     for row in range(len(holds)):
         if cell_of[holds[row, 0]] >= 0:

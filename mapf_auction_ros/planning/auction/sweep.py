@@ -13,7 +13,7 @@ from mapf_auction_ros.planning.auction.path import construct_path
 from mapf_auction_ros.planning.auction.reservations import entered_from, goal_free_from
 from mapf_auction_ros.planning.graph import EAST, NORTH, SOUTH, WEST
 from mapf_auction_ros.planning.market import SEEN, STEPS_AT_REST, WORK, Layers, Market, Reservations
-from mapf_auction_ros.planning.tiles import LINKS, Tiles, locate
+from mapf_auction_ros.planning.tiles import LINKS, Bitboards, Tiles, locate
 
 NO_PATH, NEEDS_STEPS, TOO_LATE = -1, -2, -3
 UNBOUNDED = 2**30
@@ -110,7 +110,12 @@ def _sweep(market: Market, robot: int, earliest: int, bound: int, hurry: int) ->
 
 @inner
 def _spread(
-    tiles: Tiles, front: np.ndarray, tile: int, then: int, cells: np.uint64, closed: tuple
+    tiles: Tiles,
+    front: Bitboards,
+    tile: int,
+    then: int,
+    cells: np.uint64,
+    closed: tuple[np.uint64, ...],
 ) -> None:
     """Add to the next layer these cells and those one grid edge away."""
     exits, beside = tiles.exits[tile], tiles.beside[tile]

@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from mapf_auction_ros.planning.budget import SLICE, Budget
+from mapf_auction_ros.planning.graph import Steps
 from mapf_auction_ros.planning.improvement.joint_astar import JointAStar, is_small
 from mapf_auction_ros.planning.improvement.neighbourhoods import new_group
 from mapf_auction_ros.planning.improvement.plan_merging import copy_plan, merge_plan
@@ -123,6 +124,6 @@ class Improver:
             copy_plan(other, leader.paths)
         return leader.paths
 
-    def _score(self, arrival: np.ndarray) -> tuple[int, ...]:
+    def _score(self, arrival: Steps) -> tuple[int, ...]:
         flowtime = int(arrival.sum())
         return (int(arrival.max()), flowtime) if self._aim.makespan else (flowtime,)

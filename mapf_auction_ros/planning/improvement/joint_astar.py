@@ -18,6 +18,8 @@ MAX_ARRANGEMENTS = 10**6
 
 # A cell per robot; `~cell` once it has finished there.
 State = tuple[int, ...]
+# Sort key, flowtime, steps, state and parent. A plain tuple, as the search makes very many.
+Entry = tuple[tuple[int, ...], int, int, State, State]
 
 
 def is_small(market: Market) -> bool:
@@ -40,7 +42,7 @@ class JointAStar:
     def run(self, may_go_on: Callable[[int], bool]) -> CellPaths | None:
         """The best plan, given that one exists; None if refused after so many expansions."""
         parents: dict[State, State] = {}
-        queue: list[tuple] = [((), 0, 0, tuple(self._starts), ())]
+        queue: list[Entry] = [((), 0, 0, tuple(self._starts), ())]
         while may_go_on(len(parents)):
             _, flowtime, steps, state, parent = heapq.heappop(queue)
             while state in parents:

@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 from mapf_auction_ros.kernels.jit import inner
 from mapf_auction_ros.kernels.random_numbers import happens, random_below, random_bits
 from mapf_auction_ros.planning.auction.reservations import entered_from, occupant
+from mapf_auction_ros.planning.graph import Steps
 from mapf_auction_ros.planning.market import WORK, Market
-from mapf_auction_ros.planning.pibt import STAY, cost_to_go
+from mapf_auction_ros.planning.pibt import STAY, Robots, cost_to_go
 
 MAX_GROUP = 10
 WALKS = 6
@@ -20,9 +21,9 @@ DIRECT_SHARE = 0.8  # of walks head straight for the goal; the others roam while
 class Group(NamedTuple):
     """The robots of one attempt, and the paths to give back to them if it fails."""
 
-    robots: NDArray[np.int32]
+    robots: Robots
     cells: NDArray[np.int32]
-    arrival: NDArray[np.int32]
+    arrival: Steps
 
 
 def new_group(market: Market) -> Group:
@@ -43,7 +44,7 @@ def pick_delayed(market: Market, not_before: int) -> int:
 
 
 @inner
-def gather(market: Market, robots: NDArray, first: int) -> int:
+def gather(market: Market, robots: Robots, first: int) -> int:
     """Fill `robots` with this one, those in its way, and those in theirs. Returns how many."""
     wanted = 2 + random_below(market.rng, MAX_GROUP - 1)
     robots[0], size = first, 1
@@ -55,7 +56,7 @@ def gather(market: Market, robots: NDArray, first: int) -> int:
 
 
 @inner
-def _walk(market: Market, walker: int, robots: NDArray, size: int, wanted: int) -> int:
+def _walk(market: Market, walker: int, robots: Robots, size: int, wanted: int) -> int:
     """Take another way that arrives no later, ignoring reservations, and add whom it meets."""
     tiles, rng = market.tiles, market.rng
     path, arrival = market.paths.cells[walker], market.paths.arrival[walker]

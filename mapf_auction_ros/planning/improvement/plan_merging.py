@@ -1,11 +1,11 @@
 """Merges what two workers have found, by carrying over groups of paths that fit."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mapf_auction_ros.kernels.jit import inner, kernel
 from mapf_auction_ros.planning.auction.reservations import is_open, occupant, toggle_path
 from mapf_auction_ros.planning.market import Market, Paths
+from mapf_auction_ros.planning.pibt import Robots
 
 MAX_EXCHANGED = 32
 
@@ -47,7 +47,7 @@ def copy_plan(market: Market, source: Paths) -> None:
 
 
 @inner
-def _displaced(market: Market, donor: Paths, robots: NDArray) -> int:
+def _displaced(market: Market, donor: Paths, robots: Robots) -> int:
     """Add all who stand on the donor's paths for `robots`. Their number, or 0 if too many."""
     size, done = 1, 0
     while done < size:
@@ -66,7 +66,7 @@ def _displaced(market: Market, donor: Paths, robots: NDArray) -> int:
 
 
 @inner
-def _exchange(market: Market, donor: Paths, robots: NDArray, size: int) -> bool:
+def _exchange(market: Market, donor: Paths, robots: Robots, size: int) -> bool:
     """Trade these robots' paths with the donor's, and reserve as many as fit. Whether all did."""
     paths = market.paths
     for robot in robots[:size]:

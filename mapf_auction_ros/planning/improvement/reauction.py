@@ -8,12 +8,11 @@ sometimes kept too (simulated annealing), which gets the search out of local opt
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from mapf_auction_ros.kernels.jit import inner, kernel
 from mapf_auction_ros.kernels.random_numbers import happens, random_bits, shuffle
 from mapf_auction_ros.planning.auction.reservations import toggle_path
 from mapf_auction_ros.planning.auction.sweep import UNBOUNDED, find_path
+from mapf_auction_ros.planning.graph import Steps
 from mapf_auction_ros.planning.improvement.neighbourhoods import Group, gather, pick_delayed
 from mapf_auction_ros.planning.market import WORK, Market
 
@@ -99,7 +98,7 @@ def _restore(market: Market, group: Group, replanned: int, size: int) -> None:
 
 
 @inner
-def _largest(values: np.ndarray) -> int:
+def _largest(values: Steps) -> int:
     largest = 0
     for i in range(len(values)):
         largest = max(largest, values[i])

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mapf_auction_ros.planning.graph import Graph
+from mapf_auction_ros.arrays import Indices
+from mapf_auction_ros.planning.graph import Graph, Vertices
 from mapf_auction_ros.planning.solution import Unsolved
 
 
-def check_tasks(graph: Graph, starts: NDArray, goals: NDArray, stay: bool) -> None:
+def check_tasks(graph: Graph, starts: Indices, goals: Indices, stay: bool) -> None:
     """Raise Unsolved for an end that is blocked or shared."""
     for name, vertices in ("start", starts), ("goal", goals):
         for robot in np.flatnonzero(~graph.free.ravel()[vertices]).tolist():
@@ -23,21 +23,21 @@ def check_tasks(graph: Graph, starts: NDArray, goals: NDArray, stay: bool) -> No
                 raise Unsolved("impossible", reason + graph.describe(vertex), robot)
 
 
-def check_connected(graph: Graph, starts: NDArray, goals: NDArray) -> None:
+def check_connected(graph: Graph, starts: Vertices, goals: Vertices) -> None:
     for robot in np.flatnonzero(graph.component[starts] != graph.component[goals]).tolist():
         start, goal = graph.describe(starts[robot]), graph.describe(goals[robot])
         reason = f"robot {robot} has no way from {start} to its goal {goal}, even alone"
         raise Unsolved("impossible", reason, robot)
 
 
-def groups_by_area(graph: Graph, starts: NDArray) -> Iterator[NDArray[np.intp]]:
+def groups_by_area(graph: Graph, starts: Vertices) -> Iterator[Indices]:
     """The robots of each connected area, the smallest group first."""
     areas, sizes = np.unique(graph.component[starts], return_counts=True)
     for area in areas[np.argsort(sizes, kind="stable")]:
         yield np.flatnonzero(graph.component[starts] == area)
 
 
-def check_corridors(graph: Graph, robots: NDArray, starts: NDArray, goals: NDArray) -> None:
+def check_corridors(graph: Graph, robots: Indices, starts: Vertices, goals: Vertices) -> None:
     """Raise Unsolved if the robots of an area must change order where they never can."""
     area = np.flatnonzero(graph.component == graph.component[starts[robots[0]]])
     degrees, empty = (graph.neighbours[area] >= 0).sum(axis=1), len(area) - len(robots)
@@ -73,6 +73,6 @@ def _lane_from(graph: Graph, vertex: int) -> dict[int, int]:
     return lane
 
 
-def _in_lane(lane: dict[int, int], robots: NDArray, vertices: NDArray) -> list[int]:
+def _in_lane(lane: dict[int, int], robots: Indices, vertices: Vertices) -> list[int]:
     inside = [robot for robot in robots.tolist() if vertices[robot] in lane]
-    return sorted(inside, key=lambda robot: lane[vertices[robot]])
+    return sorted(inside, key=lambda robot: lane[int(vertices[robot])])

@@ -11,9 +11,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Indices
 from mapf_auction_ros.kernels.jit import inner, kernel
-from mapf_auction_ros.kernels.random_numbers import draw_lots, happens, random_bits
+from mapf_auction_ros.kernels.random_numbers import Rng, draw_lots, happens, random_bits
 from mapf_auction_ros.planning.budget import SLICE, Budget
+from mapf_auction_ros.planning.graph import Neighbours
 from mapf_auction_ros.planning.market import Market
 from mapf_auction_ros.planning.pibt import (
     STAY,
@@ -21,9 +23,11 @@ from mapf_auction_ros.planning.pibt import (
     Costs,
     Crowd,
     Pushes,
+    Robots,
     new_crowd,
     pibt_step,
 )
+from mapf_auction_ros.planning.tiles import CellNumbers
 
 FIRST_NODES = 256
 SEARCH_BYTES = 2**28
@@ -48,9 +52,7 @@ class Nodes(NamedTuple):
     progress: NDArray[np.int64]  # COUNT, TOP
 
 
-def rescue(
-    market: Market, robots: NDArray[np.intp], budget: Budget, stuck: int
-) -> list[NDArray[np.int32]] | None:
+def rescue(market: Market, robots: Indices, budget: Budget, stuck: int) -> list[CellNumbers] | None:
     """Paths for these robots as if there were no others; None if no plan exists."""
     goals = market.bidders.goals[robots]
     crowd, pushes = new_crowd(market.tiles.neighbours, goals, market.rules.rotations)
@@ -73,7 +75,7 @@ def rescue(
     return [path[: arrival + 1] for path, arrival in zip(history, arrivals.tolist())]
 
 
-def _fresh_starts(market: Market, robots: NDArray[np.intp]) -> Iterator[Nodes]:
+def _fresh_starts(market: Market, robots: Indices) -> Iterator[Nodes]:
     """Ever larger empty searches, each with other priorities.
 
     Most searches are short. One that fills its nodes is usually caught in a loop of robots
@@ -90,7 +92,9 @@ def _fresh_starts(market: Market, robots: NDArray[np.intp]) -> Iterator[Nodes]:
         yield _new_nodes(starts, lots if ageing else depth * len(robots) + lots, ageing, capacity)
 
 
-def _new_nodes(starts: NDArray, priorities: NDArray, ageing: bool, capacity: int) -> Nodes:
+def _new_nodes(
+    starts: CellNumbers, priorities: NDArray[np.integer], ageing: bool, capacity: int
+) -> Nodes:
     cells, order = np.empty((2, capacity, len(starts)), np.int32)
     cells[ROOT], order[ROOT] = starts, np.argsort(-priorities, kind="stable")
     links, buckets = (
@@ -100,7 +104,7 @@ def _new_nodes(starts: NDArray, priorities: NDArray, ageing: bool, capacity: int
     return Nodes(cells, order, ageing, links, buckets, np.array([ROOT, NONE]))
 
 
-def _dead_end_depths(neighbours: NDArray[np.int32]) -> NDArray[np.int64]:
+def _dead_end_depths(neighbours: Neighbours) -> NDArray[np.int64]:
     """A number per cell that grows toward the tip of each dead end, and is 0 outside them."""
     degrees = (neighbours >= 0).sum(axis=1)
     peeled = np.flatnonzero(degrees == 1).tolist()
@@ -116,7 +120,7 @@ def _dead_end_depths(neighbours: NDArray[np.int32]) -> NDArray[np.int64]:
 
 @kernel
 def _search(
-    nodes: Nodes, crowd: Crowd, pushes: Pushes, costs: Costs, stay: bool, rng: NDArray, work: int
+    nodes: Nodes, crowd: Crowd, pushes: Pushes, costs: Costs, stay: bool, rng: Rng, work: int
 ) -> int:
     robots = len(crowd.goals)
     if nodes.progress[COUNT] == ROOT:
@@ -179,7 +183,7 @@ def _fix_moves(nodes: Nodes, crowd: Crowd, node: int) -> None:
 
 
 @inner
-def _intern(nodes: Nodes, parent: int, rng: NDArray) -> int:
+def _intern(nodes: Nodes, parent: int, rng: Rng) -> int:
     """The node for the cells in the first unused row, which is added if they are new."""
     fresh, links = nodes.progress[COUNT], nodes.links
     digest = 0
@@ -203,7 +207,7 @@ def _intern(nodes: Nodes, parent: int, rng: NDArray) -> int:
 
 
 @inner
-def _inherit_order(nodes: Nodes, goals: NDArray, order: NDArray, node: int) -> None:
+def _inherit_order(nodes: Nodes, goals: CellNumbers, order: Robots, node: int) -> None:
     """Robots that are away keep their order; those at their goals go last, in the root's."""
     place = 0
     for source, at_goal in (order, False), (nodes.order[ROOT], True):

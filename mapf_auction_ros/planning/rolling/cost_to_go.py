@@ -8,7 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Indices
 from mapf_auction_ros.kernels.jit import inner, kernel
+from mapf_auction_ros.planning.graph import Neighbours, Steps, Vertices
 from mapf_auction_ros.planning.rolling.tolls import FADE, STEP, TollGraph, set_tolls
 
 UNKNOWN = 2**31 - 4
@@ -16,13 +18,15 @@ DETOUR = 24 * STEP  # a table reaches this far behind its robot, and a quarter o
 LOOKAHEAD = 24  # moves; a blockage further on may well be gone in time
 BUCKETS = 256  # of one STEP each; together more than the dearest move
 
+CostTable = NDArray[np.int32]  # (vertices,): entries as above, or UNKNOWN
+
 
 class CostToGo(NamedTuple):
     tables: NDArray[np.int32]  # [identity, vertex]
-    identities: NDArray[np.int64]  # this and the rest are by robot
-    starts: NDArray[np.int32]
-    goals: NDArray[np.int32]
-    moves: NDArray[np.int32]  # on the route from start to goal; negative if there is none yet
+    identities: Indices  # this and the rest are by robot
+    starts: Vertices
+    goals: Vertices
+    moves: Steps  # on the route from start to goal; negative if there is none yet
 
 
 @kernel
@@ -39,7 +43,7 @@ def update_tolls(graph: TollGraph, to_go: CostToGo) -> None:
 
 
 @kernel
-def reroute(graph: TollGraph, to_go: CostToGo, robots: NDArray) -> None:
+def reroute(graph: TollGraph, to_go: CostToGo, robots: Indices) -> None:
     """Give each robot in turn its best answer to the routes of all the others."""
     for robot in robots:
         if to_go.moves[robot] >= 0:
@@ -50,7 +54,7 @@ def reroute(graph: TollGraph, to_go: CostToGo, robots: NDArray) -> None:
 
 
 @kernel
-def trace(neighbours: NDArray, table: NDArray, vertex: int) -> NDArray:
+def trace(neighbours: Neighbours, table: CostTable, vertex: int) -> Vertices:
     """The route from a vertex that the table knows, both ends included."""
     moves, here = 0, vertex
     while table[here] > 0:
@@ -91,7 +95,7 @@ def _add_route(graph: TollGraph, to_go: CostToGo, robot: int, share: float, repr
 
 
 @kernel
-def measure(graph: TollGraph, start: int, goal: int, table: NDArray) -> None:
+def measure(graph: TollGraph, start: int, goal: int, table: CostTable) -> None:
     """Dijkstra's search back from the goal. No toll is below STEP, so a bucket needs no sorting.
 
     Each bucket is a linked list: `heads` points into `queued`, whose rows are (vertex, next row).

@@ -3,9 +3,10 @@
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Indices
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.planning.graph import Vertices
 from mapf_auction_ros.planning.rolling.cost_to_go import (
     UNKNOWN,
     CostToGo,
@@ -32,9 +33,9 @@ class CostUpdater:
 
     def update(
         self,
-        identities: NDArray,
-        starts: NDArray,
-        goals: NDArray,
+        identities: Indices,
+        starts: Vertices,
+        goals: Vertices,
         may_add: Callable[[], bool],
         may_renew: Callable[[], bool],
     ) -> CostToGo:
@@ -59,7 +60,7 @@ class CostUpdater:
         self._goals[identities] = to_go.goals
         return to_go
 
-    def route(self, vertex: int, goal: int) -> NDArray[np.int32]:
+    def route(self, vertex: int, goal: int) -> Vertices:
         """The route in the newest table that leads from the vertex to the goal, or a new one."""
         owners = np.flatnonzero(self._goals == goal)
         owners = owners[self._tables[owners, vertex] < UNKNOWN]
@@ -72,8 +73,8 @@ class CostUpdater:
         return trace(self._toll_graph.neighbours, table, vertex)
 
     def _reroute(
-        self, to_go: CostToGo, robots: NDArray, work: int, may_go_on: Callable[[], bool]
-    ) -> NDArray:
+        self, to_go: CostToGo, robots: Indices, work: int, may_go_on: Callable[[], bool]
+    ) -> Indices:
         """Returns the robots for which the time did not last."""
         while len(robots):
             count = max(work // self._vertices, 1)

@@ -1,13 +1,14 @@
 """Dead ends: the parts of a graph that hang from the rest like trees."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mapf_auction_ros.kernels.jit import kernel
+from mapf_auction_ros.planning.graph import Neighbours
+from mapf_auction_ros.planning.rolling.tolls import Directions
 
 
 @kernel
-def find_exits(neighbours: NDArray) -> NDArray:
+def find_exits(neighbours: Neighbours) -> Directions:
     """For each vertex in a dead end, the direction that leads out; -1 for the others.
 
     Vertices with a single edge are peeled off until none is left.

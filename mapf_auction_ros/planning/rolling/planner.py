@@ -8,18 +8,19 @@ import time
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from mapf_auction_ros.arrays import Flags, Indices
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.kernels.random_numbers import new_rng
 from mapf_auction_ros.planning.auction.auctioneers import AUCTIONEERS, DEFAULT_AUCTIONEER
-from mapf_auction_ros.planning.graph import Graph
+from mapf_auction_ros.planning.graph import Graph, VertexPaths, Vertices
 from mapf_auction_ros.planning.pibt import STAY, Costs, new_crowd
 from mapf_auction_ros.planning.rolling.cost_to_go import CostToGo
 from mapf_auction_ros.planning.rolling.cost_updates import CostUpdater
 from mapf_auction_ros.planning.rolling.dead_ends import find_exits
 from mapf_auction_ros.planning.rolling.priorities import Priorities
-from mapf_auction_ros.planning.rolling.tolls import new_toll_graph
+from mapf_auction_ros.planning.rolling.tolls import Directions, new_toll_graph
 from mapf_auction_ros.planning.rolling.window import Window, fill_by_pibt, new_window, reserve_all
 from mapf_auction_ros.planning.rolling.window_auction import reauction
 from mapf_auction_ros.planning.rolling.window_bid import MAX_WINDOW, new_search
@@ -71,7 +72,7 @@ class RollingPlanner:
         blocked: ArrayLike | None = None,
         clock: Callable[[], float] = time.perf_counter,
         identities: ArrayLike | None = None,
-    ) -> NDArray[np.int32]:
+    ) -> VertexPaths:
         """Collision-free paths, `[robot, step]`, that begin at `starts`. Goals may repeat.
 
         Nobody enters or leaves a `blocked` vertex. A robot with no way to its goal waits, and gives
@@ -103,7 +104,7 @@ class RollingPlanner:
         self._last, self._last_identities = window, identities
         return self._vertices[window.paths]
 
-    def onward(self, vertex: int, goal: int) -> NDArray[np.int32]:
+    def onward(self, vertex: int, goal: int) -> Vertices:
         """The way on from a vertex to a goal, ignoring robots; both ends included."""
         component = self._graph.component
         if component[vertex] < 0 or component[vertex] != component[goal]:
@@ -114,7 +115,7 @@ class RollingPlanner:
 
     def _checked(
         self, starts: ArrayLike, goals: ArrayLike, identities: ArrayLike | None
-    ) -> tuple[NDArray, NDArray, NDArray]:
+    ) -> tuple[Indices, Indices, Indices]:
         starts, goals = np.asarray(starts, np.int64), np.asarray(goals, np.int64)
         names = np.arange(starts.size) if identities is None else np.array(identities, np.int64)
         if starts.ndim != 1 or not starts.shape == goals.shape == names.shape:
@@ -129,7 +130,7 @@ class RollingPlanner:
             raise InputError("identities must be different, and not negative")
         return starts, goals, names
 
-    def _block(self, blocked: NDArray) -> None:
+    def _block(self, blocked: Indices) -> None:
         if not np.array_equal(blocked, self._blocked):
             if len(blocked) and not 0 <= blocked[0] <= blocked[-1] < self._graph.free.size:
                 raise InputError("a blocked vertex is off the map")
@@ -137,7 +138,7 @@ class RollingPlanner:
             self._toll_graph.open[:] = self._numbers[self._open_graph.neighbours[self._vertices]]
             self._exits = find_exits(self._toll_graph.open)
 
-    def _can_approach(self, starts: NDArray, goals: NDArray) -> NDArray[np.bool_]:
+    def _can_approach(self, starts: Indices, goals: Indices) -> Flags:
         """Whether there is a way to the goal or, as it may be blocked, to beside it."""
         component, beside = self._open_graph.component, self._graph.neighbours[goals]
         connected = (beside >= 0) & (component[beside] == component[starts, None])
@@ -165,7 +166,7 @@ class RollingPlanner:
         reserve_all(window, self._toll_graph, to_go)
         return window
 
-    def _keep_steps(self, paths: NDArray, identities: NDArray) -> int:
+    def _keep_steps(self, paths: VertexPaths, identities: Indices) -> int:
         """Carry on with the last window, if it was improved and all have taken one step of it."""
         same_robots = np.array_equal(identities, self._last_identities)
         if self._last is None or not self._improved or not same_robots:
@@ -177,7 +178,7 @@ class RollingPlanner:
         paths[:, : rest.shape[1]] = rest
         return rest.shape[1] - 1
 
-    def _headings(self, to_go: CostToGo) -> NDArray[np.int8]:
+    def _headings(self, to_go: CostToGo) -> Directions:
         """The way each robot faces, if it came to its start along its last window."""
         headings = np.full(len(to_go.starts), STAY, np.int8)
         if self._last is None or not self._toll_graph.turn:

@@ -1,7 +1,9 @@
 """Who goes first, so that nobody starves and dead ends empty."""
 
 import numpy as np
-from numpy.typing import NDArray
+
+from mapf_auction_ros.arrays import Flags, Floats, Indices
+from mapf_auction_ros.planning.graph import Steps
 
 DOUBLING_AGE = 100  # calls after which a robot's regret counts twice; it grows with the square
 MAX_URGENCY = 1000.0
@@ -29,7 +31,7 @@ class Priorities:
         self._records = self._now = np.zeros(0, _RECORD)
 
     def update(
-        self, identities: NDArray, goals: NDArray, there: NDArray, excused: NDArray, moves: NDArray
+        self, identities: Indices, goals: Indices, there: Flags, excused: Flags, moves: Steps
     ) -> None:
         """Some are `there`, at their goals; the `excused` cannot get there now, however urgent."""
         if (missing := identities.max() + 1 - len(self._records)) > 0:
@@ -47,24 +49,24 @@ class Priorities:
         self._records[identities] = now
 
     @property
-    def stays(self) -> NDArray[np.bool_]:
+    def stays(self) -> Flags:
         """Who has been at its goal and was given no other."""
         return self._now["stays"]
 
     @property
-    def stuck(self) -> NDArray[np.bool_]:
+    def stuck(self) -> Flags:
         return self._now["stalled"] > PATIENCE
 
-    def weights(self, leaving: NDArray) -> NDArray[np.float64]:
+    def weights(self, leaving: Flags) -> Floats:
         by_age = np.minimum(1 + (self._ages() / DOUBLING_AGE) ** 2, MAX_URGENCY)
         return by_age * np.where(leaving, WAY_OUT, 1)
 
-    def order(self, moves: NDArray, sign: int, leaving: NDArray) -> NDArray[np.int64]:
+    def order(self, moves: Steps, sign: int, leaving: Flags) -> Indices:
         """Those leaving a dead end choose first; otherwise the least bid, less its age."""
         lots = self._now["lot"]
         bids = sign * moves if sign else lots * moves.max()
         return np.lexsort((lots, bids - self._ages(), ~leaving))
 
-    def _ages(self) -> NDArray:
+    def _ages(self) -> Floats:
         """A few of the stuck, by changing lots, count as much older: this breaks cycles."""
         return self._now["age"] * (1 + SHAKE * self.stuck * self._now["lot"] ** 4)

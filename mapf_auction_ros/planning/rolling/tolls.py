@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.kernels.jit import inner
+from mapf_auction_ros.planning.graph import Neighbours
 
 STEP = 32  # the toll of a move with no traffic; all costs are whole multiples of 1 / STEP
 MAX_TOLL = 250 * STEP
@@ -22,17 +23,19 @@ CROSSING = 0.45  # enters its end from another side
 SHARING = 0.11  # enters its end at all
 FADE = 0.97  # a route counts this much less with each move, since much may change before then
 
+Directions = NDArray[np.int8]  # by vertex, edge or robot: columns of `neighbours`
+
 
 class TollGraph(NamedTuple):
-    neighbours: NDArray[np.int32]
-    back: NDArray[np.int8]  # the direction that leads from `neighbours[v, d]` to v
-    open: NDArray[np.int32]  # `neighbours`, less the edges of blocked vertices
+    neighbours: Neighbours
+    back: Directions  # the direction that leads from `neighbours[v, d]` to v
+    open: Neighbours  # `neighbours`, less the edges of blocked vertices
     flow: NDArray[np.float32]  # routes that enter v from `neighbours[v, d]`
     toll: NDArray[np.int32]  # for entering v from `neighbours[v, d]`
     turn: int  # the cost of changing direction
 
 
-def new_toll_graph(neighbours: NDArray[np.int32], straight: bool) -> TollGraph:
+def new_toll_graph(neighbours: Neighbours, straight: bool) -> TollGraph:
     vertices = np.arange(len(neighbours))[:, None, None]
     return TollGraph(
         neighbours,

@@ -5,27 +5,34 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Flags, Floats, Indices
 from mapf_auction_ros.kernels.jit import inner, kernel
+from mapf_auction_ros.kernels.random_numbers import Rng
+from mapf_auction_ros.planning.graph import VertexPaths
 from mapf_auction_ros.planning.pibt import NOBODY, STAY, UNDECIDED, Costs, Crowd, Pushes, pibt_step
-from mapf_auction_ros.planning.rolling.cost_to_go import UNKNOWN, CostToGo
-from mapf_auction_ros.planning.rolling.tolls import STEP, TollGraph
+from mapf_auction_ros.planning.rolling.cost_to_go import UNKNOWN, CostTable, CostToGo
+from mapf_auction_ros.planning.rolling.tolls import STEP, Directions, TollGraph
 
 WAIT = 1.4 * STEP  # the regret of standing still
 MAX_REGRET = 5 * STEP  # of one move; tolls in a jam would otherwise forbid stepping aside
 DISCOUNT = 0.97  # per step, so that a loss is put off rather than taken now
 
+Holders = NDArray[np.int32]  # (vertices, steps): the robot that has reserved it, or NOBODY
+
 
 class Window(NamedTuple):
-    paths: NDArray[np.int32]  # [robot, step]
-    headings: NDArray[np.int8]  # of each robot's last move before the window; STAY if unknown
-    urgency: NDArray[np.float64]  # what a robot's regret is multiplied by
+    paths: VertexPaths
+    headings: Directions  # of each robot's last move before the window; STAY if unknown
+    urgency: Floats  # what a robot's regret is multiplied by
     regret: NDArray[np.int64]
-    firm: NDArray[np.bool_]  # whose path cannot be bid for
-    holder: NDArray[np.int32]  # [vertex, step]
-    worth: NDArray[np.float64]  # of a regret at each step
+    firm: Flags  # whose path cannot be bid for
+    holder: Holders
+    worth: Floats  # of a regret at each step
 
 
-def new_window(paths: NDArray, headings: NDArray, urgency: NDArray, holder: NDArray) -> Window:
+def new_window(
+    paths: VertexPaths, headings: Directions, urgency: Floats, holder: Holders
+) -> Window:
     regret, firm = np.zeros(len(paths), np.int64), np.zeros(len(paths), bool)
     worth = DISCOUNT ** np.arange(-1.0, paths.shape[1] - 1)
     return Window(paths, headings, urgency, regret, firm, holder, worth)
@@ -33,13 +40,13 @@ def new_window(paths: NDArray, headings: NDArray, urgency: NDArray, holder: NDAr
 
 @kernel
 def fill_by_pibt(
-    paths: NDArray,
+    paths: VertexPaths,
     kept: int,
     crowd: Crowd,
     pushes: Pushes,
     costs: Costs,
-    order: NDArray,
-    rng: NDArray,
+    order: Indices,
+    rng: Rng,
 ) -> None:
     """Fill in the steps after `kept`. A robot that has been to its goal chooses last."""
     arrived = np.zeros(len(paths), np.bool_)
@@ -95,7 +102,7 @@ def path_regret(window: Window, graph: TollGraph, to_go: CostToGo, robot: int) -
 @inner
 def move_regret(
     graph: TollGraph,
-    table: NDArray,
+    table: CostTable,
     vertex: int,
     heading: int,
     direction: int,

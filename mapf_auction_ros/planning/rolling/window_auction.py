@@ -9,8 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mapf_auction_ros.arrays import Indices
 from mapf_auction_ros.kernels.jit import inner, kernel
-from mapf_auction_ros.kernels.random_numbers import random_below
+from mapf_auction_ros.kernels.random_numbers import Rng, random_below
+from mapf_auction_ros.planning.graph import VertexPaths
 from mapf_auction_ros.planning.pibt import NOBODY
 from mapf_auction_ros.planning.rolling.cost_to_go import CostToGo
 from mapf_auction_ros.planning.rolling.tolls import STEP, TollGraph
@@ -25,8 +27,8 @@ MAX_BIDDERS = 16  # once so many are released, nobody more is outbid
 class Bidders(NamedTuple):
     """The robots released in one attempt, and what they had."""
 
-    robots: NDArray[np.int64]
-    paths: NDArray[np.int32]
+    robots: Indices
+    paths: VertexPaths
     regret: NDArray[np.int64]
 
 
@@ -38,7 +40,7 @@ def reauction(
     search: Search,
     work: int,
     rotations: bool,
-    rng: NDArray,
+    rng: Rng,
 ) -> None:
     """Make attempts for `work` search steps."""
     most = MAX_BIDDERS + 2 * window.paths.shape[1]
@@ -64,7 +66,7 @@ def _attempt(
     bidders: Bidders,
     first: int,
     rotations: bool,
-    rng: NDArray,
+    rng: Rng,
 ) -> None:
     slack = _release(window, bidders, 0, first)
     opening = LOWEST_PRICE + random_below(rng, HIGHEST_PRICE - LOWEST_PRICE)

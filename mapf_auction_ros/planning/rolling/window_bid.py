@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.kernels.jit import inner
-from mapf_auction_ros.kernels.random_numbers import random_bits
+from mapf_auction_ros.kernels.random_numbers import Rng, random_bits
 from mapf_auction_ros.planning.pibt import NOBODY, STAY
 from mapf_auction_ros.planning.rolling.cost_to_go import CostToGo
 from mapf_auction_ros.planning.rolling.tolls import TollGraph
@@ -43,7 +43,7 @@ def bid(
     robot: int,
     price: int,
     bound: int,
-    rng: NDArray,
+    rng: Rng,
 ) -> bool:
     """Write the path of least cost, unless that passes `bound`.
 
@@ -103,7 +103,7 @@ def rivals(window: Window, vertex: int, target: int, step: int) -> tuple[int, in
 
 @inner
 def _write(
-    labels: NDArray,
+    labels: NDArray[np.int32],
     label: int,
     vertex: int,
     step: int,
@@ -117,7 +117,7 @@ def _write(
 
 
 @inner
-def _push(heap: NDArray, size: int, key: int) -> None:
+def _push(heap: NDArray[np.int64], size: int, key: int) -> None:
     slot = size
     while slot > 0 and heap[(slot - 1) >> 1] > key:
         heap[slot] = heap[(slot - 1) >> 1]
@@ -126,7 +126,7 @@ def _push(heap: NDArray, size: int, key: int) -> None:
 
 
 @inner
-def _pop(heap: NDArray, size: int) -> int:
+def _pop(heap: NDArray[np.int64], size: int) -> int:
     """Take the least key, leaving `size` of them."""
     least, key, slot = heap[0], heap[size], 0
     while 2 * slot + 1 < size:

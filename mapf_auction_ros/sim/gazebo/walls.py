@@ -1,15 +1,24 @@
 """A map's obstacles as a few boxes."""
 
+from typing import NamedTuple
+
 import numpy as np
-from numpy.typing import NDArray
 from scipy import ndimage
 
+from mapf_auction_ros.arrays import Mask
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.walls import Walls, index_walls
 
 THICKNESS = 0.15  # metres of wall where the floor ends in unknown space or at the map's edge
 
-Box = tuple[int, int, int, int]  # left, bottom, right, top, in cells
+
+class Box(NamedTuple):
+    """In cells; `right` and `top` are just outside it."""
+
+    left: int
+    bottom: int
+    right: int
+    top: int
 
 
 def wall_boxes(floor: Floor) -> list[Box]:
@@ -28,9 +37,10 @@ def wall_boxes(floor: Floor) -> list[Box]:
         if wanted[row, column]:
             wide = _grow(by_row, by_column, row, column)
             bottom, left, top, right = _grow(by_column, by_row, column, row)
-            box = max(wide, (left, bottom, right, top), key=lambda b: _inside(wanted, b).sum())
+            tall = Box(left, bottom, right, top)
+            box = max(wide, tall, key=lambda b: _inside(wanted, b).sum())
             _inside(wanted, box)[:] = False
-            boxes.append((box[0] - rim, box[1] - rim, box[2] - rim, box[3] - rim))
+            boxes.append(Box(*(side - rim for side in box)))
     return boxes
 
 
@@ -38,9 +48,8 @@ def _grow(by_row: Walls, by_column: Walls, row: int, column: int) -> Box:
     """The box through a cell that is as wide as can be, and then as tall."""
     before, right = by_row[column, row].tolist()
     limits = by_column[row, before + 1 : right]
-    return before + 1, int(limits[:, 0].max()) + 1, right, int(limits[:, 1].min())
+    return Box(before + 1, int(limits[:, 0].max()) + 1, right, int(limits[:, 1].min()))
 
 
-def _inside(cells: NDArray[np.bool_], box: Box) -> NDArray[np.bool_]:
-    left, bottom, right, top = box
-    return cells[bottom:top, left:right]
+def _inside(cells: Mask, box: Box) -> Mask:
+    return cells[box.bottom : box.top, box.left : box.right]
