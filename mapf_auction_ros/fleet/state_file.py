@@ -29,7 +29,7 @@ class StateFile:
         self.problem = ""  # with the file as found; it stays for the operator to see
         self.write_problem = ""
         self._saved_changes = -1
-        self._unlisted: list[GoalView] = []  # goals of robots that are not in the fleet now
+        self._unlisted: list[dict[str, Any]] = []  # goals of robots that are not in the fleet now
 
     def restore(self) -> list[Goal]:
         """Load the goals. A file that cannot be read is renamed, and none of it is used."""
@@ -53,13 +53,13 @@ class StateFile:
             )
             return []
         self._fleet.pause(state["paused"])
-        self._unlisted = [_goal(entry) for entry in state["goals"]]
+        self._unlisted = state["goals"]
         return self.hand_out()
 
     def hand_out(self) -> list[Goal]:
         """Give the stored goals to those of their robots that are in the fleet."""
-        outcomes = [(stored, self._fleet.restore_goal(stored)) for stored in self._unlisted]
-        self._unlisted = [stored for stored, goal in outcomes if goal is None]
+        outcomes = [(entry, self._fleet.restore_goal(_goal(entry))) for entry in self._unlisted]
+        self._unlisted = [entry for entry, goal in outcomes if goal is None]
         return [goal for _, goal in outcomes if goal]
 
     def save(self) -> None:
@@ -67,7 +67,7 @@ class StateFile:
         fleet = self._fleet
         if self._saved_changes == fleet.goal_changes:
             return
-        entries = [_entry(goal) for goal in fleet.goals() + self._unlisted]
+        entries = [_entry(goal) for goal in fleet.goals()] + self._unlisted
         paused = fleet.view(names=()).is_paused
         text = json.dumps({"version": VERSION, "paused": paused, "goals": entries})
         draft = self.path.with_name(self.path.name + ".new")

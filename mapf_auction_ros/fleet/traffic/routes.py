@@ -25,7 +25,7 @@ class Route(NamedTuple):
 
     @staticmethod
     def standing(x: float, y: float, yaw: float, vertex: int, now: float) -> "Route":
-        columns = ([[x, y]], [vertex], [0], [float(yaw)], [float(now)], [math.inf])
+        columns: list[Any] = [[[x, y]], [vertex], [0], [float(yaw)], [float(now)], [math.inf]]
         return Route._make(map(np.array, columns))
 
     def part(self, start: int, stop: int) -> "Route":
