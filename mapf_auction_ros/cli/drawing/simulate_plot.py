@@ -6,10 +6,10 @@ import numpy as np
 from matplotlib import colors
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
 from mapf_auction_ros.arrays import Mask
 from mapf_auction_ros.cli.drawing.grid_plot import FLOOR, INK, WALL
-from mapf_auction_ros.planning.graph import VertexPaths
 from mapf_auction_ros.sim.lifelong import Run
 
 BLUE, PALE, RED = "#2a6fb0", "#b9d1e8", "#b3261e"
@@ -48,7 +48,7 @@ def _draw_congestion(axes: Axes, free: Mask, run: Run) -> None:
     axes.set_title(title, loc="left")
 
 
-def _draw_flow(axes: Axes, free: Mask, paths: VertexPaths) -> None:
+def _draw_flow(axes: Axes, free: Mask, paths: NDArray[np.int32]) -> None:
     down, across = (
         np.bincount(paths[:, :-1].ravel(), np.diff(part).ravel(), free.size)
         for part in np.divmod(paths, free.shape[1])
