@@ -25,8 +25,14 @@ class Route(NamedTuple):
 
     @staticmethod
     def standing(x: float, y: float, yaw: float, vertex: int, now: float) -> "Route":
-        columns: list[Any] = [[[x, y]], [vertex], [0], [float(yaw)], [float(now)], [math.inf]]
-        return Route._make(map(np.array, columns))
+        return Route(
+            points=np.array([[x, y]], float),
+            vertex=np.array([vertex]),
+            rank=np.array([0]),
+            yaw=np.array([yaw], float),
+            arrive=np.array([now], float),
+            depart=np.array([math.inf]),
+        )
 
     def part(self, start: int, stop: int) -> "Route":
         return Route(*[column[start:stop] for column in self])
