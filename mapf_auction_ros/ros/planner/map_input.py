@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from nav_msgs.msg import OccupancyGrid
 from rclpy.event_handler import SubscriptionEventCallbacks
 from rclpy.node import Node
-from rclpy.qos import qos_profile_sensor_data
+from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.settings import FleetSettings
@@ -32,7 +32,8 @@ class MapInput:
         self._maps: queue.SimpleQueue[OccupancyMap] = queue.SimpleQueue()
         self._lattices: queue.SimpleQueue[Lattice] = queue.SimpleQueue()
         # No one profile matches both a latched publisher's last map and a volatile publisher.
-        for qos in (LATCHED, 1, qos_profile_sensor_data):
+        # Each keeps one map: a longer queue would bring old ones after another had brought the new.
+        for qos in (LATCHED, 1, QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)):
             quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
             node.create_subscription(OccupancyGrid, "map", self._on_map, qos, event_callbacks=quiet)
         threading.Thread(target=self._lay_lattices, daemon=True).start()
