@@ -101,7 +101,7 @@ link_files() {
 
 compile_kernels() {
   cd "$venv"
-  python -m mapf_auction_ros.fleet.warmup
+  mapf-auction compile
 }
 
 # step NAME INPUTS MESSAGE COMMAND: run COMMAND unless it has finished on these inputs before.

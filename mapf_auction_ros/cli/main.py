@@ -17,6 +17,7 @@ VERBS = {
     "lattice": "show the lattice that the planner would lay over a map",
     "simulate": "run a lifelong instance in discrete steps",
     "gazebo-world": "write a Gazebo world and its bridge configuration for a map",
+    "compile": "compile every kernel now, so that no first run has to",
 }
 NODES = {
     "planner": "the planner node",

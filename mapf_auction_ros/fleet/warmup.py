@@ -39,7 +39,11 @@ def _plan_for_one_robot() -> None:
         list(fleet.take_paths())
 
 
-if __name__ == "__main__":
+def main() -> None:
     began = time.monotonic()
     compile_all_kernels()
     print(f"kernels ready in {time.monotonic() - began:.0f} s")
+
+
+if __name__ == "__main__":  # the first release's docs offered this in place of `compile`
+    main()

@@ -36,6 +36,7 @@ def python_names():
 
 def command_names():
     yield from NODES
+    yield from VERBS
     for verb in VERBS:
         parser = argparse.ArgumentParser(add_help=False)
         importlib.import_module(
@@ -85,9 +86,10 @@ def test_topics_and_services_are_as_pinned(ros):
         ros.start(node, robots=["r"], **parameters)
     for node in nodes:
         ros.set_parameter(node, "robots", ["r"])
+    ros.spin_until(lambda: nodes.keys() <= set(ros.node.get_node_names()), "the nodes' names")
 
     def found():
         return {name for node in nodes for name in graph_names(ros, node)}
 
-    ros.spin_until(lambda: found() >= pinned("graph"), "the pinned topics", 30)
+    ros.spin_until(lambda: found() >= pinned("graph"), "the pinned topics")
     assert found() == pinned("graph")
