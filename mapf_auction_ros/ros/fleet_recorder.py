@@ -1,6 +1,7 @@
 """Watch a running fleet from outside, as RViz would, and keep what was seen."""
 
 import dataclasses
+import math
 from functools import partial
 
 import rclpy
@@ -16,6 +17,7 @@ from mapf_auction_ros.ros.convert import (
     map_from_message,
     now_of,
     path_from_message,
+    seconds,
     yaw_of,
 )
 from mapf_auction_ros.ros.runner import make_executor
@@ -41,6 +43,7 @@ class FleetRecorder:
         rclpy.init(args=[], signal_handler_options=SignalHandlerOptions.NO)
         node = self._node = rclpy.create_node("recorder", namespace=namespace)
         self.grid: OccupancyMap | None = None
+        self.judged_until = -math.inf  # the time of the referee's latest report
         self._referee = f"{namespace.lstrip('/')}/simulator: referee"
         self._latest = latest = Frame(0.0, {}, {}, {}, {}, 0, 0)
         node.create_subscription(OccupancyGrid, "map", self._on_map, LATCHED)
@@ -57,8 +60,8 @@ class FleetRecorder:
         self._executor = make_executor()
         self._executor.add_node(node)
 
-    def watch(self, seconds: float) -> Frame:
-        end = now_of(self._node) + seconds
+    def watch(self, duration: float) -> Frame:
+        end = now_of(self._node) + duration
         while (left := end - now_of(self._node)) > 0:
             self._executor.spin_once(left)
         latest = self._latest
@@ -82,6 +85,7 @@ class FleetRecorder:
     def _on_diagnostics(self, message: DiagnosticArray) -> None:
         for entry in message.status:
             if entry.name == self._referee:
+                self.judged_until = seconds(message.header.stamp)
                 values = {pair.key: pair.value for pair in entry.values}
                 self._latest = dataclasses.replace(
                     self._latest,

@@ -17,8 +17,7 @@ if TYPE_CHECKING:
 
 RADIUS, SPEED, TURN_RATE = 0.22, 1.5, 6.0
 FRAME_TIME = 0.1
-VERDICT_DELAY = 0.6  # seconds by which the referee reports on all that came before
-START_TIMEOUT = 90.0
+PATIENCE = 90.0  # seconds to wait for the first goal, and for the referee's last report
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -73,9 +72,9 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _record(recorder: "FleetRecorder", nodes: list[Popen], seconds: float) -> list["Frame"]:
-    """Frames from the first goal on; none if a node ends or no goal is ever sent."""
+    """Frames from the first goal on; none if a node ends, or no goal or verdict is ever sent."""
     frames: list[Frame] = []
-    deadline = time.monotonic() + START_TIMEOUT
+    deadline = time.monotonic() + PATIENCE
     while len(frames) < seconds / FRAME_TIME:
         frame = recorder.watch(FRAME_TIME)
         if any(node.poll() is not None for node in nodes) or (
@@ -89,4 +88,10 @@ def _record(recorder: "FleetRecorder", nodes: list[Popen], seconds: float) -> li
                     f"  {len(frames) * FRAME_TIME:4.1f} of {seconds:g} s: {frame.tally}",
                     file=sys.stderr,
                 )
-    return [*frames, recorder.watch(VERDICT_DELAY)]
+    # The exit status must not rest on a report from before the last frame.
+    deadline = time.monotonic() + PATIENCE
+    while time.monotonic() < deadline and all(node.poll() is None for node in nodes):
+        last = recorder.watch(FRAME_TIME)
+        if recorder.judged_until >= frames[-1].time:
+            return [*frames, last]
+    return []
