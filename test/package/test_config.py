@@ -6,12 +6,9 @@ from pathlib import Path
 
 import pytest
 import yaml
-from rcl_interfaces.srv import GetParameters, ListParameters
-from rclpy.parameter import parameter_value_to_python
 from rclpy.qos import DurabilityPolicy
 
 CONFIG = Path(__file__).resolve().parents[2] / "config"
-RCLPY_OWN = {"use_sim_time", "start_type_description_service"}
 
 
 def section(name):
@@ -22,24 +19,12 @@ def section(name):
     return yaml.safe_load(text)[name]["ros__parameters"] | commented
 
 
-def parameters_of(ros, node):
-    names = sorted(
-        set(ros.call(ListParameters, f"{node}/list_parameters").result.names) - RCLPY_OWN
-    )
-    request = GetParameters.Request(names=names)
-    values = ros.call(GetParameters, f"{node}/get_parameters", request).values
-    # The services answer as soon as the node spins, which is after it has declared everything.
-    return {
-        n: None if v == [] else v for n, v in zip(names, map(parameter_value_to_python, values))
-    }
-
-
 @pytest.mark.parametrize("node", ["planner", "simulator", "follower", "nav2_adapter"])
 def test_each_parameter_is_listed_at_its_default(ros, node):
     if node == "nav2_adapter" and not importlib.util.find_spec("nav2_msgs"):
         pytest.skip("nav2_msgs is not installed")
     ros.start(node.replace("_", "-"))
-    declared, own = parameters_of(ros, node), section(f"/**/{node}")
+    declared, own = ros.parameters_of(node), section(f"/**/{node}")
     shared = {name: value for name, value in section("/**").items() if name in declared}
     assert declared == shared | own
 
@@ -48,7 +33,7 @@ def test_the_file_reaches_a_node_in_a_namespace(ros, tmp_path):
     edited = (CONFIG / "fleet.yaml").read_text().replace("0.5 ", "0.75 ").replace("0.5\n", "0.25\n")
     (tmp_path / "mine.yaml").write_text(edited)
     ros.start("follower", "--params-file", tmp_path / "mine.yaml", namespace="/east/hall")
-    values = parameters_of(ros, "/east/hall/follower")
+    values = ros.parameters_of("/east/hall/follower")
     assert (values["speed"], values["max_pose_age"]) == (0.25, 0.75)
 
 

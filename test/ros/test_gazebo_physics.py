@@ -7,6 +7,7 @@ import pytest
 from floors import room
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import OccupancyGrid, Path
+from paced_clock import RollCall
 
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.ros.convert import LATCHED, map_to_message, pose_message
@@ -53,19 +54,22 @@ def test_the_engine_reports_a_robot_that_hits_a_wall_where_the_map_has_it(tmp_pa
 def test_four_robots_change_rooms_through_one_door_without_contact(ros, tmp_path):
     physics = physics_of(ROOMS, tmp_path, 4)
     bridge = Bridge(physics, tmp_path, ros.node)
-    for verb in ("planner", "follower"):
-        ros.start(verb, "--params-file", tmp_path / "parameters.yaml")
+    roll, file = RollCall(ros), tmp_path / "parameters.yaml"
+    nodes = {verb: ros.start(verb, "--params-file", file) for verb in ("planner", "follower")}
+    for name, process in nodes.items():
+        roll.add(name, process)
     ros.publisher(OccupancyGrid, "map", LATCHED).publish(map_to_message(ROOMS))
     paths = ros.record(Path, "robot0/cleared_path", LATCHED)
     ros.spin_until(lambda: ros.node.count_publishers("robot3/cmd_vel"), "the follower")
 
     def simulate_until(condition, what):
         def advance():
-            bridge.step(ros.executor)
+            if roll.is_answered and bridge.step(ros.executor):
+                roll.call()
             assert not physics.contacts
             return condition()
 
-        ros.spin_until(advance, what, timeout=240)
+        ros.spin_until(advance, what)
 
     simulate_until(lambda: paths, "the planner")
     goals = {}

@@ -18,7 +18,9 @@ from mapf_auction_ros.ros.convert import (
 )
 from mapf_auction_ros.sim.robot import SimRobot
 
-QUICK = {"speed": 3.0, "turn_rate": 20.0, "settle_time": 0.2}
+# The longest that the planner accepts, so that a starved process is not taken for a faulty robot.
+PATIENT = {"pose_timeout": 600.0, "stall_timeout": 3600.0}
+QUICK = PATIENT | {"speed": 3.0, "turn_rate": 20.0, "settle_time": 0.2}
 
 
 class Diagnoses:
@@ -31,9 +33,10 @@ class Diagnoses:
     def _take(self, message):
         self.entries |= {entry.name: entry for entry in message.status}
 
-    def says(self, name, words):
+    def says(self, name, *phrases):
         self.ros.spin_until(
-            lambda: name in self.entries and words in self.entries[name].message, f"{name}: {words}"
+            lambda: name in self.entries and all(p in self.entries[name].message for p in phrases),
+            f"{name}: {phrases}",
         )
         return self.entries[name]
 
@@ -43,7 +46,10 @@ class Diagnoses:
 
 
 class LiveFleet:
-    """Robots in this process that drive their clearances. `robots` gives starts in cells."""
+    """Robots in this process that drive their clearances. `robots` gives starts in cells.
+
+    They move only while the test spins, and one whose `effort` is 0 is held where it is.
+    """
 
     def __init__(self, ros, robots, frame="map", **parameters):
         self.ros, self.frame, self.diagnoses = ros, frame, Diagnoses(ros)
@@ -53,7 +59,7 @@ class LiveFleet:
             | parameters
         )
         self.planner = ros.start("planner", **self.parameters)
-        self.robots, self.paths, self.reporting = {}, {}, True
+        self.robots, self.paths, self.clearances, self.reporting = {}, {}, {}, True
         self._poses, self._goals, self._maps = {}, {}, None
         for name, cell in robots.items():
             self.add(name, cell)
@@ -62,12 +68,12 @@ class LiveFleet:
     def add(self, name, cell):
         robot = self.robots[name] = SimRobot(*at(*cell))
         node = self.ros.node
-        node.create_subscription(
-            Path,
-            f"{name}/cleared_path",
-            lambda path: robot.take_clearance(path_from_message(path)),
-            LATCHED,
-        )
+
+        def take_clearance(message):
+            self.clearances[name] = path_from_message(message)
+            robot.take_clearance(self.clearances[name])
+
+        node.create_subscription(Path, f"{name}/cleared_path", take_clearance, LATCHED)
         self.paths[name] = self.ros.record(Path, f"{name}/path", LATCHED)
         self._poses[name] = node.create_publisher(PoseStamped, f"{name}/pose", 1)
 
@@ -92,7 +98,7 @@ class LiveFleet:
         )
 
     def reaches(self, name, column, row):
-        self.ros.spin_until(lambda: self.is_at(name, column, row), f"{name} at {column}, {row}", 60)
+        self.ros.spin_until(lambda: self.is_at(name, column, row), f"{name} at {column}, {row}")
 
     def _step(self):
         for name, robot in self.robots.items():

@@ -3,7 +3,7 @@
 from diagnostic_msgs.msg import DiagnosticArray
 
 
-def wait_for_goals(ros, count, timeout=240):
+def wait_for_goals(ros, count):
     """Returns the contacts, with robots and with walls, once that many goals have been reached."""
     reports = ros.record(DiagnosticArray, "/diagnostics")
 
@@ -13,5 +13,5 @@ def wait_for_goals(ros, count, timeout=240):
         values = {pair.key: pair.value for entry in entries for pair in entry.values}
         return int(values.get("goals_reached", -1)) >= count and values
 
-    values = ros.spin_until(verdict, f"{count} goals", timeout)
+    values = ros.spin_until(verdict, f"{count} goals")
     return int(values["contacts"]) + int(values["wall_contacts"])

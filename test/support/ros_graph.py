@@ -7,10 +7,14 @@ Tests take the `ros` fixture, which is a RosGraph:
     ros.publisher(PoseStamped, "a/goal").publish(goal)
     ros.spin_until(lambda: paths)
     assert planner.stop() == 0
+
+Any process may be starved at any point, so a test waits for conditions and never for a time. Each
+topic is discovered and delivered at its own pace: what one says proves nothing about another.
 """
 
 import contextlib
 import fcntl
+import math
 import os
 import signal
 import subprocess
@@ -33,7 +37,9 @@ OUTWARD_VARIABLES = (
     "CYCLONEDDS_URI",
 )
 # Long enough for a node to compile its kernels on a busy machine; only a failing test waits it out.
-PATIENCE = 120.0
+PATIENCE = 240.0
+ASK_AGAIN = 2.0  # seconds
+RCLPY_OWN = {"use_sim_time", "start_type_description_service"}
 
 
 @contextlib.contextmanager
@@ -83,15 +89,15 @@ class Process:
         self.watched = False
         return self.popen.wait(timeout)
 
-    def stop(self, how=signal.SIGINT):
+    def stop(self, how=signal.SIGINT, timeout=PATIENCE):
         """Signal the process, Ctrl-C by default, and return its exit status."""
         self.popen.send_signal(how)
-        return self.wait(20)
+        return self.wait(timeout)
 
     def close(self):
         # Asking first lets DDS remove its shared-memory files.
         with contextlib.suppress(subprocess.TimeoutExpired):
-            self.stop()
+            self.stop(timeout=20)
         with contextlib.suppress(ProcessLookupError):
             os.killpg(self.popen.pid, signal.SIGKILL)
         self.popen.wait()
@@ -104,7 +110,7 @@ class RosGraph:
         import rclpy
         from rclpy.executors import SingleThreadedExecutor
 
-        self.folder, self.processes = folder, []
+        self.folder, self.processes, self._clients = folder, [], {}
         self.context = rclpy.Context()
         self.context.init(args=[], initialize_logging=False)
         self.node = rclpy.create_node("test", context=self.context, enable_rosout=False)
@@ -139,12 +145,25 @@ class RosGraph:
         )
         return publisher
 
+    def client(self, service_type, name):
+        if name not in self._clients:
+            self._clients[name] = self.node.create_client(service_type, name)
+        return self._clients[name]
+
     def call(self, service_type, name, request=None):
-        client = self.node.create_client(service_type, name)
+        """The first answer. A server drops those to a client that it has not discovered yet."""
+        client, answers, asked = self.client(service_type, name), [], -math.inf
         self.spin_until(client.service_is_ready, f"the service {name}")
-        response = self.result(client.call_async(request or service_type.Request()))
-        self.node.destroy_client(client)
-        return response
+
+        def is_answered():
+            nonlocal asked
+            if not any(a.done() for a in answers) and time.monotonic() > asked + ASK_AGAIN:
+                answers.append(client.call_async(request or service_type.Request()))
+                asked = time.monotonic()
+            return answers[-1].done()  # so that no repeat takes effect later
+
+        self.spin_until(is_answered, f"an answer from {name}")
+        return next(answer.result() for answer in answers if answer.done())
 
     def result(self, future):
         self.spin_until(future.done, "an answer")
@@ -159,21 +178,29 @@ class RosGraph:
         request = SetParameters.Request(parameters=[parameter])
         return self.call(SetParameters, f"{node_name}/set_parameters", request).results[0]
 
-    def spin_until(self, condition, what="the condition", timeout=PATIENCE):
+    def parameters_of(self, node_name):
+        """A node's own parameters, with None for an empty list."""
+        from rcl_interfaces.srv import GetParameters, ListParameters
+        from rclpy.parameter import parameter_value_to_python
+
+        # The services answer as soon as the node spins, which is after it has declared everything.
+        listed = self.call(ListParameters, f"{node_name}/list_parameters").result.names
+        request = GetParameters.Request(names=sorted(set(listed) - RCLPY_OWN))
+        answer = self.call(GetParameters, f"{node_name}/get_parameters", request)
+        values = map(parameter_value_to_python, answer.values)
+        return {name: None if value == [] else value for name, value in zip(request.names, values)}
+
+    def spin_until(self, condition, what="the condition"):
         """Return the condition's first true value. Fails at once if a process dies meanwhile."""
-        deadline = time.monotonic() + timeout
+        deadline = time.monotonic() + PATIENCE
         while not (value := condition()):
             for process in self.processes:
                 if process.watched and process.popen.poll() is not None:
                     pytest.fail(f"{process.command} ended while waiting for {what}")
             if time.monotonic() > deadline:
-                pytest.fail(f"waited {timeout:g} s for {what}")
+                pytest.fail(f"waited {PATIENCE:g} s for {what}")
             self.executor.spin_once(0.02)
         return value
-
-    def spin_for(self, seconds):
-        end = time.monotonic() + seconds
-        self.spin_until(lambda: time.monotonic() >= end, timeout=seconds + PATIENCE)
 
     def close(self):
         for process in self.processes:

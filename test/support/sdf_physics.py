@@ -156,9 +156,9 @@ class Bridge:
             )
 
     def step(self, executor):
-        """When it is due, advance by one period of the odometry, and publish that."""
+        """When it is due, advance by one period of the odometry, publish that, and return True."""
         if time.monotonic() - self._stepped < self.period / SPEED_UP:
-            return
+            return False
         self._stepped = time.monotonic()
         for _ in range(2 * len(self._odometry)):  # take every command that has arrived
             executor.spin_once(0)
@@ -172,6 +172,7 @@ class Bridge:
             q.w, q.x, q.y, q.z = body.xquat.tolist()
             message.header.stamp = stamp
             publisher.publish(message)
+        return True
 
 
 def run_as_parameter_bridge():

@@ -3,11 +3,15 @@ import signal
 
 import pytest
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
+from live_fleet import PATIENT
 from nav_msgs.msg import Path
+from paced_clock import PacedClock
 from referee_reports import wait_for_goals
 
 from mapf_auction_ros.poses import TimedPath
-from mapf_auction_ros.ros.convert import LATCHED, now_of, path_message, pose_message
+from mapf_auction_ros.ros.convert import LATCHED, now_of, path_message, pose_message, seconds
+
+ANY_AGE = 60.0  # the greatest max_pose_age: a starved test must not look like a lost pose
 
 
 def stand_at_the_origin(ros, robot):
@@ -17,18 +21,18 @@ def stand_at_the_origin(ros, robot):
     )
 
 
-def clear(ros, robot, frame="map", x=5.0):
+def clear(ros, robot, frame="map", x=500.0):
     path = path_message(frame, 0, TimedPath.of([(0, 0, 0, 0), (x, 0, 0, 0)]))
     ros.publisher(Path, f"{robot}/cleared_path", LATCHED).publish(path)
 
 
 def wait_for_speed(ros, commands, speed):
-    ros.spin_until(lambda: commands and commands[-1].linear.x == speed, f"speed {speed}", 30)
+    ros.spin_until(lambda: commands and commands[-1].linear.x == speed, f"speed {speed}")
 
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
 def test_its_last_word_is_stop(ros, how):
-    follower = ros.start("follower", robots=["a"])
+    follower = ros.start("follower", robots=["a"], max_pose_age=ANY_AGE)
     commands = ros.record(Twist, "a/cmd_vel")
     stand_at_the_origin(ros, "a")
     clear(ros, "a")
@@ -39,7 +43,7 @@ def test_its_last_word_is_stop(ros, how):
 
 
 def test_follows_its_parameters_and_stops_for_each_fault(ros):
-    follower = ros.start("follower", robots=["b"])
+    follower = ros.start("follower", robots=["b"], max_pose_age=ANY_AGE)
     commands = ros.record(Twist, "a/cmd_vel")
     assert ros.set_parameter("follower", "robots", ["b", "a"]).successful
     poses = stand_at_the_origin(ros, "a")
@@ -48,8 +52,13 @@ def test_follows_its_parameters_and_stops_for_each_fault(ros):
     assert "at least" in ros.set_parameter("follower", "speed", -1.0).reason
     assert ros.set_parameter("follower", "speed", 0.3).successful
     wait_for_speed(ros, commands, 0.3)
+
+    def report_poses(switch, max_pose_age):
+        switch()
+        assert ros.set_parameter("follower", "max_pose_age", max_pose_age).successful
+
     for fault, recovery in [
-        (poses.cancel, poses.reset),
+        (lambda: report_poses(poses.cancel, 0.5), lambda: report_poses(poses.reset, ANY_AGE)),
         (lambda: clear(ros, "a", frame="odom"), lambda: clear(ros, "a")),
         (lambda: clear(ros, "a", x=math.nan), lambda: clear(ros, "a")),
     ]:
@@ -63,13 +72,14 @@ def test_follows_its_parameters_and_stops_for_each_fault(ros):
 
 
 def test_one_robot_on_a_stamped_topic_of_its_own(ros):
-    ros.start("follower", robots=["a"], cmd_vel_topic="/base/cmd_vel", stamped_cmd_vel=True)
+    output, began = {"cmd_vel_topic": "/base/cmd_vel", "stamped_cmd_vel": True}, now_of(ros.node)
+    ros.start("follower", robots=["a"], max_pose_age=ANY_AGE, **output)
     commands = ros.record(TwistStamped, "/base/cmd_vel")
     stand_at_the_origin(ros, "a")
     clear(ros, "a")
     ros.spin_until(lambda: commands and commands[-1].twist.linear.x > 0)
     assert commands[-1].header.frame_id == "a/base_link"
-    assert commands[-1].header.stamp.sec == pytest.approx(now_of(ros.node), abs=10)
+    assert began < seconds(commands[-1].header.stamp) < now_of(ros.node)
     assert "needs {robot}" in ros.set_parameter("follower", "robots", ["a", "b"]).reason
 
 
@@ -81,7 +91,9 @@ def test_refuses_to_steer_by_amcl_pose(ros):
 
 def test_the_whole_loop_reaches_its_goals_without_contact(ros):
     fleet = {"robots": ["a", "b", "c", "d"], "speed": 1.0, "turn_rate": 3.0}
-    ros.start("planner", **fleet)
-    ros.start("follower", acceleration=2.0, turn_acceleration=8.0, **fleet)
-    ros.start("simulator", drive="cmd_vel", goals=1, **fleet)
+    PacedClock(ros).start(
+        ("planner", fleet | PATIENT),
+        ("follower", fleet | {"acceleration": 2.0, "turn_acceleration": 8.0}),
+        ("simulator", fleet | {"drive": "cmd_vel", "goals": 1, "pose_rate": 50.0}),
+    )
     assert wait_for_goals(ros, 4) == 0

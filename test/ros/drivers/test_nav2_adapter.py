@@ -9,6 +9,7 @@ import fake_nav2
 import pytest
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
+from paced_clock import PacedClock
 
 from mapf_auction_ros.poses import TimedPath
 from mapf_auction_ros.ros.convert import LATCHED, path_message
@@ -19,12 +20,15 @@ needs_nav2 = pytest.mark.skipif(not HAS_NAV2, reason="nav2_msgs is not installed
 
 class Nav2Robot:
     def __init__(self, ros, **parameters):
-        self.ros, self.adapter = ros, ros.start("nav2-adapter", robots=["a"], **parameters)
+        self.ros, self.clock = ros, PacedClock(ros)
+        (self.adapter,) = self.clock.start(("nav2-adapter", {"robots": ["a"]} | parameters))
         self.poses = ros.record(PoseStamped, "a/pose")
         self.clearances = ros.publisher(Path, "a/cleared_path", LATCHED)
 
     def start_server(self, x=0.0):
-        server = self.ros.run(sys.executable, fake_nav2.__file__, "a", x, 0.0)
+        on_the_clock = ["--ros-args", "-p", "use_sim_time:=true"]
+        server = self.ros.run(sys.executable, fake_nav2.__file__, "a", x, 0.0, *on_the_clock)
+        self.clock.roll.add("/a/controller_server", server)
         self.ros.spin_until(lambda: self.poses)
         return server
 
@@ -74,7 +78,7 @@ def test_an_empty_clearance_and_shutdown_each_cancel_the_goal(ros):
     ros.spin_until(lambda: server.output.count("goal to") == 2)
     robot.wait_until_past(robot.position[0] + 0.3)
     assert robot.adapter.stop() == 0
-    ros.spin_until(lambda: server.output.count("canceled") == 2, timeout=20)
+    ros.spin_until(lambda: server.output.count("canceled") == 2)
 
 
 @needs_nav2

@@ -7,6 +7,7 @@ pytest.importorskip("rclpy")
 
 import numpy as np
 from live_fleet import LiveFleet
+from nav_msgs.msg import OccupancyGrid
 from rclpy.qos import qos_profile_sensor_data
 from stage import HALL, at, grid_of
 from std_srvs.srv import SetBool, Trigger
@@ -24,12 +25,18 @@ def test_a_goal_that_comes_before_the_poses_and_the_map_waits(ros, map_qos):
     fleet.send("a", 9.2, 5.3, yaw=1.0)
     fleet.diagnoses.says("planner: fleet", "waiting for the map")
     fleet.show_map(qos=map_qos)
+    if map_qos is not LATCHED:  # lost, if the planner has not discovered its publisher yet
+        ros.node.create_timer(0.5, fleet.show_map)
     fleet.diagnoses.says("planner: fleet", "waiting for a, b")
     fleet.reporting, began = True, now_of(ros.node)
     fleet.reaches("a", 9.2, 5.3)
-    path = fleet.paths["a"][-1]
-    timed = path_from_message(path)
-    assert path.header.frame_id == "floor2" and timed.end[:3] == pytest.approx((*at(9.2, 5.3), 1.0))
+    paths, goal = fleet.paths["a"], pytest.approx((*at(9.2, 5.3), 1.0))
+    ros.spin_until(
+        lambda: paths and paths[-1].poses and path_from_message(paths[-1]).end[:3] == goal,
+        "a path to the goal",
+    )
+    timed = path_from_message(paths[-1])
+    assert paths[-1].header.frame_id == "floor2"
     assert (np.diff(timed.times) >= 0).all() and timed.end.time > began + 2
     fleet.diagnoses.says("planner: a", "arrived")
     assert fleet.planner.stop() == 0 and "Traceback" not in fleet.planner.output
@@ -66,14 +73,25 @@ def test_bad_messages_are_refused_and_leave_the_last_good_state(ros):
 
 def test_the_same_map_again_changes_nothing_and_a_new_wall_is_driven_round(ros):
     fleet = LiveFleet(ros, {"a": (0, 0)})
+    markers, paths = ros.record(MarkerArray, "markers", LATCHED), fleet.paths["a"]
+
+    def lanes():
+        return markers and [m.points for m in markers[-1].markers if m.ns == "lattice"]
+
     fleet.show_map()
-    fleet.diagnoses.says("planner: a", "idle")
-    published = len(fleet.paths["a"])
+    open_lanes = ros.spin_until(lanes, "the lanes")
+    ros.spin_until(lambda: paths and paths[-1].poses, "the path of a robot that stands")
+    published = len(paths)
+    # The same map has no effect to wait for, except that it ends a refusal.
+    fleet.publish_map(OccupancyGrid())
+    fleet.diagnoses.says("planner: fleet", "map refused")
     fleet.show_map()
-    ros.spin_for(1)
-    assert len(fleet.paths["a"]) == published
+    fleet.diagnoses.says("planner: fleet", "1 idle")
+    assert lanes() == open_lanes
     fleet.show_map("\n".join(["......#......."] * 8 + ["." * 14]))
-    ros.spin_for(1)
+    # A worker thread reads the map, and until it has, a goal is planned on the old one.
+    ros.spin_until(lambda: lanes() != open_lanes, "the lanes to end at the wall")
+    assert len(paths) == published
     fleet.send("a", 13, 0)
     ros.spin_until(lambda: fleet.robots["a"].y > at(0, 7.9)[1])
     fleet.reaches("a", 13, 0)
@@ -85,7 +103,7 @@ def test_services_parameters_tasks_and_markers(ros):
     fleet.show_map()
     assert ros.call(SetBool, "fleet/pause", SetBool.Request(data=True)).success
     fleet.send("a", 13, 0)
-    fleet.diagnoses.says("planner: a", "paused")
+    fleet.diagnoses.says("planner: a", "waiting: the fleet is paused")
     assert ros.call(Trigger, "a/cancel").success and not ros.call(Trigger, "a/cancel").success
     ros.call(SetBool, "fleet/pause", SetBool.Request(data=False))
 
@@ -102,12 +120,19 @@ def test_services_parameters_tasks_and_markers(ros):
     assert ros.set_parameter("planner", "robots", ["a", "b"]).successful
     assert ros.set_parameter("planner", "time_height", 1).successful
     fleet.diagnoses.says("planner: b", "idle")
+    fleet.robots["b"].effort = 0  # its path is drawn only until it arrives
     fleet.send("fleet", 9, 3)
+
+    def is_all_drawn():
+        drawn = markers[-1].markers if markers else []
+        kinds = {"lattice", "robots", "names", "goals", "paths", "clearances"}
+        heights = [m.points[-1].z for m in drawn if m.ns == "paths"]
+        return kinds <= {m.ns for m in drawn} and max(heights) > 0.5
+
+    ros.spin_until(is_all_drawn, "every kind of marker, and time as height")
+    fleet.robots["b"].effort = 1
     fleet.reaches("b", 9, 3)
     assert fleet.is_at("a", 0, 0)
-    drawn = [marker for array in markers for marker in array.markers]
-    assert {"lattice", "robots", "names", "goals", "paths", "clearances"} <= {m.ns for m in drawn}
-    assert max(m.points[-1].z for m in drawn if m.ns == "paths") > 0.5
 
     assert ros.set_parameter("planner", "robots", ["a"]).successful
     ros.spin_until(lambda: [m.text for m in markers[-1].markers if m.ns == "names"] == ["a"])
@@ -119,14 +144,19 @@ def test_services_parameters_tasks_and_markers(ros):
 def test_a_killed_planner_loses_no_goal(ros, tmp_path):
     fleet = LiveFleet(ros, {"a": (0, 0), "b": (0, 8)}, state_file=str(tmp_path / "state.json"))
     fleet.show_map()
+    robots, clearances = fleet.robots, fleet.clearances
+    robots["a"].effort = robots["b"].effort = 0  # or one might arrive before the other sets off
     fleet.send("a", 13, 8)
     fleet.send("b", 13, 0)
-    ros.spin_until(
-        lambda: all(robot.x > 0.6 or 0.6 < robot.y < 4.8 for robot in fleet.robots.values())
-    )
+    ros.spin_until(lambda: all(len(clearances.get(name, ())) > 1 for name in robots), "clearances")
+    robots["a"].effort = robots["b"].effort = 1
+    ros.spin_until(lambda: not fleet.is_at("a", 0, 0) and not fleet.is_at("b", 0, 8), "both to go")
     fleet.planner.stop(signal.SIGKILL)
-    ros.spin_for(1)
-    assert not fleet.is_at("a", 13, 8)
+    ros.spin_until(
+        lambda: all(math.dist((r.x, r.y), clearances[n].end[:2]) < 1e-3 for n, r in robots.items()),
+        "both to finish their clearances",
+    )
+    assert not fleet.is_at("a", 13, 8) and not fleet.is_at("b", 13, 0)
     ros.start("planner", **fleet.parameters)
     fleet.reaches("a", 13, 8)
     fleet.reaches("b", 13, 0)
@@ -147,8 +177,8 @@ def test_what_came_before_the_map_is_not_taken_to_be_in_its_frame(ros):
     fleet.send("a", 5, 5)
     fleet.diagnoses.says("planner: a", "settling")
     fleet.publish_map(map_to_message(grid_of(HALL), "floor2"))
-    status = fleet.diagnoses.says("planner: a", "pose was refused").message
-    assert status.startswith("unseen") and "goal was refused" in status
+    status = fleet.diagnoses.says("planner: a", "pose was refused", "goal was refused").message
+    assert status.startswith("unseen")
     fleet.frame = "floor2"
     fleet.diagnoses.says("planner: a", "idle")
     assert fleet.is_at("a", 0, 0)

@@ -16,32 +16,35 @@ from mapf_auction_ros.ros.convert import LATCHED, path_from_message
 
 def test_go_to_with_status_and_plan(ros):
     fleet = LiveFleet(ros, {"a": (0, 0), "b": (13, 8)})
-    statuses, plans = (
-        ros.record(FleetStatus, "fleet/status", LATCHED),
-        ros.record(FleetPlan, "fleet/plan"),
-    )
-    fleet.show_map()
     client, feedback = ActionClient(ros.node, GoTo, "fleet/go_to"), []
+    plans = ros.record(FleetPlan, "fleet/plan")
+    # Readers are announced in order, so a status shows that the planner knows those above too.
+    statuses = ros.record(FleetStatus, "fleet/status", LATCHED)
+    fleet.show_map()
     ros.spin_until(
-        lambda: (
-            client.server_is_ready()
-            and statuses
-            and statuses[-1].robots[0].state == RobotStatus.IDLE
-        )
+        lambda: statuses and {r.state for r in statuses[-1].robots} == {RobotStatus.IDLE}
     )
+    ros.spin_until(client.server_is_ready)
 
     def start(robot, *cell):
         goal = GoTo.Goal(robot=robot, pose=fleet.goal(*cell))
-        return ros.result(
+        handle = ros.result(
             client.send_goal_async(goal, lambda message: feedback.append(message.feedback.status))
         )
+        return handle, handle.get_result_async()  # a result that nobody has asked for expires
 
-    def outcome(handle):
-        answer = ros.result(handle.get_result_async())
+    def outcome(errand):
+        answer = ros.result(errand[1])
         return answer.status, answer.result.robot, answer.result.reason
 
-    assert outcome(start("", 7, 7)) == (GoalStatus.STATUS_SUCCEEDED, "b", "")
-    assert any(s.name == "b" and s.has_arrival and s.distance_remaining > 0 for s in feedback)
+    fleet.robots["b"].effort = 0  # or it might arrive before any feedback is due
+    task = start("", 7, 7)
+    ros.spin_until(
+        lambda: any(s.name == "b" and s.has_arrival and s.distance_remaining > 0 for s in feedback)
+    )
+    fleet.robots["b"].effort = 1
+    assert outcome(task) == (GoalStatus.STATUS_SUCCEEDED, "b", "")
+    ros.spin_until(lambda: plans, "the plan")
     assert [(award.robot, award.bid) for award in plans[0].awards] == [("b", 7)]
     assert path_from_message(plans[0].plans[0].path).points[-1] == pytest.approx(at(7, 7))
     ros.spin_until(lambda: statuses[-1].robots[1].goals_reached == 1)
@@ -49,10 +52,10 @@ def test_go_to_with_status_and_plan(ros):
     for robot, cell, cause in (("nobody", (1, 1), "no robot named"), ("a", (99, 1), "off the map")):
         status, _, reason = outcome(start(robot, *cell))
         assert status == GoalStatus.STATUS_ABORTED and cause in reason
-    fleet.robots["a"].effort = 0.1
+    fleet.robots["a"].effort = 0
     replaced, cancelled = start("a", 13, 0), start("a", 13, 1)
     assert outcome(replaced) == (GoalStatus.STATUS_ABORTED, "a", "replaced by another goal")
-    ros.result(cancelled.cancel_goal_async())
+    ros.result(cancelled[0].cancel_goal_async())
     assert outcome(cancelled) == (GoalStatus.STATUS_CANCELED, "a", "cancelled")
     ros.spin_until(lambda: not statuses[-1].robots[0].has_goal)
     start("b", 0, 8)
@@ -71,7 +74,10 @@ def test_a_batch_is_planned_and_nothing_moves(ros):
     assert "no map" in plan([(0, 0)], [(1, 0)]).reason
     fleet.show_map("....... ###.### ###.###")
     fleet.diagnoses.says("planner: a", "idle")
-    response = plan([(0, 0), (6, 0)], [(5.7, 0), (0, 0)])
+    for time_limit in (1.0, 60.0):  # the first may run out, and the second is slow to use up
+        assert ros.set_parameter("planner", "time_limit", time_limit).successful
+        if (response := plan([(0, 0), (6, 0)], [(5.7, 0), (0, 0)])).solved:
+            break
     assert response.solved
     first, second = (path_from_message(entry.path) for entry in response.plan.plans)
     assert (

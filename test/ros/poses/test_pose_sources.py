@@ -34,7 +34,7 @@ class Listening:
         self.refusals.clear()
         publisher = self.ros.publisher(type(message), topic, qos)
         until = until or (lambda: self.poses or self.refusals)
-        self.ros.spin_until(lambda: publisher.publish(message) or until(), timeout=20)
+        self.ros.spin_until(lambda: publisher.publish(message) or until())
 
 
 def with_covariance(kind, frame, x, y, yaw):
@@ -117,7 +117,7 @@ def test_a_robot_that_left_is_no_longer_subscribed_to(ros):
     listening = Listening(ros)
     publisher = ros.publisher(PoseStamped, "a/pose")
     listening.sources.remove("a")
-    ros.spin_until(lambda: publisher.get_subscription_count() == 0, timeout=20)
+    ros.spin_until(lambda: publisher.get_subscription_count() == 0)
 
 
 @pytest.mark.parametrize(
@@ -149,14 +149,13 @@ def test_one_shared_tree_with_a_static_link_and_a_localiser_that_dies(ros):
 
 
 def test_a_tree_per_robot_keeps_frames_of_the_same_name_apart(ros):
-    now = now_of(ros.node)
     links = {
-        robot: transforms(("map", "odom", x, 0, QUARTER), ("odom", "base_link", 1, 0, 0), stamp=now)
+        robot: transforms(("map", "odom", x, 0, QUARTER), ("odom", "base_link", 1, 0, 0))
         for robot, x in (("a", 10), ("b", 20))
     }
-    listening = Listening(
-        ros, ("a", "b"), pose_source="tf", tf_topic="{robot}/tf", base_frame="base_link"
-    )
+    tree = {"pose_source": "tf", "tf_topic": "{robot}/tf", "base_frame": "base_link"}
+    # With no /clock its time stands still, so the links cannot go out of date before the goal.
+    listening = Listening(ros, ("a", "b"), use_sim_time=True, **tree)
     listening.repeat("a/tf", links["a"])
     assert listening.poses["a"][:3] == pytest.approx((10, 1, QUARTER))
     listening.repeat("b/tf", links["b"], until=lambda: "b" in listening.poses)
