@@ -1,0 +1,68 @@
+# The parameters of a fleet, at their defaults. Copy this file, edit the first section, and run
+#   ros2 launch mapf_auction_ros planner.launch.py params_file:=my_fleet.yaml driver:=follower
+# Units are metres, seconds and radians. In a topic or a frame, {robot} stands for a robot's name.
+# ROS 2 cannot read an empty list, so the lists that are empty by default are commented out.
+
+/**:
+  ros__parameters:
+    robots: [robot0, robot1, robot2, robot3, robot4, robot5, robot6, robot7]
+    robot_radius: 0.22   # of a disc that holds the robot however it turns
+    margin: 0.1          # between robots; each must keep within a third of it of its path
+    speed: 0.5
+    turn_rate: 1.5
+    yaw_tolerance: 0.2   # heading error that counts as arrived
+
+    pose_source: pose    # pose (PoseStamped), odom, amcl_pose or tf
+    pose_topic: ""       # empty means {robot}/pose, {robot}/odom or {robot}/amcl_pose
+    map_frame: map
+    tf_topic: /tf        # "{robot}/tf" under Nav2's bring-up; "" ignores TF
+    base_frame: "{robot}/base_link"   # base_link with a tree per robot
+    # For odometry without TF: x, y and yaw of the place on the map where it reads zero.
+    # start_poses: ["robot0 1.0 2.0 0.0", "robot1 1.0 3.0 1.57"]
+
+/**/planner:
+  ros__parameters:
+    # The map
+    occupied_threshold: 65   # cells of this value or more are obstacles
+    unknown_is_free: false
+    map_is_costmap: false    # an inflated Nav2 costmap: only lethal cells are obstacles
+    lattice_pitch: 0.0       # distance between lanes; 0 fits the lanes to the map
+    # lattice_origin: [0.0, 0.0]   # one vertex of a floor with a real grid
+
+    # Planning
+    auctioneer: min_bid      # min_bid, max_bid or random
+    planning: auto           # whole paths, a rolling window, or auto: rolling on a crowded floor
+    time_limit: 1.0          # for one round
+    seed: 0
+    lookahead: 2.0           # length of a clearance; keep it well above the braking distance
+
+    # Goals
+    goal_tolerance: 0.5      # how far a goal may be moved off a wall
+    max_queued_tasks: 100    # fleet goals that may wait for a free robot
+    state_file: ""           # keeps accepted goals across a restart
+    # pinned_robots: [robot0]   # never asked to step aside, and take no fleet goals
+
+    # Faults
+    pose_timeout: 2.0        # a cleared robot unheard for this long is silent
+    stall_timeout: 5.0       # others are routed round a cleared robot that stands this long
+    settle_time: 1.0         # a robot told to stop is believed once it has stood this long
+    startup_timeout: 0.0     # robots unheard by then are taken to be off the floor; 0 waits for all
+
+    time_height: 0.0         # metres per second at which RViz draws time as height
+
+/**/follower:
+  ros__parameters:
+    cmd_vel_topic: "{robot}/cmd_vel"
+    stamped_cmd_vel: false   # TwistStamped, as Nav2 has it from Kilted on
+    acceleration: 1.0        # no more than the base can do, or it will overshoot
+    turn_acceleration: 3.0
+    response_time: 0.2       # that the base takes to reach a new speed; raise it if robots weave
+    max_pose_age: 0.5        # the robot stops when its pose is older
+
+/**/nav2_adapter:
+  ros__parameters:
+    follow_path_action: "{robot}/follow_path"
+    # Needed only where Nav2's controller server has more than one plug-in of the kind.
+    controller_id: ""
+    goal_checker_id: ""
+    progress_checker_id: ""
