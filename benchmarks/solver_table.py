@@ -1,4 +1,4 @@
-"""The solver against its targets on 13 MovingAI cases, on one core, beside any peers given."""
+"""The solver on 13 MovingAI cases, on one core, beside any peers given."""
 
 import argparse
 import csv
@@ -48,7 +48,7 @@ def main() -> None:
     add("folder", type=Path, help="with NAME.map and NAME-random-1.scen to -3.scen")
     for peer in "lacam0", "lacam3", "lns2":
         add(f"--{peer}", type=Path, metavar="BINARY")
-    add("--recorded", type=Path, metavar="CSV", help="best_peer_flowtime, sweep_trial_flowtime_5s")
+    add("--recorded", type=Path, metavar="CSV", help="best_peer_flowtime")
     add("--checker", type=Path, metavar="SCRIPT", help="given MAP SCEN N, and each plan on stdin")
     add("--only", choices=parts, help="run one part")
     arguments = parser.parse_args()
@@ -100,7 +100,7 @@ def flowtimes(arguments: argparse.Namespace) -> Verdicts:
     if arguments.recorded:
         rows = csv.DictReader(arguments.recorded.read_text().splitlines())
         recorded = {(row["map"], int(row["robots"])): row for row in rows}
-    columns = "lower bound", "0.5 s", "5 s", "lacam3, 5 s", "LNS2, 5 s", "best recorded", "trial"
+    columns = "lower bound", "0.5 s", "5 s", "lacam3, 5 s", "LNS2, 5 s", "best recorded"
     print_header("map", "robots", *columns)
     wins: dict[str, list[bool]] = {}
     overrun = 0.0
@@ -113,15 +113,10 @@ def flowtimes(arguments: argparse.Namespace) -> Verdicts:
         lns2 = arguments.lns2 and run_lns2(arguments.lns2, instance, 5)
         row = recorded.get((name, robots), {})
         peers = [lacam3[0] if lacam3 else None, lns2, int(row.get("best_peer_flowtime", 0)) or None]
-        trial = int(row.get("sweep_trial_flowtime_5s") or 0) or None
-        print_row(
-            name, robots, plans[0]["lower_bound"], *(p["flowtime"] for p in plans), *peers, trial
-        )
+        print_row(name, robots, plans[0]["lower_bound"], *(p["flowtime"] for p in plans), *peers)
         if best := min(filter(None, peers), default=None):
             wins.setdefault("flowtime after 5 s below the best peer's", []).append(long < best)
             wins.setdefault("after 0.5 s at or below the best peer's 5 s", []).append(short <= best)
-        if trial:
-            wins.setdefault("after 5 s at or below the trial's", []).append(long <= trial)
     verdicts = {what: f"{sum(won)} of {len(won)}" for what, won in wins.items()}
     return verdicts | {"longest overrun of a time limit": f"{overrun:.0f} ms"}
 

@@ -35,7 +35,7 @@ class Route(NamedTuple):
         )
 
     def part(self, start: int, stop: int) -> "Route":
-        return Route(*[column[start:stop] for column in self])
+        return Route._make(column[start:stop] for column in self)
 
     def extended(self, points: Points, vertex: Indices, rank: Indices, slight: float) -> "Route":
         """With more, unscheduled moves. One shorter than `slight` is not worth turning for."""
