@@ -12,7 +12,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 PACKAGE = "mapf_auction_ros"
-LAYERS = ["kernels", "planning", "maps", "driving", "fleet", "sim", "ros", "cli"]
+LAYERS = ["kernels", "planning", "maps", "motion", "driving", "fleet", "sim", "ros", "cli"]
 MOST_FILES = 15
 # What `ros/`, `sim/` and `cli/` may use of the coordinator's parts: values and helpers, no state.
 FRONT_DOOR = {"fleet.rounds.snapshot", "fleet.supervision.map_changes"}
@@ -120,7 +120,7 @@ def test_package_xml_lists_what_is_imported():
     manifest = ElementTree.parse(ROOT / "package.xml").getroot()
     listed = {entry.text for entry in manifest if entry.tag in ("depend", "exec_depend")}
     # Run as programs, or needed by the generated interfaces.
-    not_imported = {"ros2launch", "rviz2", "rosidl_default_runtime", "std_msgs"}
+    not_imported = {"ros2launch", "rviz2", "rosidl_default_runtime"}
     assert listed == keys | not_imported
 
 

@@ -1,0 +1,4 @@
+"""The speed profile, which gives the stamps and which robots drive.
+
+May import: nothing.
+"""
