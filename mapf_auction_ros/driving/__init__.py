@@ -1,4 +1,4 @@
 """What runs for one robot: the follower and the Nav2 feed. Time is an argument.
 
-May import: nothing.
+May import: motion.
 """

@@ -1,7 +1,7 @@
 """Drive a differential-drive robot along its clearance.
 
-The robot runs through gentle corners, and stops to turn on the spot at sharp ones: the lattice
-leaves it only a third of the margin to stray in, which is too little for an arc.
+It takes bends at speed, by the profile that gives the stamps, and stops to turn on the spot at
+corners that are too sharp to round within its share of the margin.
 """
 
 import math
@@ -10,15 +10,17 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from mapf_auction_ros.driving.course import Course
 from mapf_auction_ros.driving.legs import Legs, along_and_across, direction
+from mapf_auction_ros.motion.profile import BRAKING, limits_of
 from mapf_auction_ros.poses import Point, Pose, turn
 from mapf_auction_ros.settings import setting
 
-# Braking is planned at this share of the limit, and the rest is kept for corrections.
-BRAKING = 0.8
 # Heading errors decay in one response time, and sideways errors in this many: critical damping.
 STEERING_RATIO = 4
 LONGEST_CYCLE = 0.2  # seconds; a longer gap between commands earns no bigger step in speed
+PROMPT = 0.3  # seconds; a base that takes longer to respond is steered into bends more gently
+DRIFT = 1 / 10  # of the margin: how far a robot may be carried aside while it mends its heading
 SHARP = 0.5  # radians of heading error beyond which the robot turns on the spot
 # A parked robot turns only beyond this many radians, or a noisy heading would keep it twitching.
 HEADING_TOLERANCE = 0.04
@@ -61,7 +63,13 @@ class Follower:
         self._legs = Legs(settings.margin)
         self._pose, self._pose_time = Pose(0.0, 0.0, 0.0), -math.inf
         self._sent: deque[tuple[float, Command]] = deque()  # recent commands, with their times
-        self._missed_since = math.inf
+        self._missed_since, self._speed_limit = math.inf, math.inf
+        self._course: Course | None = None
+        self._course_for: tuple[int, FollowingSettings, float] | None = None
+
+    def set_speed_limit(self, limit: float) -> None:
+        """Anything but a positive number lifts the limit."""
+        self._speed_limit = limit if limit > 0 else math.inf
 
     def set_clearance(self, points: Iterable[Point], final_heading: float) -> None:
         self._legs.replace(points, final_heading)
@@ -108,9 +116,13 @@ class Follower:
     def _reckon(self, now: float) -> Pose:
         """The last pose, moved on by the commands sent since it was measured."""
         x, y, yaw = self._pose
-        ends = [*(time for time, _ in self._sent), now][1:]
-        for (start, command), end in zip(self._sent, ends):
-            span = max(0.0, end - max(start, self._pose_time))
+        spans, end = [], now
+        for start, command in reversed(self._sent):
+            if end <= self._pose_time:
+                break
+            spans.append((end - max(start, self._pose_time), command))
+            end = start
+        for span, command in reversed(spans):
             midway = yaw + command.turn_rate * span / 2
             x += command.speed * span * math.cos(midway)
             y += command.speed * span * math.sin(midway)
@@ -119,7 +131,10 @@ class Follower:
 
     def _pass_corners(self, position: Point) -> None:
         points = self._legs.points
-        while len(points) > 1 and self._rest_of_leg(position) <= self.settings.margin / 25:
+        while len(points) > 1:
+            near = self.settings.margin / 25 if self._present_course().stops_at_next_corner else 0.0
+            if self._rest_of_leg(position) > near:
+                return
             self._legs.advance()
 
     def _rest_of_leg(self, position: Point) -> float:
@@ -133,54 +148,59 @@ class Follower:
         elif now - self._missed_since < MISS_TIME:
             self._missed_since = min(self._missed_since, now)
         else:  # the planner would wait for ever for a robot that stood here
-            self._legs.points.insert(0, position)
+            self._legs.start_from(position)
         error = turn(yaw, self._legs.final_heading)
         return Command(0.0, self._turn_rate(error) if abs(error) > HEADING_TOLERANCE else 0.0)
 
-    def _drive(self, position: Point, yaw: float, speed: float) -> Command:
-        start, end = self._legs.points[:2]
-        across = along_and_across(position, start, end)[1]
-        allowed, to_stop = self._speed_for_what_lies_ahead(position)
-        settling = speed * STEERING_RATIO * self.settings.response_time
-        aim = min(to_stop, max(self.settings.margin, settling))
-        # Aiming nearer than this would spin the robot on its last centimetres.
-        aim = max(aim, self.settings.margin / 2)
-        error = turn(yaw, direction(start, end) - math.atan2(across, aim))
-        return Command(min(allowed, self._speed_while_turning(error)), self._turn_rate(error))
+    def _present_course(self) -> Course:
+        legs, settings = self._legs, self.settings
+        wanted = legs.changes, settings, self._speed_limit
+        if self._course is None or self._course_for != wanted:
+            top, limits = min(settings.speed, self._speed_limit), limits_of(settings)
+            agility = min(PROMPT / settings.response_time, 1.0) ** 2
+            limits = limits._replace(turn_acceleration=agility * limits.turn_acceleration)
+            self._course, self._course_for = (
+                Course(legs.behind, legs.points, limits, top),
+                wanted,
+            )
+        return self._course
 
-    def _speed_for_what_lies_ahead(self, position: Point) -> tuple[float, float]:
-        """The speed that leaves room to brake for each corner, and the way to the next stop."""
-        ahead = [(p, self._speed_while_turning(angle)) for p, angle in self._legs.corners()]
-        ahead.append((self._legs.points[-1], 0.0))
-        allowed, distance, previous = self.settings.speed, self._rest_of_leg(position), ahead[0][0]
-        for point, speed_there in ahead:
-            distance, previous = distance + math.dist(previous, point), point
-            braking = self._braking_speed(distance, speed_there, self.settings.acceleration)
-            allowed = min(allowed, braking)
-            if speed_there == 0:
-                break
-        return allowed, distance
+    def _drive(self, position: Point, yaw: float, speed: float) -> Command:
+        (start, end), course, settings = (
+            self._legs.points[:2],
+            self._present_course(),
+            self.settings,
+        )
+        along, across = along_and_across(position, start, end)
+        offset, heading = course.deviation_at(along)
+        settling = speed * STEERING_RATIO * settings.response_time
+        aim = min(course.stop - along, max(settings.margin, settling))
+        # Aiming nearer than this would spin the robot on its last centimetres.
+        aim = max(aim, settings.margin / 2)
+        error = turn(yaw, direction(start, end) + heading - math.atan2(across - offset, aim))
+        # The base answers late, so it is told of a bend early.
+        steering = speed * course.curvature_at(along + speed * settings.response_time / 2)
+        rate = max(-settings.turn_rate, min(steering + self._turn_rate(error), settings.turn_rate))
+        allowed = course.speed_at(along, settings.response_time)
+        return Command(min(allowed, self._speed_while_turning(error)), rate)
 
     def _speed_while_turning(self, angle: float) -> float:
-        """The speed at which the robot drifts a tenth of the margin while it turns this far."""
+        """The speed at which the robot drifts DRIFT while it turns this far."""
         settings, angle = self.settings, abs(angle)
         if angle > SHARP:
             return 0.0
         duration = max(
             angle / settings.turn_rate, 2 * math.sqrt(angle / settings.turn_acceleration)
         )
-        drift_per_speed = math.sin(angle) * (settings.response_time + duration / 2)
-        return min(settings.speed, settings.margin / 10 / max(drift_per_speed, 1e-9))
+        drift_per_speed = math.sin(angle) * (settings.response_time + duration) / 2
+        return min(settings.speed, DRIFT * settings.margin / max(drift_per_speed, 1e-9))
 
     def _turn_rate(self, error: float) -> float:
-        rate = self._braking_speed(abs(error), 0.0, self.settings.turn_acceleration)
-        return math.copysign(min(rate, self.settings.turn_rate), error)
-
-    def _braking_speed(self, distance: float, final_speed: float, acceleration: float) -> float:
-        """The speed from which braking, begun a response time late, ends at `final_speed`."""
-        braking = BRAKING * acceleration
+        """The rate from which braking, begun a response time late, ends the error."""
+        braking = BRAKING * self.settings.turn_acceleration
         lag = braking * self.settings.response_time
-        return max(final_speed, math.sqrt(lag**2 + 2 * braking * distance + final_speed**2) - lag)
+        rate = math.sqrt(lag**2 + 2 * braking * abs(error)) - lag
+        return math.copysign(min(rate, self.settings.turn_rate), error)
 
 
 def _toward(value: float, target: float, step: float) -> float:

@@ -39,6 +39,8 @@ class Legs:
 
     def __init__(self, margin: float) -> None:
         self.points: list[Point] = []
+        self.behind: Point | None = None  # where the leg before began
+        self.changes = 0  # to those two
         self.final_heading = 0.0
         self._margin = margin
         self._news: list[Point] | None = None
@@ -47,7 +49,7 @@ class Legs:
         """Take a new clearance. It is joined to the old one by the next `place`."""
         self._news, self.final_heading = _distinct(points), final_heading
         if not self._news:
-            self.points, self._news = [], None
+            self.points, self.behind, self._news = [], None, None
 
     @property
     def withdrawn(self) -> bool:
@@ -56,28 +58,42 @@ class Legs:
     def place(self, position: Point) -> bool:
         """Find the robot's leg. False if the robot is further than the margin from them all."""
         if self._news:
-            self.points, self._news = self._joined(self._news, position), None
-        for points in (self.points, _from_nearest_leg(self.points, position)):
-            if _distance(position, points[0], points[:2][-1]) <= self._margin:
-                self.points = points
-                return True
-        return False
+            self._take(self._joined(self._news, position))
+            self._news = None
+        if _distance(position, self.points[0], self.points[:2][-1]) > self._margin:
+            points = _from_nearest_leg(self.points, position)
+            if _distance(position, points[0], points[:2][-1]) > self._margin:
+                return False
+            self._take(points)
+        return True
+
+    def start_from(self, position: Point) -> None:
+        """Put a leg from here before the others."""
+        self._take([position, *self.points])
 
     def advance(self) -> None:
-        del self.points[0]
+        self.behind, self.changes = self.points.pop(0), self.changes + 1
 
     def corners(self) -> Iterator[tuple[Point, float]]:
         """The corners ahead, short of the end, and the angle of each."""
         for before, corner, after in zip(self.points, self.points[1:], self.points[2:]):
             yield corner, abs(turn(direction(before, corner), direction(corner, after)))
 
+    def _take(self, points: list[Point]) -> None:
+        if points[:1] != self.points[:1]:
+            self.behind = None
+        self.points, self.changes = points, self.changes + 1
+
     def _joined(self, news: list[Point], position: Point) -> list[Point]:
-        # The planner drops a corner that the robot is merely near. Finishing the old leg keeps the
-        # robot from cutting that corner.
-        if math.dist(position, news[0]) <= self._margin:
-            for index, leg in enumerate(pairwise(self.points)):
-                if _distance(news[0], *leg) < SAME:
-                    return _distinct(self.points[: index + 1] + news)
+        # The planner drops a corner that the robot is merely near, or has only just passed. The old
+        # leg keeps the robot from cutting that corner, and tells it how the bend goes on.
+        for index, leg in enumerate(pairwise(self.points)):
+            if _distance(news[0], *leg) < SAME and (
+                index == 0 or math.dist(position, news[0]) <= self._margin
+            ):
+                return _distinct(self.points[: index + 1] + news)
+        if self.behind and _distance(news[0], self.behind, self.points[0]) < SAME:
+            news = _distinct([self.behind, *news])
         # Nor must a message that still holds a finished leg send the robot back to it.
         for index, point in enumerate(news):
             if self.points and math.dist(point, self.points[0]) < SAME:
@@ -86,8 +102,13 @@ class Legs:
 
 
 def _distinct(points: Iterable[Point]) -> list[Point]:
+    """The ends and the corners, each once."""
     kept: list[Point] = []
     for point in points:
+        if len(kept) > 1 and _distance(kept[-1], kept[-2], point) < SAME <= math.dist(
+            point, kept[-1]
+        ):
+            kept.pop()
         if not kept or math.dist(point, kept[-1]) >= SAME:
             kept.append(point)
     return kept

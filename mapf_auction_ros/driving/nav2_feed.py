@@ -23,7 +23,7 @@ from mapf_auction_ros.driving.legs import (
 from mapf_auction_ros.poses import Point, Pose, turn
 
 POSE_SPACING = 0.05  # metres; Nav2's controllers expect a path about as dense as a costmap
-GENTLE = 0.15  # radians: a goal runs through a corner that turns less than this
+GENTLE = 0.45  # radians: a goal runs through a corner that turns less than this
 RETRY_DELAY = 1.0  # seconds after a failure
 # Seconds without a word after which a goal is lost. Nav2 sends feedback in every control cycle, and
 # a server that was killed says nothing at all.

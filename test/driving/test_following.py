@@ -71,6 +71,49 @@ def test_keeps_within_a_third_of_the_margin_and_within_its_limits(seed, body, lo
     assert (np.abs(np.diff(commands, axis=0)).max(0) <= limits * PERIOD + 1e-9).all()
 
 
+def arc(angle, leg, corners):
+    """A straight, a bend of equal corners, and another straight."""
+    headings = np.exp(1j * angle * np.arange(corners + 1))
+    points = np.r_[0, (headings * [3, *[leg] * (corners - 1), 3]).cumsum()]
+    return [(point.real, point.imag) for point in points.tolist()]
+
+
+@pytest.mark.parametrize(
+    ("angle", "leg", "corners"), [(0.3, 0.4, 5), (-0.45, 0.5, 4), (0.7, 0.3, 2)]
+)
+@each_robot
+def test_takes_a_bend_without_stopping_and_within_a_third_of_the_margin(
+    angle, leg, corners, body, loop
+):
+    points = arc(angle, leg, corners)
+    run = Loop(WheeledRobot(**body), Clearer(points, ahead=6), **{"speed": 1.0} | loop).finish()
+    assert max(distance_to_polyline(point, points) for point in run.trail) < REACH
+    in_the_bend = [
+        command.speed
+        for command, point in zip(run.commands, run.trail)
+        if distance_to_polyline(point, points[1:-1]) < 0.1
+    ]
+    assert min(in_the_bend) > (0.25 if abs(angle) < 0.5 and not body.get("lag", 0) > 0.2 else 0.05)
+
+
+@pytest.mark.parametrize("leg", [0.3, 0.45, 0.7])
+@each_robot
+def test_takes_an_s_bend_within_a_third_of_the_margin(leg, body, loop):
+    headings = np.exp(1j * np.cumsum([0, -0.3, -0.3, 0.35, 0.3, -0.35, 0.3]))
+    points = [(p.real, p.imag) for p in np.r_[0, (headings * [3, *[leg] * 5, 3]).cumsum()].tolist()]
+    run = Loop(WheeledRobot(**body), Clearer(points, ahead=6), **{"speed": 1.0} | loop).finish()
+    assert max(distance_to_polyline(point, points) for point in run.trail) < REACH
+
+
+def test_keeps_under_a_speed_limit_until_it_is_lifted():
+    run = cruising()
+    run.follower.set_speed_limit(0.2)
+    assert run.run(0.5).commands[-1].speed == pytest.approx(0.2)
+    for nothing in (0.0, -1.0, math.nan):
+        run.follower.set_speed_limit(nothing)
+        assert run.run(0.5).commands[-1].speed == 0.5
+
+
 def test_holds_its_speed_while_the_clearance_grows_and_through_a_gentle_corner():
     run = Loop(WheeledRobot(), Clearer([(0, 0), (4, 0), (8, 0.1)])).finish()
     cruising = [c.speed for c, point in zip(run.commands, run.trail) if 0.3 < point[0] < 7.5]
