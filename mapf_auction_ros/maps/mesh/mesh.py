@@ -1,0 +1,150 @@
+"""A graph over all the floor, with edges in 16 directions.
+
+Its nodes are half a spacing apart, far closer than robots may be, so unlike the lattice it promises
+nothing about two robots. It only has to show which ways there are.
+"""
+
+import functools
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from mapf_auction_ros.arrays import Floats, Indices, Points
+from mapf_auction_ros.kernels.heap import Heap, new_heap, pop, push
+from mapf_auction_ros.kernels.jit import kernel
+from mapf_auction_ros.maps.floor import SLACK, Floor
+from mapf_auction_ros.maps.lattice.lattice import Lattice
+from mapf_auction_ros.maps.mesh.wall_cost import Polyline, ground_of, wall_costs
+from mapf_auction_ros.maps.walls import Places, Walls, clearance, climb
+from mapf_auction_ros.poses import Point
+
+MOST_NODES = 300_000  # beyond this the mesh gets coarser, and narrow ways rest on the lattice
+EDGE_REACH = 2.3  # steps: just over a knight's move
+REMEMBERED_LINKS = 1024
+TABLE_BYTES = 48 * 2**20  # for the cost tables of the latest goals
+
+Costs = NDArray[np.float32]  # (nodes,) or (edges,): metres, with the price of walls
+
+
+class MeshGraph(NamedTuple):
+    nodes: Polyline
+    first: NDArray[np.int32]  # (nodes + 1,): where each node's edges begin
+    head: NDArray[np.int32]  # (edges,)
+    cost: Costs
+    longest_edge: float
+
+
+class Links(NamedTuple):
+    """The nodes that a point sees nearby, and the cost of the straight way to each."""
+
+    nodes: Indices
+    costs: Floats
+
+
+class Mesh:
+    def __init__(self, lattice: Lattice, radius: float, margin: float) -> None:
+        floor = lattice.floor
+        area = np.count_nonzero(~floor.blocked) * floor.grid.resolution**2
+        self.step = max(radius + margin / 2, math.sqrt(area / MOST_NODES))
+        self.ground = ground_of(floor, radius, margin, radius + margin / 2)
+        points = np.vstack([self._even_nodes(floor), self._nodes_on_tight_lanes(lattice)])
+        self._tree = KDTree(points)
+        edges = self._edges(as_complex(points))
+        self.graph = MeshGraph(
+            as_complex(points), edges.indptr, edges.indices, edges.data, EDGE_REACH * self.step
+        )
+        self._part = connected_components(edges, directed=False)[1]
+        tables = max(min(TABLE_BYTES // (4 * len(points) + 1), 1024), 2)
+        self.cost_to = functools.lru_cache(tables)(self._cost_to)
+        self.links = functools.lru_cache(REMEMBERED_LINKS)(self._links)
+
+    def _links(self, point: Point) -> Links:
+        """From a point that is too near a wall, these lead away from it."""
+        near = np.array(self._tree.query_ball_point(point, EDGE_REACH * self.step), np.int64)
+        starts, ends = np.full(len(near), complex(*point)), self.graph.nodes[near]
+        costs = wall_costs(self.ground, starts, ends) + np.abs(ends - starts)
+        return Links(near[np.isfinite(costs)], costs[np.isfinite(costs)])
+
+    def joins(self, a: Point, b: Point) -> bool:
+        """Whether a robot can drive from `a` to `b`, walls alone considered."""
+        parts = (set(self._part[self.links(point).nodes].tolist()) for point in (a, b))
+        return not next(parts).isdisjoint(next(parts))
+
+    def cost_between(self, start: Point, goal: Point) -> float:
+        links = self.links(start)
+        return float((links.costs + self.cost_to(goal)[links.nodes]).min(initial=math.inf))
+
+    def _cost_to(self, goal: Point) -> Costs:
+        links = self.links(goal)
+        return _flood(self.graph, links, new_heap(len(self.graph.head) + len(links.nodes) + 1))
+
+    def _even_nodes(self, floor: Floor) -> Points:
+        cell, ground = floor.grid.resolution, self.ground
+        enough = ground.radius + max(ground.margin, ground.least_room)
+        places = _sample(floor.walls, self.step / cell, floor.radius / cell, enough / cell)
+        return floor.from_cells(places[~np.isnan(places)])
+
+    def _nodes_on_tight_lanes(self, lattice: Lattice) -> Points:
+        """The lattice threads gaps that even samples miss."""
+        a, b = lattice.points[lattice.edges.T]
+        wanted = lattice.floor.radius + self.ground.margin / 2
+        tight = lattice.floor.segment_clearance(a, b, wanted) < wanted - SLACK
+        a, b = a[tight], b[tight]
+        pieces = np.ceil(np.hypot(*(b - a).T) / (2 * self.step)).astype(int)
+        lane = np.repeat(np.arange(len(a)), pieces - 1)
+        nth = np.arange(len(lane)) - np.searchsorted(lane, lane) + 1
+        between = a[lane] + (b - a)[lane] * (nth / pieces[lane])[:, None]
+        return np.vstack([lattice.points[np.unique(lattice.edges[tight])], between])
+
+    def _edges(self, nodes: Polyline) -> csr_matrix:
+        a, b = self._tree.query_pairs(EDGE_REACH * self.step, output_type="ndarray").T
+        lengths = np.abs(nodes[a] - nodes[b])
+        costs = wall_costs(self.ground, nodes[a], nodes[b]) + lengths
+        is_double_step = (np.abs(lengths - 2 * self.step) < 1e-6) & (costs == lengths)
+        kept = np.isfinite(costs) & (lengths > 1e-6) & ~is_double_step
+        a, b, costs = a[kept], b[kept], costs[kept].astype(np.float32)
+        ends = np.r_[a, b].astype(np.int32), np.r_[b, a].astype(np.int32)
+        return csr_matrix((np.r_[costs, costs], ends), shape=(len(nodes), len(nodes)))
+
+
+def as_complex(points: Points) -> Polyline:
+    return np.ascontiguousarray(points, float).view(complex)[..., 0]
+
+
+@kernel
+def _sample(walls: Walls, step: float, radius: float, enough: float) -> Places:
+    """A clear point in each square of a grid, moved off the walls; NaN where there is none."""
+    rows, columns = math.ceil(walls.shape[0] / step), math.ceil(walls.shape[1] / step)
+    places = np.full((rows, columns), complex(math.nan, math.nan))
+    for row in range(rows):
+        for column in range(columns):
+            point = step * complex(column + 0.5, row + 0.5)
+            if clearance(walls, point, point, radius) > max(radius - step / 2, 0.0):
+                point = climb(walls, point, step / 4, enough)
+                if clearance(walls, point, point, enough) >= radius:
+                    places[row, column] = point
+    return places
+
+
+@kernel
+def _flood(graph: MeshGraph, sources: Links, heap: Heap) -> Costs:
+    """Dijkstra's algorithm."""
+    costs = np.full(len(graph.nodes), math.inf, np.float32)
+    for i in range(len(sources.nodes)):
+        costs[sources.nodes[i]] = sources.costs[i]
+        push(heap, np.float64(costs[sources.nodes[i]]), sources.nodes[i])
+    while heap.size[0]:
+        cost, node = pop(heap)
+        if cost > costs[node]:
+            continue
+        for edge in range(graph.first[node], graph.first[node + 1]):
+            other, total = graph.head[edge], costs[node] + graph.cost[edge]
+            if total < costs[other]:
+                costs[other] = total
+                push(heap, np.float64(total), np.int64(other))
+    return costs

@@ -1,0 +1,77 @@
+"""What it costs to pass near a wall, in metres of detour. A point is x + iy in the map's frame."""
+
+import cmath
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mapf_auction_ros.arrays import Floats
+from mapf_auction_ros.kernels.jit import inner_auto_inline, kernel
+from mapf_auction_ros.maps.floor import SLACK, Floor
+from mapf_auction_ros.maps.walls import Walls, clearance
+
+Polyline = NDArray[np.complex128]  # (n,): x + iy in metres
+
+# Metres of detour that a metre is worth with no room at all. The first falls to nothing at the
+# margin, and the second at half of it, from where a robot's usual error may reach the wall.
+NEAR, GRAZING = 0.3, 30.0
+
+
+class Ground(NamedTuple):
+    walls: Walls
+    origin: complex
+    to_cells: complex  # turns and scales
+    radius: float  # of the robot itself
+    least_room: float  # between its hull and a wall
+    margin: float  # the room beyond which more is of no use
+    piece: float  # the length over which room is judged
+
+
+def ground_of(floor: Floor, radius: float, margin: float, piece: float) -> Ground:
+    """What the floor's radius has beyond `radius` is the least room."""
+    x, y, yaw = floor.grid.origin
+    to_cells = cmath.rect(1 / floor.grid.resolution, -yaw)
+    return Ground(
+        floor.walls, complex(x, y), to_cells, radius, floor.radius - radius, margin, piece
+    )
+
+
+@inner_auto_inline
+def room_along(ground: Ground, a: complex, b: complex) -> float:
+    """The least gap between the hull and a wall on the way, as far as that matters."""
+    scale = math.sqrt(ground.to_cells.real**2 + ground.to_cells.imag**2)
+    cap = (ground.radius + max(ground.margin, ground.least_room)) * scale
+    start, end = (a - ground.origin) * ground.to_cells, (b - ground.origin) * ground.to_cells
+    return clearance(ground.walls, start, end, cap) / scale - ground.radius
+
+
+@inner_auto_inline
+def wall_cost(ground: Ground, a: complex, b: complex, insistence: float) -> float:
+    """Infinite if the robot does not fit. From too near a wall it may leave, getting no nearer.
+
+    `insistence` prices the first millimetre within the margin too. That keeps a taut route off a
+    corner, but would overrate narrow aisles in choosing the way.
+    """
+    length = abs(b - a)
+    pieces = max(math.ceil(length / ground.piece - 1e-6), 1)
+    step, cost = (b - a) * (1 / pieces), 0.0
+    for i in range(pieces):
+        room = room_along(ground, a + i * step, a + (i + 1) * step)
+        if room < ground.least_room - SLACK:
+            is_leaving = i * length < 2 * ground.radius * pieces and room > -ground.radius
+            if not is_leaving or room < room_along(ground, a, a) - SLACK:
+                return math.inf
+        if room < ground.margin - SLACK:
+            lack = min(1 - room / ground.margin, 1.0)
+            cost += insistence * lack + NEAR * lack**2 + GRAZING * max(2 * lack - 1, 0.0) ** 2
+    return cost * length / pieces
+
+
+@kernel
+def wall_costs(ground: Ground, starts: Polyline, ends: Polyline) -> Floats:
+    costs = np.empty(len(starts))
+    for i in range(len(starts)):
+        costs[i] = wall_cost(ground, starts[i], ends[i], 0.0)
+    return costs

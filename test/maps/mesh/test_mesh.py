@@ -1,0 +1,48 @@
+import math
+
+import numpy as np
+import pytest
+from floors import cave, room, true_clearance
+
+from mapf_auction_ros.maps.floor import Floor
+from mapf_auction_ros.maps.lattice.builder import build_lattice
+from mapf_auction_ros.maps.mesh.mesh import Mesh
+
+
+def mesh_of(grid, radius=0.22, wall_margin=0.0):
+    return Mesh(build_lattice(Floor(grid, radius + wall_margin), 0.1), radius, 0.1)
+
+
+def two_rooms(door):
+    return room(8, 4, [(3.9, 0, 4.1, 1.5), (3.9, 1.5 + door, 4.1, 4)])
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_every_edge_is_clear_and_costs_at_least_its_length(seed):
+    grid = cave(seed)
+    graph = mesh_of(grid).graph
+    tails, heads = np.repeat(graph.nodes, np.diff(graph.first)), graph.nodes[graph.head]
+    swept = np.linspace(tails[::5], heads[::5], 9).ravel()
+    assert true_clearance(grid, np.c_[swept.real, swept.imag]).min() >= 0.22 - 1e-6
+    assert (graph.cost >= np.abs(heads - tails) - 1e-6).all()
+
+
+def test_open_floor_costs_within_three_percent_of_the_straight_line():
+    mesh = mesh_of(room(12, 12))
+    for angle in np.linspace(0, math.pi / 2, 19):
+        goal = 1 + 10 * math.cos(angle), 1 + 10 * math.sin(angle)
+        assert 10 - 1e-4 <= mesh.cost_between((1.0, 1.0), goal) <= 10.3
+
+
+@pytest.mark.parametrize(
+    ("door", "wall_margin", "is_open"),
+    [(0.4, 0.0, False), (0.45, 0.0, True), (0.6, 0.05, True), (0.6, 0.1, False)],
+)
+def test_a_door_is_open_if_the_robot_and_its_wall_margin_fit(door, wall_margin, is_open):
+    assert mesh_of(two_rooms(door), 0.22, wall_margin).joins((1.0, 3.0), (7.0, 3.0)) == is_open
+
+
+def test_a_point_in_a_wall_or_off_the_map_joins_nothing():
+    mesh = mesh_of(two_rooms(1.0))
+    for point in (4.0, 0.5), (-3.0, 1.0):
+        assert mesh.cost_between(point, (1.0, 1.0)) == math.inf
