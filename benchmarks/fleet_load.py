@@ -55,7 +55,7 @@ class Load:
         world, self._slice = self.world, (self._slice + 1) % SLICES
         for name in list(world.robots)[self._slice :: SLICES]:
             robot, now = world.robots[name], time.time()
-            robot.drive_clearance(PERIOD, world.speed, world.turn_rate)
+            robot.drive_clearance(PERIOD, world.limits)
             self._sent[name].append((now, robot.x, robot.y))
             self._poses[name].publish(pose_message("map", robot.x, robot.y, robot.yaw, now))
             if name in self._starts and (goal := self.errands.next_goal(name, now)):
@@ -105,15 +105,16 @@ def main() -> None:
     parser.add_argument("map", type=File, help="a map_server YAML file")
     parser.add_argument("--robots", type=int, default=200)
     parser.add_argument("--seconds", type=float, default=600)
+    parser.add_argument("--motion", choices=["free", "lanes"], default="free")
     options = parser.parse_args()
     keep_to_this_machine()
-    world = World(
-        Floor(load_map(options.map), SETTINGS.robot_radius), SETTINGS.speed, SETTINGS.turn_rate, 0
-    )
+    world = World(Floor(load_map(options.map), SETTINGS.robot_radius), SETTINGS.limits, 0)
     for i in range(options.robots):
         world.add(f"r{i}")
     with running(
-        "planner", "/load", {"robots": list(world.robots), "speed": world.speed}
+        "planner",
+        "/load",
+        {"robots": list(world.robots), "speed": SETTINGS.speed, "motion": options.motion},
     ) as planner:
         rclpy.init(args=[])
         load, executor = Load(world), make_executor()

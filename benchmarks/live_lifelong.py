@@ -24,7 +24,7 @@ CELL, TICK = 1.0, 0.1  # metres and seconds: at 1 m/s a step is a second
 def run(instance: Instance, settings: FleetSettings, steps: int) -> str:
     cells = np.where(instance.free, 0, 100).astype(np.int8)
     floor = Floor(OccupancyMap(cells, CELL, (0.0, 0.0, 0.0)), settings.robot_radius)
-    world, width = World(floor, settings.speed, settings.turn_rate, 0), cells.shape[1]
+    world, width = World(floor, settings.limits, 0), cells.shape[1]
 
     def centre(vertex: int) -> tuple[float, float]:
         return (vertex % width + 0.5) * CELL, (vertex // width + 0.5) * CELL
@@ -70,12 +70,19 @@ def main() -> None:
     parser.add_argument("instance", type=Path)
     parser.add_argument("--steps", type=int, default=450)
     parser.add_argument("--planning", nargs="+", default=["rolling", "whole"])
+    parser.add_argument("--motion", choices=["free", "lanes"], default="free")
     options = parser.parse_args()
     instance = load_instance(options.instance)
     for planning in options.planning:
         for label, turn_rate in (("instant turns", 100.0), ("a quarter turn a step", np.pi / 2)):
             settings = FleetSettings(
-                robot_radius=0.4, speed=1.0, turn_rate=turn_rate, planning=planning
+                robot_radius=0.4,
+                speed=1.0,
+                turn_rate=turn_rate,
+                acceleration=100.0,
+                turn_acceleration=1000.0,
+                motion=options.motion,
+                planning=planning,
             )
             print(f"{planning}, {label}: {run(instance, settings, options.steps)}", flush=True)
 

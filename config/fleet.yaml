@@ -10,6 +10,8 @@
     margin: 0.1          # between robots; each must keep within a third of it of its path
     speed: 0.5
     turn_rate: 1.5
+    acceleration: 1.0    # no more than the base can do, or it will overshoot
+    turn_acceleration: 3.0
     yaw_tolerance: 0.2   # heading error that counts as arrived
 
     pose_source: pose    # pose (PoseStamped), odom, amcl_pose or tf
@@ -28,13 +30,15 @@
     map_is_costmap: false    # an inflated Nav2 costmap: only lethal cells are obstacles
     lattice_pitch: 0.0       # distance between lanes; 0 fits the lanes to the map
     # lattice_origin: [0.0, 0.0]   # one vertex of a floor with a real grid
+    wall_margin: 0.0         # least gap between a robot and a wall; narrower doors are closed
 
     # Planning
+    motion: auto             # free, lanes, or auto: free unless the lattice is a fixed grid
     auctioneer: min_bid      # min_bid, max_bid or random
     planning: auto           # whole paths, a rolling window, or auto: rolling on a crowded floor
     time_limit: 1.0          # for one round
     seed: 0
-    lookahead: 2.0           # length of a clearance; keep it well above the braking distance
+    lookahead: 2.0           # length of a clearance; more if a robot needs more to brake
 
     # Goals
     goal_tolerance: 0.5      # how far a goal may be moved off a wall
@@ -54,8 +58,6 @@
   ros__parameters:
     cmd_vel_topic: "{robot}/cmd_vel"
     stamped_cmd_vel: false   # TwistStamped, as Nav2 has it from Kilted on
-    acceleration: 1.0        # no more than the base can do, or it will overshoot
-    turn_acceleration: 3.0
     response_time: 0.2       # that the base takes to reach a new speed; raise it if robots weave
     max_pose_age: 0.5        # the robot stops when its pose is older
 

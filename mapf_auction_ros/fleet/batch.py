@@ -1,6 +1,7 @@
 """Plan for an imaginary fleet, with the same code as for the real one."""
 
 import dataclasses
+import math
 import time
 from collections.abc import Sequence
 
@@ -11,24 +12,25 @@ from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.footprints import Footprints
 from mapf_auction_ros.fleet.geometry import segments_of, within
 from mapf_auction_ros.fleet.itinerary import ending_at_yaw
+from mapf_auction_ros.fleet.rounds.free_auction import FreeAuction
 from mapf_auction_ros.fleet.rounds.snapshot import Revision, Snapshot
 from mapf_auction_ros.fleet.rounds.whole_round import WholeRound
 from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.fleet.terrain import Terrain
 from mapf_auction_ros.fleet.traffic import schedule
 from mapf_auction_ros.fleet.traffic.order import order_of
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE, Route, Routes
-from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.poses import GoalPose, Point, TimedPath
 
 
 def plan_batch(
-    lattice: Lattice, settings: FleetSettings, starts: Sequence[GoalPose], goals: Sequence[GoalPose]
+    terrain: Terrain, settings: FleetSettings, starts: Sequence[GoalPose], goals: Sequence[GoalPose]
 ) -> tuple[Revision, list[TimedPath]]:
     """The plan and its timed paths, from time zero. Raises InputError if there is none."""
     count = len(starts)
     if not count or count != len(goals):
         raise InputError(f"there are {count} starts and {len(goals)} goals")
-    footprints = Footprints(lattice, settings.gaps.planned)
+    footprints = terrain.footprints
     spots = [_goal_spot(footprints, settings, i, starts[i], goals[i]) for i in range(count)]
     _check_apart("start", np.array([start.point for start in starts]), settings.gaps.least)
     _check_apart("goal", np.array(spots), settings.gaps.planned)
@@ -47,22 +49,46 @@ def plan_batch(
         obstacle_robots=np.empty(0, np.int64),
         goals=dict(enumerate(spots)),
         queued=set(),
+        at_berths=set(),
+        mesh=terrain.mesh,
+        time=0.0,
         seed=settings.seed,
     )
-    result = WholeRound(snapshot, list(range(count)), settings.time_limit).run(time.perf_counter)
-    for robot, failure in result.failures.items():
-        raise InputError(f"robot {robot}: {failure.reason}")
-    assert result.revision is not None
-    routes, pace = result.revision.routes, schedule.Pace(settings.speed, settings.turn_rate)
+    revision = _at_any_angle(snapshot) or _on_lanes(snapshot)
+    routes = revision.routes.with_columns(depart=np.full(len(revision.routes.robot), math.inf))
     for robot, end in enumerate(routes.ends):
         if not snapshot.is_at_goal(robot, end):
             raise InputError(f"robot {robot}: another robot ends too near its goal")
-    schedule.fill_in(routes, result.revision.order, at_start, np.zeros(count), pace, 0.0)
+    schedule.fill_in(routes, revision.order, at_start, np.zeros(count), settings.limits, 0.0)
     paths = [schedule.timed_path(routes.route(robot)) for robot in range(count)]
-    return result.revision, [
+    return revision, [
         path if yaw is None else ending_at_yaw(path, yaw, settings)
         for path, (_, _, yaw) in zip(paths, goals)
     ]
+
+
+def _at_any_angle(snapshot: Snapshot) -> Revision | None:
+    """None unless every robot has won a route within half of the time."""
+    if snapshot.mesh is None:
+        return None
+    end = time.perf_counter() + snapshot.settings.time_limit / 2
+    auction = FreeAuction(snapshot, lambda: time.perf_counter() > end)
+    moving = {
+        r: goal
+        for r, goal in snapshot.goals.items()
+        if not snapshot.is_at_goal(r, snapshot.cut_points[r])
+    }
+    auction.sell(moving)
+    return auction.revision() if len(auction.changed) == len(moving) else None
+
+
+def _on_lanes(snapshot: Snapshot) -> Revision:
+    round_ = WholeRound(snapshot, list(snapshot.goals), snapshot.settings.time_limit)
+    result = round_.run(time.perf_counter)
+    for robot, failure in result.failures.items():
+        raise InputError(f"robot {robot}: {failure.reason}")
+    assert result.revision is not None
+    return result.revision
 
 
 def _goal_spot(

@@ -13,7 +13,6 @@ from types import MappingProxyType
 import numpy as np
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.footprints import Footprints
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
 from mapf_auction_ros.fleet.goals.task_auction import auction_tasks
 from mapf_auction_ros.fleet.itinerary import Itinerary
@@ -24,6 +23,7 @@ from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.status import describe_hold_up, robot_status
 from mapf_auction_ros.fleet.supervision.map_changes import first_blocked_moves
 from mapf_auction_ros.fleet.supervision.supervisor import Supervisor
+from mapf_auction_ros.fleet.terrain import Terrain
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
 from mapf_auction_ros.fleet.view import FleetView, GoalView, RobotView
@@ -31,6 +31,7 @@ from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.poses import STOP, Pose, TimedPath
 
 REVIEW_PERIOD = 0.1
+SOON = 1.0  # seconds
 RETIME_PERIOD = 0.25
 CLOCK_JUMP = 5.0  # seconds between calls that can only be a clock being set
 SAYS_NOTHING = (Condition.UNSEEN, Condition.FINISHING)
@@ -60,7 +61,11 @@ class Coordinator:
 
     @property
     def lattice(self) -> Lattice | None:
-        return self._registry.footprints.lattice if self._registry.footprints else None
+        return self.terrain.lattice if self.terrain else None
+
+    @property
+    def terrain(self) -> Terrain | None:
+        return self._registry.terrain
 
     @property
     def goal_changes(self) -> int:
@@ -82,6 +87,7 @@ class Coordinator:
         return FleetView(
             time=self._now,
             lattice=self.lattice,
+            robot_radius=self.settings.robot_radius,
             has_started=self._supervisor.started,
             is_paused=self._paused,
             hold_up=hold_up,
@@ -106,14 +112,24 @@ class Coordinator:
                 yield robot.name, itinerary.clearance() if itinerary else STOP
 
     def take_paths(self, most: int | None = None) -> Iterator[tuple[str, TimedPath]]:
-        """The paths that have changed since they were last taken, the most urgent first."""
+        """The paths that have changed since they were last taken, the most urgent first.
+
+        With a limit, only the first may be one that holds for a while yet.
+        """
         stale = self._traffic.stale_paths
-        for index in sorted(stale, key=stale.__getitem__)[:most]:
+        for taken, index in enumerate(sorted(stale, key=stale.__getitem__)[:most]):
+            if most and taken and stale[index] > self._now + SOON:
+                return
             del stale[index]
             robot = self._robots[index]
             if robot.condition not in SAYS_NOTHING:
                 itinerary = self._itinerary(robot)
                 yield robot.name, itinerary.timed_path() if itinerary else STOP
+
+    def take_speed_limits(self) -> dict[str, float]:
+        """The speeds to keep under that have changed since they were last taken. 0 is no limit."""
+        changes = self._traffic.take_speed_limits()
+        return {self._robots[index].name: limit for index, limit in changes.items()}
 
     def take_warnings(self) -> list[str]:
         warnings = list(self._warnings)
@@ -146,11 +162,19 @@ class Coordinator:
         """Before the first map only: the poses so far were not in its frame."""
         self._supervisor.start_again(now)
 
-    def set_lattice(self, lattice: Lattice, now: float) -> None:
+    def set_terrain(self, terrain: Terrain, now: float) -> None:
         """Work on a new map. Goals and clearances are in metres, so they carry over."""
         self._advance(now)
-        old, traffic = self.lattice, self._traffic
-        self._registry.footprints = Footprints(lattice, self.settings.gaps.planned)
+        old, lattice, traffic, settings = (
+            self.lattice,
+            terrain.lattice,
+            self._traffic,
+            self.settings,
+        )
+        self._registry.terrain = terrain
+        traffic.routes = traffic.routes.with_room(
+            traffic.order.moves, lattice.floor, settings.robot_radius, settings.margin
+        )
         stop, cleared = traffic.routes.last, traffic.progress.cleared
         if old is not None:
             blocked = first_blocked_moves(
@@ -200,7 +224,7 @@ class Coordinator:
             registry.task_refusal = ""
             registry.queue(goal)
             if self._supervisor.started:
-                auction_tasks(registry)
+                auction_tasks(registry, self._now)
             if goal in registry.tasks and len(registry.tasks) > self.settings.max_queued_tasks:
                 registry.tasks.remove(goal)
                 registry.refuse(
@@ -268,9 +292,9 @@ class Coordinator:
     def start_round(self, now: float) -> Round | None:
         self._advance(now)
         self._repair(now)
-        if self._paused or self._registry.footprints is None:
+        if self._paused or self.terrain is None:
             return None
-        return self._dispatcher.start(self._registry.footprints, now)
+        return self._dispatcher.start(self.terrain, now)
 
     def finish_round(self, result: Result, now: float) -> Revision | None:
         """Returns the new plan if it was put in force."""
@@ -312,7 +336,11 @@ class Coordinator:
         )
 
     def _review(self, now: float) -> None:
-        taken_on = self._supervisor.review(self.lattice, now)
+        terrain, rolling = self.terrain, self._dispatcher.rolling
+        on_lanes = (
+            not terrain or not terrain.mesh or rolling.is_on(self.settings, terrain.lattice, now)
+        )
+        taken_on = self._supervisor.review(self.lattice, on_lanes, now)
         if taken_on:
             self._registry.knows_the_fleet = True
             self._registry.place_tasks(lambda task: not (task.accepted and task.point))
@@ -325,7 +353,7 @@ class Coordinator:
             self._dispatcher.retry_soon(now)
         self._registry.note_arrivals(now)
         if self._supervisor.started:  # until then, a restored task stays with its robot
-            auction_tasks(self._registry)
+            auction_tasks(self._registry, now)
         self._registry.take_turns()
 
     def _repair(self, now: float) -> None:

@@ -1,52 +1,106 @@
 """What a robot that is off the lattice takes away from it."""
 
-from collections.abc import Iterable, Set
+import math
+from collections.abc import Set
 from functools import lru_cache
 
 import numpy as np
 
-from mapf_auction_ros.arrays import Points
-from mapf_auction_ros.fleet.geometry import Segment, within
+from mapf_auction_ros.arrays import Flags, Indices, Points, Segments
+from mapf_auction_ros.fleet.geometry import Segment, length, nearer_than, point_distance, row
+from mapf_auction_ros.fleet.segment_grid import SegmentGrid, grid_of, squares_near
+from mapf_auction_ros.kernels.jit import inner, kernel
 from mapf_auction_ros.maps.lattice.lattice import Approach, Lattice
+from mapf_auction_ros.maps.lattice.roadmap import Edges
 from mapf_auction_ros.poses import Point
 
 REMEMBERED = 4096
 
 
 class Footprints:
-    """Look-ups on one lattice. Parked robots ask the same in every round, so they are cached."""
+    """Look-ups on one lattice."""
 
     def __init__(self, lattice: Lattice, gap: float) -> None:
         self.lattice, self._gap = lattice, gap
-        self._vertices = np.flatnonzero(lattice.graph.free)
-        self._spots = np.hstack([lattice.points[self._vertices]] * 2)
-        self._lines = lattice.points[lattice.edges].reshape(-1, 4)
-        self._touched = lru_cache(REMEMBERED)(self._find_touched)
+        vertices = np.flatnonzero(lattice.graph.free)
+        # A vertex is listed as an edge from itself to itself.
+        self._edges = np.vstack([np.c_[vertices, vertices], lattice.edges]).astype(np.int64)
+        self._lines = lattice.points[self._edges].reshape(-1, 4)
+        self._grid = grid_of(self._lines, 2 * gap)
+        # Parked robots ask the same in every round.
         self._approaches = lru_cache(REMEMBERED)(lambda point: lattice.approaches(np.array(point)))
 
     def approaches(self, point: Point | Points) -> list[Approach]:
         return self._approaches((float(point[0]), float(point[1])))
 
-    def covered(self, segments: Iterable[Segment]) -> set[int]:
+    def covered(self, segments: Segments) -> set[int]:
         """The vertices on which no robot can stand while another is on these segments."""
-        return {vertex for segment in segments for vertex in self._touched(tuple(segment))[0]}
+        everywhere = np.ones(len(self.lattice.points), bool)
+        return set(self._find(segments, everywhere)[1].tolist())
 
-    def held(self, segment: Segment, spare: Set[int] = frozenset()) -> list[int]:
+    def held(self, segments: Segments, spare: Set[int] = frozenset()) -> tuple[Indices, Indices]:
         """The covered vertices, and one end of every other edge that passes too near.
 
-        The solver knows only of held vertices. Ends in `spare` are never chosen.
+        Returns pairs of a segment's number and a vertex. The solver knows only of held vertices.
+        Ends in `spare` are never chosen.
         """
-        vertices, edges, near_ends = self._touched(tuple(segment))
-        if spare.isdisjoint(near_ends):
-            return vertices + near_ends
-        ends = (far if near in spare else near for near, far in edges)
-        return vertices + [end for end in ends if end not in spare]
+        is_spare = np.zeros(len(self.lattice.points), bool)
+        is_spare[list(spare)] = True
+        return self._find(segments, is_spare)
 
-    def _find_touched(self, segment: Segment) -> tuple[list[int], list[tuple[int, int]], list[int]]:
-        query = np.array([segment], float)
-        vertices = self._vertices[within(self._spots, query, self._gap)].tolist()
-        edges = self.lattice.edges[within(self._lines, query, self._gap)]
-        offsets = np.linalg.norm(self.lattice.points[edges] - query[0, 2:], axis=2)
-        edges = np.take_along_axis(edges, offsets.argsort(axis=1), axis=1)
-        passing = [(a, b) for a, b in edges.tolist() if a not in vertices and b not in vertices]
-        return vertices, passing, [near for near, _ in passing]
+    def _find(self, segments: Segments, is_spare: Flags) -> tuple[Indices, Indices]:
+        segments, room = np.ascontiguousarray(segments, float), 16 * len(segments)
+        while True:
+            pairs, room = np.empty((2, room), np.int64), 4 * room
+            count = _find_held(
+                self._grid, self._edges, self._lines, segments, self._gap, is_spare, pairs
+            )
+            if count >= 0:
+                return pairs[0, :count], pairs[1, :count]
+
+
+@kernel
+def _find_held(
+    grid: SegmentGrid,
+    edges: Edges,
+    lines: Segments,
+    segments: Segments,
+    gap: float,
+    is_spare: Flags,
+    pairs: Indices,
+) -> int:
+    """Returns how many pairs there are, or -1 if they do not fit."""
+    listed_for, count = np.full(len(is_spare), -1), 0
+    for n in range(len(segments)):
+        segment = row(segments, n)
+        if math.isnan(segment[0]):
+            continue
+        left, bottom, right, top = squares_near(grid, segment, gap)
+        for y in range(bottom, top + 1):
+            squares = y * grid.columns
+            for i in grid.entries[grid.first[squares + left] : grid.first[squares + right + 1]]:
+                vertex = _held_end(edges[i, 0], edges[i, 1], row(lines, i), segment, gap, is_spare)
+                if vertex >= 0 and listed_for[vertex] != n:
+                    if count == pairs.shape[1]:
+                        return -1
+                    pairs[0, count], pairs[1, count], listed_for[vertex] = n, vertex, n
+                    count += 1
+    return count
+
+
+@inner
+def _held_end(a: int, b: int, line: Segment, segment: Segment, gap: float, is_spare: Flags) -> int:
+    if not nearer_than(line, segment, gap):
+        return -1
+    if a == b:
+        return a
+    if (
+        min(point_distance(line[0], line[1], segment), point_distance(line[2], line[3], segment))
+        < gap
+    ):
+        return -1  # that end is covered, and listed by itself
+    if length((line[2], line[3], segment[2], segment[3])) < length(
+        (line[0], line[1], segment[2], segment[3])
+    ):
+        a, b = b, a
+    return a if not is_spare[a] else b if not is_spare[b] else -1

@@ -84,6 +84,12 @@ def obstructs(other: Segment, move: Segment, gaps: Gaps) -> bool:
     return at_start < gaps.least or nearer_than(move, other, at_start - 1e-9)
 
 
+@inner
+def narrowed(gaps: Gaps, gap: float) -> Gaps:
+    """For a move that keeps only `gap` from robots at rest, as into a dock."""
+    return Gaps(min(gaps.planned, max(gap, gaps.least)), gaps.least)
+
+
 @kernel
 def obstructing(others: Segments, moves: Segments, gaps: Gaps) -> Flags:
     """For each of `others`, whether it forbids any of `moves`."""

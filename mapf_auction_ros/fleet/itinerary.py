@@ -10,6 +10,8 @@ from mapf_auction_ros.arrays import Points
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.traffic import schedule
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE, Route
+from mapf_auction_ros.fleet.traffic.speeds import time_alone
+from mapf_auction_ros.motion.profile import turning_time
 from mapf_auction_ros.poses import Point, TimedPath, angle_between
 
 TAIL_DELAY = 2.0  # seconds; the path is sent again well within this
@@ -38,8 +40,17 @@ class Itinerary:
     def arrival(self) -> float:
         """When the robot will be at the end of its way, facing as it should."""
         route = self._with_tail
-        turning = angle_between(self._final_yaw(route), route.yaw[-1]) / self.settings.turn_rate
-        return float(route.arrive[-1]) + turning
+        angle = angle_between(self._final_yaw(route), route.yaw[-1])
+        return float(route.arrive[-1]) + turning_time(self.settings.limits, angle)
+
+    @property
+    def tightest(self) -> tuple[float, Point] | None:
+        """The room and the place of a cleared move with less room than a robot may stray."""
+        room = self.route.room[self.reached + 1 : self.cleared + 1]
+        if not len(room) or room.min() >= self.settings.reach:
+            return None
+        x, y = self.route.points[self.reached + 1 + room.argmin()].tolist()
+        return max(float(room.min()), 0.0), (x, y)
 
     def distance_from(self, point: Point) -> float:
         """Metres to the end of the way for a robot that is now at `point`."""
@@ -71,15 +82,8 @@ class Itinerary:
         """
         if self.tail is None:
             return self.route
-        settings, count, known = self.settings, len(self.tail), len(self.route.points) - 1
-        route = self.route.extended(
-            self.tail, np.full(count, OFF_LATTICE), np.zeros(count, np.int64), settings.reach
-        )
-        turns = np.abs((np.diff(route.yaw[known:]) + np.pi) % (2 * np.pi) - np.pi)
-        drives = np.hypot(*np.diff(route.points[known:], axis=0).T) / settings.speed
-        start = max(route.arrive[known], self.time + TAIL_DELAY)
-        route.arrive[known + 1 :] = start + (turns / settings.turn_rate + drives).cumsum()
-        route.depart[known:-1] = route.arrive[known + 1 :] - drives
+        route = self.route.extended(self.tail, OFF_LATTICE, 0.0, self.settings.reach)
+        time_alone(route, len(self.route.points) - 1, self.time + TAIL_DELAY, self.settings.limits)
         return route
 
     def _final_yaw(self, route: Route) -> float:
@@ -96,5 +100,5 @@ def ending_at_yaw(path: TimedPath, yaw: float, settings: FleetSettings) -> Timed
     return TimedPath(
         np.vstack([path.points, path.points[-1]]),
         np.append(path.yaws, yaw),
-        np.append(path.times, end.time + angle / settings.turn_rate),
+        np.append(path.times, end.time + turning_time(settings.limits, angle)),
     )

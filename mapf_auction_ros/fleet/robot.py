@@ -22,6 +22,7 @@ class Goal:
     accepted: bool = False  # from then on a change of map makes it wait, and never refuses it
     number: int = 0  # the earlier of two goals at one place goes first
     point: Point | None = None  # where the robot will stand; None while the map has no such spot
+    is_berth: bool = False  # a robot was found there, so it will do however near its neighbours are
     robot: str = ""
     outcome: Outcome | None = None
     reason: str = ""  # for the outcome, or for having no point
@@ -81,6 +82,7 @@ class Robot:
     too_close_to: str = ""
     seen: Sighting | None = None
     cleared_at: float = 0.0  # when it was last cleared from a standstill
+    berth: Point | None = None  # where it was first found standing
     goal: Goal | None = None
     queued_behind: str = ""
     needs_plan: bool = False

@@ -1,10 +1,15 @@
 """What a user can tell the coordinator, and the distances that follow from it."""
 
+import math
 from dataclasses import dataclass
+from functools import cached_property
 
 from mapf_auction_ros.fleet.geometry import Gaps
+from mapf_auction_ros.motion.profile import Limits, limits_of, stopping_distance, turning_time
 from mapf_auction_ros.planning.auction.auctioneers import AUCTIONEERS, DEFAULT_AUCTIONEER
 from mapf_auction_ros.settings import setting
+
+ROUND_TRIP = 0.4  # seconds from a pose to the clearance that answers it, with some to spare
 
 
 @dataclass(frozen=True)
@@ -18,12 +23,28 @@ class FleetSettings:
         low=0.01,
         high=5.0,
     )
-    speed: float = setting(0.5, "Speed of the schedule, in m/s", low=0.01, high=20.0, live=True)
-    turn_rate: float = setting(
-        1.5, "Rate of turning on the spot, in rad/s", low=0.01, high=100.0, live=True
+    speed: float = setting(0.5, "Top speed, in m/s", low=0.01, high=20.0, live=True)
+    turn_rate: float = setting(1.5, "Top rate of turn, in rad/s", low=0.01, high=100.0, live=True)
+    acceleration: float = setting(
+        1.0, "Limit on speeding up and braking, in m/s^2", low=0.01, high=100.0, live=True
+    )
+    turn_acceleration: float = setting(
+        3.0, "Limit on changing the rate of turn, in rad/s^2", low=0.01, high=1000.0, live=True
+    )
+    motion: str = setting(
+        "auto",
+        "Routes at any angle, or along the lanes; auto is free unless the lattice is a fixed grid",
+        choices=("auto", "free", "lanes"),
+    )
+    wall_margin: float = setting(
+        0.0, "Least gap between a robot and a wall, in metres", low=0.0, high=5.0
     )
     lookahead: float = setting(
-        2.0, "Length of a clearance, in metres", low=0.1, high=100.0, live=True
+        2.0,
+        "Length of a clearance, in metres; more if a robot needs more to brake",
+        low=0.1,
+        high=100.0,
+        live=True,
     )
     auctioneer: str = setting(
         DEFAULT_AUCTIONEER, "Who wins a round", choices=tuple(AUCTIONEERS), live=True
@@ -80,7 +101,37 @@ class FleetSettings:
         """A waypoint is reached within this. The rest of the margin is two robots' errors."""
         return self.margin / 3
 
+    @cached_property
+    def limits(self) -> Limits:
+        return limits_of(self)
+
     @property
+    def half_turn(self) -> float:
+        """The seconds that it takes."""
+        return turning_time(self.limits, math.pi)
+
+    @cached_property
+    def clearance_length(self) -> float:
+        """It is counted from the last waypoint reached, of which the planner hears late."""
+        unheard = self.gaps.planned + ROUND_TRIP * self.speed
+        return max(self.lookahead, stopping_distance(self.limits) + unheard)
+
+    @property
+    def floor_radius(self) -> float:
+        """What a robot's centre keeps from the walls."""
+        return self.robot_radius + self.wall_margin
+
+    @property
+    def lane_margin(self) -> float:
+        """What lanes keep between two discs of `floor_radius`."""
+        return self.margin - min(2 * self.wall_margin, max(self.margin, 0.0))
+
+    @property
+    def parking_gap(self) -> float:
+        """Between the centres of two robots at rest. Neither is still short of a waypoint."""
+        return self.gaps.planned - self.reach
+
+    @cached_property
     def gaps(self) -> Gaps:
         diameter = 2 * self.robot_radius
         # Lattice lines lie exactly a spacing apart, which must not count as a conflict.

@@ -56,6 +56,13 @@ def robot_status(
             if goal and not goal.outcome and itinerary.leads_to_goal
             else None,
         )
+        if tightest := itinerary.tightest:
+            room, (x, y) = tightest
+            status = status.remarking(
+                f"it slows near ({x:.1f}, {y:.1f}), where a wall leaves {room:.2f} m and it may "
+                f"stray by {itinerary.settings.reach:.2f} m",
+                Level.WARNING,
+            )
     if goal and goal.point and goal.point != goal.asked:
         moved = math.dist(goal.point, goal.asked)
         status = status.remarking(f"its goal was moved {moved:.2f} m to be reachable")
@@ -127,7 +134,7 @@ def _activity(robot: Robot, itinerary: Itinerary, waits_for: str, hold_up: str) 
 
 def _last_turn(robot: Robot, settings: FleetSettings, now: float) -> Status:
     """A robot that fails here holds no more than its goal, so others need not hear of it."""
-    if now - robot.turning_since < settings.stall_timeout + math.pi / settings.turn_rate:
+    if now - robot.turning_since < settings.stall_timeout + settings.half_turn:
         return Status("moving", "turning to its goal's heading")
     is_heard = robot.seen and now - robot.seen.heard < settings.pose_timeout
     detail = "at its goal, but not seen to turn to its heading"

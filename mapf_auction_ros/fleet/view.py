@@ -49,6 +49,7 @@ class RobotView:
 class FleetView:
     time: float
     lattice: Lattice | None
+    robot_radius: float
     has_started: bool  # every robot has been seen standing still
     is_paused: bool
     hold_up: str  # what holds up every robot, if anything

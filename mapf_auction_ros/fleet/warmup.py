@@ -4,10 +4,14 @@ import time
 
 import numpy as np
 
+from mapf_auction_ros.fleet.bids.bidder import Bidder
+from mapf_auction_ros.fleet.bids.request import Start
+from mapf_auction_ros.fleet.bids.timetable import timetable_of_obstacles
 from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.fleet.terrain import Terrain
 from mapf_auction_ros.maps.floor import Floor
-from mapf_auction_ros.maps.grid import OccupancyMap
+from mapf_auction_ros.maps.grid import OCCUPIED, OccupancyMap
 from mapf_auction_ros.maps.lattice.builder import build_lattice
 from mapf_auction_ros.maps.lattice.warmup import compile_map_kernels
 from mapf_auction_ros.planning.rolling.planner import compile_rolling_kernels
@@ -18,18 +22,19 @@ def compile_all_kernels() -> None:
     compile_kernels()
     compile_rolling_kernels()
     compile_map_kernels()
-    _plan_for_one_robot()
+    _plan_for_one_robot("lanes")
+    _bid_once(_plan_for_one_robot("free"))
 
 
-def _plan_for_one_robot() -> None:
-    settings = FleetSettings(settle_time=0.1)
-    floor = Floor(
-        OccupancyMap(np.zeros((30, 30), np.int8), 0.1, (0.0, 0.0, 0.0)), settings.robot_radius
-    )
+def _plan_for_one_robot(motion: str) -> Coordinator:
+    settings = FleetSettings(settle_time=0.1, motion=motion)
+    cells = np.zeros((30, 30), np.int8)
+    cells[15, 15] = OCCUPIED  # so that the way is not straight
+    floor = Floor(OccupancyMap(cells, 0.1), settings.robot_radius)
     fleet = Coordinator(settings)
     fleet.set_robots(["robot"], 0.0)
-    fleet.set_lattice(build_lattice(floor, settings.margin), 0.0)
-    fleet.set_goal("robot", 2.0, 2.0, None)
+    fleet.set_terrain(Terrain(build_lattice(floor, settings.margin), settings), 0.0)
+    fleet.set_goal("", 2.0, 2.0, None)
     for now in (1.0, 2.0, 3.0, 4.0):
         fleet.report_pose("robot", 1.0, 1.0, 0.0, now, now)
         fleet.tick(now)
@@ -37,6 +42,19 @@ def _plan_for_one_robot() -> None:
             fleet.finish_round(round_.run(lambda: 0.0), now)
         list(fleet.take_clearances())
         list(fleet.take_paths())
+        fleet.take_speed_limits()
+    fleet.pause(True)
+    return fleet
+
+
+def _bid_once(fleet: Coordinator) -> None:
+    """For the kernels that only a robot among others needs."""
+    assert fleet.terrain and fleet.terrain.mesh
+    settings, start = fleet.settings, Start(1 + 1j, 0.0, 0.0, 0.0, 0.0)
+    bidder = Bidder(0, start, (1.0, 2.0), settings.parking_gap, fleet.terrain.mesh, settings)
+    table = timetable_of_obstacles(np.empty((0, 4)), settings)
+    if bid := bidder.bid(table):
+        bidder.rivals(bid, table)
 
 
 def main() -> None:

@@ -32,13 +32,26 @@ Event = Callable[[str], bool | None]  # takes a robot, and returns False if it c
 
 
 def run_episode(
-    lattice: Lattice, seed: int, robots: int, seconds: int, planning: str, folder: Path
+    lattice: Lattice,
+    seed: int,
+    robots: int,
+    seconds: int,
+    planning: str,
+    folder: Path,
+    motion: str = "free",
 ) -> tuple["Chaos", bool]:
     """Faults for a time, then none. Also returns whether every goal was reached in the end."""
     settings = FleetSettings(
-        speed=1.5, turn_rate=8.0, stall_timeout=3.0, seed=seed, planning=planning
+        speed=1.5,
+        turn_rate=8.0,
+        acceleration=4.0,
+        turn_acceleration=40.0,
+        motion=motion,
+        stall_timeout=3.0,
+        seed=seed,
+        planning=planning,
     )
-    world = World(lattice.floor, settings.speed, settings.turn_rate, seed)
+    world = World(lattice.floor, settings.limits, seed)
     for i in range(robots):
         world.add(f"r{i}")
     chaos = Chaos(Rehearsal(world, lattice, settings, STEP), folder / f"{seed}.json")
@@ -145,7 +158,9 @@ class Chaos:
         spot = near or tuple(self.world.spots[self.rng.integers(len(self.world.spots))])
         for name, robot in self.world.robots.items():
             travel = (
-                2 * settings.lookahead if name in rehearsal.cut_off else REACTION * self.world.speed
+                2 * settings.clearance_length
+                if name in rehearsal.cut_off
+                else REACTION * settings.speed
             )
             if (
                 name not in (moved, ignored)

@@ -9,6 +9,7 @@ from functools import partial
 from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.rounds.snapshot import Result
 from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.fleet.terrain import Terrain
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.poses import Pose, TimedPath
 from mapf_auction_ros.sim.world import World
@@ -36,6 +37,7 @@ class Rehearsal:
         self.silent: set[str] = set()  # robots whose poses are lost
         self.cut_off: set[str] = set()  # robots that neither send nor receive
         self._earlier_moves = 0
+        self._terrain: Terrain | None = None
         self._round_clock: Callable[[], float] = partial(next, itertools.count(0.0, CLOCK_READING))
         self._in_flight: list[tuple[float, int, Callable[[], None]]] = []
         self._serial = itertools.count()
@@ -61,8 +63,14 @@ class Rehearsal:
     def _start(self, lattice: Lattice, settings: FleetSettings, quiet_at_rest: bool) -> None:
         self.fleet = Coordinator(settings, quiet_at_rest)
         self.fleet.set_robots(list(self.world.robots), self.clock)
-        self.fleet.set_lattice(lattice, self.clock)
+        self.show(lattice)
         self._result: Result | None = None
+
+    def show(self, lattice: Lattice) -> None:
+        """Give the coordinator a new map."""
+        if not self._terrain or self._terrain.lattice is not lattice:
+            self._terrain = Terrain(lattice, self.fleet.settings)
+        self.fleet.set_terrain(self._terrain, self.clock)
 
     def use_clock_for_rounds(self, clock: Callable[[], float]) -> None:
         self._round_clock = clock
@@ -83,7 +91,8 @@ class Rehearsal:
         for (name, robot), (lost, repeated, dx, dy) in zip(self.world.robots.items(), draws):
             if name not in self.silent and name not in self.cut_off and lost >= self.link.loss:
                 side = self.link.noise * 2**0.5
-                pose = Pose(robot.x + side * (dx - 0.5), robot.y + side * (dy - 0.5), robot.yaw)
+                x, y, yaw = robot.believed_pose
+                pose = Pose(x + side * (dx - 0.5), y + side * (dy - 0.5), yaw)
                 for _ in range(1 + (repeated < self.link.repeats)):
                     self._send(partial(self._hear_pose, name, pose, self.clock))
         self._deliver()
@@ -93,6 +102,9 @@ class Rehearsal:
         fleet.tick(self.clock)
         round_ = fleet.start_round(self.clock)
         self._result = round_.run(self._round_clock) if round_ else None
+        for name, limit in fleet.take_speed_limits().items():
+            if name in self.world.robots:
+                self.world.robots[name].take_speed_limit(limit)
         paths = fleet.take_paths() if self.world.drive == "stamps" else fleet.take_clearances()
         for name, path in paths:
             self._send(partial(self._hear_path, name, path, next(self._serial)))

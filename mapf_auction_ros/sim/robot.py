@@ -1,12 +1,15 @@
 """A simulated robot: a disc that drives a clearance, obeys stamps, or takes velocities."""
 
+import cmath
 import math
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
 
 import numpy as np
 
-from mapf_auction_ros.poses import TimedPath
+from mapf_auction_ros.driving.course import Course
+from mapf_auction_ros.driving.legs import SAME, Legs, along_and_across, direction
+from mapf_auction_ros.motion.profile import Limits
+from mapf_auction_ros.poses import Pose, TimedPath, turn
 
 SIDESTEP = 0.04  # metres that a robot covers without turning, as a controller's correction
 LOST = 0.25  # metres from a clearance at which a robot no longer drives it
@@ -19,37 +22,43 @@ class SimRobot:
     y: float
     yaw: float = 0.0
     effort: float = 1.0  # share of full speed; 0 is a stall
-    _ahead: list[list[float]] = field(default_factory=list)
-    _final_yaw: float | None = None
+    speed: float = 0.0
+    _turn_rate: float = 0.0
+    _speed_limit: float = math.inf
+    _legs: Legs = field(default_factory=lambda: Legs(LOST))
+    _course: tuple[object, Course] | None = None  # with what it was made from
     _timed: TimedPath | None = None
     _command: tuple[float, float, float] = (0.0, 0.0, -math.inf)
 
-    def take_clearance(self, path: TimedPath) -> None:
-        """The robot joins the path at its nearest point."""
-        points = path.points.tolist()
-        self._final_yaw = path.end.yaw if points else None
-        if len(points) > 1:
-            feet = [_foot(self.x, self.y, a, b) for a, b in pairwise(points)]
-            nearest = min(range(len(feet)), key=lambda i: math.dist(feet[i], (self.x, self.y)))
-            points = [feet[nearest], *points[nearest + 1 :]]
-        is_near = points and math.dist(points[0], (self.x, self.y)) < LOST
-        self._ahead = points if is_near else []
+    @property
+    def believed_pose(self) -> Pose:
+        return Pose(self.x, self.y, self.yaw)
 
-    def drive_clearance(self, duration: float, speed: float, turn_rate: float) -> None:
-        """Turn, then drive straight. A call ends at a corner, so it moves along one line."""
-        left = duration * self.effort
-        while self._ahead and math.dist(self._ahead[0], (self.x, self.y)) < 1e-9:
-            del self._ahead[0]
-        if not self._ahead:
-            if self._final_yaw is not None:
-                self._turn_to(self._final_yaw, left, turn_rate)
+    def take_clearance(self, path: TimedPath) -> None:
+        """The robot joins the path at its nearest point. An empty one stops it dead."""
+        points = [(x, y) for x, y in path.points.tolist()]
+        self._legs.replace(points, path.end.yaw if points else 0.0)
+
+    def take_speed_limit(self, limit: float) -> None:
+        self._speed_limit = limit if limit > 0 else math.inf
+
+    def drive_clearance(self, duration: float, limits: Limits) -> None:
+        """Drive the polyline exactly, by the speed profile. Less effort slows all of it."""
+        legs, left = self._legs, duration * self.effort
+        if legs.withdrawn or not legs.place((self.x, self.y)):
+            self.speed = self._turn_rate = 0.0
             return
-        dx, dy = self._ahead[0][0] - self.x, self._ahead[0][1] - self.y
-        distance = math.hypot(dx, dy)
-        if distance > SIDESTEP:
-            left = self._turn_to(math.atan2(dy, dx), left, turn_rate)
-        share = min(1.0, left * speed / distance)
-        self.x, self.y = self.x + share * dx, self.y + share * dy
+        if len(legs.points) == 1 and math.dist(legs.points[0], (self.x, self.y)) > SAME:
+            legs.start_from((self.x, self.y))
+        while left > 0 and len(legs.points) > 1:
+            left = self._drive_leg(left, limits)
+        if len(legs.points) == 1:
+            self._turn_to(legs.final_heading, left, limits)
+
+    def roll(self, distance: float, angle: float) -> None:
+        self.x += distance * math.cos(self.yaw + angle / 2)
+        self.y += distance * math.sin(self.yaw + angle / 2)
+        self.yaw = math.remainder(self.yaw + angle, math.tau)
 
     def take_timed_path(self, path: TimedPath) -> None:
         self._timed = replace(path, yaws=np.unwrap(path.yaws)) if len(path) else None
@@ -66,25 +75,57 @@ class SimRobot:
     def obey_command(self, duration: float, now: float) -> None:
         linear, angular, given = self._command
         if 0 <= now - given <= COMMAND_LIFETIME:
-            turn, distance = (rate * duration * self.effort for rate in (angular, linear))
-            self.x += distance * math.cos(self.yaw + turn / 2)
-            self.y += distance * math.sin(self.yaw + turn / 2)
-            self.yaw = math.remainder(self.yaw + turn, math.tau)
+            self.roll(linear * duration * self.effort, angular * duration * self.effort)
 
     def carry_to(self, x: float, y: float) -> None:
         """Put the robot down elsewhere. It stands until it is given a new path."""
         self.x, self.y = x, y
-        self._ahead, self._final_yaw, self._timed = [], None, None
+        self._legs, self._course, self._timed, self.speed = Legs(LOST), None, None, 0.0
 
-    def _turn_to(self, yaw: float, time: float, turn_rate: float) -> float:
+    def _drive_leg(self, time: float, limits: Limits) -> float:
+        """Returns the time that is left at the leg's end."""
+        legs, here, top = self._legs, (self.x, self.y), min(limits.speed, self._speed_limit)
+        if not self._course or self._course[0] != (legs.changes, limits, top):
+            self._course = (
+                (legs.changes, limits, top),
+                Course(legs.behind, legs.points, limits, top),
+            )
+        (start, end), course = legs.points[:2], self._course[1]
+        along, across = along_and_across(here, start, end)
+        rest = math.dist(start, end) - along
+        if rest > SAME:
+            if self.speed:
+                self.yaw = direction(start, end)
+            elif math.dist(start, end) > SIDESTEP:
+                time = self._turn_to(direction(start, end), time, limits)
+            allowed = max(course.speed_at(along), self.speed - limits.acceleration * time)
+            speed = min(self.speed + limits.acceleration * time, allowed)
+            ramp = max(speed - self.speed, 0.0) ** 2 / (2 * limits.acceleration)
+            metres, self.speed = speed * time - ramp, speed
+            # A robot beside the line gets onto it as it drives.
+            ahead, aside = min(metres, rest), math.copysign(max(abs(across) - metres, 0.0), across)
+            place = complex(*start) + complex(along + ahead, aside) * cmath.rect(
+                1, direction(start, end)
+            )
+            self.x, self.y = place.real, place.imag
+            if metres < rest:
+                return 0.0
+            time = (metres - rest) / speed
+        if course.stops_at_next_corner:
+            self.speed = 0.0
+            if math.dist((self.x, self.y), end) < SIDESTEP:
+                self.x, self.y = end
+        legs.advance()
+        return time if self.speed else 0.0  # so that it moves along about one line in a step
+
+    def _turn_to(self, yaw: float, time: float, limits: Limits) -> float:
         """Returns the time that is left."""
-        error = math.remainder(yaw - self.yaw, math.tau)
-        needed = abs(error) / turn_rate
-        self.yaw = yaw if needed <= time else self.yaw + math.copysign(time * turn_rate, error)
-        return max(0.0, time - needed)
-
-
-def _foot(x: float, y: float, a: list[float], b: list[float]) -> list[float]:
-    dx, dy = b[0] - a[0], b[1] - a[1]
-    share = min(1.0, max(0.0, ((x - a[0]) * dx + (y - a[1]) * dy) / (dx * dx + dy * dy or 1.0)))
-    return [a[0] + share * dx, a[1] + share * dy]
+        error, step = turn(self.yaw, yaw), limits.turn_acceleration * time
+        stoppable = math.sqrt(2 * limits.turn_acceleration * abs(error))
+        self._turn_rate = min(self._turn_rate + step, stoppable, limits.turn_rate)
+        if self._turn_rate * time < abs(error):
+            self.yaw += math.copysign(self._turn_rate * time, error)
+            return 0.0
+        needed = abs(error) / self._turn_rate if error else 0.0
+        self.yaw, self._turn_rate = yaw, 0.0
+        return time - needed

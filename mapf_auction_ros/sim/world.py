@@ -7,6 +7,7 @@ import numpy as np
 from mapf_auction_ros.arrays import Points
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.floor import Floor
+from mapf_auction_ros.motion.profile import Limits
 from mapf_auction_ros.poses import Point
 from mapf_auction_ros.sim.referee import Referee
 from mapf_auction_ros.sim.robot import SimRobot
@@ -17,10 +18,8 @@ DRIVES = ("cleared", "stamps", "cmd_vel", "odom")  # with odom they move elsewhe
 
 
 class World:
-    def __init__(
-        self, floor: Floor, speed: float, turn_rate: float, seed: int, drive: str = "cleared"
-    ) -> None:
-        self.floor, self.speed, self.turn_rate, self.drive = floor, speed, turn_rate, drive
+    def __init__(self, floor: Floor, limits: Limits, seed: int, drive: str = "cleared") -> None:
+        self.floor, self.limits, self.drive = floor, limits, drive
         self.rng = np.random.default_rng(seed)
         self.robots: dict[str, SimRobot] = {}
         self.referee = Referee(floor)
@@ -50,7 +49,7 @@ class World:
         before = self.positions()
         for robot in self.robots.values():
             if self.drive == "cleared":
-                robot.drive_clearance(duration, self.speed, self.turn_rate)
+                robot.drive_clearance(duration, self.limits)
             elif self.drive == "stamps":
                 robot.obey_stamps(now)
             elif self.drive == "cmd_vel":

@@ -52,7 +52,10 @@ def parameter_names():
     for file in (ROOT / "config").glob("*.yaml"):
         uncommented = re.sub(r"(?m)^( +)# (\w+: \[)", r"\1\2", file.read_text())
         for section, body in yaml.safe_load(uncommented).items():
-            yield from (f"{section} {name}" for name in body["ros__parameters"])
+            for name in body["ros__parameters"]:
+                yield f"{section} {name}"
+                if section == "/**":  # it may once have been one node's alone, and still reaches it
+                    yield from (old for old in pinned("parameter") if old.endswith(f" {name}"))
 
 
 def interface_names():

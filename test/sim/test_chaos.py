@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from stage import statuses
+from stage import Stage, statuses
 
 from mapf_auction_ros.fleet.traffic import order, traffic
 from mapf_auction_ros.maps.floor import Floor
@@ -14,15 +14,20 @@ def lattice():
     return build_lattice(Floor(warehouse_map(), 0.22), 0.1)
 
 
-def play(lattice, seed, folder, planning="whole", seconds=150):
-    return run_episode(lattice, seed, 16, seconds, planning, folder)
+def play(lattice, seed, folder, planning="whole", seconds=150, motion="lanes"):
+    return run_episode(lattice, seed, 16, seconds, planning, folder, motion)
 
 
 @pytest.mark.parametrize(
-    ("seed", "planning"), [*((s, "whole") for s in range(6)), (6, "rolling"), (7, "rolling")]
+    ("seed", "planning", "motion"),
+    [
+        *((s, "whole", ("free", "lanes")[s % 2]) for s in range(6)),
+        (6, "rolling", "free"),
+        (7, "rolling", "lanes"),
+    ],
 )
-def test_no_contact_and_no_deadlock_under_every_fault(lattice, tmp_path, seed, planning):
-    chaos, drained = play(lattice, seed, tmp_path, planning)
+def test_no_contact_and_no_deadlock_under_every_fault(lattice, tmp_path, seed, planning, motion):
+    chaos, drained = play(lattice, seed, tmp_path, planning, motion=motion)
     referee = chaos.world.referee
     assert (referee.contacts, referee.wall_contacts) == (0, 0)
     assert drained, statuses(chaos.rehearsal.fleet)
@@ -30,20 +35,29 @@ def test_no_contact_and_no_deadlock_under_every_fault(lattice, tmp_path, seed, p
 
 
 def test_a_seed_replays_exactly(lattice, tmp_path):
-    first, second = (play(lattice, 0, tmp_path / name, seconds=20)[0] for name in "ab")
+    first, second = (
+        play(lattice, 0, tmp_path / name, seconds=20, motion="free")[0] for name in "ab"
+    )
     assert np.array_equal(first.world.positions(), second.world.positions())
 
 
-def test_without_the_ordering_rule_robots_deadlock(lattice, tmp_path, monkeypatch):
+@pytest.mark.parametrize("motion", ["free", "lanes"])
+def test_without_the_ordering_rule_robots_deadlock(monkeypatch, motion):
     """The distance check alone still prevents contact."""
     grant = traffic.grant
 
     def grant_in_any_order(routes, rule, *rest):
         grant(routes, order.Order(rule.moves, np.zeros_like(rule.span), rule.awaited), *rest)
 
+    def meet_in_a_corridor():
+        drawing = "...######... ............ ...######..."
+        stage = Stage(drawing, {"a": (0, 0), "b": (11, 0)}, motion=motion)
+        goals = stage.send("a", 11, 2), stage.send("b", 0, 2)
+        return stage.run(60, lambda: all(goal.outcome for goal in goals))
+
+    assert meet_in_a_corridor()
     monkeypatch.setattr(traffic, "grant", grant_in_any_order)
-    outcomes = (play(lattice, seed, tmp_path, seconds=40) for seed in range(6))
-    assert any(not drained and not chaos.world.referee.contacts for chaos, drained in outcomes)
+    assert not meet_in_a_corridor()
 
 
 def test_without_the_ordering_rule_and_the_distance_check_robots_touch(

@@ -9,6 +9,7 @@ from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import OccupancyGrid, Path
 from stage import CELL, HALL, at, grid_of
 
+from mapf_auction_ros.motion.profile import Limits
 from mapf_auction_ros.ros.convert import (
     LATCHED,
     map_to_message,
@@ -20,7 +21,8 @@ from mapf_auction_ros.sim.robot import SimRobot
 
 # The longest that the planner accepts, so that a starved process is not taken for a faulty robot.
 PATIENT = {"pose_timeout": 600.0, "stall_timeout": 3600.0}
-QUICK = PATIENT | {"speed": 3.0, "turn_rate": 20.0, "settle_time": 0.2}
+LIMITS = Limits(speed=3.0, turn_rate=20.0, acceleration=30.0, turn_acceleration=600.0, margin=0.1)
+QUICK = PATIENT | LIMITS._asdict() | {"settle_time": 0.2}
 
 
 class Diagnoses:
@@ -102,7 +104,7 @@ class LiveFleet:
 
     def _step(self):
         for name, robot in self.robots.items():
-            robot.drive_clearance(0.03, 3.0, 20.0)
+            robot.drive_clearance(0.03, LIMITS)
             if self.reporting:
                 self._poses[name].publish(
                     pose_message(self.frame, robot.x, robot.y, robot.yaw, now_of(self.ros.node))

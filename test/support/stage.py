@@ -15,7 +15,15 @@ from mapf_auction_ros.sim.world import World
 
 CELL = 0.6  # metres; cell (column, row) has its centre at `at(column, row)`, rows counted downward
 PIXELS = 12
-SETTINGS = {"speed": 1.0, "turn_rate": 6.0, "stall_timeout": 2.0, "settle_time": 0.5}
+SETTINGS = {
+    "speed": 1.0,
+    "turn_rate": 6.0,
+    "acceleration": 20.0,
+    "turn_acceleration": 300.0,
+    "stall_timeout": 2.0,
+    "settle_time": 0.5,
+    "motion": "lanes",
+}
 HALL = "\n".join(["." * 14] * 9)
 
 
@@ -43,7 +51,7 @@ class Stage(Rehearsal):
     def __init__(self, drawing, robots, drive="cleared", start=True, **settings):
         settings = FleetSettings(**SETTINGS | settings)
         self.lattice = lattice_of(grid_of(drawing))
-        world = World(self.lattice.floor, settings.speed, settings.turn_rate, 0, drive)
+        world = World(self.lattice.floor, settings.limits, 0, drive)
         world.robots = {name: SimRobot(*at(*cell)) for name, cell in robots.items()}
         self.excused_contacts = 0
         super().__init__(world, self.lattice, settings)

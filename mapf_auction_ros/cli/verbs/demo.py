@@ -15,7 +15,8 @@ from mapf_auction_ros.errors import InputError
 if TYPE_CHECKING:
     from mapf_auction_ros.ros.fleet_recorder import FleetRecorder, Frame
 
-RADIUS, SPEED, TURN_RATE = 0.22, 1.5, 6.0
+RADIUS = 0.22
+BRISK = {"speed": 1.5, "turn_rate": 3.0, "acceleration": 2.0, "turn_acceleration": 10.0}
 FRAME_TIME = 0.1
 PATIENCE = 90.0  # seconds to wait for the first goal, and for the referee's last report
 
@@ -48,8 +49,7 @@ def run(arguments: argparse.Namespace) -> int:
     shared = {
         "robots": names,
         "robot_radius": RADIUS,
-        "speed": SPEED,
-        "turn_rate": TURN_RATE,
+        **BRISK,
         "seed": arguments.seed,
     }
     print(f"Starting the planner and a simulator with {len(names)} robots.", file=sys.stderr)

@@ -9,8 +9,10 @@ import numpy as np
 
 from mapf_auction_ros.cli.map_options import add_radius_argument, read_map
 from mapf_auction_ros.cli.output_files import check_output
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.maps.files.map_server import image_of
-from mapf_auction_ros.maps.floor import Floor
+from mapf_auction_ros.maps.floor import MAX_RADIUS, Floor
 from mapf_auction_ros.maps.lattice.builder import build_lattice
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 
@@ -22,6 +24,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("map", type=Path, metavar="MAP.yaml", help="a map_server YAML file")
     add_radius_argument(parser)
     add("--margin", type=float, default=0.1, metavar="M", help="between robots; default: 0.1")
+    add(
+        "--wall-margin",
+        type=float,
+        default=0.0,
+        metavar="M",
+        help="least gap to a wall; default: 0",
+    )
     add("--pitch", type=float, metavar="M", help="lay an even grid instead of fitting the lanes")
     add("--origin", type=float, nargs=2, metavar=("X", "Y"), help="one vertex of that grid")
     add("--occupied-threshold", type=int, default=65, metavar="N", help="default: %(default)s")
@@ -35,8 +44,15 @@ def run(arguments: argparse.Namespace) -> int:
     picture = arguments.output or (None if arguments.json else Path("lattice.png"))
     check_output(picture, "picture", [arguments.map, image_of(arguments.map)])
     obstacles = arguments.occupied_threshold, arguments.unknown_is_free, arguments.costmap
-    floor = Floor(read_map(arguments.map), arguments.robot_radius, *obstacles)
-    lattice = build_lattice(floor, arguments.margin, arguments.pitch, arguments.origin)
+    if not 0 <= arguments.wall_margin <= MAX_RADIUS:
+        raise InputError(
+            f"the wall margin is {arguments.wall_margin:g}; it must be from 0 to {MAX_RADIUS} m"
+        )
+    settings = FleetSettings(
+        arguments.robot_radius, arguments.margin, wall_margin=arguments.wall_margin
+    )
+    floor = Floor(read_map(arguments.map), settings.floor_radius, *obstacles)
+    lattice = build_lattice(floor, settings.lane_margin, arguments.pitch, arguments.origin)
     summary = (
         f"{lattice.graph.free.sum():,} vertices, {len(lattice.edges):,} edges, "
         f"{lattice.coverage:.1%} of the drivable area served"

@@ -9,16 +9,16 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.footprints import Footprints
 from mapf_auction_ros.fleet.robot import Condition, Goal, Outcome, Robot
+from mapf_auction_ros.fleet.terrain import Terrain
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
-from mapf_auction_ros.poses import angle_between
+from mapf_auction_ros.poses import Point, angle_between
 
 
 class GoalRegistry:
     def __init__(self, robots: list[Robot], traffic: Traffic, warn: Callable[[str], None]) -> None:
         self.robots, self.traffic, self.warn = robots, traffic, warn
-        self.footprints: Footprints | None = None
+        self.terrain: Terrain | None = None
         self.tasks: deque[Goal] = deque()
         self.knows_the_fleet = False  # until then, nobody can tell whether a task is sealed off
         self.task_refusal = ""  # why the latest task was refused
@@ -66,25 +66,20 @@ class GoalRegistry:
 
     def place(self, goal: Goal, robot: Robot | None) -> bool:
         """Find where the goal lies on the present map. Returns False if it is refused."""
-        if self.footprints is None or (robot and robot.seen is None):
+        if self.terrain is None or (robot and robot.seen is None):
             return True
-        lattice, tolerance = self.footprints.lattice, self.traffic.settings.goal_tolerance
         if robot and robot.seen:
             places = [(robot.seen.x, robot.seen.y)]
         else:  # any robot will do
             stray = self.traffic.progress.stray
             known = np.where(np.isnan(stray), self.traffic.routes.ends, stray)
-            places = known[~np.isnan(known[:, 0])].tolist() if self.knows_the_fleet else []
-        lanes = [a.vertex for place in places for a in self.footprints.approaches(place)]
-        components = np.unique(lattice.graph.component[lanes]).tolist() or [None]
-        spots = []
-        for component in components:
-            try:
-                x, y = lattice.nearest_spot(np.array(goal.asked), tolerance, component)
-                spots.append((float(x), float(y)))
-            except InputError as error:
-                goal.reason = str(error)
-        goal.point = min(spots, key=lambda spot: math.dist(spot, goal.asked), default=None)
+            known = known[~np.isnan(known[:, 0]) & self.knows_the_fleet]
+            places = [(x, y) for x, y in known.tolist()]
+        goal.point = self._spot_for(goal, places, self.terrain)
+        reach = self.traffic.settings.reach
+        goal.is_berth = any(
+            r.berth and math.dist(r.berth, goal.asked) <= reach for r in self.robots
+        )
         if goal.point:
             is_certain = robot is not None or self.knows_the_fleet
             self.changes += is_certain and not goal.accepted
@@ -93,6 +88,22 @@ class GoalRegistry:
             self.refuse(goal, robot, goal.reason)
             return False
         return True
+
+    def _spot_for(self, goal: Goal, places: list[Point], terrain: Terrain) -> Point | None:
+        """The nearest spot that a robot can reach from one of the places, or the goal's reason."""
+        lattice, mesh, asked = terrain.lattice, terrain.mesh, np.array(goal.asked)
+        is_clear = lattice.floor.segments_clear(asked, asked)
+        if mesh and is_clear and any(mesh.joins(place, goal.asked) for place in places):
+            return goal.asked
+        lanes = [a.vertex for place in places for a in terrain.footprints.approaches(place)]
+        spots = []
+        for component in np.unique(lattice.graph.component[lanes]).tolist() or [None]:
+            try:
+                x, y = lattice.nearest_spot(asked, self.traffic.settings.goal_tolerance, component)
+                spots.append((float(x), float(y)))
+            except InputError as error:
+                goal.reason = str(error)
+        return min(spots, key=lambda spot: math.dist(spot, goal.asked), default=None)
 
     def refuse(self, goal: Goal, robot: Robot | None, reason: str) -> None:
         self.close(goal, Outcome.REFUSED, reason)
@@ -126,8 +137,8 @@ class GoalRegistry:
                 self.tasks.remove(task)
 
     def _stays_as_asked(self, goal: Goal) -> bool:
-        assert self.footprints is not None
-        floor = self.footprints.lattice.floor
+        assert self.terrain is not None
+        floor = self.terrain.lattice.floor
         return goal.point == goal.asked and bool(
             floor.clearance_at(np.array(goal.asked)) >= floor.radius
         )
@@ -153,9 +164,12 @@ class GoalRegistry:
         claims = [(robot, robot.goal) for robot in self.robots if robot.goal and robot.goal.point]
         if not claims:
             return
-        pairs = KDTree([goal.point for _, goal in claims]).query_pairs(
-            self.traffic.settings.gaps.planned
-        )
+        points = np.array([goal.point for _, goal in claims])
+        pairs = [
+            (a, b)
+            for a, b in KDTree(points).query_pairs(self.traffic.settings.gaps.planned)
+            if math.dist(points[a], points[b]) < max(self._gap_at(claims[i][1]) for i in (a, b))
+        ]
         rivals: dict[int, list[Robot]] = {i: [] for pair in pairs for i in pair}
         for a, b in pairs:
             rivals[a].append(claims[b][0])
@@ -179,6 +193,13 @@ class GoalRegistry:
             was_queued, robot.queued_behind = bool(robot.queued_behind), ahead[i]
             if was_queued != bool(ahead[i]):
                 self.replan(robot)
+
+    def _gap_at(self, goal: Goal) -> float:
+        """How near to a goal another robot may stand."""
+        settings = self.traffic.settings
+        if not self.terrain or not self.terrain.mesh:
+            return settings.gaps.planned
+        return settings.gaps.least if goal.is_berth else settings.parking_gap
 
     def note_arrivals(self, now: float) -> None:
         traffic = self.traffic

@@ -1,4 +1,5 @@
 """Rounds of planning: which runs next, and how a plan in steps becomes routes in metres.
 
-May import: planning, planning.rolling, maps.lattice, fleet, fleet.traffic.
+May import: planning, planning.auction, planning.rolling, maps.lattice, maps.mesh, fleet,
+fleet.bids, fleet.traffic.
 """

@@ -32,8 +32,8 @@ def find_way(snapshot: Snapshot, robot: int) -> Way | Failure:
     pinned = np.flatnonzero(others & ~snapshot.may_step_aside & ~snapshot.is_moving)
     fixed = np.vstack([snapshot.obstacles, spots[pinned]])
     cost = np.ones(len(lattice.points))
-    cost[list(footprints.covered(spots[others].tolist()))] = ASKING
-    cost[[v for segment in fixed.tolist() for v in footprints.held(segment)]] = IMPASSABLE
+    cost[list(footprints.covered(spots[others]))] = ASKING
+    cost[footprints.held(fixed)[1]] = IMPASSABLE
 
     def arcs(point: Points) -> Arcs:
         def price(a: Approach) -> float:
@@ -52,7 +52,7 @@ def find_way(snapshot: Snapshot, robot: int) -> Way | Failure:
     ends = np.vstack([entry, dock])
     segments = np.vstack([ends, segments_of(lattice.points[vertices])])
     if total < IMPASSABLE:
-        return Way(footprints.covered(ends.tolist()).union(vertices), segments)
+        return Way(footprints.covered(ends).union(vertices), segments)
     # What blocks an edge may hold an end of it that is a little further away than the gap.
     blocking = next(
         found for n in (1, 3, np.inf) if (found := within(fixed, segments, n * gap)).any()

@@ -6,25 +6,29 @@ from dataclasses import dataclass
 import numpy as np
 
 from mapf_auction_ros.arrays import Indices
-from mapf_auction_ros.fleet.footprints import Footprints
 from mapf_auction_ros.fleet.robot import Condition, Robot, Trouble
+from mapf_auction_ros.fleet.rounds.free_round import FreeRound, ReauctionRound
 from mapf_auction_ros.fleet.rounds.refresh_round import RefreshRound, long_waits
 from mapf_auction_ros.fleet.rounds.rolling_policy import RollingPolicy
 from mapf_auction_ros.fleet.rounds.rolling_round import RollingRound
 from mapf_auction_ros.fleet.rounds.snapshot import Failure, Result, Revision, Snapshot
 from mapf_auction_ros.fleet.rounds.whole_round import WholeRound
+from mapf_auction_ros.fleet.terrain import Terrain
 from mapf_auction_ros.fleet.traffic.order import committed
 from mapf_auction_ros.fleet.traffic.schedule import LEAD
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
 
-Round = WholeRound | RollingRound
+Round = WholeRound | RollingRound | ReauctionRound
+Refresh = RefreshRound | ReauctionRound
 
 QUICK_BUDGET = 0.05  # seconds, and per bidder:
 BUDGET_PER_BIDDER = 0.004
+MOST_FREE_BIDDERS = 12  # in one round, so that the first paths need not wait for the last
 RETRY_DELAYS = (0.3, 0.6, 1.2, 2.4)
 RETRY_DUTY = 20  # a round that ran out of time is tried again after this many times its budget
 YIELDS = 5  # times running that a long round gives way to new goals
 REFRESH_PERIOD = 0.35
+BUSY_FLEET = 60  # robots for each further period, so that re-auctions leave the core to new goals
 MOST_VAIN = 10  # each refresh in a row that gained nothing puts the next off by another period
 
 
@@ -51,7 +55,7 @@ class Dispatcher:
     def is_planning_for(self, robots: list[int]) -> bool:
         return self._running is not None and not set(robots).isdisjoint(self._running.round.bidders)
 
-    def start(self, footprints: Footprints, now: float) -> Round | None:
+    def start(self, terrain: Terrain, now: float) -> Round | None:
         """The round to run next, if any. Clearances stop at its cut until it is finished.
 
         One that is handed out while another runs replaces it: drop the other's result.
@@ -61,13 +65,11 @@ class Dispatcher:
         if self._running:
             if not any(robot.trouble is None for robot in waiting) or not self._gives_way():
                 return None
-            round_ = self._whole_round(waiting, footprints, now)
-        elif self.rolling.is_on(self.traffic.settings, footprints.lattice, now):
-            round_ = self._rolling_round(waiting, footprints, now) if waiting else None
+            round_ = self._whole_round(waiting, terrain, now)
+        elif self.rolling.is_on(self.traffic.settings, terrain.lattice, now):
+            round_ = self._rolling_round(waiting, terrain, now) if waiting else None
         else:
-            round_ = self._whole_round(waiting, footprints, now) or self._refresh_round(
-                footprints, now
-            )
+            round_ = self._whole_round(waiting, terrain, now) or self._refresh_round(terrain, now)
         if round_:
             departures = round_.snapshot.routes.rows.depart[round_.snapshot.cut_rows]
             horizon = self._horizon(round_.budget, now)
@@ -85,8 +87,10 @@ class Dispatcher:
             return None
         if _can_wait(round_):
             self._yields = 0
-        if isinstance(round_, RefreshRound):
+        if isinstance(round_, Refresh):
             self._vain_refreshes = 0 if revision else min(self._vain_refreshes + 1, MOST_VAIN)
+        elif revision and isinstance(round_, FreeRound):  # a new route is a new chance
+            self._vain_refreshes //= 2
         if revision and now + LEAD / 2 > running.expiry:
             self._allowance = 2 * self._allowance + QUICK_BUDGET
             return None
@@ -99,7 +103,7 @@ class Dispatcher:
             self._note_routes(round_, revision)
         if isinstance(round_, RollingRound):
             self.rolling.note_progress(round_.snapshot, round_.stranded, now)
-        elif not isinstance(round_, RefreshRound):
+        elif not isinstance(round_, Refresh):
             self._note_failures(round_, result.failures, now)
         return revision
 
@@ -116,35 +120,45 @@ class Dispatcher:
         return now + budget + self._allowance + LEAD
 
     def _rolling_round(
-        self, waiting: list[Robot], footprints: Footprints, now: float
+        self, waiting: list[Robot], terrain: Terrain, now: float
     ) -> RollingRound | None:
         settings = self.traffic.settings
-        if not self.rolling.is_due(settings, footprints.lattice, now):
+        if not self.rolling.is_due(settings, terrain.lattice, now):
             return None
-        budget, planner = self._budget(0), self.rolling.planner(settings, footprints.lattice)
-        snapshot = self._snapshot(footprints, budget, now)
+        budget, planner = self._budget(0), self.rolling.planner(settings, terrain.lattice)
+        snapshot = self._snapshot(terrain, budget, now)
         return RollingRound(snapshot, planner, budget, {robot.index for robot in waiting})
 
-    def _whole_round(
-        self, waiting: list[Robot], footprints: Footprints, now: float
-    ) -> WholeRound | None:
+    def _whole_round(self, waiting: list[Robot], terrain: Terrain, now: float) -> WholeRound | None:
         """New goals go together. A robot that has failed goes alone, so that it fails no other."""
         bidders = [robot.index for robot in waiting if robot.trouble is None]
+        if terrain.mesh:
+            bidders = sorted(bidders, key=self._turn_of)[:MOST_FREE_BIDDERS]
         budget = self._budget(len(bidders))
         if not bidders:
             due = [(r.trouble.retry_at, r.index, r.trouble.budget) for r in waiting if r.trouble]
             if not due or min(due)[0] > now:
                 return None
             bidders, budget = [min(due)[1]], min(min(due)[2], self.traffic.settings.time_limit)
-        return WholeRound(self._snapshot(footprints, budget, now), bidders, budget)
+        kind = FreeRound if terrain.mesh else WholeRound
+        return kind(self._snapshot(terrain, budget, now), bidders, budget)
 
-    def _refresh_round(self, footprints: Footprints, now: float) -> RefreshRound | None:
-        if abs(now - self._refreshed) < REFRESH_PERIOD * (1 + self._vain_refreshes):
+    def _turn_of(self, index: int) -> int:
+        goal = self.robots[index].goal
+        return goal.number if goal else 0
+
+    def _refresh_round(self, terrain: Terrain, now: float) -> Refresh | None:
+        periods = 1 + self._vain_refreshes + (len(self.robots) / BUSY_FLEET if terrain.mesh else 0)
+        if abs(now - self._refreshed) < REFRESH_PERIOD * periods:
             return None
         self._refreshed, budget = now, self._budget(0)
+        if terrain.mesh:
+            if (self.traffic.progress.cleared == self.traffic.routes.last).all():
+                return None
+            return ReauctionRound(self._snapshot(terrain, budget, now), budget)
         if not len(long_waits(self.traffic.routes, self.traffic.settings, now)[0]):
             return None
-        return RefreshRound(self._snapshot(footprints, budget, now), budget, now)
+        return RefreshRound(self._snapshot(terrain, budget, now), budget)
 
     def _budget(self, bidders: int) -> float:
         return min(QUICK_BUDGET + BUDGET_PER_BIDDER * bidders, self.traffic.settings.time_limit)
@@ -157,7 +171,7 @@ class Dispatcher:
         self._yields += 1
         return True
 
-    def _snapshot(self, footprints: Footprints, budget: float, now: float) -> Snapshot:
+    def _snapshot(self, terrain: Terrain, budget: float, now: float) -> Snapshot:
         traffic, progress = self.traffic, self.traffic.progress
         routes = traffic.routes
         yaw, arrive = routes.rows.yaw.copy(), routes.rows.arrive.copy()
@@ -169,7 +183,7 @@ class Dispatcher:
         self._rounds += 1
         return Snapshot(
             traffic.settings,
-            footprints,
+            terrain.footprints,
             [robot.name for robot in self.robots],
             routes.with_columns(yaw=yaw, arrive=arrive),
             traffic.order,
@@ -179,6 +193,9 @@ class Dispatcher:
             *traffic.obstacles(),
             {r.index: r.goal.point for r in self.robots if r.goal and r.goal.point},
             {robot.index for robot in self.robots if robot.queued_behind},
+            {robot.index for robot in self.robots if robot.goal and robot.goal.is_berth},
+            terrain.mesh,
+            now,
             traffic.settings.seed + self._rounds,
         )
 
@@ -237,4 +254,4 @@ class Dispatcher:
 
 def _can_wait(round_: Round) -> bool:
     is_long_retry = len(round_.bidders) == 1 and round_.budget > 2 * QUICK_BUDGET
-    return isinstance(round_, RefreshRound) or is_long_retry
+    return isinstance(round_, Refresh) or is_long_retry

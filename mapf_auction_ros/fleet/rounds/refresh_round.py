@@ -4,7 +4,6 @@ Steps do not show turns, the last stretch to a goal or a late robot, so long wai
 the schedule. Left alone they pass down the order until a large fleet is mostly waiting.
 """
 
-import math
 from collections.abc import Callable
 
 import numpy as np
@@ -13,7 +12,6 @@ from mapf_auction_ros.arrays import Floats, Indices
 from mapf_auction_ros.fleet.rounds.snapshot import Result, Revision, Snapshot
 from mapf_auction_ros.fleet.rounds.whole_round import Stage, WholeRound
 from mapf_auction_ros.fleet.settings import FleetSettings
-from mapf_auction_ros.fleet.traffic import schedule
 from mapf_auction_ros.fleet.traffic.routes import Routes
 
 LONG_WAIT = 4.0  # steps, beyond a half turn
@@ -25,15 +23,14 @@ WORTH = 2.0  # steps saved in all, for which paths are sent again
 def long_waits(routes: Routes, settings: FleetSettings, now: float) -> tuple[Indices, Floats]:
     """The moves that are soon to be waited long for, and those waits in seconds."""
     step, rows = settings.gaps.planned / settings.speed, routes.rows
-    waits = rows.depart - np.maximum(rows.arrive, now) - math.pi / settings.turn_rate
+    waits = rows.depart - np.maximum(rows.arrive, now) - settings.half_turn
     long = np.isfinite(waits) & (waits > LONG_WAIT * step) & (rows.arrive < now + FORESIGHT * step)
     return np.flatnonzero(long) + 1, waits[long]
 
 
 class RefreshRound(WholeRound):
-    def __init__(self, snapshot: Snapshot, budget: float, now: float) -> None:
+    def __init__(self, snapshot: Snapshot, budget: float) -> None:
         super().__init__(snapshot, [], budget)
-        self._now = now
 
     def run(self, clock: Callable[[], float]) -> Result:
         self.bidders = self._culprits()
@@ -44,7 +41,7 @@ class RefreshRound(WholeRound):
         """Those ahead of a few long waits, drawn at random so that a hopeless one does no harm."""
         snapshot, routes, order = self.snapshot, self.snapshot.routes, self.snapshot.order
         rng, ends = np.random.default_rng(snapshot.seed), routes.ends
-        moves, waits = long_waits(routes, snapshot.settings, self._now)
+        moves, waits = long_waits(routes, snapshot.settings, snapshot.time)
         wanted, culprits, kept = rng.integers(MOST_RELEASED) + 1, set[int](), set[int]()
         for move in moves[np.argsort(rng.exponential(1 / waits))]:
             if len(culprits) >= wanted:
@@ -59,13 +56,9 @@ class RefreshRound(WholeRound):
         return sorted(culprits)
 
     def _is_better(self, revision: Revision) -> bool:
-        snapshot, settings, new = self.snapshot, self.snapshot.settings, revision.routes
+        snapshot, settings = self.snapshot, self.snapshot.settings
         if not self._are_at_goals(self.bidders, revision):
             return False
-        new = new.with_columns(arrive=new.rows.arrive.copy(), depart=new.rows.depart.copy())
-        pace = schedule.Pace(settings.speed, settings.turn_rate)
-        soonest = np.full(len(snapshot.names), self._now + schedule.LEAD)
-        reached = snapshot.reached - revision.dropped
-        schedule.fill_in(new, revision.order, reached, soonest, pace, self._now)
+        new = snapshot.after(revision).routes
         before, after = (r.rows.arrive[r.first[1:] - 1].sum() for r in (snapshot.routes, new))
         return bool(before - after > WORTH * settings.gaps.planned / settings.speed)

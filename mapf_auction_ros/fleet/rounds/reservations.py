@@ -3,20 +3,17 @@
 from collections.abc import Set
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mapf_auction_ros.arrays import Indices
 from mapf_auction_ros.fleet.rounds.route_builder import RouteBuilder
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE
+from mapf_auction_ros.planning.graph import Holds
 from mapf_auction_ros.planning.solver import FOREVER
-
-Holds = NDArray[np.int32]  # (n, 3), as the solver takes them: vertex, first step, last step
 
 
 def fixture_vertices(builder: RouteBuilder, spare: Set[int]) -> Indices:
     """Vertices that are out of use for the whole round."""
-    held = builder.snapshot.footprints.held
-    return np.array([v for segment in builder.fixtures for v in held(segment, spare)], np.int64)
+    return builder.snapshot.footprints.held(builder.fixtures, spare)[1]
 
 
 def timed_holds(builder: RouteBuilder, spare: Set[int]) -> Holds | None:
@@ -40,9 +37,6 @@ def timed_holds(builder: RouteBuilder, spare: Set[int]) -> Holds | None:
     points = rows.points
     segments = np.hstack([points[np.r_[off, crossings - 1]], points[np.r_[off, crossings]]])
     spans = np.r_[np.c_[first[off], last[off]], np.c_[steps[crossings], steps[crossings] + 1]]
-    vertices = [builder.snapshot.footprints.held(segment, spare) for segment in segments.tolist()]
-    beside = np.c_[
-        [vertex for held in vertices for vertex in held],
-        spans.repeat([len(held) for held in vertices], axis=0),
-    ]
+    holders, vertices = builder.snapshot.footprints.held(segments, spare)
+    beside = np.c_[vertices, spans[holders]]
     return np.r_[np.c_[rows.vertex[on], first[on], last[on]], beside].astype(np.int32)

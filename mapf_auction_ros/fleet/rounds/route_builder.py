@@ -9,11 +9,10 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from mapf_auction_ros.arrays import Indices, Points
+from mapf_auction_ros.arrays import Indices, Points, Segments
 from mapf_auction_ros.fleet.geometry import obstructing, segments_of, within
 from mapf_auction_ros.fleet.rounds.snapshot import Revision, Snapshot
-from mapf_auction_ros.fleet.traffic.order import earliest_steps, order_of
-from mapf_auction_ros.fleet.traffic.route_check import safe_progress
+from mapf_auction_ros.fleet.traffic.order import earliest_steps
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE, Route
 from mapf_auction_ros.maps.lattice.lattice import Approach
 from mapf_auction_ros.poses import Point
@@ -75,9 +74,9 @@ class RouteBuilder:
             self._final[robot] = (*goal, *goal)
         return int(best.vertex)
 
-    def final_spots(self) -> list:
+    def final_spots(self) -> Segments:
         """Where the robots with a known end will stand, as segments."""
-        return self._final[~np.isnan(self._final[:, 0])].tolist()
+        return self._final[~np.isnan(self._final[:, 0])]
 
     def time_the_others(self) -> None:
         """Number the kept moves in steps, counted from when the first released robot is ready."""
@@ -93,12 +92,11 @@ class RouteBuilder:
     def finish(self, paths: Mapping[int, VertexPath]) -> Revision | None:
         """Join the solver's paths to the routes. None if the outcome does not check."""
         snapshot, old = self.snapshot, self.snapshot.routes
-        entry_rank = int(old.rows.rank.max()) + 1
+        entry_rank = math.floor(old.rows.rank.max()) + 1
         step_rank = entry_rank + sum(map(len, self.entries.values()))
         stride = len(snapshot.names) + 1
         rank = np.where(self.steps >= 0, step_rank + self.steps * stride, old.rows.rank)
-        dropped = np.maximum(snapshot.reached - 1, 0)
-        routes = old.with_columns(rank=rank).between(dropped, self.kept)
+        routes = old.with_columns(rank=rank).between(snapshot.dropped, self.kept)
         moves, new = _ranked_moves(paths, stride), {}
         for robot, entry in self.entries.items():
             vertices, ranks = moves[robot]
@@ -113,21 +111,18 @@ class RouteBuilder:
             entry_rank += len(entry)
         last_rank = max(rank.max(), step_rank, *(route.rank[-1] for route in new.values()))
         self._dock(new, routes.ends, int(last_rank) + 1)
-        routes, cut = routes.replaced(new), snapshot.cut - dropped
-        safe = safe_progress(
-            routes, routes.moves_after(cut), cut, routes.last, snapshot.obstacles, self.gaps
+        routes, settings = routes.replaced(new), snapshot.settings
+        added = routes.progress > (self.kept - snapshot.dropped)[routes.robot]
+        routes = routes.with_room(
+            np.flatnonzero(added), self.lattice.floor, settings.robot_radius, settings.margin
         )
-        if (safe < routes.last).any():
-            return None
-        order = order_of(routes, snapshot.reached - dropped, self.gaps.planned)
-        changed = sorted({*new, *np.flatnonzero(self.kept < old.last).tolist()})
-        return Revision(routes, order, dropped, changed, snapshot.names)
+        return snapshot.revised(routes, {*new, *np.flatnonzero(self.kept < old.last).tolist()})
 
-    def _find_fixtures(self) -> list:
+    def _find_fixtures(self) -> Segments:
         """Segments that are taken for good: by frozen robots, and by those with no more moves."""
         still = (self.kept == self.snapshot.cut) & ~self.snapshot.frozen
         still[self.released] = False
-        return self._standing[still].tolist() + self.snapshot.obstacles.tolist()
+        return np.vstack([self._standing[still], self.snapshot.obstacles])
 
     def _toward(self, destination: Point | Points, point: Point | Points) -> list[Approach]:
         """The ways between `point` and the lattice, those that lead toward `destination` first."""
@@ -183,9 +178,7 @@ class RouteBuilder:
                 return
             way, slight = ways.pop(robot), self.snapshot.settings.reach
             ranks = rank + np.arange(len(way) - 1)
-            new[robot] = new[robot].extended(
-                way[1:], np.full_like(ranks, OFF_LATTICE), ranks, slight
-            )
+            new[robot] = new[robot].extended(way[1:], OFF_LATTICE, ranks, slight)
             standing[robot], rank = np.r_[way[-1], way[-1]], rank + len(ranks)
 
     def _last_vertex(self, robot: int, new: dict[int, Route]) -> int:

@@ -1,16 +1,24 @@
 """The fleet as one round of planning sees it, and what the round gives back."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from mapf_auction_ros.arrays import Flags, Indices, Points, Segments
 from mapf_auction_ros.fleet.footprints import Footprints
 from mapf_auction_ros.fleet.settings import FleetSettings
-from mapf_auction_ros.fleet.traffic.order import Order
+from mapf_auction_ros.fleet.traffic import schedule
+from mapf_auction_ros.fleet.traffic.order import Order, order_of
+from mapf_auction_ros.fleet.traffic.order_update import updated_order
+from mapf_auction_ros.fleet.traffic.route_check import keeps_off_walls, safe_progress
 from mapf_auction_ros.fleet.traffic.routes import Routes
+from mapf_auction_ros.maps.mesh.mesh import Mesh
 from mapf_auction_ros.poses import Point
+
+FEW_CHANGED = 12  # robots, for which mending the order is quicker than making it anew
 
 
 @dataclass(frozen=True)
@@ -29,6 +37,9 @@ class Snapshot:
     obstacle_robots: Indices
     goals: dict[int, Point]
     queued: set[int]  # robots that wait near their goal until it is free
+    at_berths: set[int]  # robots whose goals are berths
+    mesh: Mesh | None  # None keeps robots on the lanes
+    time: float
     seed: int
 
     @cached_property
@@ -47,6 +58,39 @@ class Snapshot:
     def may_step_aside(self) -> Flags:
         return ~self.frozen & ~np.isin(self.names, self.settings.pinned_robots)
 
+    @cached_property
+    def dropped(self) -> Indices:
+        """The rows at the start of each route that are no longer needed."""
+        return np.maximum(self.reached - 1, 0)
+
+    def revised(self, routes: Routes, changed: Iterable[int]) -> "Revision | None":
+        """Check and order new routes, which lack the `dropped` rows. None if they do not check."""
+        cut, gaps, changed = self.cut - self.dropped, self.settings.gaps, sorted(changed)
+        safe = safe_progress(
+            routes, routes.moves_after(cut), cut, routes.last, self.obstacles, gaps
+        )
+        floor = self.footprints.lattice.floor
+        if (safe < routes.last).any() or not all(
+            keeps_off_walls(floor, routes.route(robot).points[cut[robot] :]) for robot in changed
+        ):
+            return None
+        reached = self.reached - self.dropped
+        if len(changed) <= FEW_CHANGED:
+            order = updated_order(
+                self.order, self.routes, self.dropped, routes, reached, changed, gaps.planned
+            )
+        else:
+            order = order_of(routes, reached, gaps.planned)
+        return Revision(routes, order, self.dropped, changed, self.names)
+
+    def after(self, revision: "Revision") -> "Snapshot":
+        """The fleet as it would be with the revision in force and scheduled."""
+        routes, reached = revision.routes.with_own_stamps(), self.reached - revision.dropped
+        soonest = np.full(len(reached), self.time + schedule.LEAD)
+        schedule.fill_in(routes, revision.order, reached, soonest, self.settings.limits, self.time)
+        cut = self.cut - revision.dropped
+        return replace(self, routes=routes, order=revision.order, reached=reached, cut=cut)
+
     def is_at_goal(self, robot: int, point: Points) -> bool:
         if robot not in self.goals or robot in self.queued:
             return False
@@ -60,6 +104,14 @@ class Failure:
     out_of_time: bool = False
 
 
+class Award(NamedTuple):
+    """One winner, and its bid."""
+
+    robot: int
+    steps: int
+    seconds: float
+
+
 @dataclass
 class Revision:
     """New routes for the whole fleet, checked and ordered."""
@@ -70,7 +122,7 @@ class Revision:
     changed: list[int]
     names: list[str]  # by robot
     stage: str = ""
-    awards: list[tuple[int, int]] = field(default_factory=list)
+    awards: list[Award] = field(default_factory=list)
     tails: dict[int, Points] = field(default_factory=dict)
 
 

@@ -10,7 +10,7 @@ from mapf_auction_ros.fleet.rounds.blockers import find_way
 from mapf_auction_ros.fleet.rounds.parking import queue_place, resting_place
 from mapf_auction_ros.fleet.rounds.reservations import fixture_vertices, timed_holds
 from mapf_auction_ros.fleet.rounds.route_builder import RouteBuilder
-from mapf_auction_ros.fleet.rounds.snapshot import Failure, Result, Revision, Snapshot
+from mapf_auction_ros.fleet.rounds.snapshot import Award, Failure, Result, Revision, Snapshot
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE
 from mapf_auction_ros.planning.solver import Options, solve_graph
 
@@ -105,8 +105,7 @@ class WholeRound:
         chosen = {robot: builder.choose_dock(robot, goal) for robot, goal in exact.items()}
         taken = set(avoid)
         for dock in builder.docks.values():
-            for segment in segments_of(dock.points).tolist():
-                taken.update(snapshot.footprints.held(segment))
+            taken.update(snapshot.footprints.held(segments_of(dock.points))[1].tolist())
         taken |= snapshot.footprints.covered(builder.final_spots())
         movers = {builder.starts[robot] for robot in self.bidders if robot in builder.starts}
         for robot in builder.released:
@@ -175,8 +174,10 @@ class WholeRound:
         revision = builder.finish(dict(zip(robots, solution.paths))) if solution.solved else None
         # A batch may leave some short of their goals: they are tried alone afterwards.
         if revision and (len(self.bidders) > 1 or self._are_at_goals(builder.docks, revision)):
-            revision.stage = solution.stage
-            revision.awards = [(robots[winner], int(bid)) for winner, bid in solution.awards]
+            revision.stage, step = solution.stage, builder.lattice.spacing / settings.speed
+            revision.awards = [
+                Award(robots[winner], int(bid), bid * step) for winner, bid in solution.awards
+            ]
             return revision
         if revision:
             failure = Failure("another robot stands too near its goal")

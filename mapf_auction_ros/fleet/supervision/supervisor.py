@@ -11,6 +11,7 @@ from mapf_auction_ros.fleet.traffic.routes import NOWHERE, OFF_LATTICE, Route
 from mapf_auction_ros.fleet.traffic.schedule import Sightings
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
 from mapf_auction_ros.maps.lattice.lattice import Lattice
+from mapf_auction_ros.motion.profile import CRAWL, travel
 from mapf_auction_ros.poses import angle_between
 
 TURNING = 0.1  # radians that show a robot to be under way, though it has not left its spot
@@ -78,10 +79,13 @@ class Supervisor:
             return False
         settings, points = self.traffic.settings, self.traffic.clearance(robot.index)
         legs = map(math.dist, points[:-1], points[1:])
-        driving = sum(leg / settings.speed + math.pi / settings.turn_rate for leg in legs)
+        at_rest = (
+            travel(settings.limits, leg, 0.0, 0.0, CRAWL * settings.speed)[0] for leg in legs
+        )
+        driving = sum(seconds + settings.half_turn for seconds in at_rest)
         return not robot.may_be_driving or now - robot.since > driving + settings.settle_time
 
-    def review(self, lattice: Lattice | None, now: float) -> list[Robot]:
+    def review(self, lattice: Lattice | None, on_lanes: bool, now: float) -> list[Robot]:
         """Apply the timeouts. Returns the robots whose routes now start afresh."""
         for robot in self.robots:
             if robot.condition in ON_ROUTE:
@@ -97,7 +101,7 @@ class Supervisor:
             return []
         stopped = [robot for robot in self.robots if robot.condition is Condition.STOPPED]
         for robot in stopped:
-            self._take_on(robot, lattice, now)
+            self._take_on(robot, lattice if on_lanes else None, now)
         return [robot for robot in stopped if robot.condition is Condition.TRACKED]
 
     def awaited(self, now: float) -> list[Robot]:
@@ -158,7 +162,7 @@ class Supervisor:
     def _review_driving(self, robot: Robot, now: float) -> None:
         settings, seen, condition = self.traffic.settings, robot.seen, Condition.TRACKED
         if seen and self.traffic.is_cleared_to_move(robot.index):
-            patience = settings.stall_timeout + math.pi / settings.turn_rate
+            patience = settings.stall_timeout + settings.half_turn
             if now - max(seen.heard, robot.cleared_at) > self._tolerated_silence(seen):
                 condition = Condition.SILENT
             elif now - max(seen.still_since, robot.cleared_at) > patience:
@@ -175,7 +179,7 @@ class Supervisor:
     def _tolerated_silence(self, seen: Sighting) -> float:
         settings = self.traffic.settings
         may_pause = self.quiet_at_rest or not seen.reports_at_rest
-        return settings.pose_timeout + (math.pi / settings.turn_rate if may_pause else 0.0)
+        return settings.pose_timeout + (settings.half_turn if may_pause else 0.0)
 
     def _has_settled(self, robot: Robot, now: float) -> bool:
         seen, settings = robot.seen, self.traffic.settings
@@ -204,23 +208,23 @@ class Supervisor:
             if obstructing(spot, segments[i : i + 1], at_risk)[0]:
                 self.halt(self.robots[owners[i]], f"{robot.name} is in its way", now)
 
-    def _take_on(self, robot: Robot, lattice: Lattice, now: float) -> None:
+    def _take_on(self, robot: Robot, lanes: Lattice | None, now: float) -> None:
         """Start a stopped robot's route where it stands, unless that is too near another."""
         seen, traffic, settings = robot.seen, self.traffic, self.traffic.settings
         assert seen is not None
         if now - seen.still_since < settings.settle_time:
             return
-        offsets = np.nan_to_num(np.hypot(*(lattice.points - (seen.x, seen.y)).T), nan=math.inf)
         places = [(seen.x, seen.y, OFF_LATTICE)]
-        if offsets.min() <= settings.reach:
-            nearest = int(offsets.argmin())
-            places.insert(0, (lattice.points[nearest, 0], lattice.points[nearest, 1], nearest))
+        if lanes:
+            offsets = np.nan_to_num(np.hypot(*(lanes.points - (seen.x, seen.y)).T), nan=math.inf)
+            if offsets[nearest := int(offsets.argmin())] <= settings.reach:
+                places.insert(0, (lanes.points[nearest, 0], lanes.points[nearest, 1], nearest))
         segments, owners = traffic.held()
         for x, y, vertex in places:
             near = within(segments, np.array([[x, y, x, y]]), settings.gaps.least)
             near &= owners != robot.index
             if not near.any():
-                robot.too_close_to = ""
+                robot.too_close_to, robot.berth = "", robot.berth or (x, y)
                 traffic.progress.stray[robot.index] = math.nan
                 traffic.place(robot.index, Route.standing(x, y, seen.yaw, vertex, now))
                 self._enter(robot, Condition.TRACKED, now)

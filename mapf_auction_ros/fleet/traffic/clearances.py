@@ -10,6 +10,7 @@ from mapf_auction_ros.fleet.geometry import (
     Gaps,
     joining,
     length,
+    narrowed,
     nearer_than,
     obstructs,
     point_distance,
@@ -87,8 +88,10 @@ def _robot_in_the_way(routes: Routes, progress: Progress, move: int, gaps: Gaps)
         if obstructs(joining(progress.stray, other, other), segment, gaps):
             return other
         behind = routes.first[other] + progress.reached[other]
+        is_at_rest = progress.reached[other] == progress.cleared[other]
+        kept = narrowed(gaps, routes.rows.gap[move]) if is_at_rest else gaps
         for i in range(behind, routes.first[other] + progress.cleared[other] + 1):
-            if obstructs(joining(points, max(behind, i - 1), i), segment, gaps):
+            if obstructs(joining(points, max(behind, i - 1), i), segment, kept):
                 return other
     return NOBODY
 
@@ -102,9 +105,11 @@ def _doubles_back(points: Points, behind: int, move: int, margin: float) -> bool
     dot = (new[2] - new[0]) * (old[2] - old[0]) + (new[3] - new[1]) * (old[3] - old[1])
     if dot < SHARPEST_COSINE * length(new) * length(old):
         return True
-    for i in range(behind + 1, move - 1):
-        if nearer_than(new, joining(points, i - 1, i), margin):
+    between = length(old)
+    for i in range(move - 2, behind, -1):
+        if nearer_than(new, joining(points, i - 1, i), min(margin, between / 2)):
             return True
+        between += length(joining(points, i - 1, i))
     return False
 
 

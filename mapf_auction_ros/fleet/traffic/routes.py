@@ -9,8 +9,10 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from mapf_auction_ros.arrays import Floats, Indices, Points, Segments
+from mapf_auction_ros.maps.floor import Floor
 
 OFF_LATTICE = -1
 
@@ -18,36 +20,49 @@ OFF_LATTICE = -1
 class Route(NamedTuple):
     points: Points  # (x, y)
     vertex: Indices  # or OFF_LATTICE
-    rank: Indices  # of two moves that come near each other, the lower rank goes first
+    rank: Floats  # of two moves that come near each other, the lower rank goes first
     yaw: Floats  # on arrival
     arrive: Floats
     depart: Floats  # infinite until the next move has been scheduled
+    speed: Floats  # on arrival
+    room: Floats  # between the hull and the walls during the move, where that is under the margin
+    gap: Floats  # that the move keeps from robots at rest; infinite for the usual one
+
+    @staticmethod
+    def blank(rows: int) -> "Route":
+        """Off the lattice, unscheduled, and with room all round."""
+        rank, yaw, speed = np.zeros((3, rows))
+        arrive, depart, room, gap = np.full((4, rows), math.inf)
+        vertex = np.full(rows, OFF_LATTICE)
+        return Route(np.zeros((rows, 2)), vertex, rank, yaw, arrive, depart, speed, room, gap)
 
     @staticmethod
     def standing(x: float, y: float, yaw: float, vertex: int, now: float) -> "Route":
-        return Route(
-            points=np.array([[x, y]], float),
-            vertex=np.array([vertex]),
-            rank=np.array([0]),
-            yaw=np.array([yaw], float),
-            arrive=np.array([now], float),
-            depart=np.array([math.inf]),
-        )
+        route = Route.blank(1)
+        route.points[0], route.vertex[0], route.yaw[0], route.arrive[0] = (x, y), vertex, yaw, now
+        return route
 
     def part(self, start: int, stop: int) -> "Route":
         return Route._make(column[start:stop] for column in self)
 
-    def extended(self, points: Points, vertex: Indices, rank: Indices, slight: float) -> "Route":
-        """With more, unscheduled moves. One shorter than `slight` is not worth turning for."""
-        steps = np.diff(np.vstack([self.points[-1:], points]), axis=0)
-        yaw = np.arctan2(steps[:, 1], steps[:, 0])
-        for i in np.flatnonzero(np.hypot(steps[:, 0], steps[:, 1]) < slight):
-            yaw[i] = yaw[i - 1] if i else self.yaw[-1]
-        never = np.full(len(points), math.inf)
-        added = (points, vertex, rank, yaw, never, never)
-        route = Route._make(np.concatenate(pair) for pair in zip(self, added))
-        route.depart[len(self.points) - 1] = math.inf
+    def joined(self, onward: "Route") -> "Route":
+        """With the moves of a route that starts where this one ends."""
+        route = Route._make(np.concatenate([old, new[1:]]) for old, new in zip(self, onward))
+        route.depart[len(self.points) - 1] = onward.depart[0]
         return route
+
+    def extended(
+        self, points: Points, vertex: ArrayLike, rank: ArrayLike, slight: float
+    ) -> "Route":
+        """With more, unscheduled moves. One shorter than `slight` is not worth turning for."""
+        onward = Route.blank(len(points) + 1)
+        onward.points[0], onward.yaw[0] = self.points[-1], self.yaw[-1]
+        onward.points[1:], onward.vertex[1:], onward.rank[1:] = points, vertex, rank
+        steps = np.diff(onward.points, axis=0)
+        onward.yaw[1:] = np.arctan2(steps[:, 1], steps[:, 0])
+        for i in np.flatnonzero(np.hypot(steps[:, 0], steps[:, 1]) < slight):
+            onward.yaw[i + 1] = onward.yaw[i]
+        return self.joined(onward)
 
 
 NOWHERE = Route.standing(math.nan, math.nan, 0.0, OFF_LATTICE, 0.0)
@@ -101,6 +116,21 @@ class Routes(NamedTuple):
 
     def with_columns(self, **columns: Any) -> "Routes":
         return self._replace(rows=self.rows._replace(**columns))
+
+    def with_own_stamps(self) -> "Routes":
+        """A copy that can be timed afresh while others read this one."""
+        rows = self.rows
+        return self.with_columns(
+            arrive=rows.arrive.copy(), depart=rows.depart.copy(), speed=rows.speed.copy()
+        )
+
+    def with_room(self, moves: Indices, floor: Floor, radius: float, margin: float) -> "Routes":
+        """With the room of these moves measured, for a robot of this radius."""
+        points, room = self.rows.points, self.rows.room.copy()
+        room[moves] = (
+            floor.segment_clearance(points[moves - 1], points[moves], radius + margin) - radius
+        )
+        return self.with_columns(room=room)
 
     def moves_after(self, progress: Indices) -> Indices:
         """The rows of all moves beyond each robot's progress, by rank."""

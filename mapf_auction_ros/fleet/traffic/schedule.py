@@ -1,4 +1,4 @@
-"""The earliest timing that the order, the speed and the turn rate allow."""
+"""The earliest timing that the order and the speed profile allow."""
 
 import math
 from typing import NamedTuple
@@ -10,18 +10,13 @@ from mapf_auction_ros.fleet.geometry import fraction_along, joining, length, poi
 from mapf_auction_ros.fleet.traffic.clearances import Progress
 from mapf_auction_ros.fleet.traffic.order import Order
 from mapf_auction_ros.fleet.traffic.routes import Route, Routes
+from mapf_auction_ros.fleet.traffic.speeds import SLACK, fill_caps, stopping_distance, time_move
 from mapf_auction_ros.kernels.jit import inner, kernel
+from mapf_auction_ros.motion.profile import Limits
 from mapf_auction_ros.poses import TimedPath
 
 LEAD = 0.25  # seconds for a path to reach its robot: no stamp sooner than this moves earlier
-SLACK = 0.15  # seconds for a pose to come back, so that a punctual robot is cleared in time
 DRIFT = 0.5  # seconds off schedule at which a robot's stamps are brought up to date
-REVERSAL = 2.4  # radians; after a sharper turn a robot waits to be seen at the corner
-
-
-class Pace(NamedTuple):
-    speed: float
-    turn_rate: float
 
 
 class Sightings(NamedTuple):
@@ -31,14 +26,9 @@ class Sightings(NamedTuple):
     times: Floats
 
 
-@inner
-def _turn(yaw: Floats, move: int) -> float:
-    return abs((yaw[move] - yaw[move - 1] + math.pi) % math.tau - math.pi)
-
-
 @kernel
 def rebase(
-    routes: Routes, progress: Progress, seen: Sightings, pace: Pace, reach: float, now: float
+    routes: Routes, progress: Progress, seen: Sightings, limits: Limits, reach: float, now: float
 ) -> Floats:
     """Pin the stamps of robots that have drifted to where they were `seen`.
 
@@ -57,9 +47,13 @@ def rebase(
             if arrive[here] - DRIFT <= time <= depart[here] + DRIFT:
                 continue
             arrive[here] = time
+            if progress.cleared[robot] == reached[robot]:
+                routes.rows.speed[here] = 0.0
         else:
             segment = joining(points, here, here + 1)
-            duration = length(segment) / pace.speed
+            duration = arrive[here + 1] - depart[here]
+            if not math.isfinite(duration):
+                duration = length(segment) / limits.speed
             set_off = time - fraction_along(x, y, segment) * duration
             if abs(set_off - depart[here]) <= DRIFT:
                 continue
@@ -77,27 +71,42 @@ def rebase(
 
 @kernel
 def fill_in(
-    routes: Routes, order: Order, reached: Indices, soonest: Floats, pace: Pace, now: float
+    routes: Routes, order: Order, reached: Indices, soonest: Floats, limits: Limits, now: float
 ) -> None:
-    """Time every move that has not begun."""
-    rows = routes.rows
-    for move in order.moves:
-        robot, due = routes.robot[move], rows.depart[move - 1]
-        if move - routes.first[robot] <= reached[robot]:
-            continue
-        if due <= now and due >= rows.arrive[move - 1]:
-            continue
-        turn = _turn(rows.yaw, move)
-        ready = rows.arrive[move - 1] + max(turn / pace.turn_rate, LEAD if turn > REVERSAL else 0.0)
-        for i in range(order.span[move, 0], order.span[move, 1]):
-            ready = max(ready, rows.arrive[order.awaited[i]] + SLACK)
-        rows.depart[move - 1] = max(ready, min(due, soonest[robot]))
-        duration = length(joining(rows.points, move - 1, move)) / pace.speed
-        rows.arrive[move] = rows.depart[move - 1] + duration
+    """Time every move that has not begun.
+
+    Whether a robot has to brake depends on moves of a higher rank, which are not timed yet. Their
+    last times stand in for them. Where they have none, it takes a second pass.
+    """
+    rows, due = routes.rows, routes.rows.depart.copy()
+    caps, cleared = np.empty(len(due)), np.empty(len(due))
+    for robot in range(len(reached)):
+        fill_caps(rows, routes.first[robot], routes.first[robot + 1] - 1, limits, caps)
+    for _ in range(1 if np.isfinite(rows.arrive).all() else 2):
+        for move in order.moves:
+            robot = routes.robot[move]
+            has_begun = due[move - 1] <= now and due[move - 1] >= rows.arrive[move - 1]
+            if has_begun or move - routes.first[robot] <= reached[robot]:
+                continue
+            last, ahead = routes.first[robot + 1] - 1, -length(joining(rows.points, move - 1, move))
+            for later in range(move, last + 1):
+                cleared[later] = _cleared_at(rows, order, later)
+                ahead += length(joining(rows.points, later - 1, later))
+                if ahead > stopping_distance(limits):
+                    break
+            time_move(rows, move, last, caps, cleared, min(due[move - 1], soonest[robot]), limits)
+
+
+@inner
+def _cleared_at(rows: Route, order: Order, move: int) -> float:
+    time = -math.inf
+    for i in range(order.span[move, 0], order.span[move, 1]):
+        time = max(time, rows.arrive[order.awaited[i]] + SLACK)
+    return time
 
 
 def timed_path(route: Route) -> TimedPath:
-    """The corners and waits of a scheduled route."""
+    """The corners, waits and changes of speed of a scheduled route."""
     return TimedPath(*_timed_poses(route))
 
 
@@ -108,7 +117,7 @@ def _timed_poses(route: Route) -> tuple[Points, Floats, Floats]:
     count, last = 0, len(route.points) - 1
     for i in range(last + 1):
         waits = i < last and route.depart[i] > route.arrive[i] + 1e-4
-        if 0 < i < last and not waits and _is_straight(route.points, i):
+        if 0 < i < last and not waits and _is_straight(route.points, i) and _is_steady(route, i):
             continue
         for leaving in range(2 if waits else 1):
             points[count, 0], points[count, 1] = route.points[i, 0], route.points[i, 1]
@@ -125,6 +134,13 @@ def corners(points: Points) -> Flags:
     for i in range(1, len(points) - 1):
         kept[i] = not _is_straight(points, i)
     return kept
+
+
+@inner
+def _is_steady(route: Route, i: int) -> bool:
+    before = length(joining(route.points, i - 1, i)) / (route.arrive[i] - route.depart[i - 1])
+    after = length(joining(route.points, i, i + 1)) / (route.arrive[i + 1] - route.depart[i])
+    return abs(after - before) < 1e-3
 
 
 @inner

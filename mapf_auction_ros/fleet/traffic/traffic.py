@@ -12,6 +12,7 @@ from mapf_auction_ros.fleet.traffic.clearances import NOBODY, Progress, grant, l
 from mapf_auction_ros.fleet.traffic.order import Order, order_of
 from mapf_auction_ros.fleet.traffic.route_check import safe_progress
 from mapf_auction_ros.fleet.traffic.routes import NOWHERE, Route, Routes
+from mapf_auction_ros.fleet.traffic.speeds import speed_limits
 
 NOTICEABLE = 0.05  # seconds that stamps may drift from the published ones; within the slack
 POSE_LAG = 0.2  # seconds by which a punctual robot's pose may trail its stamps
@@ -30,6 +31,8 @@ class Traffic:
         self.stale_paths: dict[int, float] = {}  # from when the published path is wrong
         self.moves_made = 0
         self._drift = np.zeros(0)
+        self._places = np.zeros((0, 2))  # where each robot was last seen on its route
+        self._speed_limits = np.zeros(0)  # as last taken
 
     def regroup(self, sources: Sequence[int | None]) -> None:
         """Renumber the robots: each takes the state of an old index, or None for a new robot."""
@@ -46,6 +49,10 @@ class Traffic:
             i: -math.inf for i, old in enumerate(sources) if old in self.stale_paths
         }
         self.progress, self.frozen, self._drift = progress, frozen, np.zeros(len(sources))
+        self._places = np.array(
+            [route.points[i] for route, i in zip(routes, progress.reached)]
+        ).reshape(-1, 2)
+        self._speed_limits = np.full(len(sources), math.nan)
         self._install(Routes.of(routes))
 
     def place(self, robot: int, route: Route) -> None:
@@ -120,6 +127,7 @@ class Traffic:
     def observe(self, robot: int, x: float, y: float, time: float) -> bool:
         """Note a pose. Returns whether it is on the robot's path."""
         progress, settings = self.progress, self.settings
+        self._places[robot] = x, y
         first = int(self.routes.first[robot])
         behind, ahead = first + int(progress.reached[robot]), first + int(progress.cleared[robot])
         reached, offset = locate(self.routes.rows.points, behind, ahead, x, y, settings.reach)
@@ -144,20 +152,30 @@ class Traffic:
             progress,
             limit,
             settings.gaps,
-            settings.lookahead,
+            settings.clearance_length,
             settings.margin,
         )
         grown = np.flatnonzero(progress.cleared > before)
         self.new_clearances.update(grown.tolist())
         return grown, before[grown] == progress.reached[grown]
 
+    def take_speed_limits(self) -> dict[int, float]:
+        """Those that have changed since they were last taken. 0 is no limit."""
+        old, self._speed_limits = (
+            self._speed_limits,
+            speed_limits(self.routes, self.progress, self._places, self.settings.limits),
+        )
+        return {
+            int(i): float(self._speed_limits[i]) for i in np.flatnonzero(old != self._speed_limits)
+        }
+
     def retime(self, seen: schedule.Sightings, now: float) -> None:
         """Bring the stamps up to date with where robots were `seen`."""
         old, reached = self.routes.rows, self.progress.reached
-        routes = self.routes.with_columns(arrive=old.arrive.copy(), depart=old.depart.copy())
-        pace = schedule.Pace(self.settings.speed, self.settings.turn_rate)
-        soonest = schedule.rebase(routes, self.progress, seen, pace, self.settings.reach, now)
-        schedule.fill_in(routes, self.order, reached, soonest, pace, now)
+        routes = self.routes.with_own_stamps()
+        limits = self.settings.limits
+        soonest = schedule.rebase(routes, self.progress, seen, limits, self.settings.reach, now)
+        schedule.fill_in(routes, self.order, reached, soonest, limits, now)
         self.routes = routes
         if not len(reached):
             return

@@ -5,10 +5,11 @@ import dataclasses
 from geometry_msgs.msg import Twist, TwistStamped
 from rclpy.duration import Duration
 from rclpy.node import Node
+from std_msgs.msg import Float64
 
 from mapf_auction_ros.driving.follower import Command, Follower, FollowingSettings
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.ros.convert import now_of, set_stamp
+from mapf_auction_ros.ros.convert import LATCHED, now_of, set_stamp
 from mapf_auction_ros.ros.drivers.driver_node import DriverNode
 from mapf_auction_ros.ros.parameters import declare
 from mapf_auction_ros.ros.topics import check_topic_pattern, for_robot
@@ -35,6 +36,12 @@ class VelocityLink:
         self._publisher = node.create_publisher(
             TwistStamped if self._stamped else Twist, for_robot(node.output.cmd_vel_topic, robot), 1
         )
+        self._limits = node.create_subscription(
+            Float64,
+            f"{robot}/cleared_speed",
+            self._take_limit,
+            LATCHED,
+        )
 
     def update(self, now: float) -> None:
         self._send(self.driver.command(now), now)
@@ -46,6 +53,10 @@ class VelocityLink:
         # Many bases drive on with their last command, so this one has to arrive.
         self._publisher.wait_for_all_acked(Duration(seconds=0.2))
         self._node.destroy_publisher(self._publisher)
+        self._node.destroy_subscription(self._limits)
+
+    def _take_limit(self, message: Float64) -> None:
+        self.driver.set_speed_limit(message.data)
 
     def _send(self, command: Command, now: float) -> None:
         message = twist = Twist()

@@ -34,7 +34,7 @@ class BatchServer:
         self._worker.shutdown(cancel_futures=True)
 
     def _read(self, request: PlanBatch.Request, _: PlanBatch.Response) -> partial | InputError:
-        if self._fleet.lattice is None:
+        if self._fleet.terrain is None:
             return InputError("there is no map yet")
         if len(request.starts) > MAX_ROBOTS:
             return InputError(f"a batch has at most {MAX_ROBOTS} robots")
@@ -43,7 +43,7 @@ class BatchServer:
             goals = [self._poses.to_map(pose, None) for pose in request.goals]
         except InputError as error:
             return error
-        return partial(plan_batch, self._fleet.lattice, self._fleet.settings, starts, goals)
+        return partial(plan_batch, self._fleet.terrain, self._fleet.settings, starts, goals)
 
     def _answer(self, work: partial | InputError, header: Any) -> None:
         try:

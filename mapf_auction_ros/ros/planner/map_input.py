@@ -12,6 +12,7 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.supervision.map_changes import LatticeKeeper
+from mapf_auction_ros.fleet.terrain import Terrain
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.lattice.builder import build_lattice
@@ -30,7 +31,7 @@ class MapInput:
         self._log, self._settings, self._fleet = node.get_logger(), settings, fleet
         self._latest: OccupancyMap | None = None
         self._maps: queue.SimpleQueue[OccupancyMap] = queue.SimpleQueue()
-        self._lattices: queue.SimpleQueue[Lattice] = queue.SimpleQueue()
+        self._terrains: queue.SimpleQueue[Terrain] = queue.SimpleQueue()
         # No one profile matches both a latched publisher's last map and a volatile publisher.
         # Each keeps one map: a longer queue would bring old ones after another had brought the new.
         for qos in (LATCHED, 1, QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)):
@@ -38,9 +39,9 @@ class MapInput:
             node.create_subscription(OccupancyGrid, "map", self._on_map, qos, event_callbacks=quiet)
         threading.Thread(target=self._lay_lattices, daemon=True).start()
 
-    def take_lattices(self) -> Iterator[Lattice]:
-        while not self._lattices.empty():
-            yield self._lattices.get()
+    def take_terrains(self) -> Iterator[Terrain]:
+        while not self._terrains.empty():
+            yield self._terrains.get()
 
     def _on_map(self, message: OccupancyGrid) -> None:
         frame = message.header.frame_id.lstrip("/")
@@ -69,14 +70,14 @@ class MapInput:
             try:
                 floor = Floor(
                     grid,
-                    self._fleet.robot_radius,
+                    self._fleet.floor_radius,
                     settings.occupied_threshold,
                     settings.unknown_is_free,
                     settings.map_is_costmap,
                 )
                 for lattice in keeper.lattices_for(floor):
                     is_poorly_served(lattice)  # costs a pass over the pixels, best paid here
-                    self._lattices.put(lattice)
+                    self._terrains.put(Terrain(lattice, self._fleet))
             except Exception as error:  # the next map must still find this thread alive
                 self._latest = None
                 self._refuse(error)
@@ -84,7 +85,10 @@ class MapInput:
     def _build(self, floor: Floor) -> Lattice:
         pitch, origin = self._settings.lattice_pitch, self._settings.lattice_origin
         lattice = build_lattice(
-            floor, self._fleet.margin, pitch or None, (origin[0], origin[1]) if origin else None
+            floor,
+            self._fleet.lane_margin,
+            pitch or None,
+            (origin[0], origin[1]) if origin else None,
         )
         self._log.info(
             f"{lattice.graph.free.sum()} vertices serve {lattice.coverage:.1%} of the floor"

@@ -27,8 +27,8 @@ def fleet_markers(fleet: FleetView, frame: str, time_height: float) -> MarkerArr
         markers += _lattice_markers(lattice)
         poses = {name: robot.pose for name, robot in fleet.robots.items() if robot.pose}
         for robot in (fleet.robots[name] for name in poses):
-            markers += _robot_markers(robot, lattice.floor.radius, poses)
-            markers += _path_markers(robot, lattice.floor.radius, time_height, fleet.time)
+            markers += _robot_markers(robot, fleet.robot_radius, poses)
+            markers += _path_markers(robot, fleet.robot_radius, time_height, fleet.time)
     for number, marker in enumerate(markers):
         marker.id, marker.header.frame_id = number, frame
     return MarkerArray(markers=markers)

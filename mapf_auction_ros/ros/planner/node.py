@@ -4,11 +4,13 @@ import gc
 import sys
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 from geometry_msgs.msg import PoseStamped
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
+from std_msgs.msg import Float64
 from std_srvs.srv import SetBool
 
 from mapf_auction_ros.errors import InputError
@@ -37,7 +39,7 @@ class Planner(Node):
     def __init__(self) -> None:
         super().__init__("planner")
         self._settings = declare(self, PlannerSettings, self._on_settings)
-        fleet_settings = declare(self, FleetSettings, lambda new: self._fleet.configure(new))
+        fleet_settings = self._on_this_lattice(declare(self, FleetSettings, self._configure))
         self._poses = PoseSources(self, self._on_pose, self._on_bad_pose)
         self.get_logger().info("loading kernels; after an install they are compiled first")
         compile_all_kernels()
@@ -78,6 +80,16 @@ class Planner(Node):
             self._batches.close()
         if self._state:
             self._state.save()
+
+    def _configure(self, settings: FleetSettings) -> None:
+        self._fleet.configure(self._on_this_lattice(settings))
+
+    def _on_this_lattice(self, settings: FleetSettings) -> FleetSettings:
+        """A floor with a real grid is driven on that grid, unless the user says otherwise."""
+        is_grid = self._settings.lattice_pitch or self._settings.lattice_origin
+        return (
+            replace(settings, motion="lanes") if is_grid and settings.motion == "auto" else settings
+        )
 
     def _open_state_file(self) -> StateFile | None:
         if not self._settings.state_file:
@@ -136,6 +148,8 @@ class Planner(Node):
         if self._state:
             self._state.save()  # before any robot acts on a goal
         frame = self._poses.map_frame
+        for name, limit in fleet.take_speed_limits().items():
+            self._channels[name].cleared_speed.publish(Float64(data=limit))
         for name, path in fleet.take_clearances():
             self._channels[name].cleared_path.publish(path_message(frame, now, path))
         for name, path in fleet.take_paths(PATHS_PER_TICK):
@@ -151,7 +165,7 @@ class Planner(Node):
             self.executor.create_task(self._tick)
 
     def _take_maps(self, now: float) -> None:
-        for lattice in self._maps.take_lattices():
+        for terrain in self._maps.take_terrains():
             frame_changed = self._maps.frame != self._poses.map_frame
             if frame_changed:
                 self._poses.map_frame = self._maps.frame
@@ -161,7 +175,7 @@ class Planner(Node):
                 for name in self._settings.robots:  # a latched pose has to be asked for again
                     self._poses.remove(name)
                     self._poses.add(name)
-            self._fleet.set_lattice(lattice, now)
+            self._fleet.set_terrain(terrain, now)
             self._goals.read_again(frame_changed)
 
     def _finish_round(self, now: float) -> None:

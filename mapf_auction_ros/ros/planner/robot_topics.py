@@ -5,6 +5,7 @@ from collections.abc import Callable
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 from rclpy.node import Node
+from std_msgs.msg import Float64
 from std_srvs.srv import Trigger
 
 from mapf_auction_ros.ros.convert import LATCHED
@@ -21,6 +22,7 @@ class RobotChannel:
         self._node, self._name, self._on_cancel = node, name, on_cancel
         self.path = node.create_publisher(Path, f"{name}/path", LATCHED)
         self.cleared_path = node.create_publisher(Path, f"{name}/cleared_path", LATCHED)
+        self.cleared_speed = node.create_publisher(Float64, f"{name}/cleared_speed", LATCHED)
         self._goal = node.create_subscription(
             PoseStamped, f"{name}/goal", lambda message: on_goal(name, message), 10
         )
@@ -31,6 +33,7 @@ class RobotChannel:
         self._node.destroy_service(self._cancel)
         self._node.destroy_publisher(self.path)
         self._node.destroy_publisher(self.cleared_path)
+        self._node.destroy_publisher(self.cleared_speed)
 
     def _serve_cancel(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         response.success = self._on_cancel(self._name)

@@ -61,7 +61,10 @@ def plan_message(
     message = FleetPlan(stage=revision.stage)
     message.header.frame_id = frame
     set_stamp(message.header.stamp, now)
-    message.awards = [Award(robot=revision.names[robot], bid=bid) for robot, bid in revision.awards]
+    message.awards = [
+        Award(robot=revision.names[a.robot], bid=a.steps, seconds=a.seconds)
+        for a in revision.awards
+    ]
     message.plans = [
         RobotPlan(name=name, path=path_message(frame, now, path)) for name, path in paths.items()
     ]

@@ -16,6 +16,7 @@ from mapf_auction_ros.fleet.status import Level
 from mapf_auction_ros.maps.files.map_server import load_map
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.generate import warehouse_map
+from mapf_auction_ros.motion.profile import limits_of
 from mapf_auction_ros.ros.convert import LATCHED, map_to_message, now_of, pose_message, to_stamp
 from mapf_auction_ros.ros.diagnostics import Diagnostics
 from mapf_auction_ros.ros.parameters import check_robot_names, declare
@@ -35,6 +36,11 @@ class SimulatorSettings:
     robot_radius: float = setting(0.22, "Radius of a robot, in metres", low=0.01, high=10.0)
     speed: float = setting(0.5, "Top speed, in m/s", low=0.01, high=20.0)
     turn_rate: float = setting(1.5, "Rate of turning, in rad/s", low=0.01, high=100.0)
+    acceleration: float = setting(1.0, "Of speeding up and braking, in m/s^2", low=0.01, high=100.0)
+    turn_acceleration: float = setting(3.0, "Of turning, in rad/s^2", low=0.01, high=1000.0)
+    margin: float = setting(
+        0.1, "The planner's margin, which sets the speed in bends", low=0.01, high=5.0
+    )
     map: str = setting("", "A map_server YAML file; empty for a generated warehouse")
     map_frame: str = setting("map", "Frame of the map, poses and goals")
     seed: int = setting(0, "Seed for starts, goals and faults", low=0, high=2**30)
@@ -71,9 +77,7 @@ class Simulator(Node):
         for remark in remarks:
             self.get_logger().warning(str(remark.message))
         floor = Floor(grid, settings.robot_radius)
-        self._world = World(
-            floor, settings.speed, settings.turn_rate, settings.seed, settings.drive
-        )
+        self._world = World(floor, limits_of(settings), settings.seed, settings.drive)
         self._errands = Errands(self._world, settings.goals)
         self._channels: dict[str, SimulatedChannel] = {}
         self._on_settings(settings)

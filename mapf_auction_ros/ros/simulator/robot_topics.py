@@ -6,6 +6,7 @@ from collections.abc import Callable
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
 from nav_msgs.msg import Odometry, Path
 from rclpy.node import Node
+from std_msgs.msg import Float64
 
 from mapf_auction_ros.ros.convert import LATCHED, path_from_message
 from mapf_auction_ros.sim.robot import SimRobot
@@ -30,6 +31,10 @@ class SimulatedChannel:
             node.create_subscription(Path, f"{name}/{topic}", self._on_path, LATCHED),
             node.create_subscription(PoseStamped, f"{name}/carry_to", self._on_carry, 1),
         ]
+        if drive == "cleared":
+            self._inputs.append(
+                node.create_subscription(Float64, f"{name}/cleared_speed", self._on_limit, LATCHED)
+            )
         if drive == "odom":
             self._inputs.append(
                 node.create_subscription(Odometry, f"{name}/odom", self._on_carry, 1)
@@ -54,6 +59,9 @@ class SimulatedChannel:
         (self._robot.take_timed_path if self._drive == "stamps" else self._robot.take_clearance)(
             path
         )
+
+    def _on_limit(self, message: Float64) -> None:
+        self._robot.take_speed_limit(message.data)
 
     def _on_carry(self, message: PoseStamped | Odometry) -> None:
         position = getattr(message.pose, "pose", message.pose).position

@@ -1,4 +1,4 @@
 """The files that put a fleet into Gazebo.
 
-May import: maps, sim.
+May import: maps, fleet, sim.
 """

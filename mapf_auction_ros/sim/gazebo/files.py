@@ -8,6 +8,7 @@ from xml.etree.ElementTree import Element
 import yaml
 
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.poses import Pose
 from mapf_auction_ros.sim.gazebo.robot import MAP_FRAME, robot_model
@@ -44,7 +45,7 @@ def write_gazebo_files(floor: Floor, robots: int, seed: int, folder: Path) -> li
 
 
 def _world_text(floor: Floor, names: list[str], seed: int) -> str:
-    fleet = World(floor, speed=0.0, turn_rate=0.0, seed=seed)
+    fleet = World(floor, FleetSettings().limits, seed=seed)
     for name in names:
         fleet.add(name)
     robots = [

@@ -6,6 +6,7 @@ from stage import CELL, HALL, Stage, at
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.robot import Outcome
+from mapf_auction_ros.motion.profile import BRAKING
 
 ROOMS = """
 .....#...#..
@@ -95,16 +96,21 @@ def test_numbers_that_are_no_place_leave_the_last_good_state(bad):
     stage.reach(goal)
 
 
-def test_stamps_allow_for_speed_and_turning():
-    stage = Stage(HALL, {"a": (0, 0)}, speed=0.5, turn_rate=1.0)
+def test_stamps_allow_for_speed_acceleration_and_turning():
+    stage = Stage(
+        HALL, {"a": (0, 0)}, speed=0.5, turn_rate=1.0, acceleration=0.5, turn_acceleration=2.0
+    )
     stage.send("a", 4, 3)
     stage.run(0.15)
     path = stage.robot("a").timed_path()
     metres, seconds = np.hypot(*np.diff(path.points, axis=0).T), np.diff(path.times)
     turns = np.abs(np.diff(np.unwrap(path.yaws)))
     assert metres.sum() == pytest.approx(7 * CELL)
-    assert (metres > 0).sum() == 2  # one corner
-    assert seconds[metres > 0] == pytest.approx(metres[metres > 0] / 0.5)
+    assert len(set(path.yaws[1:][metres > 0])) == 2  # one corner
+    assert (metres / seconds).max() == pytest.approx(0.5)
+    # Each leg loses half a second in starting, and a little more in braking.
+    assert seconds[metres > 0].sum() == pytest.approx(7 * CELL / 0.5 + 2 * (0.5 + 0.5 / BRAKING))
+    assert seconds[metres == 0][-1] == pytest.approx(math.pi / 2 + 0.5)
     assert (turns <= seconds + 1e-9).all() and (turns[metres > 0] == 0).all()
 
 

@@ -104,7 +104,7 @@ def test_a_task_moves_on_when_a_wall_cuts_its_robot_off():
     task = stage.send("", 6, 4)
     stage.run(0.2)
     walled = Floor(grid_of(".....#........ " * 9), 0.22)
-    stage.fleet.set_lattice(stage.lattice.restricted_to(walled), stage.clock)
+    stage.show(stage.lattice.restricted_to(walled))
     stage.reach(task)
     assert task.robot == "b"
 

@@ -18,7 +18,7 @@ def hall_with(*cells):
 
 def show(stage, floor):
     stage.world.referee.floor = floor
-    stage.fleet.set_lattice(stage.lattice.restricted_to(floor), stage.clock)
+    stage.show(stage.lattice.restricted_to(floor))
 
 
 def test_a_new_obstacle_reroutes_only_those_it_affects():
@@ -68,7 +68,7 @@ def test_a_map_that_grows_and_shifts_loses_no_goal(drive):
             np.pad(grid.cells, pad), grid.resolution, (-pad * 0.05, -pad * 0.05, 0.0)
         )
         stage.world.referee.floor = floor = Floor(grown, 0.22)
-        stage.fleet.set_lattice(build_lattice(floor, 0.1), stage.clock)
+        stage.show(build_lattice(floor, 0.1))
     stage.reach(*goals)
 
 

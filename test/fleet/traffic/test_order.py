@@ -5,11 +5,14 @@ import math
 
 import numpy as np
 import pytest
+from floors import along, from_free, true_clearance
 
 from mapf_auction_ros.fleet.geometry import Gaps, within
 from mapf_auction_ros.fleet.traffic.order import order_of
-from mapf_auction_ros.fleet.traffic.route_check import safe_progress
+from mapf_auction_ros.fleet.traffic.order_update import updated_order
+from mapf_auction_ros.fleet.traffic.route_check import keeps_off_walls, safe_progress
 from mapf_auction_ros.fleet.traffic.routes import Route, Routes
+from mapf_auction_ros.maps.floor import Floor
 
 
 def table(ways, ranks):
@@ -18,7 +21,7 @@ def table(ways, ranks):
             Route.standing(*way[0], 0.0, -1, 0.0).extended(
                 np.array(way[1:], float).reshape(-1, 2),
                 np.full(len(rank), -1),
-                np.array(rank, int),
+                np.array(rank, float),
                 0.0,
             )
             for way, rank in zip(ways, ranks)
@@ -69,3 +72,48 @@ def test_the_route_check_passes_no_swap_and_no_rotation_in_any_order():
     square = list(itertools.pairwise([(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)]))
     for ranks in itertools.permutations([[1], [2], [3], [4]]):
         assert progress(square, ranks) == [0, 0, 0, 0]
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_an_order_that_is_brought_up_to_date_equals_one_made_anew(seed):
+    rng = np.random.default_rng(seed)
+
+    def random_table():
+        ways = rng.uniform(0, 4, (20, 1, 2)) + rng.normal(0, 0.4, (20, 9, 2)).cumsum(axis=1)
+        return table(ways, np.sort(rng.uniform(0, 1e6, (20, 8)), axis=1))
+
+    old, other, changed = random_table(), random_table(), rng.choice(20, 3, replace=False).tolist()
+    reached = rng.integers(0, 5, 20)
+    dropped = np.maximum(reached - 1, 0)
+    new = old.replaced({robot: other.route(robot) for robot in changed}).between(dropped, old.last)
+    before = order_of(old, np.zeros(20, np.int64), 0.54)
+    updated = updated_order(before, old, dropped, new, reached - dropped, changed, 0.54)
+    anew = order_of(new, reached - dropped, 0.54)
+    assert len(anew.awaited) > 50 and np.array_equal(updated.moves, anew.moves)
+    for move in anew.moves:
+        found, wanted = (sorted(o.awaited[slice(*o.span[move])]) for o in (updated, anew))
+        assert found == wanted
+
+
+def test_only_a_move_that_is_marked_may_dock_beside_a_robot_and_never_within_the_least_gap():
+    def docks(beside, gap):
+        routes = table([[(0, 0)], [(beside, 3), (beside, 0)]], [[], [1]])
+        routes.rows.gap[-1], start = gap, np.zeros(2, np.int64)
+        moves, nothing = routes.moves_after(start), np.empty((0, 4))
+        return safe_progress(routes, moves, start, routes.last, nothing, Gaps(0.99, 0.9))[1] == 1
+
+    assert docks(0.95, 0.94)
+    assert not (docks(0.95, math.inf) or docks(0.95, 0.96) or docks(0.85, 0.1))
+
+
+@pytest.mark.parametrize("resolution", [0.05, 1.0])
+def test_the_check_on_walls_agrees_with_brute_force(resolution):
+    rng = np.random.default_rng(0)
+    grid = from_free(rng.random((40, 40)) > 0.1 * resolution, resolution, (2.0, -1.0, 0.3))
+    floor, verdicts = Floor(grid, 0.15), []
+    for ends in grid.to_world(rng.uniform(0, 40, (400, 1, 2)) + rng.normal(0, 4, (400, 2, 2))):
+        room = true_clearance(grid, along(ends, 2000))
+        if room[0] > 0.15 and abs(room.min() - 0.15) > 0.01:
+            verdicts.append(keeps_off_walls(floor, ends))
+            assert verdicts[-1] == (room.min() > 0.15)
+    assert 20 < sum(verdicts) < len(verdicts) - 20

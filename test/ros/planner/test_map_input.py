@@ -18,5 +18,8 @@ def test_a_node_that_fell_behind_takes_no_old_map_after_a_new_one(ros):
     for message in (OccupancyGrid(), OccupancyGrid(), map_to_message(grid_of(HALL))):
         publisher.publish(message)
     ros.spin_until(lambda: maps.frame, "the new map")
-    ros.spin_until(lambda: maps.refusal or list(maps.take_lattices()), "its lattice")
+    ros.spin_until(
+        lambda: maps.refusal or list(maps.take_terrains()),
+        "its lattice",
+    )
     assert maps.refusal == ""

@@ -1,0 +1,44 @@
+"""The straight way into or out of a place that is nearer to parked robots than routes keep."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from mapf_auction_ros.fleet.geometry import Gaps
+from mapf_auction_ros.maps.mesh.wall_cost import Ground, Polyline, wall_costs
+
+DIRECTIONS = 24
+LENGTHS = (0.5, 1.0, 1.5, 2.5)  # gaps
+SKEW = (
+    1 / 30
+)  # of the margin: how much nearer than at the place itself, as no row is quite straight
+
+
+class Dock(NamedTuple):
+    mouth: complex  # where routes may begin or end as usual; the place itself if it has room
+    gap: float  # that the way between the two keeps from parked robots
+
+
+def dock_at(
+    place: complex, parked: Polyline, toward: complex, ground: Ground, gaps: Gaps
+) -> Dock | None:
+    """None if the robots beside the place leave no straight way out."""
+    offsets = place - parked
+    near = offsets[np.abs(offsets) < gaps.planned]
+    if not len(near):
+        return Dock(place, gaps.planned)
+    if np.abs(near).min() < gaps.least:
+        return None
+    gap = max(float(np.abs(near).min()) - SKEW * ground.margin, gaps.least)
+    away = near / np.abs(near)
+    compass = np.exp(1j * np.linspace(0, math.tau, DIRECTIONS, endpoint=False))
+    directions = np.r_[away, 1j * away, -1j * away, compass]
+    mouths = place + gaps.planned * np.outer(LENGTHS, directions).ravel()
+    ways = (mouths - place)[:, None]
+    share = ((-offsets * ways.conjugate()).real / np.abs(ways) ** 2).clip(0, 1)
+    keeps_gap = (np.abs(offsets + share * ways) >= gap).all(axis=1)
+    mouths = mouths[keeps_gap & (np.abs(offsets + ways) > 1.05 * gaps.planned).all(axis=1)]
+    costs = wall_costs(ground, np.full(len(mouths), place), mouths)
+    costs += np.abs(mouths - place) + np.abs(toward - mouths)
+    return Dock(complex(mouths[costs.argmin()]), gap) if np.isfinite(costs).any() else None

@@ -1,0 +1,51 @@
+"""What the kernels of one bid share."""
+
+import math
+from typing import NamedTuple
+
+from mapf_auction_ros.arrays import Flags, Indices
+from mapf_auction_ros.fleet.bids.timetable import Timetable
+from mapf_auction_ros.fleet.geometry import Gaps
+from mapf_auction_ros.fleet.traffic.routes import Route
+from mapf_auction_ros.kernels.jit import inner
+from mapf_auction_ros.motion.profile import Limits
+
+
+class Start(NamedTuple):
+    """A robot at its cut."""
+
+    point: complex
+    yaw: float
+    speed: float
+    time: float
+    rank: float  # of the move that brings it there
+
+
+def start_at(route: Route, reached: int, cut: int, soonest: float) -> Start:
+    x, y = route.points[cut].tolist()
+    speed = float(route.speed[cut]) if cut > reached else 0.0
+    time = max(float(route.arrive[cut]), soonest)
+    return Start(complex(x, y), float(route.yaw[cut]), speed, time, float(route.rank[cut]))
+
+
+class Request(NamedTuple):
+    robot: int
+    start: Start
+    limits: Limits
+    gaps: Gaps
+    start_gap: float  # that it keeps from robots at rest on its first leg,
+    goal_gap: float  # and on its last
+    pace: float  # share of the top speed with which the search reckons
+    patience: int  # labels that it expands before it gets greedier
+    spare_room: float  # share of the gap that it adds beside moving robots, for rounding corners
+    table: Timetable
+    follows: Flags  # by owner: it is close behind, and so may be made to brake
+    found: Indices  # room for the bookings that one look-up finds
+
+
+@inner
+def needed_from(request: Request, booking: int) -> float:
+    """When the bidder has to be out of the way of this booking."""
+    bookings = request.table.bookings
+    is_behind = request.follows[bookings.owner[booking]] and bookings.claim[booking] > -math.inf
+    return bookings.rank[booking] if is_behind else bookings.claim[booking]

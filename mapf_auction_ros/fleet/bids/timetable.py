@@ -1,0 +1,158 @@
+"""The paper's reservations, in metres and seconds: which stretch each robot holds, and when."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from mapf_auction_ros.arrays import Floats, Indices, Segments
+from mapf_auction_ros.fleet.geometry import Segment, joining, nearer_than, row
+from mapf_auction_ros.fleet.segment_grid import SegmentGrid, grid_of, squares_near
+from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.fleet.traffic.order import Order
+from mapf_auction_ros.fleet.traffic.routes import Routes
+from mapf_auction_ros.fleet.traffic.speeds import SLACK
+from mapf_auction_ros.kernels.jit import inner, inner_auto_inline, kernel
+from mapf_auction_ros.motion.profile import BRAKING, REACTION, Limits
+
+INSTANT = 1e-4  # seconds between the ranks of two moves that are due at once
+SQUARE = 1.5  # gaps
+NO_OWNER = -1
+
+
+class Bookings(NamedTuple):
+    """A booking is a move, or a place where a robot stands."""
+
+    segments: Segments
+    claim: Floats  # from when the robot needs it cleared, if it is not to brake
+    rank: Floats  # when it begins
+    release: Floats
+    gap: Floats  # that the move keeps from robots at rest
+    owner: Indices
+
+
+class Timetable(NamedTuple):
+    bookings: Bookings
+    grid: SegmentGrid
+    claim: Floats  # by entry of the grid, so that a look-up reads memory in order
+    release: Floats
+    robots: int
+
+
+@kernel
+def ranks_by_time(routes: Routes, order: Order) -> Floats:
+    """New ranks in the same order: the time at which each move begins."""
+    rows, rank = routes.rows, np.full(len(routes.robot), -1.0)
+    for move in order.moves:
+        begins = max(rows.depart[move - 1], rank[move - 1] + INSTANT)
+        for i in range(order.span[move, 0], order.span[move, 1]):
+            begins = max(begins, rank[order.awaited[i]] + INSTANT)
+        rank[move] = begins
+    return rank
+
+
+def timetable_of(
+    routes: Routes,
+    reached: Indices,
+    cut: Indices,
+    stays_until: Floats,
+    obstacles: Segments,
+    settings: FleetSettings,
+) -> Timetable:
+    """Book routes that are ranked by time, and obstacles.
+
+    A robot with a finite `stays_until` has been released: it holds only its cut, until then.
+    """
+    bookings = _book(routes, reached, cut, stays_until, obstacles, settings.limits)
+    grid = grid_of(bookings.segments, SQUARE * settings.gaps.planned)
+    claim, release = bookings.claim[grid.entries], bookings.release[grid.entries]
+    return Timetable(bookings, grid, claim, release, len(cut))
+
+
+def timetable_of_obstacles(obstacles: Segments, settings: FleetSettings) -> Timetable:
+    nobody = np.zeros(0, np.int64)
+    return timetable_of(Routes.of([]), nobody, nobody, np.zeros(0), obstacles, settings)
+
+
+@kernel
+def _book(
+    routes: Routes,
+    reached: Indices,
+    cut: Indices,
+    stays_until: Floats,
+    obstacles: Segments,
+    limits: Limits,
+) -> Bookings:
+    rows, room = routes.rows, 2 * len(routes.robot) + len(obstacles)
+    out = Bookings(
+        np.empty((room, 4)),
+        np.empty(room),
+        np.empty(room),
+        np.empty(room),
+        np.full(room, math.inf),
+        np.empty(room, np.int64),
+    )
+    count = 0
+    for i in range(len(obstacles)):
+        count = _add(out, count, row(obstacles, i), -math.inf, -math.inf, math.inf, NO_OWNER)
+    for robot in range(len(cut)):
+        here, settled = routes.first[robot] + reached[robot], routes.first[robot] + cut[robot]
+        last = settled if stays_until[robot] < math.inf else routes.first[robot + 1] - 1
+        if math.isnan(rows.points[here, 0]):
+            continue
+        claim = rank = release = -math.inf
+        for move in range(here + 1, last + 1):
+            speed, begins = rows.speed[move - 1], rows.rank[move]
+            notice = speed / (2 * BRAKING * limits.acceleration) + (REACTION if speed else 0.0)
+            needed = begins - notice if move > settled else -math.inf
+            if needed > release:
+                spot = joining(rows.points, move - 1, move - 1)
+                count = _add(out, count, spot, claim, rank, begins + INSTANT, robot)
+            claim, rank, release = needed, begins, max(rows.arrive[move], begins) + SLACK
+            out.gap[count] = rows.gap[move]
+            segment = joining(rows.points, move - 1, move)
+            count = _add(out, count, segment, claim, rank, release, robot)
+        spot = joining(rows.points, last, last)
+        count = _add(out, count, spot, claim, rank, stays_until[robot], robot)
+    return Bookings(
+        out.segments[:count],
+        out.claim[:count],
+        out.rank[:count],
+        out.release[:count],
+        out.gap[:count],
+        out.owner[:count],
+    )
+
+
+@inner
+def _add(
+    out: Bookings, i: int, segment: Segment, claim: float, rank: float, release: float, owner: int
+) -> int:
+    for axis in range(4):
+        out.segments[i, axis] = segment[axis]
+    out.claim[i], out.rank[i], out.release[i], out.owner[i] = claim, rank, release, owner
+    return i + 1
+
+
+@inner_auto_inline
+def find_near(
+    table: Timetable, robot: int, s: Segment, reach: float, begin: float, end: float, found: Indices
+) -> int:
+    """List other robots' bookings within `reach` that overlap a time. Some may come twice."""
+    bookings, grid, count = table.bookings, table.grid, 0
+    left, bottom, right, top = squares_near(grid, s, reach)
+    for y in range(bottom, top + 1):
+        squares = y * grid.columns
+        for entry in range(grid.first[squares + left], grid.first[squares + right + 1]):
+            if (table.release[entry] <= begin) | (table.claim[entry] >= end):
+                continue
+            i = grid.entries[entry]
+            if bookings.owner[i] != robot and nearer_than(s, row(bookings.segments, i), reach):
+                found[count] = i
+                count += 1
+    return count
+
+
+@inner
+def segment_of(a: complex, b: complex) -> Segment:
+    return a.real, a.imag, b.real, b.imag

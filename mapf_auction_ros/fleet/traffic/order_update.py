@@ -1,0 +1,103 @@
+"""Bring the order up to date after a few robots have been given new routes."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mapf_auction_ros.arrays import Flags, Indices, Segments
+from mapf_auction_ros.fleet.geometry import joining, nearer_than, row
+from mapf_auction_ros.fleet.segment_grid import SegmentGrid, grid_of, squares_near
+from mapf_auction_ros.fleet.traffic.order import Order
+from mapf_auction_ros.fleet.traffic.routes import Routes
+from mapf_auction_ros.kernels.jit import kernel
+
+
+class _Change(NamedTuple):
+    old: Order
+    old_robot: Indices  # by old row
+    shift: Indices  # by robot: an old row plus this is the same row now
+    is_changed: Flags  # by robot
+    moves: Indices  # those of the changed robots
+    segments: Segments  # and where they go
+    grid: SegmentGrid
+
+
+def updated_order(
+    old: Order,
+    old_routes: Routes,
+    dropped: Indices,
+    routes: Routes,
+    reached: Indices,
+    changed: list[int],
+    gap: float,
+) -> Order:
+    """As `order_of`. The other robots have only lost `dropped` rows, and keep their order."""
+    moves, points = routes.moves_after(reached), routes.rows.points
+    is_changed = np.zeros(len(reached), bool)
+    is_changed[changed] = True
+    new = moves[is_changed[routes.robot[moves]]]
+    segments, shift = (
+        np.hstack([points[new - 1], points[new]]),
+        routes.first[:-1] - old_routes.first[:-1] - dropped,
+    )
+    change = _Change(
+        old, old_routes.robot, shift, is_changed, new, segments, grid_of(segments, gap)
+    )
+    room = len(old.awaited) + len(changed) * len(moves) + len(new) * len(reached)
+    order = Order(moves, np.zeros((len(points), 2), np.int64), np.empty(room, np.int64))
+    latest = np.zeros((len(new) + 1, len(reached)), np.int64)
+    return order._replace(
+        awaited=order.awaited[: _update(change, routes, reached, order, latest, gap)]
+    )
+
+
+@kernel
+def _update(
+    change: _Change,
+    routes: Routes,
+    reached: Indices,
+    order: Order,
+    latest: NDArray[np.int64],
+    gap: float,
+) -> int:
+    """Fill `order`, and return how much of `awaited` is used.
+
+    `latest[n, robot]` gathers the robot's last move that the nth new move awaits; the last row is
+    for the move at hand.
+    """
+    old, grid, awaited, at_hand = change.old, change.grid, order.awaited, len(change.moves)
+    count = passed = 0  # the new moves of a lower rank
+    for move in order.moves:
+        robot, segment = routes.robot[move], joining(routes.rows.points, move - 1, move)
+        order.span[move, 0] = count
+        left, bottom, right, top = squares_near(grid, segment, gap)
+        for y in range(bottom, top + 1):
+            squares = y * grid.columns
+            for n in grid.entries[grid.first[squares + left] : grid.first[squares + right + 1]]:
+                other = routes.robot[change.moves[n]]
+                if other == robot or not nearer_than(segment, row(change.segments, n), gap):
+                    continue
+                if n >= passed:
+                    latest[n, robot] = move
+                elif not change.is_changed[robot]:
+                    if not latest[at_hand, other]:
+                        awaited[count], count = other, count + 1
+                    latest[at_hand, other] = max(latest[at_hand, other], change.moves[n])
+        for i in range(order.span[move, 0], count):
+            other = awaited[i]
+            awaited[i], latest[at_hand, other] = latest[at_hand, other], 0
+        if change.is_changed[robot]:
+            for other in range(len(reached)):
+                if latest[passed, other]:
+                    awaited[count], count = latest[passed, other], count + 1
+            passed += 1
+        else:
+            was = move - change.shift[robot]
+            for i in range(old.span[was, 0], old.span[was, 1]):
+                other = change.old_robot[old.awaited[i]]
+                now = old.awaited[i] + change.shift[other]
+                if not change.is_changed[other] and now > routes.first[other] + reached[other]:
+                    awaited[count], count = now, count + 1
+        order.span[move, 1] = count
+    return count
