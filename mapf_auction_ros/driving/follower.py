@@ -157,7 +157,7 @@ class Follower:
         wanted = legs.changes, settings, self._speed_limit
         if self._course is None or self._course_for != wanted:
             top, limits = min(settings.speed, self._speed_limit), limits_of(settings)
-            agility = min(PROMPT / settings.response_time, 1.0) ** 2
+            agility = min(PROMPT / settings.response_time, 1.0)
             limits = limits._replace(turn_acceleration=agility * limits.turn_acceleration)
             self._course, self._course_for = (
                 Course(legs.behind, legs.points, limits, top),
@@ -178,8 +178,9 @@ class Follower:
         # Aiming nearer than this would spin the robot on its last centimetres.
         aim = max(aim, settings.margin / 2)
         error = turn(yaw, direction(start, end) + heading - math.atan2(across - offset, aim))
-        # The base answers late, so it is told of a bend early.
-        steering = speed * course.curvature_at(along + speed * settings.response_time / 2)
+        # A command waits for its cycle, and a base gets most of the way in a third of its time.
+        lag = (settings.response_time + 0.1) / 3
+        steering = speed * course.curvature_at(along + speed * lag)
         rate = max(-settings.turn_rate, min(steering + self._turn_rate(error), settings.turn_rate))
         allowed = course.speed_at(along, settings.response_time)
         return Command(min(allowed, self._speed_while_turning(error)), rate)

@@ -1,10 +1,10 @@
 """A robot's own view of its clearance: straight legs, taken one after another."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import pairwise
 
-from mapf_auction_ros.poses import Point, turn
+from mapf_auction_ros.poses import Point
 
 SAME = 1e-6  # metres within which two messages mean the same point
 
@@ -73,11 +73,6 @@ class Legs:
 
     def advance(self) -> None:
         self.behind, self.changes = self.points.pop(0), self.changes + 1
-
-    def corners(self) -> Iterator[tuple[Point, float]]:
-        """The corners ahead, short of the end, and the angle of each."""
-        for before, corner, after in zip(self.points, self.points[1:], self.points[2:]):
-            yield corner, abs(turn(direction(before, corner), direction(corner, after)))
 
     def _take(self, points: list[Point]) -> None:
         if points[:1] != self.points[:1]:

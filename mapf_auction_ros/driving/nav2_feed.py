@@ -7,7 +7,7 @@ longer goal preempts the old one and the robot does not slow down.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -23,7 +23,9 @@ from mapf_auction_ros.driving.legs import (
 from mapf_auction_ros.poses import Point, Pose, turn
 
 POSE_SPACING = 0.05  # metres; Nav2's controllers expect a path about as dense as a costmap
-GENTLE = 0.45  # radians: a goal runs through a corner that turns less than this
+# A goal runs through a slight corner, and through a gentle one that is part of no tight bend.
+SLIGHT, GENTLE = 0.15, 0.45  # radians
+TIGHTEST_BEND = 1.6  # radians a metre
 RETRY_DELAY = 1.0  # seconds after a failure
 # Seconds without a word after which a goal is lost. Nav2 sends feedback in every control cycle, and
 # a server that was killed says nothing at all.
@@ -128,19 +130,22 @@ class Nav2Feed:
             facing = abs(turn(yaw, self._legs.final_heading)) <= self.yaw_tolerance
             if facing and math.dist(position, points[0]) <= self._reach:
                 return []
-        stop = 1 + next(
-            (i for i, (_, angle) in enumerate(self._legs.corners()) if angle > GENTLE), len(points)
-        )
+        stop = 1 + next((i for i, sharp in enumerate(self._sharp_corners()) if sharp), len(points))
         beyond = points[stop : stop + 2]
         heading = direction(*beyond) if len(beyond) == 2 else self._legs.final_heading
         start = nearest_on_leg(position, points[0], points[:2][-1])
         return _dense([start, *points[1 : stop + 1]], heading)
 
+    def _sharp_corners(self) -> Iterator[bool]:
+        """For each corner ahead, whether a goal has to end there."""
+        for before, after in pairwise(pairwise(self._legs.points)):
+            angle = abs(turn(direction(*before), direction(*after)))
+            yield angle > max(SLIGHT, min(GENTLE, TIGHTEST_BEND * math.dist(*after)))
+
     def _pass_corners(self, position: Point) -> None:
         points = self._legs.points
         while len(points) > 1:
-            _, angle = next(self._legs.corners(), (None, math.inf))
-            if angle <= GENTLE:
+            if not next(self._sharp_corners(), True):
                 passed = along_and_across(position, *points[:2])[0] >= math.dist(*points[:2])
             else:  # Nav2 gets to finish its approach and its turn
                 passed = not self._running and math.dist(position, points[1]) <= self._reach

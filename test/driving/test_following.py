@@ -3,7 +3,7 @@ from collections import deque
 
 import numpy as np
 import pytest
-from wheeled import Clearer, WheeledRobot, distance_to_polyline, random_corners
+from wheeled import Clearer, WheeledRobot, bending, distance_to_polyline, random_corners
 
 from mapf_auction_ros.driving.follower import Command, Follower, FollowingSettings
 from mapf_auction_ros.poses import turn
@@ -71,13 +71,6 @@ def test_keeps_within_a_third_of_the_margin_and_within_its_limits(seed, body, lo
     assert (np.abs(np.diff(commands, axis=0)).max(0) <= limits * PERIOD + 1e-9).all()
 
 
-def arc(angle, leg, corners):
-    """A straight, a bend of equal corners, and another straight."""
-    headings = np.exp(1j * angle * np.arange(corners + 1))
-    points = np.r_[0, (headings * [3, *[leg] * (corners - 1), 3]).cumsum()]
-    return [(point.real, point.imag) for point in points.tolist()]
-
-
 @pytest.mark.parametrize(
     ("angle", "leg", "corners"), [(0.3, 0.4, 5), (-0.45, 0.5, 4), (0.7, 0.3, 2)]
 )
@@ -85,7 +78,7 @@ def arc(angle, leg, corners):
 def test_takes_a_bend_without_stopping_and_within_a_third_of_the_margin(
     angle, leg, corners, body, loop
 ):
-    points = arc(angle, leg, corners)
+    points = bending([angle] * corners, leg)
     run = Loop(WheeledRobot(**body), Clearer(points, ahead=6), **{"speed": 1.0} | loop).finish()
     assert max(distance_to_polyline(point, points) for point in run.trail) < REACH
     in_the_bend = [
@@ -99,8 +92,7 @@ def test_takes_a_bend_without_stopping_and_within_a_third_of_the_margin(
 @pytest.mark.parametrize("leg", [0.3, 0.45, 0.7])
 @each_robot
 def test_takes_an_s_bend_within_a_third_of_the_margin(leg, body, loop):
-    headings = np.exp(1j * np.cumsum([0, -0.3, -0.3, 0.35, 0.3, -0.35, 0.3]))
-    points = [(p.real, p.imag) for p in np.r_[0, (headings * [3, *[leg] * 5, 3]).cumsum()].tolist()]
+    points = bending([-0.3, -0.3, 0.35, 0.3, -0.35, 0.3], leg)
     run = Loop(WheeledRobot(**body), Clearer(points, ahead=6), **{"speed": 1.0} | loop).finish()
     assert max(distance_to_polyline(point, points) for point in run.trail) < REACH
 

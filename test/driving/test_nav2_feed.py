@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 from fake_nav2 import PERIOD, PurePursuit
-from wheeled import Clearer, WheeledRobot, distance_to_polyline, random_corners
+from wheeled import Clearer, WheeledRobot, bending, distance_to_polyline, random_corners
 
 from mapf_auction_ros.driving.nav2_feed import RETRY_DELAY, SILENCE, Nav2Feed
 
@@ -39,6 +39,19 @@ def test_pure_pursuit_keeps_within_a_third_of_the_margin(seed):
 def test_a_growing_clearance_is_driven_without_slowing():
     _, trail = drive(Clearer([(0, 0), (4, 0), (8, 0.2)]), 20)
     assert set(trail[trail[:, 0] < 7.3, 2]) == {0.5}
+
+
+@pytest.mark.parametrize("leg", [0.2, 0.4, 0.8])
+@pytest.mark.parametrize("angles", [[0.3] * 5, [0.44] * 4, [0.44, -0.44, 0.44]])
+def test_a_rounded_corner_is_one_goal_unless_tight_and_keeps_within_a_third_of_the_margin(
+    leg, angles
+):
+    corners = bending(angles, leg)
+    clearer = Clearer(corners, ahead=8)
+    _, trail = drive(clearer, 40)
+    is_tight = abs(angles[0]) / leg > 2
+    assert clearer.done and ((np.diff(trail[:, 3]) < 0).sum() > 1) == is_tight
+    assert max(distance_to_polyline(point, corners) for point in trail[:, :2]) < 0.1 / 3
 
 
 def test_a_wait_ends_the_action():

@@ -81,3 +81,10 @@ def random_corners(rng, count=8):
         length = rng.choice([rng.uniform(0.03, 0.2), rng.uniform(0.5, 2.0)], p=[0.3, 0.7])
         corners.append(corners[-1] + length * np.array([math.cos(angle), math.sin(angle)]))
     return [tuple(corner.tolist()) for corner in corners]
+
+
+def bending(angles, leg):
+    """A straight, corners that are a leg apart, and another straight."""
+    headings = np.exp(1j * np.cumsum([0, *angles]))
+    points = np.r_[0, (headings * [3, *[leg] * (len(angles) - 1), 3]).cumsum()]
+    return [(point.real, point.imag) for point in points.tolist()]
