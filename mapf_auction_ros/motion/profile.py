@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 BRAKING = 0.85  # share of a limit at which braking and steering are planned; the rest corrects
 CUT = 1 / 6  # of the margin: how far inside a corner a robot passes
+WIDEST_CUT = 0.025  # metres, more above 1 m/s: a wall may be just inside, however wide the margin
 STRAIGHT = 1e-4  # radians below which a corner is none
 SHARPEST_BEND = 1.0  # radians, and
 SLOWEST_BEND = 0.15  # m/s, less for a slow robot, beyond which it is quicker to stop and turn
@@ -40,7 +41,7 @@ def bend(limits: Limits, angle: float, leg: float, top: float) -> tuple[float, f
         angle / (BRAKING * limits.turn_rate),
         math.sqrt(angle / (BRAKING * limits.turn_acceleration)),
     )
-    cut = CUT * limits.margin * top / limits.speed
+    cut = min(CUT * limits.margin, WIDEST_CUT * max(limits.speed, 1.0)) * top / limits.speed
     width = min(top * seconds, 6 * cut / angle, leg)
     if width < SLOWEST_BEND * min(top, 1.0) * seconds or angle > SHARPEST_BEND:
         return 0.0, 0.0

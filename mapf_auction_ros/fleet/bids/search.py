@@ -23,7 +23,7 @@ from mapf_auction_ros.maps.mesh.wall_cost import Polyline
 from mapf_auction_ros.motion.profile import CRAWL, Limits
 
 HINDSIGHT = 4.0  # seconds before its first visit from which a node has labels
-TIGHT = 3.0  # cost per metre of an edge on which a robot has to crawl
+TIGHT = 38.0  # cost per metre of an edge on which a robot has to crawl
 # The first weight on the cost to go. Where every way has its delays, proving one the best would
 # take a search of the whole floor, so the weight grows by a factor whenever patience runs out.
 GREED, IMPATIENCE = 1.1, 1.6

@@ -15,8 +15,8 @@ from mapf_auction_ros.maps.walls import Walls, clearance
 Polyline = NDArray[np.complex128]  # (n,): x + iy in metres
 
 # Metres of detour that a metre is worth with no room at all. The first falls to nothing at the
-# margin, and the second at half of it, from where a robot's usual error may reach the wall.
-NEAR, GRAZING = 0.3, 30.0
+# margin. The second does at two thirds of it, below which error and a cut corner may touch.
+NEAR, GRAZING = 0.3, 150.0
 
 
 class Ground(NamedTuple):
@@ -65,7 +65,7 @@ def wall_cost(ground: Ground, a: complex, b: complex, insistence: float) -> floa
                 return math.inf
         if room < ground.margin - SLACK:
             lack = min(1 - room / ground.margin, 1.0)
-            cost += insistence * lack + NEAR * lack**2 + GRAZING * max(2 * lack - 1, 0.0) ** 2
+            cost += insistence * lack + NEAR * lack**2 + GRAZING * max(1.5 * lack - 0.5, 0.0) ** 2
     return cost * length / pieces
 
 
