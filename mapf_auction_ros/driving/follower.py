@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 from mapf_auction_ros.driving.course import Course
 from mapf_auction_ros.driving.legs import Legs, along_and_across, direction
-from mapf_auction_ros.motion.profile import BRAKING, limits_of
+from mapf_auction_ros.motion.profile import BRAKING
+from mapf_auction_ros.motion.settings import MotionSettings
 from mapf_auction_ros.poses import Point, Pose, turn
 from mapf_auction_ros.settings import setting
 
@@ -30,18 +31,7 @@ MISS_TIME = 1.0
 
 
 @dataclass(frozen=True)
-class FollowingSettings:
-    margin: float = setting(
-        0.1, "The planner's margin, in metres. Robots keep within a third of it", low=0.01, high=5.0
-    )
-    speed: float = setting(0.5, "Top speed, in m/s", low=0.01, high=20.0, live=True)
-    turn_rate: float = setting(1.5, "Top rate of turn, in rad/s", low=0.01, high=100.0, live=True)
-    acceleration: float = setting(
-        1.0, "Limit on speeding up and braking, in m/s^2", low=0.01, high=100.0, live=True
-    )
-    turn_acceleration: float = setting(
-        3.0, "Limit on changing the rate of turn, in rad/s^2", low=0.01, high=1000.0, live=True
-    )
+class FollowingSettings(MotionSettings):
     response_time: float = setting(
         0.2, "Seconds that the base takes to reach a new speed", low=0.1, high=5.0, live=True
     )
@@ -156,7 +146,7 @@ class Follower:
         legs, settings = self._legs, self.settings
         wanted = legs.changes, settings, self._speed_limit
         if self._course is None or self._course_for != wanted:
-            top, limits = min(settings.speed, self._speed_limit), limits_of(settings)
+            top, limits = min(settings.speed, self._speed_limit), settings.limits
             agility = min(PROMPT / settings.response_time, 1.0)
             limits = limits._replace(turn_acceleration=agility * limits.turn_acceleration)
             self._course, self._course_for = (

@@ -9,9 +9,9 @@ import numpy as np
 
 from mapf_auction_ros.arrays import Points
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.footprints import Footprints
 from mapf_auction_ros.fleet.geometry import segments_of, within
 from mapf_auction_ros.fleet.itinerary import ending_at_yaw
+from mapf_auction_ros.fleet.rounds.footprints import Footprints
 from mapf_auction_ros.fleet.rounds.free_auction import FreeAuction
 from mapf_auction_ros.fleet.rounds.snapshot import Revision, Snapshot
 from mapf_auction_ros.fleet.rounds.whole_round import WholeRound

@@ -15,26 +15,24 @@ import numpy as np
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
 from mapf_auction_ros.fleet.goals.task_auction import auction_tasks
-from mapf_auction_ros.fleet.itinerary import Itinerary
-from mapf_auction_ros.fleet.robot import ON_ROUTE, Condition, Goal, Outcome, Robot
+from mapf_auction_ros.fleet.reporting import Reporter
+from mapf_auction_ros.fleet.robot import Goal, Outcome, Robot
 from mapf_auction_ros.fleet.rounds.dispatcher import Dispatcher, Round
 from mapf_auction_ros.fleet.rounds.snapshot import Result, Revision
 from mapf_auction_ros.fleet.settings import FleetSettings
-from mapf_auction_ros.fleet.status import describe_hold_up, robot_status
+from mapf_auction_ros.fleet.status import describe_hold_up
 from mapf_auction_ros.fleet.supervision.map_changes import first_blocked_moves
 from mapf_auction_ros.fleet.supervision.supervisor import Supervisor
 from mapf_auction_ros.fleet.terrain import Terrain
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
-from mapf_auction_ros.fleet.view import FleetView, GoalView, RobotView
+from mapf_auction_ros.fleet.view import FleetView, GoalView
 from mapf_auction_ros.maps.lattice.lattice import Lattice
-from mapf_auction_ros.poses import STOP, Pose, TimedPath
+from mapf_auction_ros.poses import TimedPath
 
 REVIEW_PERIOD = 0.1
-SOON = 1.0  # seconds
 RETIME_PERIOD = 0.25
 CLOCK_JUMP = 5.0  # seconds between calls that can only be a clock being set
-SAYS_NOTHING = (Condition.UNSEEN, Condition.FINISHING)
 FARTHEST = 1e7  # metres; room for UTM coordinates
 
 
@@ -50,6 +48,7 @@ class Coordinator:
         )
         self._registry = GoalRegistry(self._robots, self._traffic, self._warnings.append)
         self._dispatcher = Dispatcher(self._robots, self._traffic)
+        self._reporter = Reporter(self._robots, self._traffic, self._registry)
         self._paused = False
         self._now = math.nan
         self._reviewed = self._retimed = -math.inf
@@ -83,7 +82,10 @@ class Coordinator:
         """The fleet as of the latest call, with all its robots or only these."""
         registry, awaited = self._registry, self._supervisor.awaited(self._now)
         hold_up = describe_hold_up(self.lattice is not None, awaited, self._paused)
-        chosen = self._by_name if names is None else names
+        robots = {
+            name: self._reporter.view_of(self._by_name[name], hold_up, self._now)
+            for name in (self._by_name if names is None else names)
+        }
         return FleetView(
             time=self._now,
             lattice=self.lattice,
@@ -91,7 +93,7 @@ class Coordinator:
             has_started=self._supervisor.started,
             is_paused=self._paused,
             hold_up=hold_up,
-            robots=MappingProxyType({n: self._view_of(self._by_name[n], hold_up) for n in chosen}),
+            robots=MappingProxyType(robots),
             leaving=tuple(robot.name for robot in self._robots if robot.name not in self._by_name),
             tasks=tuple(map(GoalView.of, registry.tasks)),
             task_refusal=registry.task_refusal,
@@ -104,27 +106,14 @@ class Coordinator:
 
     def take_clearances(self) -> Iterator[tuple[str, TimedPath]]:
         """The clearances that have changed since they were last taken."""
-        changed = self._traffic.new_clearances
-        while changed:
-            robot = self._robots[changed.pop()]
-            if robot.condition not in SAYS_NOTHING:
-                itinerary = self._itinerary(robot)
-                yield robot.name, itinerary.clearance() if itinerary else STOP
+        return self._reporter.clearances(self._now)
 
     def take_paths(self, most: int | None = None) -> Iterator[tuple[str, TimedPath]]:
         """The paths that have changed since they were last taken, the most urgent first.
 
         With a limit, only the first may be one that holds for a while yet.
         """
-        stale = self._traffic.stale_paths
-        for taken, index in enumerate(sorted(stale, key=stale.__getitem__)[:most]):
-            if most and taken and stale[index] > self._now + SOON:
-                return
-            del stale[index]
-            robot = self._robots[index]
-            if robot.condition not in SAYS_NOTHING:
-                itinerary = self._itinerary(robot)
-                yield robot.name, itinerary.timed_path() if itinerary else STOP
+        return self._reporter.paths(most, self._now)
 
     def take_speed_limits(self) -> dict[str, float]:
         """The speeds to keep under that have changed since they were last taken. 0 is no limit."""
@@ -165,12 +154,8 @@ class Coordinator:
     def set_terrain(self, terrain: Terrain, now: float) -> None:
         """Work on a new map. Goals and clearances are in metres, so they carry over."""
         self._advance(now)
-        old, lattice, traffic, settings = (
-            self.lattice,
-            terrain.lattice,
-            self._traffic,
-            self.settings,
-        )
+        old, lattice = self.lattice, terrain.lattice
+        traffic, settings = self._traffic, self.settings
         self._registry.terrain = terrain
         traffic.routes = traffic.routes.with_room(
             traffic.order.moves, lattice.floor, settings.robot_radius, settings.margin
@@ -308,32 +293,6 @@ class Coordinator:
     def abandon_round(self) -> None:
         """Ask the round that is running to end soon."""
         self._dispatcher.abandon()
-
-    def _itinerary(self, robot: Robot) -> Itinerary | None:
-        if robot.condition not in ON_ROUTE:
-            return None
-        traffic, index = self._traffic, robot.index
-        return Itinerary(
-            traffic.routes.route(index),
-            *traffic.progress_of(index),
-            robot.tail,
-            self._registry.ends_at_goal(robot),
-            robot.goal.yaw if robot.goal else None,
-            self.settings,
-            self._now,
-        )
-
-    def _view_of(self, robot: Robot, hold_up: str) -> RobotView:
-        itinerary, other = self._itinerary(robot), self._traffic.waits_for(robot.index)
-        waits_for = "" if other is None else self._robots[other].name
-        return RobotView(
-            robot.name,
-            Pose(robot.seen.x, robot.seen.y, robot.seen.yaw) if robot.seen else None,
-            GoalView.of(robot.goal) if robot.goal else None,
-            robot_status(robot, itinerary, waits_for, hold_up, self._now),
-            robot.goals_reached,
-            itinerary,
-        )
 
     def _review(self, now: float) -> None:
         terrain, rolling = self.terrain, self._dispatcher.rolling

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from mapf_auction_ros.fleet.geometry import Gaps
-from mapf_auction_ros.motion.profile import Limits, limits_of, stopping_distance, turning_time
+from mapf_auction_ros.motion.profile import stopping_distance, turning_time
+from mapf_auction_ros.motion.settings import MotionSettings
 from mapf_auction_ros.planning.auction.auctioneers import AUCTIONEERS, DEFAULT_AUCTIONEER
 from mapf_auction_ros.settings import setting
 
@@ -13,23 +14,9 @@ ROUND_TRIP = 0.4  # seconds from a pose to the clearance that answers it, with s
 
 
 @dataclass(frozen=True)
-class FleetSettings:
+class FleetSettings(MotionSettings):
     robot_radius: float = setting(
         0.22, "Radius of the disc that holds a robot, in metres", low=0.01, high=10.0
-    )
-    margin: float = setting(
-        0.1,
-        "Gap kept between robots, in metres. Each must keep within a third of it of its path",
-        low=0.01,
-        high=5.0,
-    )
-    speed: float = setting(0.5, "Top speed, in m/s", low=0.01, high=20.0, live=True)
-    turn_rate: float = setting(1.5, "Top rate of turn, in rad/s", low=0.01, high=100.0, live=True)
-    acceleration: float = setting(
-        1.0, "Limit on speeding up and braking, in m/s^2", low=0.01, high=100.0, live=True
-    )
-    turn_acceleration: float = setting(
-        3.0, "Limit on changing the rate of turn, in rad/s^2", low=0.01, high=1000.0, live=True
     )
     motion: str = setting(
         "auto",
@@ -100,10 +87,6 @@ class FleetSettings:
     def reach(self) -> float:
         """A waypoint is reached within this. The rest of the margin is two robots' errors."""
         return self.margin / 3
-
-    @cached_property
-    def limits(self) -> Limits:
-        return limits_of(self)
 
     @property
     def half_turn(self) -> float:

@@ -1,6 +1,6 @@
 """One map, made ready for planning. Making it takes a while, so the node does that on a thread."""
 
-from mapf_auction_ros.fleet.footprints import Footprints
+from mapf_auction_ros.fleet.rounds.footprints import Footprints
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.maps.mesh.mesh import Mesh

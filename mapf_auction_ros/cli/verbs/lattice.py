@@ -49,7 +49,9 @@ def run(arguments: argparse.Namespace) -> int:
             f"the wall margin is {arguments.wall_margin:g}; it must be from 0 to {MAX_RADIUS} m"
         )
     settings = FleetSettings(
-        arguments.robot_radius, arguments.margin, wall_margin=arguments.wall_margin
+        robot_radius=arguments.robot_radius,
+        margin=arguments.margin,
+        wall_margin=arguments.wall_margin,
     )
     floor = Floor(read_map(arguments.map), settings.floor_radius, *obstacles)
     lattice = build_lattice(floor, settings.lane_margin, arguments.pitch, arguments.origin)

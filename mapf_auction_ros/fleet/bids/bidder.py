@@ -98,14 +98,14 @@ class Bidder:
             self.start,
             self._limits,
             self._gaps,
-            gap,
-            gap,
-            1.0,
-            0,
-            0.0,
-            table,
-            follows,
-            found,
+            start_gap=gap,
+            goal_gap=gap,
+            pace=PACE,
+            patience=PATIENCE,
+            spare_room=0.0,
+            table=table,
+            follows=follows,
+            found=found,
         )
 
     def _prepare(self, table: Timetable) -> tuple[Request, Dock, Dock] | None:

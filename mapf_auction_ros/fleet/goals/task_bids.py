@@ -68,7 +68,9 @@ class TaskBids:
             bidder = Bidder(0, start, task, settings.gaps.least, mesh, settings)
             if bid := bidder.bid(timetable_of_obstacles(self._fixed, settings)):
                 return bid.arrival
-        return min((self._along(start, way) for way in lanes), default=math.inf)
+        step = self._terrain.lattice.spacing / settings.speed
+        hopeful = (way for way in lanes if start.time + step * way.steps[way.entry.vertex] < beat)
+        return min((self._along(start, way) for way in hopeful), default=math.inf)
 
     def _open_entries(self, start: Start) -> list[Approach]:
         return [
