@@ -117,6 +117,7 @@ def _search(request: Request, graph: MeshGraph, ends: Ends, labels: _Labels, hea
         if expanded == request.patience:
             expanded, labels.greed[0] = 0, IMPATIENCE * labels.greed[0]
             _reorder(request, ends, labels, heap)
+            continue  # it may have held only labels that are done
         label = pop(heap)[1]
         if label == home:
             return label
