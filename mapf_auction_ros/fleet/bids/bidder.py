@@ -63,7 +63,7 @@ class Bidder:
         prepared = self._prepare(table)
         if prepared is None:
             return None
-        request, exit_, entry = prepared
+        request, exit_, entry, leave_by = prepared
         straight = self._straight(request)
         if straight and self._is_unhindered(straight):
             return straight
@@ -72,7 +72,7 @@ class Bidder:
         patience = round(PATIENCE + crowding * (PATIENCE_IN_A_CROWD - PATIENCE))
         for share, spare_room in ATTEMPTS:
             request = request._replace(pace=share * pace, patience=patience, spare_room=spare_room)
-            if way := self._way(request, exit_, entry):
+            if way := self._way(request, exit_, entry, leave_by):
                 bids += filter(None, [self._along(request, way)])
                 if any(bid.arrival < way.arrive[-1] + MISSED * (1 + 2 * crowding) for bid in bids):
                     break
@@ -108,7 +108,8 @@ class Bidder:
             found=found,
         )
 
-    def _prepare(self, table: Timetable) -> tuple[Request, Dock, Dock] | None:
+    def _prepare(self, table: Timetable) -> tuple[Request, Dock, Dock, float] | None:
+        """With the ways out and in, and when another robot needs the start."""
         start, gaps, bookings, ground = self.start, self._gaps, table.bookings, self._mesh.ground
         around_start, around_goal = (self._around(bookings, p) for p in (start.point, self.goal))
         soon = start.time + CLOSE_BEHIND
@@ -127,7 +128,7 @@ class Bidder:
         request = self._request(table)._replace(start_gap=exit_.gap, goal_gap=entry.gap)
         behind = self._passing_start(bookings, around_start)
         request.follows[bookings.owner[behind[bookings.rank[behind] < soon]]] = True
-        return request, exit_, entry
+        return request, exit_, entry, float(bookings.rank[behind].min(initial=math.inf))
 
     def _around(self, bookings: Bookings, point: complex) -> Indices:
         spot = np.array([[point.real, point.imag] * 2])
@@ -159,10 +160,8 @@ class Bidder:
             must_swerve and len(alone.yaw) > 3
         )
 
-    def _way(self, request: Request, exit_: Dock, entry: Dock) -> Way | None:
-        start, mesh, limits, bookings = self.start, self._mesh, self._limits, request.table.bookings
-        passing = self._passing_start(bookings, self._around(bookings, start.point))
-        leave_by = float(bookings.rank[passing].min(initial=math.inf))
+    def _way(self, request: Request, exit_: Dock, entry: Dock, leave_by: float) -> Way | None:
+        start, mesh, limits = self.start, self._mesh, self._limits
         if way_out := exit_.mouth - start.point:
             yaw = math.atan2(way_out.imag, way_out.real)
             seconds = turning_time(limits, angle_between(yaw, start.yaw))
