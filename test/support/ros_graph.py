@@ -210,5 +210,9 @@ class RosGraph:
         nodes = self.executor.get_nodes()
         self.executor.shutdown()
         for node in nodes:
+            # An action client outlives its node, and the next test on this domain would see it.
+            for waitable in list(node.waitables):
+                if hasattr(waitable, "destroy"):
+                    waitable.destroy()
             node.destroy_node()
         self.context.try_shutdown()
