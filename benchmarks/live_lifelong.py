@@ -19,6 +19,7 @@ from mapf_auction_ros.sim.robot import SimRobot
 from mapf_auction_ros.sim.world import World
 
 CELL, TICK = 1.0, 0.1  # metres and seconds: at 1 m/s a step is a second
+AT_ONCE = 1e9  # any less, and each leg would spill into one more tick
 
 
 def run(instance: Instance, settings: FleetSettings, steps: int) -> str:
@@ -79,8 +80,8 @@ def main() -> None:
                 robot_radius=0.4,
                 speed=1.0,
                 turn_rate=turn_rate,
-                acceleration=100.0,
-                turn_acceleration=1000.0,
+                acceleration=AT_ONCE,
+                turn_acceleration=AT_ONCE,
                 motion=options.motion,
                 planning=planning,
             )
