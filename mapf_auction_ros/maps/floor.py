@@ -1,5 +1,6 @@
 """A map as a robot of a given radius sees it."""
 
+import copy
 import math
 from functools import cached_property
 
@@ -41,6 +42,13 @@ class Floor:
         if not unknown_is_free:
             self.blocked |= grid.cells < 0
         self.walls = index_walls(self.blocked)
+
+    def with_obstacles(self, blocked: Mask) -> "Floor":
+        """The same grid, with exactly these cells as its obstacles."""
+        floor = copy.copy(self)
+        floor.blocked, floor.walls = blocked, index_walls(blocked)
+        vars(floor).pop("drivable", None)
+        return floor
 
     def clearance_at(self, points: ArrayLike) -> Floats:
         """Metres to the nearest obstacle; 0 inside one, off the map, or for NaN."""

@@ -4,6 +4,7 @@ Its nodes are half a spacing apart, far closer than robots may be, so unlike the
 nothing about two robots. It only has to show which ways there are.
 """
 
+import copy
 import functools
 import math
 from typing import NamedTuple
@@ -54,12 +55,37 @@ class Mesh:
         self.ground = ground_of(floor, radius, margin, radius + margin / 2)
         points = np.vstack([self._even_nodes(floor), self._nodes_on_tight_lanes(lattice)])
         self._tree = KDTree(points)
-        edges = self._edges(as_complex(points))
+        self._use(as_complex(points), self._edges(as_complex(points)))
+
+    def restricted_to(self, floor: Floor, added: Points) -> "Mesh":
+        """The same nodes on a floor that has more obstacles: the cells with these centres."""
+        mesh, graph, ground = copy.copy(self), self.graph, self.ground
+        mesh.ground = ground._replace(walls=floor.walls)
+        felt = floor.radius + ground.margin + graph.longest_edge + floor.grid.resolution
+        tiles = (np.unique(as_complex(np.floor(added / felt))) + 0.5 + 0.5j) * felt
+        is_near = np.zeros(len(graph.nodes), bool)
+        for found in self._tree.query_ball_point(np.c_[tiles.real, tiles.imag], 1.75 * felt):
+            is_near[found] = True
+        is_gone, places = is_near.copy(), self._tree.data[is_near]
+        is_gone[is_near] = ~floor.segments_clear(places, places)
+        tail = np.repeat(np.arange(len(graph.nodes)), np.diff(graph.first))
+        edges = np.flatnonzero(is_near[tail] & is_near[graph.head])
+        a, b = np.sort([tail[edges], graph.head[edges]], axis=0)
+        starts, ends, costs = graph.nodes[a], graph.nodes[b], graph.cost.copy()
+        anew = wall_costs(mesh.ground, starts, ends) + np.abs(ends - starts)
+        costs[edges] = np.where(np.isfinite(anew) & ~is_gone[a] & ~is_gone[b], anew, 0.0)
+        matrix = csr_matrix((costs, graph.head.copy(), graph.first.copy()), (len(is_near),) * 2)
+        matrix.eliminate_zeros()
+        mesh._use(graph.nodes, matrix)  # noqa: SLF001
+        return mesh
+
+    def _use(self, nodes: Polyline, edges: csr_matrix) -> None:
         self.graph = MeshGraph(
-            as_complex(points), edges.indptr, edges.indices, edges.data, EDGE_REACH * self.step
+            nodes, edges.indptr, edges.indices, edges.data, EDGE_REACH * self.step
         )
-        self._part = connected_components(edges, directed=False)[1]
-        tables = max(min(TABLE_BYTES // (4 * len(points) + 1), 1024), 2)
+        # Every edge is there both ways, and this spares SciPy a transpose.
+        self._part = connected_components(edges, connection="strong")[1]
+        tables = max(min(TABLE_BYTES // (4 * len(nodes) + 1), 1024), 2)
         self.cost_to = functools.lru_cache(tables)(self._cost_to)
         self.links = functools.lru_cache(REMEMBERED_LINKS)(self._links)
 

@@ -46,3 +46,17 @@ def test_a_point_in_a_wall_or_off_the_map_joins_nothing():
     mesh = mesh_of(two_rooms(1.0))
     for point in (4.0, 0.5), (-3.0, 1.0):
         assert mesh.cost_between(point, (1.0, 1.0)) == math.inf
+
+
+def test_a_restricted_mesh_has_no_edge_near_a_new_obstacle_and_leaves_the_old_one_alone():
+    mesh, shut = mesh_of(two_rooms(1.0)), Floor(two_rooms(0.0), 0.22)
+    rows, columns = np.nonzero(shut.blocked & (two_rooms(1.0).cells == 0))
+    restricted = mesh.restricted_to(shut, shut.grid.to_world(np.c_[columns, rows] + 0.5))
+    graph = restricted.graph
+    tails, heads = np.repeat(graph.nodes, np.diff(graph.first)), graph.nodes[graph.head]
+    swept = np.linspace(tails, heads, 5).ravel()
+    assert true_clearance(shut.grid, np.c_[swept.real, swept.imag]).min() >= 0.22 - 1e-6
+    assert mesh.joins((1.0, 2.0), (7.0, 2.0)) and not restricted.joins((1.0, 2.0), (7.0, 2.0))
+    assert restricted.cost_between((1.0, 1.0), (2.0, 3.0)) == mesh.cost_between(
+        (1.0, 1.0), (2.0, 3.0)
+    )
