@@ -45,7 +45,14 @@ class FollowingRobot(SimRobot):
         self._time, step = self._time + duration, duration / SUBSTEPS
         for _ in range(SUBSTEPS):
             wanted = command.speed * self._grip * self.effort
+            room = self._room_toward(self.yaw + math.pi * ((self.speed or wanted) < 0))
+            if wanted * self.speed >= 0:
+                wanted = math.copysign(
+                    min(abs(wanted), math.sqrt(limits.acceleration * room)), wanted
+                )
             self.speed += _change(wanted - self.speed, limits.acceleration, step)
+            if abs(self.speed) * step > room:  # its safety stop
+                self.speed = 0.0
             self._spin += _change(
                 command.turn_rate * self.effort - self._spin, limits.turn_acceleration, step
             )

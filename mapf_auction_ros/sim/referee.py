@@ -7,6 +7,7 @@ from scipy.spatial import KDTree
 
 from mapf_auction_ros.arrays import Indices, Points
 from mapf_auction_ros.maps.floor import Floor
+from mapf_auction_ros.sim.obstacles import Discs
 
 FEW = 24  # robots among which trying all pairs is faster than a tree
 
@@ -16,10 +17,11 @@ class Referee:
 
     def __init__(self, floor: Floor) -> None:
         self.floor = floor
-        self.contacts = self.wall_contacts = 0
+        self.contacts = self.wall_contacts = self.obstacle_contacts = 0
         self.closest = math.inf  # between centres, of robots that came near each other
         self._touching: set[tuple[str, str]] = set()
         self._at_walls: set[str] = set()
+        self._at_obstacles: set[tuple[str, str]] = set()
 
     def watch(self, names: list[str], before: Points, after: Points) -> None:
         """Judge one step, in which each robot moved straight at a steady speed."""
@@ -38,6 +40,18 @@ class Referee:
         at_walls = {names[i] for i in np.flatnonzero(scraping)}
         self.wall_contacts += len(at_walls - self._at_walls)
         self._touching, self._at_walls = touching, at_walls
+
+    def watch_obstacles(
+        self, names: list[str], before: Points, after: Points, obstacles: list[str], discs: Discs
+    ) -> None:
+        """The same against things that are not on the map, which stood still during the step."""
+        start, end, centres = (p[:, 0] + 1j * p[:, 1] for p in (before, after, discs))
+        offset, drift = centres - start[:, None], (end - start)[:, None]
+        when = (offset * drift.conj()).real / np.maximum(abs(drift) ** 2, 1e-18)
+        hits = abs(offset - when.clip(0, 1) * drift) < discs[:, 2] + self.floor.radius
+        touching = {(names[i], obstacles[j]) for i, j in zip(*hits.nonzero())}
+        self.obstacle_contacts += len(touching - self._at_obstacles)
+        self._at_obstacles = touching
 
 
 def _near_pairs(points: Points, reach: float) -> tuple[Indices, Indices]:

@@ -1,19 +1,25 @@
-"""A simulated robot: a disc that drives a clearance, obeys stamps, or takes velocities."""
+"""A simulated robot: a disc that drives a clearance, obeys stamps, or takes velocities.
+
+However it is driven, it stops short of the obstacles that it has in sight.
+"""
 
 import cmath
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from mapf_auction_ros.driving.course import Course
 from mapf_auction_ros.driving.legs import SAME, Legs, along_and_across, direction
-from mapf_auction_ros.motion.profile import Limits
+from mapf_auction_ros.motion.profile import BRAKING, Limits
 from mapf_auction_ros.poses import Pose, TimedPath, turn
+from mapf_auction_ros.sim.obstacles import Disc, room_ahead, room_along
 
 SIDESTEP = 0.04  # metres that a robot covers without turning, as a controller's correction
 LOST = 0.25  # metres from a clearance at which a robot no longer drives it
 COMMAND_LIFETIME = 0.5  # seconds
+CATCH_UP = 1.5  # how much faster than its stamps a robot drives after it was held up
 
 
 @dataclass
@@ -23,11 +29,13 @@ class SimRobot:
     yaw: float = 0.0
     effort: float = 1.0  # share of full speed; 0 is a stall
     speed: float = 0.0
+    in_sight: Sequence[Disc] = ()  # obstacles, grown by its own radius
     _turn_rate: float = 0.0
     _speed_limit: float = math.inf
     _legs: Legs = field(default_factory=lambda: Legs(LOST))
     _course: tuple[object, Course] | None = None  # with what it was made from
     _timed: TimedPath | None = None
+    _held_up: tuple[float, float] | None = None  # the stamp that it has got to, and when
     _command: tuple[float, float, float] = (0.0, 0.0, -math.inf)
 
     @property
@@ -62,11 +70,23 @@ class SimRobot:
 
     def take_timed_path(self, path: TimedPath) -> None:
         self._timed = replace(path, yaws=np.unwrap(path.yaws)) if len(path) else None
+        if self._held_up and self._timed:
+            self._held_up = _stamp_nearest(self._timed, self.x, self.y), self._held_up[1]
 
     def obey_stamps(self, now: float) -> None:
-        if self._timed is not None and self.effort:
-            self.x, self.y = self._timed.point_at(now)
-            self.yaw = float(np.interp(now, self._timed.times, self._timed.yaws))
+        if self._timed is None or not self.effort:
+            return
+        stamp, here = now, (self.x, self.y)
+        if self._held_up:
+            got_to, when = self._held_up
+            stamp = min(got_to + CATCH_UP * max(now - when, 0.0), now)
+        there = self._timed.point_at(stamp)
+        if self.in_sight and self._room_toward(direction(here, there)) < math.dist(here, there):
+            self._held_up = _stamp_nearest(self._timed, *here), now
+            return
+        self._held_up = (stamp, now) if stamp < now else None
+        self.x, self.y = there
+        self.yaw = float(np.interp(stamp, self._timed.times, self._timed.yaws))
 
     def take_command(self, linear: float, angular: float, now: float) -> None:
         if math.isfinite(linear) and math.isfinite(angular):
@@ -75,12 +95,18 @@ class SimRobot:
     def obey_command(self, duration: float, now: float) -> None:
         linear, angular, given = self._command
         if 0 <= now - given <= COMMAND_LIFETIME:
-            self.roll(linear * duration * self.effort, angular * duration * self.effort)
+            time = duration * self.effort
+            room = self._room_toward(self.yaw + angular * time / 2 + math.pi * (linear < 0))
+            self.roll(math.copysign(min(abs(linear) * time, room), linear), angular * time)
 
     def carry_to(self, x: float, y: float) -> None:
         """Put the robot down elsewhere. It stands until it is given a new path."""
         self.x, self.y = x, y
         self._legs, self._course, self._timed, self.speed = Legs(LOST), None, None, 0.0
+        self._held_up = None
+
+    def _room_toward(self, heading: float) -> float:
+        return room_ahead((self.x, self.y), heading, self.in_sight) if self.in_sight else math.inf
 
     def _drive_leg(self, time: float, limits: Limits) -> float:
         """Returns the time that is left at the leg's end."""
@@ -99,9 +125,13 @@ class SimRobot:
             elif math.dist(start, end) > SIDESTEP:
                 time = self._turn_to(direction(start, end), time, limits)
             allowed = max(course.speed_at(along), self.speed - limits.acceleration * time)
+            room = math.inf
+            if self.in_sight:
+                room = room_along([here, *legs.points[1:]], self.in_sight)
+                allowed = min(allowed, math.sqrt(2 * BRAKING * limits.acceleration * room))
             speed = min(self.speed + limits.acceleration * time, allowed)
             ramp = max(speed - self.speed, 0.0) ** 2 / (2 * limits.acceleration)
-            metres, self.speed = speed * time - ramp, speed
+            metres, self.speed = min(speed * time - ramp, room), speed
             # A robot beside the line gets onto it as it drives.
             ahead, aside = min(metres, rest), math.copysign(max(abs(across) - metres, 0.0), across)
             place = complex(*start) + complex(along + ahead, aside) * cmath.rect(
@@ -129,3 +159,14 @@ class SimRobot:
         needed = abs(error) / self._turn_rate if error else 0.0
         self.yaw, self._turn_rate = yaw, 0.0
         return time - needed
+
+
+def _stamp_nearest(path: TimedPath, x: float, y: float) -> float:
+    """When the path first comes as near to this place as it ever does."""
+    if len(path) == 1:
+        return float(path.times[0])
+    offsets, legs = (x, y) - path.points[:-1], np.diff(path.points, axis=0)
+    shares = ((offsets * legs).sum(axis=1) / np.maximum((legs**2).sum(axis=1), 1e-18)).clip(0, 1)
+    misses = np.hypot(*(offsets - shares[:, None] * legs).T)
+    leg = int(np.argmax(misses <= misses.min() + SAME))
+    return float(path.times[leg] + shares[leg] * (path.times[leg + 1] - path.times[leg]))
