@@ -21,6 +21,7 @@ from mapf_auction_ros.fleet.rounds.dispatcher import Dispatcher, Round
 from mapf_auction_ros.fleet.rounds.snapshot import Result, Revision
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.status import describe_hold_up
+from mapf_auction_ros.fleet.supervision.ledger import Ledger
 from mapf_auction_ros.fleet.supervision.map_changes import first_blocked_moves
 from mapf_auction_ros.fleet.supervision.supervisor import Supervisor
 from mapf_auction_ros.fleet.terrain import Terrain
@@ -70,6 +71,11 @@ class Coordinator:
     def goal_changes(self) -> int:
         """Grows with every change to `goals()` or to the pause."""
         return self._registry.changes
+
+    @property
+    def ledger(self) -> Ledger:
+        """What robots may have been cleared for, to be kept across a restart."""
+        return self._supervisor.ledger
 
     @property
     def moves_made(self) -> int:
@@ -196,12 +202,15 @@ class Coordinator:
     def set_goal(self, name: str, x: float, y: float, yaw: float | None) -> Goal:
         """Give a robot a goal, or with an empty name, whichever robot bids best.
 
-        The goal returned shows its outcome in time.
+        Returns the goal in force, which shows its outcome in time. To ask again for a robot's own
+        goal, reached or not, or for a task that is still open, changes nothing.
         """
         _check_pose(x, y, yaw or 0.0)
         goal, registry = Goal((x, y), yaw, is_task=not name), self._registry
         if name not in self._by_name and name:
             raise InputError(f"there is no robot named {name!r}")
+        if in_force := registry.repeated_by(goal, self._by_name.get(name)):
+            return in_force
         if name:
             self._by_name[name].refusal = ""
             registry.give(self._by_name[name], goal)
@@ -353,6 +362,7 @@ class Coordinator:
         jump, self._now = now - self._now, now
         if jump < 0 or jump > CLOCK_JUMP:
             self._traffic.shift_time(jump)
+            self._supervisor.shift_time(jump)
             self._dispatcher.rolling.reset_clock()
             self._reviewed = self._retimed = -math.inf
             for robot in self._robots:

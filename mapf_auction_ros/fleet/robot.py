@@ -3,9 +3,12 @@
 import math
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from typing import NamedTuple
 
 from mapf_auction_ros.arrays import Points
-from mapf_auction_ros.poses import Point
+from mapf_auction_ros.poses import Point, angle_between
+
+ROUNDING = 0.005  # metres and radians by which two goals may differ and be the same
 
 
 class Outcome(Enum):
@@ -28,12 +31,20 @@ class Goal:
     reason: str = ""  # for the outcome, or for having no point
     failed_by: set[str] = field(default_factory=set)  # robots that won it and found no path
 
+    def repeats(self, other: "Goal") -> bool:
+        if self.is_task != other.is_task or math.dist(self.asked, other.asked) > ROUNDING:
+            return False
+        if self.yaw is None or other.yaw is None:
+            return self.yaw is other.yaw
+        return angle_between(self.yaw, other.yaw) <= ROUNDING
+
 
 class Condition(Enum):
     UNSEEN = auto()
     FINISHING = auto()  # may be driving a clearance from before the planner started
     STOPPING = auto()  # told to stop; its clearance stays blocked until it has
     STOPPED = auto()  # holds only the spot where it is
+    JITTERING = auto()  # stands, and holds all the floor over which its pose jumps
     TRACKED = auto()
     STALLED = auto()
     SILENT = auto()
@@ -58,6 +69,19 @@ class Sighting:
     still_since: float
     reports_at_rest: bool = False
     ignored_stamp: float = math.inf
+    period: float = 0.0  # between its poses, lately
+    gap: float = 0.0  # between the last two
+    due: float = math.inf  # when its next pose is late; never, if its source may be silent at rest
+    turned_at: float = -math.inf  # when it last turned on the spot
+    is_missed: bool = False  # it was found silent, and has not been heard since
+
+
+class Jitter(NamedTuple):
+    """How the pose of a standing robot scatters, in metres."""
+
+    centre: Point
+    deviation: float  # standard, on each axis
+    extent: float  # of the furthest pose from the centre
 
 
 @dataclass
@@ -81,6 +105,7 @@ class Robot:
     may_be_driving: bool = False  # so silence does not show that it has stopped
     too_close_to: str = ""
     seen: Sighting | None = None
+    jitter: Jitter | None = None  # while it is JITTERING
     cleared_at: float = 0.0  # when it was last cleared from a standstill
     berth: Point | None = None  # where it was first found standing
     goal: Goal | None = None
@@ -111,4 +136,6 @@ class Robot:
             seen.time += jump
             seen.heard += jump
             seen.still_since += jump
+            seen.due += jump
+            seen.turned_at += jump
             seen.stamp += min(jump, 0.0)

@@ -53,11 +53,11 @@ class FleetSettings(MotionSettings):
         0.2, "Heading error that counts as arrived, in rad", low=0.01, high=3.2, live=True
     )
     pose_timeout: float = setting(
-        2.0, "A cleared robot unheard for this many s is silent", low=0.1, high=600.0, live=True
+        2.0, "A robot whose pose is this many s late is silent", low=0.1, high=600.0, live=True
     )
     stall_timeout: float = setting(
         5.0,
-        "Others are routed round a cleared robot that stands for this many s, beyond a half turn",
+        "Others are routed round a cleared robot that neither drives nor turns for this many s",
         low=0.1,
         high=3600.0,
         live=True,

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 
 from mapf_auction_ros.fleet.itinerary import Itinerary
-from mapf_auction_ros.fleet.robot import Condition, Robot
+from mapf_auction_ros.fleet.robot import Condition, Jitter, Robot
 from mapf_auction_ros.fleet.settings import FleetSettings
 
 ALARM_TIME = 10.0  # seconds for which an obstacle in a clearance stays an error
+LONG_UNHEARD = 5.0  # seconds, after which a robot that has yet to settle is said to be silent
 NAMED = 5  # robots named in one sentence
 
 
@@ -46,7 +47,7 @@ def robot_status(
     robot: Robot, itinerary: Itinerary | None, waits_for: str, hold_up: str, now: float
 ) -> Status:
     """`waits_for` names the robot that keeps its clearance from growing, if any."""
-    goal, status = robot.goal, _fault(robot, hold_up, now)
+    goal, status = robot.goal, _fault(robot, itinerary, hold_up, now)
     if status is None:
         assert itinerary and robot.seen
         status = replace(
@@ -76,15 +77,17 @@ def robot_status(
     return status
 
 
-def _fault(robot: Robot, hold_up: str, now: float) -> Status | None:
+def _fault(robot: Robot, itinerary: Itinerary | None, hold_up: str, now: float) -> Status | None:
     if robot.seen is None:
         return Status("unseen", "waiting for its first pose", Level.WARNING)
+    unheard = now - robot.seen.heard
     if robot.condition is Condition.SILENT:
-        return Status(
-            "silent",
-            f"no pose for {now - robot.seen.heard:.0f} s; its clearance stays blocked",
-            Level.ERROR,
-        )
+        if itinerary and itinerary.cleared > itinerary.reached:
+            effect = "its clearance stays blocked"
+        else:
+            effect = "it takes no task and others are routed round it"
+        detail = f"no pose for {unheard:.0f} s; {effect} until it is heard or taken out of robots"
+        return Status("silent", detail, Level.ERROR)
     if robot.condition is Condition.STALLED:
         return Status(
             "stalled", "it does not drive its clearance; others are routed round it", Level.WARNING
@@ -92,11 +95,22 @@ def _fault(robot: Robot, hold_up: str, now: float) -> Status | None:
     if robot.too_close_to:
         detail = f"too close to {robot.too_close_to}; move them apart"
         return Status("too_close", detail, Level.ERROR, robot.too_close_to)
-    if robot.condition is not Condition.TRACKED:
-        return Status(
-            "settling", hold_up or f"it must be seen standing still: {robot.cause}", Level.WARNING
-        )
-    return None
+    if robot.condition is Condition.TRACKED:
+        return None
+    detail = hold_up or f"it must be seen standing still: {robot.cause}"
+    status = Status("settling", _describe(robot.jitter) if robot.jitter else detail, Level.WARNING)
+    if unheard > LONG_UNHEARD and (robot.may_be_driving or now > robot.seen.due):
+        remark = f"it has been silent for {unheard:.0f} s: revive it, or take it out of robots"
+        return status.remarking(remark, Level.ERROR)
+    return status
+
+
+def _describe(jitter: Jitter) -> str:
+    margin = math.ceil(3 * jitter.extent * 20) / 20  # a robot may err by a third of the margin
+    return (
+        f"its pose jitters by {jitter.deviation:.3f} m, and by up to {jitter.extent:.2f} m, so "
+        f"others are routed round it; mend its localisation, or raise margin to {margin:.2f}"
+    )
 
 
 def _activity(robot: Robot, itinerary: Itinerary, waits_for: str, hold_up: str) -> Status:

@@ -26,6 +26,11 @@ class GoalRegistry:
         self.dropped: set[Robot] = set()  # those whose routes lead to a goal that they have lost
         self._numbers = itertools.count(1)
 
+    def repeated_by(self, goal: Goal, robot: Robot | None) -> Goal | None:
+        """The robot's goal, or with no robot an open task, that this one merely asks for again."""
+        held = [robot.goal] if robot else [*self.tasks, *(other.goal for other in self.robots)]
+        return next((other for other in held if other and goal.repeats(other)), None)
+
     def give(self, robot: Robot, goal: Goal) -> None:
         """Replace the robot's goal. One that is refused leaves the old one in force."""
         goal.robot = robot.name

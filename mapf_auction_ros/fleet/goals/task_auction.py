@@ -25,7 +25,9 @@ def auction_tasks(registry: GoalRegistry, now: float) -> None:
         if has_deputy or robot.queued_behind in names or _has_dropped_out(registry, robot):
             registry.warn(f"{robot.name} cannot finish its task, which is auctioned again")
             registry.return_task(robot)
-    free = [r for r in tracked if r.name not in pinned and (r.goal is None or r.goal.outcome)]
+    # One whose pose is late may have just died, and would block whatever it was cleared for.
+    heard = [robot for robot in tracked if robot.seen and now <= robot.seen.due]
+    free = [r for r in heard if r.name not in pinned and (r.goal is None or r.goal.outcome)]
     if not free or not registry.tasks or registry.terrain is None:
         return
     fixed = registry.traffic.routes.ends[[robot.index for robot in resting if robot.name in pinned]]
@@ -49,9 +51,13 @@ def auction_tasks(registry: GoalRegistry, now: float) -> None:
 
 
 def _has_dropped_out(registry: GoalRegistry, robot: Robot) -> bool:
-    """A robot that is cleared to the very end keeps its task, which might else be done twice."""
+    """A robot that has set off, cleared to the very end, keeps its task, lest it be done twice."""
     traffic = registry.traffic
     if robot.condition is Condition.TRACKED:
         return bool(robot.goal and robot.goal.point is None)
+    if robot.condition is Condition.JITTERING or not robot.seen:
+        return True
+    if robot.condition is Condition.SILENT and robot.seen.heard <= robot.cleared_at:
+        return True
     is_cleared_to_end = traffic.progress.cleared[robot.index] == traffic.routes.last[robot.index]
     return not (is_cleared_to_end and registry.ends_at_goal(robot))

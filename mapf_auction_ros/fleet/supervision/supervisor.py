@@ -7,6 +7,7 @@ import numpy as np
 
 from mapf_auction_ros.fleet.geometry import Gaps, obstructing, within
 from mapf_auction_ros.fleet.robot import ON_ROUTE, Condition, Robot, Sighting
+from mapf_auction_ros.fleet.supervision.ledger import Ledger
 from mapf_auction_ros.fleet.traffic.routes import NOWHERE, OFF_LATTICE, Route
 from mapf_auction_ros.fleet.traffic.schedule import Sightings
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
@@ -28,6 +29,8 @@ class Supervisor:
     ) -> None:
         self.robots, self.traffic, self.warn = robots, traffic, warn
         self.quiet_at_rest = quiet_at_rest
+        self.ledger = Ledger(robots, traffic)
+        self.impatient: set[str] = set()  # robots that are stalled as soon as they do not move
         self.started = False
         self.disturbed = False  # some robot's condition changed since the routes were checked
 
@@ -69,6 +72,9 @@ class Supervisor:
             if robot.condition is not Condition.LEAVING:
                 robot.seen = None
                 self._enter(robot, Condition.UNSEEN, now)
+
+    def shift_time(self, jump: float) -> None:
+        """The clock was set. Each robot moves its own times."""
 
     def readmit(self, robot: Robot, now: float) -> None:
         robot.cause = "it has rejoined"
