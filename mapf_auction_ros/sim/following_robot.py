@@ -24,7 +24,7 @@ class FollowingRobot(SimRobot):
         self.follower = Follower(FollowingSettings(**limits._asdict()))
         self._noise, self._rng = noise, rng
         self._error, self._grip = rng.normal(0, noise, 2), 1 + rng.uniform(-SLIP, SLIP)
-        self._time = self._since_update = self._spin = 0.0
+        self._time = self._since_update = 0.0
 
     @property
     def believed_pose(self) -> Pose:
@@ -53,12 +53,12 @@ class FollowingRobot(SimRobot):
             self.speed += _change(wanted - self.speed, limits.acceleration, step)
             if abs(self.speed) * step > room:  # its safety stop
                 self.speed = 0.0
-            self._spin += _change(
-                command.turn_rate * self.effort - self._spin, limits.turn_acceleration, step
+            self._turn_rate += _change(
+                command.turn_rate * self.effort - self._turn_rate, limits.turn_acceleration, step
             )
-            self.roll(self.speed * step, self._spin * step)
+            self.roll(self.speed * step, self._turn_rate * step)
             self._since_update += step * (
-                self.speed / UPDATE_DISTANCE + abs(self._spin) / UPDATE_ANGLE
+                self.speed / UPDATE_DISTANCE + abs(self._turn_rate) / UPDATE_ANGLE
             )
         if self._since_update >= 1 and self._noise:
             fresh = self._rng.normal(0, self._noise * math.sqrt(1 - PERSISTENCE**2), 2)

@@ -23,6 +23,15 @@ class Referee:
         self._at_walls: set[str] = set()
         self._at_obstacles: set[tuple[str, str]] = set()
 
+    @property
+    def all_contacts(self) -> int:
+        return self.contacts + self.wall_contacts + self.obstacle_contacts
+
+    def in_contact(self) -> list[tuple[str, str]]:
+        """Each robot that touched something in the last step, and what."""
+        walls = {(name, "a wall") for name in self._at_walls}
+        return sorted(self._touching | self._at_obstacles | walls)
+
     def watch(self, names: list[str], before: Points, after: Points) -> None:
         """Judge one step, in which each robot moved straight at a steady speed."""
         if not names:

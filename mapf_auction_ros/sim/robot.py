@@ -30,6 +30,7 @@ class SimRobot:
     effort: float = 1.0  # share of full speed; 0 is a stall
     speed: float = 0.0
     in_sight: Sequence[Disc] = ()  # obstacles, grown by its own radius
+    is_dead: bool = False
     _turn_rate: float = 0.0
     _speed_limit: float = math.inf
     _legs: Legs = field(default_factory=lambda: Legs(LOST))
@@ -82,7 +83,7 @@ class SimRobot:
             stamp = min(got_to + CATCH_UP * max(now - when, 0.0), now)
         there = self._timed.point_at(stamp)
         if self.in_sight and self._room_toward(direction(here, there)) < math.dist(here, there):
-            self._held_up = _stamp_nearest(self._timed, *here), now
+            self.stand(now)
             return
         self._held_up = (stamp, now) if stamp < now else None
         self.x, self.y = there
@@ -98,6 +99,12 @@ class SimRobot:
             time = duration * self.effort
             room = self._room_toward(self.yaw + angular * time / 2 + math.pi * (linear < 0))
             self.roll(math.copysign(min(abs(linear) * time, room), linear), angular * time)
+
+    def stand(self, now: float) -> None:
+        """Stop dead. It keeps its path, and later goes on from here."""
+        self.speed = self._turn_rate = 0.0
+        if self._timed:
+            self._held_up = _stamp_nearest(self._timed, self.x, self.y), now
 
     def carry_to(self, x: float, y: float) -> None:
         """Put the robot down elsewhere. It stands until it is given a new path."""

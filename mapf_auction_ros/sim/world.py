@@ -57,11 +57,21 @@ class World:
                 return float(spot[0]), float(spot[1])
         return None
 
+    def has_room_for(self, disc: Disc) -> bool:
+        """Whether it would stand clear of other obstacles, and every robot could brake for it."""
+        discs, centre = self.discs(), (disc.x, disc.y)
+        return bool(
+            (np.hypot(*(self.positions() - centre).T) > disc.radius + self._sight(0.0)).all()
+            and (np.hypot(*(discs[:, :2] - centre).T) > disc.radius + discs[:, 2]).all()
+        )
+
     def step(self, duration: float, now: float) -> None:
         before = self.positions()
         discs = self._look(before, duration) if self.obstacles or self._were_in_sight else None
         for robot in self.robots.values():
-            if self.drive == "cleared":
+            if robot.is_dead:
+                robot.stand(now)
+            elif self.drive == "cleared":
                 robot.drive_clearance(duration, self.limits)
             elif self.drive == "stamps":
                 robot.obey_stamps(now)
@@ -72,11 +82,15 @@ class World:
         if discs is not None:
             self.referee.watch_obstacles(names, before, after, list(self.obstacles), discs)
 
+    def _sight(self, duration: float) -> float:
+        """From a robot's centre, for a step of this length."""
+        speed = self.limits.speed
+        return self.floor.radius + speed * (duration + speed / self.limits.acceleration) + SIGHT
+
     def _look(self, positions: Points, duration: float) -> Discs:
         """Show each robot the obstacles near it. Returns all of them."""
         discs, robots, radius = self.discs(), list(self.robots.values()), self.floor.radius
-        speed = self.limits.speed
-        sight = radius + speed * (duration + speed / self.limits.acceleration) + SIGHT
+        sight = self._sight(duration)
         dx, dy = positions[:, :1] - discs[:, 0], positions[:, 1:] - discs[:, 1]
         for robot in robots:
             robot.in_sight = ()
