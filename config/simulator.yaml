@@ -15,6 +15,10 @@
     # Faults. Each can be set while running: ros2 param set /simulator stalled [robot0]
     pose_noise: 0.0          # largest error, in metres
     pose_loss: 0.0           # share of poses lost
+    pallets: 0               # on the floor at a time, and not on the map
+    people: 0                # crossing the floor at a time
+    death_period: 0.0        # mean seconds between robots dying for 30 s; 0 is never
+    map_noise_period: 0.0    # seconds between maps with flickering walls and specks; 0 is never
     # slow: [robot0]
     # stalled: [robot1]
     # silent: [robot2]

@@ -11,7 +11,9 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock as ClockMessage
 from std_srvs.srv import Trigger
+from visualization_msgs.msg import MarkerArray
 
+from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.status import Level
 from mapf_auction_ros.maps.files.map_server import load_map
 from mapf_auction_ros.maps.floor import Floor
@@ -21,13 +23,21 @@ from mapf_auction_ros.ros.convert import LATCHED, map_to_message, now_of, pose_m
 from mapf_auction_ros.ros.diagnostics import Diagnostics
 from mapf_auction_ros.ros.parameters import check_robot_names, declare
 from mapf_auction_ros.ros.planner.settings import DEFAULT_ROBOTS
+from mapf_auction_ros.ros.simulator.markers import obstacle_markers
 from mapf_auction_ros.ros.simulator.robot_topics import SimulatedChannel
 from mapf_auction_ros.settings import setting
 from mapf_auction_ros.sim.errands import Errands
+from mapf_auction_ros.sim.hazards.deaths import Deaths
+from mapf_auction_ros.sim.hazards.map_noise import MapNoise
+from mapf_auction_ros.sim.hazards.pallets import Pallets
+from mapf_auction_ros.sim.hazards.people import People
 from mapf_auction_ros.sim.world import DRIVES, World
 
 LONGEST_STEP = 0.25  # seconds; a longer gap is the clock being set, or this process starved
 SLOW = 0.3
+PALLET_STAY = (30.0, 180.0)  # seconds; short enough to watch
+DEAD_TIME = 30.0  # seconds
+MARKER_PERIOD = 0.1  # seconds
 
 
 @dataclass(frozen=True)
@@ -63,9 +73,26 @@ class SimulatorSettings:
         0.0, "Fault: largest pose error, in metres", low=0.0, high=10.0, live=True
     )
     pose_loss: float = setting(0.0, "Fault: share of poses lost", low=0.0, high=1.0, live=True)
+    pallets: int = setting(0, "Fault: pallets that are not on the map", low=0, high=200, live=True)
+    people: int = setting(0, "Fault: people who cross the floor", low=0, high=50, live=True)
+    death_period: float = setting(
+        0.0,
+        "Fault: mean seconds between robots dying for 30 s; 0 is never",
+        low=0.0,
+        high=1e6,
+        live=True,
+    )
+    map_noise_period: float = setting(
+        0.0, "Fault: seconds between noisy maps; 0 is never", low=0.0, high=1e6, live=True
+    )
 
     def __post_init__(self) -> None:
         check_robot_names(self.robots)
+        if self.drive == "odom" and (self.pallets or self.people or self.death_period):
+            raise InputError(
+                "pallets, people and death_period must be 0 with drive odom: "
+                "its robots move elsewhere"
+            )
 
 
 class Simulator(Node):
@@ -80,10 +107,15 @@ class Simulator(Node):
         self._world = World(floor, limits_of(settings), settings.seed, settings.drive)
         self._errands = Errands(self._world, settings.goals)
         self._channels: dict[str, SimulatedChannel] = {}
+        self._pallets = Pallets(self._world, settings.seed, 0, PALLET_STAY)
+        self._people = People(self._world, settings.seed, 0)
+        self._deaths = Deaths(self._world, settings.seed, 0.0, revive_after=DEAD_TIME)
+        self._map_noise = MapNoise(grid, settings.seed, 0.0)
         self._on_settings(settings)
-        self.create_publisher(OccupancyGrid, "map", LATCHED).publish(
-            map_to_message(grid, settings.map_frame)
-        )
+        self._map_out = self.create_publisher(OccupancyGrid, "map", LATCHED)
+        self._map_out.publish(map_to_message(grid, settings.map_frame))
+        self._markers_out = self.create_publisher(MarkerArray, "~/obstacles", LATCHED)
+        self._drawn: list[list[float]] = []
         self._diagnostics, self._logged = Diagnostics(self), ""
         self._stepped = time.monotonic()
         self._time = 0.0 if settings.publish_clock else now_of(self)
@@ -93,12 +125,20 @@ class Simulator(Node):
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(1 / settings.pose_rate, self._step, clock=steady)
         self.create_timer(0.5, self._report, clock=steady)
+        self.create_timer(MARKER_PERIOD, self._draw, clock=steady)
 
     def close(self) -> None:
         self.get_logger().info(self._verdict())
 
     def _on_settings(self, settings: SimulatorSettings) -> None:
         self._settings = settings
+        self._pallets.count, self._people.count = settings.pallets, settings.people
+        self._deaths.period, self._map_noise.period = (
+            settings.death_period,
+            settings.map_noise_period,
+        )
+        if not settings.death_period:
+            self._deaths.clear()
         for name in self._channels.keys() - set(settings.robots):
             self._channels.pop(name).close()
             del self._world.robots[name]
@@ -131,11 +171,16 @@ class Simulator(Node):
         else:
             self._time = now_of(self)
         now = self._time
-        self._world.step(min(max(now - before, 0.0), LONGEST_STEP), now)
+        duration = min(max(now - before, 0.0), LONGEST_STEP)
+        for hazard in (self._pallets, self._people, self._deaths):
+            hazard.step(duration)
+        if grid := self._map_noise.step(duration):
+            self._map_out.publish(map_to_message(grid, settings.map_frame))
+        self._world.step(duration, now)
         for name, channel in self._channels.items():
             robot = self._world.robots[name]
             reports = name not in settings.silent and settings.drive != "odom"
-            if reports and rng.random() >= settings.pose_loss:
+            if reports and not robot.is_dead and rng.random() >= settings.pose_loss:
                 dx, dy = (
                     rng.uniform(-1, 1, 2) * settings.pose_noise / math.sqrt(2)
                     if settings.pose_noise
@@ -148,9 +193,15 @@ class Simulator(Node):
             if channel.is_served and (goal := self._errands.next_goal(name, now)):
                 channel.goal.publish(pose_message(settings.map_frame, *goal, None, now))
 
+    def _draw(self) -> None:
+        drawn, self._drawn = self._drawn, self._world.discs().tolist()
+        if drawn != self._drawn:
+            self._markers_out.publish(
+                obstacle_markers(self._world.obstacles, self._people, self._settings.map_frame)
+            )
+
     def _verdict(self) -> str:
-        referee = self._world.referee
-        contacts = referee.contacts + referee.wall_contacts
+        contacts = self._world.referee.all_contacts
         return f"{self._errands.reached.total()} goals reached, {contacts} contacts"
 
     def _report(self) -> None:
@@ -159,13 +210,14 @@ class Simulator(Node):
             "goals_reached": self._errands.reached.total(),
             "contacts": referee.contacts,
             "wall_contacts": referee.wall_contacts,
+            "obstacle_contacts": referee.obstacle_contacts,
             "closest": f"{referee.closest:.3f}",
         }
         verdict = self._verdict()
         if verdict != self._logged:
             self._logged = verdict
             self.get_logger().info(verdict)
-        level = Level.ERROR if referee.contacts or referee.wall_contacts else Level.OK
+        level = Level.ERROR if referee.all_contacts else Level.OK
         self._diagnostics.publish([self._diagnostics.entry("referee", level, verdict, values)])
 
 

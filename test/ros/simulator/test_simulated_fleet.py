@@ -4,9 +4,10 @@ pytest.importorskip("rclpy")
 
 from geometry_msgs.msg import PoseStamped
 from live_fleet import QUICK, Diagnoses
-from nav_msgs.msg import Path
+from nav_msgs.msg import OccupancyGrid, Path
 from paced_clock import PacedClock
 from std_srvs.srv import Trigger
+from visualization_msgs.msg import MarkerArray
 
 from mapf_auction_ros.ros.convert import LATCHED, seconds
 
@@ -70,3 +71,30 @@ def test_simulated_time_with_faults_a_pause_and_a_jump_back(ros):
     ros.call(Trigger, "simulator/reset_clock")
     reaches_more_goals(ros, diagnoses, 8)
     assert "Traceback" not in planner.output
+
+
+def test_hazards_come_and_go_with_their_parameters(ros):
+    markers = ros.record(MarkerArray, "simulator/obstacles", LATCHED)
+    maps, poses = ros.record(OccupancyGrid, "map", LATCHED), ros.record(PoseStamped, "a/pose")
+    simulator = ros.start("simulator", robots=["a"])
+    true_map = ros.spin_until(lambda: maps, "the map")[0].data
+
+    def tell(**values):
+        for name, value in values.items():
+            assert ros.set_parameter("simulator", name, value).successful
+
+    def shown():
+        return markers and sorted(marker.ns for marker in markers[-1].markers[1:])
+
+    tell(death_period=0.001, pallets=2, people=1, map_noise_period=0.3)
+    ros.spin_until(lambda: shown() == ["pallets", "pallets", "people"], "the obstacles")
+    ros.spin_until(lambda: maps[-1].data != true_map, "a noisy map")
+    ros.spin_until(lambda: len(maps) > 3, "more maps")
+    heard, count = len(poses), len(maps)
+    ros.spin_until(lambda: len(maps) > count + 1, "time to pass")
+    assert len(poses) == heard
+    tell(pallets=0, people=0, map_noise_period=0.0, death_period=0.0)
+    ros.spin_until(lambda: shown() == [] and maps[-1].data == true_map, "a clean floor")
+    ros.spin_until(lambda: len(poses) > heard, "the robot to come back")
+    assert not ros.set_parameter("simulator", "pallets", -1).successful
+    assert simulator.stop() == 0 and "Traceback" not in simulator.output
