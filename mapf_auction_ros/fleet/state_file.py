@@ -1,7 +1,9 @@
-"""Keep accepted goals across a restart.
+"""Keep accepted goals, and what robots are cleared for, across a restart.
 
 The file is JSON: `version` 1, `paused`, and `goals`, each with `robot` (empty for a task), `x`,
-`y`, `yaw` (null for any heading), `task`, `placed` and `reached`.
+`y`, `yaw` (null for any heading), `task`, `placed` and `reached`. The optional `ways` gives, by
+robot, the [x, y] corners of a line that holds its clearance, and `longest_clearance` how much of
+that line, in metres, a robot is cleared for at most.
 """
 
 import itertools
@@ -12,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.coordinator import Coordinator
+from mapf_auction_ros.fleet.coordinator import FARTHEST, Coordinator
 from mapf_auction_ros.fleet.robot import Goal
 from mapf_auction_ros.fleet.view import GoalView
 from mapf_auction_ros.maps.files.text import read_text
@@ -53,6 +55,7 @@ class StateFile:
             )
             return []
         self._fleet.pause(state["paused"])
+        self._fleet.ledger.inherit(state.get("ways", {}), state.get("longest_clearance", FARTHEST))
         self._unlisted = state["goals"]
         return self.hand_out()
 
@@ -63,13 +66,17 @@ class StateFile:
         return [goal for _, goal in outcomes if goal]
 
     def save(self) -> None:
-        """Write the goals if they have changed. A crash leaves the old file or the new, whole."""
+        """Write the state if the file no longer covers it. A crash leaves the old or the new."""
         fleet = self._fleet
-        if self._saved_changes == fleet.goal_changes:
+        if self._saved_changes == fleet.goal_changes and not fleet.ledger.is_outrun():
             return
+        self._saved_changes = -1
         entries = [_entry(goal) for goal in fleet.goals()] + self._unlisted
         paused = fleet.view(names=()).is_paused
-        text = json.dumps({"version": VERSION, "paused": paused, "goals": entries})
+        state: dict[str, Any] = {"version": VERSION, "paused": paused, "goals": entries}
+        if ways := fleet.ledger.draw_up():
+            state |= {"ways": ways, "longest_clearance": fleet.ledger.longest}
+        text = json.dumps(state)
         draft = self.path.with_name(self.path.name + ".new")
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True)
@@ -119,4 +126,17 @@ def _parse(text: str) -> dict[str, Any]:
             value: Any = entry.get(key, ...) if isinstance(entry, dict) else ...
             if type(value) not in kinds or (float in kinds and not math.isfinite(value or 0)):
                 raise ValueError(f"goal {number} has no valid {key}")
+    if not isinstance(ways := state.get("ways", {}), dict):
+        raise ValueError("its ways are not listed by robot")
+    for name, way in ways.items():
+        if not (isinstance(way, list) and way and all(map(_is_point, way))):
+            raise ValueError(f"the way of {name!r} is not a list of [x, y]")
+    longest = state.get("longest_clearance", 0)
+    if type(longest) not in (int, float) or not 0 <= longest <= FARTHEST:
+        raise ValueError("its longest_clearance is not a length")
     return state
+
+
+def _is_point(value: Any) -> bool:
+    is_pair = isinstance(value, list) and len(value) == 2
+    return is_pair and all(type(n) in (int, float) and abs(n) < FARTHEST for n in value)

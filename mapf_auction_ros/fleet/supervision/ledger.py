@@ -10,11 +10,13 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from mapf_auction_ros.arrays import Points
-from mapf_auction_ros.fleet.robot import Robot
+from mapf_auction_ros.fleet.robot import ON_ROUTE, Robot
+from mapf_auction_ros.fleet.traffic.schedule import corners
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
 from mapf_auction_ros.poses import Point
 
 AHEAD = 5.0  # seconds of driving that a way holds beyond the clearance
+LAST_MOVE = 1.0  # metres allowed for the move that takes a clearance past its usual length
 DECIMALS = 3
 
 
@@ -22,20 +24,29 @@ class Ledger:
     def __init__(self, robots: list[Robot], traffic: Traffic) -> None:
         self._robots, self._traffic = robots, traffic
         self.inherited: dict[str, Points] = {}  # until the robot is known to have stopped
+        self.longest = 0.0  # no clearance on the ways is longer, in metres
         self._moves: dict[str, bytes] = {}  # the waypoints of the ways last drawn up
+        self._checked_ends = np.zeros((0, 2))  # of the clearances, when they last lay on the ways
 
-    def inherit(self, ways: Mapping[str, Sequence[Point]]) -> None:
+    def inherit(self, ways: Mapping[str, Sequence[Point]], longest: float) -> None:
+        self.longest = longest
         self.inherited = {name: np.array(way, float) for name, way in ways.items()}
 
     def is_outrun(self) -> bool:
-        """Whether a clearance that has yet to be taken goes beyond the ways last drawn up."""
-        traffic = self._traffic
-        return any(
-            traffic.is_cleared_to_move(index)
-            and traffic.clearance(index).tobytes()
-            not in self._moves.get(self._robots[index].name, b"")
-            for index in traffic.new_clearances
-        )
+        """Whether a clearance goes beyond the ways last drawn up."""
+        traffic, routes = self._traffic, self._traffic.routes
+        ends = routes.rows.points[routes.first[:-1] + traffic.progress.cleared]
+        unchecked = traffic.progress.cleared > traffic.progress.reached
+        if ends.shape == self._checked_ends.shape:
+            unchecked &= (ends != self._checked_ends).any(axis=1)
+        for index in np.flatnonzero(unchecked).tolist():
+            robot, clearance = self._robots[index], traffic.clearance(index)
+            is_on_way = clearance.tobytes() in self._moves.get(robot.name, b"")
+            length = np.hypot(*np.diff(clearance, axis=0).T).sum()
+            if robot.condition in ON_ROUTE and (not is_on_way or length > self.longest):
+                return True
+        self._checked_ends = ends
+        return False
 
     def draw_up(self) -> dict[str, list[list[float]]]:
         """The way of every robot that has one, from now on."""
@@ -48,7 +59,14 @@ class Ledger:
         ways = {
             robot.name: routes.rows.points[start:stop]
             for robot, start, stop in zip(self._robots, starts, stops)
-            if stop - start > 1
+            if stop - start > 1 and not robot.jitter
         }
+        is_driving = np.array([robot.jitter is None for robot in self._robots], bool)
+        lengths = (metres[first + progress.cleared] - metres[starts])[is_driving]
+        handed_on = self.longest if any(r.name in self.inherited for r in self._robots) else 0.0
+        usual = settings.clearance_length + LAST_MOVE
+        self.longest = max(usual, float(lengths.max(initial=0.0)) + 10**-DECIMALS, handed_on)
         self._moves = {name: way.tobytes() for name, way in ways.items()}
-        return {name: way.round(DECIMALS).tolist() for name, way in (ways | self.inherited).items()}
+        ways = {name: way[corners(way)] for name, way in ways.items()}
+        ways |= {r.name: self.inherited[r.name] for r in self._robots if r.name in self.inherited}
+        return {name: way.round(DECIMALS).tolist() for name, way in ways.items()}

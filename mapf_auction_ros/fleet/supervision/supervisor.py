@@ -2,21 +2,25 @@
 
 import math
 from collections.abc import Callable
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from mapf_auction_ros.fleet.geometry import Gaps, obstructing, within
-from mapf_auction_ros.fleet.robot import ON_ROUTE, Condition, Robot, Sighting
+from mapf_auction_ros.fleet.robot import ON_ROUTE, Condition, Jitter, Robot, Sighting
+from mapf_auction_ros.fleet.supervision import fences
+from mapf_auction_ros.fleet.supervision.hearing import LOST_POSES, OLDEST_STAMP, hear
+from mapf_auction_ros.fleet.supervision.jitter import WINDOW, Trail
 from mapf_auction_ros.fleet.supervision.ledger import Ledger
 from mapf_auction_ros.fleet.traffic.routes import NOWHERE, OFF_LATTICE, Route
 from mapf_auction_ros.fleet.traffic.schedule import Sightings
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.motion.profile import CRAWL, travel
-from mapf_auction_ros.poses import angle_between
+from mapf_auction_ros.poses import Point, Pose
 
-TURNING = 0.1  # radians that show a robot to be under way, though it has not left its spot
-OLDEST_STAMP = 1.0  # seconds; a stamp further from our clock than this is on another clock
+SPARE = 1.2  # times the extent of a jitter is fenced, so that a new extreme seldom moves the fence
+UNSETTLED = (Condition.FINISHING, Condition.STOPPING)
 
 
 class Supervisor:
@@ -31,19 +35,29 @@ class Supervisor:
         self.quiet_at_rest = quiet_at_rest
         self.ledger = Ledger(robots, traffic)
         self.impatient: set[str] = set()  # robots that are stalled as soon as they do not move
+        self._trails: WeakKeyDictionary[Robot, Trail] = WeakKeyDictionary()
         self.started = False
         self.disturbed = False  # some robot's condition changed since the routes were checked
 
     def report(
         self, robot: Robot, x: float, y: float, yaw: float, stamp: float, now: float
     ) -> None:
-        if not self._note(robot, x, y, yaw, stamp, now):
+        settings = self.traffic.settings
+        if not hear(robot, Pose(x, y, yaw), stamp, now, settings, self.quiet_at_rest):
             return
+        trail = self._trails.setdefault(robot, Trail())
+        trail.add((x, y), now)
+        if jitter := robot.jitter:
+            if not trail.has_left(jitter.centre, SPARE * jitter.extent + settings.reach):
+                return
+            robot.cause = "it has moved"
+            self._stop(robot, Condition.STOPPING, now)
         if robot.condition in ON_ROUTE:
             self.locate(robot, now)
             return
         if robot.condition is Condition.UNSEEN:
             robot.cause = "it is new to the planner"
+            robot.may_be_driving |= robot.name in self.ledger.inherited
             self._enter(robot, Condition.STOPPING if self.started else Condition.FINISHING, now)
         self._stray_to(robot, now)
 
@@ -62,19 +76,23 @@ class Supervisor:
             self._stray_to(robot, now)
 
     def dismiss(self, robot: Robot, now: float) -> None:
-        robot.may_be_driving = self.traffic.is_cleared_to_move(robot.index)
+        robot.may_be_driving = not robot.jitter and self.traffic.is_cleared_to_move(robot.index)
         self._enter(robot, Condition.LEAVING, now)
 
     def start_again(self, now: float) -> None:
         self.started = False
         self.traffic.progress.stray[:] = math.nan
+        self._trails.clear()
         for robot in self.robots:
+            if self.traffic.is_cleared_to_move(robot.index):  # a fence, in the wrong frame
+                self.traffic.place(robot.index, NOWHERE)
             if robot.condition is not Condition.LEAVING:
                 robot.seen = None
                 self._enter(robot, Condition.UNSEEN, now)
 
     def shift_time(self, jump: float) -> None:
-        """The clock was set. Each robot moves its own times."""
+        for trail in self._trails.values():
+            trail.shift_time(jump)
 
     def readmit(self, robot: Robot, now: float) -> None:
         robot.cause = "it has rejoined"
@@ -96,13 +114,12 @@ class Supervisor:
         for robot in self.robots:
             if robot.condition in ON_ROUTE:
                 self._review_driving(robot, now)
-            elif robot.condition is Condition.FINISHING and self._has_settled(robot, now):
-                self._enter(robot, Condition.STOPPING, now)
-            elif robot.condition is Condition.STOPPING and self._has_settled(robot, now):
-                robot.may_be_driving = False
-                self._enter(robot, Condition.STOPPED, now)
-                self.traffic.place(robot.index, NOWHERE)
-        self.started = self.started or not self.awaited(now)
+            elif robot.condition in (*UNSETTLED, Condition.STOPPED):
+                self._review_stopping(robot, now)
+            elif robot.condition is Condition.JITTERING:
+                self._review_jittering(robot, now)
+        if not self.started and not self.awaited(now):
+            self._start(now)
         if not self.started or lattice is None:
             return []
         stopped = [robot for robot in self.robots if robot.condition is Condition.STOPPED]
@@ -118,7 +135,7 @@ class Supervisor:
         return [
             robot
             for robot in self.robots
-            if robot.condition in (Condition.FINISHING, Condition.STOPPING)
+            if (robot.condition in UNSETTLED and not self._is_lost_on_its_way(robot, now))
             or (robot.condition is Condition.UNSEEN and now - robot.since < timeout)
         ]
 
@@ -139,53 +156,131 @@ class Supervisor:
                 times[robot.index] = now if is_current else time
         return Sightings(points, times)
 
-    def _note(self, robot: Robot, x: float, y: float, yaw: float, stamp: float, now: float) -> bool:
-        """Record a pose, unless it is late or repeated."""
-        settings, seen = self.traffic.settings, robot.seen
-        time = stamp if now - OLDEST_STAMP < stamp <= now else now
-        if seen is None:
-            robot.seen = Sighting(x, y, yaw, stamp, time, now, (x, y), yaw, now)
-            return True
-        if stamp and stamp == seen.stamp and (x, y, yaw) == (seen.x, seen.y, seen.yaw):
-            return False
-        if stamp and stamp < seen.stamp:
-            # Old stamps that keep rising, with nothing newer, mean that its clock was set back.
-            was_reset = now - seen.heard > settings.pose_timeout and stamp > seen.ignored_stamp
-            if not was_reset:
-                seen.ignored_stamp = stamp
-                return False
-        if robot.condition is Condition.FINISHING and angle_between(yaw, seen.still_yaw) > TURNING:
-            robot.may_be_driving, seen.still_yaw, seen.still_since = True, yaw, now
-        seen.x, seen.y, seen.yaw, seen.stamp, seen.time, seen.heard = x, y, yaw, stamp, time, now
-        seen.ignored_stamp = math.inf
-        if math.dist((x, y), seen.still_at) > 2 * settings.reach:
-            seen.still_at, seen.still_since = (x, y), now
-            robot.may_be_driving |= robot.condition is Condition.FINISHING
-        elif now - seen.still_since >= settings.settle_time:
-            seen.reports_at_rest = True
-        return True
-
     def _review_driving(self, robot: Robot, now: float) -> None:
-        settings, seen, condition = self.traffic.settings, robot.seen, Condition.TRACKED
-        if seen and self.traffic.is_cleared_to_move(robot.index):
-            patience = settings.stall_timeout + settings.half_turn
-            if now - max(seen.heard, robot.cleared_at) > self._tolerated_silence(seen):
-                condition = Condition.SILENT
-            elif now - max(seen.still_since, robot.cleared_at) > patience:
-                condition = Condition.STALLED
-                end = self.traffic.clearance(robot.index)[-1]
-                if math.dist(end, (seen.x, seen.y)) <= settings.margin:
-                    self.halt(robot, "it stopped short of the end of its clearance", now)
-                    return
+        seen, condition = robot.seen, Condition.TRACKED
+        assert seen is not None
+        is_cleared = self.traffic.is_cleared_to_move(robot.index)
+        if self._is_silent(robot, seen, is_cleared, now):
+            condition, seen.is_missed, seen.due = Condition.SILENT, True, -math.inf
+        elif is_cleared and self._is_stalled(robot, seen, now):
+            condition, end = Condition.STALLED, self.traffic.clearance(robot.index)[-1]
+            if math.dist(end, (seen.x, seen.y)) <= self.traffic.settings.margin:
+                self.halt(robot, "it stopped short of the end of its clearance", now)
+                return
         if condition is not robot.condition:
             if condition is not Condition.TRACKED:
-                self.warn(f"{robot.name} is {condition.name.lower()}; its clearance stays blocked")
+                effect = "its clearance stays blocked" if is_cleared else "it takes no task"
+                self.warn(f"{robot.name} is {condition.name.lower()}; {effect}")
             self._enter(robot, condition, now)
 
-    def _tolerated_silence(self, seen: Sighting) -> float:
+    def _is_silent(self, robot: Robot, seen: Sighting, is_cleared: bool, now: float) -> bool:
         settings = self.traffic.settings
         may_pause = self.quiet_at_rest or not seen.reports_at_rest
-        return settings.pose_timeout + (settings.half_turn if may_pause else 0.0)
+        if is_cleared:
+            tolerated = settings.pose_timeout + (settings.half_turn if may_pause else 0.0)
+            return now - max(seen.heard, robot.cleared_at) > tolerated
+        if may_pause:  # it can only show that it is alive by driving, so its own goal is tried
+            goal = robot.goal
+            return seen.is_missed and not (goal and not goal.is_task and not goal.outcome)
+        return now > seen.due + settings.pose_timeout
+
+    def _is_stalled(self, robot: Robot, seen: Sighting, now: float) -> bool:
+        settings = self.traffic.settings
+        expected_from = max(seen.still_since, robot.cleared_at)
+        turned_at = min(seen.turned_at, expected_from + settings.half_turn)
+        if robot.name in self.impatient:
+            standing = now - max(seen.still_since, turned_at)
+            return standing > min(settings.settle_time, settings.stall_timeout)
+        return now - max(expected_from, turned_at) > settings.stall_timeout
+
+    def _review_stopping(self, robot: Robot, now: float) -> None:
+        jitter = self._jitter_of(robot, now)
+        if robot.condition is Condition.FINISHING:
+            if jitter or self._has_settled(robot, now):
+                self._enter(robot, Condition.STOPPING, now)
+        elif jitter:
+            self.warn(f"{robot.name} is taken for an obstacle: its pose jitters; see its status")
+            self._stop(robot, Condition.JITTERING, now)
+            self._fence_jitter(robot, jitter, now)
+        elif robot.condition is Condition.STOPPING and self._has_settled(robot, now):
+            self._stop(robot, Condition.STOPPED, now)
+
+    def _stop(self, robot: Robot, condition: Condition, now: float) -> None:
+        """The robot is known to stand, so it gives up its clearance."""
+        robot.may_be_driving, robot.too_close_to = False, ""
+        self.ledger.inherited.pop(robot.name, None)
+        self._enter(robot, condition, now)
+        self.traffic.place(robot.index, NOWHERE)
+
+    def _jitter_of(self, robot: Robot, now: float) -> Jitter | None:
+        """Only a jitter that would take the robot off its path, or that keeps it from settling."""
+        seen, settings = robot.seen, self.traffic.settings
+        assert seen is not None
+        trail = self._trails[robot]
+        if not trail.is_unbroken_since(robot.since, settings.settle_time):
+            return None
+        jitter = trail.jitter(settings.reach)
+        if not jitter or seen.heard - seen.still_since >= WINDOW / 2:
+            return None
+        return jitter if jitter.extent > settings.margin or now - robot.since > WINDOW else None
+
+    def _review_jittering(self, robot: Robot, now: float) -> None:
+        seen, known = robot.seen, robot.jitter
+        assert seen is not None and known is not None
+        if (now if self.quiet_at_rest else seen.heard) - seen.still_since >= WINDOW:
+            robot.cause = "its pose has jittered"
+            self._stop(robot, Condition.STOPPED, now)
+            self._stray_to(robot, now)
+        elif jitter := self._trails[robot].jitter(self.traffic.settings.reach):
+            furthest = math.dist(jitter.centre, known.centre) + jitter.extent
+            if known.extent / 2 < furthest <= SPARE * known.extent:
+                jitter = known._replace(deviation=jitter.deviation)
+            self._fence_jitter(robot, jitter, now)
+
+    def _fence_jitter(self, robot: Robot, jitter: Jitter, now: float) -> None:
+        """Fence all that the pose covers, or as much as shuts in no robot that is there already."""
+        traffic, settings, old = self.traffic, self.traffic.settings, robot.jitter
+        assert robot.seen is not None
+        robot.jitter, robot.seen.reports_at_rest = jitter, True
+        is_new = not old or (old.centre, old.extent) != (jitter.centre, jitter.extent)
+        segments, owners = traffic.held()
+        others = np.array([other.jitter is None for other in self.robots])[owners]
+        room = fences.distances(jitter.centre, segments[others]) - settings.gaps.planned
+        wanted = SPARE * jitter.extent - settings.reach
+        radius = max(min(wanted, room.min(initial=math.inf) - settings.reach), 0.0)
+        if not is_new:
+            present = max(math.dist(jitter.centre, p) for p in traffic.clearance(robot.index))
+            is_stopped = np.array([r.condition is Condition.STOPPED for r in self.robots])
+            shuts_in = present > 0 and (room[is_stopped[owners[others]]] < present - 1e-6).any()
+            if not shuts_in and (radius < wanted or math.isclose(present, radius)):
+                return
+        fences.put_up(traffic, robot.index, fences.ring(jitter.centre, radius), now)
+        self._block(robot, jitter.centre, now)
+        self.disturbed = True
+
+    def _is_lost_on_its_way(self, robot: Robot, now: float) -> bool:
+        """Whether it fell silent during a restart, and the ledger tells where it may be."""
+        seen, way = robot.seen, self.ledger.inherited.get(robot.name)
+        if seen is None or way is None or self.quiet_at_rest:
+            return False
+        settings = self.traffic.settings
+        is_silent = now - seen.heard > settings.pose_timeout + (1 + LOST_POSES) * seen.period
+        return is_silent and fences.is_on(way, (seen.x, seen.y), settings)
+
+    def _start(self, now: float) -> None:
+        self.started = True
+        lost = [robot for robot in self.robots if robot.condition in UNSETTLED]
+        standing = [robot.index for robot in self.robots if robot.condition is Condition.STOPPED]
+        stray = self.traffic.progress.stray
+        for robot in lost:
+            way, (x, y) = self.ledger.inherited[robot.name], stray[robot.index]
+            ahead = fences.still_ahead(
+                way, (x, y), self.ledger.longest, stray[standing], self.traffic.settings
+            )
+            robot.cause = "it may still drive what it was cleared for before the restart"
+            self.warn(f"{robot.name} is silent; its clearance from before the restart is blocked")
+            self._enter(robot, Condition.STOPPING, now)
+            fences.put_up(self.traffic, robot.index, ahead, now)
 
     def _has_settled(self, robot: Robot, now: float) -> bool:
         seen, settings = robot.seen, self.traffic.settings
@@ -197,13 +292,17 @@ class Supervisor:
             return now >= settled_at
         # Silence may be a broken link, with the robot driving on. It shows rest only where the
         # source is known to fall silent at rest.
-        is_quiet = self.quiet_at_rest or (self.started and not seen.reports_at_rest)
+        has_been_watched = self.started and robot.name not in self.ledger.inherited
+        is_quiet = self.quiet_at_rest or (has_been_watched and not seen.reports_at_rest)
         return is_quiet and now >= settled_at + settings.pose_timeout
 
     def _stray_to(self, robot: Robot, now: float) -> None:
-        """Block the spot where a robot is, and stop those whose clearances lead there."""
         assert robot.seen is not None
-        traffic, x, y = self.traffic, robot.seen.x, robot.seen.y
+        self._block(robot, (robot.seen.x, robot.seen.y), now)
+
+    def _block(self, robot: Robot, place: Point, now: float) -> None:
+        """Block the spot where a robot is, and stop those whose clearances lead there."""
+        traffic, (x, y) = self.traffic, place
         traffic.progress.stray[robot.index] = x, y
         if not self.started:
             return
@@ -242,7 +341,7 @@ class Supervisor:
             self.disturbed = True
 
     def _enter(self, robot: Robot, condition: Condition, now: float) -> None:
-        robot.condition, robot.since = condition, now
+        robot.condition, robot.since, robot.jitter = condition, now, None
         self.traffic.frozen[robot.index] = condition is not Condition.TRACKED
         if condition in (Condition.STOPPING, Condition.LEAVING):
             self.traffic.announce(robot.index)

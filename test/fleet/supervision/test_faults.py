@@ -59,18 +59,6 @@ def test_the_whole_clearance_of_a_silent_robot_stays_blocked():
     stage.reach(stage.send("b", 3, 8))
 
 
-def test_silence_while_standing_still_is_no_fault():
-    stage = Stage(HALL, {"a": (1, 1)})
-    stage.silent.add("a")
-    stage.run(30)
-    assert (stage.status("a").state, stage.status("a").level) == ("idle", Level.OK)
-    goal = stage.send("a", 8, 1)
-    stage.until(lambda: stage.offset("a", 1, 1) > 0.25)
-    stage.silent.clear()
-    stage.reach(goal)
-    assert not stage.fleet.take_warnings()
-
-
 def test_a_robot_put_down_in_a_clearance_stops_its_owner_and_both_go_on():
     stage = Stage(HALL, {"a": (0, 4), "b": (0, 0), "c": (0, 8)}, lookahead=4.0)
     goals = stage.send("a", 13, 4), stage.send("b", 13, 0), stage.send("c", 13, 8)

@@ -1,0 +1,72 @@
+"""Block floor for a robot that may be anywhere on it.
+
+A fence is a route that counts as cleared and is never sent. Everything that keeps off a stalled
+robot's clearance then keeps off the fence.
+"""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from mapf_auction_ros.arrays import Floats, Points, Segments
+from mapf_auction_ros.fleet.geometry import segments_of
+from mapf_auction_ros.fleet.settings import ROUND_TRIP, FleetSettings
+from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE, Route
+from mapf_auction_ros.fleet.traffic.schedule import corners
+from mapf_auction_ros.fleet.traffic.traffic import Traffic
+from mapf_auction_ros.poses import Point
+
+SIDES = 12
+MOST_SAMPLES = 10_000  # of one leg, however long a file says that it is
+
+
+def put_up(traffic: Traffic, robot: int, points: Points, now: float) -> None:
+    route = Route.standing(points[0, 0], points[0, 1], 0.0, OFF_LATTICE, now)
+    route = route.extended(points[1:], OFF_LATTICE, 0.0, 0.0)
+    route.arrive[:] = route.depart[:-1] = now
+    traffic.place(robot, route)
+    traffic.progress.cleared[robot] = len(points) - 1
+
+
+def ring(centre: Point, radius: float) -> Points:
+    """From the centre, round a polygon with its corners at `radius`, and back."""
+    if radius <= 0:
+        return np.array([centre])
+    angles = np.linspace(0, math.tau, SIDES + 1)
+    return np.vstack([centre, centre + radius * np.c_[np.cos(angles), np.sin(angles)], centre])
+
+
+def distances(point: Point, segments: Segments) -> Floats:
+    starts, ends = (segments[:, i] + 1j * segments[:, i + 1] - complex(*point) for i in (0, 2))
+    along = ends - starts
+    shares = -(starts * along.conj()).real / np.maximum(np.abs(along) ** 2, 1e-18)
+    return np.abs(starts + shares.clip(0, 1) * along)
+
+
+def is_on(way: Points, point: Point, settings: FleetSettings) -> bool:
+    return bool(distances(point, segments_of(way)).min() <= settings.margin)
+
+
+def still_ahead(
+    way: Points, start: Point, longest: float, standing: Points, settings: FleetSettings
+) -> Points:
+    """What a robot at `start` may yet drive of its way.
+
+    No clearance was over `longest`, or led through one of the robots that are `standing`.
+    """
+    legs = [
+        np.linspace(a, b, min(math.ceil(math.dist(a, b) / settings.reach), MOST_SAMPLES), False)
+        for a, b in pairwise(way)
+    ]
+    points = np.vstack([*legs, way[-1]])
+    points = points[np.argmax(np.hypot(*(points - start).T) <= settings.margin + settings.reach) :]
+    metres = np.r_[0, np.hypot(*np.diff(points, axis=0).T).cumsum()]
+    points = points[metres <= longest + 2 * settings.margin + ROUND_TRIP * settings.speed]
+    for other in standing:
+        apart = np.hypot(*(points - other).T)
+        touching = np.flatnonzero(apart < 2 * settings.robot_radius)
+        if len(touching) and touching[0] > 0:
+            clear = np.flatnonzero(apart[: touching[0]] >= settings.gaps.planned + settings.reach)
+            points = points[: clear.max(initial=0) + 1]
+    return points[corners(points)]

@@ -1,0 +1,58 @@
+"""What a robot's poses show: that it moves, turns or stands, and when the next is due."""
+
+import math
+
+from mapf_auction_ros.fleet.robot import Condition, Robot, Sighting
+from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.poses import Pose, angle_between
+
+TURNING = 0.1  # radians that show a robot to be under way, though it has not left its spot
+OLDEST_STAMP = 1.0  # seconds; a stamp further from our clock than this is on another clock
+LATENESS = 0.4  # seconds by which a pose may be late, beyond:
+LOST_POSES = 2
+MEMORY = 0.98  # of the period, from one pose at rest to the next
+
+
+def hear(
+    robot: Robot, pose: Pose, stamp: float, now: float, settings: FleetSettings, is_quiet: bool
+) -> bool:
+    """Record a pose, unless it is late or repeated. `is_quiet`: its source is silent at rest."""
+    seen, time = robot.seen, stamp if now - OLDEST_STAMP < stamp <= now else now
+    if seen is None:
+        robot.seen = Sighting(*pose, stamp, time, now, pose.point, pose.yaw, now)
+        return True
+    if stamp and stamp == seen.stamp and pose == (seen.x, seen.y, seen.yaw):
+        return False
+    if stamp and stamp < seen.stamp:
+        # Old stamps that keep rising, with nothing newer, mean that its clock was set back.
+        was_reset = now - seen.heard > settings.pose_timeout and stamp > seen.ignored_stamp
+        if not was_reset:
+            seen.ignored_stamp = stamp
+            return False
+    gap = now - seen.heard
+    seen.period, seen.gap = max(seen.period, min(gap, seen.gap)), gap  # one long gap is an outage
+    if robot.condition in (Condition.FINISHING, Condition.STOPPING) and robot.may_be_driving:
+        was_out = gap > max(settings.settle_time, (1 + LOST_POSES) * seen.period)
+        if was_out and not is_quiet:  # the order to stop may only now be getting through
+            seen.still_since = now
+    seen.x, seen.y, seen.yaw = pose
+    seen.stamp, seen.time, seen.heard = stamp, time, now
+    seen.ignored_stamp, seen.is_missed = math.inf, False
+    _note_motion(robot, seen, settings)
+    is_expected = seen.reports_at_rest and not is_quiet
+    seen.due = now + (1 + LOST_POSES) * seen.period + LATENESS if is_expected else math.inf
+    return True
+
+
+def _note_motion(robot: Robot, seen: Sighting, settings: FleetSettings) -> None:
+    now, is_finishing = seen.heard, robot.condition is Condition.FINISHING
+    if angle_between(seen.yaw, seen.still_yaw) > TURNING:
+        seen.still_yaw, seen.turned_at = seen.yaw, now
+        if is_finishing:
+            robot.may_be_driving, seen.still_since = True, now
+    if math.dist((seen.x, seen.y), seen.still_at) > 2 * settings.reach:
+        seen.still_at, seen.still_since = (seen.x, seen.y), now
+        robot.may_be_driving |= is_finishing
+    elif now - max(seen.still_since, seen.turned_at) >= settings.settle_time:
+        seen.reports_at_rest = True
+        seen.period *= MEMORY
