@@ -1,3 +1,4 @@
+import uuid
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,14 @@ def shared():
     folder = Path(__file__).resolve().parents[2] / "shared"
     if not (folder / "data").is_dir():
         pytest.skip("the public benchmark data is not beside this checkout")
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def ros_home(tmp_path_factory, monkeypatch):
+    """What a node keeps under ROS_HOME stays out of the user's, and out of the next test's."""
+    folder = tmp_path_factory.getbasetemp() / "ros_homes" / uuid.uuid4().hex
+    monkeypatch.setenv("ROS_HOME", str(folder))
     return folder
 
 

@@ -16,6 +16,7 @@ from mapf_auction_ros.ros.convert import (
     now_of,
     path_from_message,
     pose_message,
+    seconds,
 )
 from mapf_auction_ros.sim.robot import SimRobot
 
@@ -29,11 +30,15 @@ class Diagnoses:
     """The latest entry of each name on /diagnostics."""
 
     def __init__(self, ros):
-        self.ros, self.entries = ros, {}
+        self.ros, self.entries, self._since = ros, {}, 0.0
         ros.node.create_subscription(DiagnosticArray, "/diagnostics", self._take, 50)
 
+    def forget(self):
+        self.entries, self._since = {}, now_of(self.ros.node)
+
     def _take(self, message):
-        self.entries |= {entry.name: entry for entry in message.status}
+        if not 1e9 < seconds(message.header.stamp) < self._since:  # simulated time is smaller
+            self.entries |= {entry.name: entry for entry in message.status}
 
     def says(self, name, *phrases):
         self.ros.spin_until(
@@ -53,19 +58,25 @@ class LiveFleet:
     They move only while the test spins, and one whose `effort` is 0 is held where it is.
     """
 
-    def __init__(self, ros, robots, frame="map", **parameters):
+    def __init__(self, ros, robots, frame="map", start=True, **parameters):
         self.ros, self.frame, self.diagnoses = ros, frame, Diagnoses(ros)
         self.parameters = (
             QUICK
             | {"robots": list(robots), "lattice_pitch": CELL, "lattice_origin": list(at(0, 0))}
             | parameters
         )
-        self.planner = ros.start("planner", **self.parameters)
+        if start:
+            self.start_planner()
         self.robots, self.paths, self.clearances, self.reporting = {}, {}, {}, True
         self._poses, self._goals, self._maps = {}, {}, None
         for name, cell in robots.items():
             self.add(name, cell)
         ros.node.create_timer(0.03, self._step)
+
+    def start_planner(self, **changes):
+        """What an earlier planner said is forgotten."""
+        self.diagnoses.forget()
+        self.planner = self.ros.start("planner", **self.parameters | changes)
 
     def add(self, name, cell):
         robot = self.robots[name] = SimRobot(*at(*cell))

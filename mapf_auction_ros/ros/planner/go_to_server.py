@@ -1,5 +1,6 @@
 """The action that sends a robot somewhere."""
 
+from collections.abc import Callable
 from typing import Any
 
 from rclpy.action import ActionServer, CancelResponse
@@ -17,10 +18,15 @@ from mapf_auction_ros.ros.poses.sources import PoseSources
 
 
 class GoToServer:
-    """Each goal is a coroutine that `poll` wakes, so none holds up the executor."""
+    """Each goal is a coroutine that `poll` wakes, so none holds up the executor.
 
-    def __init__(self, node: Node, fleet: Coordinator, poses: PoseSources) -> None:
-        self._node, self._fleet, self._poses = node, fleet, poses
+    Requests for the same goal share it, and it is withdrawn when the last of them is cancelled.
+    """
+
+    def __init__(
+        self, node: Node, fleet: Coordinator, poses: PoseSources, on_order: Callable[[str], None]
+    ) -> None:
+        self._node, self._fleet, self._poses, self._on_order = node, fleet, poses, on_order
         self._errands: list[tuple[Any, Goal, Future]] = []
         self._server = ActionServer(
             node,
@@ -33,9 +39,10 @@ class GoToServer:
 
     def poll(self) -> None:
         for handle, goal, over in self._errands:
-            if handle.is_cancel_requested and goal.outcome is None:
+            is_cancelled = handle.is_cancel_requested
+            if is_cancelled and goal.outcome is None and not self._is_wanted(goal):
                 self._fleet.withdraw(goal)
-            if goal.outcome:
+            if goal.outcome or is_cancelled:
                 over.set_result(None)
         self._errands = [errand for errand in self._errands if not errand[2].done()]
 
@@ -53,6 +60,9 @@ class GoToServer:
     def close(self) -> None:
         self._server.destroy()
 
+    def _is_wanted(self, goal: Goal) -> bool:
+        return any(g is goal and not handle.is_cancel_requested for handle, g, _ in self._errands)
+
     async def _go_to(self, handle: Any) -> GoTo.Result:
         name = handle.request.robot
         try:
@@ -63,6 +73,8 @@ class GoToServer:
         except InputError as error:
             handle.abort()
             return GoTo.Result(reason=str(error))
+        if name and goal.outcome is not Outcome.REFUSED:
+            self._on_order(name)
         over = Future(executor=self._node.executor)
         self._errands.append((handle, goal, over))
         await over
@@ -70,6 +82,7 @@ class GoToServer:
             handle.succeed()
         elif handle.is_cancel_requested:
             handle.canceled()
+            return GoTo.Result(robot=goal.robot, reason=goal.reason or "cancelled")
         else:
             handle.abort()
         return GoTo.Result(robot=goal.robot, reason=goal.reason)

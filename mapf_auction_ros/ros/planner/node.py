@@ -21,8 +21,10 @@ from mapf_auction_ros.fleet.state_file import StateFile
 from mapf_auction_ros.fleet.warmup import compile_all_kernels
 from mapf_auction_ros.ros import interfaces
 from mapf_auction_ros.ros.convert import now_of, path_message
+from mapf_auction_ros.ros.goals.goal_input import GoalInput
+from mapf_auction_ros.ros.goals.goal_record import GoalRecord, record_path
+from mapf_auction_ros.ros.goals.goal_topics import Delivery, GoalTopics
 from mapf_auction_ros.ros.parameters import declare
-from mapf_auction_ros.ros.planner.goal_input import GoalInput
 from mapf_auction_ros.ros.planner.map_input import MapInput
 from mapf_auction_ros.ros.planner.reports import Reports
 from mapf_auction_ros.ros.planner.robot_topics import RobotChannel
@@ -32,7 +34,7 @@ from mapf_auction_ros.ros.poses.sources import PoseSources
 TICK = 0.01
 REPORT_PERIOD = 0.5
 PATHS_PER_TICK = 8  # so that a burst of new stamps cannot delay a clearance
-GOAL_DEPTH = 1000
+LOOK_PERIOD = 0.1  # seconds between looks for publishers of goals
 
 
 class Planner(Node):
@@ -46,7 +48,13 @@ class Planner(Node):
         self._fleet = Coordinator(fleet_settings, self._poses.settings.pose_source == "amcl_pose")
         self._maps = MapInput(self, self._settings, fleet_settings, self._poses.map_frame)
         self._channels: dict[str, RobotChannel] = {}
-        self._goals = GoalInput(self._fleet, self._poses)
+        self._record = GoalRecord(
+            record_path(
+                self._settings.state_file, self.context.get_domain_id(), self.get_namespace()
+            )
+        )
+        self._goals = GoalInput(self._fleet, self._poses, self._record, self._warn)
+        self._goal_topics = GoalTopics(self, self._on_goal)
         self._state = self._open_state_file()
         self._on_settings(self._settings)
         self._reports = Reports(self)
@@ -57,17 +65,16 @@ class Planner(Node):
             from mapf_auction_ros.ros.planner.typed_reports import TypedReports
 
             self._typed_reports = TypedReports(self)
-            self._go_to = GoToServer(self, self._fleet, self._poses)
+            self._go_to = GoToServer(self, self._fleet, self._poses, self._goals.supersede)
             self._batches = BatchServer(self, self._fleet, self._poses)
         self._worker = ThreadPoolExecutor(2)  # a replaced round takes a moment to stop
         self._round: Future[Result] | None = None
-        self.create_subscription(
-            PoseStamped, "fleet/goal", lambda goal: self._on_goal("", goal), GOAL_DEPTH
-        )
+        self._goal_topics.add("")
         self.create_service(SetBool, "fleet/pause", self._serve_pause)
         # Steady timers: the node must answer and report while simulated time stands still.
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(TICK, self._tick, clock=steady)
+        self.create_timer(LOOK_PERIOD, self._goal_topics.look_for_publishers, clock=steady)
         self.create_timer(REPORT_PERIOD, self._report, clock=steady)
         self.get_logger().info(f"ready for {len(self._settings.robots)} robots")
 
@@ -78,8 +85,15 @@ class Planner(Node):
         if self._go_to and self._batches:
             self._go_to.close()
             self._batches.close()
+        self._save()
+
+    def _save(self) -> None:
+        self._goals.save()
         if self._state:
             self._state.save()
+
+    def _warn(self, text: str) -> None:
+        self.get_logger().warning(text)
 
     def _configure(self, settings: FleetSettings) -> None:
         self._fleet.configure(self._on_this_lattice(settings))
@@ -95,7 +109,7 @@ class Planner(Node):
         if not self._settings.state_file:
             return None
         state = StateFile(Path(self._settings.state_file).expanduser(), self._fleet)
-        state.restore()
+        self._record.adopt(state.restore())
         if state.problem:
             self.get_logger().error(state.problem)
         return state
@@ -109,9 +123,10 @@ class Planner(Node):
             if name not in listed:
                 self._poses.add(name)
             if name not in self._channels:
-                self._channels[name] = RobotChannel(self, name, self._on_goal, self._goals.cancel)
+                self._channels[name] = RobotChannel(self, name, self._goals.cancel)
+                self._goal_topics.add(name)
         if self._state:
-            self._state.hand_out()
+            self._record.adopt(self._state.hand_out())
 
     def _on_pose(self, name: str, x: float, y: float, yaw: float, stamp: float) -> None:
         try:
@@ -123,9 +138,9 @@ class Planner(Node):
         self._fleet.refuse_pose(name, reason)
         self.get_logger().warning(f"pose of {name} refused: {reason}", throttle_duration_sec=5.0)
 
-    def _on_goal(self, name: str, message: PoseStamped) -> None:
-        self._goals.take(name, message)
-        self._tick_soon()
+    def _on_goal(self, name: str, message: PoseStamped, delivery: Delivery) -> None:
+        if self._goals.take(name, message, delivery):
+            self._tick_soon()
 
     def _serve_pause(
         self, request: SetBool.Request, response: SetBool.Response
@@ -145,8 +160,7 @@ class Planner(Node):
         if round_ := fleet.start_round(now):
             self._round = self._worker.submit(round_.run, time.perf_counter)
             self._round.add_done_callback(self._tick_soon)
-        if self._state:
-            self._state.save()  # before any robot acts on a goal
+        self._save()  # before any robot acts on a goal
         frame = self._poses.map_frame
         for name, limit in fleet.take_speed_limits().items():
             self._channels[name].cleared_speed.publish(Float64(data=limit))
@@ -157,7 +171,7 @@ class Planner(Node):
         if self._go_to:
             self._go_to.poll()
         for warning in fleet.take_warnings():
-            self.get_logger().warning(warning)
+            self._warn(warning)
         self._reports.paint(fleet.view, frame, self._settings.time_height)
 
     def _tick_soon(self, _: object = None) -> None:
@@ -193,12 +207,13 @@ class Planner(Node):
     def _report(self) -> None:
         view = self._fleet.view()
         problems = [self._state.problem, self._state.write_problem] if self._state else []
-        self._reports.diagnose(view, [self._maps.refusal, *problems])
+        self._reports.diagnose(view, [self._maps.refusal, *problems], [self._record.problem])
         if self._typed_reports and self._go_to:
             self._typed_reports.publish_status(view, self._poses.map_frame)
             self._go_to.send_feedback(view)
         for name in self._channels.keys() - {*view.robots, *view.leaving}:
             self._channels.pop(name).close()
+            self._goal_topics.remove(name)
 
 
 def create_node() -> Node:

@@ -22,14 +22,19 @@ MARKER_PERIOD_PER_ROBOT = 0.005
 
 class Reports:
     def __init__(self, node: Node) -> None:
-        self._diagnostics = Diagnostics(node)
+        self._diagnostics, self._log = Diagnostics(node), node.get_logger()
+        self._cautions: set[str] = set()
         self._markers = node.create_publisher(MarkerArray, "markers", LATCHED)
         self._painter = ThreadPoolExecutor(1)
         self._painting: Future[None] | None = None
         self._next_painting = -math.inf
 
-    def diagnose(self, fleet: FleetView, errors: list[str]) -> None:
-        lattice, warnings = fleet.lattice, [fleet.hold_up]
+    def diagnose(self, fleet: FleetView, errors: list[str], cautions: list[str]) -> None:
+        """Each of the `cautions` is also logged, once for as long as it lasts."""
+        for caution in set(filter(None, cautions)) - self._cautions:
+            self._log.warning(caution)
+        self._cautions = set(cautions)
+        lattice, warnings = fleet.lattice, [fleet.hold_up, *cautions]
         statuses = {name: robot.status for name, robot in fleet.robots.items()}
         if lattice and is_poorly_served(lattice):
             warnings.append(describe_unserved(lattice))

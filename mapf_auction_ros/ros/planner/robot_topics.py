@@ -1,8 +1,7 @@
-"""The planner's topics and service for one robot."""
+"""The planner's outputs and service for one robot."""
 
 from collections.abc import Callable
 
-from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 from rclpy.node import Node
 from std_msgs.msg import Float64
@@ -12,24 +11,14 @@ from mapf_auction_ros.ros.convert import LATCHED
 
 
 class RobotChannel:
-    def __init__(
-        self,
-        node: Node,
-        name: str,
-        on_goal: Callable[[str, PoseStamped], None],
-        on_cancel: Callable[[str], bool],
-    ) -> None:
+    def __init__(self, node: Node, name: str, on_cancel: Callable[[str], bool]) -> None:
         self._node, self._name, self._on_cancel = node, name, on_cancel
         self.path = node.create_publisher(Path, f"{name}/path", LATCHED)
         self.cleared_path = node.create_publisher(Path, f"{name}/cleared_path", LATCHED)
         self.cleared_speed = node.create_publisher(Float64, f"{name}/cleared_speed", LATCHED)
-        self._goal = node.create_subscription(
-            PoseStamped, f"{name}/goal", lambda message: on_goal(name, message), 10
-        )
         self._cancel = node.create_service(Trigger, f"{name}/cancel", self._serve_cancel)
 
     def close(self) -> None:
-        self._node.destroy_subscription(self._goal)
         self._node.destroy_service(self._cancel)
         self._node.destroy_publisher(self.path)
         self._node.destroy_publisher(self.cleared_path)

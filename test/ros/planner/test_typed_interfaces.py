@@ -58,6 +58,24 @@ def test_go_to_with_status_and_plan(ros):
     ros.result(cancelled[0].cancel_goal_async())
     assert outcome(cancelled) == (GoalStatus.STATUS_CANCELED, "a", "cancelled")
     ros.spin_until(lambda: not statuses[-1].robots[0].has_goal)
+
+    def start_shared(*cell):
+        """Two requests for one goal, once the planner has both."""
+        errands, heard = [], set()
+        for i in range(2):
+            goal = GoTo.Goal(robot="a", pose=fleet.goal(*cell))
+            handle = ros.result(client.send_goal_async(goal, lambda _, i=i: heard.add(i)))
+            errands.append((handle, handle.get_result_async()))
+        ros.spin_until(lambda: len(heard) == 2, "feedback on both")
+        return errands
+
+    given_up, kept = start_shared(2, 2)
+    ros.result(given_up[0].cancel_goal_async())
+    assert outcome(given_up) == (GoalStatus.STATUS_CANCELED, "a", "cancelled")
+    fleet.robots["a"].effort = 1
+    assert outcome(kept) == outcome(start("a", 2, 2)) == (GoalStatus.STATUS_SUCCEEDED, "a", "")
+    ros.spin_until(lambda: statuses[-1].robots[0].state == RobotStatus.ARRIVED)
+    assert statuses[-1].robots[0].goals_reached == 1
     start("b", 0, 8)
     assert fleet.planner.stop() == 0 and "Traceback" not in fleet.planner.output
 

@@ -1,0 +1,179 @@
+"""Which goal messages have been dealt with. A latching publisher offers them to every new planner.
+
+A message is known by when it was sent. The file is JSON: `version` 1, and `topics` by robot (empty
+for tasks), each with the `done`, `unfinished` and `horizon` of a Ledger.
+"""
+
+import contextlib
+import json
+import math
+import os
+import time
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from mapf_auction_ros.fleet.robot import Goal, Outcome
+from mapf_auction_ros.maps.files.text import read_text
+from mapf_auction_ros.poses import GoalPose
+from mapf_auction_ros.ros.goals.goal_topics import GOAL_DEPTH, TASK_DEPTH
+
+VERSION = 1
+RETRY_PERIOD = 1.0  # seconds between attempts to write where that has failed
+
+
+@dataclass
+class Ledger:
+    """The messages of one topic."""
+
+    done: dict[int, None] = field(default_factory=dict)  # the latest, in order
+    unfinished: dict[int, GoalPose] = field(default_factory=dict)  # with the pose on the map
+    horizon: int = 0  # whatever else was latched by then is obsolete
+    is_latched: bool = False  # only then does it have to outlast the planner
+
+
+def record_path(state_file: str, domain: int, namespace: str) -> Path:
+    if state_file:
+        return Path(os.path.expanduser(f"{state_file}.latched"))
+    home = os.path.expanduser(os.environ.get("ROS_HOME") or "~/.ros")
+    return Path(home, "mapf_auction_ros", f"domain_{domain}", namespace.strip("/"), "goals.latched")
+
+
+class GoalRecord:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._read_problem = self._write_problem = ""
+        self._ledgers = self._read()
+        self._goals: dict[tuple[str, int], Goal] = {}  # of the unfinished messages that are in hand
+        self._is_saved, self._next_try = True, -math.inf
+
+    @property
+    def problem(self) -> str:
+        return self._write_problem or self._read_problem
+
+    def note_latched(self, name: str) -> None:
+        if not (ledger := self._ledger(name)).is_latched:
+            ledger.is_latched, self._is_saved = True, False
+
+    def has(self, name: str, sent: int) -> bool:
+        """Whether the message is done, or its goal is in force."""
+        return sent in self._ledger(name).done or (name, sent) in self._goals
+
+    def is_obsolete(self, name: str, sent: int) -> bool:
+        ledger = self._ledger(name)
+        return sent <= ledger.horizon and sent not in ledger.unfinished
+
+    def pose_of(self, name: str, sent: int) -> GoalPose | None:
+        """Where an unfinished goal lay when it was first read: its frame may have moved since."""
+        return self._ledger(name).unfinished.get(sent)
+
+    def begin(self, name: str, sent: int, goal: Goal) -> None:
+        ledger = self._ledger(name)
+        if name:
+            self.supersede(name, sent)
+        for repeated in [s for s in ledger.unfinished if self._goals.get((name, s)) is goal]:
+            self._finish(name, repeated)
+        ledger.done.pop(sent, None)
+        ledger.unfinished[sent], self._goals[name, sent] = GoalPose(*goal.asked, goal.yaw), goal
+        self._note_change(name)
+
+    def supersede(self, name: str, moment: int) -> None:
+        """A robot got an order at this moment, which ends all that it got before."""
+        ledger = self._ledger(name)
+        ledger.horizon = max(ledger.horizon, moment)
+        for sent in list(ledger.unfinished):
+            self._finish(name, sent)
+        self._note_change(name)
+
+    def forget(self, name: str, sent: int) -> None:
+        """The message came to nothing. A later planner, with another map perhaps, may try it."""
+        self._goals.pop((name, sent), None)
+        if self._ledger(name).unfinished.pop(sent, None):
+            self._note_change(name)
+
+    def adopt(self, restored: Iterable[Goal]) -> None:
+        """Know the goals from the state file for those of unfinished messages."""
+        for goal in restored:
+            name = "" if goal.is_task else goal.robot
+            for sent, pose in self._ledger(name).unfinished.items():
+                if pose == (*goal.asked, goal.yaw) and (name, sent) not in self._goals:
+                    self._goals[name, sent] = goal
+                    break
+
+    def note_outcomes(self) -> None:
+        for (name, sent), goal in [item for item in self._goals.items() if item[1].outcome]:
+            (self.forget if goal.outcome is Outcome.REFUSED else self._finish)(name, sent)
+
+    def save(self) -> None:
+        if self._is_saved or time.monotonic() < self._next_try:
+            return
+        topics = {
+            name: {
+                "done": list(ledger.done),
+                "unfinished": [[sent, *pose] for sent, pose in ledger.unfinished.items()],
+                "horizon": ledger.horizon,
+            }
+            for name, ledger in self._ledgers.items()
+            if ledger.is_latched
+        }
+        draft = self._path.with_name(self._path.name + ".new")
+        try:
+            self._path.parent.mkdir(parents=True, exist_ok=True)
+            # No fsync, which would hold up the goal's path: this has to outlast only the process.
+            draft.write_text(json.dumps({"version": VERSION, "topics": topics}), encoding="utf-8")
+            draft.replace(self._path)
+        except OSError as error:
+            self._next_try = time.monotonic() + RETRY_PERIOD
+            self._write_problem = (
+                f"{self._path} cannot be written ({error.strerror}), so a restart may repeat "
+                "latched goals: set state_file or ROS_HOME to a writable place"
+            )
+        else:
+            self._is_saved, self._write_problem = True, ""
+
+    def _ledger(self, name: str) -> Ledger:
+        return self._ledgers.setdefault(name, Ledger())
+
+    def _note_change(self, name: str) -> None:
+        self._is_saved &= not self._ledger(name).is_latched
+
+    def _finish(self, name: str, sent: int) -> None:
+        self.forget(name, sent)
+        ledger = self._ledger(name)
+        ledger.done[sent] = None
+        if len(ledger.done) > 2 * (GOAL_DEPTH if name else TASK_DEPTH):
+            oldest = next(iter(ledger.done))
+            del ledger.done[oldest]
+            ledger.horizon = max(ledger.horizon, oldest)
+
+    def _read(self) -> dict[str, Ledger]:
+        if not os.path.isfile(self._path):
+            return {}
+        try:
+            return _parse(json.loads(read_text(self._path)))
+        except (ValueError, RecursionError, OverflowError) as error:
+            self._read_problem = f"{self._path} is unusable ({error}): latched goals may repeat"
+            with contextlib.suppress(OSError):
+                self._path.replace(self._path.with_name(self._path.name + ".damaged"))
+            return {}
+
+
+def _parse(stored: Any) -> dict[str, Ledger]:
+    try:
+        if stored["version"] != VERSION:
+            raise ValueError(f"its version is {stored['version']!r}; this release reads {VERSION}")
+        return {
+            name: Ledger(
+                dict.fromkeys(map(int, topic["done"])),
+                {
+                    int(sent): GoalPose(float(x), float(y), None if yaw is None else float(yaw))
+                    for sent, x, y, yaw in topic["unfinished"]
+                },
+                int(topic["horizon"]),
+                is_latched=True,
+            )
+            for name, topic in stored["topics"].items()
+        }
+    except (KeyError, TypeError, AttributeError):
+        raise ValueError("it is not a record of goals") from None
