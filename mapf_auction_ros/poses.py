@@ -10,6 +10,7 @@ import numpy as np
 from mapf_auction_ros.arrays import Floats, Points
 
 Point = tuple[float, float]
+FARTHEST = 1e7  # metres from the origin; room for UTM coordinates
 
 
 class Pose(NamedTuple):

@@ -3,5 +3,6 @@
 Outside callers give commands to `coordinator.py` and read `view.py`; the folders are its parts.
 
 May import: kernels, planning, planning.auction, planning.rolling, maps, maps.files, maps.lattice,
-maps.mesh, motion, fleet.bids, fleet.goals, fleet.rounds, fleet.supervision, fleet.traffic.
+maps.mesh, motion, fleet.bids, fleet.goals, fleet.obstacles, fleet.rounds, fleet.supervision,
+fleet.survey, fleet.traffic.
 """

@@ -1,6 +1,6 @@
 """The fleet's one front door. Every call takes the time; none blocks for planning.
 
-Feed it maps, poses and goals; call `tick` often; run each round that `start_round` hands out, on
+Feed it surveys, poses and goals; call `tick` often; run each round that `start_round` hands out, on
 any thread, and bring the result of the latest to `finish_round`. Send on what the `take_` methods
 give, and read everything else from `view`.
 """
@@ -10,11 +10,10 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from types import MappingProxyType
 
-import numpy as np
-
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
 from mapf_auction_ros.fleet.goals.task_auction import auction_tasks
+from mapf_auction_ros.fleet.obstacles.watch import ObstacleWatch
 from mapf_auction_ros.fleet.reporting import Reporter
 from mapf_auction_ros.fleet.robot import Goal, Outcome, Robot
 from mapf_auction_ros.fleet.rounds.dispatcher import Dispatcher, Round
@@ -22,19 +21,19 @@ from mapf_auction_ros.fleet.rounds.snapshot import Result, Revision
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.status import describe_hold_up
 from mapf_auction_ros.fleet.supervision.ledger import Ledger
-from mapf_auction_ros.fleet.supervision.map_changes import first_blocked_moves
+from mapf_auction_ros.fleet.supervision.map_changes import fit_routes
 from mapf_auction_ros.fleet.supervision.supervisor import Supervisor
+from mapf_auction_ros.fleet.survey.notes import FloorNotes, Survey
 from mapf_auction_ros.fleet.terrain import Terrain
-from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
 from mapf_auction_ros.fleet.view import FleetView, GoalView
+from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.lattice.lattice import Lattice
-from mapf_auction_ros.poses import TimedPath
+from mapf_auction_ros.poses import FARTHEST, Point, TimedPath
 
 REVIEW_PERIOD = 0.1
 RETIME_PERIOD = 0.25
 CLOCK_JUMP = 5.0  # seconds between calls that can only be a clock being set
-FARTHEST = 1e7  # metres; room for UTM coordinates
 
 
 class Coordinator:
@@ -50,6 +49,10 @@ class Coordinator:
         self._registry = GoalRegistry(self._robots, self._traffic, self._warnings.append)
         self._dispatcher = Dispatcher(self._robots, self._traffic)
         self._reporter = Reporter(self._robots, self._traffic, self._registry)
+        self._watch = ObstacleWatch(
+            self._robots, self._traffic, self._supervisor, self._warnings.append
+        )
+        self._planned_on: Survey | None = None  # by the round that is running
         self._paused = False
         self._now = math.nan
         self._reviewed = self._retimed = -math.inf
@@ -61,15 +64,20 @@ class Coordinator:
 
     @property
     def lattice(self) -> Lattice | None:
-        return self.terrain.lattice if self.terrain else None
+        return self._watch.survey.mapped.lattice if self._watch.survey else None
 
     @property
     def terrain(self) -> Terrain | None:
-        return self._registry.terrain
+        """What routes are planned on: the map, less closed areas and suspicions."""
+        return self._watch.survey.trusted if self._watch.survey else None
+
+    @property
+    def note_changes(self) -> int:
+        return self._watch.notes_number
 
     @property
     def goal_changes(self) -> int:
-        """Grows with every change to `goals()` or to the pause."""
+        """Grows with every change to `goals()` or to the pause or the closed areas."""
         return self._registry.changes
 
     @property
@@ -103,6 +111,7 @@ class Coordinator:
             leaving=tuple(robot.name for robot in self._robots if robot.name not in self._by_name),
             tasks=tuple(map(GoalView.of, registry.tasks)),
             task_refusal=registry.task_refusal,
+            areas=tuple(self._watch.areas(self._now)),
         )
 
     def goals(self) -> list[GoalView]:
@@ -157,33 +166,46 @@ class Coordinator:
         """Before the first map only: the poses so far were not in its frame."""
         self._supervisor.start_again(now)
 
-    def set_terrain(self, terrain: Terrain, now: float) -> None:
-        """Work on a new map. Goals and clearances are in metres, so they carry over."""
+    def floor_notes(self) -> FloorNotes:
+        """Have a `Surveyor` work these in whenever `note_changes` grows, and with each map."""
+        return self._watch.notes()
+
+    def set_survey(self, survey: Survey, now: float) -> None:
+        """Work on a new floor. Goals and clearances are in metres, so they carry over."""
         self._advance(now)
-        old, lattice = self.lattice, terrain.lattice
-        traffic, settings = self._traffic, self.settings
-        self._registry.terrain = terrain
-        traffic.routes = traffic.routes.with_room(
-            traffic.order.moves, lattice.floor, settings.robot_radius, settings.margin
-        )
-        stop, cleared = traffic.routes.last, traffic.progress.cleared
-        if old is not None:
-            blocked = first_blocked_moves(
-                traffic.routes, traffic.progress.reached, old.floor, lattice.floor
-            )
-            for index in np.flatnonzero(blocked <= cleared):
-                self._robots[index].obstructed_at = now
-                self._supervisor.halt(
-                    self._robots[index], "an obstacle appeared in its clearance", now
-                )
-            stop = np.clip(blocked - 1, cleared, stop)
-            if not lattice.shares_vertices_with(old):
-                stop = cleared
-                unknown = np.full_like(traffic.routes.rows.vertex, OFF_LATTICE)
-                traffic.routes = traffic.routes.with_columns(vertex=unknown)
-        self._dispatcher.cut_back(stop)
+        old = self._watch.survey
+        self._watch.note_survey(survey)
+        self._registry.survey = survey
+        if old:
+            self._fit_routes(old, now)
         self._dispatcher.retry_soon(now)
-        self._registry.note_new_map()
+        if not old or old.mapped is not survey.mapped:
+            self._registry.note_new_map()
+
+    def close_area(self, name: str, outline: Sequence[Point], now: float, age: float = 0.0) -> None:
+        """No robot enters the polygon, and those in it leave. A name again replaces its area."""
+        self._advance(now)
+        self._watch.close_area(name, outline, now - age)
+        self._registry.changes += 1
+
+    def reopen_area(self, name: str) -> bool:
+        """Returns whether there was such an area."""
+        self._registry.changes += 1
+        return self._watch.reopen_area(name)
+
+    def clear_suspicions(self) -> int:
+        """Returns how many there were."""
+        return self._watch.clear_suspicions()
+
+    def report_obstacles(self, name: str, grid: OccupancyMap, now: float) -> None:
+        """A robot's local costmap, in the map's frame."""
+        self._advance(now)
+        self._watch.report_obstacles(self._by_name[name], grid, now)
+
+    def report_collision_ahead(self, name: str, now: float) -> None:
+        """A robot's controller has given up because of something in its way."""
+        self._advance(now)
+        self._watch.report_collision_ahead(self._by_name[name], now)
 
     def report_pose(
         self, name: str, x: float, y: float, yaw: float, stamp: float, now: float
@@ -286,9 +308,12 @@ class Coordinator:
     def start_round(self, now: float) -> Round | None:
         self._advance(now)
         self._repair(now)
-        if self._paused or self.terrain is None:
+        survey = self._watch.survey
+        if self._paused or survey is None:
             return None
-        return self._dispatcher.start(self.terrain, now)
+        if round_ := self._dispatcher.start(survey, now):
+            self._planned_on = survey
+        return round_
 
     def finish_round(self, result: Result, now: float) -> Revision | None:
         """Returns the new plan if it was put in force."""
@@ -297,14 +322,24 @@ class Coordinator:
         revision = self._dispatcher.finish(result, now)
         if revision:
             self._retime(now)
+            if self._planned_on and self._planned_on is not self._watch.survey:
+                self._fit_routes(self._planned_on, now)
         return revision
 
     def abandon_round(self) -> None:
         """Ask the round that is running to end soon."""
         self._dispatcher.abandon()
 
+    def _fit_routes(self, old: Survey, now: float) -> None:
+        assert self._watch.survey is not None
+        testers = [robot.index for robot in self._watch.testers if robot in self._robots]
+        stop = fit_routes(self._supervisor, old, self._watch.survey, testers, now)
+        if stop is not None:
+            self._dispatcher.cut_back(stop)
+
     def _review(self, now: float) -> None:
-        terrain, rolling = self.terrain, self._dispatcher.rolling
+        survey, rolling = self._watch.survey, self._dispatcher.rolling
+        terrain = survey.mapped if survey else None
         on_lanes = (
             not terrain or not terrain.mesh or rolling.is_on(self.settings, terrain.lattice, now)
         )
@@ -319,7 +354,9 @@ class Coordinator:
             self._robots[:] = [r for r in self._robots if not self._supervisor.has_left(r, now)]
             self._regroup()
             self._dispatcher.retry_soon(now)
+        self._watch.review(now)
         self._registry.note_arrivals(now)
+        self._registry.note_waiting(REVIEW_PERIOD)
         if self._supervisor.started:  # until then, a restored task stays with its robot
             auction_tasks(self._registry, now)
         self._registry.take_turns()
@@ -363,6 +400,7 @@ class Coordinator:
         if jump < 0 or jump > CLOCK_JUMP:
             self._traffic.shift_time(jump)
             self._supervisor.shift_time(jump)
+            self._watch.shift_time(jump)
             self._dispatcher.rolling.reset_clock()
             self._reviewed = self._retimed = -math.inf
             for robot in self._robots:

@@ -30,6 +30,9 @@ class Goal:
     outcome: Outcome | None = None
     reason: str = ""  # for the outcome, or for having no point
     failed_by: set[str] = field(default_factory=set)  # robots that won it and found no path
+    waited: float = 0.0  # seconds, which raise its bid
+    obstructions: int = 0  # times that something which is not on the map has stopped its robot
+    obstructed_near: Point = (0.0, 0.0)  # the last time
 
     def repeats(self, other: "Goal") -> bool:
         if self.is_task != other.is_task or math.dist(self.asked, other.asked) > ROUNDING:
@@ -118,6 +121,9 @@ class Robot:
     refusal: str = ""  # why its latest goal was refused
     pose_refusal: str = ""
     obstructed_at: float | None = None  # when an obstacle appeared in its clearance
+    is_broken: bool = False  # it has failed to move in every direction that it was given
+    ways_out: list[Points] = field(default_factory=list)  # for the next round to choose from
+    barrier: str = ""  # the closed area or suspicion that leaves it no way, in words
 
     @property
     def is_stuck(self) -> bool:

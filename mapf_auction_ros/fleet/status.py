@@ -10,6 +10,7 @@ from mapf_auction_ros.fleet.settings import FleetSettings
 
 ALARM_TIME = 10.0  # seconds for which an obstacle in a clearance stays an error
 LONG_UNHEARD = 5.0  # seconds, after which a robot that has yet to settle is said to be silent
+OFTEN_OBSTRUCTED = 6  # times on the way to one goal
 NAMED = 5  # robots named in one sentence
 
 
@@ -67,6 +68,13 @@ def robot_status(
     if goal and goal.point and goal.point != goal.asked:
         moved = math.dist(goal.point, goal.asked)
         status = status.remarking(f"its goal was moved {moved:.2f} m to be reachable")
+    if goal and not goal.outcome and goal.obstructions >= OFTEN_OBSTRUCTED:
+        x, y = goal.obstructed_near
+        status = status.remarking(
+            f"it has been stopped {goal.obstructions} times by something that is not on the map, "
+            f"last near ({x:.1f}, {y:.1f}): have that cleared",
+            Level.ERROR,
+        )
     for subject, refusal in (("goal", robot.refusal), ("pose", robot.pose_refusal)):
         if refusal:
             status = status.remarking(f"its latest {subject} was refused: {refusal}", Level.WARNING)
@@ -88,10 +96,9 @@ def _fault(robot: Robot, itinerary: Itinerary | None, hold_up: str, now: float) 
             effect = "it takes no task and others are routed round it"
         detail = f"no pose for {unheard:.0f} s; {effect} until it is heard or taken out of robots"
         return Status("silent", detail, Level.ERROR)
-    if robot.condition is Condition.STALLED:
-        return Status(
-            "stalled", "it does not drive its clearance; others are routed round it", Level.WARNING
-        )
+    if robot.is_broken or robot.condition is Condition.STALLED:
+        detail = "it does not move in any direction; others are routed round it: check its drive"
+        return Status("stalled", detail, Level.WARNING)
     if robot.too_close_to:
         detail = f"too close to {robot.too_close_to}; move them apart"
         return Status("too_close", detail, Level.ERROR, robot.too_close_to)
@@ -121,6 +128,8 @@ def _activity(robot: Robot, itinerary: Itinerary, waits_for: str, hold_up: str) 
         return Status("moving", "to its goal" if itinerary.leads_to_goal else "to a place to wait")
     if waits_for:
         return Status("waiting", f"for {waits_for} to pass", waiting_for=waits_for)
+    if robot.barrier and itinerary.is_finished:
+        return Status("blocked", robot.barrier, Level.WARNING)
     if goal is None:
         return Status("idle", "no goal")
     if goal.point is None:

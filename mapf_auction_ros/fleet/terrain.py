@@ -1,13 +1,44 @@
-"""One map, made ready for planning. Making it takes a while, so the node does that on a thread."""
+"""One floor, made ready for planning. That takes a while, so the node does it on a thread."""
 
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from mapf_auction_ros.arrays import Indices
 from mapf_auction_ros.fleet.rounds.footprints import Footprints
 from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.maps.mesh.mesh import Mesh
 
 
+@dataclass(frozen=True, eq=False)
 class Terrain:
-    def __init__(self, lattice: Lattice, settings: FleetSettings) -> None:
-        self.lattice, self.footprints = lattice, Footprints(lattice, settings.gaps.planned)
+    lattice: Lattice
+    footprints: Footprints
+    mesh: Mesh | None  # None keeps robots on the lanes
+
+    @staticmethod
+    def of(lattice: Lattice, settings: FleetSettings) -> "Terrain":
         is_free = settings.motion != "lanes"
-        self.mesh = Mesh(lattice, settings.robot_radius, settings.margin) if is_free else None
+        mesh = Mesh(lattice, settings.robot_radius, settings.margin) if is_free else None
+        return Terrain(lattice, Footprints(lattice, settings.gaps.planned), mesh)
+
+    @property
+    def floor(self) -> Floor:
+        return self.lattice.floor
+
+    def without(self, cells: Iterable[tuple[Indices, Indices]], gap: float) -> "Terrain":
+        """With these rows and columns as obstacles too. Far quicker than a new terrain."""
+        added = [
+            np.c_[columns, rows][~self.floor.blocked[rows, columns]] for rows, columns in cells
+        ]
+        if not any(map(len, added)):
+            return self
+        pixels, blocked = np.vstack(added), self.floor.blocked.copy()
+        blocked[pixels[:, 1], pixels[:, 0]] = True
+        floor = self.floor.with_obstacles(blocked)
+        lattice, centres = self.lattice.restricted_to(floor), floor.grid.to_world(pixels + 0.5)
+        mesh = self.mesh.restricted_to(floor, centres) if self.mesh else None
+        return Terrain(lattice, Footprints(lattice, gap), mesh)

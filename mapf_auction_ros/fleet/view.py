@@ -46,6 +46,15 @@ class RobotView:
 
 
 @dataclass(frozen=True)
+class AreaView:
+    name: str
+    is_closed: bool  # by an operator; otherwise an obstacle is suspected there
+    outline: tuple[Point, ...]
+    age: float
+    detail: str
+
+
+@dataclass(frozen=True)
 class FleetView:
     time: float
     lattice: Lattice | None
@@ -57,3 +66,4 @@ class FleetView:
     leaving: tuple[str, ...]  # no longer listed, but their clearances are still blocked
     tasks: tuple[GoalView, ...]  # that wait for a robot, oldest first
     task_refusal: str  # why the latest task was refused, if it was
+    areas: tuple[AreaView, ...]

@@ -1,6 +1,7 @@
 """Compile every kernel, so that no goal ever waits for the compiler."""
 
 import time
+from functools import partial
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from mapf_auction_ros.fleet.bids.request import Start
 from mapf_auction_ros.fleet.bids.timetable import timetable_of_obstacles
 from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.settings import FleetSettings
-from mapf_auction_ros.fleet.terrain import Terrain
+from mapf_auction_ros.fleet.survey.surveyor import Surveyor
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OCCUPIED, OccupancyMap
 from mapf_auction_ros.maps.lattice.builder import build_lattice
@@ -33,7 +34,9 @@ def _plan_for_one_robot(motion: str) -> Coordinator:
     floor = Floor(OccupancyMap(cells, 0.1), settings.robot_radius)
     fleet = Coordinator(settings)
     fleet.set_robots(["robot"], 0.0)
-    fleet.set_terrain(Terrain(build_lattice(floor, settings.margin), settings), 0.0)
+    surveyor = Surveyor(settings, partial(build_lattice, margin=settings.margin))
+    for survey in surveyor.surveys(floor, fleet.floor_notes(), 0.0):
+        fleet.set_survey(survey, 0.0)
     fleet.set_goal("", 2.0, 2.0, None)
     for now in (1.0, 2.0, 3.0, 4.0):
         fleet.report_pose("robot", 1.0, 1.0, 0.0, now, now)

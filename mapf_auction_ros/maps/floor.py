@@ -43,6 +43,11 @@ class Floor:
             self.blocked |= grid.cells < 0
         self.walls = index_walls(self.blocked)
 
+    @property
+    def flicker(self) -> float:
+        """The metres by which a wall may move and mean nothing: a cell, if that is small."""
+        return min(self.grid.resolution, self.radius / 4) + SLACK
+
     def with_obstacles(self, blocked: Mask) -> "Floor":
         """The same grid, with exactly these cells as its obstacles."""
         floor = copy.copy(self)

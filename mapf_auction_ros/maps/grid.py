@@ -66,14 +66,17 @@ class OccupancyMap:
         self._axes = np.array([[cos, sin], [-sin, cos]])
 
     def same_as(self, other: "OccupancyMap") -> bool:
-        """Equal, up to the rounding of a trip through a message."""
+        return self.lines_up_with(other) and np.array_equal(self.cells, other.cells)
+
+    def lines_up_with(self, other: "OccupancyMap") -> bool:
+        """Whether the cells lie alike, up to the rounding of a trip through a message."""
         shift = math.dist(self.origin[:2], other.origin[:2])
         turn = math.remainder(self.origin.yaw - other.origin.yaw, math.tau)
         return (
             math.isclose(self.resolution, other.resolution, rel_tol=1e-6)
             and shift < 1e-6
             and abs(turn) < 1e-7
-            and np.array_equal(self.cells, other.cells)
+            and self.cells.shape == other.cells.shape
         )
 
     def to_world(self, pixels: ArrayLike) -> Points:

@@ -9,7 +9,11 @@ from functools import partial
 from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.rounds.snapshot import Result
 from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.fleet.survey.surveyor import Surveyor
 from mapf_auction_ros.fleet.terrain import Terrain
+from mapf_auction_ros.maps.floor import Floor
+from mapf_auction_ros.maps.grid import OccupancyMap
+from mapf_auction_ros.maps.lattice.builder import build_lattice
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.poses import Pose, TimedPath
 from mapf_auction_ros.sim.world import World
@@ -38,6 +42,7 @@ class Rehearsal:
         self.cut_off: set[str] = set()  # robots that neither send nor receive
         self._earlier_moves = 0
         self._terrain: Terrain | None = None
+        self._noted = -1
         self._round_clock: Callable[[], float] = partial(next, itertools.count(0.0, CLOCK_READING))
         self._in_flight: list[tuple[float, int, Callable[[], None]]] = []
         self._serial = itertools.count()
@@ -67,10 +72,23 @@ class Rehearsal:
         self._result: Result | None = None
 
     def show(self, lattice: Lattice) -> None:
-        """Give the coordinator a new map."""
+        """Give the coordinator a new map, with these lanes."""
+        settings = self.fleet.settings
         if not self._terrain or self._terrain.lattice is not lattice:
-            self._terrain = Terrain(lattice, self.fleet.settings)
-        self.fleet.set_terrain(self._terrain, self.clock)
+            self._terrain = Terrain.of(lattice, settings)
+        build = partial(build_lattice, margin=settings.lane_margin)
+        self._surveyor = Surveyor(settings, build, self._terrain)
+        self._survey(None)
+
+    def show_map(self, grid: OccupancyMap) -> None:
+        """Give the coordinator a new map, as the node would."""
+        self._survey(Floor(grid, self.fleet.settings.floor_radius))
+
+    def _survey(self, floor: Floor | None) -> None:
+        notes = self.fleet.floor_notes()
+        self._noted = notes.number
+        for survey in self._surveyor.surveys(floor, notes, self.now):
+            self.fleet.set_survey(survey, self.clock)
 
     def use_clock_for_rounds(self, clock: Callable[[], float]) -> None:
         self._round_clock = clock
@@ -96,6 +114,8 @@ class Rehearsal:
                 for _ in range(1 + (repeated < self.link.repeats)):
                     self._send(partial(self._hear_pose, name, pose, self.clock))
         self._deliver()
+        if fleet.note_changes != self._noted or self.now >= self._surveyor.due:
+            self._survey(None)
         # A round takes a step, so that the fleet moves on while it runs.
         if self._result:
             fleet.finish_round(self._result, self.clock)

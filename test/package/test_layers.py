@@ -15,7 +15,7 @@ PACKAGE = "mapf_auction_ros"
 LAYERS = ["kernels", "planning", "maps", "motion", "driving", "fleet", "sim", "ros", "cli"]
 MOST_FILES = 15
 # What `ros/`, `sim/` and `cli/` may use of the coordinator's parts: values and helpers, no state.
-FRONT_DOOR = {"fleet.rounds.snapshot", "fleet.supervision.map_changes"}
+FRONT_DOOR = {"fleet.rounds.snapshot", "fleet.survey.notes", "fleet.survey.surveyor"}
 # Import name: (name on PyPI, rosdep key). Every other outside import is a ROS package.
 LIBRARIES = {
     "matplotlib": ("matplotlib", "python3-matplotlib"),

@@ -10,21 +10,29 @@ from scipy.spatial import KDTree
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.robot import Condition, Goal, Outcome, Robot
+from mapf_auction_ros.fleet.survey.notes import Survey
 from mapf_auction_ros.fleet.terrain import Terrain
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
 from mapf_auction_ros.poses import Point, angle_between
+
+DRIVING = 0.1  # the share of a second under way that counts as waiting, so that every goal ages
 
 
 class GoalRegistry:
     def __init__(self, robots: list[Robot], traffic: Traffic, warn: Callable[[str], None]) -> None:
         self.robots, self.traffic, self.warn = robots, traffic, warn
-        self.terrain: Terrain | None = None
+        self.survey: Survey | None = None
         self.tasks: deque[Goal] = deque()
         self.knows_the_fleet = False  # until then, nobody can tell whether a task is sealed off
         self.task_refusal = ""  # why the latest task was refused
         self.changes = 0  # counts every change that a saved state should show
         self.dropped: set[Robot] = set()  # those whose routes lead to a goal that they have lost
         self._numbers = itertools.count(1)
+
+    @property
+    def terrain(self) -> Terrain | None:
+        """Goals lie on the map alone: a closed area or a suspicion never moves one."""
+        return self.survey.mapped if self.survey else None
 
     def repeated_by(self, goal: Goal, robot: Robot | None) -> Goal | None:
         """The robot's goal, or with no robot an open task, that this one merely asks for again."""
@@ -127,8 +135,22 @@ class GoalRegistry:
             before = goal.point
             if not self.place(goal, robot):
                 self.take_from(robot)
+            elif before and self._is_as_good(before, robot, goal):
+                goal.point = before
             elif goal.point != before:
                 self.replan(robot)
+
+    def _is_as_good(self, old: Point, robot: Robot, goal: Goal) -> bool:
+        """Whether the robot has a route to a spot that only a flickering wall would move."""
+        if not self.terrain or not goal.point:
+            return False
+        floor, end = self.terrain.floor, self.traffic.routes.ends[robot.index]
+        change = abs(math.dist(old, goal.asked) - math.dist(goal.point, goal.asked))
+        return (
+            math.dist(end, old) <= self.traffic.settings.reach
+            and change <= 1.5 * floor.flicker
+            and bool(floor.clearance_at(old) >= floor.radius - floor.flicker)
+        )
 
     def note_new_map(self) -> None:
         for robot in self.robots:
@@ -205,6 +227,19 @@ class GoalRegistry:
         if not self.terrain or not self.terrain.mesh:
             return settings.gaps.planned
         return settings.gaps.least if goal.is_berth else settings.parking_gap
+
+    def note_waiting(self, seconds: float) -> None:
+        progress = self.traffic.progress
+        is_driving = (progress.cleared > progress.reached).tolist()
+        for robot in self.robots:
+            goal = robot.goal
+            if not goal or goal.outcome or robot.queued_behind:
+                continue
+            goal.waited += seconds * (DRIVING if is_driving[robot.index] else 1.0)
+            if robot.trouble and goal.point and self.terrain:
+                floor = self.terrain.floor
+                if not floor.segments_clear(goal.point, goal.point):  # it was kept for a lost route
+                    self.place_again(robot)
 
     def note_arrivals(self, now: float) -> None:
         traffic = self.traffic

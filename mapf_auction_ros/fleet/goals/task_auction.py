@@ -1,5 +1,7 @@
 """Goals for any robot: the free robot that can be there soonest wins."""
 
+from functools import cache, partial
+
 import numpy as np
 
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
@@ -28,21 +30,31 @@ def auction_tasks(registry: GoalRegistry, now: float) -> None:
     # One whose pose is late may have just died, and would block whatever it was cleared for.
     heard = [robot for robot in tracked if robot.seen and now <= robot.seen.due]
     free = [r for r in heard if r.name not in pinned and (r.goal is None or r.goal.outcome)]
-    if not free or not registry.tasks or registry.terrain is None:
+    if not free or not registry.tasks or registry.survey is None:
         return
     fixed = registry.traffic.routes.ends[[robot.index for robot in resting if robot.name in pinned]]
     obstacles = np.vstack([registry.traffic.obstacles()[0], np.hstack([fixed, fixed])])
     bidders, awarded = {robot.index for robot in free}, 0
-    bids = TaskBids(registry.terrain, registry.traffic, sorted(bidders), obstacles, now)
+    # A task that lies behind suspicions goes to a robot that will test them.
+    terrains = dict.fromkeys((registry.survey.trusted, registry.survey.allowed))
+    bids_on = cache(
+        partial(
+            TaskBids, traffic=registry.traffic, robots=sorted(bidders), fixed=obstacles, now=now
+        )
+    )
     for task in list(registry.tasks):
         if not bidders or awarded == TASKS_PER_CALL:
             break
         if task.point is None:
             continue
         untried = {i for i in bidders if registry.robots[i].name not in task.failed_by}
-        winner = bids.winner(task.point, untried)
-        if winner is None:
-            winner = bids.winner(task.point, bidders - untried)
+        winners = (
+            bids_on(terrain).winner(task.point, robots)
+            for robots in (untried, bidders - untried)
+            for terrain in terrains
+            if robots
+        )
+        winner = next((robot for robot in winners if robot is not None), None)
         if winner is not None:
             bidders.remove(winner)
             registry.tasks.remove(task)

@@ -3,20 +3,17 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import dijkstra
 
-from mapf_auction_ros.arrays import Floats, Points, Segments
+from mapf_auction_ros.arrays import Segments
 from mapf_auction_ros.fleet.geometry import obstructing, segments_of, within
 from mapf_auction_ros.fleet.rounds.snapshot import Failure, Snapshot
-from mapf_auction_ros.maps.lattice.lattice import Approach, Lattice
+from mapf_auction_ros.maps.lattice.lattice import Approach
+from mapf_auction_ros.maps.lattice.ways import Ways
 
 # Costs, in steps along a lane.
 OFF_LANE = 3.0  # for each spacing
 ASKING = 25.0  # a robot to step aside
 IMPASSABLE = 1e7
-
-Arcs = dict[int, tuple[Approach, float]]  # by vertex, with a cost
 
 
 class Way(NamedTuple):
@@ -35,21 +32,19 @@ def find_way(snapshot: Snapshot, robot: int) -> Way | Failure:
     cost[list(footprints.covered(spots[others]))] = ASKING
     cost[footprints.held(fixed)[1]] = IMPASSABLE
 
-    def arcs(point: Points) -> Arcs:
-        def price(a: Approach) -> float:
-            is_barred = obstructing(fixed, segments_of(a.points), snapshot.settings.gaps).any()
-            return cost[a.vertex] + OFF_LANE * a.length / lattice.spacing + IMPASSABLE * is_barred
+    def price(a: Approach) -> float:
+        is_barred = obstructing(fixed, segments_of(a.points), snapshot.settings.gaps).any()
+        return OFF_LANE * a.length / lattice.spacing + IMPASSABLE * is_barred
 
-        return {a.vertex: (a, price(a)) for a in footprints.approaches(point)}
-
-    entries, docks = arcs(snapshot.cut_points[robot]), arcs(np.array(snapshot.goals[robot]))
+    entries = footprints.approaches(snapshot.cut_points[robot])
     if not entries:
         return Failure("no lane can be reached from where it stands")
-    vertices, total = _cheapest(lattice, cost, entries, docks)
-    if not vertices:
+    ways = Ways(lattice, entries, price, cost)
+    dock = min(footprints.approaches(snapshot.goals[robot]), key=ways.cost_with, default=None)
+    if dock is None or (total := ways.cost_with(dock)) == np.inf:
         return Failure("no lane leads to its goal on the present map")
-    entry, dock = (segments_of(a.points) for a in (entries[vertices[0]][0], docks[vertices[-1]][0]))
-    ends = np.vstack([entry, dock])
+    vertices = ways.vertices_to(dock.vertex)
+    ends = np.vstack([segments_of(a.points) for a in (ways.entry_for(dock.vertex), dock)])
     segments = np.vstack([ends, segments_of(lattice.points[vertices])])
     if total < IMPASSABLE:
         return Way(footprints.covered(ends).union(vertices), segments)
@@ -60,21 +55,3 @@ def find_way(snapshot: Snapshot, robot: int) -> Way | Failure:
     blocker = int(np.r_[snapshot.obstacle_robots, pinned][blocking][0])
     name, why = snapshot.names[blocker], "is pinned" if blocker in pinned else "cannot move now"
     return Failure(f"{name} is in the way and {why}", name)
-
-
-def _cheapest(
-    lattice: Lattice, cost: Floats, entries: Arcs, docks: Arcs
-) -> tuple[list[int], float]:
-    """With two more vertices, for the robot and its goal, one search chooses the approaches too."""
-    source, sink = len(cost), len(cost) + 1
-    tails, heads = np.r_[lattice.edges, lattice.edges[:, ::-1]].T
-    weights = np.r_[cost[heads], [price for _, price in (*entries.values(), *docks.values())]]
-    tails = np.r_[tails, [source] * len(entries), list(docks)].astype(int)
-    heads = np.r_[heads, list(entries), [sink] * len(docks)].astype(int)
-    graph = csr_matrix((weights, (tails, heads)), shape=(sink + 1, sink + 1))
-    total, before = dijkstra(graph, indices=source, return_predecessors=True)
-    vertices, vertex = [], int(before[sink])
-    while 0 <= vertex < source:
-        vertices.append(vertex)
-        vertex = int(before[vertex])
-    return vertices[::-1], float(total[sink])

@@ -7,18 +7,20 @@ import numpy as np
 
 from mapf_auction_ros.arrays import Indices
 from mapf_auction_ros.fleet.robot import Condition, Robot, Trouble
+from mapf_auction_ros.fleet.rounds.escape_round import EscapeRound
 from mapf_auction_ros.fleet.rounds.free_round import FreeRound, ReauctionRound
 from mapf_auction_ros.fleet.rounds.refresh_round import RefreshRound, long_waits
 from mapf_auction_ros.fleet.rounds.rolling_policy import RollingPolicy
 from mapf_auction_ros.fleet.rounds.rolling_round import RollingRound
 from mapf_auction_ros.fleet.rounds.snapshot import Failure, Result, Revision, Snapshot
 from mapf_auction_ros.fleet.rounds.whole_round import WholeRound
+from mapf_auction_ros.fleet.survey.notes import Survey
 from mapf_auction_ros.fleet.terrain import Terrain
 from mapf_auction_ros.fleet.traffic.order import committed
 from mapf_auction_ros.fleet.traffic.schedule import LEAD
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
 
-Round = WholeRound | RollingRound | ReauctionRound
+Round = WholeRound | RollingRound | ReauctionRound | EscapeRound
 Refresh = RefreshRound | ReauctionRound
 
 QUICK_BUDGET = 0.05  # seconds, and per bidder:
@@ -44,6 +46,7 @@ class Dispatcher:
         self.robots, self.traffic = robots, traffic
         self.rolling = RollingPolicy(robots)
         self._running: _Running | None = None
+        self._escaping: set[Robot] = set()
         self._rounds = self._yields = self._vain_refreshes = 0
         self._refreshed = -math.inf
         self._allowance = 0.0  # beyond the budget, for a machine that has been too slow
@@ -55,18 +58,20 @@ class Dispatcher:
     def is_planning_for(self, robots: list[int]) -> bool:
         return self._running is not None and not set(robots).isdisjoint(self._running.round.bidders)
 
-    def start(self, terrain: Terrain, now: float) -> Round | None:
+    def start(self, survey: Survey, now: float) -> Round | None:
         """The round to run next, if any. Clearances stop at its cut until it is finished.
 
         One that is handed out while another runs replaces it: drop the other's result.
         """
-        waiting = [r for r in self.robots if r.needs_plan and r.condition is Condition.TRACKED]
+        terrain, waiting = survey.trusted, self._waiting()
         round_: Round | None
         if self._running:
             if not any(robot.trouble is None for robot in waiting) or not self._gives_way():
                 return None
             round_ = self._whole_round(waiting, terrain, now)
-        elif self.rolling.is_on(self.traffic.settings, terrain.lattice, now):
+        elif robot := next((r for r in self.robots if r.ways_out), None):
+            round_ = self._escape_round(robot, survey.mapped, now)
+        elif self.rolling.is_on(self.traffic.settings, survey.mapped.lattice, now):
             round_ = self._rolling_round(waiting, terrain, now) if waiting else None
         else:
             round_ = self._whole_round(waiting, terrain, now) or self._refresh_round(terrain, now)
@@ -103,6 +108,8 @@ class Dispatcher:
             self._note_routes(round_, revision)
         if isinstance(round_, RollingRound):
             self.rolling.note_progress(round_.snapshot, round_.stranded, now)
+        elif isinstance(round_, EscapeRound):
+            self._escaping.update(self.robots[index] for index in round_.bidders if revision)
         elif not isinstance(round_, Refresh):
             self._note_failures(round_, result.failures, now)
         return revision
@@ -115,6 +122,29 @@ class Dispatcher:
         for robot in self.robots:
             if robot.trouble:
                 robot.trouble.retry_at = min(robot.trouble.retry_at, now + RETRY_DELAYS[0])
+
+    def _waiting(self) -> list[Robot]:
+        """A robot on its way out is left alone until it is cleared for all of that."""
+        if self._escaping:
+            is_under_way = self.traffic.progress.cleared < self.traffic.routes.last
+            self._escaping = {
+                r for r in self.robots if r in self._escaping and is_under_way[r.index]
+            }
+        return [
+            robot
+            for robot in self.robots
+            if robot.needs_plan
+            and robot.condition is Condition.TRACKED
+            and robot not in self._escaping
+        ]
+
+    def _escape_round(self, robot: Robot, terrain: Terrain, now: float) -> EscapeRound | None:
+        ways, robot.ways_out = robot.ways_out, []
+        if robot.condition is not Condition.TRACKED:
+            return None
+        return EscapeRound(
+            self._snapshot(terrain, QUICK_BUDGET, now), QUICK_BUDGET, robot.index, ways
+        )
 
     def _horizon(self, budget: float, now: float) -> float:
         return now + budget + self._allowance + LEAD
@@ -197,6 +227,7 @@ class Dispatcher:
             terrain.mesh,
             now,
             traffic.settings.seed + self._rounds,
+            {r.index: r.goal.waited for r in self.robots if r.goal and not r.goal.outcome},
         )
 
     def _is_still_wanted(self, snapshot: Snapshot, robot: Robot) -> bool:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mapf_auction_ros.fleet.geometry import segments_of, within
-from mapf_auction_ros.fleet.rounds.blockers import find_way
+from mapf_auction_ros.fleet.rounds.blockers import Way, find_way
 from mapf_auction_ros.fleet.rounds.parking import queue_place, resting_place
 from mapf_auction_ros.fleet.rounds.reservations import fixture_vertices, timed_holds
 from mapf_auction_ros.fleet.rounds.route_builder import RouteBuilder
@@ -31,10 +31,13 @@ class WholeRound:
         self.snapshot, self.bidders, self.budget = snapshot, bidders, budget
         self.abandoned = False
         self._failures: dict[int, Failure] = {}
+        self._way: Way | None = None  # of a lone bidder, if others are in it
 
     def run(self, clock: Callable[[], float]) -> Result:
-        spent = 0.0
+        spent, seniors = 0.0, self.snapshot.seniors_to(self.bidders)
         for stage in self._stages():
+            if seniors and (stage.stops_all or seniors & stage.released):
+                stage = Stage(stage.released - seniors, False, stage.avoid)
             began, left = clock(), self.budget - spent
             revision = self.attempt(stage, max(left / 2, self.budget / 8), clock)
             if revision:
@@ -42,7 +45,17 @@ class WholeRound:
             spent += clock() - began
             if self.abandoned:
                 break
+        if seniors and self._way and (first := self._first_in_the_way(seniors, self._way)):
+            self._failures[self.bidders[0]] = Failure(
+                f"{first} has waited longer, and goes first", first
+            )
         return Result(None, self._failures)
+
+    def _first_in_the_way(self, robots: set[int], way: Way) -> str:
+        snapshot, ordered = self.snapshot, sorted(robots)
+        spots = np.hstack([snapshot.routes.ends[ordered]] * 2)
+        near = np.flatnonzero(within(spots, way.segments, snapshot.settings.gaps.planned))
+        return snapshot.names[ordered[near[0]]] if len(near) else ""
 
     def _stages(self) -> Iterator[Stage]:
         """The bidders alone; those who end in their way; all that move; ever more idle robots."""
@@ -58,6 +71,7 @@ class WholeRound:
         if isinstance(way, Failure):
             self._failures = {self.bidders[0]: way}
             return
+        self._way = way
         spots, gap = np.hstack([snapshot.routes.ends] * 2), snapshot.settings.gaps.planned
         movable = snapshot.may_step_aside | snapshot.is_moving
         for reach in (gap, NEARBY * gap, np.inf):

@@ -1,4 +1,4 @@
 """What poses and new maps mean for the routes in force.
 
-May import: maps, maps.lattice, motion, fleet, fleet.traffic.
+May import: maps, maps.lattice, motion, fleet, fleet.survey, fleet.traffic.
 """

@@ -1,53 +1,58 @@
-"""What a new map means for the lattice and for the routes in force."""
-
-from collections.abc import Callable, Iterator
+"""What a new survey of the floor means for the routes in force."""
 
 import numpy as np
 
 from mapf_auction_ros.arrays import Indices
-from mapf_auction_ros.fleet.traffic.routes import Routes
+from mapf_auction_ros.fleet.supervision.supervisor import Supervisor
+from mapf_auction_ros.fleet.survey.notes import Survey
+from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE
+from mapf_auction_ros.fleet.traffic.traffic import Traffic
 from mapf_auction_ros.maps.floor import Floor
-from mapf_auction_ros.maps.lattice.lattice import Lattice
-
-WORTH_MOVING_LANES = 1.0  # square metres of floor gained
 
 
-class LatticeKeeper:
-    """Lanes stay where they are for as long as they serve the map: moving them replans everyone."""
+def fit_routes(
+    supervisor: Supervisor, old: Survey, new: Survey, testers: list[int], now: float
+) -> Indices | None:
+    """Halt the robots whose clearances are blocked. Returns where routes must end, if any must.
 
-    def __init__(self, build: Callable[[Floor], Lattice]) -> None:
-        self._build = build
-        self._laid: Lattice | None = None
-        self._tolerated = 0.0  # unserved area that a fresh lattice was found not to mend
+    The routes of `testers` are meant to cross suspicions.
+    """
+    traffic, settings = supervisor.traffic, supervisor.traffic.settings
+    by_map, by_closures, by_suspicions = (
+        _first_blocked_moves(traffic, before.floor, after.floor)
+        for before, after in zip(old.terrains, new.terrains)
+    )
+    by_suspicions[testers] = by_closures[testers]
+    last, cleared = traffic.routes.last, traffic.progress.cleared
+    blocked = np.minimum.reduce([by_map, by_closures, by_suspicions])
+    for index in np.flatnonzero(blocked <= cleared):
+        robot, cause = supervisor.robots[index], "an obstacle is suspected in its clearance"
+        if by_map[index] <= cleared[index]:
+            robot.obstructed_at, cause = now, "an obstacle appeared in its clearance"
+        elif by_closures[index] <= cleared[index]:
+            cause = "an area in its clearance was closed"
+        supervisor.halt(robot, cause, now)
+    if new.mapped is not old.mapped:
+        traffic.routes = traffic.routes.with_room(
+            traffic.order.moves, new.mapped.floor, settings.robot_radius, settings.margin
+        )
+        if not new.mapped.lattice.shares_vertices_with(old.mapped.lattice):
+            unknown = np.full_like(traffic.routes.rows.vertex, OFF_LATTICE)
+            traffic.routes = traffic.routes.with_columns(vertex=unknown)
+            return cleared
+    return np.clip(blocked - 1, cleared, last) if (blocked <= last).any() else None
 
-    def lattices_for(self, floor: Floor) -> Iterator[Lattice]:
-        """At once, the old lanes less what is now blocked; then new lanes, if they serve more."""
-        kept = self._laid.restricted_to(floor) if self._laid else None
-        if kept:
-            yield kept
-            self._tolerated = min(self._tolerated, _unserved_area(kept))
-            if _unserved_area(kept) < self._tolerated + WORTH_MOVING_LANES:
-                return
-        fresh = self._build(floor)
-        if kept and _unserved_area(kept) < _unserved_area(fresh) + WORTH_MOVING_LANES:
-            self._tolerated = _unserved_area(kept)
-            return
-        self._laid, self._tolerated = fresh, _unserved_area(fresh)
-        yield fresh
 
-
-def _unserved_area(lattice: Lattice) -> float:
-    return float(sum(area for _, _, area in lattice.unserved))
-
-
-def first_blocked_moves(routes: Routes, reached: Indices, old: Floor, new: Floor) -> Indices:
+def _first_blocked_moves(traffic: Traffic, old: Floor, new: Floor) -> Indices:
     """The progress of each robot's first move that the new floor blocks; past its end if none."""
-    moves = np.flatnonzero(routes.progress > reached[routes.robot])
+    routes, first = traffic.routes, traffic.routes.last + 1
+    if new is old:
+        return first
+    moves = np.flatnonzero(routes.progress > traffic.progress.reached[routes.robot])
     a, b = routes.rows.points[moves - 1], routes.rows.points[moves]
-    suspect = ~new.segments_clear(a, b)
-    moves, a, b = moves[suspect], a[suspect], b[suspect]
+    room = new.segment_clearance(a, b, new.radius)
+    tight = room < new.radius - new.flicker
     # A robot that started against a wall has less than its radius, and that is no news.
-    worse = new.segment_clearance(a, b) < np.minimum(old.segment_clearance(a, b), new.radius) - 1e-6
-    first = routes.last + 1
-    np.minimum.at(first, routes.robot[moves[worse]], routes.progress[moves[worse]])
+    worse = moves[tight][room[tight] < old.segment_clearance(a[tight], b[tight], new.radius) - 1e-6]
+    np.minimum.at(first, routes.robot[worse], routes.progress[worse])
     return first

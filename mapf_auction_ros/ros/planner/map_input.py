@@ -1,7 +1,8 @@
-"""Receive maps, and lay lattices over them off the executor's thread."""
+"""Receive maps, and survey them off the executor's thread."""
 
 import queue
 import threading
+import time
 from collections.abc import Iterator
 
 from nav_msgs.msg import OccupancyGrid
@@ -10,9 +11,9 @@ from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.settings import FleetSettings
-from mapf_auction_ros.fleet.supervision.map_changes import LatticeKeeper
-from mapf_auction_ros.fleet.terrain import Terrain
+from mapf_auction_ros.fleet.coordinator import Coordinator
+from mapf_auction_ros.fleet.survey.notes import Survey
+from mapf_auction_ros.fleet.survey.surveyor import Surveyor
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.lattice.builder import build_lattice
@@ -20,28 +21,36 @@ from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.ros.convert import LATCHED, map_from_message
 from mapf_auction_ros.ros.planner.settings import PlannerSettings
 
+LONGEST_SLEEP = 3600.0  # seconds
+
 
 class MapInput:
     def __init__(
-        self, node: Node, settings: PlannerSettings, fleet: FleetSettings, default_frame: str
+        self, node: Node, settings: PlannerSettings, fleet: Coordinator, default_frame: str
     ) -> None:
         self._default_frame = default_frame
         self.frame = ""  # of the first good map
         self.refusal = ""
-        self._log, self._settings, self._fleet = node.get_logger(), settings, fleet
+        self._log, self._settings, self._fleet = node.get_logger(), settings, fleet.settings
+        self._coordinator, self._notes = fleet, fleet.floor_notes()
+        self._has_news = threading.Event()
         self._latest: OccupancyMap | None = None
         self._maps: queue.SimpleQueue[OccupancyMap] = queue.SimpleQueue()
-        self._terrains: queue.SimpleQueue[Terrain] = queue.SimpleQueue()
+        self._surveys: queue.SimpleQueue[Survey] = queue.SimpleQueue()
         # No one profile matches both a latched publisher's last map and a volatile publisher.
         # Each keeps one map: a longer queue would bring old ones after another had brought the new.
         for qos in (LATCHED, 1, QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)):
             quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
             node.create_subscription(OccupancyGrid, "map", self._on_map, qos, event_callbacks=quiet)
-        threading.Thread(target=self._lay_lattices, daemon=True).start()
+        threading.Thread(target=self._survey, daemon=True).start()
 
-    def take_terrains(self) -> Iterator[Terrain]:
-        while not self._terrains.empty():
-            yield self._terrains.get()
+    def take_surveys(self) -> Iterator[Survey]:
+        """Those that are ready. Call it often: it also asks for one when the notes have changed."""
+        if self._coordinator.note_changes != self._notes.number:
+            self._notes = self._coordinator.floor_notes()
+            self._has_news.set()
+        while not self._surveys.empty():
+            yield self._surveys.get()
 
     def _on_map(self, message: OccupancyGrid) -> None:
         frame = message.header.frame_id.lstrip("/")
@@ -54,33 +63,42 @@ class MapInput:
             return
         self.frame, self.refusal = self.frame or frame or self._default_frame, ""
         if self._latest is None or not grid.same_as(self._latest):
-            self._latest = grid
+            self._latest, self._notes = grid, self._coordinator.floor_notes()
             self._maps.put(grid)
+            self._has_news.set()
 
     def _refuse(self, error: Exception) -> None:
         self.refusal = f"map refused: {error}"
         self._log.error(self.refusal, throttle_duration_sec=1.0)
 
-    def _lay_lattices(self) -> None:
-        settings, keeper = self._settings, LatticeKeeper(self._build)
+    def _survey(self) -> None:
+        surveyor = Surveyor(self._fleet, self._build)
         while True:
-            grid = self._maps.get()
-            if not self._maps.empty():
-                continue
+            self._has_news.wait(min(surveyor.due - time.monotonic(), LONGEST_SLEEP))
+            self._has_news.clear()
+            grid = None
+            while not self._maps.empty():
+                grid = self._maps.get()
             try:
-                floor = Floor(
-                    grid,
-                    self._fleet.floor_radius,
-                    settings.occupied_threshold,
-                    settings.unknown_is_free,
-                    settings.map_is_costmap,
-                )
-                for lattice in keeper.lattices_for(floor):
-                    is_poorly_served(lattice)  # costs a pass over the pixels, best paid here
-                    self._terrains.put(Terrain(lattice, self._fleet))
+                floor = self._floor_of(grid) if grid else None
+                for survey in surveyor.surveys(floor, self._notes, time.monotonic()):
+                    is_poorly_served(
+                        survey.mapped.lattice
+                    )  # a pass over the pixels, best paid here
+                    self._surveys.put(survey)
             except Exception as error:  # the next map must still find this thread alive
                 self._latest = None
                 self._refuse(error)
+
+    def _floor_of(self, grid: OccupancyMap) -> Floor:
+        settings = self._settings
+        return Floor(
+            grid,
+            self._fleet.floor_radius,
+            settings.occupied_threshold,
+            settings.unknown_is_free,
+            settings.map_is_costmap,
+        )
 
     def _build(self, floor: Floor) -> Lattice:
         pitch, origin = self._settings.lattice_pitch, self._settings.lattice_origin

@@ -46,7 +46,7 @@ class Planner(Node):
         self.get_logger().info("loading kernels; after an install they are compiled first")
         compile_all_kernels()
         self._fleet = Coordinator(fleet_settings, self._poses.settings.pose_source == "amcl_pose")
-        self._maps = MapInput(self, self._settings, fleet_settings, self._poses.map_frame)
+        self._maps = MapInput(self, self._settings, self._fleet, self._poses.map_frame)
         self._channels: dict[str, RobotChannel] = {}
         self._record = GoalRecord(
             record_path(
@@ -179,7 +179,7 @@ class Planner(Node):
             self.executor.create_task(self._tick)
 
     def _take_maps(self, now: float) -> None:
-        for terrain in self._maps.take_terrains():
+        for survey in self._maps.take_surveys():
             frame_changed = self._maps.frame != self._poses.map_frame
             if frame_changed:
                 self._poses.map_frame = self._maps.frame
@@ -189,7 +189,7 @@ class Planner(Node):
                 for name in self._settings.robots:  # a latched pose has to be asked for again
                     self._poses.remove(name)
                     self._poses.add(name)
-            self._fleet.set_terrain(terrain, now)
+            self._fleet.set_survey(survey, now)
             self._goals.read_again(frame_changed)
 
     def _finish_round(self, now: float) -> None:

@@ -3,7 +3,7 @@ import pytest
 from stage import HALL, PIXELS, Stage, grid_of, lattice_of
 
 from mapf_auction_ros.fleet.status import Level
-from mapf_auction_ros.fleet.supervision.map_changes import LatticeKeeper
+from mapf_auction_ros.fleet.survey.lattice_keeper import LatticeKeeper
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.lattice.builder import build_lattice

@@ -1,0 +1,80 @@
+"""Which closed areas and suspicions stand between a robot and its goal."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mapf_auction_ros.arrays import Flags, Floats, Points, Segments
+from mapf_auction_ros.fleet.geometry import segments_of, within
+from mapf_auction_ros.fleet.obstacles.closures import Closure
+from mapf_auction_ros.fleet.obstacles.suspicions import Suspicion
+from mapf_auction_ros.fleet.survey.notes import Survey
+from mapf_auction_ros.fleet.survey.painting import is_inside
+from mapf_auction_ros.maps.lattice.lattice import Approach
+from mapf_auction_ros.maps.lattice.ways import Ways
+from mapf_auction_ros.poses import Point
+
+# Costs, in steps along a lane.
+GUESSED, SUSPECTED, NOT_DUE, IMPASSABLE = 1e3, 1e5, 1e5, 1e9
+
+
+class Barriers(NamedTuple):
+    areas: list[str]
+    suspicions: list[Suspicion]
+
+
+def barriers_between(
+    start: Points,
+    goal: Point,
+    survey: Survey,
+    closures: dict[str, Closure],
+    suspicions: list[Suspicion],
+    fixed: Segments,
+    now: float,
+) -> Barriers:
+    """Those on the way that has the fewest. `fixed` is held by robots that cannot move."""
+    lattice, footprints = survey.mapped.lattice, survey.mapped.footprints
+    reach = lattice.floor.radius + lattice.floor.grid.resolution
+
+    def tolls(segments: Segments) -> Floats:
+        a, b = segments[:, :2], segments[:, 2:]
+        room, allowed, trusted = (
+            terrain.floor.segment_clearance(a, b, lattice.floor.radius)
+            for terrain in survey.terrains
+        )
+        costs, near = np.where(allowed < room, IMPASSABLE, 0.0), np.flatnonzero(trusted < allowed)
+        for suspicion in suspicions if len(near) else ():
+            on_core, on_guess = _touching(segments[near], suspicion, reach)
+            costs[near] += GUESSED * on_guess + on_core * (
+                SUSPECTED + NOT_DUE * (now < suspicion.test_at)
+            )
+        return costs
+
+    def price(approach: Approach) -> float:
+        return approach.length / lattice.spacing + float(tolls(segments_of(approach.points)).sum())
+
+    costs = np.ones(len(lattice.points))
+    costs[footprints.held(fixed)[1]] = IMPASSABLE
+    lanes = tolls(lattice.points[lattice.edges].reshape(-1, 4))
+    ways = Ways(lattice, footprints.approaches(start), price, costs, lanes)
+    dock = min(footprints.approaches(goal), key=ways.cost_with, default=None)
+    if dock is None or ways.totals[dock.vertex] == np.inf:
+        return Barriers([], [])
+    points = np.vstack([ways.points_to(dock.vertex), dock.points[-2::-1]])
+    segments = segments_of(points)
+    barred = segments[tolls(segments) > 0]
+    if ways.cost_with(dock) < IMPASSABLE:
+        return Barriers([], [one for one in suspicions if _touching(barred, one, reach)[1].any()])
+    along = np.linspace(barred[:, :2], barred[:, 2:], 5).reshape(-1, 2)
+    return Barriers(
+        [name for name, area in closures.items() if is_inside(along, area.outline, reach).any()], []
+    )
+
+
+def _touching(segments: Segments, suspicion: Suspicion, reach: float) -> tuple[Flags, Flags]:
+    """Which segments its core closes, and which all of it does."""
+    on_core = within(segments, np.hstack([suspicion.core] * 2), suspicion.core_radius + reach)
+    if not suspicion.guess:
+        return on_core, on_core
+    x, y, radius = suspicion.guess
+    return on_core, within(segments, np.array([[x, y, x, y]]), radius + reach)

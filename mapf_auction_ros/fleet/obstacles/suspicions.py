@@ -1,0 +1,133 @@
+"""Places where something is taken to stand. The whole fleet shares them."""
+
+import itertools
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from mapf_auction_ros.arrays import Points
+from mapf_auction_ros.fleet.survey.notes import Disc, Outline
+
+LIFETIME = 120.0  # seconds; it doubles each time that something is found again in one place
+LONGEST_LIFETIME = 960.0
+TEST_DELAY = 10.0  # seconds; it doubles with each test that fails
+LONGEST_TEST_DELAY = 60.0
+MOST = 500
+
+
+@dataclass(eq=False)
+class Suspicion:
+    name: str
+    finder: str
+    core: Points  # where the robot was stopped from going, or the cells that it saw
+    core_radius: float
+    guess: Disc | None  # how far the thing may reach; None once that has shut somebody in
+    is_seen: bool  # rather than met
+    found: float
+    confirmed: float
+    lifetime: float
+    test_at: float  # from when a robot that has no other way may try this one
+    test_delay: float = TEST_DELAY
+    tester: str = ""  # for whom it is open, until that robot has a route
+
+    @property
+    def discs(self) -> list[Disc]:
+        if self.guess:
+            return [self.guess]
+        return [Disc(x, y, self.core_radius) for x, y in self.core.tolist()]
+
+    @property
+    def outline(self) -> Outline:
+        if self.guess:
+            x, y, radius = self.guess
+            angles = (i * math.tau / 12 for i in range(12))
+            return tuple((x + radius * math.cos(a), y + radius * math.sin(a)) for a in angles)
+        left, bottom = (self.core.min(axis=0) - self.core_radius).tolist()
+        right, top = (self.core.max(axis=0) + self.core_radius).tolist()
+        return (left, bottom), (right, bottom), (right, top), (left, top)
+
+    def distance_to(self, point: Points) -> float:
+        return float(np.hypot(*(self.core - point).T).min())
+
+
+class Suspicions:
+    def __init__(self) -> None:
+        self.all: list[Suspicion] = []
+        self.changes = 0  # to `discs`
+        self._faded: list[Suspicion] = []
+        self._numbers = itertools.count(1)
+
+    @property
+    def discs(self) -> tuple[Disc, ...]:
+        return tuple(disc for one in self.all if not one.tester for disc in one.discs)
+
+    def add(
+        self, finder: str, core: Points, radius: float, guess: Disc | None, now: float
+    ) -> Suspicion:
+        reach = 2 * guess.radius if guess else 0.0
+        earlier = [old.lifetime for old in self._faded if old.distance_to(core[0]) < reach]
+        suspicion = Suspicion(
+            name=f"obstacle {next(self._numbers)}",
+            finder=finder,
+            core=core,
+            core_radius=radius,
+            guess=guess,
+            is_seen=guess is None,
+            found=now,
+            confirmed=now,
+            lifetime=min(2 * max(earlier, default=LIFETIME / 2), LONGEST_LIFETIME),
+            test_at=now + TEST_DELAY,
+        )
+        self.all.append(suspicion)
+        if len(self.all) > MOST:
+            self.lift(min(self.all, key=lambda old: old.confirmed))
+        self.changes += 1
+        return suspicion
+
+    def confirm(self, suspicion: Suspicion, now: float) -> None:
+        """A robot has been stopped by it again."""
+        suspicion.confirmed = now
+        suspicion.lifetime = min(2 * suspicion.lifetime, LONGEST_LIFETIME)
+        suspicion.test_delay = min(2 * suspicion.test_delay, LONGEST_TEST_DELAY)
+        suspicion.test_at = now + suspicion.test_delay
+
+    def reshape(self, suspicion: Suspicion, core: Points) -> None:
+        """It is now this core and no more."""
+        suspicion.core, suspicion.guess = core, None
+        self.changes += 1
+
+    def set_tester(self, suspicion: Suspicion, name: str, now: float) -> None:
+        suspicion.tester, suspicion.test_at = name, now + suspicion.test_delay
+        self.changes += 1
+
+    def lift(self, suspicion: Suspicion) -> None:
+        if suspicion in self.all:
+            self.all.remove(suspicion)
+            self.changes += 1
+
+    def clear(self) -> None:
+        self.all, self._faded = [], []
+        self.changes += 1
+
+    def fade(self, now: float) -> None:
+        for suspicion in [one for one in self.all if now - one.confirmed > one.lifetime]:
+            self.lift(suspicion)
+            self._faded.append(suspicion)
+        self._faded = [old for old in self._faded[-MOST:] if now - old.confirmed < 3 * old.lifetime]
+
+    def lift_under(self, places: Points, radius: float) -> None:
+        """A robot cannot be where something else is."""
+        if not self.all or not len(places):
+            return
+        cores, sizes = [one.core for one in self.all], [len(one.core) for one in self.all]
+        is_under = KDTree(places).query(np.vstack(cores))[0] < radius
+        for suspicion in {*np.repeat(np.array(self.all), sizes)[is_under]}:
+            self.lift(suspicion)
+
+    def shift_time(self, jump: float) -> None:
+        for suspicion in self.all + self._faded:
+            suspicion.found += jump
+            suspicion.confirmed += jump
+            suspicion.test_at += jump

@@ -1,0 +1,50 @@
+"""The cheapest ways along the lanes from one point, at prices that the caller sets."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import dijkstra
+
+from mapf_auction_ros.arrays import Floats, Points
+from mapf_auction_ros.maps.lattice.lattice import Approach, Lattice
+
+
+class Ways:
+    def __init__(
+        self,
+        lattice: Lattice,
+        entries: Sequence[Approach],
+        price: Callable[[Approach], float],
+        vertex_costs: Floats,
+        edge_costs: Floats | float = 0.0,
+    ) -> None:
+        """A way pays for its approach, and for each vertex and each edge on it."""
+        self._lattice, self._price = lattice, price
+        self._entries = {entry.vertex: entry for entry in entries}
+        source = len(vertex_costs)  # one more vertex, so that the search chooses the entry too
+        tails, heads = np.r_[lattice.edges, lattice.edges[:, ::-1]].T
+        tolls = np.tile(np.broadcast_to(edge_costs, len(lattice.edges)), 2)
+        tails = np.r_[tails, [source] * len(self._entries)].astype(int)
+        heads = np.r_[heads, list(self._entries)].astype(int)
+        weights = vertex_costs[heads] + np.r_[tolls, list(map(price, self._entries.values()))]
+        graph = csr_matrix((weights, (tails, heads)), shape=(source + 1, source + 1))
+        totals, self._before = dijkstra(graph, indices=source, return_predecessors=True)
+        self.totals: Floats = totals[:source]  # by vertex; infinite where there is no way
+
+    def cost_with(self, dock: Approach) -> float:
+        return float(self.totals[dock.vertex]) + self._price(dock)
+
+    def vertices_to(self, vertex: int) -> list[int]:
+        vertices = []
+        while 0 <= vertex < len(self.totals):
+            vertices.append(vertex)
+            vertex = int(self._before[vertex])
+        return vertices[::-1]
+
+    def entry_for(self, vertex: int) -> Approach:
+        return self._entries[self.vertices_to(vertex)[0]]
+
+    def points_to(self, vertex: int) -> Points:
+        lanes = self._lattice.points[self.vertices_to(vertex)]
+        return np.vstack([self.entry_for(vertex).points[:-1], lanes])
