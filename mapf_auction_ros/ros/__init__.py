@@ -2,5 +2,5 @@
 
 The files here are what all nodes share.
 
-May import: maps, fleet.
+May import: maps.
 """

@@ -68,6 +68,7 @@ class LiveFleet:
         if start:
             self.start_planner()
         self.robots, self.paths, self.clearances, self.reporting = {}, {}, {}, True
+        self.clock_offset = 0.0
         self._poses, self._goals, self._maps = {}, {}, None
         for name, cell in robots.items():
             self.add(name, cell)
@@ -117,6 +118,7 @@ class LiveFleet:
         for name, robot in self.robots.items():
             robot.drive_clearance(0.03, LIMITS)
             if self.reporting:
+                stamp = now_of(self.ros.node) + self.clock_offset
                 self._poses[name].publish(
-                    pose_message(self.frame, robot.x, robot.y, robot.yaw, now_of(self.ros.node))
+                    pose_message(self.frame, robot.x, robot.y, robot.yaw, stamp)
                 )

@@ -6,13 +6,16 @@ import time
 from collections.abc import Iterable
 from typing import Generic, Protocol, TypeVar
 
+from diagnostic_msgs.msg import DiagnosticStatus
 from nav_msgs.msg import Path
+from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rclpy.subscription import Subscription
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.poses import Point
 from mapf_auction_ros.ros.convert import LATCHED, now_of, path_from_message
+from mapf_auction_ros.ros.diagnostics import OK, WARNING, Diagnostics
 from mapf_auction_ros.ros.parameters import check_robot_names, declare
 from mapf_auction_ros.ros.planner.settings import DEFAULT_ROBOTS
 from mapf_auction_ros.ros.poses.sources import PoseSources
@@ -20,6 +23,8 @@ from mapf_auction_ros.ros.poses.tf_listener import frame_name
 from mapf_auction_ros.settings import setting
 
 REPEAT_WARNING = 10.0  # seconds
+REPORT_PERIOD = 1.0
+PLANNER_START = 20.0  # seconds for which diagnostics wait for the planner's first word
 # Seconds for an order to stop to get out before its sender is destroyed. A service request cannot
 # be waited for without spinning. The other robots miss one cycle of control.
 DELIVERY_TIME = 0.05
@@ -61,6 +66,7 @@ class DriverNode(Node, Generic[L]):
         self.poses = PoseSources(self, self._take_pose, self._refuse_pose)
         self._clearances: dict[str, Subscription] = {}
         self._warned: dict[str, dict[str, float]] = {}
+        self._report_from = time.monotonic() + PLANNER_START
 
     def connect(self, robot: str) -> L:
         raise NotImplementedError
@@ -78,6 +84,10 @@ class DriverNode(Node, Generic[L]):
 
         self._set_robots(declare(self, RobotsWithOwnOutputs, self._set_robots))
         self.create_timer(period, self._update)
+        self._diagnostics = Diagnostics(self)
+        self.create_timer(
+            REPORT_PERIOD, self._report, clock=Clock(clock_type=ClockType.STEADY_TIME)
+        )
 
     def close(self) -> None:
         self._set_robots(DrivenRobots(()))
@@ -96,8 +106,8 @@ class DriverNode(Node, Generic[L]):
         for robot in wanted.robots:
             if robot not in self.links:
                 self._warned[robot] = {}
-                self.links[robot] = self.connect(robot)
                 self.poses.add(robot)
+                self.links[robot] = self.connect(robot)
                 take = functools.partial(self._take_clearance, robot)
                 topic = f"{robot}/cleared_path"
                 self._clearances[robot] = self.create_subscription(Path, topic, take, LATCHED)
@@ -108,9 +118,18 @@ class DriverNode(Node, Generic[L]):
             if link.driver.problem:
                 self._warn(robot, f"is held up: {link.driver.problem}")
 
-    def _take_pose(self, robot: str, x: float, y: float, yaw: float, stamp: float) -> None:
-        # A sender's clock may be ahead, and a simulator's /clock may arrive after its poses.
-        self.links[robot].driver.set_pose(x, y, yaw, min(stamp, now_of(self)))
+    def _report(self) -> None:
+        if time.monotonic() >= self._report_from:
+            self._diagnostics.publish([self._entry(robot) for robot in self.links])
+
+    def _entry(self, robot: str) -> DiagnosticStatus:
+        clock, problem = self.poses.clocks[robot], self.links[robot].driver.problem
+        message = "; ".join(filter(None, [problem and f"held up: {problem}", clock.remark]))
+        values = {"clock_offset": f"{clock.offset:.2f}"}
+        return self._diagnostics.entry(robot, WARNING if message else OK, message or "ok", values)
+
+    def _take_pose(self, robot: str, x: float, y: float, yaw: float, measured: float) -> None:
+        self.links[robot].driver.set_pose(x, y, yaw, measured)
 
     def _refuse_pose(self, robot: str, reason: str) -> None:
         self._warn(robot, f"has an unusable pose on {self.poses.source_of(robot)}: {reason}")
@@ -118,6 +137,7 @@ class DriverNode(Node, Generic[L]):
     def _take_clearance(self, robot: str, message: Path) -> None:
         if robot not in self.links:  # the events executor had taken it before the robot left
             return
+        self._report_from = 0.0
         path, frame, fault = path_from_message(message), frame_name(message.header.frame_id), ""
         if not path.is_finite:
             fault = "holds NaN or infinity"

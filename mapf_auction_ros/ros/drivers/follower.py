@@ -78,12 +78,18 @@ class FollowerNode(DriverNode[VelocityLink]):
         self.start(CONTROL_PERIOD, "cmd_vel_topic")
 
     def connect(self, robot: str) -> VelocityLink:
+        self._tune_clock(robot)
         return VelocityLink(self, robot)
 
     def _tune(self, settings: FollowingSettings) -> None:
         self.following = settings
-        for link in self.links.values():
+        for robot, link in self.links.items():
             link.driver.settings = settings
+            self._tune_clock(robot)
+
+    def _tune_clock(self, robot: str) -> None:
+        # The other half is for the time between two poses.
+        self.poses.clocks[robot].tolerance = self.following.max_pose_age / 2
 
 
 def create_node() -> Node:

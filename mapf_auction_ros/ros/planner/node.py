@@ -55,9 +55,10 @@ class Planner(Node):
         )
         self._goals = GoalInput(self._fleet, self._poses, self._record, self._warn)
         self._goal_topics = GoalTopics(self, self._on_goal)
-        self._state = self._open_state_file()
+        self._state: StateFile | None = None
         self._on_settings(self._settings)
-        self._reports = Reports(self)
+        self._state = self._open_state_file()  # after the robots, so that each keeps its task
+        self._reports = Reports(self, self._poses.clocks)
         self._typed_reports = self._go_to = self._batches = None
         if interfaces.ARE_BUILT:
             from mapf_auction_ros.ros.planner.batch_server import BatchServer

@@ -3,25 +3,28 @@
 import math
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
 
+from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.node import Node
 from visualization_msgs.msg import MarkerArray
 
-from mapf_auction_ros.fleet.status import Level
+from mapf_auction_ros.fleet.status import Level, Status
 from mapf_auction_ros.fleet.view import FleetView
 from mapf_auction_ros.ros.convert import LATCHED
 from mapf_auction_ros.ros.diagnostics import Diagnostics
 from mapf_auction_ros.ros.planner.map_input import describe_unserved, is_poorly_served
 from mapf_auction_ros.ros.planner.markers import fleet_markers
+from mapf_auction_ros.ros.poses.robot_clock import RobotClock
 
 MARKER_PERIOD = 0.1  # seconds, and at least this much for each robot:
 MARKER_PERIOD_PER_ROBOT = 0.005
 
 
 class Reports:
-    def __init__(self, node: Node) -> None:
+    def __init__(self, node: Node, clocks: Mapping[str, RobotClock]) -> None:
+        self._clocks = clocks
         self._diagnostics, self._log = Diagnostics(node), node.get_logger()
         self._cautions: set[str] = set()
         self._markers = node.create_publisher(MarkerArray, "markers", LATCHED)
@@ -48,10 +51,7 @@ class Reports:
             "queued_tasks": len(fleet.tasks),
             "coverage": f"{lattice.coverage:.3f}" if lattice else "",
         }
-        entries = [
-            self._diagnostics.robot_entry(name, status, fleet.time)
-            for name, status in statuses.items()
-        ]
+        entries = [self._robot_entry(name, status, fleet.time) for name, status in statuses.items()]
         self._diagnostics.publish(
             [self._diagnostics.entry("fleet", level, message, values), *entries]
         )
@@ -73,3 +73,12 @@ class Reports:
 
     def close(self) -> None:
         self._painter.shutdown()
+
+    def _robot_entry(self, name: str, status: Status, now: float) -> DiagnosticStatus:
+        arrival = "" if status.arrival is None else f"{max(0.0, status.arrival - now):.1f}"
+        values = {"state": status.state, "waiting_for": status.waiting_for, "arrives_in": arrival}
+        if (clock := self._clocks.get(name)) and clock.offset:
+            status = status.remarking(clock.remark, Level.WARNING)
+            values["clock_offset"] = f"{clock.offset:.2f}"
+        message = f"{status.state}: {status.detail}"
+        return self._diagnostics.entry(name, status.level, message, values)

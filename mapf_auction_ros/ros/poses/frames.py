@@ -1,6 +1,7 @@
 """A tree of coordinate frames that keeps each frame's latest transform."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 from mapf_auction_ros.errors import InputError
@@ -51,6 +52,7 @@ class Link(NamedTuple):
     parent: str
     transform: Transform
     stamp: float | None  # None for a static link
+    heard: float = 0.0  # when that stamp first came, by our clock
 
 
 class FrameTree:
@@ -67,16 +69,16 @@ class FrameTree:
         """The nearest frame at or above this one whose link is not static."""
         return next((f for f in self._lineage(frame)[:-1] if self.links[f].stamp is not None), None)
 
-    def lookup(self, target: str, source: str, not_before: float) -> Transform:
-        """Where `source` is in `target`. InputError if no links as new as `not_before` tell."""
+    def lookup(self, target: str, source: str, is_alive: Callable[[Link], bool]) -> Transform:
+        """Where `source` is in `target`. InputError if no static or living links tell."""
         up, down = self._lineage(source), self._lineage(target)
         common = next((frame for frame in up if frame in down), None)
         if common is None:
             raise InputError(f"TF has no transform from {source!r} to {target!r}")
-        source_in_common = self._compose(up[: up.index(common)], not_before)
+        source_in_common = self._compose(up[: up.index(common)], is_alive)
         if common == target:
             return source_in_common
-        return self._compose(down[: down.index(common)], not_before).inverse() @ source_in_common
+        return self._compose(down[: down.index(common)], is_alive).inverse() @ source_in_common
 
     def _lineage(self, frame: str) -> list[str]:
         """The frame and its ancestors. A loop ends the list before it repeats."""
@@ -85,11 +87,11 @@ class FrameTree:
             frames.append(link.parent)
         return frames
 
-    def _compose(self, frames: list[str], not_before: float) -> Transform:
+    def _compose(self, frames: list[str], is_alive: Callable[[Link], bool]) -> Transform:
         result = None
         for frame in frames:
             link = self.links[frame]
-            if link.stamp is not None and link.stamp < not_before:
+            if link.stamp is not None and not is_alive(link):
                 raise InputError(f"the transform from {frame!r} to {link.parent!r} is out of date")
             result = link.transform @ result if result else link.transform
         return result or Transform()

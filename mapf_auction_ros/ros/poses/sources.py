@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 import math
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -16,7 +17,8 @@ from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.poses import GoalPose
 from mapf_auction_ros.ros.convert import LATCHED, now_of, seconds
 from mapf_auction_ros.ros.parameters import declare
-from mapf_auction_ros.ros.poses.frames import Transform
+from mapf_auction_ros.ros.poses.frames import Link, Transform
+from mapf_auction_ros.ros.poses.robot_clock import RobotClock
 from mapf_auction_ros.ros.poses.tf_listener import (
     TfListener,
     frame_name,
@@ -36,6 +38,7 @@ MESSAGES = {
 }
 # Seconds after which a link of TF counts as dead, such as map -> odom once the localiser has gone.
 TRANSFORM_TIMEOUT = 3.0
+CLOCK_TOLERANCE = 0.5  # seconds by which stamps may be off, and still be believed as they are
 
 
 @dataclasses.dataclass(frozen=True)
@@ -84,7 +87,10 @@ class PoseSourceSettings:
 
 
 class PoseSources:
-    """Calls `on_pose(robot, x, y, yaw, stamp)`, or `on_refusal(robot, reason)` for a bad pose."""
+    """Calls `on_pose(robot, x, y, yaw, time)`, or `on_refusal(robot, reason)` for a bad pose.
+
+    The time is when the pose was measured, by the node's clock.
+    """
 
     def __init__(
         self,
@@ -95,6 +101,7 @@ class PoseSources:
         self._node, self._on_pose, self._on_refusal = node, on_pose, on_refusal
         self._configure(declare(node, PoseSourceSettings, self._configure))
         self.map_frame = self.settings.map_frame
+        self.clocks: dict[str, RobotClock] = {}
         self._robot_at: dict[str, str] = {}  # by source
         self._subscriptions: dict[str, Subscription] = {}  # by robot
         self._listeners: dict[str, TfListener] = {}  # by topic
@@ -111,6 +118,7 @@ class PoseSources:
 
     def add(self, robot: str) -> None:
         source, tf_topic = self.source_of(robot), self._tf_topic(robot)
+        self.clocks.setdefault(robot, RobotClock(CLOCK_TOLERANCE))
         if source in self._robot_at:
             other = self._robot_at[source]
             self._on_refusal(robot, f"{source} is {other}'s pose: put {{robot}} in the pattern")
@@ -128,6 +136,7 @@ class PoseSources:
 
     def remove(self, robot: str) -> None:
         source, tf_topic = self.source_of(robot), self._tf_topic(robot)
+        self.clocks.pop(robot, None)
         if self._robot_at.get(source) != robot:
             return
         del self._robot_at[source]
@@ -158,13 +167,18 @@ class PoseSources:
     def _take_message(self, robot: str, message: Any) -> None:
         if robot not in self._subscriptions:  # the events executor had taken it before `remove`
             return
-        stamp = seconds(message.header.stamp) or now_of(self._node)
+        stamp = seconds(message.header.stamp)
         try:
             x, y, yaw = self._pose_in_map(robot, message, stamp).on_floor()
         except InputError as error:
             self._on_refusal(robot, str(error))
         else:
-            self._on_pose(robot, x, y, yaw, stamp)
+            self._on_pose(robot, x, y, yaw, self._date(robot, stamp))
+
+    def _date(self, robot: str, stamp: float) -> float:
+        now = now_of(self._node)
+        steady = now if self._node.get_parameter("use_sim_time").value else time.monotonic()
+        return self.clocks[robot].date(stamp, now, steady) if stamp else now
 
     def _pose_in_map(self, robot: str, message: Any, stamp: float) -> Transform:
         numbers = message.pose if isinstance(message, PoseStamped) else message.pose.pose
@@ -184,9 +198,9 @@ class PoseSources:
         except InputError as error:
             self._on_refusal(robot, str(error))
         else:
-            self._on_pose(robot, x, y, yaw, stamp)
+            self._on_pose(robot, x, y, yaw, self._date(robot, stamp))
 
-    def _in_map(self, pose: Transform, frame: str, robot: str | None, time: float) -> Transform:
+    def _in_map(self, pose: Transform, frame: str, robot: str | None, stamp: float) -> Transform:
         frame, map_frame = frame_name(frame), frame_name(self.map_frame)
         if frame == map_frame:
             return pose
@@ -194,4 +208,10 @@ class PoseSources:
         listener = self._listeners.get(self._tf_topic(robot) if robot else self.settings.tf_topic)
         if listener is None:
             raise InputError(f"it is in frame {frame!r}, not {map_frame!r}, with no TF to consult")
-        return listener.tree.lookup(map_frame, frame, time - TRANSFORM_TIMEOUT) @ pose
+        now = now_of(self._node)
+
+        def is_alive(link: Link) -> bool:
+            # Each link may be stamped by another clock, so new stamps that keep coming count too.
+            return min(now - link.heard, abs(stamp - (link.stamp or 0.0))) <= TRANSFORM_TIMEOUT
+
+        return listener.tree.lookup(map_frame, frame, is_alive) @ pose

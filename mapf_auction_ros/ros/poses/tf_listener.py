@@ -11,7 +11,7 @@ from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.ros.convert import seconds
+from mapf_auction_ros.ros.convert import now_of, seconds
 from mapf_auction_ros.ros.poses.frames import FrameTree, Link, Transform
 
 # As tf2_ros listens, except that best effort also matches a bridge that offers no more.
@@ -66,12 +66,15 @@ class TfListener:
             self._moved_by.setdefault(self.tree.moving_frame(frame), []).append(frame)
 
     def _take(self, static: bool, message: Any) -> None:
-        reshaped, stamps = False, {}
+        reshaped, stamps, now = False, {}, now_of(self._node)
         for entry in message.transforms:
             child, stamp = frame_name(entry.child_frame_id), seconds(entry.header.stamp)
             with contextlib.suppress(InputError):  # as in tf2, a NaN leaves the last good link
                 transform = transform_of(entry.transform.translation, entry.transform.rotation)
-                link = Link(frame_name(entry.header.frame_id), transform, None if static else stamp)
+                old = self.tree.links.get(child)
+                heard = min(old.heard, now) if old and stamp and old.stamp == stamp else now
+                parent = frame_name(entry.header.frame_id)
+                link = Link(parent, transform, None if static else stamp, heard)
                 reshaped |= self.tree.update(child, link)
                 stamps[child] = stamp
         if reshaped:

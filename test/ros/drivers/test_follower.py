@@ -3,7 +3,7 @@ import signal
 
 import pytest
 from geometry_msgs.msg import PoseStamped, Twist, TwistStamped
-from live_fleet import PATIENT
+from live_fleet import PATIENT, Diagnoses
 from nav_msgs.msg import Path
 from paced_clock import PacedClock
 from referee_reports import wait_for_goals
@@ -69,6 +69,39 @@ def test_follows_its_parameters_and_stops_for_each_fault(ros):
     assert "older than max_pose_age" in follower.output and "frame 'odom'" in follower.output
     assert ros.set_parameter("follower", "robots", ["b"]).successful
     wait_for_speed(ros, commands, 0)
+
+
+def test_a_clock_that_is_off_or_steps_is_reported_and_only_old_poses_stop_the_robot(ros):
+    ros.start("follower", robots=["a"], max_pose_age=2.0, acceleration=100.0)
+    commands, diagnoses = ros.record(Twist, "a/cmd_vel"), Diagnoses(ros)
+    publisher, stamps = ros.publisher(PoseStamped, "a/pose"), [0.0]
+    clock = {"offset": -3600.0, "runs": True}
+
+    def report():
+        if clock["runs"]:
+            stamps.append(now_of(ros.node) + clock["offset"])
+        publisher.publish(pose_message("map", 0, 0, 0, stamps[-1]))
+
+    ros.node.create_timer(0.05, report)
+    clear(ros, "a")
+    for offset, word in (-3600, "behind"), (100, "ahead"), (-50, "behind"):
+        clock["offset"] = offset
+        ros.spin_until(
+            lambda: abs(diagnoses.number("follower: a", "clock_offset") - clock["offset"]) < 1
+        )
+        assert diagnoses.says("follower: a", word).level == b"\x01"
+        commands.clear()
+        wait_for_speed(ros, commands, 0.5)
+    clock["runs"] = False
+    wait_for_speed(ros, commands, 0)
+    # The stamps go on from where they froze, as from a queue that has built up.
+    clock.update(offset=stamps[-1] - now_of(ros.node), runs=True)
+    count = len(stamps)
+    ros.spin_until(lambda: len(stamps) > count + 30, "enough poses for several estimates")
+    assert commands[-1].linear.x == 0
+    diagnoses.says("follower: a", "older than max_pose_age")
+    clock["offset"] = -50
+    wait_for_speed(ros, commands, 0.5)
 
 
 def test_one_robot_on_a_stamped_topic_of_its_own(ros):

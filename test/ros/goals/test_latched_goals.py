@@ -73,7 +73,7 @@ def test_a_restart_takes_up_what_is_unfinished_and_nothing_else(
     fleet.diagnoses.says("planner: busy", "moving")
     for name in ("cancelled", "replaced", "done", "fleet"):
         wait_until_read(fleet, name)
-    assert queued_tasks(fleet) == 2  # a pinned robot gives its task back
+    assert queued_tasks(fleet) == (1 if keeps_state else 2)  # the state file says who has one
     fleet.diagnoses.says("planner: cancelled", "idle")
     # The state file keeps a robot at the goal that it has reached.
     fleet.diagnoses.says("planner: replaced", "arrived" if keeps_state else "idle")

@@ -141,6 +141,17 @@ def test_services_parameters_tasks_and_markers(ros):
     assert "Traceback" not in fleet.planner.output
 
 
+def test_a_robot_whose_clock_is_off_and_steps_back_is_served_and_reported(ros):
+    fleet = LiveFleet(ros, {"a": (0, 0)})  # whose pose_timeout outlasts the test
+    fleet.show_map()
+    for offset, word, column in (1000, "ahead", 2), (-1000, "behind", 4):
+        fleet.clock_offset = offset
+        fleet.send("a", column, 0)
+        fleet.reaches("a", column, 0)
+        fleet.diagnoses.says("planner: a", "arrived", word)
+        assert fleet.diagnoses.number("planner: a", "clock_offset") == pytest.approx(offset, abs=99)
+
+
 def test_a_killed_planner_loses_no_goal(ros, tmp_path):
     fleet = LiveFleet(ros, {"a": (0, 0), "b": (0, 8)}, state_file=str(tmp_path / "state.json"))
     fleet.show_map()

@@ -8,6 +8,10 @@ from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.ros.poses.frames import FrameTree, Link, Transform
 
 
+def since(time):
+    return lambda link: link.stamp >= time
+
+
 def matrix(transform):
     result = np.eye(4)
     result[:3, :3] = Rotation.from_quat(transform.rotation).as_matrix()
@@ -25,7 +29,7 @@ def test_a_lookup_between_any_two_frames_agrees_with_matrices():
     for target in in_root:
         for source in in_root:
             expected = np.linalg.inv(in_root[target]) @ in_root[source]
-            assert matrix(tree.lookup(target, source, 0)) == pytest.approx(expected)
+            assert matrix(tree.lookup(target, source, since(0))) == pytest.approx(expected)
 
 
 @pytest.fixture
@@ -38,7 +42,9 @@ def tree():
 
 
 def test_a_pose_on_the_floor(tree):
-    assert tree.lookup("map", "base", 5).on_floor() == pytest.approx((1, 5, math.pi / 2 + 0.5))
+    assert tree.lookup("map", "base", since(5)).on_floor() == pytest.approx(
+        (1, 5, math.pi / 2 + 0.5)
+    )
 
 
 def test_a_frame_moves_with_its_nearest_link_that_is_not_static(tree):
@@ -47,8 +53,8 @@ def test_a_frame_moves_with_its_nearest_link_that_is_not_static(tree):
 
 def test_only_an_old_link_on_the_way_is_refused(tree):
     with pytest.raises(InputError, match="from 'odom' to 'map' is out of date"):
-        tree.lookup("map", "base", 6)
-    assert tree.lookup("odom", "base", 6).on_floor() == pytest.approx((3, 0, 0.5))
+        tree.lookup("map", "base", since(6))
+    assert tree.lookup("odom", "base", since(6)).on_floor() == pytest.approx((3, 0, 0.5))
 
 
 def test_unconnected_frames_and_loops_are_refused(tree):
@@ -56,7 +62,7 @@ def test_unconnected_frames_and_loops_are_refused(tree):
     tree.update("b", Link("a", Transform(), 9.0))
     for frame in ("a", "unheard_of"):
         with pytest.raises(InputError, match=f"no transform from '{frame}' to 'map'"):
-            tree.lookup("map", frame, 0)
+            tree.lookup("map", frame, since(0))
 
 
 def test_nan_is_refused():

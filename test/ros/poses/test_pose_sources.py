@@ -148,6 +148,28 @@ def test_one_shared_tree_with_a_static_link_and_a_localiser_that_dies(ros):
     assert "'a/odom' to 'map' is out of date" in listening.refusals["a"]
 
 
+@pytest.mark.parametrize("offset", [-100, 100])
+def test_links_that_are_stamped_by_different_clocks_live_while_they_keep_coming(ros, offset):
+    listening, publisher = (
+        Listening(ros, pose_source="tf"),
+        ros.publisher(type(transforms()), "/tf"),
+    )
+    localiser, wheels = ("map", "a/odom", 5, 1, 0), ("a/odom", "a/base_link", 2, 0, 0)
+    links = {localiser: -offset, wheels: offset}
+
+    def send():
+        for link, shift in links.items():
+            publisher.publish(transforms(link, stamp=now_of(ros.node) + shift))
+
+    ros.node.create_timer(0.05, send)
+    clock = listening.sources.clocks["a"]
+    ros.spin_until(lambda: abs(clock.offset - offset) < 1, "the offset")
+    assert listening.poses["a"] == pytest.approx((7, 1, 0, now_of(ros.node)), abs=50)
+    assert listening.sources.to_map(pose_message("a/base_link", 1, 0, 0, 0), "a") == (8, 1, 0)
+    del links[localiser]
+    ros.spin_until(lambda: "out of date" in listening.refusals.get("a", ""), "the localiser's end")
+
+
 def test_a_tree_per_robot_keeps_frames_of_the_same_name_apart(ros):
     links = {
         robot: transforms(("map", "odom", x, 0, QUARTER), ("odom", "base_link", 1, 0, 0))

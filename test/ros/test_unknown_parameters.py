@@ -1,0 +1,78 @@
+import importlib.util
+import re
+from pathlib import Path
+
+import pytest
+import yaml
+
+pytest.importorskip("rclpy")
+
+from live_fleet import Diagnoses
+from nav_msgs.msg import Path as PathMessage
+
+from mapf_auction_ros.ros.convert import LATCHED
+from mapf_auction_ros.ros.unknown_parameters import KNOWN, complaint_about
+
+# Those of Nav2's, slam_toolbox's and the like that come nearest to ours.
+OTHER_NODES_NAMES = """
+    autostart base_frame_id cmd_vel_in_topic controller_frequency controller_plugins
+    enable_stamped_cmd_vel global_frame goal_checker_plugins map_name map_topic max_accel mode
+    odom_frame odom_topic robot_base_frame robot_description scan_topic source_timeout
+    speed_limit_topic tf_broadcast transform_tolerance xy_goal_tolerance FollowPath.lookahead_dist
+""".split()  # noqa: SIM905
+
+
+def test_the_known_names_are_those_in_config():
+    """test_config.py checks those files against the running nodes."""
+    files = (Path(__file__).resolve().parents[2] / "config").glob("*.yaml")
+    text = "".join(file.read_text() for file in files)
+    assert set(re.findall(r"(?m)^    (?:# (?=\w+: \[))?(\w+):", text)) == KNOWN
+
+
+@pytest.mark.parametrize(
+    ("name", "nearest"),
+    [
+        ("robot_raduis", "robot_radius"),
+        ("RobotRadius", "robot_radius"),
+        ("robot-radius", "robot_radius"),
+        ("radius_robot", "robot_radius"),
+        ("robot.radius", "robot_radius"),
+        ("planner.margin", "margin"),
+        ("aceleraton", "acceleration"),
+        ("speeed", "speed"),
+        ("robot", "robots"),
+    ],
+)
+def test_a_near_miss_is_named_even_among_other_nodes_parameters(name, nearest):
+    assert complaint_about(name, KNOWN, is_shared=True).endswith(repr(nearest))
+
+
+def test_other_nodes_names_are_left_alone():
+    assert [name for name in OTHER_NODES_NAMES if complaint_about(name, KNOWN, True)] == []
+
+
+@pytest.mark.parametrize("node", ["planner", "simulator", "follower", "nav2_adapter"])
+def test_each_node_warns_in_its_log_and_in_diagnostics(ros, tmp_path, node):
+    if node == "nav2_adapter" and not importlib.util.find_spec("nav2_msgs"):
+        pytest.skip("nav2_msgs is not installed")
+    shared = {"robots": ["a"], "robot_raduis": 0.45, "use_sim_tim": True, "odom_topic": "odom"}
+    sections = {
+        "/**": shared | {"max_pose_age": 1.0, "slow": ["a"], "FollowPath": {"speed": 1.0}},
+        f"/**/{node}": {"top_speed": 2.0},
+        "/amcl": {"robot_radiu": 1.0},
+    }
+    file = tmp_path / "mine.yaml"
+    file.write_text(yaml.safe_dump({k: {"ros__parameters": v} for k, v in sections.items()}))
+    process = ros.start(node.replace("_", "-"), "--params-file", file, "-p", "colour:=red")
+    ros.publisher(PathMessage, "a/cleared_path", LATCHED, subscribers=0).publish(PathMessage())
+    entry = Diagnoses(ros).says(f"{node}: parameters", "'robot_radius'", "'use_sim_time'")
+    assert entry.level == b"\x01"
+    for text in entry.message, process.output:
+        unknown = re.findall(r"parameter '(\S+)' is unknown", text)
+        assert unknown == ["colour", "robot_raduis", "top_speed", "use_sim_tim"]
+
+
+def test_a_section_for_a_misspelt_node_is_named(ros, tmp_path):
+    (tmp_path / "mine.yaml").write_text("/**/folower: {ros__parameters: {speed: 0.1}}")
+    follower = ros.start("follower", "--params-file", tmp_path / "mine.yaml")
+    ros.spin_until(lambda: "'folower' are ignored: did you mean 'follower'" in follower.output)
