@@ -1,15 +1,17 @@
 """Count contacts from true positions, with nothing from the planner."""
 
 import math
+from functools import cache
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from mapf_auction_ros.arrays import Indices, Points
+from mapf_auction_ros.arrays import Floats, Indices, Points
 from mapf_auction_ros.maps.floor import Floor
+from mapf_auction_ros.maps.walls import Places
 from mapf_auction_ros.sim.obstacles import Discs
 
-FEW = 24  # robots among which trying all pairs is faster than a tree
+FEW = 40  # robots among which trying all pairs is faster than a tree
 
 
 class Referee:
@@ -37,15 +39,15 @@ class Referee:
         if not names:
             return
         radius = self.floor.radius
-        a, b = _near_pairs(before, 4 * radius + 2 * np.abs(after - before).sum(axis=1).max())
-        offset, drift = before[a] - before[b], after[a] - before[a] - after[b] + before[b]
-        when = -(offset * drift).sum(axis=1) / np.maximum((drift * drift).sum(axis=1), 1e-18)
-        gaps = np.hypot(*(offset + when.clip(0, 1)[:, None] * drift).T)
+        start, moves = _complex(before), _complex(after - before)
+        a, b = _near_pairs(before, 4 * radius + 2 * abs(moves).max())
+        gaps = _nearest_pass(start[a] - start[b], moves[a] - moves[b])
         self.closest = min(self.closest, float(gaps.min(initial=math.inf)))
         touching = {(names[a[i]], names[b[i]]) for i in np.flatnonzero(gaps < 2 * radius)}
         self.contacts += len(touching - self._touching)
         # A map does not say where in a pixel its wall lies.
-        scraping = self.floor.clearance_at(after) < radius - self.floor.grid.resolution
+        room = self.floor.segment_clearance(after, after, radius)
+        scraping = room < radius - self.floor.grid.resolution
         at_walls = {names[i] for i in np.flatnonzero(scraping)}
         self.wall_contacts += len(at_walls - self._at_walls)
         self._touching, self._at_walls = touching, at_walls
@@ -54,18 +56,33 @@ class Referee:
         self, names: list[str], before: Points, after: Points, obstacles: list[str], discs: Discs
     ) -> None:
         """The same against things that are not on the map, which stood still during the step."""
-        start, end, centres = (p[:, 0] + 1j * p[:, 1] for p in (before, after, discs))
-        offset, drift = centres - start[:, None], (end - start)[:, None]
-        when = (offset * drift.conj()).real / np.maximum(abs(drift) ** 2, 1e-18)
-        hits = abs(offset - when.clip(0, 1) * drift) < discs[:, 2] + self.floor.radius
+        offsets = _complex(before)[:, None] - _complex(discs)
+        gaps = _nearest_pass(offsets, _complex(after - before)[:, None])
+        hits = gaps < discs[:, 2] + self.floor.radius
         touching = {(names[i], obstacles[j]) for i, j in zip(*hits.nonzero())}
         self.obstacle_contacts += len(touching - self._at_obstacles)
         self._at_obstacles = touching
 
 
+def _complex(points: Points) -> Places:
+    """As x + iy, which takes half as many array operations."""
+    return np.ascontiguousarray(points[:, :2], float).view(complex)[:, 0]
+
+
+def _nearest_pass(offsets: Places, drifts: Places) -> Floats:
+    """The least length of each offset while its drift is added to it."""
+    when = -(offsets * drifts.conj()).real / np.maximum(abs(drifts) ** 2, 1e-18)
+    return np.abs(offsets + np.minimum(np.maximum(when, 0.0), 1.0) * drifts)
+
+
 def _near_pairs(points: Points, reach: float) -> tuple[Indices, Indices]:
     if len(points) <= FEW:
-        a, b = np.nonzero(~np.tri(len(points), dtype=bool))
-    else:
-        a, b = KDTree(points).query_pairs(reach, output_type="ndarray").T
+        return _all_pairs(len(points))
+    a, b = KDTree(points).query_pairs(reach, output_type="ndarray").T
+    return a, b
+
+
+@cache
+def _all_pairs(count: int) -> tuple[Indices, Indices]:
+    a, b = np.triu_indices(count, 1)
     return a, b

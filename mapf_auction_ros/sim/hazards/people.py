@@ -92,7 +92,9 @@ class People:
 
     def _may_step(self, disc: Disc, x: float, y: float) -> bool:
         world = self._world
-        others = [(robot.x, robot.y, world.floor.radius) for robot in world.robots.values()]
+        radius = world.floor.radius
+        near = radius + RADIUS + WARY
+        others = [(r.x, r.y, radius) for r in world.robots.values() if -near < r.x - x < near]
         others += [(o.x, o.y, o.radius) for o in world.obstacles.values() if o is not disc]
         for other_x, other_y, radius in others:
             distance = math.hypot(other_x - x, other_y - y)
