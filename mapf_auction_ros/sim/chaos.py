@@ -1,7 +1,7 @@
 """Throw every kind of fault and request at a rehearsal, at random, and then let it finish.
 
-Faults keep to what the guarantee assumes: a robot is never put down where another could not be
-stopped in time, and an order to stop is not swallowed by a link that fails just then.
+Faults keep to what the guarantee assumes: a robot is put down only where the planner hears of it,
+and can stop all who might hit it, in time. Otherwise links fail at any moment.
 """
 
 import math
@@ -26,6 +26,7 @@ STEP = 0.1  # seconds
 DRAIN_TIME = 300.0
 LONGEST_FAULT = 15.0
 LONGEST_DELAY = 0.2
+JITTERS = (0.02, 0.4)  # the range of standard deviations, in metres
 REACTION = 1.2  # seconds within which a stray is heard of and others have stopped
 
 Event = Callable[[str], bool | None]  # takes a robot, and returns False if it cannot happen now
@@ -68,6 +69,9 @@ class Chaos:
         self._state = StateFile(state_path, rehearsal.fleet)
         self._undo: list[tuple[float, Callable[[], object]]] = []
         self._busy: set[str] = set()  # robots with a fault in progress
+        self._jitters: dict[str, float] = {}
+        self._outages: list[tuple[float, str]] = []  # links that are about to fail
+        self._needed: set[str] = set()  # links that must hold until it is calm
         self._open: list[Goal] = []
         self._fleet_size, self._joined, self._calm_until = len(self.world.robots), 0, 0.0
         self._robot_faults: list[Event] = [
@@ -78,10 +82,14 @@ class Chaos:
             self._carry,
             self._crowd,
             self._pin,
+            self._die,
+            self._jitter,
+            self._stop_and_cut_off,
         ]
         self._requests: list[Event] = [
             self._replace_goal,
             self._share_goal,
+            self._repeat_goal,
             self._cancel,
             self._impossible_goal,
             self._task,
@@ -101,11 +109,19 @@ class Chaos:
             entry[1]()
         if self.rng.random() < EVENTS_PER_SECOND * rehearsal.duration:
             self._happen()
+        for outage in [outage for outage in self._outages if outage[0] <= rehearsal.now]:
+            self._outages.remove(outage)
+            (self._silence, self._partition)[self.rng.integers(2)](outage[1])
         under_way = {goal.robot for goal in self._open if goal.outcome is None}
         for name in self.world.robots:
             if name not in under_way and self.rng.random() < rehearsal.duration / 2:
                 self._replace_goal(name)
         rehearsal.step()
+        for name, jitter in self._jitters.items():
+            x, y, yaw = self.world.robots[name].believed_pose
+            x, y = self.rng.normal((x, y), jitter).tolist()
+            rehearsal.fleet.report_pose(name, x, y, yaw, rehearsal.clock, rehearsal.clock)
+        self._state.save()
         self._count_arrivals()
 
     def drain(self, seconds: float) -> bool:
@@ -145,34 +161,43 @@ class Chaos:
         self._busy |= names
         self._undo.append((self.rehearsal.now + self.rng.uniform(REACTION, LONGEST_FAULT), end))
 
-    def _links_may_fail(self) -> bool:
-        fleet = self.rehearsal.fleet.view()
-        is_calm = self.rehearsal.now >= self._calm_until and not fleet.leaving
-        return is_calm and all(robot.itinerary for robot in fleet.robots.values())
+    def _is_linked(self, name: str) -> bool:
+        return name not in self.rehearsal.silent and name not in self.rehearsal.cut_off
+
+    def _may_lose_link(self, name: str) -> bool:
+        is_needed = self.rehearsal.now < self._calm_until and name in self._needed
+        return name in self.world.robots and self._is_linked(name) and not is_needed
+
+    def _fail_links_soon(self, names: list[str]) -> None:
+        """Some fail in the seconds in which the planner stops robots and believes them stopped."""
+        within = 2.5 * self.rehearsal.fleet.settings.settle_time
+        for name in names:
+            if self.rng.random() < (0.8 if name in self._busy else 2 / len(self.world.robots)):
+                self._outages.append((self.rehearsal.now + self.rng.uniform(0, within), name))
 
     def _safe_spot(self, moved: str, near: Point | None = None, ignored: str = "") -> Point | None:
         """Where a robot can be put down, if all who might hit it can be told in time."""
         rehearsal, settings = self.rehearsal, self.rehearsal.fleet.settings
-        if not rehearsal.fleet.view().has_started:
+        if not rehearsal.fleet.view(()).has_started or not self._is_linked(moved):
             return None
         spot = near or tuple(self.world.spots[self.rng.integers(len(self.world.spots))])
+        needed, gap = {moved}, 2 * settings.gaps.planned
         for name, robot in self.world.robots.items():
-            travel = (
-                2 * settings.clearance_length
-                if name in rehearsal.cut_off
-                else REACTION * settings.speed
-            )
-            if (
-                name not in (moved, ignored)
-                and math.dist(spot, (robot.x, robot.y)) < travel + 2 * settings.gaps.planned
-            ):
+            distance = math.dist(spot, (robot.x, robot.y))
+            if name in (moved, ignored) or distance >= 2 * settings.clearance_length + gap:
+                continue
+            if name in rehearsal.cut_off or distance < REACTION * settings.speed + gap:
                 return None
+            needed.add(name)
+        self._needed = needed | (self._needed if rehearsal.now < self._calm_until else set())
         self._calm_until = rehearsal.now + 2 * REACTION
         return spot[0], spot[1]
 
     def _send(self, name: str, point: Point) -> None:
         yaw = self.rng.uniform(-math.pi, math.pi) if self.rng.random() < 0.5 else None
-        self._open.append(self.rehearsal.fleet.set_goal(name, *point, yaw))
+        goal = self.rehearsal.fleet.set_goal(name, *point, yaw)
+        if goal not in self._open and goal.outcome is not Outcome.REACHED:
+            self._open.append(goal)
 
     def _random_spot(self) -> Point:
         x, y = self.world.spots[self.rng.integers(len(self.world.spots))]
@@ -187,15 +212,54 @@ class Chaos:
         self._stall(name, self.rng.uniform(0.15, 0.7))
 
     def _silence(self, name: str, victims: set[str] | None = None) -> bool:
-        if not self._links_may_fail():
+        if not self._may_lose_link(name):
             return False
+        fleet = self.rehearsal.fleet.view([name])
+        if not fleet.has_started:
+            self.events["link_lost_in_start"] += 1
+        elif not fleet.robots[name].itinerary:
+            self.events["link_lost_in_stop"] += 1
         affected = self.rehearsal.silent if victims is None else victims
         affected.add(name)
-        self._for_a_while({name}, lambda: affected.discard(name))
+        self._for_a_while(set(), lambda: affected.discard(name))
         return True
 
     def _partition(self, name: str) -> bool:
         return self._silence(name, self.rehearsal.cut_off)
+
+    def _die(self, _: str) -> bool:
+        """Any robot that has nothing to do."""
+        for name, robot in self.rehearsal.fleet.view().robots.items():
+            is_idle = robot.status.state in ("idle", "arrived") and name not in self._busy
+            if is_idle and self._partition(name):
+                self._stall(name)
+                return True
+        return False
+
+    def _jitter(self, name: str) -> bool:
+        if not self._may_lose_link(name):
+            return False
+
+        def end() -> None:
+            del self._jitters[name]
+            self.rehearsal.silent.discard(name)
+
+        self.rehearsal.silent.add(name)  # `step` reports for it
+        self._jitters[name] = math.exp(self.rng.uniform(*np.log(JITTERS)))
+        self._for_a_while({name}, end)
+        self._fail_links_soon([other for other in self.world.robots if other not in self._busy])
+        return True
+
+    def _stop_and_cut_off(self, name: str) -> bool:
+        """One wild pose has it told to stop, and its link fails before or after it hears that."""
+        if not self._may_lose_link(name):
+            return False
+        rehearsal, (x, y, yaw) = self.rehearsal, self.world.robots[name].believed_pose
+        aside = 3 * rehearsal.fleet.settings.margin
+        x, y = x - aside * math.sin(yaw), y + aside * math.cos(yaw)
+        rehearsal.fleet.report_pose(name, x, y, yaw, rehearsal.clock, rehearsal.clock)
+        self._outages.append((rehearsal.now + self.rng.uniform(0, 1) ** 3, name))
+        return True
 
     def _carry(self, name: str) -> bool:
         if spot := self._safe_spot(name):
@@ -238,6 +302,14 @@ class Chaos:
         places = [goal.point for goal in self._open if goal.point] or [self._random_spot()]
         self._send(name, places[self.rng.integers(len(places))])
 
+    def _repeat_goal(self, name: str) -> None:
+        for goal in [goal for goal in self._open if goal.robot == name and not goal.outcome]:
+            again = self.rehearsal.fleet.set_goal(
+                "" if goal.is_task else name, *goal.asked, goal.yaw
+            )
+            if again is not goal:
+                raise AssertionError("the same goal again was taken for a new one")
+
     def _cancel(self, name: str) -> None:
         self.rehearsal.fleet.cancel(name)
 
@@ -264,6 +336,7 @@ class Chaos:
         self._joined += 1
         name = f"new{self._joined}"
         self.world.robots[name] = SimRobot(*spot)
+        self._needed.add(name)
         self.rehearsal.fleet.set_robots(list(self.world.robots), self.rehearsal.clock)
         return name
 
@@ -271,9 +344,9 @@ class Chaos:
         del self.world.robots[name]
         self.rehearsal.fleet.set_robots(list(self.world.robots), self.rehearsal.clock)
 
-    def _restart(self, _: str) -> bool:
+    def _restart(self, name: str) -> bool:
         rehearsal, lattice = self.rehearsal, self.rehearsal.fleet.lattice
-        if lattice is None or not self._links_may_fail():
+        if lattice is None or rehearsal.now < self._calm_until:
             return False
         self._state.save()
         rehearsal.restart(lattice, rehearsal.fleet.settings)
@@ -284,6 +357,8 @@ class Chaos:
         ):
             raise AssertionError("the restart lost or invented a goal")
         self._open = restored
+        self._stall(name)
+        self._fail_links_soon(list(self.world.robots))
         return True
 
     def _set_clock(self, _: str) -> None:
