@@ -11,12 +11,14 @@ import numpy as np
 
 from mapf_auction_ros.arrays import Floats, Points, Segments
 from mapf_auction_ros.fleet.geometry import segments_of
+from mapf_auction_ros.fleet.robot import Condition, Robot
 from mapf_auction_ros.fleet.settings import ROUND_TRIP, FleetSettings
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE, Route
 from mapf_auction_ros.fleet.traffic.schedule import corners
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
 from mapf_auction_ros.poses import Point
 
+SPARE = 1.2  # times the extent of a jitter is fenced, so that a new extreme seldom moves the fence
 SIDES = 12
 MOST_SAMPLES = 10_000  # of one leg, however long a file says that it is
 
@@ -29,7 +31,27 @@ def put_up(traffic: Traffic, robot: int, points: Points, now: float) -> None:
     traffic.progress.cleared[robot] = len(points) - 1
 
 
-def ring(centre: Point, radius: float) -> Points:
+def round_jitter(robot: Robot, fleet: list[Robot], traffic: Traffic, is_new: bool) -> Points | None:
+    """A fence round all that the pose covers, or as much as shuts in no robot that is there.
+
+    None if the present one will do.
+    """
+    jitter, settings, (segments, owners) = robot.jitter, traffic.settings, traffic.held()
+    assert jitter is not None
+    room = distances(jitter.centre, segments) - settings.gaps.planned
+    room[[fleet[owner].jitter is not None for owner in owners]] = math.inf
+    wanted = SPARE * jitter.extent - settings.reach
+    radius = max(min(wanted, room.min(initial=math.inf) - settings.reach), 0.0)
+    if not is_new:
+        present = max(math.dist(jitter.centre, point) for point in traffic.clearance(robot.index))
+        inside = owners[(room < present - 1e-6) & (present > 0)]
+        shuts_in = any(fleet[owner].condition is Condition.STOPPED for owner in inside)
+        if not shuts_in and (radius < wanted or math.isclose(present, radius)):
+            return None
+    return _ring(jitter.centre, radius)
+
+
+def _ring(centre: Point, radius: float) -> Points:
     """From the centre, round a polygon with its corners at `radius`, and back."""
     if radius <= 0:
         return np.array([centre])

@@ -12,6 +12,7 @@ from mapf_auction_ros.poses import Point
 
 WINDOW = 4.0  # seconds of poses that are judged together, and at least:
 FEWEST_POSES = 12
+LONG_GAP = 0.8  # seconds
 CHANCE = 3.0  # standard errors within which a drift may be mere noise
 FEWEST_REVERSALS = 2
 SMOOTH = 0.25  # of the extent; poses that never jump as far as this trace a real motion
@@ -36,12 +37,13 @@ class Trail:
         self._poses = deque((time + jump, x, y) for time, x, y in self._poses)
         self._measured_at += jump
 
-    def is_unbroken_since(self, start: float, seconds: float) -> bool:
-        """Whether poses have kept coming for the last `seconds`, all of them after `start`."""
+    def is_unbroken(self, seconds: float) -> bool:
+        """Whether poses have kept coming for the last `seconds`, at their usual rate."""
         times = [time for time, _, _ in self._poses]
         usual = (times[-1] - times[0]) / len(times)
         gaps = (b - a for a, b in pairwise(times) if b > times[-1] - seconds)
-        return times[-1] - seconds >= start and max(gaps, default=0) <= max(seconds, 2 * usual)
+        is_long_enough = times[-1] - times[0] >= min(seconds, WINDOW - LONG_GAP)
+        return is_long_enough and max(gaps, default=0) <= max(LONG_GAP, 1.8 * usual)
 
     def has_left(self, centre: Point, radius: float) -> bool:
         """Whether the latest poses all lie outside a circle, so that it is no stray jump."""

@@ -9,7 +9,7 @@ import numpy as np
 from mapf_auction_ros.fleet.geometry import Gaps, obstructing, within
 from mapf_auction_ros.fleet.robot import ON_ROUTE, Condition, Jitter, Robot, Sighting
 from mapf_auction_ros.fleet.supervision import fences
-from mapf_auction_ros.fleet.supervision.hearing import LOST_POSES, OLDEST_STAMP, hear
+from mapf_auction_ros.fleet.supervision.hearing import LOST_POSES, OLDEST_STAMP, hear, last_active
 from mapf_auction_ros.fleet.supervision.jitter import WINDOW, Trail
 from mapf_auction_ros.fleet.supervision.ledger import Ledger
 from mapf_auction_ros.fleet.traffic.routes import NOWHERE, OFF_LATTICE, Route
@@ -19,7 +19,6 @@ from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.motion.profile import CRAWL, travel
 from mapf_auction_ros.poses import Point, Pose
 
-SPARE = 1.2  # times the extent of a jitter is fenced, so that a new extreme seldom moves the fence
 UNSETTLED = (Condition.FINISHING, Condition.STOPPING)
 
 
@@ -42,13 +41,11 @@ class Supervisor:
     def report(
         self, robot: Robot, x: float, y: float, yaw: float, stamp: float, now: float
     ) -> None:
-        settings = self.traffic.settings
-        if not hear(robot, Pose(x, y, yaw), stamp, now, settings, self.quiet_at_rest):
+        settings, trail = self.traffic.settings, self._trails.setdefault(robot, Trail())
+        if not hear(robot, trail, Pose(x, y, yaw), stamp, now, settings, self.quiet_at_rest):
             return
-        trail = self._trails.setdefault(robot, Trail())
-        trail.add((x, y), now)
         if jitter := robot.jitter:
-            if not trail.has_left(jitter.centre, SPARE * jitter.extent + settings.reach):
+            if not trail.has_left(jitter.centre, fences.SPARE * jitter.extent + settings.reach):
                 return
             robot.cause = "it has moved"
             self._stop(robot, Condition.STOPPING, now)
@@ -185,13 +182,14 @@ class Supervisor:
         return now > seen.due + settings.pose_timeout
 
     def _is_stalled(self, robot: Robot, seen: Sighting, now: float) -> bool:
+        is_answering = seen.heard > robot.cleared_at and now <= seen.due
+        if not is_answering and robot.condition is not Condition.STALLED:
+            return False  # it is about to be found silent, which says nothing of what is ahead
         settings = self.traffic.settings
-        expected_from = max(seen.still_since, robot.cleared_at)
-        turned_at = min(seen.turned_at, expected_from + settings.half_turn)
+        active = last_active(seen, robot.cleared_at, settings)
         if robot.name in self.impatient:
-            standing = now - max(seen.still_since, turned_at)
-            return standing > min(settings.settle_time, settings.stall_timeout)
-        return now - max(expected_from, turned_at) > settings.stall_timeout
+            return now - active > min(settings.settle_time, settings.stall_timeout)
+        return now - max(active, robot.cleared_at) > settings.stall_timeout
 
     def _review_stopping(self, robot: Robot, now: float) -> None:
         jitter = self._jitter_of(robot, now)
@@ -217,7 +215,8 @@ class Supervisor:
         seen, settings = robot.seen, self.traffic.settings
         assert seen is not None
         trail = self._trails[robot]
-        if not trail.is_unbroken_since(robot.since, settings.settle_time):
+        has_heard_stop = seen.heard >= robot.since + settings.settle_time
+        if not (has_heard_stop and trail.is_unbroken(settings.settle_time)):
             return None
         jitter = trail.jitter(settings.reach)
         if not jitter or seen.heard - seen.still_since >= WINDOW / 2:
@@ -233,30 +232,18 @@ class Supervisor:
             self._stray_to(robot, now)
         elif jitter := self._trails[robot].jitter(self.traffic.settings.reach):
             furthest = math.dist(jitter.centre, known.centre) + jitter.extent
-            if known.extent / 2 < furthest <= SPARE * known.extent:
+            if known.extent / 2 < furthest <= fences.SPARE * known.extent:
                 jitter = known._replace(deviation=jitter.deviation)
             self._fence_jitter(robot, jitter, now)
 
     def _fence_jitter(self, robot: Robot, jitter: Jitter, now: float) -> None:
-        """Fence all that the pose covers, or as much as shuts in no robot that is there already."""
-        traffic, settings, old = self.traffic, self.traffic.settings, robot.jitter
         assert robot.seen is not None
-        robot.jitter, robot.seen.reports_at_rest = jitter, True
+        old, robot.jitter, robot.seen.reports_at_rest = robot.jitter, jitter, True
         is_new = not old or (old.centre, old.extent) != (jitter.centre, jitter.extent)
-        segments, owners = traffic.held()
-        others = np.array([other.jitter is None for other in self.robots])[owners]
-        room = fences.distances(jitter.centre, segments[others]) - settings.gaps.planned
-        wanted = SPARE * jitter.extent - settings.reach
-        radius = max(min(wanted, room.min(initial=math.inf) - settings.reach), 0.0)
-        if not is_new:
-            present = max(math.dist(jitter.centre, p) for p in traffic.clearance(robot.index))
-            is_stopped = np.array([r.condition is Condition.STOPPED for r in self.robots])
-            shuts_in = present > 0 and (room[is_stopped[owners[others]]] < present - 1e-6).any()
-            if not shuts_in and (radius < wanted or math.isclose(present, radius)):
-                return
-        fences.put_up(traffic, robot.index, fences.ring(jitter.centre, radius), now)
-        self._block(robot, jitter.centre, now)
-        self.disturbed = True
+        if (ring := fences.round_jitter(robot, self.robots, self.traffic, is_new)) is not None:
+            fences.put_up(self.traffic, robot.index, ring, now)
+            self._block(robot, jitter.centre, now)
+            self.disturbed = True
 
     def _is_lost_on_its_way(self, robot: Robot, now: float) -> bool:
         """Whether it fell silent during a restart, and the ledger tells where it may be."""
@@ -285,7 +272,9 @@ class Supervisor:
     def _has_settled(self, robot: Robot, now: float) -> bool:
         seen, settings = robot.seen, self.traffic.settings
         assert seen is not None
-        settled_at = max(seen.still_since, robot.since) + settings.settle_time
+        is_finishing = robot.condition is Condition.FINISHING
+        active = last_active(seen, robot.since, settings) if is_finishing else seen.still_since
+        settled_at = max(active, robot.since) + settings.settle_time
         if seen.heard >= settled_at:
             return True
         if not robot.may_be_driving:

@@ -69,6 +69,23 @@ def test_silence_at_rest_is_no_fault_of_a_source_that_is_quiet_at_rest():
     assert not stage.fleet.take_warnings()
 
 
+def test_a_source_that_is_found_to_report_only_changes_is_not_taken_for_dead():
+    stage = Stage(HALL, {"a": (1, 1)}, start=False, turn_rate=1.5)
+    stage.silent.add("a")
+    robot, poses = stage.world.robots["a"], [None]
+
+    def report_change():
+        if robot.believed_pose != poses[-1]:
+            poses.append(robot.believed_pose)
+            stage.fleet.report_pose("a", *poses[-1], stage.clock, stage.clock)
+
+    stage.run(5, report_change)
+    for column in (4, 1):
+        stage.send("a", column, 1)
+        stage.run(15, report_change)
+        assert stage.status("a").state == "arrived"
+
+
 def test_a_quiet_robot_that_does_not_answer_loses_its_task_and_wins_no_other():
     stage = quiet_stage({"flat": (2, 2), "live": (13, 8)})
     dies(stage, "flat")
@@ -99,9 +116,13 @@ def test_a_robot_that_never_set_off_loses_a_task_that_it_was_cleared_for_to_the_
     stage.reach(task)
 
 
+def has_stalled(stage):
+    return any("a is stalled" in warning for warning in stage.fleet.take_warnings())
+
+
 def seconds_until_stalled(stage):
     began = stage.now
-    stage.becomes("a", "stalled")
+    stage.until(lambda: has_stalled(stage))
     return stage.now - began
 
 
@@ -118,17 +139,15 @@ def test_turning_on_the_spot_buys_one_half_turn():
     robot, began = stage.world.robots["a"], stage.now
     robot.effort = 0.0
     stage.send("a", 13, 4)
-    stage.until(lambda: robot.roll(0.0, 0.05) or stage.status("a").state == "stalled")
+    stage.until(lambda: robot.roll(0.0, 0.05) or has_stalled(stage))
     assert stage.now - began == pytest.approx(2.0 + stage.fleet.settings.half_turn, abs=0.3)
 
 
 def test_an_impatient_robot_is_stalled_as_soon_as_it_stands():
     stage = Stage(HALL, {"a": (0, 4)}, stall_timeout=100.0)
-    goal = stage.send("a", 13, 4)
+    stage.send("a", 13, 4)
     stage.run(1)
     stage.fleet._supervisor.impatient.add("a")
-    assert not stage.run(1, lambda: stage.status("a").state != "moving")
+    assert not stage.run(1, lambda: has_stalled(stage))
     stage.world.robots["a"].effort = 0.0
     assert seconds_until_stalled(stage) < 0.7
-    stage.world.robots["a"].effort = 1.0
-    stage.reach(goal)

@@ -14,13 +14,13 @@ MOTIONS = pytest.mark.parametrize("motion", ["free", "lanes"])
 class ShakyStage(Stage):
     """The pose of the robot `shaky` has normal noise of `jitter` on each axis."""
 
-    jitter = 0.0
+    jitter = yaw_jitter = 0.0
 
     def step(self):
         self.silent.add("shaky")
         super().step()
         x, y = self.world.rng.normal(self.place("shaky"), self.jitter)
-        yaw = self.world.robots["shaky"].yaw
+        yaw = self.world.rng.normal(self.world.robots["shaky"].yaw, self.yaw_jitter)
         self.fleet.report_pose("shaky", x, y, yaw, self.clock, self.clock)
 
     def is_fenced(self):
@@ -37,6 +37,12 @@ def test_the_fleet_starts_and_keeps_clear_of_a_robot_that_jitters(jitter, motion
     measured, extent, margin = map(float, re.findall(r"\d+\.\d+", status.detail))
     assert status.level is Level.WARNING and measured == pytest.approx(jitter, rel=0.25)
     assert margin >= 3 * extent - 0.02 and stage.world.referee.closest > 0.44 + 3 * jitter
+
+
+def test_a_heading_that_jitters_holds_up_nobody():
+    stage = ShakyStage(HALL, {"shaky": (6, 4), "a": (0, 4)}, start=False)
+    stage.yaw_jitter = 0.3
+    stage.reach(stage.send("a", 13, 4), stage.send("shaky", 6, 0))
 
 
 def test_with_the_margin_that_its_status_gives_it_works():
