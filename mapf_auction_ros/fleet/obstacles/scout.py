@@ -101,7 +101,7 @@ class Scout:
         is_facing = is_told or angle_between(heading, seen.yaw) < FACING
         # A robot that need not turn to drive is known by failing both ways.
         cannot_turn = (
-            not is_facing
+            (not is_facing or hindrance.unproven)
             and angle_between(seen.yaw, hindrance.yaw) < TURNED
             and any(angle_between(heading, other) > FACING for other in tried)
         )
@@ -134,7 +134,8 @@ class Scout:
                 hindrance.headings = hindrance.headings[-MOST_TRIES:]
                 hindrance.headings.append(self._heading_of(robot.index, hindrance.spot))
                 self._supervisor.halt(robot, "it is to try another direction", now)
-        is_at_a_loss = hindrance.unproven or len(hindrance.headings) > 1 or robot.trouble
+        has_no_way = robot.trouble and not any(one.guess for one in hindrance.planted)
+        is_at_a_loss = hindrance.unproven or len(hindrance.headings) > 1 or has_no_way
         is_standing = (
             robot.condition is Condition.TRACKED and not self._traffic.routes.last[robot.index]
         )
@@ -161,13 +162,13 @@ class Scout:
             key=lambda angle: -min(angle_between(angle, other) for other in tried),
         )
         ends = start + 2 * self._headway * np.c_[np.cos(angles), np.sin(angles)]
-        room = floor.clearance_at(ends)
-        return list(ends[room >= min(floor.radius, float(floor.clearance_at(start))), None])
+        wanted = min(floor.radius + self._traffic.settings.reach, float(floor.clearance_at(start)))
+        return list(ends[floor.clearance_at(ends) >= wanted, None])
 
     def _suspect(self, robot: Robot, spot: Point, heading: float, now: float) -> list[Suspicion]:
         """Returns the suspicion if it is a new one."""
         settings, ahead = self._traffic.settings, np.array([math.cos(heading), math.sin(heading)])
-        edge, size = settings.floor_radius + settings.margin, max(GUESS, settings.robot_radius)
+        edge, size = settings.floor_radius + settings.margin / 2, max(GUESS, settings.robot_radius)
         small = settings.robot_radius / 3
         core = spot + (edge + small) * ahead
         if robot.goal:

@@ -23,7 +23,7 @@ class Suspicion:
     finder: str
     core: Points  # where the robot was stopped from going, or the cells that it saw
     core_radius: float
-    guess: Disc | None  # how far the thing may reach; None once that has shut somebody in
+    guess: Disc | None  # how far the thing may reach; it shrinks if it shuts a robot in
     is_seen: bool  # rather than met
     found: float
     confirmed: float
@@ -94,8 +94,15 @@ class Suspicions:
         suspicion.test_at = now + suspicion.test_delay
 
     def reshape(self, suspicion: Suspicion, core: Points) -> None:
-        """It is now this core and no more."""
-        suspicion.core, suspicion.guess = core, None
+        suspicion.core = core
+        self.changes += 1
+
+    def narrow(self, suspicion: Suspicion) -> None:
+        """Draw the guess in toward the core, and in the end give it up."""
+        assert suspicion.guess is not None
+        core = (*suspicion.core[0], suspicion.core_radius)
+        x, y, radius = (np.add(suspicion.guess, core) / 2).tolist()
+        suspicion.guess = Disc(x, y, radius) if radius > 2 * suspicion.core_radius else None
         self.changes += 1
 
     def set_tester(self, suspicion: Suspicion, name: str, now: float) -> None:

@@ -8,7 +8,8 @@ import numpy as np
 from mapf_auction_ros.arrays import Points
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.obstacles.barriers import barriers_between
-from mapf_auction_ros.fleet.obstacles.closures import MOST_AREAS, Closure, checked_outline, way_out
+from mapf_auction_ros.fleet.obstacles.closures import MOST_AREAS, Closure, checked_outline
+from mapf_auction_ros.fleet.obstacles.exits import send_out, shut_in
 from mapf_auction_ros.fleet.obstacles.lookout import Lookout
 from mapf_auction_ros.fleet.obstacles.scout import Scout
 from mapf_auction_ros.fleet.obstacles.standing_room import StandingRoom
@@ -139,9 +140,12 @@ class ObstacleWatch:
     def _help(self, survey: Survey, now: float) -> None:
         """Those that are in a closed area, or have no way because of a note."""
         traffic = self._traffic
-        shut_in, has_notes = self._shut_in(survey), survey.trusted is not survey.mapped
+        inside, has_notes = (
+            shut_in(self._robots, traffic, survey),
+            survey.trusted is not survey.mapped,
+        )
         for robot in self._robots:
-            if not has_notes or not (robot.trouble or robot in shut_in):
+            if not has_notes or not (robot.trouble or robot in inside):
                 robot.barrier = ""
         if not has_notes:
             return
@@ -149,42 +153,20 @@ class ObstacleWatch:
             robot
             for robot in self._robots
             if robot.condition is Condition.TRACKED
-            and (robot in shut_in or (robot.trouble and robot.trouble.failures))
+            and (robot in inside or (robot.trouble and robot.trouble.failures))
             and abs(now - self._searched.get(robot.name, -math.inf)) >= SEARCH_PERIOD
         ]
         due.sort(key=lambda robot: self._searched.get(robot.name, -math.inf))
         for robot in due[:SEARCHES_AT_ONCE]:
             self._searched[robot.name] = now
-            start, goal = traffic.routes.ends[robot.index], robot.goal.point if robot.goal else None
-            if robot in shut_in:
-                ends = np.delete(traffic.routes.ends, robot.index, axis=0)
-                others = np.vstack([np.hstack([ends, ends]), traffic.obstacles()[0]])
-                way = way_out(survey, start, goal, others)
-                robot.ways_out = [] if way is None else [way]
-                robot.barrier = "it is in a closed area, and has no free way out" * (way is None)
-            elif goal:
-                self._find_barriers(robot, start, goal, survey, now)
+            if robot in inside:
+                is_free = send_out(robot, self._robots, traffic, survey)
+                robot.barrier = "" if is_free else "it is in a closed area, with no free way out"
+            elif robot.goal and robot.goal.point:
+                self._find_barriers(robot, robot.goal.point, survey, now)
 
-    def _shut_in(self, survey: Survey) -> set[Robot]:
-        """The robots whose routes end in a closed area, or so near that they may reach into it."""
-        if survey.allowed is survey.mapped:
-            return set()
-        ends, settings = self._traffic.routes.ends, self._traffic.settings
-        room, allowed = (
-            terrain.floor.segment_clearance(ends, ends, settings.robot_radius)
-            for terrain in (survey.mapped, survey.allowed)
-        )
-        robots = (self._robots[i] for i in np.flatnonzero(allowed < room - settings.reach))
-        return {
-            robot
-            for robot in robots
-            if robot.name not in settings.pinned_robots or robot.needs_plan
-        }
-
-    def _find_barriers(
-        self, robot: Robot, start: Points, goal: Point, survey: Survey, now: float
-    ) -> None:
-        fixed = self._traffic.obstacles()[0]
+    def _find_barriers(self, robot: Robot, goal: Point, survey: Survey, now: float) -> None:
+        start, fixed = self._traffic.routes.ends[robot.index], self._traffic.obstacles()[0]
         areas, suspicions = barriers_between(
             start, goal, survey, self.closures, self._suspicions.all, fixed, now
         )
@@ -203,7 +185,8 @@ class ObstacleWatch:
         """First doubt how far they reach, and then whether they are there at all."""
         if guessed := [one for one in suspicions if one.guess]:
             for suspicion in guessed:
-                self._suspicions.reshape(suspicion, suspicion.core)
+                self._suspicions.narrow(suspicion)
+            del self._searched[robot.name]
         elif all(now >= one.test_at and not one.tester for one in suspicions):
             self.testers[robot] = now
             for suspicion in suspicions:

@@ -11,9 +11,9 @@ HOLD = 20.0  # seconds for which a cell beside a wall must stay free to be belie
 
 
 class SteadyEdges:
-    def __init__(self) -> None:
+    def __init__(self, first: Floor | None) -> None:
         self.due = math.inf  # when a cell that is held will be let go, with no new map
-        self._floor: Floor | None = None
+        self._floor = first
         self._cells, self._free_since = np.zeros(0, np.int64), np.zeros(0)
 
     def obstacles_of(self, floor: Floor, now: float) -> Mask:

@@ -24,7 +24,7 @@ class Surveyor:
         laid: Terrain | None = None,
     ) -> None:
         """`laid` stands for a first map, whose lanes are given."""
-        self._settings, self._edges = settings, SteadyEdges()
+        self._settings, self._edges = settings, SteadyEdges(laid.floor if laid else None)
         self._keeper = LatticeKeeper(build, laid.lattice if laid else None)
         self._shown, self._mapped = laid.floor if laid else None, laid
         self._latest: Survey | None = None
