@@ -108,7 +108,7 @@ def _fault(robot: Robot, itinerary: Itinerary | None, hold_up: str, now: float) 
     status = Status("settling", _describe(robot.jitter) if robot.jitter else detail, Level.WARNING)
     if unheard > LONG_UNHEARD and (robot.may_be_driving or now > robot.seen.due):
         remark = f"it has been silent for {unheard:.0f} s: revive it, or take it out of robots"
-        return status.remarking(remark, Level.ERROR)
+        return replace(status, state="silent").remarking(remark, Level.ERROR)
     return status
 
 

@@ -1,5 +1,4 @@
 """What is in the way and not on the map: found by robots, or closed by an operator.
 
-May import: maps, maps.lattice, maps.mesh, fleet, fleet.rounds, fleet.supervision, fleet.survey,
-fleet.traffic.
+May import: maps, maps.lattice, maps.mesh, fleet, fleet.supervision, fleet.survey, fleet.traffic.
 """

@@ -8,10 +8,10 @@ import numpy as np
 from mapf_auction_ros.arrays import Points
 from mapf_auction_ros.fleet.geometry import segments_of, within
 from mapf_auction_ros.fleet.robot import Condition, Robot
-from mapf_auction_ros.fleet.rounds.parking import is_easily_passed
 from mapf_auction_ros.fleet.survey.notes import Survey
 from mapf_auction_ros.fleet.terrain import Terrain
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
+from mapf_auction_ros.maps.lattice.parking import is_easily_passed
 from mapf_auction_ros.maps.lattice.ways import Ways
 
 ASKING, IMPASSABLE = 1e3, 1e7  # steps that it costs to pass where a robot will stand

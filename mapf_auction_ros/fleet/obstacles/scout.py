@@ -171,6 +171,7 @@ class Scout:
         edge, size = settings.floor_radius + settings.margin / 2, max(GUESS, settings.robot_radius)
         small = settings.robot_radius / 3
         core = spot + (edge + small) * ahead
+        self._suspicions.end_tests(robot.name)
         if robot.goal:
             robot.goal.obstructions += 1
             robot.goal.obstructed_near = float(core[0]), float(core[1])

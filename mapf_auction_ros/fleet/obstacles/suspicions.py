@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,6 +10,7 @@ from scipy.spatial import KDTree
 
 from mapf_auction_ros.arrays import Points
 from mapf_auction_ros.fleet.survey.notes import Disc, Outline
+from mapf_auction_ros.poses import Point
 
 LIFETIME = 120.0  # seconds; it doubles each time that something is found again in one place
 LONGEST_LIFETIME = 960.0
@@ -31,6 +33,8 @@ class Suspicion:
     test_at: float  # from when a robot that has no other way may try this one
     test_delay: float = TEST_DELAY
     tester: str = ""  # for whom it is open, until that robot has a route
+    awaited: str = ""  # the tester, from then until it has got past or been stopped
+    is_reached: bool = False  # by that robot
 
     @property
     def discs(self) -> list[Disc]:
@@ -106,6 +110,7 @@ class Suspicions:
         self.changes += 1
 
     def set_tester(self, suspicion: Suspicion, name: str, now: float) -> None:
+        suspicion.awaited, suspicion.is_reached = suspicion.tester, False
         suspicion.tester, suspicion.test_at = name, now + suspicion.test_delay
         self.changes += 1
 
@@ -132,6 +137,19 @@ class Suspicions:
         is_under = KDTree(places).query(np.vstack(cores))[0] < radius
         for suspicion in {*np.repeat(np.array(self.all), sizes)[is_under]}:
             self.lift(suspicion)
+
+    def end_tests(self, name: str) -> None:
+        for suspicion in self.all:
+            if suspicion.awaited == name:
+                suspicion.awaited = ""
+
+    def lift_passed(self, places: Mapping[str, Point], near: float) -> None:
+        """A tester that comes this near and then drives on has found a way, if not dead centre."""
+        for suspicion in [one for one in self.all if one.awaited in places]:
+            distance = suspicion.distance_to(np.array(places[suspicion.awaited]))
+            suspicion.is_reached |= distance < near
+            if suspicion.is_reached and distance > 2 * near:
+                self.lift(suspicion)
 
     def shift_time(self, jump: float) -> None:
         for suspicion in self.all + self._faded:

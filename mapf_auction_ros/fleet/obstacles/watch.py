@@ -114,6 +114,10 @@ class ObstacleWatch:
             return
         self._reviewed = now
         self._suspicions.fade(now)
+        places = {r.name: (r.seen.x, r.seen.y) for r in self._robots if r.seen}
+        self._suspicions.lift_passed(
+            places, settings.gaps.planned + SLOW_PERIOD * settings.speed / 2
+        )
         self._standing_room.review(self._robots, survey, settings, now)
         if is_current:
             self._help(survey, now)

@@ -211,6 +211,11 @@ class Dispatcher:
             if seen and arrive[end] < now:
                 yaw[end], arrive[end] = seen.yaw, now
         self._rounds += 1
+        open_goals = sorted(
+            (r.goal.number, r.index, r.goal.waited)
+            for r in self.robots
+            if r.goal and not r.goal.outcome
+        )
         return Snapshot(
             traffic.settings,
             terrain.footprints,
@@ -227,7 +232,7 @@ class Dispatcher:
             terrain.mesh,
             now,
             traffic.settings.seed + self._rounds,
-            {r.index: r.goal.waited for r in self.robots if r.goal and not r.goal.outcome},
+            {index: waited for _, index, waited in open_goals},
         )
 
     def _is_still_wanted(self, snapshot: Snapshot, robot: Robot) -> bool:

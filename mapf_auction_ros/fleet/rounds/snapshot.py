@@ -18,8 +18,6 @@ from mapf_auction_ros.fleet.traffic.routes import Routes
 from mapf_auction_ros.maps.mesh.mesh import Mesh
 from mapf_auction_ros.poses import Point
 
-SENIORITY = 10.0  # seconds of waiting after which a robot's route stands against younger goals
-MOST_SENIORS = 3  # so that a packed floor can still be rearranged
 FEW_CHANGED = 12  # robots, for which mending the order is quicker than making it anew
 
 
@@ -43,7 +41,7 @@ class Snapshot:
     mesh: Mesh | None  # None keeps robots on the lanes
     time: float
     seed: int
-    waited: dict[int, float] = field(default_factory=dict)  # seconds, for each open goal
+    waited: dict[int, float] = field(default_factory=dict)  # seconds; open goals, oldest first
 
     @cached_property
     def cut_rows(self) -> Indices:
@@ -65,17 +63,6 @@ class Snapshot:
     def dropped(self) -> Indices:
         """The rows at the start of each route that are no longer needed."""
         return np.maximum(self.reached - 1, 0)
-
-    def seniors_to(self, bidders: Iterable[int]) -> set[int]:
-        """The robots on their way that have waited longest, and longer than these."""
-        least = max([SENIORITY, *(self.waited.get(robot, 0.0) for robot in bidders)])
-        older, ends = [r for r, waited in self.waited.items() if waited > least], self.routes.ends
-        on_their_way = [
-            robot
-            for robot in sorted(older, key=lambda robot: -self.waited[robot])
-            if self.reached[robot] < self.routes.last[robot] and self.is_at_goal(robot, ends[robot])
-        ]
-        return set(on_their_way[:MOST_SENIORS])
 
     def revised(self, routes: Routes, changed: Iterable[int]) -> "Revision | None":
         """Check and order new routes, which lack the `dropped` rows. None if they do not check."""

@@ -7,11 +7,12 @@ import numpy as np
 
 from mapf_auction_ros.fleet.geometry import segments_of, within
 from mapf_auction_ros.fleet.rounds.blockers import Way, find_way
-from mapf_auction_ros.fleet.rounds.parking import queue_place, resting_place
 from mapf_auction_ros.fleet.rounds.reservations import fixture_vertices, timed_holds
 from mapf_auction_ros.fleet.rounds.route_builder import RouteBuilder
+from mapf_auction_ros.fleet.rounds.seniority import seniors_to
 from mapf_auction_ros.fleet.rounds.snapshot import Award, Failure, Result, Revision, Snapshot
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE
+from mapf_auction_ros.maps.lattice.parking import queue_place, resting_place
 from mapf_auction_ros.planning.solver import Options, solve_graph
 
 ATTEMPTS_PER_ROBOT = 30  # re-auctions; beyond this a live fleet gains less than it waits
@@ -34,9 +35,13 @@ class WholeRound:
         self._way: Way | None = None  # of a lone bidder, if others are in it
 
     def run(self, clock: Callable[[], float]) -> Result:
-        spent, seniors = 0.0, self.snapshot.seniors_to(self.bidders)
+        spent, seniors = 0.0, set[int]()
         for stage in self._stages():
-            if seniors and (stage.stops_all or seniors & stage.released):
+            if stage.released != set(self.bidders):
+                seniors = seniors_to(
+                    self.snapshot, self.bidders, self._way.segments if self._way else None
+                )
+            if seniors:
                 stage = Stage(stage.released - seniors, False, stage.avoid)
             began, left = clock(), self.budget - spent
             revision = self.attempt(stage, max(left / 2, self.budget / 8), clock)
@@ -47,7 +52,7 @@ class WholeRound:
                 break
         if seniors and self._way and (first := self._first_in_the_way(seniors, self._way)):
             self._failures[self.bidders[0]] = Failure(
-                f"{first} has waited longer, and goes first", first
+                f"{first} asked first, and must arrive before it can make room", first
             )
         return Result(None, self._failures)
 

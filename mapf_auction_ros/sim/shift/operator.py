@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mapf_auction_ros.fleet.status import Status
 from mapf_auction_ros.fleet.view import FleetView
 from mapf_auction_ros.sim.hazards.deaths import Deaths
 from mapf_auction_ros.sim.obstacles import Disc
@@ -60,7 +59,7 @@ class Operator:
             if now >= self._revivals[name]:
                 del self._revivals[name]
                 self._deaths.revive(name)
-        elif _reports_death(fleet.robots[name].status):
+        elif fleet.robots[name].status.state == "silent":
             self._revivals[name] = now + self._rng.uniform(*REVIVAL)
         elif self._deaths.dead[name] >= UNNOTICED:
             self.unreported_deaths += 1
@@ -104,8 +103,3 @@ class Operator:
             if math.hypot(disc.x - x, disc.y - y) < 2.0
         )
         return f"{name} at ({x:.2f}, {y:.2f}) is {status.state}, {status.detail}{near}"
-
-
-def _reports_death(status: Status) -> bool:
-    """A robot that dies while it is told to stop stays `settling`, and says so only in words."""
-    return status.state == "silent" or "revive it" in status.detail
