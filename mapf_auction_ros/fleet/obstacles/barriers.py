@@ -34,7 +34,8 @@ def barriers_between(
 ) -> Barriers:
     """Those on the way that has the fewest. `fixed` is held by robots that cannot move."""
     lattice, footprints = survey.mapped.lattice, survey.mapped.footprints
-    reach = lattice.floor.radius + lattice.floor.grid.resolution
+    # A suspicion may have been grown to shut a squeeze.
+    reach = lattice.spacing - lattice.floor.radius + 2 * lattice.floor.grid.resolution
 
     def tolls(segments: Segments) -> Floats:
         a, b = segments[:, :2], segments[:, 2:]

@@ -134,7 +134,7 @@ class Scout:
                 hindrance.headings = hindrance.headings[-MOST_TRIES:]
                 hindrance.headings.append(self._heading_of(robot.index, hindrance.spot))
                 self._supervisor.halt(robot, "it is to try another direction", now)
-        has_no_way = robot.trouble and not any(one.guess for one in hindrance.planted)
+        has_no_way = robot.trouble and any(not one.guess for one in hindrance.planted)
         is_at_a_loss = hindrance.unproven or len(hindrance.headings) > 1 or has_no_way
         is_standing = (
             robot.condition is Condition.TRACKED and not self._traffic.routes.last[robot.index]

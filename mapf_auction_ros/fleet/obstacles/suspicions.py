@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +16,7 @@ LIFETIME = 120.0  # seconds; it doubles each time that something is found again 
 LONGEST_LIFETIME = 960.0
 TEST_DELAY = 10.0  # seconds; it doubles with each test that fails
 LONGEST_TEST_DELAY = 60.0
+ONE_THING = 0.8  # metres
 MOST = 500
 
 
@@ -85,6 +86,7 @@ class Suspicions:
             test_at=now + TEST_DELAY,
         )
         self.all.append(suspicion)
+        self._renew_around(suspicion, now)
         if len(self.all) > MOST:
             self.lift(min(self.all, key=lambda old: old.confirmed))
         self.changes += 1
@@ -92,10 +94,21 @@ class Suspicions:
 
     def confirm(self, suspicion: Suspicion, now: float) -> None:
         """A robot has been stopped by it again."""
-        suspicion.confirmed = now
         suspicion.lifetime = min(2 * suspicion.lifetime, LONGEST_LIFETIME)
         suspicion.test_delay = min(2 * suspicion.test_delay, LONGEST_TEST_DELAY)
-        suspicion.test_at = now + suspicion.test_delay
+        self._renew_around(suspicion, now)
+
+    def around(self, some: Sequence[Suspicion]) -> list[Suspicion]:
+        """These, and those so near that they may be sides of the same thing."""
+        cores = KDTree(np.vstack([one.core for one in some]))
+        return [one for one in self.all if cores.query(one.core)[0].min() < ONE_THING]
+
+    def _renew_around(self, suspicion: Suspicion, now: float) -> None:
+        sides = self.around([suspicion])
+        lifetime, delay = max(s.lifetime for s in sides), max(s.test_delay for s in sides)
+        for side in sides:
+            side.confirmed, side.lifetime = now, lifetime
+            side.test_at, side.test_delay = now + delay, delay
 
     def reshape(self, suspicion: Suspicion, core: Points) -> None:
         suspicion.core = core

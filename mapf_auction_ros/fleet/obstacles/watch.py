@@ -193,5 +193,5 @@ class ObstacleWatch:
             del self._searched[robot.name]
         elif all(now >= one.test_at and not one.tester for one in suspicions):
             self.testers[robot] = now
-            for suspicion in suspicions:
+            for suspicion in self._suspicions.around(suspicions):
                 self._suspicions.set_tester(suspicion, robot.name, now)

@@ -1,18 +1,16 @@
 """Floor that a robot stands on is free, whatever the map says."""
 
-import math
-
 import numpy as np
 from scipy import ndimage
 
 from mapf_auction_ros.arrays import Mask, Points
 from mapf_auction_ros.fleet.settings import FleetSettings
-from mapf_auction_ros.fleet.survey.painting import to_segment, window_round
+from mapf_auction_ros.fleet.survey.painting import compass, to_segment, window_round
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.poses import Point
 
 IMAGE = 2.0  # radii within which a robot's own image on a map lies
-DIRECTIONS = 24
+DIRECTIONS = compass(24)
 
 
 def free_under(
@@ -38,17 +36,12 @@ def free_under(
     return int(cells.sum()) < before
 
 
-def _directions() -> Points:
-    angles = np.arange(DIRECTIONS) * math.tau / DIRECTIONS
-    return np.c_[np.cos(angles), np.sin(angles)]
-
-
 def _is_pinned(offsets: Points, radius: float, cell: float) -> bool:
     """Whether it has no direction that leads away from all the cells that it overlaps."""
     distance = np.hypot(*offsets.T)
     overlapped = offsets[distance < radius + cell / 2]
     is_deep = bool((distance < radius / 2).any())
-    return is_deep or not (overlapped @ _directions().T <= 1e-9).all(axis=0).any()
+    return is_deep or not (overlapped @ DIRECTIONS.T <= 1e-9).all(axis=0).any()
 
 
 def _way_out(
@@ -56,7 +49,7 @@ def _way_out(
 ) -> Mask:
     """Its own disc, and the straight way to free floor that takes the fewest cells, if any does."""
     disc = np.linalg.norm(centres - centre, axis=-1) < width
-    ends = centre + IMAGE * settings.robot_radius * _directions()
+    ends = centre + IMAGE * settings.robot_radius * DIRECTIONS
     ways = [
         to_segment(centres, centre, end) < width
         for end in ends

@@ -1,11 +1,13 @@
 """Which cells of a grid a shape covers."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from mapf_auction_ros.arrays import Flags, Floats, Indices, Points
 from mapf_auction_ros.fleet.survey.notes import Disc, Outline
+from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap
 
 Window = tuple[slice, slice]
@@ -51,9 +53,25 @@ def cells_in(grid: OccupancyMap, outline: Outline) -> tuple[Indices, Indices]:
     return row + rows.start, column + columns.start
 
 
-def cells_under(grid: OccupancyMap, discs: Sequence[Disc]) -> tuple[Indices, Indices]:
-    """At least the cell of each centre, however small the disc."""
-    table, found = np.array(discs).reshape(-1, 3), [np.zeros((0, 2), int)]
+def without_squeezes(discs: Sequence[Disc], floor: Floor, spare: float) -> Floats:
+    """The discs as rows, grown where one would leave a robot less than `spare` beside a wall."""
+    table = np.array(discs, float).reshape(-1, 3)
+    around = table[:, None, :2] + (table[:, 2, None, None] + floor.radius + spare) * compass(32)
+    room = floor.segment_clearance(around, around, floor.radius + 2 * spare) - floor.radius
+    is_narrowest = (room <= np.roll(room, 1, axis=1)) & (room <= np.roll(room, -1, axis=1))
+    is_squeeze = is_narrowest & (room > -spare - floor.flicker) & (room < spare)
+    table[is_squeeze.any(axis=1), 2] += 2 * spare + floor.flicker
+    return table
+
+
+def compass(count: int) -> Points:
+    angles = np.arange(count) * math.tau / count
+    return np.c_[np.cos(angles), np.sin(angles)]
+
+
+def cells_under(grid: OccupancyMap, table: Floats) -> tuple[Indices, Indices]:
+    """At least the cell of each centre, however small the disc. A row is a `Disc`."""
+    found = [np.zeros((0, 2), int)]
     for radius in np.unique(table[:, 2]):
         centres, reach = grid.to_pixels(table[table[:, 2] == radius, :2]), radius / grid.resolution
         steps = np.arange(-int(reach) - 1, int(reach) + 2)

@@ -9,7 +9,7 @@ from mapf_auction_ros.fleet.survey.flicker import SteadyEdges
 from mapf_auction_ros.fleet.survey.footings import free_under
 from mapf_auction_ros.fleet.survey.lattice_keeper import LatticeKeeper
 from mapf_auction_ros.fleet.survey.notes import FloorNotes, Survey
-from mapf_auction_ros.fleet.survey.painting import cells_in, cells_under
+from mapf_auction_ros.fleet.survey.painting import cells_in, cells_under, without_squeezes
 from mapf_auction_ros.fleet.terrain import Terrain
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.lattice.lattice import Lattice
@@ -74,6 +74,7 @@ class Surveyor:
             allowed = latest.allowed
         else:
             allowed = mapped.without([cells_in(grid, outline) for outline in notes.closed], gap)
-        trusted = allowed.without([cells_under(grid, notes.suspected)], gap)
+        discs = without_squeezes(notes.suspected, mapped.floor, self._settings.reach)
+        trusted = allowed.without([cells_under(grid, discs)], gap)
         self._latest = Survey(mapped, allowed, trusted, notes, self._freed)
         return self._latest
