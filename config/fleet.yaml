@@ -31,6 +31,7 @@
     lattice_pitch: 0.0       # distance between lanes; 0 fits the lanes to the map
     # lattice_origin: [0.0, 0.0]   # one vertex of a floor with a real grid
     wall_margin: 0.0         # least gap between a robot and a wall; narrower doors are closed
+    obstacle_topic: "{robot}/local_costmap/costmap"   # what each robot sees; "" for none
 
     # Planning
     motion: auto             # free, lanes, or auto: free unless the lattice is a fixed grid

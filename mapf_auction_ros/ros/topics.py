@@ -5,6 +5,8 @@ from rclpy.validate_topic_name import validate_topic_name
 
 from mapf_auction_ros.errors import InputError
 
+COLLISION_AHEAD = "fleet/collision_ahead"  # a String: the robot whose controller has given up
+
 
 def for_robot(pattern: str, robot: str) -> str:
     return pattern.replace("{robot}", robot)

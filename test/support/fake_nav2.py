@@ -76,6 +76,8 @@ def serve(name, x, y):
         controller.follow([pose[:3] for pose in path])
         if path.end.time != 0:
             end("abort", FollowPath.Result.TF_ERROR)
+        elif hasattr(FollowPath.Result, handle.request.controller_id):  # a failure to order
+            end("abort", getattr(FollowPath.Result, handle.request.controller_id))
         elif handle.request.controller_id not in ("", "FollowPath"):
             end("abort", FollowPath.Result.INVALID_CONTROLLER)
         outcome, code = await future

@@ -10,6 +10,7 @@ from rclpy.action import ActionClient
 from rclpy.action.client import ClientGoalHandle
 from rclpy.node import Node
 from rclpy.task import Future
+from std_msgs.msg import String
 
 from mapf_auction_ros.driving.nav2_feed import Goal, Nav2Feed
 from mapf_auction_ros.errors import InputError
@@ -17,10 +18,14 @@ from mapf_auction_ros.poses import TimedPath
 from mapf_auction_ros.ros.convert import now_of, path_message
 from mapf_auction_ros.ros.drivers.driver_node import DriverNode
 from mapf_auction_ros.ros.parameters import declare
-from mapf_auction_ros.ros.topics import check_topic_pattern, for_robot
+from mapf_auction_ros.ros.topics import COLLISION_AHEAD, check_topic_pattern, for_robot
 from mapf_auction_ros.settings import setting
 
 UPDATE_PERIOD = 0.05
+# Nav2's controllers report a collision ahead as NO_VALID_CONTROL, which its server turns into
+# PATIENCE_EXCEEDED if it has a failure_tolerance. FAILED_TO_MAKE_PROGRESS may be a broken robot.
+# By number, since Iron keeps the names on the goal and later releases on the result.
+BLOCKED_CODES = (104, 106)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -45,7 +50,7 @@ class FollowPathLink:
         from nav2_msgs.action import FollowPath
 
         self.driver = Nav2Feed(node.settings.margin, node.settings.yaw_tolerance)
-        self._node, self._goal_type = node, FollowPath.Goal
+        self._node, self._robot, self._goal_type = node, robot, FollowPath.Goal
         name = for_robot(node.settings.follow_path_action, robot)
         self._client = ActionClient(node, FollowPath, name)
         self._handle: ClientGoalHandle | None = None  # of the newest goal that was accepted
@@ -95,7 +100,10 @@ class FollowPathLink:
     def _take_result(self, ticket: int, handle: ClientGoalHandle, result: Future) -> None:
         if self._handle is handle:
             self._handle = None
-        self.driver.ended(ticket, now_of(self._node), _failure_of(result.result()))
+        response = result.result()
+        if ticket == self.driver.wanted_ticket and response.result.error_code in BLOCKED_CODES:
+            self._node.collisions.publish(String(data=self._robot))
+        self.driver.ended(ticket, now_of(self._node), _failure_of(response))
 
 
 def _failure_of(response: Any) -> str:
@@ -106,13 +114,14 @@ def _failure_of(response: Any) -> str:
         return "Nav2 ended the goal: is another client, such as bt_navigator, sending paths?"
     # Jazzy's controller server fills in the code alone, so name it from the action's constants.
     names = (n for n in dir(result) if n.isupper() and getattr(result, n) == result.error_code)
-    return f"Nav2 gave up: {result.error_msg or next(names, result.error_code)}"
+    return f"Nav2 gave up: {getattr(result, 'error_msg', '') or next(names, result.error_code)}"
 
 
 class Nav2AdapterNode(DriverNode[FollowPathLink]):
     def __init__(self) -> None:
         super().__init__("nav2_adapter")
         self.settings = declare(self, Nav2Settings, self._tune)
+        self.collisions = self.create_publisher(String, COLLISION_AHEAD, 100)
         self.start(UPDATE_PERIOD, "follow_path_action")
 
     def connect(self, robot: str) -> FollowPathLink:

@@ -12,13 +12,14 @@ from visualization_msgs.msg import Marker, MarkerArray
 from mapf_auction_ros.arrays import Points
 from mapf_auction_ros.fleet.palette import colour_of
 from mapf_auction_ros.fleet.status import Level
-from mapf_auction_ros.fleet.view import FleetView, RobotView
+from mapf_auction_ros.fleet.view import AreaView, FleetView, RobotView
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.poses import Pose, TimedPose
 
 GREY, AMBER, RED = (0.45, 0.5, 0.58), (1.0, 0.6, 0.0), (0.9, 0.1, 0.1)
 INK = (0.1, 0.1, 0.15)
 MOST_UNSERVED = 100
+MOST_HATCHES = 40  # lines in one direction across an area
 
 
 def fleet_markers(fleet: FleetView, frame: str, time_height: float) -> MarkerArray:
@@ -29,9 +30,44 @@ def fleet_markers(fleet: FleetView, frame: str, time_height: float) -> MarkerArr
         for robot in (fleet.robots[name] for name in poses):
             markers += _robot_markers(robot, fleet.robot_radius, poses)
             markers += _path_markers(robot, fleet.robot_radius, time_height, fleet.time)
+        for area in fleet.areas:
+            markers += _area_markers(area, fleet.robot_radius)
     for number, marker in enumerate(markers):
         marker.id, marker.header.frame_id = number, frame
     return MarkerArray(markers=markers)
+
+
+def describe_age(area: AreaView) -> str:
+    age = f"{area.age:.0f} s" if area.age < 120 else f"{area.age / 60:.0f} min"
+    return f"{'closed' if area.is_closed else 'suspected'} for {age}"
+
+
+def _area_markers(area: AreaView, radius: float) -> Iterator[Marker]:
+    """A closed area is cross-hatched, and a suspected one hatched one way."""
+    colour, corners = RED if area.is_closed else AMBER, np.array(area.outline, float)
+    yield _line("areas", colour, radius / 4, [(x, y, 0.02) for x, y in (*corners, corners[0])])
+    slopes = (1, -1) if area.is_closed else (1,)
+    if ends := [(*end, 0.02) for slope in slopes for end in _hatch(corners, slope, radius)]:
+        yield _line("areas", colour, radius / 8, ends, Marker.LINE_LIST)
+    x, y = corners.mean(axis=0)
+    label = _marker(
+        "areas", Marker.TEXT_VIEW_FACING, INK, (0.0, 0.0, radius), at=(x, y, 2 * radius)
+    )
+    label.text = f"{area.name}\n{describe_age(area)}"
+    yield label
+
+
+def _hatch(corners: Points, slope: int, spacing: float) -> Iterator[list[float]]:
+    """The ends, in pairs, of diagonal lines inside a polygon, which need not be convex."""
+    along, across = np.array([[1, slope], [-slope, 1]]) / math.sqrt(2)
+    heights, following = corners @ across, np.roll(corners, -1, axis=0)
+    next_heights = np.roll(heights, -1)
+    count = min(math.ceil(np.ptp(heights) / spacing), MOST_HATCHES)
+    for level in np.linspace(heights.min(), heights.max(), count + 2)[1:-1]:
+        cut = (heights <= level) != (next_heights <= level)
+        shares = (level - heights[cut]) / (next_heights - heights)[cut]
+        crossings = corners[cut] + shares[:, None] * (following - corners)[cut]
+        yield from crossings[np.argsort(crossings @ along)].tolist()
 
 
 def _robot_markers(view: RobotView, radius: float, poses: dict[str, Pose]) -> Iterator[Marker]:

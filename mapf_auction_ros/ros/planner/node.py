@@ -26,6 +26,7 @@ from mapf_auction_ros.ros.goals.goal_record import GoalRecord, record_path
 from mapf_auction_ros.ros.goals.goal_topics import Delivery, GoalTopics
 from mapf_auction_ros.ros.parameters import declare
 from mapf_auction_ros.ros.planner.map_input import MapInput
+from mapf_auction_ros.ros.planner.obstacle_input import ObstacleInput
 from mapf_auction_ros.ros.planner.reports import Reports
 from mapf_auction_ros.ros.planner.robot_topics import RobotChannel
 from mapf_auction_ros.ros.planner.settings import PlannerSettings
@@ -55,12 +56,16 @@ class Planner(Node):
         )
         self._goals = GoalInput(self._fleet, self._poses, self._record, self._warn)
         self._goal_topics = GoalTopics(self, self._on_goal)
+        self._obstacles = ObstacleInput(
+            self, self._fleet, self._poses, self._settings.obstacle_topic
+        )
         self._state: StateFile | None = None
         self._on_settings(self._settings)
         self._state = self._open_state_file()  # after the robots, so that each keeps its task
         self._reports = Reports(self, self._poses.clocks)
         self._typed_reports = self._go_to = self._batches = None
         if interfaces.ARE_BUILT:
+            from mapf_auction_ros.ros.planner.area_server import AreaServer
             from mapf_auction_ros.ros.planner.batch_server import BatchServer
             from mapf_auction_ros.ros.planner.go_to_server import GoToServer
             from mapf_auction_ros.ros.planner.typed_reports import TypedReports
@@ -68,6 +73,7 @@ class Planner(Node):
             self._typed_reports = TypedReports(self)
             self._go_to = GoToServer(self, self._fleet, self._poses, self._goals.supersede)
             self._batches = BatchServer(self, self._fleet, self._poses)
+            AreaServer(self, self._fleet, self._poses)
         self._worker = ThreadPoolExecutor(2)  # a replaced round takes a moment to stop
         self._round: Future[Result] | None = None
         self._goal_topics.add("")
@@ -120,9 +126,11 @@ class Planner(Node):
         self._fleet.set_robots(settings.robots, now_of(self))
         for name in listed - set(settings.robots):
             self._poses.remove(name)
+            self._obstacles.remove(name)
         for name in settings.robots:
             if name not in listed:
                 self._poses.add(name)
+                self._obstacles.add(name)
             if name not in self._channels:
                 self._channels[name] = RobotChannel(self, name, self._goals.cancel)
                 self._goal_topics.add(name)
@@ -206,9 +214,11 @@ class Planner(Node):
             self._typed_reports.publish_plan(revision, self._fleet, self._poses.map_frame)
 
     def _report(self) -> None:
+        self._obstacles.read_skipped()
         view = self._fleet.view()
         problems = [self._state.problem, self._state.write_problem] if self._state else []
-        self._reports.diagnose(view, [self._maps.refusal, *problems], [self._record.problem])
+        cautions = [self._record.problem, self._obstacles.problem]
+        self._reports.diagnose(view, [self._maps.refusal, *problems], cautions)
         if self._typed_reports and self._go_to:
             self._typed_reports.publish_status(view, self._poses.map_frame)
             self._go_to.send_feedback(view)

@@ -15,7 +15,7 @@ from mapf_auction_ros.fleet.view import FleetView
 from mapf_auction_ros.ros.convert import LATCHED
 from mapf_auction_ros.ros.diagnostics import Diagnostics
 from mapf_auction_ros.ros.planner.map_input import describe_unserved, is_poorly_served
-from mapf_auction_ros.ros.planner.markers import fleet_markers
+from mapf_auction_ros.ros.planner.markers import describe_age, fleet_markers
 from mapf_auction_ros.ros.poses.robot_clock import RobotClock
 
 MARKER_PERIOD = 0.1  # seconds, and at least this much for each robot:
@@ -26,17 +26,18 @@ class Reports:
     def __init__(self, node: Node, clocks: Mapping[str, RobotClock]) -> None:
         self._clocks = clocks
         self._diagnostics, self._log = Diagnostics(node), node.get_logger()
-        self._cautions: set[str] = set()
+        self._cautioned: set[int] = set()
         self._markers = node.create_publisher(MarkerArray, "markers", LATCHED)
         self._painter = ThreadPoolExecutor(1)
         self._painting: Future[None] | None = None
         self._next_painting = -math.inf
 
     def diagnose(self, fleet: FleetView, errors: list[str], cautions: list[str]) -> None:
-        """Each of the `cautions` is also logged, once for as long as it lasts."""
-        for caution in set(filter(None, cautions)) - self._cautions:
-            self._log.warning(caution)
-        self._cautions = set(cautions)
+        """Each of the `cautions` is also logged when it arises, however its wording goes on."""
+        for place, caution in enumerate(cautions):
+            if caution and place not in self._cautioned:
+                self._log.warning(caution)
+        self._cautioned = {place for place, caution in enumerate(cautions) if caution}
         lattice, warnings = fleet.lattice, [fleet.hold_up, *cautions]
         statuses = {name: robot.status for name, robot in fleet.robots.items()}
         if lattice and is_poorly_served(lattice):
@@ -52,9 +53,8 @@ class Reports:
             "coverage": f"{lattice.coverage:.3f}" if lattice else "",
         }
         entries = [self._robot_entry(name, status, fleet.time) for name, status in statuses.items()]
-        self._diagnostics.publish(
-            [self._diagnostics.entry("fleet", level, message, values), *entries]
-        )
+        summary = self._diagnostics.entry("fleet", level, message, values)
+        self._diagnostics.publish([summary, self._areas_entry(fleet), *entries])
 
     def paint(self, look: Callable[[], FleetView], frame: str, time_height: float) -> None:
         """Publish markers if they are due and anyone is looking."""
@@ -73,6 +73,17 @@ class Reports:
 
     def close(self) -> None:
         self._painter.shutdown()
+
+    def _areas_entry(self, fleet: FleetView) -> DiagnosticStatus:
+        closed = sum(area.is_closed for area in fleet.areas)
+        suspected = len(fleet.areas) - closed
+        values = {
+            area.name: "; ".join(filter(None, [describe_age(area), area.detail]))
+            for area in fleet.areas
+        }
+        level = Level.WARNING if suspected else Level.OK
+        message = f"{closed} closed, {suspected} suspected of an obstacle"
+        return self._diagnostics.entry("fleet areas", level, message, values)
 
     def _robot_entry(self, name: str, status: Status, now: float) -> DiagnosticStatus:
         arrival = "" if status.arrival is None else f"{max(0.0, status.arrival - now):.1f}"

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.ros.parameters import check_robot_names
+from mapf_auction_ros.ros.topics import check_topic_pattern
 from mapf_auction_ros.settings import setting
 
 DEFAULT_ROBOTS = tuple(f"robot{i}" for i in range(8))
@@ -18,6 +19,10 @@ class PlannerSettings:
     unknown_is_free: bool = setting(False, "Whether robots may drive over unknown cells")
     map_is_costmap: bool = setting(
         False, "The map is an inflated Nav2 costmap: only its lethal cells are obstacles"
+    )
+    obstacle_topic: str = setting(
+        "{robot}/local_costmap/costmap",
+        "Each robot's OccupancyGrid of what it sees, in which 100 is an obstacle; empty for none",
     )
     lattice_pitch: float = setting(
         0.0, "Distance between lanes, in metres; 0 fits the lanes to the map", low=0.0, high=100.0
@@ -36,5 +41,9 @@ class PlannerSettings:
 
     def __post_init__(self) -> None:
         check_robot_names(self.robots)
+        if self.obstacle_topic:
+            check_topic_pattern("obstacle_topic", self.obstacle_topic)
+            if len(self.robots) > 1 and "{robot}" not in self.obstacle_topic:
+                raise InputError("obstacle_topic needs {robot} to serve several robots")
         if len(self.lattice_origin) not in (0, 2):
             raise InputError("lattice_origin must be [x, y]")

@@ -2,12 +2,13 @@
 
 from collections.abc import Mapping
 
+from geometry_msgs.msg import Point
 from rclpy.node import Node
 
 from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.rounds.snapshot import Revision
 from mapf_auction_ros.fleet.view import FleetView, RobotView
-from mapf_auction_ros.msg import Award, FleetPlan, FleetStatus, RobotPlan, RobotStatus
+from mapf_auction_ros.msg import Area, Award, FleetPlan, FleetStatus, RobotPlan, RobotStatus
 from mapf_auction_ros.poses import TimedPath
 from mapf_auction_ros.ros.convert import LATCHED, path_message, set_pose, set_stamp
 
@@ -26,6 +27,16 @@ class TypedReports:
         message.header.frame_id = frame
         set_stamp(message.header.stamp, fleet.time)
         message.robots = [status_message(robot) for robot in fleet.robots.values()]
+        message.areas = [
+            Area(
+                name=area.name,
+                closed=area.is_closed,
+                outline=[Point(x=float(x), y=float(y)) for x, y in area.outline],
+                age=float(area.age),
+                detail=area.detail,
+            )
+            for area in fleet.areas
+        ]
         self._status.publish(message)
 
     def publish_plan(self, revision: Revision, fleet: Coordinator, frame: str) -> None:

@@ -102,6 +102,7 @@ class PoseSources:
         self._configure(declare(node, PoseSourceSettings, self._configure))
         self.map_frame = self.settings.map_frame
         self.clocks: dict[str, RobotClock] = {}
+        self._odometry_frames: dict[str, str] = {}  # by robot, where start_poses places them
         self._robot_at: dict[str, str] = {}  # by source
         self._subscriptions: dict[str, Subscription] = {}  # by robot
         self._listeners: dict[str, TfListener] = {}  # by topic
@@ -155,6 +156,12 @@ class PoseSources:
         x, y, yaw = self._in_map(pose, frame, robot, now_of(self._node)).on_floor()
         return GoalPose(x, y, yaw if any((q.x, q.y, q.z, q.w)) else None)
 
+    def frame_in_map(self, frame: str, robot: str | None) -> Transform:
+        """Where a frame lies on the map now. An empty name means the map's."""
+        if robot in self._origins and frame_name(frame) == self._odometry_frames.get(robot):
+            return self._origins[robot]
+        return self._in_map(Transform(), frame or self.map_frame, robot, now_of(self._node))
+
     def _configure(self, settings: PoseSourceSettings) -> None:
         self.settings, self._origins = settings, settings.odometry_origins()
 
@@ -186,6 +193,7 @@ class PoseSources:
         if not isinstance(message, Odometry):
             return self._in_map(pose, frame or self.map_frame, robot, stamp)
         if robot in self._origins and frame_name(frame) != frame_name(self.map_frame):
+            self._odometry_frames[robot] = frame_name(frame)
             return self._origins[robot] @ pose
         try:
             return self._in_map(pose, frame, robot, stamp)

@@ -10,6 +10,7 @@ import pytest
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 from paced_clock import PacedClock
+from std_msgs.msg import String
 
 from mapf_auction_ros.poses import TimedPath
 from mapf_auction_ros.ros.convert import LATCHED, path_message
@@ -100,6 +101,19 @@ def test_names_nav2s_error_and_tries_again(ros):
     ros.spin_until(lambda: "INVALID_CONTROLLER" in robot.adapter.output)
     assert ros.set_parameter("nav2_adapter", "controller_id", "FollowPath").successful
     robot.wait_until_near(0.5, 0)
+
+
+@needs_nav2
+@pytest.mark.parametrize("code", ["NO_VALID_CONTROL", "PATIENCE_EXCEEDED"])
+def test_tells_the_planner_of_a_collision_ahead_and_of_no_other_failure(ros, code):
+    collisions = ros.record(String, "fleet/collision_ahead")
+    robot = Nav2Robot(ros, controller_id="FAILED_TO_MAKE_PROGRESS")
+    server = robot.start_server()
+    robot.clear((0, 0), (0.5, 0))
+    ros.spin_until(lambda: server.output.count("abort") >= 2)
+    assert collisions == []
+    assert ros.set_parameter("nav2_adapter", "controller_id", code).successful
+    assert ros.spin_until(lambda: collisions)[0].data == "a"
 
 
 @pytest.mark.skipif(HAS_NAV2, reason="nav2_msgs is installed")

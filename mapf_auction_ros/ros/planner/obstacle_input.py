@@ -1,0 +1,110 @@
+"""What robots know of obstacles that are not on the map: their costmaps, and their aborts."""
+
+import functools
+import math
+from dataclasses import dataclass
+
+from nav_msgs.msg import OccupancyGrid
+from rclpy.node import Node
+from rclpy.serialization import deserialize_message
+from rclpy.subscription import Subscription
+from std_msgs.msg import String
+from std_srvs.srv import Trigger
+
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.fleet.coordinator import Coordinator
+from mapf_auction_ros.maps.grid import OccupancyMap
+from mapf_auction_ros.ros.convert import map_from_message, now_of
+from mapf_auction_ros.ros.poses.sources import STREAM, PoseSources
+from mapf_auction_ros.ros.poses.tf_listener import transform_of
+from mapf_auction_ros.ros.topics import COLLISION_AHEAD, for_robot
+
+# Seconds between two of a robot's costmaps that are read, and at least this much for each robot.
+# Nav2 sends one every 0.5 s.
+PERIOD, PERIOD_PER_ROBOT = 0.4, 0.01
+
+
+@dataclass
+class _Feed:
+    subscription: Subscription
+    read_at: float = -math.inf
+    skipped: bytes = b""  # the latest costmap, if it came too soon
+    refusal: str = ""
+
+
+class ObstacleInput:
+    def __init__(self, node: Node, fleet: Coordinator, poses: PoseSources, pattern: str) -> None:
+        self._node, self._fleet, self._poses, self._pattern = node, fleet, poses, pattern
+        self._feeds: dict[str, _Feed] = {}
+        node.create_subscription(String, COLLISION_AHEAD, self._take_collision, 100)
+        node.create_service(Trigger, "fleet/clear_suspicions", self._serve_clear)
+
+    @property
+    def problem(self) -> str:
+        """One sentence for the whole fleet, since its robots are likely to be set up alike."""
+        refused = [name for name, feed in self._feeds.items() if feed.refusal]
+        if not refused:
+            return ""
+        first = self._feeds[refused[0]].refusal
+        others = f" and of {len(refused) - 1} more" if len(refused) > 1 else ""
+        return f"the costmap of {refused[0]}{others} is not used: {first}"
+
+    def add(self, name: str) -> None:
+        if self._pattern:
+            topic, take = for_robot(self._pattern, name), functools.partial(self._take, name)
+            # Volatile, as a latched costmap may be of any age. Raw, as many are never read.
+            self._feeds[name] = _Feed(
+                self._node.create_subscription(OccupancyGrid, topic, take, STREAM, raw=True)
+            )
+
+    def remove(self, name: str) -> None:
+        if feed := self._feeds.pop(name, None):
+            self._node.destroy_subscription(feed.subscription)
+
+    def read_skipped(self) -> None:
+        """A costmap that came too soon still counts, if no other follows it."""
+        now = now_of(self._node)
+        for name, feed in self._feeds.items():
+            if feed.skipped and abs(now - feed.read_at) >= 2 * self._period():
+                self._take(name, feed.skipped)
+
+    def _period(self) -> float:
+        return max(PERIOD, PERIOD_PER_ROBOT * len(self._feeds))
+
+    def _take(self, name: str, serialised: bytes) -> None:
+        feed, now = self._feeds.get(name), now_of(self._node)
+        if feed is None:  # the events executor had taken it before `remove`
+            return
+        # Until the map has come, nobody knows which frame is the map's.
+        if self._fleet.lattice is None or 0 <= now - feed.read_at < self._period():
+            feed.skipped = serialised
+            return
+        feed.read_at, feed.skipped, feed.refusal = now, b"", ""
+        try:
+            message = deserialize_message(serialised, OccupancyGrid)
+            self._fleet.report_obstacles(name, self._on_the_map(name, message), now)
+        except InputError as error:
+            feed.refusal = str(error)
+
+    def _on_the_map(self, name: str, message: OccupancyGrid) -> OccupancyMap:
+        grid, origin = map_from_message(message), message.info.origin
+        try:
+            frame = self._poses.frame_in_map(message.header.frame_id, name)
+        except InputError as error:
+            raise InputError(f"{error}; check tf_topic, or set obstacle_topic to ''") from None
+        placed = frame @ transform_of(origin.position, origin.orientation)
+        return OccupancyMap(grid.cells, grid.resolution, placed.on_floor())
+
+    def _take_collision(self, message: String) -> None:
+        if self._fleet.has_robot(message.data):
+            self._fleet.report_collision_ahead(message.data, now_of(self._node))
+        else:
+            self._node.get_logger().warning(
+                f"{COLLISION_AHEAD} names {message.data[:100]!r}, which is not in robots",
+                throttle_duration_sec=5.0,
+            )
+
+    def _serve_clear(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        response.success = True
+        response.message = f"suspicions cleared: {self._fleet.clear_suspicions()}"
+        return response
