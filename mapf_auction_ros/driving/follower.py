@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from mapf_auction_ros.driving.course import Course
+from mapf_auction_ros.driving.delay_check import DelayCheck
 from mapf_auction_ros.driving.legs import Legs, along_and_across, direction
 from mapf_auction_ros.motion.profile import BRAKING
 from mapf_auction_ros.motion.settings import MotionSettings
@@ -54,12 +55,19 @@ class Follower:
         self._pose, self._pose_time = Pose(0.0, 0.0, 0.0), -math.inf
         self._sent: deque[tuple[float, Command]] = deque()  # recent commands, with their times
         self._missed_since, self._speed_limit = math.inf, math.inf
+        self._clock_offset = 0.0
+        self._delay_check: DelayCheck | None = None
         self._course: Course | None = None
         self._course_for: tuple[int, FollowingSettings, float] | None = None
 
     def set_speed_limit(self, limit: float) -> None:
         """Anything but a positive number lifts the limit."""
         self._speed_limit = limit if limit > 0 else math.inf
+
+    def set_clock_offset(self, offset: float) -> None:
+        """What was taken off the poses' stamps. A negative offset may really be their delay."""
+        if abs(offset - self._clock_offset) >= self.settings.max_pose_age / 2 or not offset:
+            self._clock_offset, self._delay_check = offset, DelayCheck() if offset < 0 else None
 
     def set_clearance(self, points: Iterable[Point], final_heading: float) -> None:
         self._legs.replace(points, final_heading)
@@ -75,6 +83,8 @@ class Follower:
         wanted, command = self._wanted(now, last), Command()
         if wanted:
             elapsed = min(now - last_time, LONGEST_CYCLE)
+            if self._delay_check:
+                self._delay_check.note_command(last.speed * elapsed, last.turn_rate * elapsed, now)
             command = Command(
                 _toward(last.speed, wanted.speed, self.settings.acceleration * elapsed),
                 _toward(
@@ -92,6 +102,14 @@ class Follower:
             return None
         if not 0 <= now - self._pose_time <= self.settings.max_pose_age:
             self.problem = "its pose is missing, or older than max_pose_age"
+            return None
+        check, allowed = self._delay_check, self.settings.max_pose_age + self.settings.response_time
+        if check and check.holds(self._pose, allowed, now):
+            self.problem = (
+                "its poses show its moves too late to steer by: mend their source or the network"
+                if check.is_late
+                else "it set off late, and waits to see whether its poses are"
+            )
             return None
         x, y, yaw = self._reckon(now)
         if not self._legs.place((x, y)):

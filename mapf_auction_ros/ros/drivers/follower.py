@@ -31,6 +31,7 @@ class VelocityLink:
     def __init__(self, node: "FollowerNode", robot: str) -> None:
         self.driver = Follower(node.following)
         self._node, self._stamped = node, node.output.stamped_cmd_vel
+        self._clock = node.poses.clocks[robot]
         self._frame = for_robot(node.poses.settings.base_frame, robot)
         # Reliable, which suits a base that subscribes either way.
         self._publisher = node.create_publisher(
@@ -44,6 +45,7 @@ class VelocityLink:
         )
 
     def update(self, now: float) -> None:
+        self.driver.set_clock_offset(self._clock.offset)
         self._send(self.driver.command(now), now)
 
     def stop(self) -> None:
