@@ -16,8 +16,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from mapf_auction_ros.arrays import Floats, Indices, Points
-from mapf_auction_ros.kernels.heap import Heap, new_heap, pop, push
-from mapf_auction_ros.kernels.jit import kernel
+from mapf_auction_ros.kernels.jit import inner, kernel
 from mapf_auction_ros.maps.floor import SLACK, Floor
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.maps.mesh.wall_cost import Polyline, ground_of, wall_costs
@@ -28,6 +27,7 @@ MOST_NODES = 300_000  # beyond this the mesh gets coarser, and narrow ways rest 
 EDGE_REACH = 2.3  # steps: just over a knight's move
 REMEMBERED_LINKS = 1024
 TABLE_BYTES = 48 * 2**20  # for the cost tables of the latest goals
+BUCKETS = 1024  # a power of two, and more steps than the dearest edge costs
 
 Costs = NDArray[np.float32]  # (nodes,) or (edges,): metres, with the price of walls
 
@@ -60,7 +60,7 @@ class Mesh:
     def restricted_to(self, floor: Floor, added: Points) -> "Mesh":
         """The same nodes on a floor that has more obstacles: the cells with these centres."""
         mesh, graph, ground = copy.copy(self), self.graph, self.ground
-        mesh.ground = ground._replace(walls=floor.walls)
+        mesh.ground = ground_of(floor, ground.radius, ground.margin, ground.piece)
         felt = floor.radius + ground.margin + graph.longest_edge + floor.grid.resolution
         tiles = (np.unique(as_complex(np.floor(added / felt))) + 0.5 + 0.5j) * felt
         is_near = np.zeros(len(graph.nodes), bool)
@@ -106,8 +106,7 @@ class Mesh:
         return float((links.costs + self.cost_to(goal)[links.nodes]).min(initial=math.inf))
 
     def _cost_to(self, goal: Point) -> Costs:
-        links = self.links(goal)
-        return _flood(self.graph, links, new_heap(len(self.graph.head) + len(links.nodes) + 1))
+        return _flood(self.graph, self.links(goal))
 
     def _even_nodes(self, floor: Floor) -> Points:
         cell, ground = floor.grid.resolution, self.ground
@@ -158,19 +157,41 @@ def _sample(walls: Walls, step: float, radius: float, enough: float) -> Places:
 
 
 @kernel
-def _flood(graph: MeshGraph, sources: Links, heap: Heap) -> Costs:
-    """Dijkstra's algorithm."""
-    costs = np.full(len(graph.nodes), math.inf, np.float32)
+def _flood(graph: MeshGraph, sources: Links) -> Costs:
+    """Dijkstra's algorithm with a ring of buckets, each a step wide, in place of a heap.
+
+    A bucket is not sorted, so a node that is improved after its turn gets another.
+    """
+    count, per_metre = len(graph.nodes), EDGE_REACH / graph.longest_edge
+    costs, queue = np.full(count, math.inf, np.float32), np.empty((count + BUCKETS, 2), np.uint32)
+    for i in range(len(queue)):
+        queue[i, 0] = queue[i, 1] = i
     for i in range(len(sources.nodes)):
         costs[sources.nodes[i]] = sources.costs[i]
-        push(heap, np.float64(costs[sources.nodes[i]]), sources.nodes[i])
-    while heap.size[0]:
-        cost, node = pop(heap)
-        if cost > costs[node]:
+        _move(queue, sources.nodes[i], count + int(sources.costs[i] * per_metre) % BUCKETS)
+    bucket = empty = 0
+    while empty < BUCKETS:
+        node = queue[count + bucket, 1]
+        if node >= count:
+            bucket, empty = (bucket + 1) % BUCKETS, empty + 1
             continue
-        for edge in range(graph.first[node], graph.first[node + 1]):
-            other, total = graph.head[edge], costs[node] + graph.cost[edge]
+        _move(queue, node, node)
+        cost, empty = costs[node], 0
+        # Unsigned indices spare the test for those that count from the end.
+        for edge in range(np.uint32(graph.first[node]), np.uint32(graph.first[node + 1])):
+            other, total = np.uint32(graph.head[edge]), cost + graph.cost[edge]
             if total < costs[other]:
                 costs[other] = total
-                push(heap, np.float64(total), np.int64(other))
+                _move(queue, other, count + int(total * per_metre) % BUCKETS)
     return costs
+
+
+@inner
+def _move(queue: NDArray[np.uint32], node: int, before: int) -> None:
+    """Each row holds the previous and the next in a ring. Put before itself, a node is in none."""
+    previous, following = queue[node, 0], queue[node, 1]
+    queue[previous, 1], queue[following, 0] = following, previous
+    queue[node, 0] = node
+    last = queue[before, 0]
+    queue[node, 0], queue[node, 1] = last, before
+    queue[last, 1] = queue[before, 0] = node

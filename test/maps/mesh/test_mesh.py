@@ -3,10 +3,13 @@ import math
 import numpy as np
 import pytest
 from floors import cave, room, true_clearance
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import dijkstra
 
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.lattice.builder import build_lattice
 from mapf_auction_ros.maps.mesh.mesh import Mesh
+from mapf_auction_ros.maps.mesh.wall_cost import wall_costs
 
 
 def mesh_of(grid, radius=0.22, wall_margin=0.0):
@@ -25,6 +28,28 @@ def test_every_edge_is_clear_and_costs_at_least_its_length(seed):
     swept = np.linspace(tails[::5], heads[::5], 9).ravel()
     assert true_clearance(grid, np.c_[swept.real, swept.imag]).min() >= 0.22 - 1e-6
     assert (graph.cost >= np.abs(heads - tails) - 1e-6).all()
+
+
+@pytest.mark.parametrize("grid", [cave(0), two_rooms(0.45)])
+def test_the_costs_to_a_goal_are_the_least(grid):
+    mesh = mesh_of(grid)
+    graph = mesh.graph
+    edges = csr_matrix((graph.cost, graph.head, graph.first), (len(graph.nodes),) * 2)
+    for node in graph.nodes[:: len(graph.nodes) // 3]:
+        links = mesh.links(goal := (node.real + 0.01, node.imag))
+        least = (dijkstra(edges, indices=links.nodes) + links.costs[:, None]).min(axis=0)
+        assert np.allclose(mesh.cost_to(goal), least, rtol=1e-4)
+
+
+@pytest.mark.parametrize("wall_margin", [0.0, 0.15])
+def test_skipping_the_open_floor_changes_no_cost(wall_margin):
+    grid, rng = room(8.1, 6.05, [(4, 3, 4.05, 3.05)]), np.random.default_rng(0)
+    ground = mesh_of(grid, 0.22, wall_margin).ground
+    starts = rng.uniform(-1, 9, 20_000) + 1j * rng.uniform(-1, 7, 20_000)
+    ends = starts + rng.uniform(0, 1, 20_000) * np.exp(1j * rng.uniform(0, math.tau, 20_000))
+    thorough = ground._replace(is_open=np.zeros_like(ground.is_open))
+    assert ground.is_open.mean() > 0.3
+    assert np.array_equal(wall_costs(ground, starts, ends), wall_costs(thorough, starts, ends))
 
 
 def test_open_floor_costs_within_three_percent_of_the_straight_line():
