@@ -43,16 +43,25 @@ def length(s: Segment) -> float:
 @inner
 def fraction_along(x: float, y: float, s: Segment) -> float:
     dx, dy = s[2] - s[0], s[3] - s[1]
-    squared = dx * dx + dy * dy
-    if squared == 0:
-        return 0.0
+    squared = max(dx * dx + dy * dy, 1e-300)
     return min(1.0, max(0.0, ((x - s[0]) * dx + (y - s[1]) * dy) / squared))
 
 
 @inner
-def point_distance(x: float, y: float, s: Segment) -> float:
+def size_of(vector: complex) -> float:
+    """Quicker than `abs`, which guards against overflow."""
+    return math.sqrt(vector.real**2 + vector.imag**2)
+
+
+@inner
+def squared_distance(x: float, y: float, s: Segment) -> float:
     t = fraction_along(x, y, s)
-    return length((x, y, s[0] + t * (s[2] - s[0]), s[1] + t * (s[3] - s[1])))
+    return (s[0] + t * (s[2] - s[0]) - x) ** 2 + (s[1] + t * (s[3] - s[1]) - y) ** 2
+
+
+@inner
+def point_distance(x: float, y: float, s: Segment) -> float:
+    return math.sqrt(squared_distance(x, y, s))
 
 
 @inner

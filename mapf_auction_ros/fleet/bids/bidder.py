@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mapf_auction_ros.arrays import Indices
+from mapf_auction_ros.arrays import Indices, Segments
 from mapf_auction_ros.fleet.bids.docking import Dock, dock_at
 from mapf_auction_ros.fleet.bids.pulling import pull_taut
 from mapf_auction_ros.fleet.bids.request import Request, Start
-from mapf_auction_ros.fleet.bids.search import Ends, Way, find_way
+from mapf_auction_ros.fleet.bids.search import MOST_LABELS, Ends, MeshWay, search_mesh
 from mapf_auction_ros.fleet.bids.shaping import shaped
 from mapf_auction_ros.fleet.bids.timetable import Bookings, Timetable
 from mapf_auction_ros.fleet.bids.timing import new_sheet, robots_in_the_way, time_polyline
@@ -27,11 +27,22 @@ NO_WAIT = 0.3  # seconds of delay on a straight line that are not worth a search
 NEIGHBOURHOOD = 4.0  # gaps
 MISSED = 2.0  # seconds behind its search at which a route has missed a gap between others
 # Among many robots a search has less time, and a missed gap costs more, so it reckons with a slower
-# robot.
+# robot and asks for longer gaps.
 CROWD = 200  # robots
 PATIENCE, PATIENCE_IN_A_CROWD = 900, 150
 PACE, PACE_IN_A_CROWD = 0.98, 0.9
-ATTEMPTS = ((1.0, 0.1), (0.8, 0.2), (0.8, 0.0))  # share of that pace, and spare room
+CAUTION, CAUTION_IN_A_CROWD = 0.35, 0.7
+# Proving that there is no way takes a search of the whole floor. The lattice is quicker at it.
+STAMINA_IN_A_CROWD = 1500  # labels, and two more for each step of the mesh along the way
+
+
+class Attempt(NamedTuple):
+    pace: float  # share of the usual one
+    spare_room: float
+    spare_moves: float  # the spare time in a crowd
+
+
+FIRST, WARY, LAST = Attempt(1.0, 0.1, 1.1), Attempt(0.8, 0.2, 1.6), Attempt(0.8, 0.0, 0.0)
 
 
 class Bid(NamedTuple):
@@ -52,10 +63,14 @@ class Bidder:
         goal_gap: float,
         mesh: Mesh,
         settings: FleetSettings,
+        may_give_up: bool = False,
     ) -> None:
-        """`goal_gap` is how near to its goal another robot may be parked."""
+        """`goal_gap` is how near to its goal another robot may be parked.
+
+        Only with `may_give_up` does a search in a crowd end before it has tried every way.
+        """
         self.robot, self.start, self.goal = robot, start, complex(*goal)
-        self._goal_gap, self._mesh = goal_gap, mesh
+        self._goal_gap, self._mesh, self._may_give_up = goal_gap, mesh, may_give_up
         self._limits, self._gaps = settings.limits, settings.gaps
 
     def bid(self, table: Timetable) -> Bid | None:
@@ -68,15 +83,16 @@ class Bidder:
         if straight and self._is_unhindered(straight):
             return straight
         bids, crowding = [straight] if straight else [], min(table.robots / CROWD, 1.0)
-        pace = PACE + crowding * (PACE_IN_A_CROWD - PACE)
-        patience = round(PATIENCE + crowding * (PATIENCE_IN_A_CROWD - PATIENCE))
-        for share, spare_room in ATTEMPTS:
-            request = request._replace(pace=share * pace, patience=patience, spare_room=spare_room)
+        way = None
+        for attempt in (FIRST, WARY, LAST):
+            if attempt is WARY and way is None:
+                continue  # asking for more finds no more
+            request = self._tuned(request, attempt, crowding)
             if way := self._way(request, exit_, entry, leave_by):
                 bids += filter(None, [self._along(request, way)])
                 if any(bid.arrival < way.arrive[-1] + MISSED * (1 + 2 * crowding) for bid in bids):
                     break
-            elif not self._mesh.joins(_xy(exit_.mouth), _xy(entry.mouth)):
+            elif not self._mesh.joins(exit_.xy, entry.xy):
                 break
         return min(bids, key=lambda bid: bid.arrival, default=None)
 
@@ -103,9 +119,29 @@ class Bidder:
             pace=PACE,
             patience=PATIENCE,
             spare_room=0.0,
+            spare_time=0.0,
+            caution=CAUTION,
+            most_expanded=MOST_LABELS,
             table=table,
             follows=follows,
             found=found,
+        )
+
+    def _tuned(self, request: Request, attempt: Attempt, crowding: float) -> Request:
+        def blend(alone: float, in_a_crowd: float) -> float:
+            return alone + crowding * (in_a_crowd - alone)
+
+        stamina = math.inf
+        if self._may_give_up and crowding:
+            steps = abs(self.goal - self.start.point) / self._mesh.step
+            stamina = STAMINA_IN_A_CROWD / crowding**3 + 2 * steps
+        return request._replace(
+            pace=attempt.pace * blend(PACE, PACE_IN_A_CROWD),
+            patience=round(blend(PATIENCE, PATIENCE_IN_A_CROWD)),
+            spare_room=attempt.spare_room,
+            spare_time=crowding * attempt.spare_moves * self._gaps.planned / self._limits.speed,
+            caution=blend(CAUTION, CAUTION_IN_A_CROWD),
+            most_expanded=round(min(stamina, MOST_LABELS)),
         )
 
     def _prepare(self, table: Timetable) -> tuple[Request, Dock, Dock, float] | None:
@@ -131,14 +167,13 @@ class Bidder:
         return request, exit_, entry, float(bookings.rank[behind].min(initial=math.inf))
 
     def _around(self, bookings: Bookings, point: complex) -> Indices:
-        spot = np.array([[point.real, point.imag] * 2])
-        near = within(bookings.segments, spot, NEIGHBOURHOOD * self._gaps.planned)
+        near = within(bookings.segments, _spot(point), NEIGHBOURHOOD * self._gaps.planned)
         return np.flatnonzero(near & (bookings.owner != self.robot))
 
     def _passing_start(self, bookings: Bookings, among: Indices) -> Indices:
         """The moves that come by the start after the robot has got there."""
-        segments, point = bookings.segments[among], self.start.point
-        passes = within(segments, np.array([[point.real, point.imag] * 2]), self._gaps.planned)
+        segments = bookings.segments[among]
+        passes = within(segments, _spot(self.start.point), self._gaps.planned)
         passes &= (segments[:, :2] != segments[:, 2:]).any(axis=1)
         passes &= np.isfinite(bookings.claim[among]) & (bookings.rank[among] > self.start.rank)
         return among[passes]
@@ -160,7 +195,7 @@ class Bidder:
             must_swerve and len(alone.yaw) > 3
         )
 
-    def _way(self, request: Request, exit_: Dock, entry: Dock, leave_by: float) -> Way | None:
+    def _way(self, request: Request, exit_: Dock, entry: Dock, leave_by: float) -> MeshWay | None:
         start, mesh, limits = self.start, self._mesh, self._limits
         if way_out := exit_.mouth - start.point:
             yaw = math.atan2(way_out.imag, way_out.real)
@@ -168,23 +203,23 @@ class Bidder:
             seconds += abs(way_out) / (CRAWL * limits.speed)
             start = Start(exit_.mouth, yaw, CRAWL * limits.speed, start.time + seconds, start.rank)
             leave_by = math.inf
-        begin, end = _xy(start.point), _xy(entry.mouth)
+        begin, end = start.xy, entry.xy
         ends = Ends(
             start, entry.mouth, leave_by, mesh.links(begin), mesh.links(end), mesh.cost_to(end)
         )
-        way = find_way(request, mesh.graph, ends)
+        way = search_mesh(request, mesh.graph, ends)
         if way is None:
             return None
         if not way_out and entry.mouth == self.goal:
             return way
         docked = way.depart[-1] + abs(self.goal - entry.mouth) / (CRAWL * limits.speed)
-        return Way.through(
+        return MeshWay.through(
             np.r_[self.start.point, way.points, self.goal],
             np.r_[self.start.time, way.arrive, docked],
             np.r_[self.start.time, way.depart, docked],
         )
 
-    def _along(self, request: Request, way: Way) -> Bid | None:
+    def _along(self, request: Request, way: MeshWay) -> Bid | None:
         taut = pull_taut(request, self._mesh.ground, way)
         if len(taut) < 2:
             return None
@@ -202,8 +237,8 @@ class Bidder:
         return Bid(route, corners)
 
 
-def _xy(point: complex) -> Point:
-    return point.real, point.imag
+def _spot(point: complex) -> Segments:
+    return np.array([[point.real, point.imag] * 2])
 
 
 def _resting(bookings: Bookings, among: Indices) -> Polyline:

@@ -7,17 +7,21 @@ import numpy as np
 
 from mapf_auction_ros.fleet.geometry import Gaps
 from mapf_auction_ros.maps.mesh.wall_cost import Ground, Polyline, wall_costs
+from mapf_auction_ros.poses import Point
 
 DIRECTIONS = 24
 LENGTHS = (0.5, 1.0, 1.5, 2.5)  # gaps
-SKEW = (
-    1 / 30
-)  # of the margin: how much nearer than at the place itself, as no row is quite straight
+# Of the margin: how much nearer than at the place itself, as no row is quite straight.
+SKEW = 1 / 30
 
 
 class Dock(NamedTuple):
     mouth: complex  # where routes may begin or end as usual; the place itself if it has room
     gap: float  # that the way between the two keeps from parked robots
+
+    @property
+    def xy(self) -> Point:
+        return self.mouth.real, self.mouth.imag
 
 
 def dock_at(

@@ -7,7 +7,7 @@ import numpy as np
 
 from mapf_auction_ros.arrays import Indices
 from mapf_auction_ros.fleet.bids.request import Request, needed_from
-from mapf_auction_ros.fleet.bids.search import Way, spare_time
+from mapf_auction_ros.fleet.bids.search import MeshWay, free_time
 from mapf_auction_ros.fleet.bids.timetable import find_near, segment_of
 from mapf_auction_ros.fleet.geometry import Segment, nearer_than, row
 from mapf_auction_ros.fleet.traffic.speeds import SLACK
@@ -24,7 +24,7 @@ class Corner(NamedTuple):
 
 
 @kernel
-def pull_taut(request: Request, ground: Ground, way: Way) -> Indices:
+def pull_taut(request: Request, ground: Ground, way: MeshWay) -> Indices:
     """From each corner, the farthest point of the way that a straight line serves as well."""
     count = len(way.points)
     cost = np.zeros(count)
@@ -52,9 +52,9 @@ def pull_taut(request: Request, ground: Ground, way: Way) -> Indices:
 
 
 @inner_auto_inline
-def is_free(request: Request, way: Way, a: Corner, b: Corner, caution: float) -> bool:
+def is_free(request: Request, way: MeshWay, a: Corner, b: Corner, caution: float) -> bool:
     """Whether a leg meets no booking when each share of it is driven at the way's own time."""
-    before, after = spare_time(request)
+    before, after = free_time(request)
     tail, i = a.point, 1
     while i < len(way.along) - 1 and way.along[i] <= a.along:
         i += 1

@@ -9,6 +9,7 @@ from mapf_auction_ros.fleet.geometry import Gaps
 from mapf_auction_ros.fleet.traffic.routes import Route
 from mapf_auction_ros.kernels.jit import inner
 from mapf_auction_ros.motion.profile import Limits
+from mapf_auction_ros.poses import Point
 
 
 class Start(NamedTuple):
@@ -19,6 +20,10 @@ class Start(NamedTuple):
     speed: float
     time: float
     rank: float  # of the move that brings it there
+
+    @property
+    def xy(self) -> Point:
+        return self.point.real, self.point.imag
 
 
 def start_at(route: Route, reached: int, cut: int, soonest: float) -> Start:
@@ -38,6 +43,9 @@ class Request(NamedTuple):
     pace: float  # share of the top speed with which the search reckons
     patience: int  # labels that it expands before it gets greedier
     spare_room: float  # share of the gap that it adds beside moving robots, for rounding corners
+    spare_time: float  # seconds that it adds before and after them
+    caution: float  # share of that room and time which the shaping keeps
+    most_expanded: int  # labels, after which it gives up
     table: Timetable
     follows: Flags  # by owner: it is close behind, and so may be made to brake
     found: Indices  # room for the bookings that one look-up finds

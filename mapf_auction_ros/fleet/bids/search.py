@@ -13,8 +13,8 @@ import numpy as np
 
 from mapf_auction_ros.arrays import Flags, Floats, Indices
 from mapf_auction_ros.fleet.bids.request import Request, Start, needed_from
-from mapf_auction_ros.fleet.bids.timetable import find_near, segment_of
-from mapf_auction_ros.fleet.geometry import nearer_than, row
+from mapf_auction_ros.fleet.bids.timetable import find_around, find_near, segment_of
+from mapf_auction_ros.fleet.geometry import nearer_than, row, size_of
 from mapf_auction_ros.fleet.traffic.speeds import SLACK, stopping_distance, turning_time
 from mapf_auction_ros.kernels.heap import Heap, new_heap, pop, push
 from mapf_auction_ros.kernels.jit import inner, inner_auto_inline, kernel
@@ -45,15 +45,15 @@ class Ends(NamedTuple):
     cost_to_goal: Costs
 
 
-class Way(NamedTuple):
+class MeshWay(NamedTuple):
     points: Polyline
     along: Floats  # metres from the start
     arrive: Floats
     depart: Floats
 
     @staticmethod
-    def through(points: Polyline, arrive: Floats, depart: Floats) -> "Way":
-        return Way(points, np.abs(np.diff(points, prepend=points[0])).cumsum(), arrive, depart)
+    def through(points: Polyline, arrive: Floats, depart: Floats) -> "MeshWay":
+        return MeshWay(points, np.abs(np.diff(points, prepend=points[0])).cumsum(), arrive, depart)
 
 
 class _Labels(NamedTuple):
@@ -72,7 +72,7 @@ class _Labels(NamedTuple):
     greed: Floats  # (1,): the weight on the cost to go
 
 
-def find_way(request: Request, graph: MeshGraph, ends: Ends) -> Way | None:
+def search_mesh(request: Request, graph: MeshGraph, ends: Ends) -> MeshWay | None:
     most, nodes = MOST_LABELS, len(graph.nodes) + 1
     node, parent = np.empty((2, most), np.int64)
     opens, closes, arrive, penalty, left_parent = np.empty((5, most))
@@ -85,19 +85,38 @@ def find_way(request: Request, graph: MeshGraph, ends: Ends) -> Way | None:
         np.zeros(1, np.int64),
         np.array([GREED]),
     )
-    label = _search(request, graph, ends, labels, new_heap(4 * most))
-    return None if label < 0 else Way.through(*_trace_back(graph, ends, labels, label))
+    way: MeshWay = _find(request, graph, ends, labels, new_heap(4 * most))
+    return way if len(way.points) else None
 
 
 @inner
-def spare_time(request: Request) -> tuple[float, float]:
+def free_time(request: Request) -> tuple[float, float]:
     """How long before a robot passes a point it must be free, and how long after."""
     limits = request.limits
-    half_move = request.gaps.planned / limits.speed / 2
-    return stopping_distance(limits) / limits.speed + half_move, SLACK + half_move + 0.15
+    spare = request.gaps.planned / limits.speed / 2 + request.spare_time
+    return stopping_distance(limits) / limits.speed + spare, SLACK + spare + 0.15
 
 
 @kernel
+def _find(request: Request, graph: MeshGraph, ends: Ends, labels: _Labels, heap: Heap) -> MeshWay:
+    """Empty if there is none. The search is apart, as a kernel would count references all along."""
+    last = _search(request, graph, ends, labels, heap)
+    count, label = 1 if last >= 0 else 0, last
+    while label > 0:
+        count, label = count + 1, labels.parent[label]
+    points, along = np.full(count, ends.start.point), np.zeros(count)
+    arrive, depart = np.full(count, ends.start.time), np.full(count, labels.arrive[last])
+    label = last
+    for i in range(count - 1, 0, -1):
+        points[i] = ends.goal if label == last else graph.nodes[labels.node[label]]
+        arrive[i], depart[i - 1] = labels.arrive[label], labels.left_parent[label]
+        label = labels.parent[label]
+    for i in range(1, count):
+        along[i] = along[i - 1] + size_of(points[i] - points[i - 1])
+    return MeshWay(points, along, arrive, depart)
+
+
+@inner_auto_inline
 def _search(request: Request, graph: MeshGraph, ends: Ends, labels: _Labels, heap: Heap) -> int:
     """Returns the label at the goal, or -1. The goal is one more node after those of the mesh."""
     goal, start = len(graph.nodes), ends.start
@@ -111,11 +130,11 @@ def _search(request: Request, graph: MeshGraph, ends: Ends, labels: _Labels, hea
     labels.first[goal] = home
     for i in range(len(ends.onto.nodes)):
         _relax(request, graph, ends, labels, heap, 0, ends.onto.nodes[i], ends.onto.costs[i], True)
-    before, after = spare_time(request)
-    expanded = 0
-    while heap.size[0]:
-        if expanded == request.patience:
-            expanded, labels.greed[0] = 0, IMPATIENCE * labels.greed[0]
+    before, after = free_time(request)
+    expanded, patience = 0, request.patience
+    while heap.size[0] and expanded < request.most_expanded:
+        if expanded == patience:
+            patience, labels.greed[0] = patience + request.patience, IMPATIENCE * labels.greed[0]
             _reorder(request, ends, labels, heap)
             continue  # it may have held only labels that are done
         label = pop(heap)[1]
@@ -196,7 +215,7 @@ def _relax(
         and not _open(request, labels, node, there, time - HINDSIGHT, request.spare_room)
     ):
         return
-    metres, heading = _distance(here, there), labels.heading[label]
+    metres, heading = size_of(there - here), labels.heading[label]
     direction = (there - here) * (1 / metres) if metres > 1e-9 else heading
     angle = math.acos(min(max((direction * heading.conjugate()).real, -1.0), 1.0))
     earliest = labels.arrive[label] + _turning(
@@ -241,11 +260,11 @@ def _turning(limits: Limits, angle: float, speed: float) -> float:
     return starting + stop_and_turn * min((angle - GENTLE) / 1.3, 1.0)
 
 
-@inner_auto_inline
+@inner
 def _free_from(request: Request, a: complex, b: complex, depart: float, seconds: float) -> float:
     """The first time from `depart` at which an edge is free. Its nodes have the spare time."""
     table, segment = request.table, segment_of(a, b)
-    before, after = spare_time(request)
+    before, after = free_time(request)
     while depart < math.inf:
         middle, later = depart + seconds / 2, depart
         begin, end = middle - before + seconds / 2, middle + after - seconds / 2
@@ -266,12 +285,10 @@ def _open(
     request: Request, labels: _Labels, node: int, point: complex, opens: float, spare_room: float
 ) -> bool:
     """Make a label for each stretch of time in which the node is free. False if they run out."""
-    table, found, (before, after) = request.table, request.found, spare_time(request)
+    table, found, (before, after) = request.table, request.found, free_time(request)
     spot = segment_of(point, point)
     gap, first, count = request.gaps.planned, labels.used[0], 0
-    near = find_near(
-        table, request.robot, spot, gap * (1 + spare_room), opens - before, math.inf, found
-    )
+    near = find_around(table, request.robot, point, gap * (1 + spare_room), opens - before, found)
     if first + near >= len(labels.node):
         labels.used[0] = len(labels.node)
         return False
@@ -300,24 +317,3 @@ def _open(
         opens = max(opens, ends[i])
     labels.stop[node] = labels.used[0] = label
     return True
-
-
-@inner
-def _distance(a: complex, b: complex) -> float:
-    return math.sqrt((a.real - b.real) ** 2 + (a.imag - b.imag) ** 2)
-
-
-@kernel
-def _trace_back(
-    graph: MeshGraph, ends: Ends, labels: _Labels, last: int
-) -> tuple[Polyline, Floats, Floats]:
-    count, label = 1, last
-    while label:
-        count, label = count + 1, labels.parent[label]
-    points, arrive = np.full(count, ends.start.point), np.full(count, ends.start.time)
-    depart, label = np.full(count, labels.arrive[last]), last
-    for i in range(count - 1, 0, -1):
-        points[i] = ends.goal if label == last else graph.nodes[labels.node[label]]
-        arrive[i], depart[i - 1] = labels.arrive[label], labels.left_parent[label]
-        label = labels.parent[label]
-    return points, arrive, depart

@@ -4,7 +4,6 @@ An edit is kept if a robot alone would gain by it, and it keeps to its side of e
 """
 
 import cmath
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +11,8 @@ import numpy as np
 from mapf_auction_ros.arrays import Floats, Indices
 from mapf_auction_ros.fleet.bids.pulling import Corner, is_free
 from mapf_auction_ros.fleet.bids.request import Request, Start
-from mapf_auction_ros.fleet.bids.search import Way
+from mapf_auction_ros.fleet.bids.search import MeshWay
+from mapf_auction_ros.fleet.geometry import size_of
 from mapf_auction_ros.fleet.traffic.speeds import (
     bend,
     braking_speed,
@@ -27,7 +27,6 @@ from mapf_auction_ros.motion.profile import BRAKING, Limits
 CORNER_PRICE = 0.2  # seconds; a controller may stop at every pose, so there should be few
 INSISTENCE = 5.0  # see `wall_cost`; for each margin's share of a piece
 LEAST_GAIN = 0.004  # seconds
-SHAPING = 0.35  # share of the search's spare room and time that an edit keeps
 NEIGHBOURS = 3  # corners on either side whose speeds an edit is taken to change
 # Seconds for each squared radian of a corner at which the robot stops. Halving a hairpin leaves two
 # such corners, and has to pay all the same, for halving those leaves none.
@@ -58,7 +57,7 @@ class _Edit(NamedTuple):
 
 
 @kernel
-def shaped(request: Request, ground: Ground, way: Way, corners: Indices) -> Polyline:
+def shaped(request: Request, ground: Ground, way: MeshWay, corners: Indices) -> Polyline:
     room = 4 * len(corners) + 8
     line = _Line(
         np.empty(room, np.complex128), np.empty(room), np.zeros(room), np.empty(1, np.int64)
@@ -85,7 +84,7 @@ def shaped(request: Request, ground: Ground, way: Way, corners: Indices) -> Poly
 def _improve(
     request: Request,
     ground: Ground,
-    way: Way,
+    way: MeshWay,
     line: _Line,
     trial: _Line,
     caps: Floats,
@@ -110,7 +109,7 @@ def _improve(
         is_better = new_cost < cost - LEAST_GAIN
         for j in legs:
             is_better = is_better and is_free(
-                request, way, _corner(trial, j - 1), _corner(trial, j), SHAPING
+                request, way, _corner(trial, j - 1), _corner(trial, j), request.caution
             )
         if is_better:
             line.size[0], cost, has_changed = trial.size[0], new_cost, True
@@ -129,7 +128,7 @@ def _improve(
 def _edit(line: _Line, start: Start, kind: int, i: int, variant: int, metres: float) -> _Edit:
     """One with nothing gone, if there is no such variant."""
     before, corner = _corner(line, i - 1), _corner(line, i)
-    none, leg = _Edit(0, 0, corner, corner), abs(corner.point - before.point)
+    none, leg = _Edit(0, 0, corner, corner), size_of(corner.point - before.point)
     inward = _unit(corner.point - before.point)
     if kind == ROUND and variant == 3:  # a robot under way first carries on, half turned
         if i > 1 or start.speed == 0 or leg < 1.5 * metres:
@@ -139,7 +138,7 @@ def _edit(line: _Line, start: Start, kind: int, i: int, variant: int, metres: fl
     if i == line.size[0] - 1:
         return none
     after = _corner(line, i + 1)
-    outward, next_leg = _unit(after.point - corner.point), abs(after.point - corner.point)
+    outward, next_leg = _unit(after.point - corner.point), size_of(after.point - corner.point)
     if kind == SHIFT:
         step = metres * _unit(inward + outward) * (1j, -1j, 1 + 0j, -1 + 0j)[variant]
         return _Edit(1, 1, Corner(corner.point + step, corner.along), corner)
@@ -180,7 +179,7 @@ def _splice(line: _Line, trial: _Line, i: int, edit: _Edit) -> bool:
         trial.points[i + j], trial.along[i + j] = edit.second if j else edit.first
     for j in range(i, min(i + edit.added + 1, size)):
         trial.wall[j] = 0.0
-        if abs(trial.points[j] - trial.points[j - 1]) < 1e-3:
+        if size_of(trial.points[j] - trial.points[j - 1]) < 1e-3:
             return False
     return True
 
@@ -194,10 +193,10 @@ def _seconds(
     caps[last], seconds = limits.speed if beyond else 0.0, 0.0
     angle, next_angle = _turn_at(start, line, last - 1), _turn_at(start, line, last)
     for i in range(last - 1, first - 1, -1):
-        metres, last_angle = _size(points[i + 1] - points[i]), _turn_at(start, line, i - 1)
+        metres, last_angle = size_of(points[i + 1] - points[i]), _turn_at(start, line, i - 1)
         room = steering_room(metres, angle, next_angle)
         if i:
-            room = min(room, steering_room(_size(points[i] - points[i - 1]), angle, last_angle))
+            room = min(room, steering_room(size_of(points[i] - points[i - 1]), angle, last_angle))
         through = bend(limits, abs(angle), room, limits.speed)[0]
         if through == 0 or (i == 0 and start.speed == 0):
             seconds += turning_time(limits, abs(angle)) + (SHARPNESS_PRICE * angle**2 if i else 0.0)
@@ -208,7 +207,9 @@ def _seconds(
     if first == 0 and start.speed:
         seconds += (start.speed - speed) ** 2 / (2 * BRAKING * limits.acceleration * start.speed)
     for i in range(first + 1, last + 1):
-        leg, speed = travel(limits, _size(points[i] - points[i - 1]), speed, caps[i], limits.speed)
+        leg, speed = travel(
+            limits, size_of(points[i] - points[i - 1]), speed, caps[i], limits.speed
+        )
         seconds += leg
     return seconds
 
@@ -237,10 +238,5 @@ def _between(a: Corner, b: Corner, share: float) -> Corner:
 
 
 @inner
-def _size(vector: complex) -> float:
-    return math.sqrt(vector.real**2 + vector.imag**2)
-
-
-@inner
 def _unit(vector: complex) -> complex:
-    return vector * (1 / max(_size(vector), 1e-12))
+    return vector * (1 / max(size_of(vector), 1e-12))

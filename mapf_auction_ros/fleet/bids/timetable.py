@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from mapf_auction_ros.arrays import Floats, Indices, Segments
-from mapf_auction_ros.fleet.geometry import Segment, joining, nearer_than, row
+from mapf_auction_ros.fleet.geometry import Segment, joining, nearer_than, row, squared_distance
 from mapf_auction_ros.fleet.segment_grid import SegmentGrid, grid_of, squares_near
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.traffic.order import Order
 from mapf_auction_ros.fleet.traffic.routes import Routes
 from mapf_auction_ros.fleet.traffic.speeds import SLACK
-from mapf_auction_ros.kernels.jit import inner, inner_auto_inline, kernel
+from mapf_auction_ros.kernels.jit import inner, kernel
 from mapf_auction_ros.motion.profile import BRAKING, REACTION, Limits
 
 INSTANT = 1e-4  # seconds between the ranks of two moves that are due at once
@@ -134,7 +134,7 @@ def _add(
     return i + 1
 
 
-@inner_auto_inline
+@inner
 def find_near(
     table: Timetable, robot: int, s: Segment, reach: float, begin: float, end: float, found: Indices
 ) -> int:
@@ -150,6 +150,22 @@ def find_near(
             if bookings.owner[i] != robot and nearer_than(s, row(bookings.segments, i), reach):
                 found[count] = i
                 count += 1
+    return count
+
+
+@inner
+def find_around(
+    table: Timetable, robot: int, point: complex, reach: float, begin: float, found: Indices
+) -> int:
+    """As `find_near`, for a point and all time from `begin` on. Most pass, so it has no branch."""
+    bookings, grid, count = table.bookings, table.grid, 0
+    left, bottom, right, top = squares_near(grid, segment_of(point, point), reach)
+    for y in range(bottom, top + 1):
+        squares = y * grid.columns
+        for entry in range(grid.first[squares + left], grid.first[squares + right + 1]):
+            i = found[count] = grid.entries[entry]
+            is_near = squared_distance(point.real, point.imag, row(bookings.segments, i)) < reach**2
+            count += is_near & (table.release[entry] > begin) & (bookings.owner[i] != robot)
     return count
 
 

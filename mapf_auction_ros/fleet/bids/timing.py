@@ -7,7 +7,7 @@ import numpy as np
 
 from mapf_auction_ros.arrays import Flags, Floats, Indices
 from mapf_auction_ros.fleet.bids.request import Request, needed_from
-from mapf_auction_ros.fleet.bids.search import spare_time
+from mapf_auction_ros.fleet.bids.search import free_time
 from mapf_auction_ros.fleet.bids.timetable import NO_OWNER, find_near, segment_of
 from mapf_auction_ros.fleet.geometry import joining, length, narrowed, nearer_than, obstructs, row
 from mapf_auction_ros.fleet.traffic.routes import Route
@@ -156,7 +156,7 @@ def robots_in_the_way(request: Request, route: Route) -> Flags:
     """By owner: whose bookings clash with a route that was timed without them."""
     table, found = request.table, request.found
     in_the_way = np.zeros(len(request.follows), np.bool_)
-    before, after = spare_time(request)
+    before, after = free_time(request)
     for move in range(1, len(route.points)):
         segment = joining(route.points, move - 1, move)
         begin, end = route.depart[move - 1] - before / 2, route.depart[move] + after / 2

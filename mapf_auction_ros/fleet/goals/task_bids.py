@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from mapf_auction_ros.arrays import Segments
 from mapf_auction_ros.fleet.bids.bidder import Bidder
 from mapf_auction_ros.fleet.bids.request import Start, start_at
-from mapf_auction_ros.fleet.bids.timetable import timetable_of_obstacles
+from mapf_auction_ros.fleet.bids.timetable import Timetable, timetable_of_obstacles
 from mapf_auction_ros.fleet.geometry import obstructing, segments_of
 from mapf_auction_ros.fleet.terrain import Terrain
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE, Route
@@ -57,16 +58,19 @@ class TaskBids:
                 best, soonest = robot, arrival
         return best
 
+    @cached_property
+    def _timetable(self) -> Timetable:
+        return timetable_of_obstacles(self._fixed, self._settings)
+
     def _arrival(self, robot: int, task: Point, tables: dict[int, Steps], beat: float) -> float:
         start, mesh, settings = self._starts[robot], self._terrain.mesh, self._settings
         lanes = list(self._lanes(robot, task, tables))
-        here = start.point.real, start.point.imag
         # A search that fails is slow, so the lanes must show a way, or be unable to.
-        if mesh and (lanes or not self._share_lanes(here, task)):
-            if start.time + 0.9 * mesh.cost_between(here, task) / settings.speed >= beat:
+        if mesh and (lanes or not self._share_lanes(start.xy, task)):
+            if start.time + 0.9 * mesh.cost_between(start.xy, task) / settings.speed >= beat:
                 return math.inf
             bidder = Bidder(0, start, task, settings.gaps.least, mesh, settings)
-            if bid := bidder.bid(timetable_of_obstacles(self._fixed, settings)):
+            if bid := bidder.bid(self._timetable):
                 return bid.arrival
         step = self._terrain.lattice.spacing / settings.speed
         hopeful = (way for way in lanes if start.time + step * way.steps[way.entry.vertex] < beat)
@@ -75,7 +79,7 @@ class TaskBids:
     def _open_entries(self, start: Start) -> list[Approach]:
         return [
             entry
-            for entry in self._terrain.footprints.approaches((start.point.real, start.point.imag))
+            for entry in self._terrain.footprints.approaches(start.xy)
             if self._graph.component[entry.vertex] >= 0
             and not obstructing(self._fixed, segments_of(entry.points), self._settings.gaps).any()
         ]
@@ -107,9 +111,7 @@ class TaskBids:
             vertices.append(beside[direction])
         lanes = self._terrain.lattice.points[vertices]
         points = np.vstack([way.entry.points[1:-1], lanes, way.dock.points[-2::-1]])
-        route = Route.standing(
-            start.point.real, start.point.imag, start.yaw, OFF_LATTICE, start.time
-        )
+        route = Route.standing(*start.xy, start.yaw, OFF_LATTICE, start.time)
         route = route.extended(points, OFF_LATTICE, 0.0, self._settings.reach)
         route.speed[0] = start.speed
         time_alone(route, 0, -math.inf, self._settings.limits)

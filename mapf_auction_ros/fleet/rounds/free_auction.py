@@ -25,13 +25,17 @@ FEW_ROBOTS = 50  # in a larger fleet a bid takes too long to make many for one g
 class FreeAuction:
     """Works on a copy of the snapshot's routes; `revision` gives the outcome."""
 
-    def __init__(self, snapshot: Snapshot, is_over: Callable[[], bool]) -> None:
+    def __init__(
+        self, snapshot: Snapshot, is_over: Callable[[], bool], may_give_up: bool = False
+    ) -> None:
+        """`may_give_up` is for the bidders."""
         assert snapshot.mesh is not None
         self._snapshot, self._mesh, self._is_over = snapshot, snapshot.mesh, is_over
         self._routes = snapshot.routes.with_columns(
             rank=ranks_by_time(snapshot.routes, snapshot.order)
         )
         self._rng, self._count = np.random.default_rng(snapshot.seed), len(snapshot.names)
+        self._may_give_up = may_give_up
         self.changed: set[int] = set()
         self.without_bid: set[int] = set()  # at some time
         self.awards: list[Award] = []
@@ -68,7 +72,7 @@ class FreeAuction:
     def delay_of(self, robot: int) -> float:
         """The seconds that its route takes beyond the cheapest way for a robot alone."""
         start, limits = self._start(robot), self._snapshot.settings.limits
-        metres = self._mesh.cost_between((start.point.real, start.point.imag), self._end(robot))
+        metres = self._mesh.cost_between(start.xy, self._end(robot))
         alone = metres / limits.speed + limits.speed / limits.acceleration
         return self._arrival(robot) - start.time - alone
 
@@ -84,7 +88,7 @@ class FreeAuction:
         movers = np.flatnonzero((snapshot.cut < routes.last) & ~snapshot.frozen).tolist()
         bidder = self._bidder(robot, self._end(robot))
         ideal = bidder.bid(self._timetable(routes, movers))
-        if not ideal or ideal.arrival > self._arrival(robot) - DELAYED:
+        if not ideal or self._is_over() or ideal.arrival > self._arrival(robot) - DELAYED:
             return
         rivals = sorted(set(bidder.rivals(ideal, self._timetable(routes))).intersection(movers))
         waiting = [robot, *self._rng.permutation(rivals)[:MOST_OUTBID].tolist()]
@@ -145,7 +149,7 @@ class FreeAuction:
     def _bidder(self, robot: int, goal: Point) -> Bidder:
         settings = self._snapshot.settings
         gap = settings.gaps.least if robot in self._snapshot.at_berths else settings.parking_gap
-        return Bidder(robot, self._start(robot), goal, gap, self._mesh, settings)
+        return Bidder(robot, self._start(robot), goal, gap, self._mesh, settings, self._may_give_up)
 
     def _start(self, robot: int) -> Start:
         snapshot = self._snapshot

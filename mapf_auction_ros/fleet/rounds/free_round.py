@@ -16,8 +16,9 @@ MOST_ATTEMPTS = 3
 class FreeRound(WholeRound):
     def run(self, clock: Callable[[], float]) -> Result:
         snapshot, end = self.snapshot, clock() + self.budget
-        auction = FreeAuction(snapshot, lambda: self.abandoned or clock() > end)
-        auction.sell({r: snapshot.goals[r] for r in self.bidders if r not in snapshot.queued})
+        auction = FreeAuction(snapshot, lambda: self.abandoned or clock() > end, may_give_up=True)
+        goals = {r: snapshot.goals[r] for r in self.bidders if r not in snapshot.queued}
+        auction.sell(goals)
         if len(snapshot.names) < FEW_ROBOTS:
             for robot in sorted(auction.changed):
                 if clock() < end - self.budget / 2 and auction.delay_of(robot) > DELAYED:
@@ -29,12 +30,18 @@ class FreeRound(WholeRound):
         result = super().run(clock)
         if result.revision:
             result.revision = self._off_the_lanes(result.revision, clock)
+        elif len(self.bidders) == 1 and len(snapshot.names) >= FEW_ROBOTS and not self.abandoned:
+            # The search may have given up on a way that the lanes lack.
+            thorough = FreeAuction(snapshot, lambda: self.abandoned)
+            thorough.sell(goals)
+            if revision := thorough.revision():
+                return Result(revision, {})
         return result
 
     def _off_the_lanes(self, revision: Revision, clock: Callable[[], float]) -> Revision:
         """The lattice has found who makes room for whom. Now each may find a quicker route."""
         snapshot, end = self.snapshot.after(revision), clock() + self.budget / 4
-        auction = FreeAuction(snapshot, lambda: self.abandoned)
+        auction = FreeAuction(snapshot, lambda: self.abandoned, may_give_up=True)
         movers = [robot for robot in revision.changed if snapshot.is_moving[robot]]
         for robot in sorted(movers, key=lambda robot: robot not in self.bidders):
             auction.bid_again(robot)
@@ -65,7 +72,8 @@ class ReauctionRound:
         def is_over() -> bool:
             return self.abandoned or clock() > end
 
-        auction, rng = FreeAuction(snapshot, is_over), np.random.default_rng(snapshot.seed)
+        auction = FreeAuction(snapshot, is_over, may_give_up=True)
+        rng = np.random.default_rng(snapshot.seed)
         movers = rng.permutation(np.flatnonzero(snapshot.is_moving))[:MOST_LOOKED_AT].tolist()
         delays = {robot: auction.delay_of(robot) for robot in movers if not is_over()}
         # Drawn by lot, weighted by delay, so that a hopeless robot does not take every turn.

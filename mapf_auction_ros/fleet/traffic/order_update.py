@@ -15,7 +15,7 @@ from mapf_auction_ros.kernels.jit import kernel
 
 class _Change(NamedTuple):
     old: Order
-    old_robot: Indices  # by old row
+    row_now: Indices  # by old row; 0 if it has been reached or its robot has changed
     shift: Indices  # by robot: an old row plus this is the same row now
     is_changed: Flags  # by robot
     moves: Indices  # those of the changed robots
@@ -41,9 +41,10 @@ def updated_order(
         np.hstack([points[new - 1], points[new]]),
         routes.first[:-1] - old_routes.first[:-1] - dropped,
     )
-    change = _Change(
-        old, old_routes.robot, shift, is_changed, new, segments, grid_of(segments, gap)
-    )
+    row_now = np.arange(len(old_routes.robot)) + shift[old_routes.robot]
+    behind = np.where(is_changed, np.iinfo(np.int64).max, routes.first[:-1] + reached)
+    row_now *= row_now > behind[old_routes.robot]
+    change = _Change(old, row_now, shift, is_changed, new, segments, grid_of(segments, gap))
     room = len(old.awaited) + len(changed) * len(moves) + len(new) * len(reached)
     order = Order(moves, np.zeros((len(points), 2), np.int64), np.empty(room, np.int64))
     latest = np.zeros((len(new) + 1, len(reached)), np.int64)
@@ -74,7 +75,8 @@ def _update(
         left, bottom, right, top = squares_near(grid, segment, gap)
         for y in range(bottom, top + 1):
             squares = y * grid.columns
-            for n in grid.entries[grid.first[squares + left] : grid.first[squares + right + 1]]:
+            for entry in range(grid.first[squares + left], grid.first[squares + right + 1]):
+                n = grid.entries[entry]
                 other = routes.robot[change.moves[n]]
                 if other == robot or not nearer_than(segment, row(change.segments, n), gap):
                     continue
@@ -95,9 +97,8 @@ def _update(
         else:
             was = move - change.shift[robot]
             for i in range(old.span[was, 0], old.span[was, 1]):
-                other = change.old_robot[old.awaited[i]]
-                now = old.awaited[i] + change.shift[other]
-                if not change.is_changed[other] and now > routes.first[other] + reached[other]:
+                now = change.row_now[old.awaited[i]]
+                if now:
                     awaited[count], count = now, count + 1
         order.span[move, 1] = count
     return count

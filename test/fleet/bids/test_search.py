@@ -24,3 +24,14 @@ def test_a_closed_door_gives_no_bid_whenever_the_search_gets_greedier(monkeypatc
         assert {heap.size[0] for heap in heaps} == {0}
         heaps.clear()
     assert robot.bid(timetable_of_obstacles(np.empty((0, 4)), settings)) is not None
+
+
+def test_in_a_crowd_the_search_gives_up_a_long_way_round_that_it_finds_alone():
+    settings = FleetSettings()
+    grid = room(24, 24, [(11.9, 0, 12.1, 1.5), (11.9, 2.5, 12.1, 22.5)])
+    mesh = Mesh(build_lattice(Floor(grid, 0.22), 0.1), 0.22, 0.1)
+    start = Start(10 + 2j, 0.0, 0.0, 0.0, 0.0)
+    robot = bidder.Bidder(0, start, (14.0, 2.0), 0.5, mesh, settings, may_give_up=True)
+    closed = timetable_of_obstacles(np.array([[12.0, 2.0, 12.0, 2.0]]), settings)
+    assert robot.bid(closed).corners.imag.max() > 22
+    assert robot.bid(closed._replace(robots=bidder.CROWD)) is None
