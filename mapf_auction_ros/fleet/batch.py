@@ -11,7 +11,6 @@ from mapf_auction_ros.arrays import Points
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.geometry import segments_of, within
 from mapf_auction_ros.fleet.itinerary import ending_at_yaw
-from mapf_auction_ros.fleet.rounds.footprints import Footprints
 from mapf_auction_ros.fleet.rounds.free_auction import FreeAuction
 from mapf_auction_ros.fleet.rounds.snapshot import Revision, Snapshot
 from mapf_auction_ros.fleet.rounds.whole_round import WholeRound
@@ -30,15 +29,14 @@ def plan_batch(
     count = len(starts)
     if not count or count != len(goals):
         raise InputError(f"there are {count} starts and {len(goals)} goals")
-    footprints = terrain.footprints
-    spots = [_goal_spot(footprints, settings, i, starts[i], goals[i]) for i in range(count)]
+    spots = [_goal_spot(terrain, settings, i, starts[i], goals[i]) for i in range(count)]
     _check_apart("start", np.array([start.point for start in starts]), settings.gaps.least)
     _check_apart("goal", np.array(spots), settings.gaps.planned)
     routes = Routes.of([Route.standing(x, y, yaw or 0.0, OFF_LATTICE, 0.0) for x, y, yaw in starts])
     at_start = np.zeros(count, np.int64)
     snapshot = Snapshot(
         settings=dataclasses.replace(settings, pinned_robots=()),
-        footprints=footprints,
+        footprints=terrain.footprints,
         names=[str(i) for i in range(count)],
         routes=routes,
         order=order_of(routes, at_start, settings.gaps.planned),
@@ -92,14 +90,18 @@ def _on_lanes(snapshot: Snapshot) -> Revision:
 
 
 def _goal_spot(
-    footprints: Footprints, settings: FleetSettings, robot: int, start: GoalPose, goal: GoalPose
+    terrain: Terrain, settings: FleetSettings, robot: int, start: GoalPose, goal: GoalPose
 ) -> Point:
-    lattice, lanes = footprints.lattice, footprints.approaches(start.point)
+    """As the goal registry places it."""
+    lattice, mesh, asked = terrain.lattice, terrain.mesh, np.array(goal.point)
+    if mesh and lattice.floor.segments_clear(asked, asked) and mesh.joins(start.point, goal.point):
+        return float(goal.x), float(goal.y)
+    lanes = terrain.footprints.approaches(start.point)
     if not lanes:
         raise InputError(f"robot {robot}: no lane can be reached from its start")
     try:
         component = int(lattice.graph.component[lanes[0].vertex])
-        x, y = lattice.nearest_spot(np.array(goal.point), settings.goal_tolerance, component)
+        x, y = lattice.nearest_spot(asked, settings.goal_tolerance, component)
     except InputError as error:
         raise InputError(f"robot {robot}: {error}") from None
     return float(x), float(y)

@@ -8,11 +8,17 @@ from floors import along, room, true_clearance
 from scenes import Scene
 from wheeled import distance_to_polyline
 
+from mapf_auction_ros.fleet.batch import plan_batch
+from mapf_auction_ros.fleet.bids import bidder
 from mapf_auction_ros.fleet.robot import Outcome
+from mapf_auction_ros.fleet.rounds import free_round
+from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.status import Level
+from mapf_auction_ros.fleet.terrain import Terrain
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.lattice.builder import build_lattice
 from mapf_auction_ros.maps.lattice.lattice import Lattice
+from mapf_auction_ros.poses import GoalPose
 from mapf_auction_ros.sim.following_robot import SLIP
 
 HALL = room(12, 9)
@@ -94,12 +100,33 @@ def test_a_robot_that_misses_its_goal_finishes_by_the_shortest_move(miss):
     assert scene.driven("a") < abs(miss) + 0.08
 
 
-def test_a_way_that_the_lanes_miss_is_driven_all_the_same():
-    grid = wall_with((3, 4))
+def lanes_that_miss_the_door(grid):
     whole = build_lattice(Floor(grid, 0.22), 0.1)
     is_left = whole.points[whole.edges][:, :, 0] < 5
     edges = whole.edges[is_left[:, 0] == is_left[:, 1]]
-    parted = Lattice(whole.floor, whole.spacing, whole.pitch, whole.points, whole.graph.free, edges)
+    return Lattice(whole.floor, whole.spacing, whole.pitch, whole.points, whole.graph.free, edges)
+
+
+def test_a_search_that_gave_up_is_finished_if_the_lanes_have_no_way(monkeypatch):
+    monkeypatch.setattr(bidder, "CROWD", 1)
+    monkeypatch.setattr(bidder, "STAMINA_IN_A_CROWD", -10)
+    monkeypatch.setattr(free_round, "FEW_ROBOTS", 1)
+    grid = wall_with((5, 6))
+    scene = Scene(grid, {"a": (4, 1, 0)}, lattice=lanes_that_miss_the_door(grid))
+    scene.reach(scene.send("a", 6, 1))
+    assert scene.driven("a") > 8
+
+
+def test_a_batch_takes_a_goal_that_only_the_mesh_leads_to():
+    settings = FleetSettings()
+    terrain = Terrain.of(lanes_that_miss_the_door(wall_with((3, 4))), settings)
+    _, (path,) = plan_batch(terrain, settings, [GoalPose(2, 3.5, 0)], [GoalPose(9, 3.5, None)])
+    assert (path.end.x, path.end.y) == (9, 3.5)
+
+
+def test_a_way_that_the_lanes_miss_is_driven_all_the_same():
+    grid = wall_with((3, 4))
+    parted = lanes_that_miss_the_door(grid)
     on_lanes = Scene(grid, {"a": (2, 3.5, 0)}, lattice=parted, motion="lanes")
     assert on_lanes.fleet.set_goal("a", 9, 3.5, None).outcome is Outcome.REFUSED
     scene = Scene(grid, {"a": (2, 3.5, 0)}, lattice=parted)
