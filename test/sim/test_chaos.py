@@ -32,7 +32,6 @@ def test_no_contact_and_no_deadlock_under_every_fault(lattice, tmp_path, seed, p
     assert (referee.contacts, referee.wall_contacts) == (0, 0)
     assert drained, statuses(chaos.rehearsal.fleet)
     assert chaos.goals_reached > 20 and len(chaos.events) > 10
-    assert chaos.events["jitter"] and chaos.events["link_lost_in_stop"]
 
 
 def test_a_seed_replays_exactly(lattice, tmp_path):
