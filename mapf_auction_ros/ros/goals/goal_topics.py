@@ -17,7 +17,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
 
 GOAL_DEPTH, TASK_DEPTH = 10, 1000
-TOPICS_PER_LOOK = 10
+TOPICS_PER_LOOK = 5  # each takes 0.2 ms in the graph of 200 robots
 
 
 class Reader(NamedTuple):
