@@ -37,7 +37,7 @@ def main() -> int:
             planning = "rolling" if rolls else "whole"
             chaos, drained = run_episode(lattice, seed, options.robots, 300, planning, Path(folder))
             referee, rehearsal = chaos.world.referee, chaos.rehearsal
-            contacts = referee.contacts + referee.wall_contacts
+            contacts = referee.all_contacts
             totals.update(episodes=1, moves=rehearsal.moves, goals=chaos.goals_reached)
             totals.update(contacts=contacts, deadlocks=int(not drained))
             events, closest = events + chaos.events, min(closest, referee.closest)

@@ -23,7 +23,7 @@ from mapf_auction_ros.fleet.status import describe_hold_up
 from mapf_auction_ros.fleet.supervision.ledger import Ledger
 from mapf_auction_ros.fleet.supervision.map_changes import fit_routes
 from mapf_auction_ros.fleet.supervision.supervisor import Supervisor
-from mapf_auction_ros.fleet.survey.notes import FloorNotes, Survey
+from mapf_auction_ros.fleet.survey.notes import FloorNotes, Outline, Survey
 from mapf_auction_ros.fleet.terrain import Terrain
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
 from mapf_auction_ros.fleet.view import FleetView, GoalView
@@ -70,6 +70,14 @@ class Coordinator:
     def terrain(self) -> Terrain | None:
         """What routes are planned on: the map, less closed areas and suspicions."""
         return self._watch.survey.trusted if self._watch.survey else None
+
+    @property
+    def is_paused(self) -> bool:
+        return self._paused
+
+    @property
+    def closed_areas(self) -> dict[str, Outline]:
+        return {name: closure.outline for name, closure in self._watch.closures.items()}
 
     @property
     def note_changes(self) -> int:
@@ -182,11 +190,15 @@ class Coordinator:
         if not old or old.mapped is not survey.mapped:
             self._registry.note_new_map()
 
-    def close_area(self, name: str, outline: Sequence[Point], now: float, age: float = 0.0) -> None:
+    def close_area(self, name: str, outline: Sequence[Point], now: float) -> None:
         """No robot enters the polygon, and those in it leave. A name again replaces its area."""
         self._advance(now)
-        self._watch.close_area(name, outline, now - age)
+        self._watch.close_area(name, outline, now)
         self._registry.changes += 1
+
+    def restore_area(self, name: str, outline: Sequence[Point]) -> None:
+        """Take back one of `closed_areas` after a restart, whether or not it lies on the map."""
+        self._watch.keep_closed(name, outline, self._now)
 
     def reopen_area(self, name: str) -> bool:
         """Returns whether there was such an area."""
@@ -200,11 +212,13 @@ class Coordinator:
     def report_obstacles(self, name: str, grid: OccupancyMap, now: float) -> None:
         """A robot's local costmap, in the map's frame."""
         self._advance(now)
+        self._supervisor.note_sign_of_life(self._by_name[name], now)
         self._watch.report_obstacles(self._by_name[name], grid, now)
 
     def report_collision_ahead(self, name: str, now: float) -> None:
         """A robot's controller has given up because of something in its way."""
         self._advance(now)
+        self._supervisor.note_sign_of_life(self._by_name[name], now)
         self._watch.report_collision_ahead(self._by_name[name], now)
 
     def report_pose(
@@ -397,6 +411,8 @@ class Coordinator:
     def _advance(self, now: float) -> None:
         """When the clock is set, move every remembered time along with it."""
         jump, self._now = now - self._now, now
+        if math.isnan(jump):
+            self._watch.start_clock(now)
         if jump < 0 or jump > CLOCK_JUMP:
             self._traffic.shift_time(jump)
             self._supervisor.shift_time(jump)

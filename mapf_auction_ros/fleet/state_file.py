@@ -1,9 +1,10 @@
-"""Keep accepted goals, and what robots are cleared for, across a restart.
+"""Keep accepted goals, closed areas and what robots are cleared for, across a restart.
 
 The file is JSON: `version` 1, `paused`, and `goals`, each with `robot` (empty for a task), `x`,
 `y`, `yaw` (null for any heading), `task`, `placed` and `reached`. The optional `ways` gives, by
 robot, the [x, y] corners of a line that holds its clearance, and `longest_clearance` how much of
-that line, in metres, a robot is cleared for at most.
+that line, in metres, a robot is cleared for at most. The optional `closed` gives, by name, the
+corners of each closed area.
 """
 
 import itertools
@@ -14,11 +15,12 @@ from pathlib import Path
 from typing import Any
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.coordinator import FARTHEST, Coordinator
+from mapf_auction_ros.fleet.coordinator import Coordinator
+from mapf_auction_ros.fleet.obstacles.closures import MOST_AREAS, checked_outline
 from mapf_auction_ros.fleet.robot import Goal
 from mapf_auction_ros.fleet.view import GoalView
 from mapf_auction_ros.maps.files.text import read_text
-from mapf_auction_ros.poses import GoalPose
+from mapf_auction_ros.poses import FARTHEST, GoalPose
 
 VERSION = 1
 _FIELDS = {"robot": (str,), "x": (int, float), "y": (int, float), "yaw": (int, float, type(None))}
@@ -56,6 +58,8 @@ class StateFile:
             return []
         self._fleet.pause(state["paused"])
         self._fleet.ledger.inherit(state.get("ways", {}), state.get("longest_clearance", FARTHEST))
+        for name, outline in state.get("closed", {}).items():
+            self._fleet.restore_area(name, outline)
         self._unlisted = state["goals"]
         return self.hand_out()
 
@@ -72,8 +76,9 @@ class StateFile:
             return
         self._saved_changes = -1
         entries = [_entry(goal) for goal in fleet.goals()] + self._unlisted
-        paused = fleet.view(names=()).is_paused
-        state: dict[str, Any] = {"version": VERSION, "paused": paused, "goals": entries}
+        state: dict[str, Any] = {"version": VERSION, "paused": fleet.is_paused, "goals": entries}
+        if closed := fleet.closed_areas:
+            state["closed"] = closed
         if ways := fleet.ledger.draw_up():
             state |= {"ways": ways, "longest_clearance": fleet.ledger.longest}
         text = json.dumps(state)
@@ -131,6 +136,12 @@ def _parse(text: str) -> dict[str, Any]:
     for name, way in ways.items():
         if not (isinstance(way, list) and way and all(map(_is_point, way))):
             raise ValueError(f"the way of {name!r} is not a list of [x, y]")
+    if not isinstance(closed := state.get("closed", {}), dict) or len(closed) > MOST_AREAS:
+        raise ValueError(f"its closed areas are not listed by name, or are over {MOST_AREAS}")
+    for name, outline in closed.items():
+        if not (isinstance(outline, list) and all(map(_is_point, outline))):
+            raise ValueError(f"area {name!r} is not a list of [x, y]")
+        checked_outline(name, outline)
     longest = state.get("longest_clearance", 0)
     if type(longest) not in (int, float) or not 0 <= longest <= FARTHEST:
         raise ValueError("its longest_clearance is not a length")

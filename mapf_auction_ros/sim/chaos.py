@@ -17,6 +17,7 @@ from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.state_file import StateFile
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.poses import Point
+from mapf_auction_ros.sim.hazards.clutter import Clutter
 from mapf_auction_ros.sim.rehearsal import Link, Rehearsal
 from mapf_auction_ros.sim.robot import SimRobot
 from mapf_auction_ros.sim.world import World
@@ -67,6 +68,8 @@ class Chaos:
         self.events = Counter[str]()
         self.goals_reached = 0
         self._state = StateFile(state_path, rehearsal.fleet)
+        self._lattice = rehearsal.fleet.lattice
+        self._clutter = Clutter(self.world, rehearsal.fleet.settings.seed)
         self._undo: list[tuple[float, Callable[[], object]]] = []
         self._busy: set[str] = set()  # robots with a fault in progress
         self._jitters: dict[str, float] = {}
@@ -100,6 +103,7 @@ class Chaos:
             self._restart,
             self._set_clock,
             self._change_link,
+            self._close_area,
         ]
 
     def step(self) -> None:
@@ -116,6 +120,7 @@ class Chaos:
         for name in self.world.robots:
             if name not in under_way and self.rng.random() < rehearsal.duration / 2:
                 self._replace_goal(name)
+        self._step_clutter()
         rehearsal.step()
         for name, jitter in self._jitters.items():
             x, y, yaw = self.world.robots[name].believed_pose
@@ -129,6 +134,8 @@ class Chaos:
         self.rehearsal.run(max(0.0, self._calm_until - self.rehearsal.now))
         while self._undo:
             self._undo.pop(0)[1]()
+        self._clutter.clear()
+        self._step_clutter()
         fleet = self.rehearsal.fleet
 
         def is_done() -> bool:
@@ -139,6 +146,10 @@ class Chaos:
             return not self._open
 
         return self.rehearsal.run(seconds, is_done)
+
+    def _step_clutter(self) -> None:
+        if grid := self._clutter.step(self.rehearsal.duration):
+            self.rehearsal.show_map(grid)
 
     def _count_arrivals(self) -> None:
         self.goals_reached += sum(goal.outcome is Outcome.REACHED for goal in self._open)
@@ -182,6 +193,8 @@ class Chaos:
             return None
         spot = near or tuple(self.world.spots[self.rng.integers(len(self.world.spots))])
         needed, gap = {moved}, 2 * settings.gaps.planned
+        if any(math.dist(spot, (d.x, d.y)) < d.radius + gap for d in self.world.obstacles.values()):
+            return None
         for name, robot in self.world.robots.items():
             distance = math.dist(spot, (robot.x, robot.y))
             if name in (moved, ignored) or distance >= 2 * settings.clearance_length + gap:
@@ -323,6 +336,13 @@ class Chaos:
         self.rehearsal.fleet.pause(True)
         self._for_a_while(set(), lambda: self.rehearsal.fleet.pause(False))
 
+    def _close_area(self, name: str) -> None:
+        """Near a robot, so that it may be inside or about to enter."""
+        robot, fleet = self.world.robots[name], self.rehearsal.fleet
+        corners = np.add((robot.x, robot.y), self.rng.uniform(-2.5, 2.5, (3, 2)))
+        fleet.close_area(name, [(robot.x, robot.y), *corners.tolist()], self.rehearsal.clock)
+        self._for_a_while(set(), lambda: self.rehearsal.fleet.reopen_area(name))
+
     def _swap_robot(self, name: str) -> bool:
         if len(self.world.robots) > self._fleet_size:
             self._leave(name)
@@ -345,10 +365,11 @@ class Chaos:
         self.rehearsal.fleet.set_robots(list(self.world.robots), self.rehearsal.clock)
 
     def _restart(self, name: str) -> bool:
-        rehearsal, lattice = self.rehearsal, self.rehearsal.fleet.lattice
+        rehearsal, lattice = self.rehearsal, self._lattice
         if lattice is None or rehearsal.now < self._calm_until:
             return False
         self._state.save()
+        closed = rehearsal.fleet.closed_areas
         rehearsal.restart(lattice, rehearsal.fleet.settings)
         self._state = StateFile(self._state.path, rehearsal.fleet)
         restored = [goal for goal in self._state.restore() if goal.outcome is None]
@@ -356,6 +377,8 @@ class Chaos:
             g.asked for g in self._open if g.outcome is None
         ):
             raise AssertionError("the restart lost or invented a goal")
+        if rehearsal.fleet.closed_areas != closed:
+            raise AssertionError("the restart lost a closed area")
         self._open = restored
         self._stall(name)
         self._fail_links_soon(list(self.world.robots))

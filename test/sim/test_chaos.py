@@ -29,7 +29,7 @@ def play(lattice, seed, folder, planning="whole", seconds=150, motion="lanes"):
 def test_no_contact_and_no_deadlock_under_every_fault(lattice, tmp_path, seed, planning, motion):
     chaos, drained = play(lattice, seed, tmp_path, planning, motion=motion)
     referee = chaos.world.referee
-    assert (referee.contacts, referee.wall_contacts) == (0, 0)
+    assert (referee.contacts, referee.wall_contacts, referee.obstacle_contacts) == (0, 0, 0)
     assert drained, statuses(chaos.rehearsal.fleet)
     assert chaos.goals_reached > 20 and len(chaos.events) > 10
 

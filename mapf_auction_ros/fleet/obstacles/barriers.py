@@ -51,14 +51,20 @@ def barriers_between(
             )
         return costs
 
+    entries, docks = footprints.approaches(start), footprints.approaches(goal)
+    groups = [segments_of(approach.points) for approach in (*entries, *docks)]
+    lanes = lattice.points[lattice.edges].reshape(-1, 4)
+    ends = np.cumsum([len(group) for group in groups], dtype=int)
+    *by_approach, by_lane = np.split(tolls(np.vstack([*groups, lanes])), ends)
+    paid = {id(a): float(toll.sum()) for a, toll in zip((*entries, *docks), by_approach)}
+
     def price(approach: Approach) -> float:
-        return approach.length / lattice.spacing + float(tolls(segments_of(approach.points)).sum())
+        return approach.length / lattice.spacing + paid[id(approach)]
 
     costs = np.ones(len(lattice.points))
     costs[footprints.held(fixed)[1]] = IMPASSABLE
-    lanes = tolls(lattice.points[lattice.edges].reshape(-1, 4))
-    ways = Ways(lattice, footprints.approaches(start), price, costs, lanes)
-    dock = min(footprints.approaches(goal), key=ways.cost_with, default=None)
+    ways = Ways(lattice, entries, price, costs, by_lane)
+    dock = min(docks, key=ways.cost_with, default=None)
     if dock is None or ways.totals[dock.vertex] == np.inf:
         return Barriers([], [])
     points = np.vstack([ways.points_to(dock.vertex), dock.points[-2::-1]])

@@ -123,7 +123,7 @@ class Scout:
         hindrance.planted, hindrance.unproven, hindrance.retry_at = [], [], now + RETRY
         robot.is_broken = hindrance.has_backed_out = True
         self._supervisor.impatient.add(robot.name)
-        self._warn(f"{robot.name} cannot move in any direction: check its drive and its stops")
+        self._warn(f"{robot.name} is stalled: it cannot move in any direction; check its drive")
 
     def _follow_up(self, robot: Robot, hindrance: _Hindrance, terrain: Terrain, now: float) -> None:
         """Have it back out if planning alone would not show whether it can move."""

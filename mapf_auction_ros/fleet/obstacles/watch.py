@@ -73,15 +73,22 @@ class ObstacleWatch:
         old, self.survey = self.survey, survey
         self._standing_room.note_survey(survey, not old or old.mapped is not survey.mapped)
 
-    def close_area(self, name: str, corners: Sequence[Point], since: float) -> None:
+    def close_area(self, name: str, corners: Sequence[Point], now: float) -> None:
         outline = checked_outline(name, corners)
         if name not in self.closures and len(self.closures) >= MOST_AREAS:
             raise InputError(f"{MOST_AREAS} areas are closed, which is the limit")
         if self.survey and not overlaps(self.survey.mapped.floor.grid, np.array(outline)):
             raise InputError(f"area {name!r} is off the map")
         if name not in self.closures or self.closures[name].outline != outline:
-            self.closures[name] = Closure(outline, since)
-            self._closure_changes += 1
+            self.keep_closed(name, outline, now)
+
+    def keep_closed(self, name: str, corners: Sequence[Point], since: float) -> None:
+        self.closures[name] = Closure(checked_outline(name, corners), since)
+        self._closure_changes += 1
+
+    def start_clock(self, now: float) -> None:
+        """Areas may have been restored before the time was known."""
+        self.closures = {name: area._replace(since=now) for name, area in self.closures.items()}
 
     def reopen_area(self, name: str) -> bool:
         self._closure_changes += name in self.closures

@@ -3,6 +3,7 @@
 import numpy as np
 
 from mapf_auction_ros.arrays import Indices
+from mapf_auction_ros.fleet.robot import ON_ROUTE
 from mapf_auction_ros.fleet.supervision.supervisor import Supervisor
 from mapf_auction_ros.fleet.survey.notes import Survey
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE
@@ -27,6 +28,8 @@ def fit_routes(
     blocked = np.minimum.reduce([by_map, by_closures, by_suspicions])
     for index in np.flatnonzero(blocked <= cleared):
         robot, cause = supervisor.robots[index], "an obstacle is suspected in its clearance"
+        if robot.condition not in ON_ROUTE:
+            continue
         if by_map[index] <= cleared[index]:
             robot.obstructed_at, cause = now, "an obstacle appeared in its clearance"
         elif by_closures[index] <= cleared[index]:

@@ -58,6 +58,11 @@ class Supervisor:
             self._enter(robot, Condition.STOPPING if self.started else Condition.FINISHING, now)
         self._stray_to(robot, now)
 
+    def note_sign_of_life(self, robot: Robot, now: float) -> None:
+        """Its link works. If poses come only while it moves, their absence shows it standing."""
+        if self.quiet_at_rest and robot.seen:
+            robot.seen.heard, robot.seen.is_missed = now, False
+
     def locate(self, robot: Robot, now: float) -> None:
         seen = robot.seen
         if seen and not self.traffic.observe(robot.index, seen.x, seen.y, seen.time):
@@ -165,9 +170,9 @@ class Supervisor:
                 self.halt(robot, "it stopped short of the end of its clearance", now)
                 return
         if condition is not robot.condition:
-            if condition is not Condition.TRACKED:
+            if condition is Condition.SILENT:  # why a robot stalls is for the scout to find
                 effect = "its clearance stays blocked" if is_cleared else "it takes no task"
-                self.warn(f"{robot.name} is {condition.name.lower()}; {effect}")
+                self.warn(f"{robot.name} is silent; {effect}")
             self._enter(robot, condition, now)
 
     def _is_silent(self, robot: Robot, seen: Sighting, is_cleared: bool, now: float) -> bool:

@@ -1,3 +1,4 @@
+import json
 import math
 
 import pytest
@@ -5,6 +6,8 @@ from floors import room
 from scenes import Scene
 
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.fleet.coordinator import Coordinator
+from mapf_auction_ros.fleet.state_file import StateFile
 
 BOTH_MOTIONS = pytest.mark.parametrize("motion", ["free", "lanes"])
 
@@ -106,3 +109,27 @@ def test_an_idle_robot_at_the_mouth_of_a_closed_dead_end_lets_another_out():
     scene = Scene(room(8, 5, [(3, 0.9, 8, 5)]), robots)
     close(scene, 4, 0, 8, 1)
     assert scene.run(30, lambda: scene.trails["inner"][-1][0] < 3.8)
+
+
+def test_a_closed_area_survives_a_restart(tmp_path):
+    scene = Scene(room(6, 4), {"a": (1, 3, 0)})
+    state = StateFile(tmp_path / "state.json", scene.fleet)
+    state.save()
+    close(scene, 3, 1, 4, 2)
+    state.save()
+    fleet = Coordinator(scene.fleet.settings)
+    StateFile(state.path, fleet).restore()
+    fleet.tick(50.0)
+    fleet.tick(52.0)
+    (area,) = fleet.view().areas
+    assert (area.name, list(area.outline), area.age) == ("spill", box(3, 1, 4, 2), 2.0)
+    assert fleet.floor_notes().closed == (area.outline,)
+
+
+@pytest.mark.parametrize("closed", [[], {"x": 3}, {"x": [[0, 0], [1, 1]]}, {"x": [[0, "a"]] * 3}])
+def test_a_state_file_with_a_bad_area_is_kept_and_named(tmp_path, closed):
+    scene, path = Scene(room(4, 4), {"a": (1, 3, 0)}), tmp_path / "state.json"
+    path.write_text(json.dumps({"version": 1, "paused": False, "goals": [], "closed": closed}))
+    state = StateFile(path, scene.fleet)
+    state.restore()
+    assert "area" in state.problem and (tmp_path / "state.json.damaged-1").exists()

@@ -166,3 +166,19 @@ def test_a_controller_that_gives_up_counts_sooner_than_standing_alone():
         assert scene.run(10, lambda scene=scene: suspicions(scene))
         waits.append(scene.now - stopped)
     assert 1.0 < waits[1] < waits[0] - 1.5
+
+
+@pytest.mark.parametrize("has_a_voice", [False, True])
+def test_a_robot_whose_poses_stop_with_it_needs_another_sign_of_life(has_a_voice):
+    scene = with_pallet(Scene(room(12, 6), {"a": (1, 3, 0)}), 5, 3)
+    scene.restart(scene.fleet.lattice, scene.fleet.settings, quiet_at_rest=True)
+    scene.run(3)
+    scene.send("a", 11, 3)
+    assert scene.run(10, lambda: scene.stops["a"])
+    scene.silent.add("a")
+    for _ in range(6):
+        scene.run(1)
+        if has_a_voice:
+            scene.fleet.report_collision_ahead("a", scene.clock)
+    assert bool(suspicions(scene)) == has_a_voice
+    assert (scene.robot("a").status.state == "silent") != has_a_voice

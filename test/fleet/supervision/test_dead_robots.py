@@ -117,7 +117,7 @@ def test_a_robot_that_never_set_off_loses_a_task_that_it_was_cleared_for_to_the_
 
 
 def has_stalled(stage):
-    return any("a is stalled" in warning for warning in stage.fleet.take_warnings())
+    return any("it makes no headway" in warning for warning in stage.fleet.take_warnings())
 
 
 def seconds_until_stalled(stage):

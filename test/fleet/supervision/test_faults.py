@@ -79,7 +79,7 @@ def test_a_robot_told_to_stop_is_not_believed_while_its_link_is_down():
     stage.cut_off.add("a")
     stage.world.robots["b"].carry_to(*at(4, 4.8))
     stage.run(20)
-    assert stage.status("a").state == "settling"
+    assert stage.status("a").state == "silent" and "standing still" in stage.status("a").detail
     stage.cut_off.clear()
     stage.fleet.set_robots(["a"], stage.clock)
     del stage.world.robots["b"]
