@@ -34,7 +34,7 @@ def run(instance: Instance, settings: FleetSettings, steps: int) -> str:
         f"r{i}": SimRobot(*centre(int(start))) for i, start in enumerate(instance.starts)
     }
     rehearsal = Rehearsal(world, build_lattice(floor, settings.margin), settings, TICK)
-    rehearsal.use_clock_for_rounds(time.perf_counter)
+    rehearsal.use_clock_for_rounds(time.process_time)  # other work must not shorten a round
     fleet = rehearsal.fleet
     rehearsal.run(10, lambda: fleet.view().has_started)
     doing = {"driving": 0, "turning": 0, "waiting for a robot to pass": 0, "otherwise waiting": 0}
@@ -72,6 +72,7 @@ def main() -> None:
     parser.add_argument("--steps", type=int, default=450)
     parser.add_argument("--planning", nargs="+", default=["rolling", "whole"])
     parser.add_argument("--motion", choices=["free", "lanes"], default="free")
+    parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     instance = load_instance(options.instance)
     for planning in options.planning:
@@ -84,6 +85,7 @@ def main() -> None:
                 turn_acceleration=AT_ONCE,
                 motion=options.motion,
                 planning=planning,
+                seed=options.seed,
             )
             print(f"{planning}, {label}: {run(instance, settings, options.steps)}", flush=True)
 
