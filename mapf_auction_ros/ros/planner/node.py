@@ -20,11 +20,12 @@ from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.state_file import StateFile
 from mapf_auction_ros.fleet.warmup import compile_all_kernels
 from mapf_auction_ros.ros import interfaces
-from mapf_auction_ros.ros.convert import now_of, path_message
+from mapf_auction_ros.ros.convert import now_of
 from mapf_auction_ros.ros.goals.goal_input import GoalInput
 from mapf_auction_ros.ros.goals.goal_record import GoalRecord, record_path
 from mapf_auction_ros.ros.goals.goal_topics import Delivery, GoalTopics
 from mapf_auction_ros.ros.parameters import declare
+from mapf_auction_ros.ros.path_bytes import path_bytes
 from mapf_auction_ros.ros.planner.map_input import MapInput
 from mapf_auction_ros.ros.planner.obstacle_input import ObstacleInput
 from mapf_auction_ros.ros.planner.reports import Reports
@@ -174,14 +175,17 @@ class Planner(Node):
         for name, limit in fleet.take_speed_limits().items():
             self._channels[name].cleared_speed.publish(Float64(data=limit))
         for name, path in fleet.take_clearances():
-            self._channels[name].cleared_path.publish(path_message(frame, now, path))
-        for name, path in fleet.take_paths(PATHS_PER_TICK):
-            self._channels[name].path.publish(path_message(frame, now, path))
+            self._channels[name].cleared_path.publish(path_bytes(frame, now, path))
+        self._publish_paths(PATHS_PER_TICK, now)
         if self._go_to:
             self._go_to.poll()
         for warning in fleet.take_warnings():
             self._warn(warning)
         self._reports.paint(fleet.view, frame, self._settings.time_height)
+
+    def _publish_paths(self, most: int, now: float) -> None:
+        for name, path in self._fleet.take_paths(most):
+            self._channels[name].path.publish(path_bytes(self._poses.map_frame, now, path))
 
     def _tick_soon(self, _: object = None) -> None:
         if self.executor:
@@ -210,6 +214,9 @@ class Planner(Node):
                 f"a round of planning failed: {error!r}", throttle_duration_sec=1.0
             )
         revision = self._fleet.finish_round(Result(None, {}) if error else finished.result(), now)
+        if revision:  # the winner hears before the clearances that the round has held back
+            self._save()
+            self._publish_paths(1, now)
         if revision and self._typed_reports:
             self._typed_reports.publish_plan(revision, self._fleet, self._poses.map_frame)
 
