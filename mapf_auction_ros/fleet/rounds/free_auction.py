@@ -8,6 +8,7 @@ import numpy as np
 from mapf_auction_ros.fleet.bids.bidder import Bid, Bidder
 from mapf_auction_ros.fleet.bids.request import Start, start_at
 from mapf_auction_ros.fleet.bids.timetable import INSTANT, Timetable, ranks_by_time, timetable_of
+from mapf_auction_ros.fleet.rounds.seniority import seniors_to, urgency
 from mapf_auction_ros.fleet.rounds.snapshot import Award, Revision, Snapshot
 from mapf_auction_ros.fleet.traffic.routes import Routes
 from mapf_auction_ros.planning.auction.auctioneers import AUCTIONEERS
@@ -83,9 +84,11 @@ class FreeAuction:
             self._accept({robot: bid})
 
     def outbid(self, robot: int) -> None:
-        """Let the robot go before those in its way, if all of them together arrive earlier."""
+        """Let the robot go before those in its way, if its gain is worth more than their loss."""
         snapshot, routes = self._snapshot, self._routes
-        movers = np.flatnonzero((snapshot.cut < routes.last) & ~snapshot.frozen).tolist()
+        is_mover = (snapshot.cut < routes.last) & ~snapshot.frozen
+        is_mover[list(seniors_to(snapshot, [robot]))] = False
+        movers = np.flatnonzero(is_mover).tolist()
         bidder = self._bidder(robot, self._end(robot))
         ideal = bidder.bid(self._timetable(routes, movers))
         if not ideal or self._is_over() or ideal.arrival > self._arrival(robot) - DELAYED:
@@ -98,7 +101,7 @@ class FreeAuction:
             bid = self._bidder(turn, self._end(turn)).bid(self._timetable(routes, waiting))
             if bid is None or self._is_over():
                 return
-            gain += self._arrival(turn) - bid.arrival - WORTH
+            gain += urgency(snapshot, turn) * (self._arrival(turn) - bid.arrival) - WORTH
             if gain <= 0:
                 return
             bids[turn], routes = bid, self._with(routes, {turn: bid})

@@ -10,13 +10,14 @@ from mapf_auction_ros.fleet.geometry import within
 from mapf_auction_ros.fleet.rounds.snapshot import Snapshot
 
 PATIENCE = 10.0  # seconds of waiting that double a bid, and make a robot a senior
+MOST_URGENT = 10.0
 MOST_SENIORS = 3  # so that a packed floor can still be rearranged
 SOON = 15.0  # seconds for which one waits for a robot to arrive, before it is asked to step aside
 
 
 def urgency(snapshot: Snapshot, robot: int) -> float:
     """What one second of this robot's is worth."""
-    return 1 + snapshot.waited.get(robot, 0.0) / PATIENCE
+    return min(1 + snapshot.waited.get(robot, 0.0) / PATIENCE, MOST_URGENT)
 
 
 def seniors_to(
