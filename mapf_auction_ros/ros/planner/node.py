@@ -3,7 +3,7 @@
 import gc
 import sys
 import time
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import replace
 from pathlib import Path
 
@@ -36,6 +36,9 @@ from mapf_auction_ros.ros.poses.sources import PoseSources
 TICK = 0.01
 REPORT_PERIOD = 0.5
 PATHS_PER_TICK = 8  # so that a burst of new stamps cannot delay a clearance
+# A round that shares the GIL with a large fleet's poses takes well over twice as long. So the
+# executor stands back this many seconds for a new goal, for at most this share of its time.
+HEAD_START, HEAD_START_SHARE = 0.035, 0.4
 LOOK_PERIOD = 0.1  # seconds between looks for publishers of goals
 
 
@@ -77,6 +80,7 @@ class Planner(Node):
             AreaServer(self, self._fleet, self._poses)
         self._worker = ThreadPoolExecutor(2)  # a replaced round takes a moment to stop
         self._round: Future[Result] | None = None
+        self._goal_changes, self._next_head_start = 0, 0.0
         self._goal_topics.add("")
         self.create_service(SetBool, "fleet/pause", self._serve_pause)
         # Steady timers: the node must answer and report while simulated time stands still.
@@ -182,6 +186,16 @@ class Planner(Node):
         for warning in fleet.take_warnings():
             self._warn(warning)
         self._reports.paint(fleet.view, frame, self._settings.time_height)
+        if round_ and round_.bidders and self._goal_changes != fleet.goal_changes:
+            self._goal_changes = fleet.goal_changes
+            self._give_head_start()
+
+    def _give_head_start(self) -> None:
+        began = time.monotonic()
+        if self._round and began >= self._next_head_start:
+            wait([self._round], HEAD_START)
+            self._next_head_start = began + (time.monotonic() - began) / HEAD_START_SHARE
+            self._finish_round(now_of(self))
 
     def _publish_paths(self, most: int, now: float) -> None:
         for name, path in self._fleet.take_paths(most):
