@@ -68,3 +68,12 @@ def test_a_step_that_failed_shows_why_and_is_run_again(run_in_a_new_clone, tmp_p
         result = run_in_a_new_clone(PYTHON=python)
         assert (result.returncode, result.stdout) == (1, "")
         assert "disk full" in result.stderr and "tries again" in result.stderr
+
+
+@pytest.mark.parametrize("first", ["", "import coverage"])
+def test_numba_is_not_brought_down_by_an_old_coverage(tmp_path, first):
+    """Ubuntu 24.04's 7.4.4 lacks the types that Numba asks of it, as this one does."""
+    (tmp_path / "coverage.py").write_text("__version__ = '7.4.4'")
+    program = f"{first}\nimport mapf_auction_ros.api, coverage; print(coverage.__version__)"
+    printed = subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, text=True)
+    assert printed == "7.4.4\n"
