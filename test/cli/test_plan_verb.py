@@ -171,3 +171,10 @@ def test_a_dense_public_case_passes_the_outside_checker(command, shared):
     _, out, _ = command("plan", "--json", "--robots", 400, "--attempts", 500, files=files)
     checker = [sys.executable, shared / "tools" / "check_plan.py", *files, "400"]
     subprocess.run(checker, input=out, text=True, check=True)
+
+
+def test_too_many_robots_for_the_map_are_refused_before_its_graph_is_built(command, monkeypatch):
+    monkeypatch.setattr("mapf_auction_ros.planning.size_limit.MAX_ROBOT_CELLS", 11)
+    monkeypatch.delattr("mapf_auction_ros.api.Graph")
+    status, _, error = command("plan")
+    assert status == 2 and "at most 1 robots, not 2" in error

@@ -15,6 +15,7 @@ from mapf_auction_ros.cli.progress import ProgressLine, compile_notice
 from mapf_auction_ros.maps.grid import Cells
 from mapf_auction_ros.planning.auction.auctioneers import AUCTIONEERS
 from mapf_auction_ros.planning.options import AT_GOAL, OBJECTIVES
+from mapf_auction_ros.planning.size_limit import check_robots_fit
 from mapf_auction_ros.planning.warmup import compile_kernels
 
 TIME_LIMIT_HELP = (
@@ -54,6 +55,7 @@ def run(arguments: argparse.Namespace) -> int:
     check_files(arguments)
     free = load_grid(arguments.map)
     starts, goals = load_scenario(arguments.scen, free, arguments.robots)
+    check_robots_fit(len(starts), free)
     with compile_notice():
         compile_kernels()
     solution = _solve_in_view(free, starts, goals, options)
