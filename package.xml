@@ -32,13 +32,12 @@
   <exec_depend>python3-scipy</exec_depend>
   <exec_depend>python3-yaml</exec_depend>
 
-  <!-- Each of these serves one feature, and the rest of the package runs without it. -->
+  <!-- Every ros-base has these. Not listed, as each serves one feature and some releases of ROS 2
+       lack it: map_msgs, nav2_msgs, ros_gz and rviz2. -->
   <exec_depend>ament_index_python</exec_depend>
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
-  <exec_depend>nav2_msgs</exec_depend>
   <exec_depend>ros2launch</exec_depend>
-  <exec_depend>rviz2</exec_depend>
   <exec_depend>tf2_msgs</exec_depend>
 
   <test_depend>ament_cmake_pytest</test_depend>

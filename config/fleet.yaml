@@ -1,7 +1,7 @@
 # The parameters of a fleet, at their defaults. Copy this file, edit the first section, and run
 #   ros2 launch mapf_auction_ros planner.launch.py params_file:=my_fleet.yaml driver:=follower
 # Units are metres, seconds and radians. In a topic or a frame, {robot} stands for a robot's name.
-# ROS 2 cannot read an empty list, so the lists that are empty by default are commented out.
+# Lists that are empty by default are commented out, with an example. Our nodes also take [].
 
 /**:
   ros__parameters:
@@ -25,6 +25,7 @@
 /**/planner:
   ros__parameters:
     # The map
+    map_topic: map           # changes on its _updates topic are followed too
     occupied_threshold: 65   # cells of this value or more are obstacles
     unknown_is_free: false
     map_is_costmap: false    # an inflated Nav2 costmap: only lethal cells are obstacles

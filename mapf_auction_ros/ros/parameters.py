@@ -12,6 +12,7 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.ros.humble import after_parameters_change
 from mapf_auction_ros.settings import Rule, check_ranges
 
 S = TypeVar("S")
@@ -50,7 +51,7 @@ def declare(node: Node, settings_class: type[S], on_change: Callable[[S], None] 
             on_change(build(changes))
 
     node.add_on_set_parameters_callback(validate)
-    node.add_post_set_parameters_callback(apply)
+    after_parameters_change(node, apply)
     return build([])
 
 

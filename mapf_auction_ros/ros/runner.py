@@ -12,6 +12,7 @@ from rclpy.node import Node
 from rclpy.signals import SignalHandlerOptions
 
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.ros.humble import PASSES_MESSAGE_INFO, MessageInfoExecutor
 
 
 def make_executor() -> Executor:
@@ -19,7 +20,7 @@ def make_executor() -> Executor:
     try:
         from rclpy.experimental import EventsExecutor
     except ImportError:
-        return SingleThreadedExecutor()
+        return SingleThreadedExecutor() if PASSES_MESSAGE_INFO else MessageInfoExecutor()
     return EventsExecutor()
 
 

@@ -55,3 +55,8 @@ def test_rviz_meets_the_fleet_of_its_namespace(ros):
     assert tool["Topic"]["Value"] == "fleet/goal"
     (found,) = ros.spin_until(lambda: ros.node.get_subscriptions_info_by_topic("/east/fleet/goal"))
     assert found.topic_type == "geometry_msgs/msg/PoseStamped"
+
+
+def test_a_file_may_hold_an_empty_list(ros):
+    ros.start("simulator", stalled=[], robots=["a"])
+    assert ros.parameters_of("simulator")["stalled"] is None

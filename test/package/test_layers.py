@@ -27,6 +27,7 @@ LIBRARIES = {
     "scipy": ("scipy", "python3-scipy"),
     "yaml": ("pyyaml", "python3-yaml"),
 }
+OPTIONAL = {"map_msgs", "nav2_msgs"}  # rosdep would fail wherever one is not released
 GENERATED = (f"{PACKAGE}.msg", f"{PACKAGE}.srv", f"{PACKAGE}.action")
 FILES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts): path
@@ -120,8 +121,14 @@ def test_package_xml_lists_what_is_imported():
     manifest = ElementTree.parse(ROOT / "package.xml").getroot()
     listed = {entry.text for entry in manifest if entry.tag in ("depend", "exec_depend")}
     # Run as programs, or needed by the generated interfaces.
-    not_imported = {"ros2launch", "rviz2", "rosidl_default_runtime"}
-    assert listed == keys | not_imported
+    not_imported = {"ros2launch", "rosidl_default_runtime"}
+    assert listed == (keys | not_imported) - OPTIONAL
+
+
+def test_optional_packages_are_imported_only_where_they_are_used():
+    for module, path in FILES.items():
+        top = [n for n in ast.parse(path.read_text()).body if isinstance(n, ast.ImportFrom)]
+        assert not outside(n.module for n in top) & (OPTIONAL | {"tf2_msgs"}), module
 
 
 def test_setup_cfg_lists_what_is_imported():

@@ -14,7 +14,9 @@ import mapf_auction_ros
 from mapf_auction_ros.cli.main import NODES, VERBS
 
 ROOT = Path(__file__).resolve().parents[2]
-BUILT_IN = re.compile(r"parameter|rosout|type_description|/_action/|/tf|mapf_auction_ros/")
+BUILT_IN = re.compile(
+    r"parameter|rosout|type_description|/_action/|/tf|map_msgs/|mapf_auction_ros/"
+)
 
 
 def pinned(kind):

@@ -16,7 +16,7 @@ from mapf_auction_ros.ros.unknown_parameters import KNOWN, complaint_about
 # Those of Nav2's, slam_toolbox's and the like that come nearest to ours.
 OTHER_NODES_NAMES = """
     autostart base_frame_id cmd_vel_in_topic controller_frequency controller_plugins
-    enable_stamped_cmd_vel global_frame goal_checker_plugins map_name map_topic max_accel mode
+    enable_stamped_cmd_vel global_frame goal_checker_plugins map_name max_accel mode
     odom_frame odom_topic robot_base_frame robot_description scan_topic source_timeout
     speed_limit_topic tf_broadcast transform_tolerance xy_goal_tolerance FollowPath.lookahead_dist
 """.split()  # noqa: SIM905

@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import sys
 import time
 from collections.abc import Iterable
 from typing import Generic, Protocol, TypeVar
@@ -14,6 +15,7 @@ from rclpy.subscription import Subscription
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.poses import Point
+from mapf_auction_ros.ros.command_line import typed_parameters
 from mapf_auction_ros.ros.convert import LATCHED, now_of, path_from_message
 from mapf_auction_ros.ros.diagnostics import OK, WARNING, Diagnostics
 from mapf_auction_ros.ros.parameters import check_robot_names, declare
@@ -61,7 +63,7 @@ class DriverNode(Node, Generic[L]):
     """Subclasses provide `connect`, and call `start` once they have their settings."""
 
     def __init__(self, name: str) -> None:
-        super().__init__(name)
+        super().__init__(name, cli_args=typed_parameters(sys.argv))
         self.links: dict[str, L] = {}
         self.poses = PoseSources(self, self._take_pose, self._refuse_pose)
         self._clearances: dict[str, Subscription] = {}
@@ -141,7 +143,7 @@ class DriverNode(Node, Generic[L]):
         path, frame, fault = path_from_message(message), frame_name(message.header.frame_id), ""
         if not path.is_finite:
             fault = "holds NaN or infinity"
-        elif len(path) and frame and frame != frame_name(self.poses.map_frame):
+        elif len(path) and frame and frame != self.poses.map_frame:
             fault = f"is in frame {frame!r}, but map_frame is {self.poses.map_frame!r}"
         if fault:
             self._warn(robot, f"stops: its cleared path {fault}")

@@ -32,7 +32,7 @@ class VelocityLink:
         self.driver = Follower(node.following)
         self._node, self._stamped = node, node.output.stamped_cmd_vel
         self._clock = node.poses.clocks[robot]
-        self._frame = for_robot(node.poses.settings.base_frame, robot)
+        self._frame = node.poses.base_frame(robot)
         # Reliable, which suits a base that subscribes either way.
         self._publisher = node.create_publisher(
             TwistStamped if self._stamped else Twist, for_robot(node.output.cmd_vel_topic, robot), 1

@@ -79,8 +79,9 @@ class FollowPathLink:
             path=path,
             controller_id=settings.controller_id,
             goal_checker_id=settings.goal_checker_id,
-            progress_checker_id=settings.progress_checker_id,
         )
+        if hasattr(request, "progress_checker_id"):  # Humble's Nav2 has only one
+            request.progress_checker_id = settings.progress_checker_id
         answer = self._client.send_goal_async(
             request, feedback_callback=lambda _: self.driver.heard(goal.ticket, now_of(node))
         )
@@ -101,7 +102,8 @@ class FollowPathLink:
         if self._handle is handle:
             self._handle = None
         response = result.result()
-        if ticket == self.driver.wanted_ticket and response.result.error_code in BLOCKED_CODES:
+        code = getattr(response.result, "error_code", None)
+        if ticket == self.driver.wanted_ticket and code in BLOCKED_CODES:
             self._node.collisions.publish(String(data=self._robot))
         self.driver.ended(ticket, now_of(self._node), _failure_of(response))
 
@@ -110,6 +112,8 @@ def _failure_of(response: Any) -> str:
     if response.status == GoalStatus.STATUS_SUCCEEDED:
         return ""
     result = response.result
+    if not hasattr(result, "error_code"):  # on Humble
+        return "Nav2 ended the goal: its controller server's log says why"
     if not result.error_code:
         return "Nav2 ended the goal: is another client, such as bt_navigator, sending paths?"
     # Jazzy's controller server fills in the code alone, so name it from the action's constants.

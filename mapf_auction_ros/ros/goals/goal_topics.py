@@ -11,10 +11,11 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from geometry_msgs.msg import PoseStamped
-from rclpy.event_handler import SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
+
+from mapf_auction_ros.ros.humble import no_qos_warnings
 
 GOAL_DEPTH, TASK_DEPTH = 10, 1000
 TOPICS_PER_LOOK = 5  # each takes 0.2 ms in the graph of 200 robots
@@ -87,7 +88,7 @@ class GoalTopics:
             f"{name or 'fleet'}/goal",
             _for_any_executor(take),
             qos,
-            event_callbacks=SubscriptionEventCallbacks(use_default_callbacks=False),
+            event_callbacks=no_qos_warnings(),
         )
 
 
@@ -98,4 +99,5 @@ def _for_any_executor(take: Callable[[Any, Any], None]) -> Callable[..., None]:
     def unpack(*given: Any) -> None:
         take(*(given[0] if len(given) == 1 else given))
 
+    vars(unpack)["wants_info"] = True  # for MessageInfoExecutor
     return unpack

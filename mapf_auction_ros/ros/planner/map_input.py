@@ -4,9 +4,9 @@ import queue
 import threading
 import time
 from collections.abc import Iterator
+from typing import Any
 
 from nav_msgs.msg import OccupancyGrid
-from rclpy.event_handler import SubscriptionEventCallbacks
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 
@@ -18,7 +18,14 @@ from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.lattice.builder import build_lattice
 from mapf_auction_ros.maps.lattice.lattice import Lattice
-from mapf_auction_ros.ros.convert import LATCHED, map_from_message
+from mapf_auction_ros.ros.convert import LATCHED
+from mapf_auction_ros.ros.humble import no_qos_warnings
+from mapf_auction_ros.ros.planner.grid_updates import (
+    CAN_FOLLOW_UPDATES,
+    UpdatedGrid,
+    follow_updates,
+    updates_topic,
+)
 from mapf_auction_ros.ros.planner.settings import PlannerSettings
 
 LONGEST_SLEEP = 3600.0  # seconds
@@ -34,14 +41,22 @@ class MapInput:
         self._log, self._settings, self._fleet = node.get_logger(), settings, fleet.settings
         self._coordinator, self._notes = fleet, fleet.floor_notes()
         self._has_news = threading.Event()
+        self._received = UpdatedGrid()
         self._latest: OccupancyMap | None = None
         self._maps: queue.SimpleQueue[OccupancyMap] = queue.SimpleQueue()
         self._surveys: queue.SimpleQueue[Survey] = queue.SimpleQueue()
         # No one profile matches both a latched publisher's last map and a volatile publisher.
         # Each keeps one map: a longer queue would bring old ones after another had brought the new.
         for qos in (LATCHED, 1, QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)):
-            quiet = SubscriptionEventCallbacks(use_default_callbacks=False)
-            node.create_subscription(OccupancyGrid, "map", self._on_map, qos, event_callbacks=quiet)
+            whole = node.create_subscription(
+                OccupancyGrid,
+                settings.map_topic,
+                self._on_map,
+                qos,
+                event_callbacks=no_qos_warnings(),
+            )
+        follow_updates(node, whole, self._on_update)
+        self._node, self._updates_topic = node, updates_topic(whole)
         threading.Thread(target=self._survey, daemon=True).start()
 
     def take_surveys(self) -> Iterator[Survey]:
@@ -55,13 +70,32 @@ class MapInput:
     def _on_map(self, message: OccupancyGrid) -> None:
         frame = message.header.frame_id.lstrip("/")
         try:
-            grid = map_from_message(message)
             if frame and self.frame and frame != self.frame:
                 raise InputError(f"its frame is {frame!r}, but the fleet works in {self.frame!r}")
+            grid = self._received.replace(message)
         except InputError as error:
             self._refuse(error)
             return
         self.frame, self.refusal = self.frame or frame or self._default_frame, ""
+        self._offer(grid)
+        if not CAN_FOLLOW_UPDATES and self._node.count_publishers(self._updates_topic):
+            self._log.warning(
+                f"changes on {self._updates_topic} are not read: apt install "
+                "ros-$ROS_DISTRO-map-msgs, or set Nav2's always_send_full_costmap",
+                once=True,
+            )
+
+    def _on_update(self, update: Any) -> None:
+        before = self._received.grid
+        try:
+            self._received.update(update)
+        except InputError as error:
+            self._refuse(error)
+        if (grid := self._received.grid) and grid is not before:
+            self.refusal = ""
+            self._offer(grid)
+
+    def _offer(self, grid: OccupancyMap) -> None:
         if self._latest is None or not grid.same_as(self._latest):
             self._latest, self._notes = grid, self._coordinator.floor_notes()
             self._maps.put(grid)

@@ -20,6 +20,7 @@ from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.state_file import StateFile
 from mapf_auction_ros.fleet.warmup import compile_all_kernels
 from mapf_auction_ros.ros import interfaces
+from mapf_auction_ros.ros.command_line import typed_parameters
 from mapf_auction_ros.ros.convert import now_of
 from mapf_auction_ros.ros.goals.goal_input import GoalInput
 from mapf_auction_ros.ros.goals.goal_record import GoalRecord, record_path
@@ -44,7 +45,7 @@ LOOK_PERIOD = 0.1  # seconds between looks for publishers of goals
 
 class Planner(Node):
     def __init__(self) -> None:
-        super().__init__("planner")
+        super().__init__("planner", cli_args=typed_parameters(sys.argv))
         self._settings = declare(self, PlannerSettings, self._on_settings)
         fleet_settings = self._on_this_lattice(declare(self, FleetSettings, self._configure))
         self._poses = PoseSources(self, self._on_pose, self._on_bad_pose)

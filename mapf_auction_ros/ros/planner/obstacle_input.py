@@ -2,7 +2,8 @@
 
 import functools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
@@ -14,7 +15,8 @@ from std_srvs.srv import Trigger
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.maps.grid import OccupancyMap
-from mapf_auction_ros.ros.convert import map_from_message, now_of
+from mapf_auction_ros.ros.convert import now_of
+from mapf_auction_ros.ros.planner.grid_updates import UpdatedGrid, follow_updates
 from mapf_auction_ros.ros.poses.sources import STREAM, PoseSources
 from mapf_auction_ros.ros.poses.tf_listener import transform_of
 from mapf_auction_ros.ros.topics import COLLISION_AHEAD, for_robot
@@ -26,10 +28,20 @@ PERIOD, PERIOD_PER_ROBOT = 0.4, 0.01
 
 @dataclass
 class _Feed:
-    subscription: Subscription
+    subscriptions: list[Subscription]
+    cells: UpdatedGrid = field(default_factory=UpdatedGrid)
+    whole: OccupancyGrid | None = None  # which says where the grid lies
+    unopened: bytes = b""  # a later one
     read_at: float = -math.inf
-    skipped: bytes = b""  # the latest costmap, if it came too soon
+    has_news: bool = False  # that came too soon
     refusal: str = ""
+
+    def open(self) -> None:
+        if self.unopened:
+            serialised, self.unopened, self.whole = self.unopened, b"", None
+            message = deserialize_message(serialised, OccupancyGrid)
+            self.cells.replace(message)
+            self.whole = message
 
 
 class ObstacleInput:
@@ -53,41 +65,56 @@ class ObstacleInput:
         if self._pattern:
             topic, take = for_robot(self._pattern, name), functools.partial(self._take, name)
             # Volatile, as a latched costmap may be of any age. Raw, as many are never read.
-            self._feeds[name] = _Feed(
-                self._node.create_subscription(OccupancyGrid, topic, take, STREAM, raw=True)
-            )
+            whole = self._node.create_subscription(OccupancyGrid, topic, take, STREAM, raw=True)
+            updates = follow_updates(self._node, whole, functools.partial(self._take_update, name))
+            self._feeds[name] = _Feed([whole, updates] if updates else [whole])
 
     def remove(self, name: str) -> None:
         if feed := self._feeds.pop(name, None):
-            self._node.destroy_subscription(feed.subscription)
+            for subscription in feed.subscriptions:
+                self._node.destroy_subscription(subscription)
 
     def read_skipped(self) -> None:
         """A costmap that came too soon still counts, if no other follows it."""
         now = now_of(self._node)
         for name, feed in self._feeds.items():
-            if feed.skipped and abs(now - feed.read_at) >= 2 * self._period():
-                self._take(name, feed.skipped)
+            if feed.has_news and abs(now - feed.read_at) >= 2 * self._period():
+                self._read(name, feed)
 
     def _period(self) -> float:
         return max(PERIOD, PERIOD_PER_ROBOT * len(self._feeds))
 
     def _take(self, name: str, serialised: bytes) -> None:
-        feed, now = self._feeds.get(name), now_of(self._node)
-        if feed is None:  # the events executor had taken it before `remove`
-            return
+        if feed := self._feeds.get(name):  # the events executor may have taken it before `remove`
+            feed.unopened = serialised
+            self._read(name, feed)
+
+    def _take_update(self, name: str, update: Any) -> None:
+        if feed := self._feeds.get(name):
+            try:
+                feed.open()
+                feed.cells.update(update)
+            except InputError as error:
+                feed.refusal = str(error)
+            else:
+                self._read(name, feed)
+
+    def _read(self, name: str, feed: _Feed) -> None:
+        now = now_of(self._node)
         # Until the map has come, nobody knows which frame is the map's.
-        if self._fleet.lattice is None or 0 <= now - feed.read_at < self._period():
-            feed.skipped = serialised
+        feed.has_news = self._fleet.lattice is None or 0 <= now - feed.read_at < self._period()
+        if feed.has_news or not (feed.unopened or feed.whole):
             return
-        feed.read_at, feed.skipped, feed.refusal = now, b"", ""
+        feed.read_at, feed.refusal = now, ""
         try:
-            message = deserialize_message(serialised, OccupancyGrid)
-            self._fleet.report_obstacles(name, self._on_the_map(name, message), now)
+            feed.open()
+            if feed.whole and (grid := feed.cells.grid):
+                self._fleet.report_obstacles(name, self._on_the_map(name, feed.whole, grid), now)
         except InputError as error:
             feed.refusal = str(error)
 
-    def _on_the_map(self, name: str, message: OccupancyGrid) -> OccupancyMap:
-        grid, origin = map_from_message(message), message.info.origin
+    def _on_the_map(self, name: str, message: OccupancyGrid, grid: OccupancyMap) -> OccupancyMap:
+        origin = message.info.origin
         try:
             frame = self._poses.frame_in_map(message.header.frame_id, name)
         except InputError as error:

@@ -13,6 +13,7 @@ DEFAULT_ROBOTS = tuple(f"robot{i}" for i in range(8))
 @dataclass(frozen=True)
 class PlannerSettings:
     robots: tuple[str, ...] = setting(DEFAULT_ROBOTS, "Names of the robots", live=True)
+    map_topic: str = setting("map", "The OccupancyGrid of the floor; its _updates are followed too")
     occupied_threshold: int = setting(
         65, "Map cells of this value or more are obstacles", low=1, high=100
     )
@@ -41,6 +42,9 @@ class PlannerSettings:
 
     def __post_init__(self) -> None:
         check_robot_names(self.robots)
+        if "{robot}" in self.map_topic:
+            raise InputError("map_topic is the whole fleet's, so it cannot hold {robot}")
+        check_topic_pattern("map_topic", self.map_topic)
         if self.obstacle_topic:
             check_topic_pattern("obstacle_topic", self.obstacle_topic)
             if len(self.robots) > 1 and "{robot}" not in self.obstacle_topic:

@@ -100,7 +100,7 @@ class PoseSources:
     ) -> None:
         self._node, self._on_pose, self._on_refusal = node, on_pose, on_refusal
         self._configure(declare(node, PoseSourceSettings, self._configure))
-        self.map_frame = self.settings.map_frame
+        self.map_frame = frame_name(self.settings.map_frame)
         self.clocks: dict[str, RobotClock] = {}
         self._odometry_frames: dict[str, str] = {}  # by robot, where start_poses places them
         self._robot_at: dict[str, str] = {}  # by source
@@ -113,9 +113,12 @@ class PoseSources:
     def source_of(self, robot: str) -> str:
         """The topic or the frame from which the robot's pose is expected."""
         if self.settings.pose_source == "tf":
-            return f"{self._base_frame(robot)} on {self._tf_topic(robot)}"
+            return f"{self.base_frame(robot)} on {self._tf_topic(robot)}"
         pattern = self.settings.pose_topic or "{robot}/" + self.settings.pose_source
         return for_robot(pattern, robot)
+
+    def base_frame(self, robot: str) -> str:
+        return frame_name(for_robot(self.settings.base_frame, robot))
 
     def add(self, robot: str) -> None:
         source, tf_topic = self.source_of(robot), self._tf_topic(robot)
@@ -129,7 +132,7 @@ class PoseSources:
             self._listeners[tf_topic] = TfListener(self._node, tf_topic)
         if self.settings.pose_source == "tf":
             on_move = functools.partial(self._take_transform, robot)
-            self._listeners[tf_topic].watch(self._base_frame(robot), on_move)
+            self._listeners[tf_topic].watch(self.base_frame(robot), on_move)
         else:
             kind, qos = MESSAGES[self.settings.pose_source]
             take = functools.partial(self._take_message, robot)
@@ -142,7 +145,7 @@ class PoseSources:
             return
         del self._robot_at[source]
         if self.settings.pose_source == "tf":
-            self._listeners[tf_topic].unwatch(self._base_frame(robot))
+            self._listeners[tf_topic].unwatch(self.base_frame(robot))
         else:
             self._node.destroy_subscription(self._subscriptions.pop(robot))
         if self._has_tf and "{robot}" in self.settings.tf_topic:
@@ -168,9 +171,6 @@ class PoseSources:
     def _tf_topic(self, robot: str) -> str:
         return for_robot(self.settings.tf_topic, robot)
 
-    def _base_frame(self, robot: str) -> str:
-        return frame_name(for_robot(self.settings.base_frame, robot))
-
     def _take_message(self, robot: str, message: Any) -> None:
         if robot not in self._subscriptions:  # the events executor had taken it before `remove`
             return
@@ -192,7 +192,7 @@ class PoseSources:
         pose, frame = transform_of(numbers.position, numbers.orientation), message.header.frame_id
         if not isinstance(message, Odometry):
             return self._in_map(pose, frame or self.map_frame, robot, stamp)
-        if robot in self._origins and frame_name(frame) != frame_name(self.map_frame):
+        if robot in self._origins and frame_name(frame) != self.map_frame:
             self._odometry_frames[robot] = frame_name(frame)
             return self._origins[robot] @ pose
         try:
@@ -202,14 +202,14 @@ class PoseSources:
 
     def _take_transform(self, robot: str, stamp: float) -> None:
         try:
-            x, y, yaw = self._in_map(Transform(), self._base_frame(robot), robot, stamp).on_floor()
+            x, y, yaw = self._in_map(Transform(), self.base_frame(robot), robot, stamp).on_floor()
         except InputError as error:
             self._on_refusal(robot, str(error))
         else:
             self._on_pose(robot, x, y, yaw, self._date(robot, stamp))
 
     def _in_map(self, pose: Transform, frame: str, robot: str | None, stamp: float) -> Transform:
-        frame, map_frame = frame_name(frame), frame_name(self.map_frame)
+        frame, map_frame = frame_name(frame), self.map_frame
         if frame == map_frame:
             return pose
         # With a tree per robot, `odom` is a different frame in each: only a robot's own will do.

@@ -8,7 +8,7 @@ from typing import Any
 
 from geometry_msgs.msg import Point, Quaternion, Vector3
 from rclpy.node import Node
-from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
+from rclpy.qos import DurabilityPolicy, HistoryPolicy, QoSProfile, ReliabilityPolicy
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.ros.convert import now_of, seconds
@@ -16,7 +16,8 @@ from mapf_auction_ros.ros.poses.frames import FrameTree, Link, Transform
 
 # As tf2_ros listens, except that best effort also matches a bridge that offers no more.
 DYNAMIC = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
-STATIC = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+# Every publisher's latched links come at once and only once, so a limit could lose some.
+STATIC = QoSProfile(history=HistoryPolicy.KEEP_ALL, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 
 
 def tf_is_installed() -> bool:

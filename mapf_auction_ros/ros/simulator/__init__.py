@@ -1,4 +1,4 @@
 """The node that plays a fleet and referees it.
 
-May import: maps, maps.files, motion, fleet, sim, sim.hazards, ros, ros.planner.
+May import: maps, maps.files, motion, fleet, sim, sim.hazards, ros, ros.planner, ros.poses.
 """

@@ -1,6 +1,7 @@
 """The simulator node: a stub fleet with a referee, and faults on demand."""
 
 import math
+import sys
 import time
 import warnings
 from dataclasses import dataclass
@@ -19,10 +20,12 @@ from mapf_auction_ros.maps.files.map_server import load_map
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.generate import warehouse_map
 from mapf_auction_ros.motion.profile import limits_of
+from mapf_auction_ros.ros.command_line import typed_parameters
 from mapf_auction_ros.ros.convert import LATCHED, map_to_message, now_of, pose_message, to_stamp
 from mapf_auction_ros.ros.diagnostics import Diagnostics
 from mapf_auction_ros.ros.parameters import check_robot_names, declare
 from mapf_auction_ros.ros.planner.settings import DEFAULT_ROBOTS
+from mapf_auction_ros.ros.poses.tf_listener import frame_name
 from mapf_auction_ros.ros.simulator.markers import obstacle_markers
 from mapf_auction_ros.ros.simulator.robot_topics import SimulatedChannel
 from mapf_auction_ros.settings import setting
@@ -97,8 +100,9 @@ class SimulatorSettings:
 
 class Simulator(Node):
     def __init__(self) -> None:
-        super().__init__("simulator")
+        super().__init__("simulator", cli_args=typed_parameters(sys.argv))
         settings = self._settings = declare(self, SimulatorSettings, self._on_settings)
+        self._frame = frame_name(settings.map_frame)
         with warnings.catch_warnings(record=True) as remarks:
             grid = load_map(Path(settings.map)) if settings.map else warehouse_map()
         for remark in remarks:
@@ -113,7 +117,7 @@ class Simulator(Node):
         self._map_noise = MapNoise(grid, settings.seed, 0.0)
         self._on_settings(settings)
         self._map_out = self.create_publisher(OccupancyGrid, "map", LATCHED)
-        self._map_out.publish(map_to_message(grid, settings.map_frame))
+        self._map_out.publish(map_to_message(grid, self._frame))
         self._markers_out = self.create_publisher(MarkerArray, "~/obstacles", LATCHED)
         self._drawn: list[list[float]] = []
         self._diagnostics, self._logged = Diagnostics(self), ""
@@ -175,7 +179,7 @@ class Simulator(Node):
         for hazard in (self._pallets, self._people, self._deaths):
             hazard.step(duration)
         if grid := self._map_noise.step(duration):
-            self._map_out.publish(map_to_message(grid, settings.map_frame))
+            self._map_out.publish(map_to_message(grid, self._frame))
         self._world.step(duration, now)
         for name, channel in self._channels.items():
             robot = self._world.robots[name]
@@ -187,17 +191,17 @@ class Simulator(Node):
                     else (0, 0)
                 )
                 channel.pose.publish(
-                    pose_message(settings.map_frame, robot.x + dx, robot.y + dy, robot.yaw, now)
+                    pose_message(self._frame, robot.x + dx, robot.y + dy, robot.yaw, now)
                 )
             # Goals are not latched: wait for a first path, which shows that a planner listens.
             if channel.is_served and (goal := self._errands.next_goal(name, now)):
-                channel.goal.publish(pose_message(settings.map_frame, *goal, None, now))
+                channel.goal.publish(pose_message(self._frame, *goal, None, now))
 
     def _draw(self) -> None:
         drawn, self._drawn = self._drawn, self._world.discs().tolist()
         if drawn != self._drawn:
             self._markers_out.publish(
-                obstacle_markers(self._world.obstacles, self._people, self._settings.map_frame)
+                obstacle_markers(self._world.obstacles, self._people, self._frame)
             )
 
     def _verdict(self) -> str:

@@ -166,3 +166,21 @@ def test_a_collision_ahead_counts_even_for_a_robot_that_does_not_face_its_way(ro
     fleet.send("a", 2, 4)
     areas = ros.spin_until(lambda: [a for status in statuses for a in status.areas], "a suspicion")
     assert corners(areas[0].outline)[:, 0].mean() < at(12, 4)[0]
+
+
+def test_an_obstacle_that_comes_as_an_update_of_a_costmap_is_seen(ros):
+    kind = pytest.importorskip(
+        "map_msgs.msg", reason="map_msgs is not installed"
+    ).OccupancyGridUpdate
+    x, y = at(6, 2)
+    fleet, areas = LiveFleet(ros, {"a": (6, 2)}, stall_timeout=1.0), watch_areas(ros)
+    fleet.show_map()
+    empty = map_to_message(OccupancyMap(np.zeros((80, 80)), 0.05, (x - 2, y - 2, 0)))
+    update = kind(x=36, y=66, width=8, height=8, data=[100] * 64)
+    empty.header.stamp.sec, update.header.stamp.sec = 1, 2
+    keep_publishing(ros, "a/local_costmap/costmap", empty)
+    keep_publishing(ros, "a/local_costmap/costmap_updates", update)
+    for area in ros.spin_until(areas, "a suspicion"):
+        assert math.dist(corners(area.outline).mean(axis=0), (x, y + 1.5)) < 0.3
+    update.x = 80
+    fleet.diagnoses.says("planner: fleet", "the costmap of a is not used: an update of 8 x 8")

@@ -1,3 +1,4 @@
+import contextlib
 import math
 
 import pytest
@@ -197,3 +198,24 @@ def test_odometry_and_goals_are_brought_into_the_map_by_tf(ros):
     assert listening.poses["a"] == pytest.approx((5, 3, QUARTER, 7))
     x, y, yaw = listening.sources.to_map(pose_message("a/odom", 0, 1, None, 0), None)
     assert (x, y) == pytest.approx((4, 1)) and yaw is None
+
+
+def test_no_static_link_of_a_large_fleet_is_lost(ros):
+    links = [transforms(("map", f"dock{i}", i, 0, 0)) for i in range(300)]
+    publishers = [ros.node.create_publisher(type(link), "/tf_static", LATCHED) for link in links]
+    sources = Listening(ros).sources
+    ros.spin_until(lambda: all(p.get_subscription_count() for p in publishers), "the listener")
+    for publisher, link in zip(publishers, links):  # nothing spins, as while kernels are loaded
+        publisher.publish(link)
+
+    def place_of(frame):
+        with contextlib.suppress(InputError):
+            return sources.frame_in_map(frame, None).on_floor()
+
+    for i in range(len(links)):
+        assert ros.spin_until(lambda: place_of(f"dock{i}"), f"link {i}").x == i  # noqa: B023
+
+
+def test_frames_lose_their_leading_slash(ros):
+    sources = Listening(ros, map_frame="/map", base_frame="/{robot}/base_link").sources
+    assert (sources.map_frame, sources.base_frame("a")) == ("map", "a/base_link")
