@@ -1,16 +1,19 @@
 """The planner with a simulated fleet."""
 
-from launch.actions import DeclareLaunchArgument, OpaqueFunction, SetEnvironmentVariable, Shutdown
+from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 
 from launch import Action, LaunchContext, LaunchDescription
 from mapf_auction_ros.ros.launching import (
     common_arguments,
+    domain_argument,
     existing_file,
     flag,
     fleet_node,
     is_set,
+    isolate_simulation,
     robot_names,
     rviz_actions,
+    simulated_planner,
     whole_number,
 )
 
@@ -29,12 +32,11 @@ def start(context: LaunchContext) -> list[Action]:
         world["map"] = existing_file("map", arguments["map"])
     if arguments["goals"]:
         world["goals"] = whole_number("goals", arguments["goals"], least=0)
-    nodes = {"planner": fleet, "simulator": world}
+    nodes = {"planner": fleet | simulated_planner(), "simulator": world}
     if arguments["drive"] == "cmd_vel":
         nodes["follower"] = fleet
     return [
-        # Simulated poses and velocities must not reach real robots of the same names.
-        SetEnvironmentVariable("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST"),
+        isolate_simulation(context),
         *(fleet_node(name, arguments, nodes[name], on_exit=Shutdown()) for name in nodes),
         *rviz_actions(arguments, use_sim_time),
     ]
@@ -44,6 +46,7 @@ def generate_launch_description() -> LaunchDescription:
     return LaunchDescription(
         [
             *common_arguments(rviz=True),
+            domain_argument(),
             DeclareLaunchArgument(
                 "map",
                 default_value="",

@@ -10,9 +10,10 @@ from ament_index_python.packages import (
 )
 from launch.actions import DeclareLaunchArgument, LogInfo
 from launch_ros.actions import Node
-from launch_ros.parameter_descriptions import ParameterValue
 
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.ros.command_line import parameter_flags
+from mapf_auction_ros.ros.isolation import DOMAINS, isolate, scratch_state_file
 
 PACKAGE = "mapf_auction_ros"
 
@@ -38,6 +39,28 @@ def common_arguments(rviz: bool) -> list[DeclareLaunchArgument]:
         ),
         flag("rviz", rviz, "Start RViz 2"),
     ]
+
+
+def domain_argument() -> DeclareLaunchArgument:
+    return DeclareLaunchArgument(
+        "domain_id",
+        default_value="",
+        description="A ROS domain that no real robot uses; empty finds one",
+    )
+
+
+def isolate_simulation(context: Any, **variables: str) -> LogInfo:
+    """It holds for every process that starts from now on."""
+    text, domain = context.launch_configurations["domain_id"], None
+    if text and (domain := whole_number("domain_id", text, least=0)) > DOMAINS[-1]:
+        raise InputError(f"domain_id must be at most {DOMAINS[-1]}, not {text}")
+    line = isolate(context.environment, domain, **variables)
+    return LogInfo(msg=f"To reach this simulation from another terminal, run there:\n  {line}")
+
+
+def simulated_planner() -> dict[str, Any]:
+    """Whatever `params_file` says of the real fleet's file and map."""
+    return {"state_file": scratch_state_file(), "map_topic": "map"}
 
 
 def flag(name: str, default: bool, description: str) -> DeclareLaunchArgument:
@@ -77,20 +100,15 @@ def fleet_node(
     """One of our nodes, with `params_file`, and over that the launch arguments that were given."""
     if name == "planner" and arguments["auctioneer"]:
         overrides = overrides | {"auctioneer": arguments["auctioneer"]}
-    # launch_ros would read text as YAML, and mistake a path with a colon or a # in it.
-    typed = {
-        k: ParameterValue(v, value_type=str) if isinstance(v, str) else v
-        for k, v in overrides.items()
-    }
     files = [config_file("simulator.yaml")] if name == "simulator" else []
     files.append(existing_file("params_file", arguments["params_file"]))
     return Node(
         package=PACKAGE,
         executable=name,
-        # With its full name known, the overrides outrank a section of the file for this node.
         name=name,
         namespace=arguments["namespace"],
-        parameters=[*files, typed],
+        parameters=files,
+        ros_arguments=parameter_flags(overrides),  # which outrank every section of a file
         output="screen",
         **options,
     )

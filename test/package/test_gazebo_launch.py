@@ -13,15 +13,17 @@ from referee_reports import wait_for_goals
 
 pytestmark = pytest.mark.skipif(not shutil.which("ros2"), reason="ros2 launch is not installed")
 
-# Like the real one, it hands gz_args to a shell.
 GZ_SIM_LAUNCH = """
 from launch import LaunchDescription
-from launch.actions import ExecuteProcess
-from launch.substitutions import LaunchConfiguration
+from launch.actions import DeclareLaunchArgument
 
 def generate_launch_description():
-    words = ["printf '<%s>'", LaunchConfiguration("gz_args"), "; echo"]
-    return LaunchDescription([ExecuteProcess(cmd=words, shell=True, output="screen")])
+    return LaunchDescription([DeclareLaunchArgument("gz_version", default_value="8")])
+"""
+# Like the real one, it runs until it is told to end.
+GZ = """#!/bin/sh
+echo "$(printf '<%s>' "$@") is process $$ in $GZ_PARTITION on $GZ_IP"
+exec sleep 1000
 """
 
 
@@ -29,26 +31,30 @@ def generate_launch_description():
 def stand_ins(tmp_path, monkeypatch):
     pytest.importorskip("mujoco")
     physics = Path(__file__).parents[1] / "support" / "sdf_physics.py"
-    bridge = f'#!/bin/sh\nexec {shlex.join([sys.executable, str(physics)])} "$@"\n'
+    bridge = (
+        '#!/bin/sh\necho "the bridge is in $GZ_PARTITION"\n'
+        f'exec {shlex.join([sys.executable, str(physics)])} "$@"\n'
+    )
     for name, text in {
         "share/ament_index/resource_index/packages/ros_gz_sim": "",
         "share/ament_index/resource_index/packages/ros_gz_bridge": "",
         "share/ros_gz_sim/launch/gz_sim.launch.py": GZ_SIM_LAUNCH,
         "lib/ros_gz_bridge/parameter_bridge": bridge,
+        "bin/gz": GZ,
     }.items():
         file = tmp_path / "prefix" / name
         file.parent.mkdir(parents=True, exist_ok=True)
         file.write_text(text)
         file.chmod(0o755)
     monkeypatch.setenv("AMENT_PREFIX_PATH", str(tmp_path / "prefix"), prepend=os.pathsep)
+    monkeypatch.setenv("PATH", str(tmp_path / "prefix/bin"), prepend=os.pathsep)
     (tmp_path / "a b").mkdir()
     monkeypatch.setenv("TMPDIR", str(tmp_path / "a b"))
 
 
 def launch(ros, *arguments):
-    return ros.run(
-        "ros2", "launch", "mapf_auction_ros", "gazebo.launch.py", "rviz:=false", *arguments
-    )
+    own = ["rviz:=false", f"domain_id:={os.environ['ROS_DOMAIN_ID']}"]
+    return ros.run("ros2", "launch", "mapf_auction_ros", "gazebo.launch.py", *own, *arguments)
 
 
 def test_without_gazebo_it_says_what_to_install(ros):
@@ -65,12 +71,24 @@ def test_robots_get_goals_and_reach_them(ros, stand_ins, tmp_path):
     map_file = save_map(room(5, 4, [(2, 1.5, 3, 2.5)]), tmp_path / "my map.yaml")
     process = launch(ros, f"map:={map_file}", "robot_radius:=0.18", "namespace:=east", "gui:=false")
     assert wait_for_goals(ros, 3) == 0
-    world = Path(re.search(r"<-r><-s><(.*world\.sdf)>", process.output)[1])
-    assert world.is_file()
+    world = Path(re.search(r"<sim><-s><-r><(.*world\.sdf)><--force-version><8>", process.output)[1])
+    assert world.is_file() and "<-g>" not in process.output
     assert process.stop() == 0
     assert "0 contacts in" in process.output
     assert "Traceback" not in process.output
     assert not world.parent.exists()
+
+
+def test_gazebo_is_kept_apart_and_ends_with_the_launch(ros, stand_ins, tmp_path):
+    file = tmp_path / "fleet.yaml"
+    file.write_text(f"/**:\n  ros__parameters:\n    state_file: {tmp_path}/real.json\n")
+    process = launch(ros, "robots:=1", f"params_file:={file}")
+    assert not ros.parameters_of("planner")["state_file"].endswith("real.json")
+    partition = ros.spin_until(lambda: re.search(r"bridge is in (\S+)\n", process.output))[1]
+    started = rf"is process (\d+) in {partition} on 127.0.0.1"
+    ros.spin_until(lambda: len(re.findall(started, process.output)) == 2, "server and window")
+    assert process.stop() == 0
+    assert not any(Path("/proc", pid).exists() for pid in re.findall(started, process.output))
 
 
 def test_a_world_that_cannot_be_built_ends_the_launch_with_its_cause(ros, stand_ins):

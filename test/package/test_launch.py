@@ -1,17 +1,24 @@
 """The launch files under the real `ros2 launch`, which PyPI does not have."""
 
+import os
+import re
 import shutil
 
 import pytest
+from geometry_msgs.msg import PoseStamped
 from rcl_interfaces.srv import GetParameters
 from rclpy.parameter import parameter_value_to_python
 from referee_reports import wait_for_goals
+
+from mapf_auction_ros.ros.convert import LATCHED, pose_message
 
 pytestmark = pytest.mark.skipif(not shutil.which("ros2"), reason="ros2 launch is not installed")
 
 
 def launch(ros, file, **arguments):
-    words = [f"{name}:={value}" for name, value in arguments.items()]
+    if file == "sim.launch.py":
+        arguments = {"domain_id": os.environ["ROS_DOMAIN_ID"]} | arguments
+    words = [f"{name}:={value}" for name, value in arguments.items() if value != ""]
     return ros.run("ros2", "launch", "mapf_auction_ros", file, *words)
 
 
@@ -48,6 +55,7 @@ def test_one_file_configures_the_planner_and_the_driver(ros, tmp_path, driver, n
         ({"params_file": "absent.yaml"}, "params_file: there is no file"),
         ({"map": "absent.yaml"}, "map: there is no file"),
         ({"robots": "many"}, "robots must be a whole number"),
+        ({"domain_id": "233"}, "domain_id must be at most 232"),
         ({"auctioneer": "dutch"}, "auctioneer must be one of"),
     ],
 )
@@ -55,3 +63,34 @@ def test_a_bad_argument_ends_the_launch_with_its_cause(ros, argument, message):
     process = launch(ros, "sim.launch.py", rviz="false", **argument)
     process.wait()
     assert message in process.output
+
+
+@pytest.mark.parametrize("sections", [("/**", "/**/planner"), ("/planner", "/**")])
+def test_a_simulation_leaves_the_real_fleets_files_alone(ros, tmp_path, ros_home, sections):
+    real = tmp_path / "real"
+    real.mkdir()
+    files = {real / name: "the real fleet's" for name in ("state.json", "state.json.latched")}
+    for file, text in files.items():
+        file.write_text(text)
+    section = f":\n  ros__parameters:\n    state_file: {real}/state.json\n    map_topic: real\n"
+    (tmp_path / "fleet.yaml").write_text("".join(name + section for name in sections))
+    process = launch(ros, "sim.launch.py", params_file="fleet.yaml", robots=1, rviz="false")
+    ros.publisher(PoseStamped, "robot0/goal", LATCHED).publish(pose_message("map", 1, 1, None, 0))
+    state_file, map_topic = values_of(ros, "planner", "state_file", "map_topic")
+    assert map_topic == "map"
+    ros.spin_until(lambda: os.path.exists(f"{state_file}.latched"), "the record of latched goals")
+    assert process.stop() == 0
+    assert {file: file.read_text() for file in real.iterdir()} == files
+    assert not os.path.exists(os.path.dirname(state_file))
+    assert not (ros_home / "mapf_auction_ros").exists()
+
+
+def test_only_a_terminal_that_runs_the_printed_line_reaches_the_simulation(ros, monkeypatch):
+    monkeypatch.setenv("ROS_STATIC_PEERS", "127.0.0.1")
+    process = launch(ros, "sim.launch.py", domain_id="", robots=1, rviz="false")
+    line = ros.spin_until(lambda: re.search(r"unset ROS_STATIC_PEERS; .*\n", process.output))[0]
+    echo = "ros2 topic echo --no-daemon --once /robot0/pose geometry_msgs/msg/PoseStamped"
+    terminal = ros.run("sh", "-c", f"{line}exec {echo}")
+    assert terminal.wait() == 0 and "frame_id: map" in terminal.output
+    assert f"ROS_DOMAIN_ID={os.environ['ROS_DOMAIN_ID']} " not in line
+    assert ros.node.get_node_names() == ["test"]

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from mapf_auction_ros.cli.node_processes import keep_to_this_machine, running
 from mapf_auction_ros.cli.output_files import check_output
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.ros.isolation import scratch_state_file
 
 if TYPE_CHECKING:
     from mapf_auction_ros.ros.fleet_recorder import FleetRecorder, Frame
@@ -54,7 +55,7 @@ def run(arguments: argparse.Namespace) -> int:
     }
     print(f"Starting the planner and a simulator with {len(names)} robots.", file=sys.stderr)
     with (
-        running("planner", namespace, shared) as planner,
+        running("planner", namespace, shared | {"state_file": scratch_state_file()}) as planner,
         running("simulator", namespace, shared | {"map": arguments.map}) as simulator,
     ):
         recorder = FleetRecorder(namespace, names)
