@@ -15,7 +15,7 @@ from mapf_auction_ros.maps.lattice.ways import Ways
 from mapf_auction_ros.poses import Point
 
 # Costs, in steps along a lane.
-GUESSED, SUSPECTED, NOT_DUE, IMPASSABLE = 1e3, 1e5, 1e5, 1e9
+GUESSED, SUSPECTED, IMPASSABLE = 1e3, 1e5, 1e12
 
 
 class Barriers(NamedTuple):
@@ -30,9 +30,8 @@ def barriers_between(
     closures: dict[str, Closure],
     suspicions: list[Suspicion],
     fixed: Segments,
-    now: float,
 ) -> Barriers:
-    """Those on the way that has the fewest. `fixed` is held by robots that cannot move."""
+    """Those on the way with the fewest and least tested. `fixed` is held by frozen robots."""
     lattice, footprints = survey.mapped.lattice, survey.mapped.footprints
     # A suspicion may have been grown to shut a squeeze.
     reach = lattice.spacing - lattice.floor.radius + 2 * lattice.floor.grid.resolution
@@ -46,9 +45,7 @@ def barriers_between(
         costs, near = np.where(allowed < room, IMPASSABLE, 0.0), np.flatnonzero(trusted < allowed)
         for suspicion in suspicions if len(near) else ():
             on_core, on_guess = _touching(segments[near], suspicion, reach)
-            costs[near] += GUESSED * on_guess + on_core * (
-                SUSPECTED + NOT_DUE * (now < suspicion.test_at)
-            )
+            costs[near] += GUESSED * on_guess + SUSPECTED * (1 + suspicion.tests) * on_core
         return costs
 
     entries, docks = footprints.approaches(start), footprints.approaches(goal)

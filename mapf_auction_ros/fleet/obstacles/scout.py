@@ -107,7 +107,8 @@ class Scout:
         )
         tried.append(heading)
         hindrance.yaw = seen.yaw
-        if cannot_turn or len(tried) >= MOST_TRIES:
+        has_turned_back = any(angle_between(tried[0], other) > math.pi / 2 for other in tried)
+        if cannot_turn or (len(tried) >= MOST_TRIES and has_turned_back):
             self._give_up(robot, hindrance, now)
             return
         if is_facing:
@@ -134,7 +135,7 @@ class Scout:
                 hindrance.headings = hindrance.headings[-MOST_TRIES:]
                 hindrance.headings.append(self._heading_of(robot.index, hindrance.spot))
                 self._supervisor.halt(robot, "it is to try another direction", now)
-        has_no_way = robot.trouble and any(not one.guess for one in hindrance.planted)
+        has_no_way = robot.trouble and not any(one.guess for one in hindrance.planted)
         is_at_a_loss = hindrance.unproven or len(hindrance.headings) > 1 or has_no_way
         is_standing = (
             robot.condition is Condition.TRACKED and not self._traffic.routes.last[robot.index]
@@ -181,4 +182,6 @@ class Scout:
                 return []
         x, y = (spot + (edge + size) * ahead).tolist()
         guess = Disc(x, y, size)
-        return [self._suspicions.add(robot.name, core[None], small, guess, now)]
+        suspicion = self._suspicions.add(robot.name, core[None], small, guess, now)
+        suspicion.stop = spot
+        return [suspicion]

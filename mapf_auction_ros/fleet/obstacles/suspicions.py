@@ -33,8 +33,10 @@ class Suspicion:
     lifetime: float
     test_at: float  # from when a robot that has no other way may try this one
     test_delay: float = TEST_DELAY
+    stop: Point | None = None  # where the robot stood, until the core is drawn back to there
+    tests: int = 0  # so that each way gets its turn
     tester: str = ""  # for whom it is open, until that robot has a route
-    awaited: str = ""  # the tester, from then until it has got past or been stopped
+    awaited: str = ""  # a tester of this or another side, until it is past or has been stopped
     is_reached: bool = False  # by that robot
 
     @property
@@ -122,9 +124,22 @@ class Suspicions:
         suspicion.guess = Disc(x, y, radius) if radius > 2 * suspicion.core_radius else None
         self.changes += 1
 
-    def set_tester(self, suspicion: Suspicion, name: str, now: float) -> None:
-        suspicion.awaited, suspicion.is_reached = suspicion.tester, False
-        suspicion.tester, suspicion.test_at = name, now + suspicion.test_delay
+    def draw_back(self, suspicion: Suspicion) -> None:
+        """Bar only the approach that failed, and leave what lies beyond to another."""
+        self.reshape(suspicion, np.array([suspicion.stop]))
+        suspicion.stop = None
+
+    def open_for(self, name: str, some: Sequence[Suspicion], now: float) -> None:
+        """Only these: the other sides of the thing keep the robot from the way that has failed."""
+        for suspicion in self.around(some):
+            suspicion.awaited, suspicion.is_reached = name, False
+            suspicion.test_at = now + suspicion.test_delay
+        for suspicion in some:
+            suspicion.tester, suspicion.tests = name, suspicion.tests + 1
+        self.changes += 1
+
+    def shut(self, suspicion: Suspicion) -> None:
+        suspicion.tester = ""
         self.changes += 1
 
     def lift(self, suspicion: Suspicion) -> None:

@@ -146,7 +146,7 @@ class ObstacleWatch:
                 del self.testers[robot]
             elif not robot.needs_plan or now - since > LONGEST_OPENING:
                 for suspicion in opened:
-                    self._suspicions.set_tester(suspicion, "", now)
+                    self._suspicions.shut(suspicion)
 
     def _help(self, survey: Survey, now: float) -> None:
         """Those that are in a closed area, or have no way because of a note."""
@@ -179,7 +179,7 @@ class ObstacleWatch:
     def _find_barriers(self, robot: Robot, goal: Point, survey: Survey, now: float) -> None:
         start, fixed = self._traffic.routes.ends[robot.index], self._traffic.obstacles()[0]
         areas, suspicions = barriers_between(
-            start, goal, survey, self.closures, self._suspicions.all, fixed, now
+            start, goal, survey, self.closures, self._suspicions.all, fixed
         )
         robot.barrier = ""
         if areas:
@@ -190,15 +190,26 @@ class ObstacleWatch:
                 f"something near ({x:.1f}, {y:.1f}) that is not on the map closes its only way, "
                 "which it will try again: have that cleared"
             )
-            self._relax(robot, suspicions, now)
+            self._relax(robot, goal, suspicions, now)
 
-    def _relax(self, robot: Robot, suspicions: list[Suspicion], now: float) -> None:
+    def _relax(self, robot: Robot, goal: Point, suspicions: list[Suspicion], now: float) -> None:
         """First doubt how far they reach, and then whether they are there at all."""
         if guessed := [one for one in suspicions if one.guess]:
             for suspicion in guessed:
                 self._suspicions.narrow(suspicion)
             del self._searched[robot.name]
+        elif beside := [one for one in suspicions if self._may_hide(one, goal, robot)]:
+            for suspicion in beside:
+                self._suspicions.draw_back(suspicion)
         elif all(now >= one.test_at and not one.tester for one in suspicions):
             self.testers[robot] = now
-            for suspicion in self._suspicions.around(suspicions):
-                self._suspicions.set_tester(suspicion, robot.name, now)
+            self._suspicions.open_for(robot.name, suspicions, now)
+
+    def _may_hide(self, suspicion: Suspicion, goal: Point, robot: Robot) -> bool:
+        """Whether it covers a goal that may be free from another side, its own having failed."""
+        if not suspicion.stop or not suspicion.tests or not robot.seen:
+            return False
+        settings, place = self._traffic.settings, (robot.seen.x, robot.seen.y)
+        reach = settings.floor_radius + suspicion.core_radius + settings.margin
+        is_covered = suspicion.distance_to(np.array(goal)) < reach < math.dist(suspicion.stop, goal)
+        return is_covered and math.dist(suspicion.stop, place) > settings.robot_radius

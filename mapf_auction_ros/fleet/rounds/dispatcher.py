@@ -27,6 +27,7 @@ QUICK_BUDGET = 0.05  # seconds, and per bidder:
 BUDGET_PER_BIDDER = 0.004
 MOST_FREE_BIDDERS = 12  # in one round, so that the first paths need not wait for the last
 RETRY_DELAYS = (0.3, 0.6, 1.2, 2.4)
+BARRED_DELAY = 10.0
 RETRY_DUTY = 20  # a round that ran out of time is tried again after this many times its budget
 YIELDS = 5  # times running that a long round gives way to new goals
 REFRESH_PERIOD = 0.35
@@ -267,6 +268,8 @@ class Dispatcher:
             failure = failures.get(index, Failure("another robot stands too near its goal"))
             count = (robot.trouble.failures if robot.trouble else 0) + was_alone
             delay = RETRY_DELAYS[min(count, len(RETRY_DELAYS)) - 1] if was_alone else 0.0
+            if robot.barrier:  # only a new survey can help, and that brings a retry
+                delay = BARRED_DELAY
             budget = QUICK_BUDGET
             if failure.out_of_time and was_alone:
                 budget, delay = 4 * round_.budget, max(delay, RETRY_DUTY * round_.budget)

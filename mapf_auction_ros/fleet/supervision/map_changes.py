@@ -19,9 +19,10 @@ def fit_routes(
     The routes of `testers` are meant to cross suspicions.
     """
     traffic, settings = supervisor.traffic, supervisor.traffic.settings
-    by_map, by_closures, by_suspicions = (
-        _first_blocked_moves(traffic, before.floor, after.floor)
-        for before, after in zip(old.terrains, new.terrains)
+    by_map = _first_blocked_moves(traffic, old.mapped.floor, new.mapped.floor)
+    by_closures = _first_blocked_moves(traffic, old.allowed.floor, new.allowed.floor)
+    by_suspicions = _first_blocked_moves(
+        traffic, old.trusted.floor, new.trusted.floor, may_leave=True
     )
     by_suspicions[testers] = by_closures[testers]
     last, cleared = traffic.routes.last, traffic.progress.cleared
@@ -46,7 +47,9 @@ def fit_routes(
     return np.clip(blocked - 1, cleared, last) if (blocked <= last).any() else None
 
 
-def _first_blocked_moves(traffic: Traffic, old: Floor, new: Floor) -> Indices:
+def _first_blocked_moves(
+    traffic: Traffic, old: Floor, new: Floor, may_leave: bool = False
+) -> Indices:
     """The progress of each robot's first move that the new floor blocks; past its end if none."""
     routes, first = traffic.routes, traffic.routes.last + 1
     if new is old:
@@ -55,6 +58,8 @@ def _first_blocked_moves(traffic: Traffic, old: Floor, new: Floor) -> Indices:
     a, b = routes.rows.points[moves - 1], routes.rows.points[moves]
     room = new.segment_clearance(a, b, new.radius)
     tight = room < new.radius - new.flicker
+    if may_leave:  # as a robot that backs away from what it has met
+        tight[tight] = room[tight] < new.clearance_at(a[tight]) - 1e-6
     # A robot that started against a wall has less than its radius, and that is no news.
     worse = moves[tight][room[tight] < old.segment_clearance(a[tight], b[tight], new.radius) - 1e-6]
     np.minimum.at(first, routes.robot[worse], routes.progress[worse])

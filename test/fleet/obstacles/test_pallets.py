@@ -182,3 +182,10 @@ def test_a_robot_whose_poses_stop_with_it_needs_another_sign_of_life(has_a_voice
             scene.fleet.report_collision_ahead("a", scene.clock)
     assert bool(suspicions(scene)) == has_a_voice
     assert (scene.robot("a").status.state == "silent") != has_a_voice
+
+
+def test_a_goal_right_beside_a_pallet_is_tried_from_another_side():
+    scene = with_pallet(Scene(room(8, 5), {"a": (0.7, 4.22, 0)}), 4.79, 3.35)
+    goal = scene.send("a", 4.95, 2.61)
+    scene.reach(goal, seconds=150)
+    assert goal.obstructions >= 2
