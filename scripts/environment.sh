@@ -20,7 +20,7 @@ choose_ros() {
   # ROS_DISTRO alone does not tell: container images set it without sourcing anything.
   sourced_ros=${AMENT_PREFIX_PATH:+${ROS_DISTRO:-}}
   if [[ $sourced_ros && $sourced_ros < jazzy ]]; then
-    say "ROS 2 $sourced_ros is older than this package supports, so Jazzy from PyPI is used"
+    say "ROS 2 $sourced_ros needs the colcon route of docs/install.md, so Jazzy from PyPI is used"
     sourced_ros=
     unset COLCON_PREFIX_PATH LD_LIBRARY_PATH PYTHONPATH
   fi
