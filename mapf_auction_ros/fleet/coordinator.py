@@ -346,8 +346,7 @@ class Coordinator:
 
     def _fit_routes(self, old: Survey, now: float) -> None:
         assert self._watch.survey is not None
-        testers = [robot.index for robot in self._watch.testers if robot in self._robots]
-        stop = fit_routes(self._supervisor, old, self._watch.survey, testers, now)
+        stop = fit_routes(self._supervisor, old, self._watch.survey, self._watch.testers, now)
         if stop is not None:
             self._dispatcher.cut_back(stop)
 

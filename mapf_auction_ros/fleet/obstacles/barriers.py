@@ -6,7 +6,7 @@ import numpy as np
 
 from mapf_auction_ros.arrays import Flags, Floats, Points, Segments
 from mapf_auction_ros.fleet.geometry import segments_of, within
-from mapf_auction_ros.fleet.obstacles.closures import Closure
+from mapf_auction_ros.fleet.obstacles.closures import Closures
 from mapf_auction_ros.fleet.obstacles.suspicions import Suspicion
 from mapf_auction_ros.fleet.survey.notes import Survey
 from mapf_auction_ros.fleet.survey.painting import is_inside
@@ -27,7 +27,7 @@ def barriers_between(
     start: Points,
     goal: Point,
     survey: Survey,
-    closures: dict[str, Closure],
+    closures: Closures,
     suspicions: list[Suspicion],
     fixed: Segments,
 ) -> Barriers:

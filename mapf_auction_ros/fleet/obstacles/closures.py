@@ -17,6 +17,9 @@ class Closure(NamedTuple):
     since: float
 
 
+Closures = dict[str, Closure]  # by name
+
+
 def checked_outline(name: str, corners: Sequence[Point]) -> Outline:
     if not name.strip() or len(name) > LONGEST_NAME or not name.isprintable():
         raise InputError(f"an area needs a name of 1 to {LONGEST_NAME} printable characters")

@@ -1,5 +1,7 @@
 """Obstacles that robots see. One counts once it has stood for `stall_timeout`, as people do not."""
 
+import math
+
 import numpy as np
 from scipy.spatial import KDTree
 
@@ -16,6 +18,7 @@ SQUARE = 0.1  # metres within which two sightings are of one thing
 TILE = 1.0  # metres; the squares of one tile make one suspicion
 INSCRIBED = 99  # a costmap's value right beside an obstacle
 UNCONFIRMED_LIFETIME = 60.0  # seconds
+RESHAPE_PERIOD = 2.0  # seconds; a ragged outline must not cost a survey with each costmap
 MOST_SQUARES = 20_000
 
 
@@ -23,6 +26,7 @@ class Lookout:
     def __init__(self, suspicions: Suspicions) -> None:
         self._suspicions = suspicions
         self._tiles: dict[complex, Suspicion] = {}
+        self._reshaped = -math.inf
         self._squares = np.zeros(0, complex)  # their centres, sorted
         self._first, self._last = np.zeros(0), np.zeros(0)  # when each was seen
 
@@ -92,14 +96,16 @@ class Lookout:
         tiles = _centres(squares, TILE)
         for tile in self._tiles.keys() - set(tiles.tolist()):
             self._suspicions.lift(self._tiles.pop(tile))
-        for tile in np.unique(tiles[last == now]).tolist() + list(self._tiles):
+        may_reshape = abs(now - self._reshaped) >= RESHAPE_PERIOD
+        for tile in np.unique(tiles).tolist():
             own = tiles == tile
             core, suspicion = np.c_[squares[own].real, squares[own].imag], self._tiles.get(tile)
             if suspicion is None:
                 self._tiles[tile] = self._suspicions.add(name, core, 0.7 * SQUARE, None, now)
                 continue
             suspicion.confirmed = max(suspicion.confirmed, float(last[own].max()))
-            if not np.array_equal(core, suspicion.core):
+            if may_reshape and not np.array_equal(core, suspicion.core):
+                self._reshaped = now
                 self._suspicions.reshape(suspicion, core)
 
 

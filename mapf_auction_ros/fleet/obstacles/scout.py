@@ -21,7 +21,7 @@ from mapf_auction_ros.poses import Point, angle_between
 FACING = 0.8  # radians within which a robot faces its way
 TURNED = 0.3
 MOST_TRIES = 4
-GUESS = 0.4  # metres: the radius of half a pallet
+GUESS = 0.4  # metres: the radius of a disc as wide as a pallet
 DIRECTIONS = 12
 RETRY, LONGEST_RETRY = 15.0, 120.0  # seconds between the tries of a robot that seems broken
 TOLD_SHARE = 0.6  # of `stall_timeout`, for a robot whose controller says that something is ahead

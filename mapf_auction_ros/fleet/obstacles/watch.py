@@ -1,4 +1,4 @@
-"""Keep the notes on the floor up to date, and see that none of them holds a robot for ever."""
+"""Keep the notes on the floor up to date: what robots find, and what an operator closes."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -7,14 +7,13 @@ import numpy as np
 
 from mapf_auction_ros.arrays import Points
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.obstacles.barriers import barriers_between
-from mapf_auction_ros.fleet.obstacles.closures import MOST_AREAS, Closure, checked_outline
-from mapf_auction_ros.fleet.obstacles.exits import send_out, shut_in
+from mapf_auction_ros.fleet.obstacles.closures import MOST_AREAS, Closure, Closures, checked_outline
+from mapf_auction_ros.fleet.obstacles.guide import Guide
 from mapf_auction_ros.fleet.obstacles.lookout import Lookout
 from mapf_auction_ros.fleet.obstacles.scout import Scout
 from mapf_auction_ros.fleet.obstacles.standing_room import StandingRoom
-from mapf_auction_ros.fleet.obstacles.suspicions import Suspicion, Suspicions
-from mapf_auction_ros.fleet.robot import ON_ROUTE, Condition, Robot
+from mapf_auction_ros.fleet.obstacles.suspicions import Suspicions
+from mapf_auction_ros.fleet.robot import ON_ROUTE, Robot
 from mapf_auction_ros.fleet.supervision.supervisor import Supervisor
 from mapf_auction_ros.fleet.survey.notes import FloorNotes, Survey
 from mapf_auction_ros.fleet.survey.painting import overlaps
@@ -24,9 +23,6 @@ from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.poses import Point
 
 SLOW_PERIOD = 0.5  # seconds
-SEARCHES_AT_ONCE = 2  # each takes a pass over the lattice
-SEARCH_PERIOD = 2.0  # seconds, for one robot
-LONGEST_OPENING = 3.0  # seconds for a tester to get its route
 
 
 class ObstacleWatch:
@@ -38,14 +34,18 @@ class ObstacleWatch:
         warn: Callable[[str], None],
     ) -> None:
         self.survey: Survey | None = None
-        self.closures: dict[str, Closure] = {}
-        self.testers: dict[Robot, float] = {}  # whose routes may cross suspicions, and since when
-        self._robots, self._traffic, self._warn = robots, traffic, warn
+        self.closures: Closures = {}
+        self._robots, self._traffic = robots, traffic
         self._suspicions, self._standing_room = Suspicions(), StandingRoom(warn)
         self._scout = Scout(traffic, supervisor, self._suspicions, warn)
         self._lookout = Lookout(self._suspicions)
         self._closure_changes, self._reviewed = 0, -math.inf
-        self._searched: dict[str, float] = {}
+        self._guide = Guide(robots, traffic, self._suspicions)
+
+    @property
+    def testers(self) -> list[int]:
+        """The robots whose routes are meant to cross suspicions."""
+        return [robot.index for robot in self._guide.testers if robot in self._robots]
 
     @property
     def notes_number(self) -> int:
@@ -115,8 +115,7 @@ class ObstacleWatch:
         self._scout.review(self._robots, survey.allowed, now)
         if self._suspicions.all:
             self._suspicions.lift_under(self._places(), settings.robot_radius - settings.reach)
-        is_current = survey.notes.number == self.notes_number
-        self._end_openings(is_current, now)
+        self._guide.review(survey, self.closures, survey.notes.number == self.notes_number, now)
         if abs(now - self._reviewed) < SLOW_PERIOD:
             return
         self._reviewed = now
@@ -126,90 +125,11 @@ class ObstacleWatch:
             places, settings.gaps.planned + SLOW_PERIOD * settings.speed / 2
         )
         self._standing_room.review(self._robots, survey, settings, now)
-        if is_current:
-            self._help(survey, now)
 
     def shift_time(self, jump: float) -> None:
-        for part in (self._suspicions, self._scout, self._lookout):
+        for part in (self._suspicions, self._scout, self._lookout, self._guide):
             part.shift_time(jump)
         self.closures = {n: c._replace(since=c.since + jump) for n, c in self.closures.items()}
-        self.testers = {robot: since + jump for robot, since in self.testers.items()}
 
     def _places(self) -> Points:
         return np.array([(r.seen.x, r.seen.y) for r in self._robots if r.seen]).reshape(-1, 2)
-
-    def _end_openings(self, is_current: bool, now: float) -> None:
-        """A suspicion is open only while its tester gets a route, so that no other robot does."""
-        for robot, since in list(self.testers.items()):
-            opened = [one for one in self._suspicions.all if one.tester == robot.name]
-            if not opened and is_current:
-                del self.testers[robot]
-            elif not robot.needs_plan or now - since > LONGEST_OPENING:
-                for suspicion in opened:
-                    self._suspicions.shut(suspicion)
-
-    def _help(self, survey: Survey, now: float) -> None:
-        """Those that are in a closed area, or have no way because of a note."""
-        traffic = self._traffic
-        inside, has_notes = (
-            shut_in(self._robots, traffic, survey),
-            survey.trusted is not survey.mapped,
-        )
-        for robot in self._robots:
-            if not has_notes or not (robot.trouble or robot in inside):
-                robot.barrier = ""
-        if not has_notes:
-            return
-        due = [
-            robot
-            for robot in self._robots
-            if robot.condition is Condition.TRACKED
-            and (robot in inside or (robot.trouble and robot.trouble.failures))
-            and abs(now - self._searched.get(robot.name, -math.inf)) >= SEARCH_PERIOD
-        ]
-        due.sort(key=lambda robot: self._searched.get(robot.name, -math.inf))
-        for robot in due[:SEARCHES_AT_ONCE]:
-            self._searched[robot.name] = now
-            if robot in inside:
-                is_free = send_out(robot, self._robots, traffic, survey)
-                robot.barrier = "" if is_free else "it is in a closed area, with no free way out"
-            elif robot.goal and robot.goal.point:
-                self._find_barriers(robot, robot.goal.point, survey, now)
-
-    def _find_barriers(self, robot: Robot, goal: Point, survey: Survey, now: float) -> None:
-        start, fixed = self._traffic.routes.ends[robot.index], self._traffic.obstacles()[0]
-        areas, suspicions = barriers_between(
-            start, goal, survey, self.closures, self._suspicions.all, fixed
-        )
-        robot.barrier = ""
-        if areas:
-            robot.barrier = f"its way leads through the closed area {areas[0]!r}: reopen that"
-        elif suspicions:
-            x, y = suspicions[0].core[0].tolist()
-            robot.barrier = (
-                f"something near ({x:.1f}, {y:.1f}) that is not on the map closes its only way, "
-                "which it will try again: have that cleared"
-            )
-            self._relax(robot, goal, suspicions, now)
-
-    def _relax(self, robot: Robot, goal: Point, suspicions: list[Suspicion], now: float) -> None:
-        """First doubt how far they reach, and then whether they are there at all."""
-        if guessed := [one for one in suspicions if one.guess]:
-            for suspicion in guessed:
-                self._suspicions.narrow(suspicion)
-            del self._searched[robot.name]
-        elif beside := [one for one in suspicions if self._may_hide(one, goal, robot)]:
-            for suspicion in beside:
-                self._suspicions.draw_back(suspicion)
-        elif all(now >= one.test_at and not one.tester for one in suspicions):
-            self.testers[robot] = now
-            self._suspicions.open_for(robot.name, suspicions, now)
-
-    def _may_hide(self, suspicion: Suspicion, goal: Point, robot: Robot) -> bool:
-        """Whether it covers a goal that may be free from another side, its own having failed."""
-        if not suspicion.stop or not suspicion.tests or not robot.seen:
-            return False
-        settings, place = self._traffic.settings, (robot.seen.x, robot.seen.y)
-        reach = settings.floor_radius + suspicion.core_radius + settings.margin
-        is_covered = suspicion.distance_to(np.array(goal)) < reach < math.dist(suspicion.stop, goal)
-        return is_covered and math.dist(suspicion.stop, place) > settings.robot_radius
