@@ -49,8 +49,8 @@
     # pinned_robots: [robot0]   # never asked to step aside, and take no fleet goals
 
     # Faults
-    pose_timeout: 2.0        # a cleared robot unheard for this long is silent
-    stall_timeout: 5.0       # others are routed round a cleared robot that stands this long
+    pose_timeout: 2.0        # a robot whose pose is this late is silent
+    stall_timeout: 5.0       # a cleared robot that stands this long has met something, or is broken
     settle_time: 1.0         # a robot told to stop is believed once it has stood this long
     startup_timeout: 0.0     # robots unheard by then are taken to be off the floor; 0 waits for all
 

@@ -16,6 +16,7 @@ from mapf_auction_ros.maps.files.movingai import load_grid, load_scenario
 from mapf_auction_ros.maps.grid import Cells, check_size
 from mapf_auction_ros.planning.auction.auctioneers import Auctioneer
 from mapf_auction_ros.planning.graph import Graph
+from mapf_auction_ros.planning.size_limit import check_robots_fit
 from mapf_auction_ros.planning.solver import Options, Solution, solve_graph
 from mapf_auction_ros.planning.validator import find_fault
 from mapf_auction_ros.planning.warmup import compile_kernels
@@ -49,6 +50,7 @@ def solve(
     """
     grid = _checked_grid(free)
     start_vertices, goal_vertices = _checked_tasks(grid, starts, goals)
+    check_robots_fit(len(start_vertices), grid)
     compile_kernels()  # only the first call does anything, and it is not on the clock
     started = time.perf_counter()
     solution = solve_graph(

@@ -9,8 +9,8 @@ string WAITING=waiting      # for another robot, the map, or the end of a pause
 string QUEUED=queued        # another robot has its goal
 string BLOCKED=blocked      # no path at present; it is tried again
 string ARRIVED=arrived
-string STALLED=stalled      # does not drive what it is cleared for
-string SILENT=silent        # stopped reporting while cleared to move
+string STALLED=stalled      # does not move in any direction that it is cleared for
+string SILENT=silent        # stopped reporting
 string TOO_CLOSE=too_close  # to another robot
 
 string name

@@ -90,7 +90,7 @@ class FleetRecorder:
                 self._latest = dataclasses.replace(
                     self._latest,
                     goals_reached=int(values["goals_reached"]),
-                    contacts=int(values["contacts"]) + int(values["wall_contacts"]),
+                    contacts=sum(int(values[key]) for key in values if key.endswith("contacts")),
                 )
 
 

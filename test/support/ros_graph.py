@@ -26,16 +26,10 @@ from pathlib import Path
 import pytest
 import yaml
 
+from mapf_auction_ros.ros.isolation import WAYS_OUT
+
 # Domains whose ports lie outside Linux's ephemeral range, and far from those that people pick.
 DOMAINS = [*range(90, 102), *range(215, 233)]
-# Each of these can make discovery reach another host.
-OUTWARD_VARIABLES = (
-    "ROS_STATIC_PEERS",
-    "ROS_DISCOVERY_SERVER",
-    "FASTRTPS_DEFAULT_PROFILES_FILE",
-    "FASTDDS_DEFAULT_PROFILES_FILE",
-    "CYCLONEDDS_URI",
-)
 # Long enough for a node to compile its kernels on a busy machine; only a failing test waits it out.
 PATIENCE = 240.0
 ASK_AGAIN = 2.0  # seconds
@@ -55,7 +49,7 @@ def private_domain():
             with pytest.MonkeyPatch.context() as patch:
                 patch.setenv("ROS_DOMAIN_ID", str(domain))
                 patch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
-                for variable in OUTWARD_VARIABLES:
+                for variable in WAYS_OUT:
                     patch.delenv(variable, raising=False)
                 yield domain
             return

@@ -33,8 +33,11 @@ def load_grid(path: str | os.PathLike[str]) -> Mask:
         raise InputError(
             f"{path}, line {lines[-1][0]}: the map has {len(rows)} rows, but the height is {height}"
         )
-    symbols = np.frombuffer("".join(row for _, row in rows).encode(), np.uint8)
-    return np.isin(symbols, list(FREE_SYMBOLS.encode())).reshape(height, width)
+    is_free = np.isin(np.arange(128), list(FREE_SYMBOLS.encode()))
+    free = np.empty((height, width), bool)
+    for y, (_, row) in enumerate(rows):  # the whole map at once would take ten times its size
+        free[y] = is_free[np.frombuffer(row.encode(), np.uint8)]
+    return free
 
 
 def load_scenario(
