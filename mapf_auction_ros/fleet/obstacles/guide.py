@@ -1,5 +1,6 @@
 """See that no closed area or suspicion holds a robot for ever, or without a word."""
 
+import cmath
 import math
 
 import numpy as np
@@ -96,18 +97,23 @@ class Guide:
             for suspicion in guessed:
                 self._suspicions.narrow(suspicion)
             del self._searched[robot.name]
-        elif beside := [one for one in suspicions if self._may_hide(one, goal, robot)]:
-            for suspicion in beside:
-                self._suspicions.draw_back(suspicion)
+        elif places := {s: p for s in suspicions if (p := self._place_before(s, goal, robot))}:
+            for suspicion, place in places.items():
+                self._suspicions.draw_back(suspicion, place)
         elif all(now >= one.test_at and not one.tester for one in suspicions):
             self.testers[robot] = now
             self._suspicions.open_for(robot.name, suspicions, now)
 
-    def _may_hide(self, suspicion: Suspicion, goal: Point, robot: Robot) -> bool:
-        """Whether it covers a goal that may be free from another side, its own having failed."""
-        if not suspicion.stop or not suspicion.tests or not robot.seen:
-            return False
-        settings, place = self._traffic.settings, (robot.seen.x, robot.seen.y)
+    def _place_before(self, suspicion: Suspicion, goal: Point, robot: Robot) -> Point | None:
+        """If it covers a goal that may be free from another side: where to bar only its own."""
+        settings, stop, seen = self._traffic.settings, suspicion.stop, robot.seen
+        if not stop or not seen or not robot.goal:
+            return None
         reach = settings.floor_radius + suspicion.core_radius + settings.margin
-        is_covered = suspicion.distance_to(np.array(goal)) < reach < math.dist(suspicion.stop, goal)
-        return is_covered and math.dist(suspicion.stop, place) > settings.robot_radius
+        has_failed = suspicion.tests or robot.goal.obstructions > 1
+        if not has_failed or suspicion.distance_to(np.array(goal)) >= reach:
+            return None
+        back = complex(*stop) - complex(*goal)
+        place = complex(*goal) + cmath.rect(max(abs(back), reach), cmath.phase(back))
+        is_clear_of_it = abs(place - complex(seen.x, seen.y)) > settings.robot_radius
+        return (place.real, place.imag) if is_clear_of_it else None

@@ -33,7 +33,7 @@ class Suspicion:
     lifetime: float
     test_at: float  # from when a robot that has no other way may try this one
     test_delay: float = TEST_DELAY
-    stop: Point | None = None  # where the robot stood, until the core is drawn back to there
+    stop: Point | None = None  # where the robot stood, until the core has been drawn back
     tests: int = 0  # so that each way gets its turn
     tester: str = ""  # for whom it is open, until that robot has a route
     awaited: str = ""  # a tester of this or another side, until it is past or has been stopped
@@ -124,9 +124,9 @@ class Suspicions:
         suspicion.guess = Disc(x, y, radius) if radius > 2 * suspicion.core_radius else None
         self.changes += 1
 
-    def draw_back(self, suspicion: Suspicion) -> None:
+    def draw_back(self, suspicion: Suspicion, place: Point) -> None:
         """Bar only the approach that failed, and leave what lies beyond to another."""
-        self.reshape(suspicion, np.array([suspicion.stop]))
+        self.reshape(suspicion, np.array([place]))
         suspicion.stop = None
 
     def open_for(self, name: str, some: Sequence[Suspicion], now: float) -> None:
