@@ -151,10 +151,8 @@ def test_one_shared_tree_with_a_static_link_and_a_localiser_that_dies(ros):
 
 @pytest.mark.parametrize("offset", [-100, 100])
 def test_links_that_are_stamped_by_different_clocks_live_while_they_keep_coming(ros, offset):
-    listening, publisher = (
-        Listening(ros, pose_source="tf"),
-        ros.publisher(type(transforms()), "/tf"),
-    )
+    kind = type(transforms())  # first, as it skips without tf2_msgs
+    listening, publisher = Listening(ros, pose_source="tf"), ros.publisher(kind, "/tf")
     localiser, wheels = ("map", "a/odom", 5, 1, 0), ("a/odom", "a/base_link", 2, 0, 0)
     links = {localiser: -offset, wheels: offset}
 
