@@ -1,5 +1,6 @@
 """Receive maps, and survey them off the executor's thread."""
 
+import math
 import queue
 import threading
 import time
@@ -12,12 +13,15 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
+from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.survey.notes import Survey
 from mapf_auction_ros.fleet.survey.surveyor import Surveyor
+from mapf_auction_ros.maps.doors import closed_doors
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.lattice.builder import build_lattice
 from mapf_auction_ros.maps.lattice.lattice import Lattice
+from mapf_auction_ros.poses import Point
 from mapf_auction_ros.ros.convert import LATCHED
 from mapf_auction_ros.ros.humble import no_qos_warnings
 from mapf_auction_ros.ros.planner.grid_updates import (
@@ -29,6 +33,7 @@ from mapf_auction_ros.ros.planner.grid_updates import (
 from mapf_auction_ros.ros.planner.settings import PlannerSettings
 
 LONGEST_SLEEP = 3600.0  # seconds
+MOST_NAMED = 20  # doors in one line of the log
 
 
 class MapInput:
@@ -40,6 +45,7 @@ class MapInput:
         self.refusal = ""
         self._log, self._settings, self._fleet = node.get_logger(), settings, fleet.settings
         self._coordinator, self._notes = fleet, fleet.floor_notes()
+        self._doors: list[Point] = []  # that have been named as closed
         self._has_news = threading.Event()
         self._received = UpdatedGrid()
         self._latest: OccupancyMap | None = None
@@ -116,13 +122,22 @@ class MapInput:
             try:
                 floor = self._floor_of(grid) if grid else None
                 for survey in surveyor.surveys(floor, self._notes, time.monotonic()):
-                    is_poorly_served(
-                        survey.mapped.lattice
-                    )  # a pass over the pixels, best paid here
+                    # A pass over the pixels, best paid here.
+                    is_poorly_served(survey.mapped.lattice)
                     self._surveys.put(survey)
+                if floor:
+                    self._name_closed_doors(floor)
             except Exception as error:  # the next map must still find this thread alive
                 self._latest = None
                 self._refuse(error)
+
+    def _name_closed_doors(self, floor: Floor) -> None:
+        """Only those that are new, since the walls of a SLAM map flicker."""
+        doors = closed_doors(floor, self._fleet.robot_radius)
+        new = [d for d in doors if all(math.dist(d, old) > floor.radius for old in self._doors)]
+        if new:
+            self._doors += new
+            self._log.warning(describe_doors(new, self._fleet))
 
     def _floor_of(self, grid: OccupancyMap) -> Floor:
         settings = self._settings
@@ -153,6 +168,15 @@ class MapInput:
 def is_poorly_served(lattice: Lattice) -> bool:
     """Slivers along the walls are to be expected, and goals in them can still be reached."""
     return bool(lattice.unserved) and (lattice.unserved[0][2] > 1.0 or lattice.coverage < 0.95)
+
+
+def describe_doors(doors: list[Point], settings: FleetSettings) -> str:
+    places = ", ".join(f"({x:.1f}, {y:.1f})" for x, y in doors[:MOST_NAMED])
+    more = f" and {len(doors) - MOST_NAMED} more" if len(doors) > MOST_NAMED else ""
+    return (
+        f"wall_margin {settings.wall_margin:g} closes the gaps narrower than "
+        f"{2 * settings.floor_radius:.2f} m, which a robot would just fit: {places}{more}"
+    )
 
 
 def describe_unserved(lattice: Lattice) -> str:
