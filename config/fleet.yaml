@@ -8,6 +8,7 @@
     robots: [robot0, robot1, robot2, robot3, robot4, robot5, robot6, robot7]
     robot_radius: 0.22   # of a disc that holds the robot however it turns
     margin: 0.1          # between robots; each must keep within a third of it of its path
+    # wall_margin: 0.0   # least gap to a wall, which closes narrower doors; 0.1 with driver:=nav2
     speed: 0.5
     turn_rate: 1.5
     acceleration: 1.0    # no more than the base can do, or it will overshoot
@@ -31,7 +32,6 @@
     map_is_costmap: false    # an inflated Nav2 costmap: only lethal cells are obstacles
     lattice_pitch: 0.0       # distance between lanes; 0 fits the lanes to the map
     # lattice_origin: [0.0, 0.0]   # one vertex of a floor with a real grid
-    wall_margin: 0.0         # least gap between a robot and a wall; narrower doors are closed
     obstacle_topic: "{robot}/local_costmap/costmap"   # what each robot sees; "" for none
 
     # Planning
@@ -66,7 +66,8 @@
 /**/nav2_adapter:
   ros__parameters:
     follow_path_action: "{robot}/follow_path"
-    # Needed only where Nav2's controller server has more than one plug-in of the kind.
+    # Where the controller server has several plug-ins of a kind. Empty takes the first that suits.
     controller_id: ""
     goal_checker_id: ""
     progress_checker_id: ""
+    path_handler_id: ""      # after Kilted

@@ -3,7 +3,15 @@
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 
 from launch import Action, LaunchContext, LaunchDescription
-from mapf_auction_ros.ros.launching import common_arguments, flag, fleet_node, is_set, rviz_actions
+from mapf_auction_ros.ros.drivers.nav2_room import room_for_nav2
+from mapf_auction_ros.ros.launching import (
+    common_arguments,
+    existing_file,
+    flag,
+    fleet_node,
+    is_set,
+    rviz_actions,
+)
 
 DRIVERS = {"none": [], "follower": ["follower"], "nav2": ["nav2_adapter"]}
 
@@ -11,7 +19,9 @@ DRIVERS = {"none": [], "follower": ["follower"], "nav2": ["nav2_adapter"]}
 def start(context: LaunchContext) -> list[Action]:
     arguments = context.launch_configurations
     use_sim_time = is_set(arguments["use_sim_time"])
-    overrides = {"use_sim_time": True} if use_sim_time else {}
+    overrides: dict[str, object] = {"use_sim_time": True} if use_sim_time else {}
+    if arguments["driver"] == "nav2":
+        overrides |= room_for_nav2(existing_file("params_file", arguments["params_file"]))
     names = ["planner", *DRIVERS[arguments["driver"]]]
     nodes = [fleet_node(name, arguments, overrides) for name in names]
     return [*nodes, *rviz_actions(arguments, use_sim_time)]

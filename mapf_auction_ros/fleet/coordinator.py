@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from types import MappingProxyType
 
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.fleet.goals.aborts import note_abort
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
 from mapf_auction_ros.fleet.goals.task_auction import auction_tasks
 from mapf_auction_ros.fleet.obstacles.watch import ObstacleWatch
@@ -220,6 +221,13 @@ class Coordinator:
         self._advance(now)
         self._supervisor.note_sign_of_life(self._by_name[name], now)
         self._watch.report_collision_ahead(self._by_name[name], now)
+
+    def report_abort(self, name: str, reason: str, now: float) -> None:
+        """A robot's controller has given up, for any cause."""
+        self._advance(now)
+        robot = self._by_name[name]
+        self._supervisor.note_sign_of_life(robot, now)
+        note_abort(self._registry, robot, reason, self._watch.sees_obstacle_near(robot), now)
 
     def report_pose(
         self, name: str, x: float, y: float, yaw: float, stamp: float, now: float

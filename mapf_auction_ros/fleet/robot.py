@@ -17,6 +17,14 @@ class Outcome(Enum):
     WITHDRAWN = auto()
 
 
+class Abort(NamedTuple):
+    """A robot's controller gave up."""
+
+    reason: str
+    place: Point
+    time: float
+
+
 @dataclass(eq=False)
 class Goal:
     asked: Point
@@ -33,6 +41,7 @@ class Goal:
     waited: float = 0.0  # seconds, which raise its bid
     obstructions: int = 0  # times that something which is not on the map has stopped its robot
     obstructed_near: Point = (0.0, 0.0)  # the last time
+    aborts: list[Abort] = field(default_factory=list)  # those that count toward its failing
 
     def repeats(self, other: "Goal") -> bool:
         if self.is_task != other.is_task or math.dist(self.asked, other.asked) > ROUNDING:
@@ -119,6 +128,8 @@ class Robot:
     turning_since: float = math.inf  # at its goal, and not yet at its heading
     goals_reached: int = 0
     refusal: str = ""  # why its latest goal was refused
+    failure: str = ""  # where and why its latest goal failed
+    abort: Abort | None = None  # the latest
     pose_refusal: str = ""
     obstructed_at: float | None = None  # when an obstacle appeared in its clearance
     is_broken: bool = False  # it has failed to move in every direction that it was given

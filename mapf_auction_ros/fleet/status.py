@@ -75,6 +75,10 @@ def robot_status(
             f"last near ({x:.1f}, {y:.1f}): have that cleared",
             Level.ERROR,
         )
+    if robot.failure:
+        status = status.remarking(f"its latest goal failed {robot.failure}", Level.ERROR)
+    elif robot.abort and 0 <= now - robot.abort.time < ALARM_TIME:
+        status = status.remarking(robot.abort.reason, Level.WARNING)
     for subject, refusal in (("goal", robot.refusal), ("pose", robot.pose_refusal)):
         if refusal:
             status = status.remarking(f"its latest {subject} was refused: {refusal}", Level.WARNING)

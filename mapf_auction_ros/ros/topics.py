@@ -6,6 +6,7 @@ from rclpy.validate_topic_name import validate_topic_name
 from mapf_auction_ros.errors import InputError
 
 COLLISION_AHEAD = "fleet/collision_ahead"  # a String: the robot whose controller has given up
+ABORTS = "fleet/aborts"  # a String, "robot: reason", each time that a controller gives up
 
 
 def for_robot(pattern: str, robot: str) -> str:

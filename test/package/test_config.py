@@ -16,6 +16,7 @@ def section(name):
     text = (CONFIG / ("simulator.yaml" if "simulator" in name else "fleet.yaml")).read_text()
     body = re.search(rf"^{re.escape(name)}:\n((?: .*\n|\n)*)", text, re.MULTILINE)[1]
     commented = dict.fromkeys(re.findall(r"^ +# (\w+): \[", body, re.MULTILINE))
+    commented |= {n: float(v) for n, v in re.findall(r"^ +# (\w+): ([\d.]+)", body, re.MULTILINE)}
     return yaml.safe_load(text)[name]["ros__parameters"] | commented
 
 

@@ -52,7 +52,7 @@ def command_names():
 def parameter_names():
     """test_config.py checks these files against the running nodes."""
     for file in (ROOT / "config" / name for name in ("fleet.yaml", "simulator.yaml")):
-        uncommented = re.sub(r"(?m)^( +)# (\w+: \[)", r"\1\2", file.read_text())
+        uncommented = re.sub(r"(?m)^( +)# (\w+: [\[\d])", r"\1\2", file.read_text())
         for section, body in yaml.safe_load(uncommented).items():
             for name in body["ros__parameters"]:
                 yield f"{section} {name}"

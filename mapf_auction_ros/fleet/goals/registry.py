@@ -49,6 +49,7 @@ class GoalRegistry:
         elif robot.goal:
             self.close(robot.goal, Outcome.WITHDRAWN, "replaced by another goal")
         goal.number, robot.goal, robot.queued_behind = next(self._numbers), goal, ""
+        robot.failure = ""
         self.changes += 1
         self.dropped.discard(robot)
         self.replan(robot)

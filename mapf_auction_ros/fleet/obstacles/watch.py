@@ -23,6 +23,7 @@ from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.poses import Point
 
 SLOW_PERIOD = 0.5  # seconds
+LOOKING_AHEAD = 1.0  # seconds of driving that Nav2 checks for a collision
 
 
 class ObstacleWatch:
@@ -107,6 +108,14 @@ class ObstacleWatch:
 
     def report_collision_ahead(self, robot: Robot, now: float) -> None:
         self._scout.note_collision_ahead(robot, now)
+
+    def sees_obstacle_near(self, robot: Robot) -> bool:
+        """Whether a costmap has shown one where the robot's controller would stop for it."""
+        if robot.seen is None:
+            return False
+        place, settings = np.array([robot.seen.x, robot.seen.y]), self._traffic.settings
+        reach = settings.floor_radius + settings.margin + LOOKING_AHEAD * settings.speed
+        return any(s.is_seen and s.distance_to(place) < reach for s in self._suspicions.all)
 
     def review(self, now: float) -> None:
         survey, settings = self.survey, self._traffic.settings

@@ -68,10 +68,15 @@ class DriverNode(Node, Generic[L]):
         self.poses = PoseSources(self, self._take_pose, self._refuse_pose)
         self._clearances: dict[str, Subscription] = {}
         self._warned: dict[str, dict[str, float]] = {}
+        self._remarked: set[str] = set()
         self._report_from = time.monotonic() + PLANNER_START
 
     def connect(self, robot: str) -> L:
         raise NotImplementedError
+
+    def remarks_on(self, robot: str) -> list[str]:
+        """What is amiss with a robot that may still drive."""
+        return []
 
     def start(self, period: float, output_parameter: str) -> None:
         """`output_parameter` holds the pattern of the topic or action that moves a robot."""
@@ -121,12 +126,17 @@ class DriverNode(Node, Generic[L]):
                 self._warn(robot, f"is held up: {link.driver.problem}")
 
     def _report(self) -> None:
+        remarks = {remark: robot for robot in self.links for remark in self.remarks_on(robot)}
+        for remark in sorted(remarks.keys() - self._remarked):  # once, as robots are set up alike
+            self.get_logger().warning(f"{remarks[remark]}: {remark}")
+        self._remarked = set(remarks)
         if time.monotonic() >= self._report_from:
             self._diagnostics.publish([self._entry(robot) for robot in self.links])
 
     def _entry(self, robot: str) -> DiagnosticStatus:
         clock, problem = self.poses.clocks[robot], self.links[robot].driver.problem
-        message = "; ".join(filter(None, [problem and f"held up: {problem}", clock.remark]))
+        parts = [problem and f"held up: {problem}", clock.remark, *self.remarks_on(robot)]
+        message = "; ".join(filter(None, parts))
         values = {"clock_offset": f"{clock.offset:.2f}"}
         return self._diagnostics.entry(robot, WARNING if message else OK, message or "ok", values)
 

@@ -19,7 +19,7 @@ from mapf_auction_ros.ros.convert import now_of
 from mapf_auction_ros.ros.planner.grid_updates import UpdatedGrid, follow_updates
 from mapf_auction_ros.ros.poses.sources import STREAM, PoseSources
 from mapf_auction_ros.ros.poses.tf_listener import transform_of
-from mapf_auction_ros.ros.topics import COLLISION_AHEAD, for_robot
+from mapf_auction_ros.ros.topics import ABORTS, COLLISION_AHEAD, for_robot
 
 # Seconds between two of a robot's costmaps that are read, and at least this much for each robot.
 # Nav2 sends one every 0.5 s.
@@ -49,6 +49,7 @@ class ObstacleInput:
         self._node, self._fleet, self._poses, self._pattern = node, fleet, poses, pattern
         self._feeds: dict[str, _Feed] = {}
         node.create_subscription(String, COLLISION_AHEAD, self._take_collision, 100)
+        node.create_subscription(String, ABORTS, self._take_abort, 100)
         node.create_service(Trigger, "fleet/clear_suspicions", self._serve_clear)
 
     @property
@@ -123,13 +124,21 @@ class ObstacleInput:
         return OccupancyMap(grid.cells, grid.resolution, placed.on_floor())
 
     def _take_collision(self, message: String) -> None:
-        if self._fleet.has_robot(message.data):
+        if self._is_a_robot(message.data, COLLISION_AHEAD):
             self._fleet.report_collision_ahead(message.data, now_of(self._node))
-        else:
+
+    def _take_abort(self, message: String) -> None:
+        name, _, reason = message.data.partition(":")
+        if self._is_a_robot(name, ABORTS):
+            reason = reason.strip() or "its controller gave up"
+            self._fleet.report_abort(name, reason, now_of(self._node))
+
+    def _is_a_robot(self, name: str, topic: str) -> bool:
+        if not self._fleet.has_robot(name):
             self._node.get_logger().warning(
-                f"{COLLISION_AHEAD} names {message.data[:100]!r}, which is not in robots",
-                throttle_duration_sec=5.0,
+                f"{topic} names {name[:100]!r}, which is not in robots", throttle_duration_sec=5.0
             )
+        return self._fleet.has_robot(name)
 
     def _serve_clear(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         response.success = True

@@ -1,0 +1,101 @@
+import math
+import re
+
+import pytest
+from fake_nav2 import SHIPPED, STOCK, TIGHT, shipped
+from nav2_robot import tuning_of
+
+from mapf_auction_ros.driving.nav2.audit import Fleet, Stack, audit
+from mapf_auction_ros.driving.nav2.tuning import KINDS, Parameters, plugin_ids
+
+FLEET = Fleet._make(shipped("/**", "nav2_fleet.yaml")[name] for name in Fleet._fields)
+NO_IDS = dict.fromkeys(KINDS, "")
+
+
+def findings(server=SHIPPED, fleet=FLEET, ids=NO_IDS, costmap=None, smoother=None, amcl=None):
+    stack = Stack._make(Parameters(one or {}) for one in (server, costmap, smoother, amcl))
+    return audit(stack, plugin_ids(stack.server, ids), fleet)
+
+
+def test_the_shipped_files_suit_each_other():
+    costmap, smoother = shipped("/**/local_costmap/local_costmap"), shipped("/**/velocity_smoother")
+    assert findings(costmap=costmap, smoother=smoother) == []
+
+
+def test_stock_settings_suit_the_shipped_margin_and_the_first_releases_suit_its_own():
+    assert findings(STOCK) == []
+    assert findings(TIGHT, FLEET._replace(margin=0.1)) == []
+
+
+@pytest.mark.parametrize("margin", [0.05, 0.1, 0.2])
+@pytest.mark.parametrize(
+    "change",
+    [
+        {},
+        {"FollowPath.approach_velocity_scaling_dist": 0.0},
+        {"FollowPath.min_approach_linear_velocity": 0.3},
+        {"FollowPath.desired_linear_vel": 1.5},
+        {"FollowPath.max_linear_vel": 1.5},
+        {"FollowPath.use_velocity_scaled_lookahead_dist": True, "FollowPath.lookahead_time": 3.0},
+        {"FollowPath.use_fixed_curvature_lookahead": True},
+        {"FollowPath.use_rotate_to_heading": False, "FollowPath.allow_reversing": True},
+        {"FollowPath.plugin": "nav2_mppi_controller::MPPIController"},
+        {"goal_checker.plugin": "nav2_controller::PositionGoalChecker"},
+        {"goal_checker.yaw_goal_tolerance": 3.14, "goal_checker.symmetric_yaw_tolerance": True},
+        {"publish_zero_velocity": False},
+    ],
+)
+def test_taking_the_values_that_are_named_leaves_nothing_to_name(change, margin):
+    server, fleet = STOCK | change, FLEET._replace(margin=margin)
+    assert findings(server, fleet)
+    for _ in range(4):
+        for finding in findings(server, fleet):
+            name, value = re.match(r"(\S+) is .*: (\S+) would do", finding).groups()
+            words = {"true": True, "false": False}
+            server[name] = float(value) if value[0].isdigit() else words.get(value, value)
+    assert findings(server, fleet) == []
+
+
+def test_the_margin_that_is_named_will_do():
+    named = [
+        re.search(r"or margin (\S+)", one) for one in findings(STOCK, FLEET._replace(margin=0.1))
+    ]
+    assert len(named) == 2
+    assert findings(STOCK, FLEET._replace(margin=max(float(one[1]) for one in named))) == []
+
+
+@pytest.mark.parametrize(
+    ("node", "words"),
+    [
+        ({"costmap": {"robot_radius": 0.3, "resolution": 0.05}}, "robot_radius: 0.3 would do"),
+        ({"costmap": {"footprint": "[[0.3, 0.4], [-0.3, 0.4], [0, -0.1]]"}}, "reaches 0.500 m"),
+        ({"costmap": {"robot_radius": 0.22, "resolution": 0.1}}, "0.2 would do, under /**"),
+        ({"smoother": {"max_decel": [-0.4, 0.0, -3.0]}}, "max_decel is -0.4"),
+        ({"amcl": {"update_min_d": 0.25}}, "0.05 would do, or pose_source tf"),
+        ({"ids": NO_IDS | {"goal_checker": "precise"}}, "Nav2 has only goal_checker"),
+    ],
+)
+def test_names_what_is_amiss_around_the_controller(node, words):
+    (finding,) = findings(**node)
+    assert words in finding
+
+
+def test_of_several_plugins_the_one_that_suits_is_named_in_each_goal():
+    server = Parameters(
+        SHIPPED
+        | {"controller_plugins": ["Other", "FollowPath"], "Other.plugin": "dwb_core::DWB"}
+        | {"path_handler_plugins": ["First", "Second"]}
+    )
+    ids = plugin_ids(server, NO_IDS)
+    assert (ids["controller"], ids["path_handler"]) == ("FollowPath", "First")
+    assert plugin_ids(server, NO_IDS | {"controller": "Other"})["controller"] == "Other"
+    assert plugin_ids(Parameters({}), NO_IDS) == NO_IDS
+
+
+@pytest.mark.parametrize("value", [math.nan, math.inf, -1.0, 0.0, 1e300, "text", None, [1], 3])
+def test_no_value_of_any_parameter_is_an_error(value):
+    costmap = shipped("/**/local_costmap/local_costmap") | {"footprint": "[[1e999, 0], [0]"}
+    for name in [*SHIPPED, *costmap]:
+        findings(SHIPPED | {name: value}, costmap=costmap | {name: value})
+        tuning = tuning_of(SHIPPED | {name: value})
+        assert tuning.lookahead > 0 and 0 <= tuning.coasting(1.0) < math.inf
