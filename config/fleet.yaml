@@ -55,6 +55,7 @@
     startup_timeout: 0.0     # robots unheard by then are taken to be off the floor; 0 waits for all
 
     time_height: 0.0         # metres per second at which RViz draws time as height
+    label_height: 0.0        # of text in RViz, in metres; 0 suits a view of the whole map
 
 /**/follower:
   ros__parameters:

@@ -16,7 +16,7 @@ from mapf_auction_ros.fleet.goals.registry import GoalRegistry
 from mapf_auction_ros.fleet.goals.task_auction import auction_tasks
 from mapf_auction_ros.fleet.obstacles.watch import ObstacleWatch
 from mapf_auction_ros.fleet.reporting import Reporter
-from mapf_auction_ros.fleet.robot import Goal, Outcome, Robot
+from mapf_auction_ros.fleet.robot import Goal, Outcome, Refusal, Robot
 from mapf_auction_ros.fleet.rounds.dispatcher import Dispatcher, Round
 from mapf_auction_ros.fleet.rounds.snapshot import Result, Revision
 from mapf_auction_ros.fleet.settings import FleetSettings
@@ -148,6 +148,11 @@ class Coordinator:
         warnings = list(self._warnings)
         self._warnings.clear()
         return warnings
+
+    def take_refusals(self) -> list[Refusal]:
+        refusals = list(self._registry.refusals)
+        self._registry.refusals.clear()
+        return refusals
 
     def configure(self, settings: FleetSettings) -> None:
         self._traffic.settings = settings

@@ -5,9 +5,14 @@ import re
 import zlib
 
 GOLDEN = 0.618034  # successive numbers get hues far apart
+PALEST = 0.27  # relative luminance: a contrast of 3 to 1 on a white floor
+LUMINANCES, GAMMA = (0.2126, 0.7152, 0.0722), 2.2  # of red, green and blue in sRGB
 
 
 def colour_of(name: str) -> tuple[float, float, float]:
     stem, digits = re.split(r"(?<!\d)(?=\d*$)", name, maxsplit=1)
     number = zlib.crc32(stem.encode()) % 1000 + int(digits or 0)
-    return colorsys.hsv_to_rgb(number * GOLDEN % 1, 0.75, (0.9, 0.7)[number % 2])
+    hue, value = number * GOLDEN % 1, (1.0, 0.75)[number % 2]
+    brightest = colorsys.hsv_to_rgb(hue, 0.85, 1.0)
+    luminance = sum(share * part**GAMMA for share, part in zip(LUMINANCES, brightest))
+    return colorsys.hsv_to_rgb(hue, 0.85, value * min(0.92, (PALEST / luminance) ** (1 / GAMMA)))

@@ -47,6 +47,7 @@ class Reporter:
             robot_status(robot, itinerary, waits_for, hold_up, now),
             robot.goals_reached,
             itinerary,
+            robot.refusal,
         )
 
     def _itinerary(self, robot: Robot, now: float) -> Itinerary | None:

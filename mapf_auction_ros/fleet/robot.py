@@ -51,6 +51,12 @@ class Goal:
         return angle_between(self.yaw, other.yaw) <= ROUNDING
 
 
+class Refusal(NamedTuple):
+    robot: str  # empty for a task
+    asked: Point | None  # None if the message gave no place in the map's frame
+    reason: str
+
+
 class Condition(Enum):
     UNSEEN = auto()
     FINISHING = auto()  # may be driving a clearance from before the planner started

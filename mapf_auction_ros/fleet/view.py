@@ -37,6 +37,7 @@ class RobotView:
     status: Status
     goals_reached: int
     itinerary: Itinerary | None  # None while it is not known to be on a route
+    refusal: str = ""  # why its latest goal was refused, if it was
 
     def timed_path(self) -> TimedPath:
         return self.itinerary.timed_path() if self.itinerary else STOP

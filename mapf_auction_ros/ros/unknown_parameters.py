@@ -18,6 +18,7 @@ NODES = ("planner", "follower", "nav2_adapter", "simulator")
 # so a test holds this list to config/ instead.
 KNOWN = frozenset(
     """
+    label_height
     acceleration auctioneer base_frame clock_rate cmd_vel_topic controller_id drive
     follow_path_action goal_checker_id goal_tolerance goals lattice_origin lattice_pitch lookahead
     map map_frame map_is_costmap margin max_pose_age max_queued_tasks motion occupied_threshold

@@ -34,3 +34,12 @@ def test_a_view_shows_the_pause_the_queue_and_who_is_leaving():
     assert (list(view.robots), view.leaving, view.hold_up) == (["a"], ("b",), "the fleet is paused")
     assert [task.asked.point for task in view.tasks] == [at(5, 5)]
     assert "off the map" in view.task_refusal
+
+
+def test_a_refusal_is_handed_out_once_with_its_place():
+    stage = Stage(HALL, {"a": (0, 0)})
+    stage.send("a", 99, 5), stage.fleet.refuse_goal("", "no such frame")
+    off_the_map, nowhere = stage.fleet.take_refusals()
+    assert off_the_map == ("a", at(99, 5), stage.robot("a").refusal) and off_the_map.reason
+    assert nowhere == ("", None, "no such frame")
+    assert stage.fleet.take_refusals() == []

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.robot import Condition, Goal, Outcome, Robot
+from mapf_auction_ros.fleet.robot import Condition, Goal, Outcome, Refusal, Robot
 from mapf_auction_ros.fleet.survey.notes import Survey
 from mapf_auction_ros.fleet.terrain import Terrain
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
@@ -25,6 +25,7 @@ class GoalRegistry:
         self.tasks: deque[Goal] = deque()
         self.knows_the_fleet = False  # until then, nobody can tell whether a task is sealed off
         self.task_refusal = ""  # why the latest task was refused
+        self.refusals: deque[Refusal] = deque(maxlen=20)  # those that nobody has taken yet
         self.changes = 0  # counts every change that a saved state should show
         self.dropped: set[Robot] = set()  # those whose routes lead to a goal that they have lost
         self._numbers = itertools.count(1)
@@ -121,9 +122,10 @@ class GoalRegistry:
 
     def refuse(self, goal: Goal, robot: Robot | None, reason: str) -> None:
         self.close(goal, Outcome.REFUSED, reason)
-        self.note_refusal(robot, reason)
+        self.note_refusal(robot, reason, goal.asked)
 
-    def note_refusal(self, robot: Robot | None, reason: str) -> None:
+    def note_refusal(self, robot: Robot | None, reason: str, asked: Point | None = None) -> None:
+        self.refusals.append(Refusal(robot.name if robot else "", asked, reason))
         self.warn(f"goal for {robot.name if robot else 'the fleet'} refused: {reason}")
         if robot:
             robot.refusal = reason

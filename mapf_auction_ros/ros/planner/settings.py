@@ -39,6 +39,13 @@ class PlannerSettings:
         high=10.0,
         live=True,
     )
+    label_height: float = setting(
+        0.0,
+        "Height of the markers' text, in metres; 0 suits a view of the whole map",
+        low=0.0,
+        high=100.0,
+        live=True,
+    )
 
     def __post_init__(self) -> None:
         check_robot_names(self.robots)
