@@ -1,6 +1,8 @@
 """What the launch files share. It runs in `ros2 launch`'s Python, which may lack Numba."""
 
 import os
+import shlex
+import sys
 from typing import Any
 
 from ament_index_python.packages import (
@@ -13,9 +15,10 @@ from launch_ros.actions import Node
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.ros.command_line import parameter_flags
-from mapf_auction_ros.ros.isolation import DOMAINS, isolate, scratch_state_file
+from mapf_auction_ros.ros.isolation import DOMAINS, isolate, scratch_folder, scratch_state_file
 
 PACKAGE = "mapf_auction_ros"
+OPENER = f"{PACKAGE}.ros.display.opener"
 
 
 def config_file(name: str) -> str:
@@ -38,6 +41,11 @@ def common_arguments(rviz: bool) -> list[DeclareLaunchArgument]:
             "namespace", default_value="/", description="Namespace of the nodes and their topics"
         ),
         flag("rviz", rviz, "Start RViz 2"),
+        DeclareLaunchArgument(
+            "rviz_config",
+            default_value="",
+            description="Your own RViz configuration; empty for ours, fitted to the map",
+        ),
     ]
 
 
@@ -115,17 +123,27 @@ def fleet_node(
 
 
 def rviz_actions(arguments: dict[str, str], use_sim_time: bool) -> list[Node | LogInfo]:
+    """Our own configuration needs no simulated time, and is better off on the system's clock.
+
+    On a paused one, a dead planner's markers would never expire.
+    """
     if not is_set(arguments["rviz"]):
         return []
     try:
         get_package_prefix("rviz2")
     except PackageNotFoundError:
         return [LogInfo(msg="Going on without RViz 2: sudo apt install ros-$ROS_DISTRO-rviz2")]
+    if own := arguments.get("rviz_config"):
+        config, prefix = existing_file("rviz_config", own), None
+    else:
+        config = str(scratch_folder() / "fleet.rviz")
+        prefix = shlex.join([sys.executable, "-m", OPENER, config_file("fleet.rviz"), config])
     viewer = Node(
         package="rviz2",
         executable="rviz2",
         namespace=arguments["namespace"],
-        arguments=["--display-config", config_file("fleet.rviz")],
-        parameters=[{"use_sim_time": use_sim_time}],
+        prefix=prefix,
+        arguments=["--display-config", config],
+        parameters=[{"use_sim_time": use_sim_time and bool(own)}],
     )
     return [viewer]

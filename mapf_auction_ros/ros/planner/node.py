@@ -22,6 +22,7 @@ from mapf_auction_ros.fleet.warmup import compile_all_kernels
 from mapf_auction_ros.ros import interfaces
 from mapf_auction_ros.ros.command_line import typed_parameters
 from mapf_auction_ros.ros.convert import now_of
+from mapf_auction_ros.ros.display.painter import Painter
 from mapf_auction_ros.ros.goals.goal_input import GoalInput
 from mapf_auction_ros.ros.goals.goal_record import GoalRecord, record_path
 from mapf_auction_ros.ros.goals.goal_topics import Delivery, GoalTopics
@@ -67,7 +68,8 @@ class Planner(Node):
         self._state: StateFile | None = None
         self._on_settings(self._settings)
         self._state = self._open_state_file()  # after the robots, so that each keeps its task
-        self._reports = Reports(self, self._poses.clocks)
+        self._painter = Painter(self)
+        self._reports = Reports(self, self._poses.clocks, self._painter)
         self._typed_reports = self._go_to = self._batches = None
         if interfaces.ARE_BUILT:
             from mapf_auction_ros.ros.planner.area_server import AreaServer
@@ -94,7 +96,7 @@ class Planner(Node):
     def close(self) -> None:
         self._fleet.abandon_round()
         self._worker.shutdown()
-        self._reports.close()
+        self._painter.close()
         if self._go_to and self._batches:
             self._go_to.close()
             self._batches.close()
@@ -186,7 +188,7 @@ class Planner(Node):
             self._go_to.poll()
         for warning in fleet.take_warnings():
             self._warn(warning)
-        self._reports.paint(fleet.view, frame, self._settings.time_height)
+        self._painter.paint(fleet, frame, self._settings.time_height, self._settings.label_height)
         if round_ and round_.bidders and self._goal_changes != fleet.goal_changes:
             self._goal_changes = fleet.goal_changes
             self._give_head_start()

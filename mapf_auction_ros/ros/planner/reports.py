@@ -1,36 +1,25 @@
-"""What the planner tells people: diagnostics and markers."""
+"""What the planner tells people in diagnostics."""
 
-import math
-import time
-from collections import Counter
-from collections.abc import Callable, Mapping
-from concurrent.futures import Future, ThreadPoolExecutor
+from collections.abc import Mapping
 
 from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.node import Node
-from visualization_msgs.msg import MarkerArray
 
 from mapf_auction_ros.fleet.status import Level, Status
 from mapf_auction_ros.fleet.view import FleetView
-from mapf_auction_ros.ros.convert import LATCHED
 from mapf_auction_ros.ros.diagnostics import Diagnostics
+from mapf_auction_ros.ros.display.banner import census
+from mapf_auction_ros.ros.display.ground import describe_age
+from mapf_auction_ros.ros.display.painter import Painter
 from mapf_auction_ros.ros.planner.map_input import describe_unserved, is_poorly_served
-from mapf_auction_ros.ros.planner.markers import describe_age, fleet_markers
 from mapf_auction_ros.ros.poses.robot_clock import RobotClock
-
-MARKER_PERIOD = 0.1  # seconds, and at least this much for each robot:
-MARKER_PERIOD_PER_ROBOT = 0.005
 
 
 class Reports:
-    def __init__(self, node: Node, clocks: Mapping[str, RobotClock]) -> None:
-        self._clocks = clocks
+    def __init__(self, node: Node, clocks: Mapping[str, RobotClock], painter: Painter) -> None:
+        self._clocks, self._painter = clocks, painter
         self._diagnostics, self._log = Diagnostics(node), node.get_logger()
         self._cautioned: set[int] = set()
-        self._markers = node.create_publisher(MarkerArray, "markers", LATCHED)
-        self._painter = ThreadPoolExecutor(1)
-        self._painting: Future[None] | None = None
-        self._next_painting = -math.inf
 
     def diagnose(self, fleet: FleetView, errors: list[str], cautions: list[str]) -> None:
         """Each of the `cautions` is also logged when it arises, however its wording goes on."""
@@ -45,34 +34,15 @@ class Reports:
         if fleet.task_refusal:
             warnings.append(f"the latest fleet goal was refused: {fleet.task_refusal}")
         level = Level.ERROR if any(errors) else Level.WARNING if any(warnings) else Level.OK
-        states = Counter(status.state for status in statuses.values())
-        census = ", ".join(f"{count} {state}" for state, count in sorted(states.items()))
-        message = "; ".join(filter(None, errors + warnings)) or census or "no robots"
+        trouble = "; ".join(filter(None, errors + warnings))
+        self._painter.announce(level, trouble)
         values = {
             "queued_tasks": len(fleet.tasks),
             "coverage": f"{lattice.coverage:.3f}" if lattice else "",
         }
         entries = [self._robot_entry(name, status, fleet.time) for name, status in statuses.items()]
-        summary = self._diagnostics.entry("fleet", level, message, values)
+        summary = self._diagnostics.entry("fleet", level, trouble or census(fleet), values)
         self._diagnostics.publish([summary, self._areas_entry(fleet), *entries])
-
-    def paint(self, look: Callable[[], FleetView], frame: str, time_height: float) -> None:
-        """Publish markers if they are due and anyone is looking."""
-        if self._painting and self._painting.done():
-            painting, self._painting = self._painting, None
-            painting.result()
-        if self._painting or time.monotonic() < self._next_painting:
-            return
-        self._next_painting = time.monotonic() + MARKER_PERIOD
-        if self._markers.get_subscription_count() and (fleet := look()).lattice:
-            period = max(MARKER_PERIOD, MARKER_PERIOD_PER_ROBOT * len(fleet.robots))
-            self._next_painting = time.monotonic() + period
-            self._painting = self._painter.submit(
-                lambda: self._markers.publish(fleet_markers(fleet, frame, time_height))
-            )
-
-    def close(self) -> None:
-        self._painter.shutdown()
 
     def _areas_entry(self, fleet: FleetView) -> DiagnosticStatus:
         closed = sum(area.is_closed for area in fleet.areas)

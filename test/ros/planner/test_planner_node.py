@@ -135,7 +135,9 @@ def test_services_parameters_tasks_and_markers(ros):
     assert fleet.is_at("a", 0, 0)
 
     assert ros.set_parameter("planner", "robots", ["a"]).successful
-    ros.spin_until(lambda: [m.text for m in markers[-1].markers if m.ns == "names"] == ["a"])
+    ros.spin_until(
+        lambda: [m.text for m in markers[-1].markers if m.ns == "names" and m.text] == ["a"]
+    )
     assert markers[-1].markers[0].action == Marker.DELETEALL
     ros.spin_until(lambda: not ros.node.count_publishers("/b/path"), "b's topics to go")
     assert "Traceback" not in fleet.planner.output

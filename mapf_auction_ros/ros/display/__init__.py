@@ -1,0 +1,4 @@
+"""What RViz shows of the fleet, and the view that it opens on.
+
+May import: maps, maps.lattice, fleet, ros.
+"""

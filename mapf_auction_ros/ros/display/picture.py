@@ -1,0 +1,96 @@
+"""The whole picture of a fleet."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from mapf_auction_ros.fleet.robot import Refusal
+from mapf_auction_ros.fleet.status import Level
+from mapf_auction_ros.fleet.view import FleetView
+from mapf_auction_ros.poses import Pose
+from mapf_auction_ros.ros.display import ground
+from mapf_auction_ros.ros.display.banner import alarm, banner
+from mapf_auction_ros.ros.display.framing import HEIGHT, WIDTH, WITHOUT_MAP, framing_of
+from mapf_auction_ros.ros.display.labels import Page
+from mapf_auction_ros.ros.display.robots import robot_label, robot_shapes, short_names
+from mapf_auction_ros.ros.display.shapes import NOSES, WHITE, Shape
+from mapf_auction_ros.ros.display.text import width_of, writing
+
+TEXT, CROWDED_TEXT = 17, 14  # pixels
+CROWDED = 0.05  # the share of the view that whole names may take
+
+_framing_of = lru_cache(maxsize=1)(framing_of)
+
+
+class Notices(NamedTuple):
+    """What the picture tells besides the view of the fleet."""
+
+    clock: str = ""
+    level: Level = Level.OK
+    trouble: str = ""
+    refusals: Sequence[Refusal] = ()  # the latest first
+
+
+class Picture:
+    """Draws one fleet again and again, on one thread at a time."""
+
+    def __init__(self) -> None:
+        self._framing = WITHOUT_MAP
+        self._sides: dict[tuple[str, str], int] = {}
+
+    def draw(
+        self, fleet: FleetView, notices: Notices, time_height: float, label_height: float
+    ) -> list[Shape]:
+        shapes = []
+        if fleet.lattice:
+            self._framing = _framing_of(fleet.lattice.floor.grid)
+            pixel = label_height / TEXT or self._framing.pixel
+            poses = {name: robot.pose for name, robot in fleet.robots.items() if robot.pose}
+            shapes += ground.lattice_shapes(fleet.lattice, pixel)
+            shapes += robot_shapes(fleet, poses, pixel, time_height)
+            for area in fleet.areas:
+                shapes += ground.area_shapes(area, pixel)
+            shapes += self._write(fleet, poses, notices.refusals, label_height, not time_height)
+        shapes += banner(fleet, self._framing, notices.level, notices.trouble, notices.clock)
+        return [*shapes, *self.without_planner()]
+
+    def without_planner(self) -> list[Shape]:
+        return [alarm(self._framing)]
+
+    def _write(
+        self,
+        fleet: FleetView,
+        poses: dict[str, Pose],
+        refusals: Sequence[Refusal],
+        label_height: float,
+        is_flat: bool,
+    ) -> list[Shape]:
+        framing, radius, shapes = self._framing, fleet.robot_radius, []
+        size = label_height / framing.pixel or TEXT
+        is_crowded = sum(map(width_of, fleet.robots)) * size**2 > CROWDED * WIDTH * HEIGHT
+        names = short_names(list(fleet.robots)) if is_crowded else {n: n for n in fleet.robots}
+        height = label_height or (CROWDED_TEXT if is_crowded else TEXT) * framing.pixel
+        page = Page(framing, height, self._sides)
+        page.keep_clear((pose.point for pose in poses.values()), radius)
+        page.keep_clear((r.asked for r in refusals if r.asked), ground.CROSS * height)
+        for refusal in refusals:
+            if refusal.asked:
+                shapes.append(ground.refusal_cross(refusal.asked, framing, height))
+                page.add(ground.refusal_label(refusal, refusal.asked, ground.CROSS * height))
+            elif pose := poses.get(refusal.robot):
+                page.add(ground.refusal_label(refusal, pose.point, radius))
+        labels = [ground.area_label(area) for area in fleet.areas]
+        for name, pose in poses.items():
+            label = robot_label(fleet.robots[name], pose.point, radius, names)
+            if is_crowded and max(width_of(names[name]), 1.0) * height < 2 * radius:
+                at = (*pose.point, NOSES + height / 2)
+                shapes.append(writing("names", names[name], at, height, WHITE))
+                if not label.level:
+                    continue
+            elif is_crowded and not label.level:
+                label = label._replace(texts=(names[name],))
+            labels.append(label)
+        for label in sorted(labels, key=lambda label: -label.level):
+            page.add(label)
+        self._sides = page.sides
+        return shapes + page.shapes(with_plates=is_flat)
