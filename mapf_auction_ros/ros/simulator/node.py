@@ -26,6 +26,7 @@ from mapf_auction_ros.ros.diagnostics import Diagnostics
 from mapf_auction_ros.ros.parameters import check_robot_names, declare
 from mapf_auction_ros.ros.planner.settings import DEFAULT_ROBOTS
 from mapf_auction_ros.ros.poses.tf_listener import frame_name
+from mapf_auction_ros.ros.simulator.map_anchor import anchor_map
 from mapf_auction_ros.ros.simulator.markers import obstacle_markers
 from mapf_auction_ros.ros.simulator.robot_topics import SimulatedChannel
 from mapf_auction_ros.settings import setting
@@ -118,6 +119,7 @@ class Simulator(Node):
         self._on_settings(settings)
         self._map_out = self.create_publisher(OccupancyGrid, "map", LATCHED)
         self._map_out.publish(map_to_message(grid, self._frame))
+        anchor_map(self, self._frame)
         self._markers_out = self.create_publisher(MarkerArray, "~/obstacles", LATCHED)
         self._drawn: list[list[float]] = []
         self._diagnostics, self._logged = Diagnostics(self), ""
