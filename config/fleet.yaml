@@ -33,6 +33,7 @@
     lattice_pitch: 0.0       # distance between lanes; 0 fits the lanes to the map
     # lattice_origin: [0.0, 0.0]   # one vertex of a floor with a real grid
     obstacle_topic: "{robot}/local_costmap/costmap"   # what each robot sees; "" for none
+    navigate_action: ""      # "{robot}/navigate_to_pose" takes the place of Nav2's bt_navigator
 
     # Planning
     motion: auto             # free, lanes, or auto: free unless the lattice is a fixed grid

@@ -27,7 +27,7 @@ KNOWN = frozenset(
     slow speed stall_timeout stalled stamped_cmd_vel start_poses startup_timeout state_file
     tf_topic time_height time_limit turn_acceleration turn_rate unknown_is_free wall_margin
     yaw_tolerance death_period map_noise_period obstacle_topic pallets people map_topic
-    path_handler_id
+    path_handler_id navigate_action
     """.split()  # noqa: SIM905
 )
 LONG_NAME = 10  # letters from which a name with two slips is still a near miss

@@ -20,6 +20,8 @@ from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.state_file import StateFile
 from mapf_auction_ros.fleet.warmup import compile_all_kernels
 from mapf_auction_ros.ros import interfaces
+from mapf_auction_ros.ros.actions.errands import Errands
+from mapf_auction_ros.ros.actions.navigators import Navigators
 from mapf_auction_ros.ros.command_line import typed_parameters
 from mapf_auction_ros.ros.convert import now_of
 from mapf_auction_ros.ros.display.painter import Painter
@@ -70,6 +72,10 @@ class Planner(Node):
         self._state = self._open_state_file()  # after the robots, so that each keeps its task
         self._painter = Painter(self)
         self._reports = Reports(self, self._poses.clocks, self._painter)
+        self._errands = Errands(self, self._fleet, self._poses, self._goals.supersede)
+        self._navigators = Navigators(
+            self, self._fleet, self._poses, self._errands, self._settings.navigate_action
+        )
         self._typed_reports = self._go_to = self._batches = None
         if interfaces.ARE_BUILT:
             from mapf_auction_ros.ros.planner.area_server import AreaServer
@@ -78,7 +84,7 @@ class Planner(Node):
             from mapf_auction_ros.ros.planner.typed_reports import TypedReports
 
             self._typed_reports = TypedReports(self)
-            self._go_to = GoToServer(self, self._fleet, self._poses, self._goals.supersede)
+            self._go_to = GoToServer(self._errands)
             self._batches = BatchServer(self, self._fleet, self._poses)
             AreaServer(self, self._fleet, self._poses)
         self._worker = ThreadPoolExecutor(2)  # a replaced round takes a moment to stop
@@ -94,6 +100,8 @@ class Planner(Node):
         self.get_logger().info(f"ready for {len(self._settings.robots)} robots")
 
     def close(self) -> None:
+        self._errands.close()  # first, as it spins the node
+        self._navigators.close()
         self._fleet.abandon_round()
         self._worker.shutdown()
         self._painter.close()
@@ -184,8 +192,7 @@ class Planner(Node):
         for name, path in fleet.take_clearances():
             self._channels[name].cleared_path.publish(path_bytes(frame, now, path))
         self._publish_paths(PATHS_PER_TICK, now)
-        if self._go_to:
-            self._go_to.poll()
+        self._errands.poll()
         for warning in fleet.take_warnings():
             self._warn(warning)
         self._painter.paint(fleet, frame, self._settings.time_height, self._settings.label_height)
@@ -214,8 +221,7 @@ class Planner(Node):
             if frame_changed:
                 self._poses.map_frame = self._maps.frame
                 self._fleet.forget_poses(now)
-                if self._go_to:
-                    self._go_to.abort_all(f"the map turned out to be in {self._maps.frame!r}")
+                self._errands.abort_all(f"the map turned out to be in {self._maps.frame!r}")
                 for name in self._settings.robots:  # a latched pose has to be asked for again
                     self._poses.remove(name)
                     self._poses.add(name)
@@ -241,11 +247,12 @@ class Planner(Node):
         self._obstacles.read_skipped()
         view = self._fleet.view()
         problems = [self._state.problem, self._state.write_problem] if self._state else []
-        cautions = [self._record.problem, self._obstacles.problem]
+        self._navigators.update(view.robots)
+        cautions = [self._record.problem, self._obstacles.problem, self._navigators.problem]
         self._reports.diagnose(view, [self._maps.refusal, *problems], cautions)
-        if self._typed_reports and self._go_to:
+        if self._typed_reports:
             self._typed_reports.publish_status(view, self._poses.map_frame)
-            self._go_to.send_feedback(view)
+        self._errands.send_feedback(view)
         for name in self._channels.keys() - {*view.robots, *view.leaving}:
             self._channels.pop(name).close()
             self._goal_topics.remove(name)

@@ -25,6 +25,9 @@ class PlannerSettings:
         "{robot}/local_costmap/costmap",
         "Each robot's OccupancyGrid of what it sees, in which 100 is an obstacle; empty for none",
     )
+    navigate_action: str = setting(
+        "", "Each robot's NavigateToPose action, such as {robot}/navigate_to_pose; empty for none"
+    )
     lattice_pitch: float = setting(
         0.0, "Distance between lanes, in metres; 0 fits the lanes to the map", low=0.0, high=100.0
     )
@@ -52,9 +55,10 @@ class PlannerSettings:
         if "{robot}" in self.map_topic:
             raise InputError("map_topic is the whole fleet's, so it cannot hold {robot}")
         check_topic_pattern("map_topic", self.map_topic)
-        if self.obstacle_topic:
-            check_topic_pattern("obstacle_topic", self.obstacle_topic)
-            if len(self.robots) > 1 and "{robot}" not in self.obstacle_topic:
-                raise InputError("obstacle_topic needs {robot} to serve several robots")
+        for name in ("obstacle_topic", "navigate_action"):
+            if pattern := getattr(self, name):
+                check_topic_pattern(name, pattern)
+                if len(self.robots) > 1 and "{robot}" not in pattern:
+                    raise InputError(f"{name} needs {{robot}} to serve several robots")
         if len(self.lattice_origin) not in (0, 2):
             raise InputError("lattice_origin must be [x, y]")

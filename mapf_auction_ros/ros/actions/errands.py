@@ -1,0 +1,164 @@
+"""An action's request, from the goal that it gives the fleet to the way in which it ends."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Any
+
+from rclpy.action import ActionServer, CancelResponse
+from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.node import Node
+from rclpy.task import Future
+
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.fleet.coordinator import Coordinator
+from mapf_auction_ros.fleet.robot import Goal, Outcome
+from mapf_auction_ros.fleet.view import FleetView, RobotView
+from mapf_auction_ros.ros.convert import now_of
+from mapf_auction_ros.ros.poses.sources import PoseSources
+
+FAREWELL = 0.3  # seconds of spinning at shutdown, in which the last results go out
+
+
+class Cause(Enum):
+    REACHED = auto()
+    UNREADABLE = auto()  # its pose could not be brought into the map's frame
+    REFUSED = auto()
+    PREEMPTED = auto()
+    CANCELLED = auto()
+    WITHDRAWN = auto()
+
+
+@dataclass(frozen=True)
+class Ending:
+    cause: Cause
+    reason: str = ""
+    robot: str = ""  # that had the goal last
+
+
+# From the robot that has the goal, if any does, and the seconds since the request.
+Describe = Callable[[RobotView | None, float], Any]
+
+
+@dataclass(eq=False)
+class _Errand:
+    handle: Any
+    goal: Goal
+    describe: Describe
+    is_exclusive: bool
+    began: float
+    over: Future
+
+
+class Errands:
+    """Each request is a coroutine that `poll` wakes, so none holds up the executor.
+
+    Requests for the same goal share it, and it is withdrawn when the last of them is cancelled.
+    """
+
+    def __init__(
+        self, node: Node, fleet: Coordinator, poses: PoseSources, on_order: Callable[[str], None]
+    ) -> None:
+        self._node, self._fleet, self._poses, self._on_order = node, fleet, poses, on_order
+        self._errands: list[_Errand] = []
+        self._farewell: Ending | None = None
+
+    def serve(self, action_type: Any, name: str, execute: Callable[[Any], Any]) -> ActionServer:
+        """A server whose coroutine `execute` awaits `run`, and makes a result of the ending."""
+        return ActionServer(
+            self._node,
+            action_type,
+            name,
+            execute,
+            cancel_callback=lambda _: CancelResponse.ACCEPT,
+            callback_group=ReentrantCallbackGroup(),
+        )
+
+    async def run(
+        self, handle: Any, name: str, describe: Describe, is_exclusive: bool = False
+    ) -> Ending:
+        """Send a robot, or with an empty name any, to the request's pose, and close the request.
+
+        An exclusive request ends the robot's earlier exclusive one, even if it is refused itself.
+        """
+        begun = self._farewell or self._begin(handle, name, describe, is_exclusive)
+        ending = begun if isinstance(begun, Ending) else await begun.over
+        if ending.cause is Cause.REACHED:
+            handle.succeed()
+        elif handle.is_cancel_requested:
+            handle.canceled()
+        else:
+            handle.abort()
+        return ending
+
+    def poll(self) -> None:
+        for errand in list(self._errands):
+            goal = errand.goal
+            if goal.outcome:
+                self._end(errand, Ending(Cause[goal.outcome.name], goal.reason, goal.robot))
+            elif errand.handle.is_cancel_requested:
+                self._give_up(errand, Cause.CANCELLED, "cancelled")
+
+    def abort_all(self, reason: str) -> None:
+        for errand in self._errands:
+            self._fleet.withdraw(errand.goal, reason)
+
+    def send_feedback(self, view: FleetView) -> None:
+        for errand in self._errands:
+            self._describe(errand, view)
+
+    def close(self) -> None:
+        """Tell the clients, who would wait for ever. Their goals stay, for the state file."""
+        self.poll()
+        self._farewell = Ending(Cause.WITHDRAWN, "the planner is shutting down")
+        deadline = time.monotonic() + (FAREWELL if self._errands else 0.0)
+        for errand in list(self._errands):
+            self._end(errand, Ending(Cause.WITHDRAWN, self._farewell.reason, errand.goal.robot))
+        while self._node.executor and time.monotonic() < deadline:
+            self._node.executor.spin_once(timeout_sec=0.02)
+
+    def _begin(
+        self, handle: Any, name: str, describe: Describe, is_exclusive: bool
+    ) -> _Errand | Ending:
+        fleet, cause = self._fleet, Cause.UNREADABLE
+        try:
+            pose = self._poses.to_map(handle.request.pose, name if fleet.has_robot(name) else None)
+            cause = Cause.REFUSED
+            goal = fleet.set_goal(name, *pose)
+        except InputError as error:
+            fleet.refuse_goal(name, str(error))
+            return Ending(cause, str(error))
+        if name and goal.outcome is Outcome.REACHED and not self._has_arrived(name):
+            fleet.withdraw(goal)  # it has left since, and success must mean that it is there
+            goal = fleet.set_goal(name, *pose)
+        if name and goal.outcome is not Outcome.REFUSED:
+            self._on_order(name)
+        earlier = [e for e in self._errands if e.is_exclusive and e.goal.robot == name]
+        over = Future(executor=self._node.executor)
+        errand = _Errand(handle, goal, describe, is_exclusive, now_of(self._node), over)
+        self._errands.append(errand)
+        for other in earlier if is_exclusive else ():
+            if other.goal.outcome is not Outcome.REACHED:
+                self._give_up(other, Cause.PREEMPTED, "replaced by another goal")
+        if name and not goal.outcome:  # at once, as clients keep the last goal's feedback till then
+            self._describe(errand, fleet.view([name]))
+        return errand
+
+    def _has_arrived(self, name: str) -> bool:
+        return self._fleet.view([name]).robots[name].status.state == "arrived"
+
+    def _describe(self, errand: _Errand, view: FleetView) -> None:
+        seconds = now_of(self._node) - errand.began
+        if feedback := errand.describe(view.robots.get(errand.goal.robot), seconds):
+            errand.handle.publish_feedback(feedback)
+
+    def _give_up(self, errand: _Errand, cause: Cause, reason: str) -> None:
+        goal = errand.goal
+        self._end(errand, Ending(cause, reason, goal.robot))
+        if not goal.outcome and not any(other.goal is goal for other in self._errands):
+            self._fleet.withdraw(goal, reason)
+
+    def _end(self, errand: _Errand, ending: Ending) -> None:
+        self._errands.remove(errand)
+        errand.over.set_result(ending)
