@@ -18,6 +18,7 @@ class Errands:
         self.world, self.per_robot = world, per_robot
         self.goals: dict[str, Point] = {}
         self.reached: Counter[str] = Counter()
+        self.planner_says_arrived: dict[str, bool] = {}  # of the robots that a planner reports on
         self._standing: dict[str, tuple[Point, float]] = {}
 
     def next_goal(self, name: str, now: float) -> Point | None:
@@ -28,7 +29,7 @@ class Errands:
             spot, since = self._standing[name]
             if math.dist(here, spot) > ARRIVED:
                 self._standing[name] = here, now
-            if math.dist(here, self.goals[name]) < ARRIVED:
+            if self._has_arrived(name, math.dist(here, self.goals[name])):
                 self.reached[name] += 1
             elif now - since < GIVE_UP:  # the planner refuses a spot that its lanes do not serve
                 return None
@@ -39,4 +40,16 @@ class Errands:
         goal = self.world.spot_away_from(np.array(others))
         if goal:
             self.goals[name], self._standing[name] = goal, (here, now)
+            if name in self.planner_says_arrived:
+                self.planner_says_arrived[name] = False
         return goal
+
+    def _has_arrived(self, name: str, distance: float) -> bool:
+        """It takes the planner's word as well as the truth.
+
+        A goal that is replaced on the last centimetres is one that the planner never sees reached.
+        And a robot that localises itself may rest anywhere within the margin.
+        """
+        if name not in self.planner_says_arrived:
+            return distance < ARRIVED
+        return self.planner_says_arrived[name] and distance < max(ARRIVED, self.world.limits.margin)

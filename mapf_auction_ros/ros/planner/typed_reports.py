@@ -17,11 +17,13 @@ class TypedReports:
     """Builds a message only if it has a reader: for a large fleet that is real work."""
 
     def __init__(self, node: Node) -> None:
+        self._node, self._holds_a_status = node, False
         self._status = node.create_publisher(FleetStatus, "fleet/status", LATCHED)
         self._plan = node.create_publisher(FleetPlan, "fleet/plan", 10)
 
     def publish_status(self, fleet: FleetView, frame: str) -> None:
         if not self._status.get_subscription_count():
+            self._drop_latched_status()
             return
         message = FleetStatus(paused=fleet.is_paused, queued_tasks=len(fleet.tasks))
         message.header.frame_id = frame
@@ -38,12 +40,20 @@ class TypedReports:
             for area in fleet.areas
         ]
         self._status.publish(message)
+        self._holds_a_status = True
 
     def publish_plan(self, revision: Revision, fleet: Coordinator, frame: str) -> None:
         if self._plan.get_subscription_count():
             view = fleet.view(revision.names[robot] for robot in revision.changed)
             paths = {name: robot.timed_path() for name, robot in view.robots.items()}
             self._plan.publish(plan_message(revision, paths, frame, view.time))
+
+    def _drop_latched_status(self) -> None:
+        """It would grow old, and be all that the next `ros2 topic echo --once` shows."""
+        if self._holds_a_status:
+            old, self._holds_a_status = self._status, False
+            self._status = self._node.create_publisher(FleetStatus, "fleet/status", LATCHED)
+            self._node.destroy_publisher(old)
 
 
 def status_message(robot: RobotView) -> RobotStatus:

@@ -1,4 +1,5 @@
 """The node that plays a fleet and referees it.
 
-May import: maps, maps.files, motion, fleet, sim, sim.hazards, ros, ros.planner, ros.poses.
+May import: maps, maps.files, motion, fleet, sim, sim.gazebo, sim.hazards, ros, ros.planner,
+ros.poses.
 """

@@ -7,6 +7,7 @@ import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
+from diagnostic_msgs.msg import DiagnosticArray
 from nav_msgs.msg import OccupancyGrid
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
@@ -31,6 +32,7 @@ from mapf_auction_ros.ros.simulator.markers import obstacle_markers
 from mapf_auction_ros.ros.simulator.robot_topics import SimulatedChannel
 from mapf_auction_ros.settings import setting
 from mapf_auction_ros.sim.errands import Errands
+from mapf_auction_ros.sim.gazebo.solid_referee import SolidReferee
 from mapf_auction_ros.sim.hazards.deaths import Deaths
 from mapf_auction_ros.sim.hazards.map_noise import MapNoise
 from mapf_auction_ros.sim.hazards.pallets import Pallets
@@ -110,7 +112,11 @@ class Simulator(Node):
             self.get_logger().warning(str(remark.message))
         floor = Floor(grid, settings.robot_radius)
         self._world = World(floor, limits_of(settings), settings.seed, settings.drive)
+        if settings.drive == "odom":
+            self._world.referee = SolidReferee(floor)
         self._errands = Errands(self._world, settings.goals)
+        if settings.goals:
+            self.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 10)
         self._channels: dict[str, SimulatedChannel] = {}
         self._pallets = Pallets(self._world, settings.seed, 0, PALLET_STAY)
         self._people = People(self._world, settings.seed, 0)
@@ -163,6 +169,14 @@ class Simulator(Node):
             self._world.robots[name].effort = (
                 0.0 if name in settings.stalled else SLOW if name in settings.slow else 1.0
             )
+
+    def _on_diagnostics(self, report: DiagnosticArray) -> None:
+        """Unlike fleet/status, these need no messages of our own."""
+        planner = f"{self.get_namespace()}/planner".lstrip("/")
+        for entry in report.status:
+            if entry.name == f"{planner}: {entry.hardware_id}":
+                has_arrived = entry.message.startswith("arrived:")
+                self._errands.planner_says_arrived[entry.hardware_id] = has_arrived
 
     def _reset_clock(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         self._time, response.success = 0.0, True
