@@ -1,10 +1,11 @@
-"""The planner and the follower, with a fleet in Gazebo Harmonic."""
+"""The planner, and the follower or Nav2, with a fleet in Gazebo Harmonic."""
 
 import os
 import secrets
 import shutil
 import subprocess
 from pathlib import Path
+from xml.etree import ElementTree
 
 import yaml
 from ament_index_python.packages import (
@@ -12,8 +13,19 @@ from ament_index_python.packages import (
     get_package_share_directory,
     get_packages_with_prefixes,
 )
-from launch.actions import DeclareLaunchArgument, ExecuteProcess, OpaqueFunction, Shutdown
-from launch.launch_description_sources import get_launch_description_from_python_launch_file
+from launch.actions import (
+    DeclareLaunchArgument,
+    ExecuteProcess,
+    GroupAction,
+    IncludeLaunchDescription,
+    OpaqueFunction,
+    SetLaunchConfiguration,
+    Shutdown,
+)
+from launch.launch_description_sources import (
+    PythonLaunchDescriptionSource,
+    get_launch_description_from_python_launch_file,
+)
 from launch_ros.actions import Node
 
 from launch import Action, LaunchContext, LaunchDescription, Substitution
@@ -22,6 +34,7 @@ from mapf_auction_ros.ros.isolation import scratch_folder
 from mapf_auction_ros.ros.launching import (
     PACKAGE,
     common_arguments,
+    config_file,
     domain_argument,
     existing_file,
     flag,
@@ -33,6 +46,9 @@ from mapf_auction_ros.ros.launching import (
     whole_number,
 )
 
+# The node that drives, and the fleet's parameters that suit it.
+DRIVERS = {"follower": ("follower", "fleet.yaml"), "nav2": ("nav2_adapter", "nav2_fleet.yaml")}
+
 
 def start(context: LaunchContext) -> list[Action]:
     arguments = context.launch_configurations
@@ -42,6 +58,8 @@ def start(context: LaunchContext) -> list[Action]:
             "Gazebo is not installed: sudo apt install ros-$ROS_DISTRO-ros-gz "
             "(sim.launch.py runs without it)"
         )
+    driver, driver_file = DRIVERS[arguments["driver"]]
+    arguments["params_file"] = arguments["params_file"] or config_file(driver_file)
     # With the world's seed, the referee knows where the robots stand before it hears from them.
     host = {"drive": "odom", "publish_clock": False, "seed": 0}
     host["map"] = arguments["map"] and existing_file("map", arguments["map"])
@@ -50,12 +68,20 @@ def start(context: LaunchContext) -> list[Action]:
     folder = scratch_folder()
     write_world(host["map"], arguments, folder)
     fleet = yaml.safe_load((folder / "parameters.yaml").read_text())["/**"]["ros__parameters"]
-    planner = fleet | simulated_planner()
-    # The simulator node moves nothing here: it publishes the map, gives goals and referees.
-    nodes = {"planner": planner, "follower": fleet, "simulator": fleet | host}
+    nav2, true_poses = [], []
+    if arguments["driver"] == "nav2":
+        nav2 = nav2_robots(folder / "world.sdf", arguments)
+        true_poses = [(f"{name}/odom", f"{name}/true_odom") for name in fleet["robots"]]
+    nodes = {
+        "planner": (fleet | simulated_planner(), []),
+        driver: (fleet, []),
+        # It moves nothing here: it publishes the map, gives goals and referees.
+        "simulator": (fleet | host, true_poses),
+    }
     bridge = Node(
         package="ros_gz_bridge",
         executable="parameter_bridge",
+        exec_name="bridge",
         namespace=arguments["namespace"],
         parameters=[{"config_file": str(folder / "bridge.yaml")}],
         output="screen",
@@ -65,9 +91,14 @@ def start(context: LaunchContext) -> list[Action]:
     transport = {"GZ_PARTITION": f"mapf-auction-{secrets.token_hex(4)}", "GZ_IP": "127.0.0.1"}
     return [
         isolate_simulation(context, **transport),
-        *gazebo(folder / "world.sdf", is_set(arguments["gui"])),
+        *end_with_the_launch(arguments),
+        *nav2,  # first, since it may find Nav2 missing
+        *gazebo(folder / "world.sdf", arguments),
         bridge,
-        *(fleet_node(name, arguments, nodes[name], on_exit=Shutdown()) for name in nodes),
+        *(
+            fleet_node(name, arguments, own, exec_name=name, remappings=rules, on_exit=Shutdown())
+            for name, (own, rules) in nodes.items()
+        ),
         *rviz_actions(arguments, use_sim_time=True),
     ]
 
@@ -78,22 +109,55 @@ def write_world(map_file: str, arguments: dict[str, str], folder: Path) -> None:
     command += [map_file] if map_file else []
     command += [f"--robots={whole_number('robots', arguments['robots'], least=1)}"]
     command += [f"--robot-radius={arguments['robot_radius']}", f"--output={folder}"]
+    command += [f"--driver={arguments['driver']}", f"--clock-rate={arguments['clock_rate']}"]
     done = subprocess.run(command, capture_output=True, text=True)
     if done.returncode:
         raise InputError(done.stderr.strip().rpartition("\n")[2])
 
 
-def gazebo(world: Path, gui: bool) -> list[Action]:
+def end_with_the_launch(arguments: dict[str, str]) -> list[Action]:
+    """A launch that gets SIGTERM or SIGKILL ends none of its processes, so the kernel has to.
+
+    A process is logged under its prefix's name, unless it is given one.
+    """
+    if not shutil.which("setpriv") or "launch-prefix" in arguments:
+        return []
+    return [SetLaunchConfiguration("launch-prefix", "setpriv --pdeathsig TERM")]
+
+
+def nav2_robots(world: Path, arguments: dict[str, str]) -> list[Action]:
+    fleet = f"/{arguments['namespace'].strip('/')}".rstrip("/")
+    shared = {
+        "params_file": existing_file("nav2_params_file", arguments["nav2_params_file"]),
+        "map_topic": f"{fleet}/map",
+        "robot_radius": arguments["robot_radius"],
+        "use_sim_time": "true",
+        "stamped_cmd_vel": "false",  # as bridge.yaml has it; every Nav2 can send Twist
+    }
+    file, groups = str(Path(__file__).with_name("nav2_robot.launch.py")), []
+    for robot in ElementTree.parse(world).findall("world/model[plugin]"):
+        x, y, _, _, _, yaw = robot.findtext("pose", "").split()
+        own = {"namespace": f"{fleet}/{robot.get('name')}", "x": x, "y": y, "yaw": yaw}
+        source = PythonLaunchDescriptionSource(file)
+        include = IncludeLaunchDescription(source, launch_arguments=(shared | own).items())
+        groups.append(GroupAction([include]))  # or its arguments would replace ours
+    return groups
+
+
+def gazebo(world: Path, arguments: dict[str, str]) -> list[Action]:
     """The server and the window, each as a child of the launch, which can then end it.
 
     ros_gz_sim's launch file puts a shell in between, and plain `gz sim` forks both.
     """
     plugins = [os.environ.get(name) for name in ("GZ_SIM_SYSTEM_PLUGIN_PATH", "LD_LIBRARY_PATH")]
     version = version_of_the_bridge()
-    parts = {"gazebo": ["-s", "-r", str(world)]} | ({"gazebo_gui": ["-g"]} if gui else {})
+    engine = ["--render-engine", arguments["render_engine"]] if arguments["render_engine"] else []
+    parts = {"gazebo": ["-s", "-r", str(world)]}
+    if is_set(arguments["gui"]):
+        parts["gazebo_gui"] = ["-g"]
     return [
         ExecuteProcess(
-            cmd=["gz", "sim", *words, "--force-version", version],
+            cmd=["gz", "sim", *words, *engine, "--force-version", version],
             name=name,
             additional_env={"GZ_SIM_SYSTEM_PLUGIN_PATH": os.pathsep.join(filter(None, plugins))},
             output="screen",
@@ -116,11 +180,21 @@ def generate_launch_description() -> LaunchDescription:
         ("robots", "4", "How many robots"),
         ("robot_radius", "0.22", "The size to which the robots are built, in metres"),
         ("goals", "", "Goals per robot; 0 leaves them to you, and empty is without end"),
+        ("params_file", "", "Our nodes' parameters; empty is fleet.yaml, or nav2_fleet.yaml"),
+        ("nav2_params_file", config_file("nav2_robot.yaml"), "Parameters of each robot's Nav2"),
+        ("clock_rate", "1.0", "Simulated seconds in a real one; lower it on a slow machine"),
+        ("render_engine", "", "Empty is Gazebo's own; try ogre if the window or the lidar fails"),
     ]
     return LaunchDescription(
         [
-            *common_arguments(rviz=True),
+            *(shared for shared in common_arguments(rviz=True) if shared.name != "params_file"),
             domain_argument(),
+            DeclareLaunchArgument(
+                "driver",
+                default_value="follower",
+                choices=list(DRIVERS),
+                description="Our follower with true poses, or Nav2 with a lidar and AMCL",
+            ),
             *(
                 DeclareLaunchArgument(name, default_value=default, description=description)
                 for name, default, description in arguments

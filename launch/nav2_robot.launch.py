@@ -44,6 +44,7 @@ def start(context: LaunchContext) -> list[Action]:
         Node(
             package=package,
             executable=name,
+            exec_name=f"{robot}/{name}".lstrip("/").replace("/", "."),
             namespace=robot or "/",
             parameters=[str(file)],
             remappings=remappings(name, robot, arguments["map_topic"]),

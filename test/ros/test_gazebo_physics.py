@@ -12,6 +12,7 @@ from paced_clock import RollCall
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.ros.convert import LATCHED, map_to_message, pose_message
 from mapf_auction_ros.sim.gazebo.files import write_gazebo_files
+from mapf_auction_ros.sim.gazebo.solid_referee import SolidReferee
 
 pytest.importorskip("mujoco")
 from sdf_physics import Bridge, Physics
@@ -20,8 +21,8 @@ from sdf_physics import Bridge, Physics
 ROOMS = room(6, 3.6, [(2.95, 0, 3.05, 1.4), (2.95, 2.2, 3.05, 3.6)], origin=(-4.0, 7.0, 0.6))
 
 
-def physics_of(grid, folder, robots, radius=0.22):
-    write_gazebo_files(Floor(grid, radius), robots, 0, folder)
+def physics_of(grid, folder, robots, radius=0.22, driver="follower"):
+    write_gazebo_files(Floor(grid, radius), robots, 0, folder, driver)
     return Physics(folder)
 
 
@@ -40,6 +41,17 @@ def test_the_robot_drives_and_turns_as_told(tmp_path, radius):
     assert not physics.contacts
 
 
+def test_the_wheel_odometry_of_a_nav2_robot_drifts(tmp_path):
+    physics = physics_of(room(40, 40, resolution=0.1), tmp_path, 1, driver="nav2")
+    _, _, yaw = physics.pose("robot0")
+    physics.drive("robot0", 0.5, 0.0)
+    physics.run(6.0)
+    distance, turn = physics.wheel_odometry("robot0")
+    assert distance == pytest.approx(3.0, abs=0.05)
+    assert 0.01 < math.remainder(physics.pose("robot0")[2] - yaw - turn, math.tau) < 0.04
+    assert not physics.contacts
+
+
 def test_the_engine_reports_a_robot_that_hits_a_wall_where_the_map_has_it(tmp_path):
     physics = physics_of(ROOMS, tmp_path, 1)
     physics.drive("robot0", 0.5, 0.0)
@@ -49,6 +61,9 @@ def test_the_engine_reports_a_robot_that_hits_a_wall_where_the_map_has_it(tmp_pa
     assert (robot, wall[:6]) == ("robot0/base_link/shell", "walls/")
     gap = Floor(ROOMS, 0.22).clearance_at(physics.pose("robot0")[:2])
     assert gap == pytest.approx(0.22, abs=0.005)
+    referee, place = SolidReferee(Floor(ROOMS, 0.22)), np.array([physics.pose("robot0")[:2]])
+    referee.watch(["robot0"], place, place)
+    assert referee.wall_contacts == 1
 
 
 def test_four_robots_change_rooms_through_one_door_without_contact(ros, tmp_path):

@@ -23,6 +23,7 @@ from rosgraph_msgs.msg import Clock
 from mapf_auction_ros.ros.convert import to_stamp
 
 SERVO_TIME = 0.02  # seconds in which a wheel's servo brings its robot to a new speed
+STEP = 0.002  # seconds; MuJoCo's contacts need shorter steps than Gazebo's to be as hard
 SPEED_UP = 2  # of simulated time, at most
 
 
@@ -64,8 +65,7 @@ def add_link(body, link, prefix):
 def to_mjcf(world):
     root = ElementTree.Element("mujoco")
     SubElement(root, "compiler", angle="radian", eulerseq="XYZ")
-    step = world.findtext("physics/max_step_size")
-    SubElement(root, "option", timestep=step, integrator="implicitfast", cone="elliptic")
+    SubElement(root, "option", timestep=str(STEP), integrator="implicitfast", cone="elliptic")
     bodies, actuators = SubElement(root, "worldbody"), SubElement(root, "actuator")
     for model in world.findall("model"):
         name, links = model.get("name"), {link.get("name"): link for link in model.findall("link")}
@@ -115,6 +115,16 @@ class Physics:
         for side, sign in ("left", -1), ("right", 1):
             servo = self.data.actuator(f"{name}/{drive.findtext(f'{side}_joint')}")
             servo.ctrl = (speed + sign * turn_rate * apart / 2) / radius
+
+    def wheel_odometry(self, name):
+        """The distance and the turn that the DiffDrive system reads off the wheels."""
+        drive = system(self.robots[name], "DiffDrive")
+        radius, apart = (float(drive.findtext(f"wheel_{key}")) for key in ("radius", "separation"))
+        left, right = (
+            radius * self.data.joint(f"{name}/{drive.findtext(f'{side}_joint')}").qpos[0]
+            for side in ("left", "right")
+        )
+        return (left + right) / 2, (right - left) / apart
 
     def run(self, seconds):
         for _ in range(round(seconds / self.model.opt.timestep)):

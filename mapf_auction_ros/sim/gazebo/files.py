@@ -11,29 +11,43 @@ from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.poses import Pose
-from mapf_auction_ros.sim.gazebo.robot import MAP_FRAME, robot_model
+from mapf_auction_ros.sim.gazebo.robot import BASE_FRAME, MAP_FRAME, robot_model
 from mapf_auction_ros.sim.gazebo.sdf import collision, element, plugin, pose, visual
 from mapf_auction_ros.sim.gazebo.walls import wall_boxes
 from mapf_auction_ros.sim.world import World
 
+DRIVERS = ("follower", "nav2")
 MAX_ROBOTS = 500
-PHYSICS_STEP = 0.002  # seconds
+PHYSICS_STEP = 0.01  # seconds; each one is also a message on /clock, which every node reads
 WALL_HEIGHT = 3.0  # robot radii: above the robots, and low enough to see them
 
 _GROUND, _WALL = (0.85, 0.85, 0.82), (0.3, 0.35, 0.42)
 
 
-def write_gazebo_files(floor: Floor, robots: int, seed: int, folder: Path) -> list[Path]:
-    """Robots `robot0`, `robot1`... start at random clear spots. Gazebo's frame is the map's."""
+def write_gazebo_files(
+    floor: Floor,
+    robots: int,
+    seed: int,
+    folder: Path,
+    driver: str = "follower",
+    clock_rate: float = 1.0,
+) -> list[Path]:
+    """Robots `robot0`, `robot1`... start at random clear spots. Gazebo's frame is the map's.
+
+    The follower is told their true poses. For Nav2 they have a lidar and wheel odometry.
+    """
     if not 1 <= robots <= MAX_ROBOTS:
         raise InputError(f"a Gazebo world takes from 1 to {MAX_ROBOTS} robots, not {robots}")
     if seed < 0:
         raise InputError(f"the seed is {seed}; it must not be negative")
-    names = [f"robot{index}" for index in range(robots)]
+    if not 0 < clock_rate <= 100:
+        raise InputError(f"the clock rate is {clock_rate}; it must be above 0 and at most 100")
+    names, senses = [f"robot{index}" for index in range(robots)], driver == "nav2"
+    parameters = _parameters(names, floor.radius, senses)
     texts = {
-        "world.sdf": _world_text(floor, names, seed),
-        "bridge.yaml": yaml.safe_dump(_bridge(names), sort_keys=False),
-        "parameters.yaml": yaml.safe_dump(_parameters(names, floor.radius), sort_keys=False),
+        "world.sdf": _world_text(floor, names, seed, senses, clock_rate),
+        "bridge.yaml": yaml.safe_dump(_bridge(names, senses), sort_keys=False),
+        "parameters.yaml": yaml.safe_dump(parameters, sort_keys=False),
     }
     try:
         folder.mkdir(parents=True, exist_ok=True)
@@ -44,17 +58,21 @@ def write_gazebo_files(floor: Floor, robots: int, seed: int, folder: Path) -> li
     return [folder / name for name in texts]
 
 
-def _world_text(floor: Floor, names: list[str], seed: int) -> str:
+def _world_text(floor: Floor, names: list[str], seed: int, senses: bool, clock_rate: float) -> str:
     fleet = World(floor, FleetSettings().limits, seed=seed)
     for name in names:
         fleet.add(name)
     robots = [
         robot_model(
-            name, floor.radius, Pose(r.x, r.y, r.yaw), colorsys.hsv_to_rgb(0.618 * i % 1, 0.7, 0.9)
+            name,
+            floor.radius,
+            Pose(r.x, r.y, r.yaw),
+            colorsys.hsv_to_rgb(0.618 * i % 1, 0.7, 0.9),
+            senses,
         )
         for i, (name, r) in enumerate(fleet.robots.items())
     ]
-    physics = element("physics", "default", max_step_size=PHYSICS_STEP, real_time_factor=1.0)
+    physics = element("physics", "default", max_step_size=PHYSICS_STEP, real_time_factor=clock_rate)
     physics.set("type", "ignored")
     sun = element(
         "light", "sun", diffuse=(0.9, 0.9, 0.9, 1), direction=(-0.3, 0.2, -1), cast_shadows=True
@@ -69,6 +87,7 @@ def _world_text(floor: Floor, names: list[str], seed: int) -> str:
             plugin("physics", "Physics"),
             plugin("user-commands", "UserCommands"),
             plugin("scene-broadcaster", "SceneBroadcaster"),
+            *([plugin("sensors", "Sensors")] if senses else []),
             sun,
             *_building(floor),
             *robots,
@@ -100,34 +119,43 @@ def _building(floor: Floor) -> list[Element]:
     ]
 
 
-def _bridge(names: list[str]) -> list[dict[str, str]]:
+def _bridge(names: list[str], senses: bool) -> list[dict[str, str]]:
     """Robots' ROS topics are relative, so they follow the bridge into a namespace."""
-    topics = [("/clock", "rosgraph_msgs/msg/Clock", "GZ_TO_ROS")]
-    for name in names:
-        topics.append((f"{name}/cmd_vel", "geometry_msgs/msg/Twist", "ROS_TO_GZ"))
-        topics.append((f"{name}/odom", "nav_msgs/msg/Odometry", "GZ_TO_ROS"))
+    odometry = "nav_msgs/msg/Odometry", "Odometry", "GZ_TO_ROS"
+    kinds = {"cmd_vel": ("geometry_msgs/msg/Twist", "Twist", "ROS_TO_GZ"), "odom": odometry}
+    if senses:
+        kinds["true_odom"] = odometry
+        kinds["tf"] = "tf2_msgs/msg/TFMessage", "Pose_V", "GZ_TO_ROS"
+        kinds["scan"] = "sensor_msgs/msg/LaserScan", "LaserScan", "GZ_TO_ROS"
+    topics = {"/clock": ("rosgraph_msgs/msg/Clock", "Clock", "GZ_TO_ROS")}
+    topics |= {f"{name}/{topic}": kind for name in names for topic, kind in kinds.items()}
     return [
         {
             "ros_topic_name": topic,
             "gz_topic_name": "/" + topic.lstrip("/"),
-            "ros_type_name": kind,
-            "gz_type_name": "gz.msgs." + kind.split("/")[-1],
+            "ros_type_name": ros_type,
+            "gz_type_name": f"gz.msgs.{gz_type}",
             "direction": direction,
         }
-        for topic, kind, direction in topics
+        for topic, (ros_type, gz_type, direction) in topics.items()
     ]
 
 
-def _parameters(names: list[str], radius: float) -> dict:
+def _parameters(names: list[str], radius: float, senses: bool) -> dict:
     """What our nodes must be told of these robots, whatever another file says of real ones."""
-    fleet = {
-        "use_sim_time": True,
-        "robots": names,
-        "robot_radius": radius,
-        "map_frame": MAP_FRAME,
-        "pose_source": "odom",
-        "pose_topic": "{robot}/odom",
-        "cmd_vel_topic": "{robot}/cmd_vel",
-        "stamped_cmd_vel": False,
-    }
+    fleet = {"use_sim_time": True, "robots": names, "robot_radius": radius, "map_frame": MAP_FRAME}
+    if senses:
+        fleet |= {
+            "pose_source": "tf",
+            "tf_topic": "{robot}/tf",
+            "base_frame": BASE_FRAME,
+            "follow_path_action": "{robot}/follow_path",
+        }
+    else:
+        fleet |= {
+            "pose_source": "odom",
+            "pose_topic": "{robot}/odom",
+            "cmd_vel_topic": "{robot}/cmd_vel",
+            "stamped_cmd_vel": False,
+        }
     return {"/**": {"ros__parameters": fleet}}

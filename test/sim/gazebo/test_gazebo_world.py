@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+import yaml
 from floors import cave, room, save_map, true_clearance
 from scipy import ndimage
 
@@ -61,14 +62,37 @@ def test_walls_and_robots_stand_in_the_maps_frame(export):
     assert min(itertools.starmap(math.dist, itertools.combinations(starts, 2))) > 0.6
 
 
-@pytest.mark.parametrize("grid", [warehouse_map(), cave(2)])
-def test_the_world_is_valid_sdf(export, grid):
+def test_a_nav2_robot_has_its_own_odometry_and_the_bridge_carries_all_it_says(export):
+    _, folder = export(room(4, 4), "--robots", 1, "--driver", "nav2", "--clock-rate", 0.25)
+    world = ElementTree.parse(folder / "world.sdf").find("world")
+    assert world.findtext("physics/real_time_factor") == "0.25"
+    assert world.find("plugin[@name='gz::sim::systems::Sensors']") is not None
+    robot = world.find("model[@name='robot0']")
+    drive, truth = robot.findall("plugin")
+    bridge = yaml.safe_load((folder / "bridge.yaml").read_text())
+    assert {entry["gz_topic_name"]: entry["ros_topic_name"] for entry in bridge} == {
+        "/clock": "/clock",
+        drive.findtext("topic"): "robot0/cmd_vel",
+        drive.findtext("odom_topic"): "robot0/odom",
+        drive.findtext("tf_topic"): "robot0/tf",
+        truth.findtext("odom_topic"): "robot0/true_odom",
+        robot.findtext("link/sensor/topic"): "robot0/scan",
+    }
+    fleet = yaml.safe_load((folder / "parameters.yaml").read_text())["/**"]["ros__parameters"]
+    assert fleet["pose_source"] == "tf"
+    frames = drive.findtext("child_frame_id"), robot.findtext("link/sensor/gz_frame_id")
+    assert frames == (fleet["base_frame"],) * 2
+
+
+@pytest.mark.parametrize(("grid", "driver"), [(warehouse_map(), "nav2"), (cave(2), "follower")])
+def test_the_world_is_valid_sdf(export, grid, driver):
     if not shutil.which("ign"):
         pytest.skip("`ign sdf` is not installed: it comes with ignition-tools and libsdformat-dev")
-    _, folder = export(grid)
+    _, folder = export(grid, "--driver", driver)
     check = subprocess.run(["ign", "sdf", "-k", "world.sdf"], cwd=folder, capture_output=True)
     assert (check.returncode, check.stdout.strip()) == (0, b"Valid.")
-    assert b"Warning" not in check.stderr  # as for an element that SDF does not know
+    # It warns of elements that SDF does not know, and this one is Gazebo's own.
+    assert check.stderr.count(b"Warning") == check.stderr.count(b"XML Element[gz_frame_id]")
 
 
 @pytest.mark.parametrize(
@@ -78,6 +102,8 @@ def test_the_world_is_valid_sdf(export, grid):
         (["--robots", 100], "room for only"),
         (["--robot-radius", -1], "radius"),
         (["--seed", -1], "seed"),
+        (["--clock-rate", 0], "clock rate"),
+        (["--clock-rate", "nan"], "clock rate"),
     ],
 )
 def test_a_world_that_cannot_be_is_refused_and_nothing_is_written(export, capsys, options, message):
