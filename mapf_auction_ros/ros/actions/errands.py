@@ -4,12 +4,12 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import Any
+from typing import Any, NamedTuple
 
 from rclpy.action import ActionServer, CancelResponse
+from rclpy.action.server import GoalEvent
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
-from rclpy.task import Future
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
@@ -37,22 +37,25 @@ class Ending:
     robot: str = ""  # that had the goal last
 
 
-# From the robot that has the goal, if any does, and the seconds since the request.
-Describe = Callable[[RobotView | None, float], Any]
+class Order(NamedTuple):
+    robot: str  # empty for any
+    # The feedback, from the robot that has the goal, if any, and the seconds since the request.
+    describe: Callable[[RobotView | None, float], Any]
+    result: Callable[[Ending], Any]
+    is_exclusive: bool = False  # it ends the robot's earlier such order, even if refused itself
 
 
 @dataclass(eq=False)
 class _Errand:
     handle: Any
     goal: Goal
-    describe: Describe
-    is_exclusive: bool
+    order: Order
     began: float
-    over: Future
+    conclude: Callable[[Ending], None]
 
 
 class Errands:
-    """Each request is a coroutine that `poll` wakes, so none holds up the executor.
+    """`poll` ends each request. None is a coroutine: the events executor spins while one waits.
 
     Requests for the same goal share it, and it is withdrawn when the last of them is cancelled.
     """
@@ -64,33 +67,32 @@ class Errands:
         self._errands: list[_Errand] = []
         self._farewell: Ending | None = None
 
-    def serve(self, action_type: Any, name: str, execute: Callable[[Any], Any]) -> ActionServer:
-        """A server whose coroutine `execute` awaits `run`, and makes a result of the ending."""
-        return ActionServer(
+    def serve(self, action_type: Any, name: str, read: Callable[[Any], Order]) -> ActionServer:
+        """`read` gets each request, which has a `pose`."""
+        ended: dict[int, tuple[Order, Ending]] = {}
+
+        def accept(handle: Any) -> None:
+            # `execute` would also start the callback, and only later rclpy has `executing`.
+            handle._update_state(GoalEvent.EXECUTE)  # noqa: SLF001
+            order = read(handle.request)
+
+            def conclude(ending: Ending) -> None:
+                ended[id(handle)] = order, ending
+                server.notify_execute(handle, None)
+
+            if ending := self._farewell or self._begin(handle, order, conclude):
+                conclude(ending)
+
+        server = ActionServer(
             self._node,
             action_type,
             name,
-            execute,
+            lambda handle: _concluded(handle, *ended.pop(id(handle))),
+            handle_accepted_callback=accept,
             cancel_callback=lambda _: CancelResponse.ACCEPT,
             callback_group=ReentrantCallbackGroup(),
         )
-
-    async def run(
-        self, handle: Any, name: str, describe: Describe, is_exclusive: bool = False
-    ) -> Ending:
-        """Send a robot, or with an empty name any, to the request's pose, and close the request.
-
-        An exclusive request ends the robot's earlier exclusive one, even if it is refused itself.
-        """
-        begun = self._farewell or self._begin(handle, name, describe, is_exclusive)
-        ending = begun if isinstance(begun, Ending) else await begun.over
-        if ending.cause is Cause.REACHED:
-            handle.succeed()
-        elif handle.is_cancel_requested:
-            handle.canceled()
-        else:
-            handle.abort()
-        return ending
+        return server
 
     def poll(self) -> None:
         for errand in list(self._errands):
@@ -119,9 +121,9 @@ class Errands:
             self._node.executor.spin_once(timeout_sec=0.02)
 
     def _begin(
-        self, handle: Any, name: str, describe: Describe, is_exclusive: bool
-    ) -> _Errand | Ending:
-        fleet, cause = self._fleet, Cause.UNREADABLE
+        self, handle: Any, order: Order, conclude: Callable[[Ending], None]
+    ) -> Ending | None:
+        fleet, name, cause = self._fleet, order.robot, Cause.UNREADABLE
         try:
             pose = self._poses.to_map(handle.request.pose, name if fleet.has_robot(name) else None)
             cause = Cause.REFUSED
@@ -134,23 +136,22 @@ class Errands:
             goal = fleet.set_goal(name, *pose)
         if name and goal.outcome is not Outcome.REFUSED:
             self._on_order(name)
-        earlier = [e for e in self._errands if e.is_exclusive and e.goal.robot == name]
-        over = Future(executor=self._node.executor)
-        errand = _Errand(handle, goal, describe, is_exclusive, now_of(self._node), over)
+        earlier = [e for e in self._errands if e.order.is_exclusive and e.goal.robot == name]
+        errand = _Errand(handle, goal, order, now_of(self._node), conclude)
         self._errands.append(errand)
-        for other in earlier if is_exclusive else ():
+        for other in earlier if order.is_exclusive else ():
             if other.goal.outcome is not Outcome.REACHED:
                 self._give_up(other, Cause.PREEMPTED, "replaced by another goal")
         if name and not goal.outcome:  # at once, as clients keep the last goal's feedback till then
             self._describe(errand, fleet.view([name]))
-        return errand
+        return None
 
     def _has_arrived(self, name: str) -> bool:
         return self._fleet.view([name]).robots[name].status.state == "arrived"
 
     def _describe(self, errand: _Errand, view: FleetView) -> None:
         seconds = now_of(self._node) - errand.began
-        if feedback := errand.describe(view.robots.get(errand.goal.robot), seconds):
+        if feedback := errand.order.describe(view.robots.get(errand.goal.robot), seconds):
             errand.handle.publish_feedback(feedback)
 
     def _give_up(self, errand: _Errand, cause: Cause, reason: str) -> None:
@@ -161,4 +162,14 @@ class Errands:
 
     def _end(self, errand: _Errand, ending: Ending) -> None:
         self._errands.remove(errand)
-        errand.over.set_result(ending)
+        errand.conclude(ending)
+
+
+def _concluded(handle: Any, order: Order, ending: Ending) -> Any:
+    if ending.cause is Cause.REACHED:
+        handle.succeed()
+    elif handle.is_cancel_requested:
+        handle.canceled()
+    else:
+        handle.abort()
+    return order.result(ending)

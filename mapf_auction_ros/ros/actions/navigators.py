@@ -13,7 +13,7 @@ from rclpy.node import Node
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.view import RobotView
-from mapf_auction_ros.ros.actions.errands import Cause, Errands
+from mapf_auction_ros.ros.actions.errands import Cause, Ending, Errands, Order
 from mapf_auction_ros.ros.convert import now_of, pose_message, set_stamp
 from mapf_auction_ros.ros.poses.sources import PoseSources
 from mapf_auction_ros.ros.topics import for_robot
@@ -45,9 +45,9 @@ class Navigator:
         from nav2_msgs.action import NavigateToPose
 
         self.robot, self.updates_unused = "", 0
-        self._node, self._fleet, self._poses, self._errands = node, fleet, poses, errands
+        self._node, self._fleet, self._poses = node, fleet, poses
         self._type, self._has_ignored_a_tree = NavigateToPose, False
-        self._server = errands.serve(NavigateToPose, action, self._navigate)
+        self._server = errands.serve(NavigateToPose, action, self._read)
         namespace, name = posixpath.split(action)
         self._state = None
         if name == "navigate_to_pose":  # under another name, the real navigator may run beside it
@@ -68,14 +68,16 @@ class Navigator:
             response.current_state = State(id=State.PRIMARY_STATE_INACTIVE, label="inactive")
         return response
 
-    async def _navigate(self, handle: Any) -> Any:
-        if handle.request.behavior_tree and not self._has_ignored_a_tree:
+    def _read(self, request: Any) -> Order:
+        if request.behavior_tree and not self._has_ignored_a_tree:
             self._has_ignored_a_tree = True
             self._node.get_logger().warning(
                 f"the behavior_tree in {self.robot}'s goals is ignored, as the fleet plans its "
-                f"way: {handle.request.behavior_tree!r}"
+                f"way: {request.behavior_tree!r}"
             )
-        ending = await self._errands.run(handle, self.robot, self._feedback, is_exclusive=True)
+        return Order(self.robot, self._feedback, self._result, is_exclusive=True)
+
+    def _result(self, ending: Ending) -> Any:
         result = self._type.Result()
         if hasattr(result, "error_code"):  # Humble's result is empty
             result.error_code = ERROR_CODES.get(ending.cause, 0)
