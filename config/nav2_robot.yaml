@@ -7,6 +7,7 @@
     base_frame_id: base_link
     scan_topic: scan
     # Small and frequent corrections: each one counts against a third of the fleet's margin.
+    transform_tolerance: 0.5   # the controller hears of a correction this much later
     update_min_d: 0.1
     update_min_a: 0.1
     alpha1: 0.05

@@ -14,6 +14,7 @@ COASTING_TIME = 0.5  # seconds after a success, before the same is asked for aga
 # Seconds without a word after which a goal is lost. Nav2 sends feedback in every control cycle, and
 # a server that was killed says nothing at all.
 SILENCE = 3.0
+HALT, HEADWAY = 0.4, 0.005  # a robot has halted if in these seconds it gains less than these metres
 CAREFUL_SPEED = 0.1  # m/s
 FRUITLESS = 3  # successes of one stretch, which is still wanted
 STOPS_SHORT = "Nav2 ends its goals before they are done: its goal tolerances are too wide"
@@ -30,6 +31,8 @@ class _Running:
     stretch: Stretch
     heard: float
     accepted: bool = False
+    nearest: float = math.inf  # that the robot has come to the stop,
+    nearest_at: float | None = None  # and when, once it has got any nearer
 
 
 class Nav2Feed:
@@ -98,6 +101,8 @@ class Nav2Feed:
         """The goal to send now, if any. Call this often."""
         if self._running and abs(now - self._running.heard) > SILENCE:
             self.ended(self._running.ticket, now, "Nav2 stopped answering")
+        if self._running and self._has_halted_at_its_stop(self._running, now):
+            self.ended(self._running.ticket, now)
         stretch = self._wanted_stretch()
         if not stretch or stretch.stop != self._careful_stop:
             self._careful_stop = None
@@ -112,6 +117,20 @@ class Nav2Feed:
         self._tickets += 1
         self._running, self._done = _Running(self._tickets, stretch, now), None
         return Goal(self._tickets, self.stretches.poses(stretch, self._pose))
+
+    def _has_halted_at_its_stop(self, running: _Running, now: float) -> bool:
+        """The controller and the goal checker see AMCL's corrections at different times.
+
+        So the one may stop the robot for good where the other is still waiting for it to arrive.
+        """
+        if not running.stretch.stop or not self._pose:
+            return False
+        distance = math.dist(self._pose.point, running.stretch.stop)
+        if distance < running.nearest - HEADWAY:
+            running.nearest_at = now if running.nearest < math.inf else None
+            running.nearest = distance
+        is_near = distance < self._reach + self.stretches.tuning.xy_tolerance
+        return is_near and running.nearest_at is not None and now - running.nearest_at > HALT
 
     def _is_too_soon_for(self, stretch: Stretch, now: float) -> bool:
         if self._running:  # one request at a time, so that an old goal cannot overtake a new one

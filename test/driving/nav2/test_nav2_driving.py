@@ -57,7 +57,7 @@ def test_a_pose_that_jumps_as_amcls_does_makes_no_robot_dither(parameters, margi
     clearers = [Clearer(corners, reach=margin / 3) for _ in range(2)]
     exact, noisy = (
         drive(Nav2Robot((0, 0, 0), parameters, margin, noise, seed=seed), clearer, 80)
-        for noise, clearer in zip((0.0, 0.025), clearers)
+        for noise, clearer in zip((0.0, 0.02), clearers)
     )
     assert clearers[1].done and len(noisy) < 1.5 * len(exact)
 

@@ -44,6 +44,20 @@ def test_a_robot_that_is_seen_past_its_stop_is_stopped_whatever_nav2_thinks(feed
     assert feed.next_goal(1, True) is None and feed.wanted_ticket is None
 
 
+@pytest.mark.parametrize(("x", "turns"), [(0.97, True), (0.85, False)])
+def test_a_robot_that_nav2_halts_near_its_stop_without_a_word_goes_on(feed, x, turns):
+    feed.stretches.tuning = tuning_of(STOCK)
+    first = feed.next_goal(0, True)
+    feed.next_goal(0.05, True)
+    feed.set_pose(x, 0, 0, 1)
+    goals = []
+    for now in np.arange(1, 2.5, 0.05):
+        feed.heard(feed.wanted_ticket, now)
+        goals += filter(None, [feed.next_goal(now, True)])
+    (goal,) = goals
+    assert goal.ticket > first.ticket and (len(goal.poses) == 2) == turns and not feed.problem
+
+
 def test_one_pose_sends_a_goal_only_to_turn(feed):
     feed.set_clearance([(0.5, 0)], 0.1)
     assert feed.next_goal(0, True) is None
