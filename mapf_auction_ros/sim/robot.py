@@ -135,6 +135,9 @@ class SimRobot:
             room = math.inf
             if self.in_sight:
                 room = room_along([here, *legs.points[1:]], self.in_sight)
+                if not room and not self.speed and math.dist(start, end) <= SIDESTEP:
+                    legs.advance()  # a correction that it cannot make must not keep it from turning
+                    return 0.0
                 allowed = min(allowed, math.sqrt(2 * BRAKING * limits.acceleration * room))
             speed = min(self.speed + limits.acceleration * time, allowed)
             ramp = max(speed - self.speed, 0.0) ** 2 / (2 * limits.acceleration)

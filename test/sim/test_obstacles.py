@@ -57,6 +57,16 @@ def test_a_robot_stops_short_and_carries_on_when_the_way_is_free(kind, aside):
     assert lane.run(10) == pytest.approx(7.0, abs=0.03)
 
 
+@pytest.mark.parametrize("kind", ["cleared", "following"])
+def test_a_robot_that_noise_has_placed_nearer_an_obstacle_can_drive_away(kind):
+    lane = Lane(kind)
+    lane.world.obstacles["pallet"] = Disc(1.64, 2.0, 0.4)
+    lane.robot.take_clearance(TimedPath.of([(1.006, 2, 0, 0)]))
+    lane.run(1)
+    lane.robot.take_clearance(TimedPath.of([(1.006, 2, 0, 0), (0.4, 2, 0, 0)]))
+    assert lane.run(10) == pytest.approx(0.4, abs=0.03)
+
+
 @pytest.mark.parametrize("kind", KINDS)
 def test_a_robot_that_has_stopped_short_can_drive_away(kind):
     lane = Lane(kind)
