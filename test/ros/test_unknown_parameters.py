@@ -24,9 +24,9 @@ OTHER_NODES_NAMES = """
 
 def test_the_known_names_are_those_in_config():
     """test_config.py checks those files against the running nodes."""
-    files = (Path(__file__).resolve().parents[2] / "config").glob("*.yaml")
-    text = "".join(file.read_text() for file in files)
-    assert set(re.findall(r"(?m)^    (?:# (?=\w+: \[))?(\w+):", text)) == KNOWN
+    config = Path(__file__).resolve().parents[2] / "config"
+    text = "".join((config / file).read_text() for file in ("fleet.yaml", "simulator.yaml"))
+    assert set(re.findall(r"(?m)^    (?:# (?=\w+: [\[\d]))?(\w+):", text)) == KNOWN
 
 
 @pytest.mark.parametrize(
