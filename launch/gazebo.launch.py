@@ -30,6 +30,7 @@ from launch_ros.actions import Node
 
 from launch import Action, LaunchContext, LaunchDescription, Substitution
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.ros.drivers.nav2_room import room_for_nav2
 from mapf_auction_ros.ros.isolation import scratch_folder
 from mapf_auction_ros.ros.launching import (
     PACKAGE,
@@ -71,6 +72,7 @@ def start(context: LaunchContext) -> list[Action]:
     nav2, true_poses = [], []
     if arguments["driver"] == "nav2":
         nav2 = nav2_robots(folder / "world.sdf", arguments)
+        fleet |= room_for_nav2(existing_file("params_file", arguments["params_file"]))
         true_poses = [(f"{name}/odom", f"{name}/true_odom") for name in fleet["robots"]]
     nodes = {
         "planner": (fleet | simulated_planner(), []),
