@@ -14,6 +14,8 @@ from rclpy.signals import SignalHandlerOptions
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.ros.humble import PASSES_MESSAGE_INFO, MessageInfoExecutor
 
+SIGNALS = (signal.SIGINT, signal.SIGTERM)
+
 
 def make_executor() -> Executor:
     """The events executor costs a fifth of the CPU with a large fleet; older rclpy lacks it."""
@@ -27,8 +29,19 @@ def make_executor() -> Executor:
 def run_node(create_node: Callable[[], Node], argv: list[str] | None = None) -> int:
     """Spin the node and return the exit status. Its `close()`, if any, may still publish."""
     interrupted = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in SIGNALS:
         signal.signal(number, lambda *_: interrupted.set())
+    try:
+        return _run(create_node, argv, interrupted)
+    finally:
+        # As Python exits it drops its handlers, and a second signal would then kill the process.
+        for number in SIGNALS:
+            signal.signal(number, signal.SIG_IGN)
+
+
+def _run(
+    create_node: Callable[[], Node], argv: list[str] | None, interrupted: threading.Event
+) -> int:
     try:
         # rclpy's own handlers would shut the context down before a last message could go out.
         rclpy.init(args=argv, signal_handler_options=SignalHandlerOptions.NO)
