@@ -22,8 +22,8 @@ from mapf_auction_ros.driving.legs import (
 )
 from mapf_auction_ros.driving.nav2.pursuit import drawn_out, straying
 from mapf_auction_ros.driving.nav2.tuning import Tuning
-from mapf_auction_ros.motion.profile import CUT
-from mapf_auction_ros.poses import Point, Pose, turn
+from mapf_auction_ros.motion.profile import CUT, SHARPEST_BEND
+from mapf_auction_ros.poses import Point, Pose, angle_between, turn
 
 POSE_SPACING = 0.05  # metres; Nav2's controllers expect a path about as dense as a costmap
 WIDEST_CUT = 0.05  # metres: a wall may be just inside a bend, however wide the margin
@@ -110,7 +110,15 @@ class Stretches:
         return Stretch(beyond[0], heading)
 
     def _furthest_stop(self, pose: Pose, least: int) -> int:
-        further = range(len(self.legs.points) - 1, least, -1)
+        points = self.legs.points
+        # At a hairpin the way back is so near that nothing would show a robot cutting it.
+        headings = [direction(*leg) for leg in pairwise(points)]
+        sharp = (
+            i
+            for i, pair in enumerate(pairwise(headings), 1)
+            if angle_between(*pair) > SHARPEST_BEND
+        )
+        further = range(next(sharp, len(points) - 1), least, -1)
         return next((last for last in further if self._keeps_close(pose, last)), least)
 
     def _keeps_close(self, pose: Pose, last: int) -> bool:
@@ -136,11 +144,18 @@ class Stretches:
             slack = min(self.tuning.coasting(self.braking), self._reach / 2) if is_stop else 0.0
             if done and done.stop == points[1]:
                 slack = self._reach
-            if left > slack:
+            if left > slack and (is_stop or not _is_nearer_the_next_leg(position, *points[:3])):
                 return
             self.legs.advance()
             if is_stop:
                 self._stop = None
+
+
+def _is_nearer_the_next_leg(position: Point, start: Point, corner: Point, end: Point) -> bool:
+    if angle_between(direction(start, corner), direction(corner, end)) > SHARPEST_BEND:
+        return False
+    here, onward = nearest_on_leg(position, start, corner), nearest_on_leg(position, corner, end)
+    return math.dist(position, onward) < math.dist(position, here)
 
 
 def _dense(corners: list[Point], final_heading: float) -> list[Pose]:

@@ -93,6 +93,23 @@ def test_a_hairpin_does_not_end_a_goal_as_the_robot_passes_its_end():
 
 
 @each_setup
+@pytest.mark.parametrize("angle", [1.2, 2.0, 2.8, 3.1, math.pi])
+@pytest.mark.parametrize("short", [0.9, 0.3])
+def test_a_way_back_that_comes_just_before_the_end_is_driven_once(parameters, margin, angle, short):
+    """The planner takes a waypoint for reached a little early, and then clears what follows."""
+    corners = [(0, 0), (2, 0), (2 + 3 * math.cos(angle), 3 * math.sin(angle))]
+    robot = Nav2Robot((0, 0, 0), parameters, margin)
+    robot.feed.set_clearance(corners[:2], 0.0)
+    while robot.x < 2 - max(short * margin / 3, 0.025):
+        robot.drive_clearance()
+    clearer = Clearer(corners[1:], angle, reach=margin / 3)
+    trail = drive(robot, clearer, 30)
+    gone = np.hypot(*(trail[:, :2] - corners[1]).T)
+    assert clearer.done and (np.maximum.accumulate(gone) - gone).max() < margin / 3
+    assert straying(trail, corners) < margin / 3
+
+
+@each_setup
 def test_a_wait_ends_the_action_at_the_end_of_the_clearance(parameters, margin):
     clearer = Clearer([(0, 0), (4, 0)], pitch=0.5, reach=margin / 3)
     clearer.limit = 2
