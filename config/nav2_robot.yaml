@@ -10,11 +10,12 @@
     transform_tolerance: 0.5   # the controller hears of a correction this much later
     update_min_d: 0.1
     update_min_a: 0.1
-    alpha1: 0.05
-    alpha2: 0.05
-    alpha3: 0.05
-    alpha4: 0.05
-    sigma_hit: 0.1
+    alpha1: 0.01   # these four suit wheels that seldom slip
+    alpha2: 0.01
+    alpha3: 0.01
+    alpha4: 0.002
+    laser_model_type: beam   # the default takes a beam that ends deep in a solid rack for a hit
+    sigma_hit: 0.05
     max_beams: 90
     min_particles: 300
     max_particles: 1000
