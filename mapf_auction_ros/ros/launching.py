@@ -141,6 +141,7 @@ def rviz_actions(arguments: dict[str, str], use_sim_time: bool) -> list[Node | L
     viewer = Node(
         package="rviz2",
         executable="rviz2",
+        exec_name="rviz2",  # in the log, rather than that of the prefix
         namespace=arguments["namespace"],
         prefix=prefix,
         arguments=["--display-config", config],

@@ -12,7 +12,7 @@ from mapf_auction_ros.fleet.view import FleetView
 from mapf_auction_ros.poses import Point
 from mapf_auction_ros.ros.display.framing import BANNER, HEIGHT, WIDTH, Framing
 from mapf_auction_ros.ros.display.shapes import LABELS, PAPERS, RED, WHITE, Patches, Shape
-from mapf_auction_ros.ros.display.text import printable, shortened, width_of, writing
+from mapf_auction_ros.ros.display.text import RISE, printable, shortened, writing
 
 HEALTHY = (0.78, 0.92, 0.8)
 TEXT = 20  # pixels
@@ -47,7 +47,7 @@ def banner(
     text = shortened(text, WIDTH / TEXT - 2)
     plate, height = Patches(), _height(framing, 2)
     plate.add(_bar(framing, 0), height, PAPERS[level] if level else HEALTHY)
-    middle = framing.to_map((width_of(text) / 2 + 1) * TEXT - WIDTH / 2, MIDDLE)
+    middle = framing.to_map(0.0, MIDDLE - RISE * TEXT)
     size = TEXT * framing.pixel
     return [plate.shape("status"), writing("status", text, (*middle, height + size), size)]
 

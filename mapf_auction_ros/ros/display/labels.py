@@ -9,7 +9,7 @@ from mapf_auction_ros.fleet.status import Level
 from mapf_auction_ros.poses import Point
 from mapf_auction_ros.ros.display.framing import BANNER, HEIGHT, WIDTH, Framing
 from mapf_auction_ros.ros.display.shapes import LABELS, PAPERS, Colour, Patches, Shape
-from mapf_auction_ros.ros.display.text import width_of, writing
+from mapf_auction_ros.ros.display.text import RISE, width_of, writing
 
 SIDES = ((0, 1), (0, -1), (1, 0), (-1, 0), (1, 1), (-1, 1), (1, -1), (-1, -1))
 NEAR, FAR = (0.25, 1.3), (0.25, 1.3, 2.6, 4.0)  # gaps to the subject, in heights of a line
@@ -124,7 +124,7 @@ class Page:
             start = to_map(x + share * (end[0] - x), y + share * (end[1] - y))
             plates.add_bar(start, to_map(*end), height / 8, LABELS, label.colour)
         # High enough for text that faces a tilted camera to stay out of its plate.
-        middle = to_map((left + right) / 2, (bottom + top) / 2)
+        middle = to_map((left + right) / 2, (bottom + top) / 2 - RISE)
         above = LABELS + 0.06 + (top - bottom) / 2 * height
         self._texts.append(writing(label.namespace, text, (*middle, above), height))
 

@@ -32,8 +32,11 @@ from mapf_auction_ros.ros.display.shapes import (
     strokes,
     tint,
 )
+from mapf_auction_ros.ros.display.text import printable, shortened
 
 MOST_TASKS = 200
+CALM = ("idle", "planning", "moving", "waiting", "queued", "arrived")
+LONGEST_REMARK = 12  # heights of a line
 RING = 4  # pixels
 JOINT = math.pi / 6  # the turn that one short stroke fills at a corner of a band
 
@@ -80,8 +83,10 @@ def robot_label(robot: RobotView, at: Point, radius: float, names: dict[str, str
     name, status = names[robot.name], robot.status
     other, texts = names.get(status.waiting_for, status.waiting_for), [name]
     if status.level:
-        is_calm = status.state in ("idle", "moving", "arrived", "waiting")
-        state = "goal refused" if robot.refusal and is_calm else status.state.replace("_", " ")
+        state = status.state.replace("_", " ")
+        if state in CALM:  # so it is the last remark that warns
+            remark = shortened(printable(status.detail.rpartition("; ")[2]), LONGEST_REMARK)
+            state, other = "goal refused" if robot.refusal else remark, ""
         texts.insert(0, f"{name}: {state} ({other})" if other else f"{name}: {state}")
     elif other:
         texts.insert(0, f"{name} waits for {other}")

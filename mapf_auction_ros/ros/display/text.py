@@ -7,6 +7,7 @@ from visualization_msgs.msg import Marker
 
 from mapf_auction_ros.ros.display.shapes import INK, Colour, Shape, Triple
 
+RISE = 0.07  # heights of a line by which its letters stand above its middle
 # The widths of RViz's glyphs, in heights of a line.
 SPACE, USUAL = 0.28, 0.5
 _GROUPS = {"'ijl|": 0.21, "!,./:;I[\\]ft": 0.26, '()-`r{}"*': 0.32, "Jcksvxyz": 0.45, " ": SPACE}
