@@ -94,3 +94,18 @@ def test_only_a_terminal_that_runs_the_printed_line_reaches_the_simulation(ros, 
     assert terminal.wait() == 0 and "frame_id: map" in terminal.output
     assert f"ROS_DOMAIN_ID={os.environ['ROS_DOMAIN_ID']} " not in line
     assert ros.node.get_node_names() == ["test"]
+
+
+@pytest.mark.parametrize("own", [False, True])
+def test_rviz_gets_a_view_of_the_map_or_the_users_own_file(ros, tmp_path, monkeypatch, own):
+    index, program = tmp_path / "share/ament_index/resource_index/packages", tmp_path / "lib/rviz2"
+    for folder in (index, program):
+        folder.mkdir(parents=True)
+    (index / "rviz2").touch()
+    (program / "rviz2").write_text('#!/bin/sh\ncp "$2" seen && mv seen seen.rviz\n')
+    (program / "rviz2").chmod(0o755)
+    monkeypatch.setenv("AMENT_PREFIX_PATH", str(tmp_path), prepend=os.pathsep)
+    (tmp_path / "mine.rviz").write_text("my own")
+    launch(ros, "sim.launch.py", robots=1, rviz_config="mine.rviz" if own else "")
+    ros.spin_until((tmp_path / "seen.rviz").exists, "RViz to start")
+    assert ("my own" if own else "Scale: 53.3846") in (tmp_path / "seen.rviz").read_text()

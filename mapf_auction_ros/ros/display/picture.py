@@ -12,7 +12,7 @@ from mapf_auction_ros.ros.display import ground
 from mapf_auction_ros.ros.display.banner import alarm, banner
 from mapf_auction_ros.ros.display.framing import HEIGHT, WIDTH, WITHOUT_MAP, framing_of
 from mapf_auction_ros.ros.display.labels import Page
-from mapf_auction_ros.ros.display.robots import robot_label, robot_shapes, short_names
+from mapf_auction_ros.ros.display.robots import drawn_radius, robot_label, robot_shapes, short_names
 from mapf_auction_ros.ros.display.shapes import NOSES, WHITE, Shape
 from mapf_auction_ros.ros.display.text import width_of, writing
 
@@ -44,7 +44,7 @@ class Picture:
         shapes = []
         if fleet.lattice:
             self._framing = _framing_of(fleet.lattice.floor.grid)
-            pixel = label_height / TEXT or self._framing.pixel
+            pixel = self._pixel(label_height)
             poses = {name: robot.pose for name, robot in fleet.robots.items() if robot.pose}
             shapes += ground.lattice_shapes(fleet.lattice, pixel)
             shapes += robot_shapes(fleet, poses, pixel, time_height)
@@ -57,6 +57,10 @@ class Picture:
     def without_planner(self) -> list[Shape]:
         return [alarm(self._framing)]
 
+    def _pixel(self, label_height: float) -> float:
+        """Lines are as thick as suits the view that the text is sized for."""
+        return label_height / TEXT or self._framing.pixel
+
     def _write(
         self,
         fleet: FleetView,
@@ -65,7 +69,8 @@ class Picture:
         label_height: float,
         is_flat: bool,
     ) -> list[Shape]:
-        framing, radius, shapes = self._framing, fleet.robot_radius, []
+        framing, shapes = self._framing, []
+        radius = drawn_radius(fleet, self._pixel(label_height))
         size = label_height / framing.pixel or TEXT
         is_crowded = sum(map(width_of, fleet.robots)) * size**2 > CROWDED * WIDTH * HEIGHT
         names = short_names(list(fleet.robots)) if is_crowded else {n: n for n in fleet.robots}

@@ -8,14 +8,16 @@ from functools import lru_cache
 import numpy as np
 from visualization_msgs.msg import Marker
 
+from mapf_auction_ros.arrays import Floats
 from mapf_auction_ros.fleet.palette import colour_of
 from mapf_auction_ros.fleet.status import Level
 from mapf_auction_ros.fleet.view import FleetView, RobotView
-from mapf_auction_ros.poses import Point, Pose, turn
+from mapf_auction_ros.poses import Point, Pose, TimedPath, turn
 from mapf_auction_ros.ros.display.labels import Label
 from mapf_auction_ros.ros.display.shapes import (
     AMBER,
     CLEARANCES,
+    FAINT_PATHS,
     GOALS,
     GREY,
     INK,
@@ -35,19 +37,25 @@ from mapf_auction_ros.ros.display.shapes import (
 from mapf_auction_ros.ros.display.text import printable, shortened
 
 MOST_TASKS = 200
+MOST_BOLD_PATHS, FAINT = 50, 0.45  # more would bury the robots, so they get this much colour
 CALM = ("idle", "planning", "moving", "waiting", "queued", "arrived")
 LONGEST_REMARK = 12  # heights of a line
-RING = 4  # pixels
+LEAST_RADIUS, RING = 5, 4  # pixels
 JOINT = math.pi / 6  # the turn that one short stroke fills at a corner of a band
 
 _colour_of = lru_cache(maxsize=4096)(colour_of)
 
 
+def drawn_radius(fleet: FleetView, pixel: float) -> float:
+    return max(fleet.robot_radius, LEAST_RADIUS * pixel)
+
+
 def robot_shapes(
     fleet: FleetView, poses: dict[str, Pose], pixel: float, time_height: float
 ) -> Iterator[Shape]:
-    radius, noses, waits = fleet.robot_radius, list[Triple](), list[Triple]()
-    side = max(radius, 6 * pixel)
+    is_busy = len(poses) > MOST_BOLD_PATHS
+    radius, noses, waits = drawn_radius(fleet, pixel), list[Triple](), list[Triple]()
+    side, width = max(radius, 6 * pixel), 1.6 * radius
     for name, (x, y, yaw) in poses.items():
         robot, colour = fleet.robots[name], _colour_of(name)
         yield disc("robots", colour, (x, y), radius, ROBOTS)
@@ -61,14 +69,20 @@ def robot_shapes(
         if other := poses.get(robot.status.waiting_for):
             waits += (x, y, WAITS), (other.x, other.y, WAITS)
         if robot.goal and robot.goal.point:
-            yield _goal(robot.goal.point, colour, side)
-        yield from _route(robot, colour, fleet, pixel, time_height)
+            yield _goal(robot.goal.point, tint(colour, FAINT) if is_busy else colour, side)
+        way = _way_ahead(robot.timed_path(), fleet.time, time_height)
+        if len(way) > 1 and is_busy and not level:
+            yield line("paths", tint(colour, FAINT), pixel, np.add(way, (0, 0, FAINT_PATHS)))
+        elif len(way) > 1:
+            yield line("paths", colour, 2 * pixel, np.add(way, (0, 0, PATHS)))
+        if ends := band(robot.clearance().points.tolist(), width):
+            yield strokes("clearances", tint(colour, 0.45), width, ends)  # opaque: strokes overlap
     for task in fleet.tasks[:MOST_TASKS]:
         yield _goal(task.point or task.asked.point, GREY, side)
     if noses:
         yield strokes("robots", INK, max(radius / 4, 2 * pixel), noses)
     if waits:
-        yield strokes("waits", INK, 2 * pixel, waits)
+        yield strokes("waits", INK, pixel if is_busy else 2 * pixel, waits)
 
 
 def short_names(names: Sequence[str]) -> dict[str, str]:
@@ -116,20 +130,13 @@ def _goal(at: Point, colour: Colour, side: float) -> Shape:
     return Shape("goals", Marker.CUBE, colour, (side, side, 0.02), (*at, GOALS))
 
 
-def _route(
-    robot: RobotView, colour: Colour, fleet: FleetView, pixel: float, time_height: float
-) -> Iterator[Shape]:
-    path, now = robot.timed_path(), fleet.time
-    if len(path) > 1 and path.times[-1] > now:
-        is_ahead = path.times > now
-        points = np.empty((is_ahead.sum() + 1, 3))
-        points[0] = (*path.point_at(now), PATHS)
-        points[1:, :2] = path.points[is_ahead]
-        points[1:, 2] = PATHS + (path.times[is_ahead] - now) * time_height
-        # A wait repeats a point, at which RViz would not know which way the strip runs.
-        is_new = np.append(True, (points[1:] != points[:-1]).any(axis=1))
-        if is_new.sum() > 1:
-            yield line("paths", colour, 2 * pixel, points[is_new])
-    width = max(1.6 * fleet.robot_radius, 6 * pixel)
-    if ends := band(robot.clearance().points.tolist(), width):
-        yield strokes("clearances", tint(colour, 0.4), width, ends)  # opaque, as strokes overlap
+def _way_ahead(path: TimedPath, now: float, time_height: float) -> Floats:
+    is_ahead = path.times > now
+    if not is_ahead.any():
+        return np.empty((0, 3))
+    points = np.empty((is_ahead.sum() + 1, 3))
+    points[0] = (*path.point_at(now), 0.0)
+    points[1:, :2] = path.points[is_ahead]
+    points[1:, 2] = (path.times[is_ahead] - now) * time_height
+    # A wait repeats a point, at which RViz would not know which way the strip runs.
+    return points[np.append(True, (points[1:] != points[:-1]).any(axis=1))]

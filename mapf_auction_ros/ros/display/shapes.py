@@ -17,8 +17,8 @@ AMBER, RED = (0.95, 0.55, 0.0), (0.85, 0.05, 0.05)
 # Behind dark text, for each Level. Coloured text would be faint on some part of any map.
 PAPERS = (WHITE, (1.0, 0.82, 0.3), (1.0, 0.62, 0.6))
 # Heights in metres. From above, RViz cannot tell two that are under a centimetre apart.
-LANES, CLEARANCES, AREAS, PATHS, GOALS, WAITS, ROBOTS, NOSES, LABELS = (
-    0.03 * layer for layer in range(1, 10)
+LANES, FAINT_PATHS, CLEARANCES, AREAS, PATHS, GOALS, WAITS, ROBOTS, NOSES, LABELS = (
+    0.03 * layer for layer in range(1, 11)
 )
 
 

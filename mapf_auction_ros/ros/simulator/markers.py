@@ -8,7 +8,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 from mapf_auction_ros.sim.obstacles import Disc
 
 # Namespace, height and colour. A pallet is low enough for a suspicion to be drawn over it.
-PALLET = "pallets", 0.075, ColorRGBA(r=0.45, g=0.3, b=0.14, a=1.0)
+PALLET = "pallets", 0.105, ColorRGBA(r=0.45, g=0.3, b=0.14, a=1.0)
 PERSON = "people", 1.7, ColorRGBA(r=0.12, g=0.12, b=0.12, a=1.0)
 
 

@@ -47,6 +47,15 @@ def test_a_rim_of_unknown_cells_is_left_out():
     assert unknown.pixel > 200 / HEIGHT
 
 
+def test_the_window_has_room_for_the_view_with_its_panels_folded_away():
+    config = yaml.safe_load(CONFIG.read_text())
+    window = config["Window Geometry"]
+    assert window["Width"] >= WIDTH + 32 and window["Height"] >= HEIGHT + 92  # RViz's own bars
+    for name in (panel["Name"] for panel in config["Panels"]):
+        assert window[name] == {"collapsed": True}
+        assert f"{name.encode('utf-16-be').hex()}00" in window["QMainWindow State"]  # not visible
+
+
 def test_the_shipped_view_is_that_of_the_generated_warehouse():
     shipped = yaml.safe_load(CONFIG.read_text())["Visualization Manager"]["Views"]["Current"]
     assert shipped == pytest.approx(views_of(warehouse_map())["Current"], abs=0.01)

@@ -106,6 +106,8 @@ def test_text_and_paths_can_be_read_in_a_view_of_the_whole_map(size):
     pixel, markers = framing_of(view.lattice.floor.grid).pixel, draw(view)
     (name,), (path,) = of(markers, "names"), of(markers, "paths", Marker.LINE_STRIP)
     assert 14 <= name.scale.z / pixel <= 20 and 1.5 <= path.scale.x / pixel <= 3
+    (robot,) = of(markers, "robots", Marker.CYLINDER)
+    assert robot.scale.x == pytest.approx(max(0.44, 10 * pixel))
     assert np.diff(points_of(path), axis=0).any(axis=1).all()
     assert of(draw(view, label_height=0.2), "names")[0].scale.z == 0.2
 
@@ -146,6 +148,25 @@ def test_a_crowd_is_numbered_and_a_fault_in_it_is_still_told():
     view = fleet_at(places, statuses, size=(13, 20))
     assert {text.text for text in of(draw(view), "names")} == {*map(str, range(200)), "110: silent"}
     assert "robot7" in {text.text for text in of(draw(view, label_height=0.04), "names")}
+
+
+def test_in_a_large_fleet_only_the_paths_of_robots_in_trouble_are_bold():
+    stage = Stage(HALL, {"a": (0, 0)})
+    stage.send("a", 13, 8)
+    stage.run(0.5)
+    view = fleet_at([(x, 9) for x in range(60)], [Status("stalled", "", Level.WARNING)])
+    route = stage.robot("a").itinerary
+    robots = {name: dataclasses.replace(r, itinerary=route) for name, r in view.robots.items()}
+    markers = draw(dataclasses.replace(view, robots=robots, time=stage.clock))
+    bold, *faint = of(markers, "paths", Marker.LINE_STRIP)
+    band_height = of(markers, "clearances", Marker.LINE_LIST)[0].points[0].z
+    assert len(faint) == 59 and all(path.scale.x < bold.scale.x for path in faint)
+    assert faint[0].points[0].z < band_height < bold.points[0].z
+
+
+def test_a_robot_that_warns_as_it_moves_says_why():
+    status = Status("moving", "to its goal").remarking("it slows near a wall", Level.WARNING)
+    assert of(draw(fleet_at([(9, 9)], [status])), "names")[0].text == "robot0: it slows near a wall"
 
 
 def test_a_label_keeps_its_side_when_the_robot_that_displaced_it_has_gone():
