@@ -101,7 +101,7 @@ class Page:
         across, up = width_of(text) / 2 + PADDING, (text.count("\n") + 1) / 2
         radius, view = label.radius / self._height, self._view
         is_in_view = view.left < x < view.right and view.bottom < y < view.top
-        if label.level and radius > 2 * across:
+        if label.level and radius > across:
             yield 0, Box(x - across, y - up, x + across, y + up)
         first = self._old_sides.get((label.namespace, label.subject), 0)
         for gap in FAR if label.level else NEAR:

@@ -26,7 +26,7 @@ from mapf_auction_ros.ros.display.framing import framing_of
 from mapf_auction_ros.ros.display.rviz_config import aim_views, show_map
 from mapf_auction_ros.ros.humble import no_qos_warnings
 
-PATIENCE = 20.0  # seconds, for a planner to appear, and again for its map
+PATIENCE = 20.0  # seconds for the map, and three times as long for a planner to appear
 ASK_AGAIN = 2.0  # seconds; a server drops its answer to a client that it has not discovered yet
 
 
@@ -48,7 +48,7 @@ def ask_for_map_topic(node: Node, patience: float) -> str:
 
 
 def fit(node: Node, config: dict[str, Any], patience: float) -> None:
-    topic, maps = ask_for_map_topic(node, patience), list[OccupancyGrid]()
+    topic, maps = ask_for_map_topic(node, 3 * patience), list[OccupancyGrid]()
     show_map(config, topic, is_latched=True)
     for qos in (LATCHED, 1):
         name = node.create_subscription(

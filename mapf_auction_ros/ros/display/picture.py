@@ -17,6 +17,7 @@ from mapf_auction_ros.ros.display.shapes import NOSES, WHITE, Shape
 from mapf_auction_ros.ros.display.text import width_of, writing
 
 TEXT, CROWDED_TEXT = 17, 14  # pixels
+LEAST_TEXT = 0.001  # metres
 CROWDED = 0.05  # the share of the view that whole names may take
 
 _framing_of = lru_cache(maxsize=1)(framing_of)
@@ -41,7 +42,7 @@ class Picture:
     def draw(
         self, fleet: FleetView, notices: Notices, time_height: float, label_height: float
     ) -> list[Shape]:
-        shapes = []
+        shapes, label_height = [], label_height and max(label_height, LEAST_TEXT)
         if fleet.lattice:
             self._framing = _framing_of(fleet.lattice.floor.grid)
             pixel = self._pixel(label_height)
@@ -78,13 +79,16 @@ class Picture:
         page = Page(framing, height, self._sides)
         page.keep_clear((pose.point for pose in poses.values()), radius)
         page.keep_clear((r.asked for r in refusals if r.asked), ground.CROSS * height)
+        labels = [ground.area_label(area) for area in fleet.areas]
+        for area, label in zip(fleet.areas, labels):
+            if not area.is_closed:  # a plate could hide it whole
+                page.keep_clear([label.at], label.radius)
         for refusal in refusals:
             if refusal.asked:
                 shapes.append(ground.refusal_cross(refusal.asked, framing, height))
                 page.add(ground.refusal_label(refusal, refusal.asked, ground.CROSS * height))
             elif pose := poses.get(refusal.robot):
                 page.add(ground.refusal_label(refusal, pose.point, radius))
-        labels = [ground.area_label(area) for area in fleet.areas]
         for name, pose in poses.items():
             label = robot_label(fleet.robots[name], pose.point, radius, names)
             if is_crowded and max(width_of(names[name]), 1.0) * height < 2 * radius:

@@ -16,7 +16,7 @@ def show_map(config: dict[str, Any], topic: str, is_latched: bool) -> None:
 def aim_views(config: dict[str, Any], frame: str, framing: Framing) -> None:
     manager, (x, y) = config["Visualization Manager"], framing.centre
     manager["Global Options"]["Fixed Frame"] = frame
-    distance = 1.2 * WIDTH * framing.pixel
+    distance = WIDTH * framing.pixel
     for view in (manager["Views"]["Current"], *(manager["Views"].get("Saved") or ())):
         if view["Class"] == "rviz_default_plugins/TopDownOrtho":
             view |= {"X": x, "Y": y, "Angle": framing.angle, "Scale": 1 / framing.pixel}

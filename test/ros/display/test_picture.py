@@ -16,6 +16,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from mapf_auction_ros.fleet.robot import Refusal
 from mapf_auction_ros.fleet.status import Level, Status
+from mapf_auction_ros.fleet.view import AreaView
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.poses import Pose
 from mapf_auction_ros.ros.display import painter
@@ -25,7 +26,7 @@ from mapf_auction_ros.ros.display.marker_bytes import marker_bytes
 from mapf_auction_ros.ros.display.picture import Notices, Picture
 from mapf_auction_ros.ros.display.robots import band
 from mapf_auction_ros.ros.display.shapes import PAPERS, RED, Shape
-from mapf_auction_ros.ros.display.text import width_of
+from mapf_auction_ros.ros.display.text import RISE, width_of
 
 WAITING = Status("waiting", "", waiting_for="robot1")
 
@@ -50,7 +51,7 @@ def rgb(colour):
 def box_of(text):
     """Its middle and half its size, on a map that is not turned."""
     size = np.array([width_of(text.text), text.text.count("\n") + 1]) * text.scale.z
-    return np.array([text.pose.position.x, text.pose.position.y]), size / 2
+    return np.array([text.pose.position.x, text.pose.position.y + RISE * text.scale.z]), size / 2
 
 
 def colour_under(patches, point):
@@ -110,6 +111,7 @@ def test_text_and_paths_can_be_read_in_a_view_of_the_whole_map(size):
     assert robot.scale.x == pytest.approx(max(0.44, 10 * pixel))
     assert np.diff(points_of(path), axis=0).any(axis=1).all()
     assert of(draw(view, label_height=0.2), "names")[0].scale.z == 0.2
+    assert of(draw(view, label_height=1e-320), "names")
 
 
 def test_a_label_is_one_line_of_dark_text_on_a_plate_with_ordinary_spaces():
@@ -213,6 +215,16 @@ def test_only_the_latest_refusals_show_and_not_for_ever():
     recent.note(refusals[-3], 10.0)
     assert len(recent.latest_first(11.0)) == painter.MOST_REFUSALS
     assert recent.latest_first(painter.REFUSAL_TIME + 1) == [refusals[-3]]
+
+
+def test_no_label_hides_a_suspicion():
+    outline = (9.8, 10.4), (10.2, 10.4), (10.2, 10.8), (9.8, 10.8)
+    suspicion = AreaView("obstacle 1", False, outline, 300.0, "")
+    markers = draw(dataclasses.replace(fleet_at([(10, 10)]), areas=(suspicion,)))
+    (label,), (name,) = of(markers, "areas"), of(markers, "names")
+    assert label.text == "obstacle 1\nsuspected for 5 min"
+    for middle, half in map(box_of, (label, name)):
+        assert (abs(middle - (10, 10.6)) >= half + 0.2).any()
 
 
 def test_a_closed_area_and_a_waiting_task_are_drawn():
