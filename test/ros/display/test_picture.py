@@ -1,6 +1,7 @@
 """The markers, judged by the way in which RViz 14 draws each kind."""
 
 import dataclasses
+import functools
 import itertools
 import math
 
@@ -61,10 +62,15 @@ def colour_under(patches, point):
     return rgb(patches.colors[max(hits, key=lambda i: triangles[i, 0, 2])]) if hits else None
 
 
+@functools.cache
+def empty_floor(size, yaw):
+    grid = OccupancyMap(np.zeros((size[0] * 5, size[1] * 5)), 0.2, (0.0, 0.0, yaw))
+    return dataclasses.replace(Stage(HALL, {"a": (0, 0)}).fleet.view(), lattice=lattice_of(grid))
+
+
 def fleet_at(places, statuses=(), size=(30, 50), yaw=0.0):
     """A view of robots that stand on an empty floor of that many metres."""
-    view = Stage(HALL, {"a": (0, 0)}).fleet.view()
-    grid = OccupancyMap(np.zeros((size[0] * 5, size[1] * 5)), 0.2, (0.0, 0.0, yaw))
+    view = empty_floor(size, yaw)
     robots = {
         f"robot{i}": dataclasses.replace(
             view.robots["a"], name=f"robot{i}", pose=Pose(x, y, 0.0), status=status, itinerary=None
@@ -73,7 +79,7 @@ def fleet_at(places, statuses=(), size=(30, 50), yaw=0.0):
             zip(places, itertools.chain(statuses, itertools.repeat(Status("idle", ""))))
         )
     }
-    return dataclasses.replace(view, lattice=lattice_of(grid), robots=robots)
+    return dataclasses.replace(view, robots=robots)
 
 
 @pytest.mark.parametrize("frame", ["m", "map", "world", "étage/1"])
