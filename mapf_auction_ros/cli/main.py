@@ -70,8 +70,9 @@ def _dispatch(words: list[str]) -> int:
         return int(module.run(arguments))
     from mapf_auction_ros.ros.runner import run_node
 
-    node_module = importlib.import_module(f"mapf_auction_ros.ros.{NODE_MODULES[chosen]}")
-    return run_node(node_module.create_node, words)
+    # Its imports take seconds, so they wait until the runner handles Ctrl-C.
+    node_module = f"mapf_auction_ros.ros.{NODE_MODULES[chosen]}"
+    return run_node(lambda: importlib.import_module(node_module).create_node(), words)
 
 
 def _require_ros(verb: str) -> None:
