@@ -11,7 +11,7 @@ from rcl_interfaces.msg import SetParametersResult
 from rclpy.parameter import Parameter
 from std_msgs.msg import Empty
 
-from mapf_auction_ros.ros.drivers.nav2_adapter import _failure_of
+from mapf_auction_ros.ros.drivers.follow_path_link import failure_of
 from mapf_auction_ros.ros.humble import watch_parameters
 
 
@@ -30,4 +30,4 @@ def test_only_a_change_that_every_check_accepts_is_passed_on(ros):
 
 def test_an_abort_without_an_error_code_points_to_nav2s_log():
     response = SimpleNamespace(status=GoalStatus.STATUS_ABORTED, result=Empty())
-    assert "controller server's log" in _failure_of(response)
+    assert "controller server's log" in failure_of(response)
