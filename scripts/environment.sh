@@ -29,12 +29,12 @@ choose_ros() {
 }
 
 choose_python() {
-  local test='import sys; sys.exit(not (3, 10) <= sys.version_info[:2] <= (3, 13))'
-  local wanted="Python 3.10 to 3.13"
+  local test='import sys; sys.exit(not (3, 10) <= sys.version_info[:2] <= (3, 14))'
+  local wanted="Python 3.10 to 3.14"
   if [[ $sourced_ros ]]; then
     test='import rclpy.node' wanted="the Python of ROS 2 $sourced_ros"
   fi
-  local candidates=(python3 /usr/bin/python3 python3.12 python3.11 python3.13 python3.10)
+  local candidates=(python3 /usr/bin/python3 python3.12 python3.11 python3.13 python3.10 python3.14)
   [[ -z ${PYTHON:-} ]] || candidates=("$PYTHON")
   for python in "${candidates[@]}"; do
     "$python" -c "$test" 2>/dev/null && return

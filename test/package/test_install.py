@@ -50,7 +50,7 @@ def run_in_a_new_clone(tmp_path):
 
 @pytest.mark.parametrize(
     ("variables", "cause"),
-    [({"CXX": "absent++"}, "compiler absent++ is missing"), ({"PYTHON": "false"}, "3.10 to 3.13")],
+    [({"CXX": "absent++"}, "compiler absent++ is missing"), ({"PYTHON": "false"}, "3.10 to 3.14")],
 )
 def test_a_machine_that_lacks_something_gets_one_line(run_in_a_new_clone, variables, cause):
     result = run_in_a_new_clone(**variables)
