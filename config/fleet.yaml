@@ -14,6 +14,8 @@
     acceleration: 1.0    # no more than the base can do, or it will overshoot
     turn_acceleration: 3.0
     yaw_tolerance: 0.2   # heading error that counts as arrived
+    # A robot may have its own radius, speed, turn_rate, acceleration and turn_acceleration:
+    # robot.robot0.radius: 0.4
 
     pose_source: pose    # pose (PoseStamped), odom, amcl_pose or tf
     pose_topic: ""       # empty means {robot}/pose, {robot}/odom or {robot}/amcl_pose

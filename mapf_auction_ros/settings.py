@@ -33,18 +33,25 @@ def setting(
     return dataclasses.field(default=default, metadata={"rule": rule})
 
 
+def ruled_fields(settings: Any) -> dict[str, dataclasses.Field[Any]]:
+    """Those that were made by `setting`, by name."""
+    return {f.name: f for f in dataclasses.fields(settings) if "rule" in f.metadata}
+
+
 def check_ranges(settings: Any) -> None:
     """Raise InputError for the first field that breaks its rule."""
-    for field in dataclasses.fields(settings):
-        rule, value = field.metadata["rule"], getattr(settings, field.name)
+    for name, field in ruled_fields(settings).items():
+        value = getattr(settings, name)
         for item in value if isinstance(value, tuple) else [value]:
-            if isinstance(item, float) and not math.isfinite(item):
-                raise InputError(f"{field.name} must be finite, not {item}")
-            if rule.choices and item not in rule.choices:
-                raise InputError(
-                    f"{field.name} must be one of {', '.join(rule.choices)}, not {item!r}"
-                )
-            if rule.low is not None and item < rule.low:
-                raise InputError(f"{field.name} must be at least {rule.low}, not {item}")
-            if rule.high is not None and item > rule.high:
-                raise InputError(f"{field.name} must be at most {rule.high}, not {item}")
+            check_value(name, item, field.metadata["rule"])
+
+
+def check_value(name: str, value: Any, rule: Rule) -> None:
+    if isinstance(value, float) and not math.isfinite(value):
+        raise InputError(f"{name} must be finite, not {value}")
+    if rule.choices and value not in rule.choices:
+        raise InputError(f"{name} must be one of {', '.join(rule.choices)}, not {value!r}")
+    if rule.low is not None and value < rule.low:
+        raise InputError(f"{name} must be at least {rule.low}, not {value}")
+    if rule.high is not None and value > rule.high:
+        raise InputError(f"{name} must be at most {rule.high}, not {value}")

@@ -9,7 +9,11 @@ import numpy as np
 
 from mapf_auction_ros.arrays import Points
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.geometry import segments_of, within
+from mapf_auction_ros.fleet.geometry import (
+    NO_BODIES,
+    segments_of,
+    within,
+)
 from mapf_auction_ros.fleet.itinerary import ending_at_yaw
 from mapf_auction_ros.fleet.rounds.free_auction import FreeAuction
 from mapf_auction_ros.fleet.rounds.snapshot import Revision, Snapshot
@@ -17,6 +21,7 @@ from mapf_auction_ros.fleet.rounds.whole_round import WholeRound
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.terrain import Terrain
 from mapf_auction_ros.fleet.traffic import schedule
+from mapf_auction_ros.fleet.traffic.builds import Builds
 from mapf_auction_ros.fleet.traffic.order import order_of
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE, Route, Routes
 from mapf_auction_ros.poses import GoalPose, Point, TimedPath
@@ -33,22 +38,23 @@ def plan_batch(
     _check_apart("start", np.array([start.point for start in starts]), settings.gaps.least)
     _check_apart("goal", np.array(spots), settings.gaps.planned)
     routes = Routes.of([Route.standing(x, y, yaw or 0.0, OFF_LATTICE, 0.0) for x, y, yaw in starts])
-    at_start = np.zeros(count, np.int64)
+    at_start, builds = np.zeros(count, np.int64), Builds([settings] * count)
     snapshot = Snapshot(
         settings=dataclasses.replace(settings, pinned_robots=()),
-        footprints=terrain.footprints,
+        builds=builds,
+        terrain=terrain,
+        terrains=(terrain,),
         names=[str(i) for i in range(count)],
         routes=routes,
-        order=order_of(routes, at_start, settings.gaps.planned),
+        order=order_of(routes, at_start, builds),
         reached=at_start,
         cut=at_start,
         frozen=np.zeros(count, bool),
-        obstacles=np.empty((0, 4)),
+        obstacles=NO_BODIES,
         obstacle_robots=np.empty(0, np.int64),
         goals=dict(enumerate(spots)),
         queued=set(),
         at_berths=set(),
-        mesh=terrain.mesh,
         time=0.0,
         seed=settings.seed,
     )
@@ -57,7 +63,7 @@ def plan_batch(
     for robot, end in enumerate(routes.ends):
         if not snapshot.is_at_goal(robot, end):
             raise InputError(f"robot {robot}: another robot ends too near its goal")
-    schedule.fill_in(routes, revision.order, at_start, np.zeros(count), settings.limits, 0.0)
+    schedule.fill_in(routes, revision.order, at_start, np.zeros(count), builds.table, 0.0)
     paths = [schedule.timed_path(routes.route(robot)) for robot in range(count)]
     return revision, [
         path if yaw is None else ending_at_yaw(path, yaw, settings)
@@ -67,7 +73,7 @@ def plan_batch(
 
 def _at_any_angle(snapshot: Snapshot) -> Revision | None:
     """None unless every robot has won a route within half of the time."""
-    if snapshot.mesh is None:
+    if snapshot.terrain.mesh is None:
         return None
     end = time.perf_counter() + snapshot.settings.time_limit / 2
     auction = FreeAuction(snapshot, lambda: time.perf_counter() > end)

@@ -155,7 +155,7 @@ class Coordinator:
         return refusals
 
     def configure(self, settings: FleetSettings) -> None:
-        self._traffic.settings = settings
+        self._traffic.configure(settings)
 
     def set_robots(self, names: Sequence[str], now: float) -> None:
         self._advance(now)
@@ -193,7 +193,7 @@ class Coordinator:
         if old:
             self._fit_routes(old, now)
         self._dispatcher.retry_soon(now)
-        if not old or old.mapped is not survey.mapped:
+        if not survey.is_mapped_as(old):
             self._registry.note_new_map()
 
     def close_area(self, name: str, outline: Sequence[Point], now: float) -> None:
@@ -364,12 +364,9 @@ class Coordinator:
             self._dispatcher.cut_back(stop)
 
     def _review(self, now: float) -> None:
-        survey, rolling = self._watch.survey, self._dispatcher.rolling
-        terrain = survey.mapped if survey else None
-        on_lanes = (
-            not terrain or not terrain.mesh or rolling.is_on(self.settings, terrain.lattice, now)
-        )
-        taken_on = self._supervisor.review(self.lattice, on_lanes, now)
+        survey = self._watch.survey
+        on_lanes = not survey or not survey.mapped.mesh or self._dispatcher.is_rolling(survey, now)
+        taken_on = self._supervisor.review(survey, on_lanes, now)
         if taken_on:
             self._registry.knows_the_fleet = True
             self._registry.place_tasks(lambda task: not (task.accepted and task.point))
@@ -416,7 +413,8 @@ class Coordinator:
                 self._traffic.stale_paths.setdefault(robot.index, now)
 
     def _regroup(self) -> None:
-        self._traffic.regroup([robot.index if robot.index >= 0 else None for robot in self._robots])
+        sources = [robot.index if robot.index >= 0 else None for robot in self._robots]
+        self._traffic.regroup([robot.name for robot in self._robots], sources)
         for index, robot in enumerate(self._robots):
             robot.index = index
 

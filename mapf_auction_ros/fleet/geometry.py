@@ -4,18 +4,23 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from mapf_auction_ros.arrays import Flags, Points, Segments
 from mapf_auction_ros.kernels.jit import inner, kernel
 
 Segment = tuple[float, float, float, float]
+Bodies = NDArray[np.float64]  # (n, 5): a segment, and the radius of the robot that is on it
+
+NO_BODIES: Bodies = np.empty((0, 5))
 
 
 class Gaps(NamedTuple):
-    """Distances between robots' centres."""
+    """Distances between the centres of two robots of one `radius`."""
 
     planned: float  # what plans keep
     least: float  # robots found nearer than planned may part, down to this
+    radius: float
 
 
 def segments_of(points: Points) -> Segments:
@@ -23,6 +28,21 @@ def segments_of(points: Points) -> Segments:
     if len(points) == 1:
         return np.hstack([points, points])
     return np.hstack([points[:-1], points[1:]])
+
+
+def without_repeats(points: Points) -> Points:
+    return points[np.r_[True, np.abs(np.diff(points, axis=0)).max(axis=1, initial=0) > 1e-9]]
+
+
+def bodies_of(segments: Segments, radius: float) -> Bodies:
+    return np.column_stack([segments, np.full(len(segments), radius)])
+
+
+@inner
+def toward(gaps: Gaps, radius: float) -> Gaps:
+    """The same robot's gaps to one of another radius."""
+    more = radius - gaps.radius
+    return Gaps(gaps.planned + more, gaps.least + more, gaps.radius)
 
 
 @inner
@@ -96,16 +116,16 @@ def obstructs(other: Segment, move: Segment, gaps: Gaps) -> bool:
 @inner
 def narrowed(gaps: Gaps, gap: float) -> Gaps:
     """For a move that keeps only `gap` from robots at rest, as into a dock."""
-    return Gaps(min(gaps.planned, max(gap, gaps.least)), gaps.least)
+    return Gaps(min(gaps.planned, max(gap, gaps.least)), gaps.least, gaps.radius)
 
 
 @kernel
-def obstructing(others: Segments, moves: Segments, gaps: Gaps) -> Flags:
+def obstructing(others: Bodies, moves: Segments, gaps: Gaps) -> Flags:
     """For each of `others`, whether it forbids any of `moves`."""
     found = np.zeros(len(others), np.bool_)
     for i in range(len(others)):
         for j in range(len(moves)):
-            if obstructs(row(others, i), row(moves, j), gaps):
+            if obstructs(row(others, i), row(moves, j), toward(gaps, others[i, 4])):
                 found[i] = True
                 break
     return found
@@ -113,4 +133,9 @@ def obstructing(others: Segments, moves: Segments, gaps: Gaps) -> Flags:
 
 def within(others: Segments, segments: Segments, gap: float) -> Flags:
     """For each of `others`, whether it is nearer than `gap` to any of `segments`."""
-    return obstructing(others, segments, Gaps(gap, gap))
+    return obstructing(bodies_of(others, 0.0), segments, Gaps(gap, gap, 0.0))
+
+
+def near(others: Bodies, segments: Segments, gaps: Gaps, times: float = 1.0) -> Flags:
+    """For each of `others`, whether a robot on `segments` is within its planned gap, so scaled."""
+    return obstructing(others, segments, Gaps(times * gaps.planned, math.inf, gaps.radius))

@@ -46,6 +46,7 @@ class Reporter:
             GoalView.of(robot.goal) if robot.goal else None,
             robot_status(robot, itinerary, waits_for, hold_up, now),
             robot.goals_reached,
+            self._traffic.builds[robot.index].robot_radius,
             itinerary,
             robot.refusal,
         )
@@ -59,6 +60,6 @@ class Reporter:
             robot.tail,
             self._registry.ends_at_goal(robot),
             robot.goal.yaw if robot.goal else None,
-            self._traffic.settings,
+            self._traffic.builds[robot.index],
             now,
         )

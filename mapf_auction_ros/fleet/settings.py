@@ -1,7 +1,7 @@
 """What a user can tell the coordinator, and the distances that follow from it."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from mapf_auction_ros.fleet.geometry import Gaps
@@ -11,6 +11,7 @@ from mapf_auction_ros.planning.auction.auctioneers import AUCTIONEERS, DEFAULT_A
 from mapf_auction_ros.settings import setting
 
 ROUND_TRIP = 0.4  # seconds from a pose to the clearance that answers it, with some to spare
+MOST_SIZES = 4  # each costs a lattice and a mesh for every map
 
 
 @dataclass(frozen=True)
@@ -118,4 +119,21 @@ class FleetSettings(MotionSettings):
     def gaps(self) -> Gaps:
         diameter = 2 * self.robot_radius
         # Lattice lines lie exactly a spacing apart, which must not count as a conflict.
-        return Gaps(diameter + self.margin - 1e-6, diameter + self.reach)
+        return Gaps(diameter + self.margin - 1e-6, diameter + self.reach, self.robot_radius)
+
+    @cached_property
+    def sizes(self) -> tuple[float, ...]:
+        """The radii for which lanes are laid, rising. A robot keeps to the first that it fits."""
+        own = (value for _, setting, value in self.own if setting == "robot_radius")
+        radii = sorted({self.robot_radius, *own})
+        while len(radii) > MOST_SIZES:
+            del radii[min(range(len(radii) - 1), key=lambda i: radii[i + 1] / radii[i])]
+        return tuple(radii)
+
+    @property
+    def size(self) -> float:
+        """That of a robot with no radius of its own."""
+        return next(size for size in self.sizes if size >= self.robot_radius)
+
+    def sized(self, radius: float) -> "FleetSettings":
+        return replace(self, own=(), robot_radius=radius)

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mapf_auction_ros.arrays import Indices
+from mapf_auction_ros.arrays import Indices, Mask
 from mapf_auction_ros.fleet.rounds.footprints import Footprints
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.maps.floor import Floor
+from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.maps.mesh.mesh import Mesh
 
@@ -23,13 +24,21 @@ class Terrain:
     def of(lattice: Lattice, settings: FleetSettings) -> "Terrain":
         is_free = settings.motion != "lanes"
         mesh = Mesh(lattice, settings.robot_radius, settings.margin) if is_free else None
-        return Terrain(lattice, Footprints(lattice, settings.gaps.planned), mesh)
+        return Terrain(lattice, Footprints(lattice, settings.gaps), mesh)
+
+    @property
+    def size(self) -> float:
+        """The radius of the largest robot that may use it."""
+        return self.footprints.gaps.radius
 
     @property
     def floor(self) -> Floor:
         return self.lattice.floor
 
-    def without(self, cells: Iterable[tuple[Indices, Indices]], gap: float) -> "Terrain":
+    def has_walls(self, grid: OccupancyMap, blocked: Mask) -> bool:
+        return self.floor.grid.lines_up_with(grid) and np.array_equal(self.floor.blocked, blocked)
+
+    def without(self, cells: Iterable[tuple[Indices, Indices]]) -> "Terrain":
         """With these rows and columns as obstacles too. Far quicker than a new terrain."""
         added = [
             np.c_[columns, rows][~self.floor.blocked[rows, columns]] for rows, columns in cells
@@ -41,4 +50,4 @@ class Terrain:
         floor = self.floor.with_obstacles(blocked)
         lattice, centres = self.lattice.restricted_to(floor), floor.grid.to_world(pixels + 0.5)
         mesh = self.mesh.restricted_to(floor, centres) if self.mesh else None
-        return Terrain(lattice, Footprints(lattice, gap), mesh)
+        return Terrain(lattice, Footprints(lattice, self.footprints.gaps), mesh)

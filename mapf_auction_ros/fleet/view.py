@@ -36,6 +36,7 @@ class RobotView:
     goal: GoalView | None
     status: Status
     goals_reached: int
+    radius: float
     itinerary: Itinerary | None  # None while it is not known to be on a route
     refusal: str = ""  # why its latest goal was refused, if it was
 

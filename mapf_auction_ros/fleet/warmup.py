@@ -9,6 +9,7 @@ from mapf_auction_ros.fleet.bids.bidder import Bidder
 from mapf_auction_ros.fleet.bids.request import Start
 from mapf_auction_ros.fleet.bids.timetable import timetable_of_obstacles
 from mapf_auction_ros.fleet.coordinator import Coordinator
+from mapf_auction_ros.fleet.geometry import NO_BODIES
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.survey.surveyor import Surveyor
 from mapf_auction_ros.maps.floor import Floor
@@ -55,7 +56,7 @@ def _bid_once(fleet: Coordinator) -> None:
     assert fleet.terrain and fleet.terrain.mesh
     settings, start = fleet.settings, Start(1 + 1j, 0.0, 0.0, 0.0, 0.0)
     bidder = Bidder(0, start, (1.0, 2.0), settings.parking_gap, fleet.terrain.mesh, settings)
-    table = timetable_of_obstacles(np.empty((0, 4)), settings)
+    table = timetable_of_obstacles(NO_BODIES, settings)
     if bid := bidder.bid(table):
         bidder.rivals(bid, table)
 

@@ -25,7 +25,7 @@ def closed_doors(floor: Floor, robot_radius: float) -> list[Point]:
     if robot_radius >= floor.radius:
         return []
     resolution = floor.grid.resolution
-    bare = Floor(floor.grid, robot_radius).with_obstacles(floor.blocked).drivable
+    bare = floor.for_radius(robot_radius).drivable
     is_open = clear_cells(floor.walls, floor.radius / resolution) & bare
     cells = np.flatnonzero(ndimage.binary_dilation(bare & ~is_open) & bare)
     starts = np.flatnonzero(is_open.ravel()[cells])

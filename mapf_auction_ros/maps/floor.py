@@ -55,6 +55,15 @@ class Floor:
         vars(floor).pop("drivable", None)
         return floor
 
+    def for_radius(self, radius: float) -> "Floor":
+        """The same obstacles, as a robot of another size sees them."""
+        if radius == self.radius:
+            return self
+        floor = copy.copy(self)
+        floor.radius = radius
+        vars(floor).pop("drivable", None)
+        return floor
+
     def clearance_at(self, points: ArrayLike) -> Floats:
         """Metres to the nearest obstacle; 0 inside one, off the map, or for NaN."""
         return self.segment_clearance(points, points)

@@ -3,12 +3,13 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from mapf_auction_ros.motion.own_values import FleetWide
 from mapf_auction_ros.motion.profile import Limits, limits_of
 from mapf_auction_ros.settings import setting
 
 
 @dataclass(frozen=True)
-class MotionSettings:
+class MotionSettings(FleetWide):
     margin: float = setting(
         0.1,
         "Gap kept between robots, in metres. Each must keep within a third of it of its path",

@@ -12,8 +12,9 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.motion.own_values import OWN_NAMES, FleetWide, OwnValue
 from mapf_auction_ros.ros.humble import after_parameters_change
-from mapf_auction_ros.settings import Rule, check_ranges
+from mapf_auction_ros.settings import Rule, check_ranges, check_value, ruled_fields
 
 S = TypeVar("S")
 MAX_ROBOTS = 2000
@@ -26,16 +27,17 @@ def declare(node: Node, settings_class: type[S], on_change: Callable[[S], None] 
     Two classes may share a parameter. A `__post_init__` that raises InputError rejects a change.
     """
     kinds = typing.get_type_hints(settings_class)
-    fields = {field.name: field for field in dataclasses.fields(settings_class)}  # type: ignore[arg-type]
+    fields = ruled_fields(settings_class)
     for name, field in fields.items():
         if not node.has_parameter(name):
             default = list(field.default) if isinstance(field.default, tuple) else field.default
             node.declare_parameter(name, default, _describe(field.metadata["rule"]))
+    own = {"own": _declare_own(node, fields)} if issubclass(settings_class, FleetWide) else {}
 
     def build(changes: Sequence[Parameter]) -> S:
         given = {name: node.get_parameter(name).value for name in fields}
         given |= {change.name: change.value for change in changes if change.name in fields}
-        settings = settings_class(**{n: _coerce(n, given[n], kinds[n]) for n in fields})
+        settings = settings_class(**{n: _coerce(n, given[n], kinds[n]) for n in fields}, **own)
         check_ranges(settings)
         return settings
 
@@ -53,6 +55,27 @@ def declare(node: Node, settings_class: type[S], on_change: Callable[[S], None] 
     node.add_on_set_parameters_callback(validate)
     after_parameters_change(node, apply)
     return build([])
+
+
+def own_parameter(name: str) -> tuple[str, str] | None:
+    """The robot and the setting, if the name is of the form `robot.NAME.radius`."""
+    found = re.fullmatch(r"robot\.(.+)\.(\w+)", name)
+    return (found[1], OWN_NAMES[found[2]]) if found and found[2] in OWN_NAMES else None
+
+
+def _declare_own(node: Node, fields: dict[str, dataclasses.Field[Any]]) -> tuple[OwnValue, ...]:
+    """Those that the node was given, also for robots that are yet to be listed."""
+    values = []
+    for name in sorted(node._parameter_overrides):  # noqa: SLF001 (rclpy has no public way)
+        robot, setting = own_parameter(name) or ("", "")
+        if setting in fields:
+            rule = dataclasses.replace(fields[setting].metadata["rule"], live=False)
+            if not node.has_parameter(name):
+                node.declare_parameter(name, fields[setting].default, _describe(rule))
+            value = _coerce(name, node.get_parameter(name).value, float)
+            check_value(name, value, rule)
+            values.append(OwnValue(robot, setting, value))
+    return tuple(values)
 
 
 def check_robot_names(names: Sequence[str]) -> None:

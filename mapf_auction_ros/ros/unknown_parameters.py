@@ -13,6 +13,9 @@ from typing import Any
 import yaml
 from rclpy.node import Node
 
+from mapf_auction_ros.motion.own_values import OWN_NAMES
+from mapf_auction_ros.ros.parameters import own_parameter
+
 NODES = ("planner", "follower", "nav2_adapter", "simulator")
 # Of all our nodes, which share one file. Their settings classes would bring Numba into a follower,
 # so a test holds this list to config/ instead.
@@ -45,6 +48,7 @@ def complaints_about_parameters(node: Node, argv: Sequence[str]) -> list[str]:
         for name in sorted(given - known)
         if (complaint := complaint_about(name, known, is_shared=name in shared))
     ]
+    complaints += _about_unlisted_robots(node, given)
     targets = {target for target, _ in sections}
     if own_name not in targets:
         complaints += [
@@ -56,10 +60,25 @@ def complaints_about_parameters(node: Node, argv: Sequence[str]) -> list[str]:
     return complaints
 
 
+def _about_unlisted_robots(node: Node, given: Collection[str]) -> Iterator[str]:
+    """Only the planner knows the whole fleet. A robot may yet join, but a slip is more likely."""
+    if node.get_name() == "planner":
+        listed = node.get_parameter("robots").value or []
+        named = {own[0] for name in given if (own := own_parameter(name))}
+        for robot in sorted(named.difference(listed)):
+            nearest = difflib.get_close_matches(robot, listed, 1)
+            hint = f": did you mean {nearest[0]!r}?" if nearest else ""
+            yield f"robot.{robot} has values of its own, but is not in robots{hint}"
+
+
 def complaint_about(name: str, known: Collection[str], is_shared: bool) -> str:
     """Nothing for a shared name that is far from all of ours: it is some other node's."""
     if name.startswith("qos_overrides."):
         return ""
+    if own := re.fullmatch(r"robots?\.(.+)\.(\w+)", name):
+        nearest = difflib.get_close_matches(own[2], OWN_NAMES, 1, cutoff=0)[0]
+        valid = f"robot.{own[1]}.{nearest}"
+        return "" if name == valid else _unknown(name, valid)
     head, _, rest = name.partition(".")
     spelt = (rest if head in NODES and rest else name).lower().replace("-", "_")
     slips, nearest = min((_slips(spelt, valid), valid) for valid in known)
@@ -68,6 +87,10 @@ def complaint_about(name: str, known: Collection[str], is_shared: bool) -> str:
         if is_shared and not reordered:
             return ""
         nearest = (reordered or difflib.get_close_matches(spelt, known, 1, cutoff=0))[0]
+    return _unknown(name, nearest)
+
+
+def _unknown(name: str, nearest: str) -> str:
     return f"parameter {name!r} is unknown and ignored: the nearest valid name is {nearest!r}"
 
 

@@ -6,8 +6,9 @@ and can stop all who might hit it, in time. Otherwise links fail at any moment.
 
 import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,7 @@ from mapf_auction_ros.fleet.robot import Goal, Outcome
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.state_file import StateFile
 from mapf_auction_ros.maps.lattice.lattice import Lattice
+from mapf_auction_ros.motion.own_values import OwnValue
 from mapf_auction_ros.poses import Point
 from mapf_auction_ros.sim.hazards.clutter import Clutter
 from mapf_auction_ros.sim.rehearsal import Link, Rehearsal
@@ -29,6 +31,8 @@ LONGEST_FAULT = 15.0
 LONGEST_DELAY = 0.2
 JITTERS = (0.02, 0.4)  # the range of standard deviations, in metres
 REACTION = 1.2  # seconds within which a stray is heard of and others have stopped
+PACES = ((1.5, 4.0), (0.7, 2.0), (1.2, 3.0), (1.0, 4.0))  # speed and acceleration, in a mixed fleet
+MOST_JOINED = 50
 
 Event = Callable[[str], bool | None]  # takes a robot, and returns False if it cannot happen now
 
@@ -41,9 +45,14 @@ def run_episode(
     planning: str,
     folder: Path,
     motion: str = "free",
+    radii: Sequence[float] = (),
 ) -> tuple["Chaos", bool]:
-    """Faults for a time, then none. Also returns whether every goal was reached in the end."""
+    """Faults for a time, then none. Also returns whether every goal was reached in the end.
+
+    `radii` are dealt out in turn, with speeds that differ too.
+    """
     settings = FleetSettings(
+        own=tuple(_mixed(robots, radii)),
         speed=1.5,
         turn_rate=8.0,
         acceleration=4.0,
@@ -54,12 +63,22 @@ def run_episode(
         planning=planning,
     )
     world = World(lattice.floor, settings.limits, seed)
+    world.fit_out(settings)
     for i in range(robots):
         world.add(f"r{i}")
     chaos = Chaos(Rehearsal(world, lattice, settings, STEP), folder / f"{seed}.json")
     for _ in range(round(seconds / STEP)):
         chaos.step()
     return chaos, chaos.drain(DRAIN_TIME)
+
+
+def _mixed(robots: int, radii: Sequence[float]) -> Iterator[OwnValue]:
+    """Also for those that will join."""
+    names = [f"r{i}" for i in range(robots)] + [f"new{i}" for i in range(1, MOST_JOINED)]
+    for name, radius, (speed, acceleration) in zip(names, cycle(radii), cycle(PACES)):
+        yield OwnValue(name, "robot_radius", radius)
+        yield OwnValue(name, "speed", speed)
+        yield OwnValue(name, "acceleration", acceleration)
 
 
 class Chaos:
@@ -191,8 +210,8 @@ class Chaos:
         rehearsal, settings = self.rehearsal, self.rehearsal.fleet.settings
         if not rehearsal.fleet.view(()).has_started or not self._is_linked(moved):
             return None
-        spot = near or tuple(self.world.spots[self.rng.integers(len(self.world.spots))])
-        needed, gap = {moved}, 2 * settings.gaps.planned
+        spot = near or self._random_spot(moved or self._newcomer)
+        needed, gap = {moved}, 2 * settings.sized(self.world.widest).gaps.planned
         if any(math.dist(spot, (d.x, d.y)) < d.radius + gap for d in self.world.obstacles.values()):
             return None
         for name, robot in self.world.robots.items():
@@ -212,8 +231,9 @@ class Chaos:
         if goal not in self._open and goal.outcome is not Outcome.REACHED:
             self._open.append(goal)
 
-    def _random_spot(self) -> Point:
-        x, y = self.world.spots[self.rng.integers(len(self.world.spots))]
+    def _random_spot(self, name: str = "") -> Point:
+        spots = self.world.spots_for(name)
+        x, y = spots[self.rng.integers(len(spots))]
         return float(x), float(y)
 
     def _stall(self, name: str, effort: float = 0.0) -> None:
@@ -281,8 +301,8 @@ class Chaos:
 
     def _crowd(self, name: str) -> bool:
         """Put another robot down almost touching this one, and later take it off the floor."""
-        host, radius = self.world.robots[name], self.world.floor.radius
-        beside = host.x + 2 * radius + 0.005, host.y
+        host, radius = self.world.robots[name], self.world.radius_of(self._newcomer)
+        beside = host.x + (self.world.radius_of(name) + radius) + 0.005, host.y
         is_clear = self.world.floor.clearance_at(np.array(beside)) > radius + 0.05
         if not is_clear or not self._safe_spot("", beside, name):
             return False
@@ -309,7 +329,7 @@ class Chaos:
         self._for_a_while({name}, lambda: pin(lambda pinned: pinned - {name}))
 
     def _replace_goal(self, name: str) -> None:
-        self._send(name, self._random_spot())
+        self._send(name, self._random_spot(name))
 
     def _share_goal(self, name: str) -> None:
         places = [goal.point for goal in self._open if goal.point] or [self._random_spot()]
@@ -352,9 +372,13 @@ class Chaos:
             return False
         return True
 
+    @property
+    def _newcomer(self) -> str:
+        return f"new{self._joined + 1}"
+
     def _join(self, spot: Point) -> str:
+        name = self._newcomer
         self._joined += 1
-        name = f"new{self._joined}"
         self.world.robots[name] = SimRobot(*spot)
         self._needed.add(name)
         self.rehearsal.fleet.set_robots(list(self.world.robots), self.rehearsal.clock)

@@ -37,7 +37,7 @@ class Errands:
         if 0 <= self.per_robot <= self.reached[name]:
             return None
         others = [self.goals.get(other, (r.x, r.y)) for other, r in self.world.robots.items()]
-        goal = self.world.spot_away_from(np.array(others))
+        goal = self.world.spot_away_from(np.array(others), robot=name)
         if goal:
             self.goals[name], self._standing[name] = goal, (here, now)
             if name in self.planner_says_arrived:

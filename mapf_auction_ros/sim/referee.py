@@ -34,31 +34,43 @@ class Referee:
         walls = {(name, "a wall") for name in self._at_walls}
         return sorted(self._touching | self._at_obstacles | walls)
 
-    def watch(self, names: list[str], before: Points, after: Points) -> None:
-        """Judge one step, in which each robot moved straight at a steady speed."""
+    def watch(
+        self, names: list[str], before: Points, after: Points, radii: Floats | None = None
+    ) -> None:
+        """Judge one step, in which each robot moved straight at a steady speed.
+
+        Without `radii`, all have the floor's.
+        """
         if not names:
             return
-        radius = self.floor.radius
+        radii = np.full(len(names), self.floor.radius) if radii is None else radii
+        radius = float(radii.max())
         start, moves = _complex(before), _complex(after - before)
         a, b = _near_pairs(before, 4 * radius + 2 * abs(moves).max())
         gaps = _nearest_pass(start[a] - start[b], moves[a] - moves[b])
         self.closest = min(self.closest, float(gaps.min(initial=math.inf)))
-        touching = {(names[a[i]], names[b[i]]) for i in np.flatnonzero(gaps < 2 * radius)}
+        touching = {(names[a[i]], names[b[i]]) for i in np.flatnonzero(gaps < radii[a] + radii[b])}
         self.contacts += len(touching - self._touching)
         # A map does not say where in a pixel its wall lies.
         room = self.floor.segment_clearance(after, after, radius)
-        scraping = room < radius - self.floor.grid.resolution
+        scraping = room < radii - self.floor.grid.resolution
         at_walls = {names[i] for i in np.flatnonzero(scraping)}
         self.wall_contacts += len(at_walls - self._at_walls)
         self._touching, self._at_walls = touching, at_walls
 
     def watch_obstacles(
-        self, names: list[str], before: Points, after: Points, obstacles: list[str], discs: Discs
+        self,
+        names: list[str],
+        before: Points,
+        after: Points,
+        obstacles: list[str],
+        discs: Discs,
+        radii: Floats | None = None,
     ) -> None:
         """The same against things that are not on the map, which stood still during the step."""
         offsets = _complex(before)[:, None] - _complex(discs)
         gaps = _nearest_pass(offsets, _complex(after - before)[:, None])
-        hits = gaps < discs[:, 2] + self.floor.radius
+        hits = gaps < discs[:, 2] + (self.floor.radius if radii is None else radii[:, None])
         touching = {(names[i], obstacles[j]) for i, j in zip(*hits.nonzero())}
         self.obstacle_contacts += len(touching - self._at_obstacles)
         self._at_obstacles = touching

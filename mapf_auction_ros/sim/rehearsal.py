@@ -37,6 +37,7 @@ class Rehearsal:
     ) -> None:
         self.world, self.duration, self.link = world, step, Link()
         self.now = 1000.0
+        world.fit_out(settings)
         self.clock_offset = 0.0  # of the fleet's clock from true time
         self.silent: set[str] = set()  # robots whose poses are lost
         self.cut_off: set[str] = set()  # robots that neither send nor receive
@@ -75,7 +76,7 @@ class Rehearsal:
         """Give the coordinator a new map, with these lanes."""
         settings = self.fleet.settings
         if not self._terrain or self._terrain.lattice is not lattice:
-            self._terrain = Terrain.of(lattice, settings)
+            self._terrain = Terrain.of(lattice, settings.sized(settings.size))
         build = partial(build_lattice, margin=settings.lane_margin)
         self._surveyor = Surveyor(settings, build, self._terrain)
         self._survey(None)

@@ -23,6 +23,7 @@ before = loaded()
 lattice = build_lattice(Floor(warehouse_map(), 0.22), 0.1)
 for planning in ("whole", "rolling"):
     rehearsal = run_episode(lattice, 1, 12, 40, planning, Path(sys.argv[1], planning))[0].rehearsal
+run_episode(lattice, 1, 9, 30, "whole", Path(sys.argv[1], "mixed"), "lanes", (0.14, 0.36))
 rehearsal.show(lattice.restricted_to(lattice.floor))
 spots = [GoalPose(*spot, None) for spot in rehearsal.world.positions()[:4]]
 plan_batch(rehearsal.fleet.terrain, rehearsal.fleet.settings, spots, spots[::-1])

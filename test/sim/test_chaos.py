@@ -3,6 +3,7 @@ import pytest
 from stage import Stage, statuses
 
 from mapf_auction_ros.fleet.traffic import order, traffic
+from mapf_auction_ros.fleet.traffic.builds import LEAST, PLANNED
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.generate import warehouse_map
 from mapf_auction_ros.maps.lattice.builder import build_lattice
@@ -32,6 +33,19 @@ def test_no_contact_and_no_deadlock_under_every_fault(lattice, tmp_path, seed, p
     assert (referee.contacts, referee.wall_contacts, referee.obstacle_contacts) == (0, 0, 0)
     assert drained, statuses(chaos.rehearsal.fleet)
     assert chaos.goals_reached > 20 and len(chaos.events) > 10
+
+
+@pytest.mark.parametrize(
+    ("seed", "planning", "motion"),
+    [(0, "whole", "free"), (1, "whole", "lanes"), (2, "rolling", "free")],
+)
+def test_the_same_holds_for_every_pair_of_three_sizes(lattice, tmp_path, seed, planning, motion):
+    chaos, drained = run_episode(
+        lattice, seed, 12, 120, planning, tmp_path, motion, (0.14, 0.22, 0.36)
+    )
+    assert chaos.world.referee.all_contacts == 0
+    assert drained, statuses(chaos.rehearsal.fleet)
+    assert chaos.goals_reached > 15
 
 
 def test_a_seed_replays_exactly(lattice, tmp_path):
@@ -65,9 +79,11 @@ def test_without_the_ordering_rule_and_the_distance_check_robots_touch(
 ):
     grant = traffic.grant
 
-    def grant_blindly(routes, rule, progress, limit, gaps, *rest):
+    def grant_blindly(routes, rule, progress, limit, builds, *rest):
         unordered = order.Order(rule.moves, np.zeros_like(rule.span), rule.awaited)
-        grant(routes, unordered, progress, limit, type(gaps)(-1.0, -1.0), *rest)
+        blind = builds.copy()
+        blind[:, [PLANNED, LEAST]] = -1.0
+        grant(routes, unordered, progress, limit, blind, *rest)
 
     monkeypatch.setattr(traffic, "grant", grant_blindly)
     assert any(

@@ -13,11 +13,11 @@ from mapf_auction_ros.fleet.bids.search import MOST_LABELS, Ends, MeshWay, searc
 from mapf_auction_ros.fleet.bids.shaping import shaped
 from mapf_auction_ros.fleet.bids.timetable import Bookings, Timetable
 from mapf_auction_ros.fleet.bids.timing import new_sheet, robots_in_the_way, time_polyline
-from mapf_auction_ros.fleet.geometry import within
+from mapf_auction_ros.fleet.geometry import Bodies, near
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.traffic.routes import Route
 from mapf_auction_ros.fleet.traffic.speeds import time_alone
-from mapf_auction_ros.maps.mesh.mesh import Mesh, as_complex
+from mapf_auction_ros.maps.mesh.mesh import Mesh
 from mapf_auction_ros.maps.mesh.wall_cost import Polyline, wall_costs
 from mapf_auction_ros.motion.profile import CRAWL, turning_time
 from mapf_auction_ros.poses import Point, angle_between
@@ -65,7 +65,7 @@ class Bidder:
         settings: FleetSettings,
         may_give_up: bool = False,
     ) -> None:
-        """`goal_gap` is how near to its goal another robot may be parked.
+        """`goal_gap` is how near to its goal a like robot may be parked. `settings` are its own.
 
         Only with `may_give_up` does a search in a crowd end before it has tried every way.
         """
@@ -154,7 +154,7 @@ class Bidder:
         )
         beside_start = _resting(bookings, around_start[is_there])
         beside_goal = _resting(bookings, around_goal[np.isinf(bookings.release[around_goal])])
-        if (np.abs(beside_goal - self.goal) < self._goal_gap).any():
+        if near(beside_goal, _spot(self.goal), gaps._replace(planned=self._goal_gap)).any():
             return None
         exit_ = dock_at(start.point, beside_start, self.goal, ground, gaps)
         entry = dock_at(self.goal, beside_goal, start.point, ground, gaps)
@@ -167,14 +167,14 @@ class Bidder:
         return request, exit_, entry, float(bookings.rank[behind].min(initial=math.inf))
 
     def _around(self, bookings: Bookings, point: complex) -> Indices:
-        near = within(bookings.segments, _spot(point), NEIGHBOURHOOD * self._gaps.planned)
-        return np.flatnonzero(near & (bookings.owner != self.robot))
+        is_near = near(bookings.bodies, _spot(point), self._gaps, NEIGHBOURHOOD)
+        return np.flatnonzero(is_near & (bookings.owner != self.robot))
 
     def _passing_start(self, bookings: Bookings, among: Indices) -> Indices:
         """The moves that come by the start after the robot has got there."""
-        segments = bookings.segments[among]
-        passes = within(segments, _spot(self.start.point), self._gaps.planned)
-        passes &= (segments[:, :2] != segments[:, 2:]).any(axis=1)
+        bodies = bookings.bodies[among]
+        passes = near(bodies, _spot(self.start.point), self._gaps)
+        passes &= (bodies[:, :2] != bodies[:, 2:4]).any(axis=1)
         passes &= np.isfinite(bookings.claim[among]) & (bookings.rank[among] > self.start.rank)
         return among[passes]
 
@@ -241,6 +241,6 @@ def _spot(point: complex) -> Segments:
     return np.array([[point.real, point.imag] * 2])
 
 
-def _resting(bookings: Bookings, among: Indices) -> Polyline:
-    segments = bookings.segments[among]
-    return as_complex(segments[(segments[:, :2] == segments[:, 2:]).all(axis=1), :2])
+def _resting(bookings: Bookings, among: Indices) -> Bodies:
+    bodies = bookings.bodies[among]
+    return bodies[(bodies[:, :2] == bodies[:, 2:4]).all(axis=1)]

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mapf_auction_ros.fleet.geometry import Gaps
-from mapf_auction_ros.maps.mesh.wall_cost import Ground, Polyline, wall_costs
+from mapf_auction_ros.fleet.geometry import Bodies, Gaps
+from mapf_auction_ros.maps.mesh.mesh import as_complex
+from mapf_auction_ros.maps.mesh.wall_cost import Ground, wall_costs
 from mapf_auction_ros.poses import Point
 
 DIRECTIONS = 24
@@ -25,24 +26,25 @@ class Dock(NamedTuple):
 
 
 def dock_at(
-    place: complex, parked: Polyline, toward: complex, ground: Ground, gaps: Gaps
+    place: complex, parked: Bodies, toward: complex, ground: Ground, gaps: Gaps
 ) -> Dock | None:
     """None if the robots beside the place leave no straight way out."""
-    offsets = place - parked
-    near = offsets[np.abs(offsets) < gaps.planned]
+    offsets, larger = place - as_complex(parked[:, :2]), parked[:, 4] - gaps.radius
+    apart = np.abs(offsets) - larger  # as if they were all of its own size
+    near = offsets[apart < gaps.planned]
     if not len(near):
         return Dock(place, gaps.planned)
-    if np.abs(near).min() < gaps.least:
+    if apart.min() < gaps.least:
         return None
-    gap = max(float(np.abs(near).min()) - SKEW * ground.margin, gaps.least)
+    gap = max(float(apart.min()) - SKEW * ground.margin, gaps.least)
     away = near / np.abs(near)
     compass = np.exp(1j * np.linspace(0, math.tau, DIRECTIONS, endpoint=False))
     directions = np.r_[away, 1j * away, -1j * away, compass]
     mouths = place + gaps.planned * np.outer(LENGTHS, directions).ravel()
     ways = (mouths - place)[:, None]
     share = ((-offsets * ways.conjugate()).real / np.abs(ways) ** 2).clip(0, 1)
-    keeps_gap = (np.abs(offsets + share * ways) >= gap).all(axis=1)
-    mouths = mouths[keeps_gap & (np.abs(offsets + ways) > 1.05 * gaps.planned).all(axis=1)]
+    keeps_gap = (np.abs(offsets + share * ways) - larger >= gap).all(axis=1)
+    mouths = mouths[keeps_gap & (np.abs(offsets + ways) - larger > 1.05 * gaps.planned).all(axis=1)]
     costs = wall_costs(ground, np.full(len(mouths), place), mouths)
     costs += np.abs(mouths - place) + np.abs(toward - mouths)
     return Dock(complex(mouths[costs.argmin()]), gap) if np.isfinite(costs).any() else None

@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from mapf_auction_ros.arrays import Indices
-from mapf_auction_ros.fleet.bids.request import Request, needed_from
+from mapf_auction_ros.fleet.bids.request import Request, is_within, look_up, needed_from
 from mapf_auction_ros.fleet.bids.search import MeshWay, free_time
-from mapf_auction_ros.fleet.bids.timetable import find_near, segment_of
-from mapf_auction_ros.fleet.geometry import Segment, nearer_than, row
+from mapf_auction_ros.fleet.bids.timetable import segment_of
+from mapf_auction_ros.fleet.geometry import (
+    Segment,
+)
 from mapf_auction_ros.fleet.traffic.speeds import SLACK
 from mapf_auction_ros.kernels.jit import inner, inner_auto_inline, kernel
 from mapf_auction_ros.maps.mesh.wall_cost import Ground, wall_cost
@@ -79,11 +81,11 @@ def _is_booked(
 ) -> bool:
     bookings, gap = request.table.bookings, request.gaps.planned
     reach = gap * (1 + caution * request.spare_room)
-    count = find_near(request.table, request.robot, segment, reach, begin, end, request.found)
+    count = look_up(request, segment, reach, begin, end)
     for booking in request.found[:count]:
         is_parked = bookings.release[booking] == math.inf
         if needed_from(request, booking) < end and (
-            not is_parked or nearer_than(segment, row(bookings.segments, booking), gap)
+            not is_parked or is_within(request, segment, booking, gap)
         ):
             return True
     return False

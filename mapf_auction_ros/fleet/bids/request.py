@@ -4,8 +4,13 @@ import math
 from typing import NamedTuple
 
 from mapf_auction_ros.arrays import Flags, Indices
-from mapf_auction_ros.fleet.bids.timetable import Timetable
-from mapf_auction_ros.fleet.geometry import Gaps
+from mapf_auction_ros.fleet.bids.timetable import Timetable, find_near
+from mapf_auction_ros.fleet.geometry import (
+    Gaps,
+    Segment,
+    nearer_than,
+    row,
+)
 from mapf_auction_ros.fleet.traffic.routes import Route
 from mapf_auction_ros.kernels.jit import inner
 from mapf_auction_ros.motion.profile import Limits
@@ -49,6 +54,21 @@ class Request(NamedTuple):
     table: Timetable
     follows: Flags  # by owner: it is close behind, and so may be made to brake
     found: Indices  # room for the bookings that one look-up finds
+
+
+@inner
+def look_up(request: Request, segment: Segment, reach: float, begin: float, end: float) -> int:
+    """How many bookings `find_near` has put in `found`."""
+    table, radius = request.table, request.gaps.radius
+    return find_near(table, request.robot, segment, reach, radius, begin, end, request.found)  # type: ignore[no-any-return]
+
+
+@inner
+def is_within(request: Request, segment: Segment, booking: int, gap: float) -> bool:
+    """`gap` is that to a robot of the bidder's size."""
+    bodies = request.table.bookings.bodies
+    more = bodies[booking, 4] - request.gaps.radius
+    return nearer_than(segment, row(bodies, booking), gap + more)  # type: ignore[no-any-return]
 
 
 @inner

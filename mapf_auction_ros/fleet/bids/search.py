@@ -12,9 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mapf_auction_ros.arrays import Flags, Floats, Indices
-from mapf_auction_ros.fleet.bids.request import Request, Start, needed_from
-from mapf_auction_ros.fleet.bids.timetable import find_around, find_near, segment_of
-from mapf_auction_ros.fleet.geometry import nearer_than, row, size_of
+from mapf_auction_ros.fleet.bids.request import Request, Start, is_within, look_up, needed_from
+from mapf_auction_ros.fleet.bids.timetable import find_around, segment_of
+from mapf_auction_ros.fleet.geometry import (
+    size_of,
+)
 from mapf_auction_ros.fleet.traffic.speeds import SLACK, stopping_distance, turning_time
 from mapf_auction_ros.kernels.heap import Heap, new_heap, pop, push
 from mapf_auction_ros.kernels.jit import inner, inner_auto_inline, kernel
@@ -147,9 +149,7 @@ def _search(request: Request, graph: MeshGraph, ends: Ends, labels: _Labels, hea
         here, longest = graph.nodes[node], graph.longest_edge
         end = time + after + longest / (request.pace * request.limits.speed)
         reach, spot = request.gaps.planned + longest, segment_of(here, here)
-        found = find_near(
-            request.table, request.robot, spot, reach, time - before, end, request.found
-        )
+        found = look_up(request, spot, reach, time - before, end)
         for edge in range(graph.first[node], graph.first[node + 1]):
             other, cost = np.int64(graph.head[edge]), np.float64(graph.cost[edge])
             if _may_improve(
@@ -268,9 +268,7 @@ def _free_from(request: Request, a: complex, b: complex, depart: float, seconds:
     while depart < math.inf:
         middle, later = depart + seconds / 2, depart
         begin, end = middle - before + seconds / 2, middle + after - seconds / 2
-        count = find_near(
-            table, request.robot, segment, request.gaps.planned, begin, end, request.found
-        )
+        count = look_up(request, segment, request.gaps.planned, begin, end)
         for i in request.found[:count]:
             if needed_from(request, i) < end:
                 later = max(later, depart + table.bookings.release[i] - begin + 1e-3)
@@ -288,7 +286,8 @@ def _open(
     table, found, (before, after) = request.table, request.found, free_time(request)
     spot = segment_of(point, point)
     gap, first, count = request.gaps.planned, labels.used[0], 0
-    near = find_around(table, request.robot, point, gap * (1 + spare_room), opens - before, found)
+    reach, radius = gap * (1 + spare_room), request.gaps.radius
+    near = find_around(table, request.robot, point, reach, radius, opens - before, found)
     if first + near >= len(labels.node):
         labels.used[0] = len(labels.node)
         return False
@@ -296,7 +295,7 @@ def _open(
     begins, ends = labels.closes, labels.left_parent
     for booking in found[:near]:
         begin, end = needed_from(request, booking) - after, table.bookings.release[booking] + before
-        if end == math.inf and not nearer_than(spot, row(table.bookings.segments, booking), gap):
+        if end == math.inf and not is_within(request, spot, booking, gap):
             continue  # there is no need to keep spare room from a robot that is parked
         place = first + count
         if count and begin <= ends[place - 1] and end >= begins[place - 1]:

@@ -5,15 +5,28 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mapf_auction_ros.arrays import Floats, Indices, Segments
-from mapf_auction_ros.fleet.geometry import Segment, joining, nearer_than, row, squared_distance
+from mapf_auction_ros.arrays import Floats, Indices
+from mapf_auction_ros.fleet.geometry import (
+    Bodies,
+    Segment,
+    joining,
+    nearer_than,
+    row,
+    squared_distance,
+)
 from mapf_auction_ros.fleet.segment_grid import SegmentGrid, grid_of, squares_near
 from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.fleet.traffic.builds import (
+    RADIUS,
+    Builds,
+    BuildTable,
+    limits_in,
+)
 from mapf_auction_ros.fleet.traffic.order import Order
 from mapf_auction_ros.fleet.traffic.routes import Routes
 from mapf_auction_ros.fleet.traffic.speeds import SLACK
 from mapf_auction_ros.kernels.jit import inner, kernel
-from mapf_auction_ros.motion.profile import BRAKING, REACTION, Limits
+from mapf_auction_ros.motion.profile import BRAKING, REACTION
 
 INSTANT = 1e-4  # seconds between the ranks of two moves that are due at once
 SQUARE = 1.5  # gaps
@@ -23,11 +36,11 @@ NO_OWNER = -1
 class Bookings(NamedTuple):
     """A booking is a move, or a place where a robot stands."""
 
-    segments: Segments
+    bodies: Bodies
     claim: Floats  # from when the robot needs it cleared, if it is not to brake
     rank: Floats  # when it begins
     release: Floats
-    gap: Floats  # that the move keeps from robots at rest
+    gap: Floats  # that the move keeps between its hull and that of a robot at rest
     owner: Indices
 
 
@@ -37,6 +50,7 @@ class Timetable(NamedTuple):
     claim: Floats  # by entry of the grid, so that a look-up reads memory in order
     release: Floats
     robots: int
+    widest: float  # radius
 
 
 @kernel
@@ -56,22 +70,25 @@ def timetable_of(
     reached: Indices,
     cut: Indices,
     stays_until: Floats,
-    obstacles: Segments,
+    obstacles: Bodies,
+    builds: Builds,
     settings: FleetSettings,
 ) -> Timetable:
     """Book routes that are ranked by time, and obstacles.
 
     A robot with a finite `stays_until` has been released: it holds only its cut, until then.
     """
-    bookings = _book(routes, reached, cut, stays_until, obstacles, settings.limits)
-    grid = grid_of(bookings.segments, SQUARE * settings.gaps.planned)
+    bookings = _book(routes, reached, cut, stays_until, obstacles, builds.table)
+    grid = grid_of(bookings.bodies[:, :4].copy(), SQUARE * settings.gaps.planned)
     claim, release = bookings.claim[grid.entries], bookings.release[grid.entries]
-    return Timetable(bookings, grid, claim, release, len(cut))
+    return Timetable(
+        bookings, grid, claim, release, len(cut), float(bookings.bodies[:, 4].max(initial=0.0))
+    )
 
 
-def timetable_of_obstacles(obstacles: Segments, settings: FleetSettings) -> Timetable:
+def timetable_of_obstacles(obstacles: Bodies, settings: FleetSettings) -> Timetable:
     nobody = np.zeros(0, np.int64)
-    return timetable_of(Routes.of([]), nobody, nobody, np.zeros(0), obstacles, settings)
+    return timetable_of(Routes.of([]), nobody, nobody, np.zeros(0), obstacles, Builds([]), settings)
 
 
 @kernel
@@ -80,12 +97,12 @@ def _book(
     reached: Indices,
     cut: Indices,
     stays_until: Floats,
-    obstacles: Segments,
-    limits: Limits,
+    obstacles: Bodies,
+    builds: BuildTable,
 ) -> Bookings:
     rows, room = routes.rows, 2 * len(routes.robot) + len(obstacles)
     out = Bookings(
-        np.empty((room, 4)),
+        np.empty((room, 5)),
         np.empty(room),
         np.empty(room),
         np.empty(room),
@@ -95,12 +112,14 @@ def _book(
     count = 0
     for i in range(len(obstacles)):
         count = _add(out, count, row(obstacles, i), -math.inf, -math.inf, math.inf, NO_OWNER)
+        out.bodies[i, 4] = obstacles[i, 4]
     for robot in range(len(cut)):
         here, settled = routes.first[robot] + reached[robot], routes.first[robot] + cut[robot]
         last = settled if stays_until[robot] < math.inf else routes.first[robot + 1] - 1
         if math.isnan(rows.points[here, 0]):
             continue
         claim = rank = release = -math.inf
+        limits, radius, first = limits_in(builds, robot), builds[robot, RADIUS], count
         for move in range(here + 1, last + 1):
             speed, begins = rows.speed[move - 1], rows.rank[move]
             notice = speed / (2 * BRAKING * limits.acceleration) + (REACTION if speed else 0.0)
@@ -109,13 +128,15 @@ def _book(
                 spot = joining(rows.points, move - 1, move - 1)
                 count = _add(out, count, spot, claim, rank, begins + INSTANT, robot)
             claim, rank, release = needed, begins, max(rows.arrive[move], begins) + SLACK
-            out.gap[count] = rows.gap[move]
+            out.gap[count] = rows.gap[move] - 2 * radius
             segment = joining(rows.points, move - 1, move)
             count = _add(out, count, segment, claim, rank, release, robot)
         spot = joining(rows.points, last, last)
         count = _add(out, count, spot, claim, rank, stays_until[robot], robot)
+        for booking in range(first, count):
+            out.bodies[booking, 4] = radius
     return Bookings(
-        out.segments[:count],
+        out.bodies[:count],
         out.claim[:count],
         out.rank[:count],
         out.release[:count],
@@ -129,25 +150,36 @@ def _add(
     out: Bookings, i: int, segment: Segment, claim: float, rank: float, release: float, owner: int
 ) -> int:
     for axis in range(4):
-        out.segments[i, axis] = segment[axis]
+        out.bodies[i, axis] = segment[axis]
     out.claim[i], out.rank[i], out.release[i], out.owner[i] = claim, rank, release, owner
     return i + 1
 
 
 @inner
 def find_near(
-    table: Timetable, robot: int, s: Segment, reach: float, begin: float, end: float, found: Indices
+    table: Timetable,
+    robot: int,
+    s: Segment,
+    reach: float,
+    radius: float,
+    begin: float,
+    end: float,
+    found: Indices,
 ) -> int:
-    """List other robots' bookings within `reach` that overlap a time. Some may come twice."""
+    """List other robots' bookings within `reach` that overlap a time. Some may come twice.
+
+    That is the reach to a robot of this `radius`, and so is longer to a larger one.
+    """
     bookings, grid, count = table.bookings, table.grid, 0
-    left, bottom, right, top = squares_near(grid, s, reach)
+    left, bottom, right, top = squares_near(grid, s, reach + (table.widest - radius))
     for y in range(bottom, top + 1):
         squares = y * grid.columns
         for entry in range(grid.first[squares + left], grid.first[squares + right + 1]):
             if (table.release[entry] <= begin) | (table.claim[entry] >= end):
                 continue
             i = grid.entries[entry]
-            if bookings.owner[i] != robot and nearer_than(s, row(bookings.segments, i), reach):
+            gap = reach + (bookings.bodies[i, 4] - radius)
+            if bookings.owner[i] != robot and nearer_than(s, row(bookings.bodies, i), gap):
                 found[count] = i
                 count += 1
     return count
@@ -155,16 +187,24 @@ def find_near(
 
 @inner
 def find_around(
-    table: Timetable, robot: int, point: complex, reach: float, begin: float, found: Indices
+    table: Timetable,
+    robot: int,
+    point: complex,
+    reach: float,
+    radius: float,
+    begin: float,
+    found: Indices,
 ) -> int:
     """As `find_near`, for a point and all time from `begin` on. Most pass, so it has no branch."""
     bookings, grid, count = table.bookings, table.grid, 0
-    left, bottom, right, top = squares_near(grid, segment_of(point, point), reach)
+    widest = reach + (table.widest - radius)
+    left, bottom, right, top = squares_near(grid, segment_of(point, point), widest)
     for y in range(bottom, top + 1):
         squares = y * grid.columns
         for entry in range(grid.first[squares + left], grid.first[squares + right + 1]):
             i = found[count] = grid.entries[entry]
-            is_near = squared_distance(point.real, point.imag, row(bookings.segments, i)) < reach**2
+            gap = reach + (bookings.bodies[i, 4] - radius)
+            is_near = squared_distance(point.real, point.imag, row(bookings.bodies, i)) < gap**2
             count += is_near & (table.release[entry] > begin) & (bookings.owner[i] != robot)
     return count
 

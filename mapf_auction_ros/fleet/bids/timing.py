@@ -6,10 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from mapf_auction_ros.arrays import Flags, Floats, Indices
-from mapf_auction_ros.fleet.bids.request import Request, needed_from
+from mapf_auction_ros.fleet.bids.request import Request, is_within, look_up, needed_from
 from mapf_auction_ros.fleet.bids.search import free_time
-from mapf_auction_ros.fleet.bids.timetable import NO_OWNER, find_near, segment_of
-from mapf_auction_ros.fleet.geometry import joining, length, narrowed, nearer_than, obstructs, row
+from mapf_auction_ros.fleet.bids.timetable import NO_OWNER, segment_of
+from mapf_auction_ros.fleet.geometry import (
+    joining,
+    length,
+    narrowed,
+    obstructs,
+    row,
+    toward,
+)
 from mapf_auction_ros.fleet.traffic.routes import Route
 from mapf_auction_ros.fleet.traffic.speeds import SLACK, fill_caps, time_move
 from mapf_auction_ros.kernels.jit import inner, inner_auto_inline, kernel
@@ -79,21 +86,20 @@ def _is_past_in_time(request: Request, rows: Route, move: int, booking: int) -> 
     needed = needed_from(request, booking) - SLACK
     if rows.depart[move] <= needed or rows.arrive[move] > needed:
         return rows.depart[move] <= needed
-    segment = row(request.table.bookings.segments, booking)
-    return not nearer_than(joining(rows.points, move, move), segment, request.gaps.planned)
+    return not is_within(request, joining(rows.points, move, move), booking, request.gaps.planned)
 
 
 @inner
 def _runs_over_start(request: Request, booking: int) -> bool:
     """Whether the robot cannot wait for this booking where it starts."""
     bookings, start = request.table.bookings, request.start
-    segment = row(bookings.segments, booking)
+    segment, gaps = row(bookings.bodies, booking), request.gaps
     if bookings.claim[booking] == -math.inf or bookings.rank[booking] < start.rank:
         return False
     spot = segment_of(start.point, start.point)
-    return length(segment) > 0 and obstructs(
-        spot, segment, narrowed(request.gaps, bookings.gap[booking])
-    )
+    docking = narrowed(gaps, bookings.gap[booking] + 2 * gaps.radius)
+    kept = toward(docking, bookings.bodies[booking, 4])
+    return length(segment) > 0 and obstructs(spot, segment, kept)
 
 
 @inner_auto_inline
@@ -129,23 +135,15 @@ def _lay_moves(
             rows.room[move], rows.gap[move] = room_along(ground, tail, head), math.inf
             sheet.cleared[move], segment = -math.inf, segment_of(tail, head)
             begin, soonest = soonest, soonest + metres / pieces / request.limits.speed
-            count = find_near(
-                request.table,
-                request.robot,
-                segment,
-                gaps.planned,
-                begin,
-                math.inf,
-                request.found,
-            )
+            count = look_up(request, segment, gaps.planned, begin, math.inf)
             if encounters + count > len(sheet.move):
                 return -1, 0
             for booking in request.found[:count]:
-                other = row(bookings.segments, booking)
+                other, radius = row(bookings.bodies, booking), bookings.bodies[booking, 4]
                 is_at_rest = length(other) == 0 and bookings.owner[booking] != NO_OWNER
-                if is_at_rest and not nearer_than(segment, other, gap):
+                if is_at_rest and not is_within(request, segment, booking, gap):
                     rows.gap[move] = gap
-                elif length(other) > 0 or obstructs(other, segment, gaps):
+                elif length(other) > 0 or obstructs(other, segment, toward(gaps, radius)):
                     sheet.move[encounters], sheet.booking[encounters] = move, booking
                     encounters += 1
     return move, encounters
@@ -160,7 +158,7 @@ def robots_in_the_way(request: Request, route: Route) -> Flags:
     for move in range(1, len(route.points)):
         segment = joining(route.points, move - 1, move)
         begin, end = route.depart[move - 1] - before / 2, route.depart[move] + after / 2
-        count = find_near(table, request.robot, segment, request.gaps.planned, begin, end, found)
+        count = look_up(request, segment, request.gaps.planned, begin, end)
         for booking in found[:count]:
             in_the_way[table.bookings.owner[booking]] = True
     return in_the_way

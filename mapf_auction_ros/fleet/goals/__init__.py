@@ -1,4 +1,4 @@
 """Goals from acceptance to arrival, and the auction of tasks.
 
-May import: planning, maps.lattice, fleet, fleet.bids, fleet.survey, fleet.traffic.
+May import: planning, maps.lattice, motion, fleet, fleet.bids, fleet.survey, fleet.traffic.
 """

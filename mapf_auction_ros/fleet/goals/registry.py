@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.robot import Condition, Goal, Outcome, Refusal, Robot
+from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.survey.notes import Survey
 from mapf_auction_ros.fleet.terrain import Terrain
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
@@ -34,6 +35,10 @@ class GoalRegistry:
     def terrain(self) -> Terrain | None:
         """Goals lie on the map alone: a closed area or a suspicion never moves one."""
         return self.survey.mapped if self.survey else None
+
+    def terrain_for(self, robot: Robot) -> Terrain | None:
+        radius = self.traffic.builds[robot.index].robot_radius
+        return self.survey.fitting(radius).mapped if self.survey else None
 
     def repeated_by(self, goal: Goal, robot: Robot | None) -> Goal | None:
         """The robot's goal, or with no robot an open task, that this one merely asks for again."""
@@ -83,14 +88,8 @@ class GoalRegistry:
         """Find where the goal lies on the present map. Returns False if it is refused."""
         if self.terrain is None or (robot and robot.seen is None):
             return True
-        if robot and robot.seen:
-            places = [(robot.seen.x, robot.seen.y)]
-        else:  # any robot will do
-            stray = self.traffic.progress.stray
-            known = np.where(np.isnan(stray), self.traffic.routes.ends, stray)
-            known = known[~np.isnan(known[:, 0]) & self.knows_the_fleet]
-            places = [(x, y) for x, y in known.tolist()]
-        goal.point = self._spot_for(goal, places, self.terrain)
+        spots = (self._spot_for(goal, at, on) for on, at in self._candidates(robot).items())
+        goal.point = next(filter(None, spots), None)
         reach = self.traffic.settings.reach
         goal.is_berth = any(
             r.berth and math.dist(r.berth, goal.asked) <= reach for r in self.robots
@@ -103,6 +102,19 @@ class GoalRegistry:
             self.refuse(goal, robot, goal.reason)
             return False
         return True
+
+    def _candidates(self, robot: Robot | None) -> dict[Terrain, list[Point]]:
+        """Where the robots that might go are, the smallest first. For a task, any will do."""
+        assert self.survey is not None
+        radii = self.traffic.builds.radii
+        if robot and robot.seen:
+            return {self.survey.fitting(radii[robot.index]).mapped: [(robot.seen.x, robot.seen.y)]}
+        stray, found = self.traffic.progress.stray, dict[Terrain, list[Point]]()
+        known = np.where(np.isnan(stray), self.traffic.routes.ends, stray)
+        for radius, (x, y) in sorted(zip(radii.tolist(), known.tolist())):
+            if self.knows_the_fleet and not math.isnan(x):
+                found.setdefault(self.survey.fitting(radius).mapped, []).append((x, y))
+        return found or {self.survey.fitting(radii.min(initial=math.inf)).mapped: []}
 
     def _spot_for(self, goal: Goal, places: list[Point], terrain: Terrain) -> Point | None:
         """The nearest spot that a robot can reach from one of the places, or the goal's reason."""
@@ -145,9 +157,10 @@ class GoalRegistry:
 
     def _is_as_good(self, old: Point, robot: Robot, goal: Goal) -> bool:
         """Whether the robot has a route to a spot that only a flickering wall would move."""
-        if not self.terrain or not goal.point:
+        terrain = self.terrain_for(robot)
+        if not terrain or not goal.point:
             return False
-        floor, end = self.terrain.floor, self.traffic.routes.ends[robot.index]
+        floor, end = terrain.floor, self.traffic.routes.ends[robot.index]
         change = abs(math.dist(old, goal.asked) - math.dist(goal.point, goal.asked))
         return (
             math.dist(end, old) <= self.traffic.settings.reach
@@ -157,18 +170,18 @@ class GoalRegistry:
 
     def note_new_map(self) -> None:
         for robot in self.robots:
-            if robot.goal and not self._stays_as_asked(robot.goal):
+            if robot.goal and not self._stays_as_asked(robot.goal, self.terrain_for(robot)):
                 self.place_again(robot)
-        self.place_tasks(lambda task: not self._stays_as_asked(task))
+        self.place_tasks(lambda task: not self._stays_as_asked(task, self.terrain))
 
     def place_tasks(self, is_due: Callable[[Goal], bool]) -> None:
         for task in list(self.tasks):
             if is_due(task) and not self.place(task, None):
                 self.tasks.remove(task)
 
-    def _stays_as_asked(self, goal: Goal) -> bool:
-        assert self.terrain is not None
-        floor = self.terrain.lattice.floor
+    def _stays_as_asked(self, goal: Goal, terrain: Terrain | None) -> bool:
+        assert terrain is not None
+        floor = terrain.floor
         return goal.point == goal.asked and bool(
             floor.clearance_at(np.array(goal.asked)) >= floor.radius
         )
@@ -197,8 +210,8 @@ class GoalRegistry:
         points = np.array([goal.point for _, goal in claims])
         pairs = [
             (a, b)
-            for a, b in KDTree(points).query_pairs(self.traffic.settings.gaps.planned)
-            if math.dist(points[a], points[b]) < max(self._gap_at(claims[i][1]) for i in (a, b))
+            for a, b in KDTree(points).query_pairs(self.traffic.builds.widest_gap)
+            if math.dist(points[a], points[b]) < self._gap_between(claims[a], claims[b])
         ]
         rivals: dict[int, list[Robot]] = {i: [] for pair in pairs for i in pair}
         for a, b in pairs:
@@ -224,9 +237,13 @@ class GoalRegistry:
             if was_queued != bool(ahead[i]):
                 self.replan(robot)
 
-    def _gap_at(self, goal: Goal) -> float:
-        """How near to a goal another robot may stand."""
-        settings = self.traffic.settings
+    def _gap_between(self, *claims: tuple[Robot, Goal]) -> float:
+        """How near to each other two robots may stand at their goals."""
+        one, other = (self.traffic.builds[robot.index] for robot, _ in claims)
+        gap = max(self._gap_at(goal, one) for _, goal in claims)
+        return gap + (other.robot_radius - one.robot_radius)
+
+    def _gap_at(self, goal: Goal, settings: FleetSettings) -> float:
         if not self.terrain or not self.terrain.mesh:
             return settings.gaps.planned
         return settings.gaps.least if goal.is_berth else settings.parking_gap
@@ -239,8 +256,8 @@ class GoalRegistry:
             if not goal or goal.outcome or robot.queued_behind:
                 continue
             goal.waited += seconds * (DRIVING if is_driving[robot.index] else 1.0)
-            if robot.trouble and goal.point and self.terrain:
-                floor = self.terrain.floor
+            if robot.trouble and goal.point and (terrain := self.terrain_for(robot)):
+                floor = terrain.floor
                 if not floor.segments_clear(goal.point, goal.point):  # it was kept for a lost route
                     self.place_again(robot)
 

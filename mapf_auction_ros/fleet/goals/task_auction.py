@@ -1,6 +1,7 @@
 """Goals for any robot: the free robot that can be there soonest wins."""
 
-from functools import cache, partial
+from functools import cache
+from operator import itemgetter
 
 import numpy as np
 
@@ -32,16 +33,24 @@ def auction_tasks(registry: GoalRegistry, now: float) -> None:
     free = [r for r in heard if r.name not in pinned and (r.goal is None or r.goal.outcome)]
     if not free or not registry.tasks or registry.survey is None:
         return
-    fixed = registry.traffic.routes.ends[[robot.index for robot in resting if robot.name in pinned]]
-    obstacles = np.vstack([registry.traffic.obstacles()[0], np.hstack([fixed, fixed])])
+    traffic, survey = registry.traffic, registry.survey
+    fixed = traffic.builds.at(traffic.routes.ends)[[r.index for r in resting if r.name in pinned]]
+    obstacles = np.vstack([traffic.obstacles()[0], fixed])
     bidders, awarded = {robot.index for robot in free}, 0
+    sizes = [(robot, survey.fitting(traffic.builds.radii[robot])) for robot in sorted(bidders)]
     # A task that lies behind suspicions goes to a robot that will test them.
-    terrains = dict.fromkeys((registry.survey.trusted, registry.survey.allowed))
-    bids_on = cache(
-        partial(
-            TaskBids, traffic=registry.traffic, robots=sorted(bidders), fixed=obstacles, now=now
-        )
-    )
+    floors = [{robot: size.trusted for robot, size in sizes}]
+    if any(size.allowed is not size.trusted for _, size in sizes):
+        floors.append({robot: size.allowed for robot, size in sizes})
+
+    @cache
+    def bids_on(floor: int) -> list[TaskBids]:
+        terrains = floors[floor]
+        return [
+            TaskBids(one, traffic, [r for r in terrains if terrains[r] is one], obstacles, now)
+            for one in dict.fromkeys(terrains.values())
+        ]
+
     for task in list(registry.tasks):
         if not bidders or awarded == TASKS_PER_CALL:
             break
@@ -49,9 +58,9 @@ def auction_tasks(registry: GoalRegistry, now: float) -> None:
             continue
         untried = {i for i in bidders if registry.robots[i].name not in task.failed_by}
         winners = (
-            bids_on(terrain).winner(task.point, robots)
+            min((b.winner(task.point, robots) for b in bids_on(floor)), key=itemgetter(0))[1]
             for robots in (untried, bidders - untried)
-            for terrain in terrains
+            for floor in range(len(floors))
             if robots
         )
         winner = next((robot for robot in winners if robot is not None), None)

@@ -7,16 +7,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mapf_auction_ros.arrays import Segments
 from mapf_auction_ros.fleet.bids.bidder import Bidder
 from mapf_auction_ros.fleet.bids.request import Start, start_at
 from mapf_auction_ros.fleet.bids.timetable import Timetable, timetable_of_obstacles
-from mapf_auction_ros.fleet.geometry import obstructing, segments_of
+from mapf_auction_ros.fleet.geometry import (
+    Bodies,
+    obstructing,
+    segments_of,
+)
 from mapf_auction_ros.fleet.terrain import Terrain
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE, Route
 from mapf_auction_ros.fleet.traffic.speeds import time_alone
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
 from mapf_auction_ros.maps.lattice.lattice import Approach
+from mapf_auction_ros.motion.profile import Limits
 from mapf_auction_ros.planning.graph import Steps
 from mapf_auction_ros.poses import Point
 
@@ -31,39 +35,42 @@ class _Lanes(NamedTuple):
 
 class TaskBids:
     def __init__(
-        self, terrain: Terrain, traffic: Traffic, robots: list[int], fixed: Segments, now: float
+        self, terrain: Terrain, traffic: Traffic, robots: list[int], fixed: Bodies, now: float
     ) -> None:
-        """`fixed` is held by robots that will not make room."""
+        """`fixed` is held by robots that will not make room. `robots` share the terrain."""
+        self._builds = traffic.builds
         self._terrain, self._settings, self._fixed = terrain, traffic.settings, fixed
         self._graph = terrain.lattice.graph.without(list(terrain.footprints.covered(fixed)))
         self._starts = {
             robot: start_at(traffic.routes.route(robot), *traffic.progress_of(robot), now)
             for robot in robots
         }
-        self._entries = {robot: self._open_entries(start) for robot, start in self._starts.items()}
+        self._entries = {robot: self._open_entries(robot) for robot in robots}
 
-    def winner(self, task: Point, robots: set[int]) -> int | None:
-        """Of these robots, the one that can be there soonest."""
+    def winner(self, task: Point, robots: set[int]) -> tuple[float, int | None]:
+        """Of these robots, the one that fits there and can be there soonest, and when."""
+        if not self._terrain.floor.segments_clear(task, task):
+            return math.inf, None
 
         def bound(robot: int) -> float:
             start = self._starts[robot]
-            return start.time + abs(start.point - complex(*task)) / self._settings.speed
+            return start.time + abs(start.point - complex(*task)) / self._builds[robot].speed
 
         best, soonest = None, math.inf
         tables: dict[int, Steps] = {}
-        for robot in sorted(robots, key=lambda robot: (bound(robot), robot)):
+        for robot in sorted(robots & self._starts.keys(), key=lambda robot: (bound(robot), robot)):
             if bound(robot) >= soonest:
                 break
             if (arrival := self._arrival(robot, task, tables, soonest)) < soonest:
                 best, soonest = robot, arrival
-        return best
+        return soonest, best
 
     @cached_property
     def _timetable(self) -> Timetable:
         return timetable_of_obstacles(self._fixed, self._settings)
 
     def _arrival(self, robot: int, task: Point, tables: dict[int, Steps], beat: float) -> float:
-        start, mesh, settings = self._starts[robot], self._terrain.mesh, self._settings
+        start, mesh, settings = self._starts[robot], self._terrain.mesh, self._builds[robot]
         lanes = list(self._lanes(robot, task, tables))
         # A search that fails is slow, so the lanes must show a way, or be unable to.
         if mesh and (lanes or not self._share_lanes(start.xy, task)):
@@ -74,14 +81,15 @@ class TaskBids:
                 return bid.arrival
         step = self._terrain.lattice.spacing / settings.speed
         hopeful = (way for way in lanes if start.time + step * way.steps[way.entry.vertex] < beat)
-        return min((self._along(start, way) for way in hopeful), default=math.inf)
+        return min((self._along(start, way, settings.limits) for way in hopeful), default=math.inf)
 
-    def _open_entries(self, start: Start) -> list[Approach]:
+    def _open_entries(self, robot: int) -> list[Approach]:
+        start, gaps = self._starts[robot], self._builds[robot].gaps
         return [
             entry
             for entry in self._terrain.footprints.approaches(start.xy)
             if self._graph.component[entry.vertex] >= 0
-            and not obstructing(self._fixed, segments_of(entry.points), self._settings.gaps).any()
+            and not obstructing(self._fixed, segments_of(entry.points), gaps).any()
         ]
 
     def _lanes(self, robot: int, task: Point, tables: dict[int, Steps]) -> Iterator[_Lanes]:
@@ -102,7 +110,7 @@ class TaskBids:
         parts = ({component[approach.vertex] for approach in approaches(p)} for p in (a, b))
         return not next(parts).isdisjoint(next(parts))
 
-    def _along(self, start: Start, way: _Lanes) -> float:
+    def _along(self, start: Start, way: _Lanes, limits: Limits) -> float:
         vertices, direction = [way.entry.vertex], 0
         while left := way.steps[vertices[-1]]:
             beside = self._graph.neighbours[vertices[-1]].tolist()
@@ -114,5 +122,5 @@ class TaskBids:
         route = Route.standing(*start.xy, start.yaw, OFF_LATTICE, start.time)
         route = route.extended(points, OFF_LATTICE, 0.0, self._settings.reach)
         route.speed[0] = start.speed
-        time_alone(route, 0, -math.inf, self._settings.limits)
+        time_alone(route, 0, -math.inf, limits)
         return float(route.arrive[-1])

@@ -5,7 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mapf_auction_ros.arrays import Flags, Floats, Points, Segments
-from mapf_auction_ros.fleet.geometry import segments_of, within
+from mapf_auction_ros.fleet.geometry import (
+    Bodies,
+    segments_of,
+    within,
+)
 from mapf_auction_ros.fleet.obstacles.closures import Closures
 from mapf_auction_ros.fleet.obstacles.suspicions import Suspicion
 from mapf_auction_ros.fleet.survey.notes import Survey
@@ -29,7 +33,7 @@ def barriers_between(
     survey: Survey,
     closures: Closures,
     suspicions: list[Suspicion],
-    fixed: Segments,
+    fixed: Bodies,
 ) -> Barriers:
     """Those on the way with the fewest and least tested. `fixed` is held by frozen robots."""
     lattice, footprints = survey.mapped.lattice, survey.mapped.footprints

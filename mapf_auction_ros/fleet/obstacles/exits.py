@@ -6,7 +6,12 @@ from collections.abc import Set
 import numpy as np
 
 from mapf_auction_ros.arrays import Points
-from mapf_auction_ros.fleet.geometry import segments_of, within
+from mapf_auction_ros.fleet.geometry import (
+    bodies_of,
+    near,
+    segments_of,
+    without_repeats,
+)
 from mapf_auction_ros.fleet.robot import Condition, Robot
 from mapf_auction_ros.fleet.survey.notes import Survey
 from mapf_auction_ros.fleet.terrain import Terrain
@@ -22,9 +27,9 @@ def shut_in(robots: list[Robot], traffic: Traffic, survey: Survey) -> set[Robot]
     """The robots whose routes end in a closed area, or so near that they reach into it."""
     if survey.allowed is survey.mapped:
         return set()
-    ends, settings = traffic.routes.ends, traffic.settings
+    ends, settings, radii = traffic.routes.ends, traffic.settings, traffic.builds.radii
     room, allowed = (
-        terrain.floor.segment_clearance(ends, ends, settings.robot_radius)
+        np.minimum(terrain.floor.segment_clearance(ends, ends, settings.sizes[-1]), radii)
         for terrain in (survey.mapped, survey.allowed)
     )
     inside = (robots[i] for i in np.flatnonzero(allowed < room - settings.reach))
@@ -33,17 +38,24 @@ def shut_in(robots: list[Robot], traffic: Traffic, survey: Survey) -> set[Robot]
 
 def send_out(robot: Robot, robots: list[Robot], traffic: Traffic, survey: Survey) -> bool:
     """Give the robot its way out, and those who stand in that a way aside. True if it is free."""
-    way = _way_out(robot, robots, traffic, survey.mapped, survey.allowed, frozenset())
+    builds = traffic.builds
+    own = survey.fitting(builds.radii[robot.index])
+    way = _way_out(robot, robots, traffic, own.mapped, own.allowed, frozenset())
     if way is None:
         return False
-    segments, spots = segments_of(way), np.hstack([traffic.routes.ends] * 2)
-    near = np.flatnonzero(within(spots, segments, traffic.settings.gaps.planned))
-    blockers = [robots[i] for i in near if i != robot.index]
+    segments, spots = segments_of(way), builds.at(traffic.routes.ends)
+    close = np.flatnonzero(near(spots, segments, builds[robot.index].gaps))
+    blockers = [robots[i] for i in close if i != robot.index]
     robot.ways_out = [way[1:]]  # it may well get past one that is only near where it starts
-    lane, inside = survey.mapped.footprints.covered(segments), shut_in(robots, traffic, survey)
+    needed, inside = (
+        bodies_of(segments, builds.radii[robot.index]),
+        shut_in(robots, traffic, survey),
+    )
     for other in blockers:
         if other not in inside and _may_be_asked(other, traffic):
-            aside = _way_out(other, robots, traffic, survey.trusted, survey.trusted, lane)
+            size = survey.fitting(builds.radii[other.index])
+            lane = size.mapped.footprints.covered(needed)
+            aside = _way_out(other, robots, traffic, size.trusted, size.trusted, lane)
             other.ways_out = [] if aside is None else [aside[1:]]
     return not blockers
 
@@ -64,7 +76,7 @@ def _way_out(
     lattice, graph, ends = over.lattice, onto.lattice.graph, traffic.routes.ends
     is_other = np.arange(len(robots)) != robot.index
     is_fixed = is_other & ~np.array([_may_be_asked(other, traffic) for other in robots])
-    costs, spots = np.ones(len(lattice.points)), np.hstack([ends, ends])
+    costs, spots = np.ones(len(lattice.points)), traffic.builds.at(ends)
     costs[over.footprints.held(spots[is_other])[1]] = ASKING
     costs[over.footprints.held(np.vstack([spots[is_fixed], traffic.obstacles()[0]]))[1]] = (
         IMPASSABLE
@@ -80,5 +92,4 @@ def _way_out(
     if not exits:
         return None
     passable = (v for v in exits if is_easily_passed(lattice.graph, v))
-    points = ways.points_to(next(passable, exits[0]))
-    return points[np.r_[True, np.abs(np.diff(points, axis=0)).max(axis=1) > 1e-9]]
+    return without_repeats(ways.points_to(next(passable, exits[0])))

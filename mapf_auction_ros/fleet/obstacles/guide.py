@@ -51,7 +51,7 @@ class Guide:
         """Those that are in a closed area, or have no way because of a note."""
         traffic = self._traffic
         inside = shut_in(self._robots, traffic, survey)
-        has_notes = survey.trusted is not survey.mapped
+        has_notes = any(one.trusted is not one.mapped for one in survey.sizes)
         for robot in self._robots:
             if not has_notes or not (robot.trouble or robot in inside):
                 robot.barrier = ""
@@ -71,7 +71,8 @@ class Guide:
                 is_free = send_out(robot, self._robots, traffic, survey)
                 robot.barrier = "" if is_free else "it is in a closed area, with no free way out"
             elif robot.goal and robot.goal.point:
-                self._find_barriers(robot, robot.goal.point, survey, closures, now)
+                own = survey.fitting(traffic.builds.radii[robot.index])
+                self._find_barriers(robot, robot.goal.point, own, closures, now)
 
     def _find_barriers(
         self, robot: Robot, goal: Point, survey: Survey, closures: Closures, now: float
@@ -106,7 +107,7 @@ class Guide:
 
     def _place_before(self, suspicion: Suspicion, goal: Point, robot: Robot) -> Point | None:
         """If it covers a goal that may be free from another side: where to bar only its own."""
-        settings, stop, seen = self._traffic.settings, suspicion.stop, robot.seen
+        settings, stop, seen = self._traffic.builds[robot.index], suspicion.stop, robot.seen
         if not stop or not seen or not robot.goal:
             return None
         reach = settings.floor_radius + suspicion.core_radius + settings.margin

@@ -3,11 +3,11 @@
 import math
 
 import numpy as np
-from scipy.spatial import KDTree
 
-from mapf_auction_ros.arrays import Flags, Points
+from mapf_auction_ros.arrays import Flags, Floats
 from mapf_auction_ros.fleet.obstacles.suspicions import LIFETIME, Suspicion, Suspicions
 from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.fleet.survey.painting import is_under
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OCCUPIED, OccupancyMap
 from mapf_auction_ros.maps.mesh.mesh import as_complex
@@ -35,18 +35,18 @@ class Lookout:
         name: str,
         grid: OccupancyMap,
         viewpoint: Point,
-        robots: Points,
+        robots: Floats,
         floor: Floor,
         settings: FleetSettings,
         now: float,
     ) -> None:
-        """`robots` are the places of the whole fleet, and `floor` is the mapped one."""
+        """`robots` are the discs of the whole fleet, and `floor` is the mapped one."""
         self._forget_lifted()
         rows, columns = np.nonzero(grid.cells == OCCUPIED)
         points = grid.to_world(np.c_[columns, rows] + 0.5)
         blur = settings.margin + grid.resolution + floor.grid.resolution / 2
         points = points[floor.segment_clearance(points, points, 2 * blur) > blur]
-        points = points[KDTree(robots).query(points)[0] > settings.robot_radius + blur]
+        points = points[~is_under(points, robots, blur)]
         seen = np.unique(_centres(as_complex(points), SQUARE))
         is_seen = np.isin(self._squares, seen)
         self._last[is_seen] = now

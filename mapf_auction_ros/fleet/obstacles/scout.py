@@ -13,7 +13,7 @@ from mapf_auction_ros.arrays import Points
 from mapf_auction_ros.fleet.obstacles.suspicions import Suspicion, Suspicions
 from mapf_auction_ros.fleet.robot import Condition, Robot
 from mapf_auction_ros.fleet.supervision.supervisor import Supervisor
-from mapf_auction_ros.fleet.survey.notes import Disc
+from mapf_auction_ros.fleet.survey.notes import Disc, Survey
 from mapf_auction_ros.fleet.terrain import Terrain
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
 from mapf_auction_ros.poses import Point, angle_between
@@ -57,7 +57,7 @@ class Scout:
     def note_collision_ahead(self, robot: Robot, now: float) -> None:
         self._collisions[robot] = now
 
-    def review(self, robots: list[Robot], terrain: Terrain, now: float) -> None:
+    def review(self, robots: list[Robot], survey: Survey, now: float) -> None:
         for robot, hindrance in list(self._hindrances.items()):
             seen = robot.seen
             if robot not in robots or not seen:
@@ -67,6 +67,7 @@ class Scout:
                     self._suspect(robot, hindrance.spot, heading, now)
                 self._forget(robot)
             else:
+                terrain = survey.fitting(self._traffic.builds.radii[robot.index]).allowed
                 self._follow_up(robot, hindrance, terrain, now)
         patience = self._traffic.settings.stall_timeout
         self._collisions = {r: t for r, t in self._collisions.items() if 0 <= now - t < patience}
@@ -168,7 +169,8 @@ class Scout:
 
     def _suspect(self, robot: Robot, spot: Point, heading: float, now: float) -> list[Suspicion]:
         """Returns the suspicion if it is a new one."""
-        settings, ahead = self._traffic.settings, np.array([math.cos(heading), math.sin(heading)])
+        settings = self._traffic.builds[robot.index]
+        ahead = np.array([math.cos(heading), math.sin(heading)])
         edge, size = settings.floor_radius + settings.margin / 2, max(GUESS, settings.robot_radius)
         small = settings.robot_radius / 3
         core = spot + (edge + small) * ahead

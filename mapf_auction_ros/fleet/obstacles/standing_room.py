@@ -7,7 +7,7 @@ import numpy as np
 
 from mapf_auction_ros.fleet.robot import ON_ROUTE, Robot
 from mapf_auction_ros.fleet.settings import FleetSettings
-from mapf_auction_ros.fleet.survey.notes import Survey
+from mapf_auction_ros.fleet.survey.notes import Disc, Survey
 from mapf_auction_ros.poses import Point
 
 MOST_FOOTINGS = 2000
@@ -15,10 +15,10 @@ MOST_FOOTINGS = 2000
 
 class StandingRoom:
     def __init__(self, warn: Callable[[str], None]) -> None:
-        self.footings: list[Point] = []
+        self.footings: list[Disc] = []
         self.changes = 0
         self._warn = warn
-        self._unproven: dict[Point, Robot] = {}  # until it has driven off, its pose may be wrong
+        self._unproven: dict[Disc, Robot] = {}  # until it has driven off, its pose may be wrong
         self._examined: dict[Robot, Point] = {}  # on the present map
         self._reported: set[str] = set()
 
@@ -39,9 +39,11 @@ class StandingRoom:
     def review(
         self, robots: list[Robot], survey: Survey, settings: FleetSettings, now: float
     ) -> None:
-        radius = settings.robot_radius
         for spot, robot in list(self._unproven.items()):
-            if not robot.seen or math.dist(spot, (robot.seen.x, robot.seen.y)) > 2 * radius:
+            if (
+                not robot.seen
+                or math.dist(spot[:2], (robot.seen.x, robot.seen.y)) > 2 * spot.radius
+            ):
                 del self._unproven[spot]
                 if robot.condition not in ON_ROUTE:
                     self._drop(spot)
@@ -51,19 +53,21 @@ class StandingRoom:
             if robot.seen and now - robot.seen.still_since >= settings.settle_time
         }
         places = np.array(list(standing.values())).reshape(-1, 2)
-        room = survey.mapped.floor.segment_clearance(places, places, radius).tolist()
-        for (robot, spot), clearance in zip(standing.items(), room):
+        room = survey.mapped.floor.segment_clearance(places, places, settings.sizes[-1]).tolist()
+        for (robot, place), clearance in zip(standing.items(), room):
+            radius = settings.of(robot.name).robot_radius
             if clearance >= radius - (0.0 if robot.trouble else settings.reach):
                 continue
             if (
-                math.dist(self._examined.get(robot, (math.inf, math.inf)), spot)
+                math.dist(self._examined.get(robot, (math.inf, math.inf)), place)
                 > 2 * settings.reach
             ):
-                self._examined[robot], self._unproven[spot] = spot, robot
-                self.footings = [*self.footings[1 - MOST_FOOTINGS :], spot]
+                footing = Disc(*place, radius)
+                self._examined[robot], self._unproven[footing] = place, robot
+                self.footings = [*self.footings[1 - MOST_FOOTINGS :], footing]
                 self.changes += 1
 
-    def _drop(self, spot: Point) -> None:
+    def _drop(self, spot: Disc) -> None:
         if spot in self.footings:
             self.footings.remove(spot)
             self._unproven.pop(spot, None)

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from mapf_auction_ros.arrays import Points
+from mapf_auction_ros.arrays import Floats, Points
 from mapf_auction_ros.fleet.survey.notes import Disc, Outline
+from mapf_auction_ros.fleet.survey.painting import is_under
 from mapf_auction_ros.poses import Point
 
 LIFETIME = 120.0  # seconds; it doubles each time that something is found again in one place
@@ -157,13 +158,13 @@ class Suspicions:
             self._faded.append(suspicion)
         self._faded = [old for old in self._faded[-MOST:] if now - old.confirmed < 3 * old.lifetime]
 
-    def lift_under(self, places: Points, radius: float) -> None:
-        """A robot cannot be where something else is."""
-        if not self.all or not len(places):
+    def lift_under(self, robots: Floats, error: float) -> None:
+        """A robot cannot be where something else is. A row of `robots` is a `Disc`."""
+        if not self.all or not len(robots):
             return
         cores, sizes = [one.core for one in self.all], [len(one.core) for one in self.all]
-        is_under = KDTree(places).query(np.vstack(cores))[0] < radius
-        for suspicion in {*np.repeat(np.array(self.all), sizes)[is_under]}:
+        is_covered = is_under(np.vstack(cores), robots, -error)
+        for suspicion in {*np.repeat(np.array(self.all), sizes)[is_covered]}:
             self.lift(suspicion)
 
     def end_tests(self, name: str) -> None:

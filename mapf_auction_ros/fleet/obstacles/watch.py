@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from mapf_auction_ros.arrays import Points
+from mapf_auction_ros.arrays import Floats
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.obstacles.closures import MOST_AREAS, Closure, Closures, checked_outline
 from mapf_auction_ros.fleet.obstacles.guide import Guide
@@ -15,7 +15,7 @@ from mapf_auction_ros.fleet.obstacles.standing_room import StandingRoom
 from mapf_auction_ros.fleet.obstacles.suspicions import Suspicions
 from mapf_auction_ros.fleet.robot import ON_ROUTE, Robot
 from mapf_auction_ros.fleet.supervision.supervisor import Supervisor
-from mapf_auction_ros.fleet.survey.notes import FloorNotes, Survey
+from mapf_auction_ros.fleet.survey.notes import Disc, FloorNotes, Survey
 from mapf_auction_ros.fleet.survey.painting import overlaps
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
 from mapf_auction_ros.fleet.view import AreaView
@@ -58,7 +58,7 @@ class ObstacleWatch:
             tuple(closure.outline for closure in self.closures.values()),
             self._suspicions.discs,
             tuple(self._standing_room.footings),
-            tuple((robot.seen.x, robot.seen.y) for robot in self._robots if robot.seen),
+            tuple(Disc(*row) for row in self._discs().tolist()),
         )
 
     def areas(self, now: float) -> Iterator[AreaView]:
@@ -72,7 +72,7 @@ class ObstacleWatch:
 
     def note_survey(self, survey: Survey) -> None:
         old, self.survey = self.survey, survey
-        self._standing_room.note_survey(survey, not old or old.mapped is not survey.mapped)
+        self._standing_room.note_survey(survey, not survey.is_mapped_as(old))
 
     def close_area(self, name: str, corners: Sequence[Point], now: float) -> None:
         outline = checked_outline(name, corners)
@@ -104,7 +104,7 @@ class ObstacleWatch:
         if self.survey and robot.seen and robot.condition in ON_ROUTE:
             floor, place = self.survey.mapped.floor, (robot.seen.x, robot.seen.y)
             settings = self._traffic.settings
-            self._lookout.report(robot.name, grid, place, self._places(), floor, settings, now)
+            self._lookout.report(robot.name, grid, place, self._discs(), floor, settings, now)
 
     def report_collision_ahead(self, robot: Robot, now: float) -> None:
         self._scout.note_collision_ahead(robot, now)
@@ -113,7 +113,7 @@ class ObstacleWatch:
         """Whether a costmap has shown one where the robot's controller would stop for it."""
         if robot.seen is None:
             return False
-        place, settings = np.array([robot.seen.x, robot.seen.y]), self._traffic.settings
+        place, settings = np.array([robot.seen.x, robot.seen.y]), self._traffic.builds[robot.index]
         reach = settings.floor_radius + settings.margin + LOOKING_AHEAD * settings.speed
         return any(s.is_seen and s.distance_to(place) < reach for s in self._suspicions.all)
 
@@ -121,18 +121,17 @@ class ObstacleWatch:
         survey, settings = self.survey, self._traffic.settings
         if survey is None:
             return
-        self._scout.review(self._robots, survey.allowed, now)
+        self._scout.review(self._robots, survey, now)
         if self._suspicions.all:
-            self._suspicions.lift_under(self._places(), settings.robot_radius - settings.reach)
+            self._suspicions.lift_under(self._discs(), settings.reach)
         self._guide.review(survey, self.closures, survey.notes.number == self.notes_number, now)
         if abs(now - self._reviewed) < SLOW_PERIOD:
             return
         self._reviewed = now
         self._suspicions.fade(now)
         places = {r.name: (r.seen.x, r.seen.y) for r in self._robots if r.seen}
-        self._suspicions.lift_passed(
-            places, settings.gaps.planned + SLOW_PERIOD * settings.speed / 2
-        )
+        near = self._traffic.builds.widest_gap + SLOW_PERIOD * settings.speed / 2
+        self._suspicions.lift_passed(places, near)
         self._standing_room.review(self._robots, survey, settings, now)
 
     def shift_time(self, jump: float) -> None:
@@ -140,5 +139,8 @@ class ObstacleWatch:
             part.shift_time(jump)
         self.closures = {n: c._replace(since=c.since + jump) for n, c in self.closures.items()}
 
-    def _places(self) -> Points:
-        return np.array([(r.seen.x, r.seen.y) for r in self._robots if r.seen]).reshape(-1, 2)
+    def _discs(self) -> Floats:
+        """A row for each robot that has been seen: x, y and its radius."""
+        radii = self._traffic.builds.radii.tolist()
+        rows = [(r.seen.x, r.seen.y, radii[r.index]) for r in self._robots if r.seen]
+        return np.array(rows).reshape(-1, 3)

@@ -5,7 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from mapf_auction_ros.arrays import Segments
-from mapf_auction_ros.fleet.geometry import obstructing, segments_of, within
+from mapf_auction_ros.fleet.geometry import (
+    bodies_of,
+    near,
+    obstructing,
+    segments_of,
+)
 from mapf_auction_ros.fleet.rounds.snapshot import Failure, Snapshot
 from mapf_auction_ros.maps.lattice.lattice import Approach
 from mapf_auction_ros.maps.lattice.ways import Ways
@@ -23,8 +28,8 @@ class Way(NamedTuple):
 
 def find_way(snapshot: Snapshot, robot: int) -> Way | Failure:
     """The way to the robot's goal that troubles the fewest others, or why there is none."""
-    footprints, gap = snapshot.footprints, snapshot.settings.gaps.planned
-    lattice, spots = footprints.lattice, np.hstack([snapshot.routes.ends] * 2)
+    footprints, gaps = snapshot.footprints, snapshot.builds[robot].gaps
+    lattice, spots = footprints.lattice, snapshot.builds.at(snapshot.routes.ends)
     others = ~snapshot.frozen & (np.arange(len(spots)) != robot)
     pinned = np.flatnonzero(others & ~snapshot.may_step_aside & ~snapshot.is_moving)
     fixed = np.vstack([snapshot.obstacles, spots[pinned]])
@@ -33,7 +38,7 @@ def find_way(snapshot: Snapshot, robot: int) -> Way | Failure:
     cost[footprints.held(fixed)[1]] = IMPASSABLE
 
     def price(a: Approach) -> float:
-        is_barred = obstructing(fixed, segments_of(a.points), snapshot.settings.gaps).any()
+        is_barred = obstructing(fixed, segments_of(a.points), gaps).any()
         return OFF_LANE * a.length / lattice.spacing + IMPASSABLE * is_barred
 
     entries = footprints.approaches(snapshot.cut_points[robot])
@@ -47,10 +52,10 @@ def find_way(snapshot: Snapshot, robot: int) -> Way | Failure:
     ends = np.vstack([segments_of(a.points) for a in (ways.entry_for(dock.vertex), dock)])
     segments = np.vstack([ends, segments_of(lattice.points[vertices])])
     if total < IMPASSABLE:
-        return Way(footprints.covered(ends).union(vertices), segments)
+        return Way(footprints.covered(bodies_of(ends, gaps.radius)).union(vertices), segments)
     # What blocks an edge may hold an end of it that is a little further away than the gap.
     blocking = next(
-        found for n in (1, 3, np.inf) if (found := within(fixed, segments, n * gap)).any()
+        found for n in (1, 3, np.inf) if (found := near(fixed, segments, gaps, n)).any()
     )
     blocker = int(np.r_[snapshot.obstacle_robots, pinned][blocking][0])
     name, why = snapshot.names[blocker], "is pinned" if blocker in pinned else "cannot move now"

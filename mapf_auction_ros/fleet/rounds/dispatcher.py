@@ -10,8 +10,8 @@ from mapf_auction_ros.fleet.robot import Condition, Robot, Trouble
 from mapf_auction_ros.fleet.rounds.escape_round import EscapeRound
 from mapf_auction_ros.fleet.rounds.free_round import FreeRound, ReauctionRound
 from mapf_auction_ros.fleet.rounds.refresh_round import RefreshRound, long_waits
-from mapf_auction_ros.fleet.rounds.rolling_policy import RollingPolicy
-from mapf_auction_ros.fleet.rounds.rolling_round import RollingRound
+from mapf_auction_ros.fleet.rounds.rolling.policy import RollingPolicy
+from mapf_auction_ros.fleet.rounds.rolling.round import RollingRound
 from mapf_auction_ros.fleet.rounds.snapshot import Failure, Result, Revision, Snapshot
 from mapf_auction_ros.fleet.rounds.whole_round import WholeRound
 from mapf_auction_ros.fleet.survey.notes import Survey
@@ -56,6 +56,10 @@ class Dispatcher:
     def is_busy(self) -> bool:
         return self._running is not None
 
+    def is_rolling(self, survey: Survey, now: float) -> bool:
+        smallest = survey.fitting(self.traffic.builds.radii.min(initial=math.inf))
+        return self.rolling.is_on(self.traffic.settings, smallest.mapped.lattice, now)
+
     def is_planning_for(self, robots: list[int]) -> bool:
         return self._running is not None and not set(robots).isdisjoint(self._running.round.bidders)
 
@@ -64,18 +68,18 @@ class Dispatcher:
 
         One that is handed out while another runs replaces it: drop the other's result.
         """
-        terrain, waiting = survey.trusted, self._waiting()
+        terrains, waiting = [one.trusted for one in survey.sizes], self._waiting()
         round_: Round | None
         if self._running:
             if not any(robot.trouble is None for robot in waiting) or not self._gives_way():
                 return None
-            round_ = self._whole_round(waiting, terrain, now)
+            round_ = self._whole_round(waiting, terrains, now)
         elif robot := next((r for r in self.robots if r.ways_out), None):
-            round_ = self._escape_round(robot, survey.mapped, now)
-        elif self.rolling.is_on(self.traffic.settings, survey.mapped.lattice, now):
-            round_ = self._rolling_round(waiting, terrain, now) if waiting else None
+            round_ = self._escape_round(robot, [one.mapped for one in survey.sizes], now)
+        elif self.is_rolling(survey, now):
+            round_ = self._rolling_round(waiting, terrains, now) if waiting else None
         else:
-            round_ = self._whole_round(waiting, terrain, now) or self._refresh_round(terrain, now)
+            round_ = self._whole_round(waiting, terrains, now) or self._refresh_round(terrains, now)
         if round_:
             departures = round_.snapshot.routes.rows.depart[round_.snapshot.cut_rows]
             horizon = self._horizon(round_.budget, now)
@@ -139,31 +143,36 @@ class Dispatcher:
             and robot not in self._escaping
         ]
 
-    def _escape_round(self, robot: Robot, terrain: Terrain, now: float) -> EscapeRound | None:
+    def _escape_round(
+        self, robot: Robot, terrains: list[Terrain], now: float
+    ) -> EscapeRound | None:
         ways, robot.ways_out = robot.ways_out, []
         if robot.condition is not Condition.TRACKED:
             return None
         return EscapeRound(
-            self._snapshot(terrain, QUICK_BUDGET, now), QUICK_BUDGET, robot.index, ways
+            self._snapshot(terrains, QUICK_BUDGET, now), QUICK_BUDGET, robot.index, ways
         )
 
     def _horizon(self, budget: float, now: float) -> float:
         return now + budget + self._allowance + LEAD
 
     def _rolling_round(
-        self, waiting: list[Robot], terrain: Terrain, now: float
+        self, waiting: list[Robot], terrains: list[Terrain], now: float
     ) -> RollingRound | None:
-        settings = self.traffic.settings
-        if not self.rolling.is_due(settings, terrain.lattice, now):
+        settings, largest = self.traffic.settings, self.traffic.builds.radii.max()
+        shared = next(one for one in terrains if one.size >= largest)
+        if not self.rolling.is_due(settings, shared.lattice, now):
             return None
-        budget, planner = self._budget(0), self.rolling.planner(settings, terrain.lattice)
-        snapshot = self._snapshot(terrain, budget, now)
+        budget, planner = self._budget(0), self.rolling.planner(settings, shared.lattice)
+        snapshot = self._snapshot(terrains, budget, now).on(shared)
         return RollingRound(snapshot, planner, budget, {robot.index for robot in waiting})
 
-    def _whole_round(self, waiting: list[Robot], terrain: Terrain, now: float) -> WholeRound | None:
+    def _whole_round(
+        self, waiting: list[Robot], terrains: list[Terrain], now: float
+    ) -> WholeRound | None:
         """New goals go together. A robot that has failed goes alone, so that it fails no other."""
         bidders = [robot.index for robot in waiting if robot.trouble is None]
-        if terrain.mesh:
+        if terrains[0].mesh:
             bidders = sorted(bidders, key=self._turn_of)[:MOST_FREE_BIDDERS]
         budget = self._budget(len(bidders))
         if not bidders:
@@ -171,25 +180,27 @@ class Dispatcher:
             if not due or min(due)[0] > now:
                 return None
             bidders, budget = [min(due)[1]], min(min(due)[2], self.traffic.settings.time_limit)
-        kind = FreeRound if terrain.mesh else WholeRound
-        return kind(self._snapshot(terrain, budget, now), bidders, budget)
+        kind = FreeRound if terrains[0].mesh else WholeRound
+        return kind(self._snapshot(terrains, budget, now), bidders, budget)
 
     def _turn_of(self, index: int) -> int:
         goal = self.robots[index].goal
         return goal.number if goal else 0
 
-    def _refresh_round(self, terrain: Terrain, now: float) -> Refresh | None:
-        periods = 1 + self._vain_refreshes + (len(self.robots) / BUSY_FLEET if terrain.mesh else 0)
+    def _refresh_round(self, terrains: list[Terrain], now: float) -> Refresh | None:
+        periods = (
+            1 + self._vain_refreshes + (len(self.robots) / BUSY_FLEET if terrains[0].mesh else 0)
+        )
         if abs(now - self._refreshed) < REFRESH_PERIOD * periods:
             return None
         self._refreshed, budget = now, self._budget(0)
-        if terrain.mesh:
+        if terrains[0].mesh:
             if (self.traffic.progress.cleared == self.traffic.routes.last).all():
                 return None
-            return ReauctionRound(self._snapshot(terrain, budget, now), budget)
+            return ReauctionRound(self._snapshot(terrains, budget, now), budget)
         if not len(long_waits(self.traffic.routes, self.traffic.settings, now)[0]):
             return None
-        return RefreshRound(self._snapshot(terrain, budget, now), budget)
+        return RefreshRound(self._snapshot(terrains, budget, now), budget)
 
     def _budget(self, bidders: int) -> float:
         return min(QUICK_BUDGET + BUDGET_PER_BIDDER * bidders, self.traffic.settings.time_limit)
@@ -202,7 +213,7 @@ class Dispatcher:
         self._yields += 1
         return True
 
-    def _snapshot(self, terrain: Terrain, budget: float, now: float) -> Snapshot:
+    def _snapshot(self, terrains: list[Terrain], budget: float, now: float) -> Snapshot:
         traffic, progress = self.traffic, self.traffic.progress
         routes = traffic.routes
         yaw, arrive = routes.rows.yaw.copy(), routes.rows.arrive.copy()
@@ -219,7 +230,9 @@ class Dispatcher:
         )
         return Snapshot(
             traffic.settings,
-            terrain.footprints,
+            traffic.builds,
+            terrains[0],
+            tuple(terrains),
             [robot.name for robot in self.robots],
             routes.with_columns(yaw=yaw, arrive=arrive),
             traffic.order,
@@ -230,7 +243,6 @@ class Dispatcher:
             {r.index: r.goal.point for r in self.robots if r.goal and r.goal.point},
             {robot.index for robot in self.robots if robot.queued_behind},
             {robot.index for robot in self.robots if robot.goal and robot.goal.is_berth},
-            terrain.mesh,
             now,
             traffic.settings.seed + self._rounds,
             {index: waited for _, index, waited in open_goals},

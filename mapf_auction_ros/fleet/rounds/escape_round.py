@@ -24,8 +24,8 @@ class EscapeRound:
                 {robot: old.route(robot).extended(way, OFF_LATTICE, ranks, settings.reach)}
             )
             moves = routes.first[robot + 1] - 1 - np.arange(len(way))
-            floor = snapshot.footprints.lattice.floor
-            routes = routes.with_room(moves, floor, settings.robot_radius, settings.margin)
+            floor = snapshot.terrain.floor
+            routes = routes.with_room(moves, floor, snapshot.builds.radii, settings.margin)
             if revision := snapshot.revised(routes, [robot]):
                 revision.stage = "escape"
                 return Result(revision, {})

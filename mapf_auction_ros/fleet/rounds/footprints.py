@@ -7,7 +7,18 @@ from functools import lru_cache
 import numpy as np
 
 from mapf_auction_ros.arrays import Flags, Indices, Points, Segments
-from mapf_auction_ros.fleet.geometry import Segment, length, nearer_than, point_distance, row
+from mapf_auction_ros.fleet.geometry import (
+    Bodies,
+    Gaps,
+    Segment,
+    bodies_of,
+    length,
+    nearer_than,
+    point_distance,
+    row,
+    segments_of,
+    toward,
+)
 from mapf_auction_ros.fleet.segment_grid import SegmentGrid, grid_of, squares_near
 from mapf_auction_ros.kernels.jit import inner, kernel
 from mapf_auction_ros.maps.lattice.lattice import Approach, Lattice
@@ -20,25 +31,26 @@ REMEMBERED = 4096
 class Footprints:
     """Look-ups on one lattice."""
 
-    def __init__(self, lattice: Lattice, gap: float) -> None:
-        self.lattice, self._gap = lattice, gap
+    def __init__(self, lattice: Lattice, gaps: Gaps) -> None:
+        """`gaps` are those of the largest robot that the lattice is for."""
+        self.lattice, self.gaps = lattice, gaps
         vertices = np.flatnonzero(lattice.graph.free)
         # A vertex is listed as an edge from itself to itself.
         self._edges = np.vstack([np.c_[vertices, vertices], lattice.edges]).astype(np.int64)
         self._lines = lattice.points[self._edges].reshape(-1, 4)
-        self._grid = grid_of(self._lines, 2 * gap)
+        self._grid = grid_of(self._lines, 2 * gaps.planned)
         # Parked robots ask the same in every round.
         self._approaches = lru_cache(REMEMBERED)(lambda point: lattice.approaches(np.array(point)))
 
     def approaches(self, point: Point | Points) -> list[Approach]:
         return self._approaches((float(point[0]), float(point[1])))
 
-    def covered(self, segments: Segments) -> set[int]:
+    def covered(self, bodies: Bodies) -> set[int]:
         """The vertices on which no robot can stand while another is on these segments."""
         everywhere = np.ones(len(self.lattice.points), bool)
-        return set(self._find(segments, everywhere)[1].tolist())
+        return set(self._find(bodies, everywhere)[1].tolist())
 
-    def held(self, segments: Segments, spare: Set[int] = frozenset()) -> tuple[Indices, Indices]:
+    def held(self, bodies: Bodies, spare: Set[int] = frozenset()) -> tuple[Indices, Indices]:
         """The covered vertices, and one end of every other edge that passes too near.
 
         Returns pairs of a segment's number and a vertex. The solver knows only of held vertices.
@@ -46,14 +58,18 @@ class Footprints:
         """
         is_spare = np.zeros(len(self.lattice.points), bool)
         is_spare[list(spare)] = True
-        return self._find(segments, is_spare)
+        return self._find(bodies, is_spare)
 
-    def _find(self, segments: Segments, is_spare: Flags) -> tuple[Indices, Indices]:
-        segments, room = np.ascontiguousarray(segments, float), 16 * len(segments)
+    def driving(self, points: Points) -> Bodies:
+        """A robot of the lattice's own size on a polyline."""
+        return bodies_of(segments_of(points), self.gaps.radius)
+
+    def _find(self, bodies: Bodies, is_spare: Flags) -> tuple[Indices, Indices]:
+        bodies, room = np.ascontiguousarray(bodies, float), 16 * len(bodies)
         while True:
             pairs, room = np.empty((2, room), np.int64), 4 * room
             count = _find_held(
-                self._grid, self._edges, self._lines, segments, self._gap, is_spare, pairs
+                self._grid, self._edges, self._lines, bodies, self.gaps, is_spare, pairs
             )
             if count >= 0:
                 return pairs[0, :count], pairs[1, :count]
@@ -64,15 +80,15 @@ def _find_held(
     grid: SegmentGrid,
     edges: Edges,
     lines: Segments,
-    segments: Segments,
-    gap: float,
+    bodies: Bodies,
+    gaps: Gaps,
     is_spare: Flags,
     pairs: Indices,
 ) -> int:
     """Returns how many pairs there are, or -1 if they do not fit."""
     listed_for, count = np.full(len(is_spare), -1), 0
-    for n in range(len(segments)):
-        segment = row(segments, n)
+    for n in range(len(bodies)):
+        segment, gap = row(bodies, n), toward(gaps, bodies[n, 4]).planned
         if math.isnan(segment[0]):
             continue
         left, bottom, right, top = squares_near(grid, segment, gap)

@@ -11,6 +11,7 @@ from mapf_auction_ros.fleet.bids.timetable import INSTANT, Timetable, ranks_by_t
 from mapf_auction_ros.fleet.rounds.seniority import seniors_to, urgency
 from mapf_auction_ros.fleet.rounds.snapshot import Award, Revision, Snapshot
 from mapf_auction_ros.fleet.traffic.routes import Routes
+from mapf_auction_ros.maps.mesh.mesh import Mesh
 from mapf_auction_ros.planning.auction.auctioneers import AUCTIONEERS
 from mapf_auction_ros.poses import Point
 
@@ -30,8 +31,7 @@ class FreeAuction:
         self, snapshot: Snapshot, is_over: Callable[[], bool], may_give_up: bool = False
     ) -> None:
         """`may_give_up` is for the bidders."""
-        assert snapshot.mesh is not None
-        self._snapshot, self._mesh, self._is_over = snapshot, snapshot.mesh, is_over
+        self._snapshot, self._is_over = snapshot, is_over
         self._routes = snapshot.routes.with_columns(
             rank=ranks_by_time(snapshot.routes, snapshot.order)
         )
@@ -72,8 +72,8 @@ class FreeAuction:
 
     def delay_of(self, robot: int) -> float:
         """The seconds that its route takes beyond the cheapest way for a robot alone."""
-        start, limits = self._start(robot), self._snapshot.settings.limits
-        metres = self._mesh.cost_between(start.xy, self._end(robot))
+        start, limits = self._start(robot), self._snapshot.builds[robot].limits
+        metres = self._mesh(robot).cost_between(start.xy, self._end(robot))
         alone = metres / limits.speed + limits.speed / limits.acceleration
         return self._arrival(robot) - start.time - alone
 
@@ -119,10 +119,10 @@ class FreeAuction:
 
     def _accept(self, bids: Mapping[int, Bid]) -> None:
         snapshot = self._snapshot
-        step = snapshot.footprints.lattice.spacing / snapshot.settings.speed
         self._routes = self._with(self._routes, bids)
         self.changed.update(bids)
         for robot, bid in bids.items():
+            step = snapshot.terrain_of(robot).lattice.spacing / snapshot.builds[robot].speed
             seconds = bid.arrival - snapshot.time
             self.awards.append(Award(robot, math.ceil(seconds / step), seconds))
 
@@ -146,13 +146,19 @@ class FreeAuction:
             snapshot.cut,
             stays_until,
             snapshot.obstacles,
+            snapshot.builds,
             snapshot.settings,
         )
 
     def _bidder(self, robot: int, goal: Point) -> Bidder:
-        settings = self._snapshot.settings
+        settings, mesh = self._snapshot.builds[robot], self._mesh(robot)
         gap = settings.gaps.least if robot in self._snapshot.at_berths else settings.parking_gap
-        return Bidder(robot, self._start(robot), goal, gap, self._mesh, settings, self._may_give_up)
+        return Bidder(robot, self._start(robot), goal, gap, mesh, settings, self._may_give_up)
+
+    def _mesh(self, robot: int) -> Mesh:
+        mesh = self._snapshot.terrain_of(robot).mesh
+        assert mesh is not None
+        return mesh
 
     def _start(self, robot: int) -> Start:
         snapshot = self._snapshot

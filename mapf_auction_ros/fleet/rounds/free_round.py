@@ -50,12 +50,7 @@ class FreeRound(WholeRound):
         better = auction.revision()
         if better is None:
             return revision
-        return replace(
-            revision,
-            routes=better.routes,
-            order=better.order,
-            dropped=revision.dropped + better.dropped,
-        )
+        return replace(better.following(revision), stage=revision.stage, awards=revision.awards)
 
 
 class ReauctionRound:

@@ -34,6 +34,9 @@ class RefreshRound(WholeRound):
 
     def run(self, clock: Callable[[], float]) -> Result:
         self.bidders = self._culprits()
+        if self.bidders:
+            terrains = map(self.snapshot.terrain_of, self.bidders)
+            self.snapshot = self.snapshot.on(max(terrains, key=lambda terrain: terrain.size))
         revision = self.attempt(Stage(set(self.bidders), False, set()), self.budget, clock)
         return Result(revision if revision and self._is_better(revision) else None, {})
 

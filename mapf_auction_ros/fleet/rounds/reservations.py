@@ -37,6 +37,8 @@ def timed_holds(builder: RouteBuilder, spare: Set[int]) -> Holds | None:
     points = rows.points
     segments = np.hstack([points[np.r_[off, crossings - 1]], points[np.r_[off, crossings]]])
     spans = np.r_[np.c_[first[off], last[off]], np.c_[steps[crossings], steps[crossings] + 1]]
-    holders, vertices = builder.snapshot.footprints.held(segments, spare)
+    snapshot = builder.snapshot
+    bodies = snapshot.builds.on(segments, snapshot.routes.robot[np.r_[off, crossings]])
+    holders, vertices = snapshot.footprints.held(bodies, spare)
     beside = np.c_[vertices, spans[holders]]
     return np.r_[np.c_[rows.vertex[on], first[on], last[on]], beside].astype(np.int32)

@@ -9,8 +9,14 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from mapf_auction_ros.arrays import Indices, Points, Segments
-from mapf_auction_ros.fleet.geometry import obstructing, segments_of, within
+from mapf_auction_ros.arrays import Indices, Points
+from mapf_auction_ros.fleet.geometry import (
+    Bodies,
+    near,
+    obstructing,
+    segments_of,
+    without_repeats,
+)
 from mapf_auction_ros.fleet.rounds.snapshot import Revision, Snapshot
 from mapf_auction_ros.fleet.traffic.order import earliest_steps
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE, Route
@@ -25,17 +31,17 @@ VertexPath = NDArray[np.int32]  # (steps + 1,): the vertex of one robot at each 
 class RouteBuilder:
     def __init__(self, snapshot: Snapshot, released: Iterable[int], kept: Indices) -> None:
         self.snapshot, self.released = snapshot, list(released)
-        self.lattice, self.gaps = snapshot.footprints.lattice, snapshot.settings.gaps
+        self.lattice, self._builds = snapshot.footprints.lattice, snapshot.builds
         self.kept = kept.copy()
         self.kept[self.released] = snapshot.cut[self.released]
         self.starts: dict[int, int] = {}
         self.entries: dict[int, Points] = {}  # in the order in which robots take them
         self.docks: dict[int, Approach] = {}
         self.steps = np.full(len(snapshot.routes.robot), -1)
-        self._standing = np.hstack([snapshot.cut_points] * 2)
+        self._standing = snapshot.builds.at(snapshot.cut_points)
         ends = snapshot.routes.rows.points[snapshot.routes.first[:-1] + self.kept]
-        self._final = np.hstack([ends, ends])
-        self._final[self.released] = math.nan
+        self._final = snapshot.builds.at(ends)
+        self._final[self.released, :4] = math.nan
         self.fixtures = self._find_fixtures()
         self.graph = self.lattice.graph.without(list(snapshot.footprints.covered(self.fixtures)))
 
@@ -64,18 +70,18 @@ class RouteBuilder:
             approach
             for others in (fixed, staying)
             for approach in options
-            if not within(others, segments_of(approach.points), self.gaps.planned).any()
+            if not near(others, segments_of(approach.points), self._builds[robot].gaps).any()
         )
         best = next(clear, None)
         if best is None:
             return None
         self.docks[robot] = best
         if not shared:
-            self._final[robot] = (*goal, *goal)
+            self._final[robot, :4] = (*goal, *goal)
         return int(best.vertex)
 
-    def final_spots(self) -> Segments:
-        """Where the robots with a known end will stand, as segments."""
+    def final_spots(self) -> Bodies:
+        """Where the robots with a known end will stand."""
         return self._final[~np.isnan(self._final[:, 0])]
 
     def time_the_others(self) -> None:
@@ -85,7 +91,8 @@ class RouteBuilder:
         floor = np.maximum(busy - busy[self.released].min(), 0)[routes.robot]
         moves, starts = snapshot.order.moves, self._standing[self.released]
         segments = np.hstack([routes.rows.points[moves - 1], routes.rows.points[moves]])
-        passing = moves[within(segments, starts, self.gaps.planned)]
+        bodies = self._builds.on(segments, routes.robot[moves])
+        passing = moves[near(bodies, starts[:, :4].copy(), snapshot.footprints.gaps)]
         floor[passing] = np.maximum(floor[passing], GRACE)
         self.steps = earliest_steps(routes, snapshot.order, snapshot.cut, self.kept, floor)
 
@@ -114,12 +121,12 @@ class RouteBuilder:
         routes, settings = routes.replaced(new), snapshot.settings
         added = routes.progress > (self.kept - snapshot.dropped)[routes.robot]
         routes = routes.with_room(
-            np.flatnonzero(added), self.lattice.floor, settings.robot_radius, settings.margin
+            np.flatnonzero(added), self.lattice.floor, self._builds.radii, settings.margin
         )
         return snapshot.revised(routes, {*new, *np.flatnonzero(self.kept < old.last).tolist()})
 
-    def _find_fixtures(self) -> Segments:
-        """Segments that are taken for good: by frozen robots, and by those with no more moves."""
+    def _find_fixtures(self) -> Bodies:
+        """What is taken for good: by frozen robots, and by those with no more moves."""
         still = (self.kept == self.snapshot.cut) & ~self.snapshot.frozen
         still[self.released] = False
         return np.vstack([self._standing[still], self.snapshot.obstacles])
@@ -133,18 +140,18 @@ class RouteBuilder:
 
     def _enter(self, robot: int, goal: Point | None) -> bool:
         snapshot, component = self.snapshot, self.graph.component
-        point = snapshot.cut_points[robot]
+        point, gaps = snapshot.cut_points[robot], self._builds[robot].gaps
         others = np.vstack([self._standing, snapshot.obstacles])
-        others[robot] = math.nan
+        others[robot, :4] = math.nan
 
         def take(vertex: int, way: Points) -> bool:
             end = segments_of(way[-1:])
-            if component[vertex] < 0 or within(others, end, self.gaps.planned).any():
+            if component[vertex] < 0 or near(others, end, gaps).any():
                 return False
-            if obstructing(others, segments_of(way), self.gaps).any():
+            if obstructing(others, segments_of(way), gaps).any():
                 return False
-            self.starts[robot], self.entries[robot] = vertex, _without_repeats(way)[1:]
-            self._standing[robot] = end
+            self.starts[robot], self.entries[robot] = vertex, without_repeats(way)[1:]
+            self._standing[robot, :4] = end
             return True
 
         vertex = int(snapshot.routes.rows.vertex[snapshot.cut_rows[robot]])
@@ -160,17 +167,18 @@ class RouteBuilder:
         """Add the last stretches, after everything else, wherever no robot will stand in them."""
         for robot, route in new.items():
             ends[robot] = route.points[-1]
-        standing = np.vstack([np.hstack([ends, ends]), self.snapshot.obstacles])
+        standing = np.vstack([self._builds.at(ends), self.snapshot.obstacles])
         docking = [r for r, dock in self.docks.items() if self._last_vertex(r, new) == dock.vertex]
-        ways = {robot: _without_repeats(self.docks[robot].points[::-1]) for robot in docking}
+        ways = {robot: without_repeats(self.docks[robot].points[::-1]) for robot in docking}
         goals = np.array([[*way[-1], *way[-1]] for way in ways.values()]).reshape(-1, 4)
+        goals = self._builds.on(goals, docking)
         closes: dict[int, set[int]] = {robot: set() for robot in docking}  # ways, once it is there
         for robot, way in ways.items():
-            for i in np.flatnonzero(obstructing(goals, segments_of(way), self.gaps)):
+            for i in np.flatnonzero(obstructing(goals, segments_of(way), self._builds[robot].gaps)):
                 closes[docking[i]] |= {robot} - {docking[i]}
         while ways:
             for robot in sorted(ways, key=lambda robot: len(closes[robot] & ways.keys())):
-                blocked = obstructing(standing, segments_of(ways[robot]), self.gaps)
+                blocked = obstructing(standing, segments_of(ways[robot]), self._builds[robot].gaps)
                 blocked[robot] = False
                 if not blocked.any():
                     break
@@ -179,15 +187,11 @@ class RouteBuilder:
             way, slight = ways.pop(robot), self.snapshot.settings.reach
             ranks = rank + np.arange(len(way) - 1)
             new[robot] = new[robot].extended(way[1:], OFF_LATTICE, ranks, slight)
-            standing[robot], rank = np.r_[way[-1], way[-1]], rank + len(ranks)
+            standing[robot, :4], rank = np.r_[way[-1], way[-1]], rank + len(ranks)
 
     def _last_vertex(self, robot: int, new: dict[int, Route]) -> int:
         vertex = int(new[robot].vertex[-1])
         return self.starts[robot] if vertex == OFF_LATTICE else vertex
-
-
-def _without_repeats(points: Points) -> Points:
-    return points[np.r_[True, np.abs(np.diff(points, axis=0)).max(axis=1, initial=0) > 1e-9]]
 
 
 def _ranked_moves(

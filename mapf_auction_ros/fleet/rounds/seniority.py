@@ -3,10 +3,8 @@
 from collections.abc import Collection
 from itertools import takewhile
 
-import numpy as np
-
 from mapf_auction_ros.arrays import Segments
-from mapf_auction_ros.fleet.geometry import within
+from mapf_auction_ros.fleet.geometry import near
 from mapf_auction_ros.fleet.rounds.snapshot import Snapshot
 
 PATIENCE = 10.0  # seconds of waiting that double a bid, and make a robot a senior
@@ -30,7 +28,7 @@ def seniors_to(
     due = []
     if way is not None and older:
         is_due = routes.rows.arrive[routes.first[1:] - 1] < snapshot.time + SOON
-        is_due &= within(np.hstack([ends, ends]), way, snapshot.settings.gaps.planned)
+        is_due &= near(snapshot.builds.at(ends), way, snapshot.builds[next(iter(bidders))].gaps)
         due = [robot for robot in older if is_due[robot]]
 
     def on_their_way(robots: list[int]) -> list[int]:

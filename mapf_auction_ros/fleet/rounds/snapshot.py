@@ -7,15 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mapf_auction_ros.arrays import Flags, Indices, Points, Segments
+from mapf_auction_ros.arrays import Flags, Indices, Points
+from mapf_auction_ros.fleet.geometry import Bodies
 from mapf_auction_ros.fleet.rounds.footprints import Footprints
 from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.fleet.terrain import Terrain
 from mapf_auction_ros.fleet.traffic import schedule
+from mapf_auction_ros.fleet.traffic.builds import Builds
 from mapf_auction_ros.fleet.traffic.order import Order, order_of
 from mapf_auction_ros.fleet.traffic.order_update import updated_order
 from mapf_auction_ros.fleet.traffic.route_check import keeps_off_walls, safe_progress
-from mapf_auction_ros.fleet.traffic.routes import Routes
-from mapf_auction_ros.maps.mesh.mesh import Mesh
+from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE, Routes
 from mapf_auction_ros.poses import Point
 
 FEW_CHANGED = 12  # robots, for which mending the order is quicker than making it anew
@@ -26,22 +28,46 @@ class Snapshot:
     """Shares nothing that changes with the coordinator, so a round can run on another thread."""
 
     settings: FleetSettings
-    footprints: Footprints
+    builds: Builds
+    terrain: Terrain  # whose lanes a round uses
+    terrains: tuple[Terrain, ...]  # for each size, rising
     names: list[str]
     routes: Routes
     order: Order
     reached: Indices
     cut: Indices  # the progress from which routes may change
     frozen: Flags
-    obstacles: Segments  # segments that frozen robots hold
+    obstacles: Bodies  # that frozen robots hold
     obstacle_robots: Indices
     goals: dict[int, Point]
     queued: set[int]  # robots that wait near their goal until it is free
     at_berths: set[int]  # robots whose goals are berths
-    mesh: Mesh | None  # None keeps robots on the lanes
     time: float
     seed: int
     waited: dict[int, float] = field(default_factory=dict)  # seconds; open goals, oldest first
+
+    @property
+    def footprints(self) -> Footprints:
+        return self.terrain.footprints
+
+    @cached_property
+    def fits(self) -> Flags:
+        """Which robots may use the lanes."""
+        return self.builds.radii <= self.terrain.size
+
+    def terrain_of(self, robot: int) -> Terrain:
+        return next(one for one in self.terrains if one.size >= self.builds.radii[robot])
+
+    def on(self, terrain: Terrain) -> "Snapshot":
+        """For a round on these lanes. A waypoint keeps its vertex only if that is one of them."""
+        if len(self.terrains) == 1:
+            return self
+        rows, points = self.routes.rows, terrain.lattice.points
+        vertex = np.where(rows.vertex < len(points), rows.vertex, OFF_LATTICE)
+        is_on = (points[vertex] == rows.points).all(axis=1) if len(points) else False
+        is_on &= (self.builds.radii <= terrain.size)[self.routes.robot]
+        routes = self.routes.with_columns(vertex=np.where(is_on, vertex, OFF_LATTICE))
+        return replace(self, terrain=terrain, routes=routes)
 
     @cached_property
     def cut_rows(self) -> Indices:
@@ -66,29 +92,29 @@ class Snapshot:
 
     def revised(self, routes: Routes, changed: Iterable[int]) -> "Revision | None":
         """Check and order new routes, which lack the `dropped` rows. None if they do not check."""
-        cut, gaps, changed = self.cut - self.dropped, self.settings.gaps, sorted(changed)
+        cut, builds, changed = self.cut - self.dropped, self.builds, sorted(changed)
         safe = safe_progress(
-            routes, routes.moves_after(cut), cut, routes.last, self.obstacles, gaps
+            routes, routes.moves_after(cut), cut, routes.last, self.obstacles, builds.table
         )
-        floor = self.footprints.lattice.floor
         if (safe < routes.last).any() or not all(
-            keeps_off_walls(floor, routes.route(robot).points[cut[robot] :]) for robot in changed
+            keeps_off_walls(self.terrain_of(robot).floor, routes.route(robot).points[cut[robot] :])
+            for robot in changed
         ):
             return None
         reached = self.reached - self.dropped
         if len(changed) <= FEW_CHANGED:
             order = updated_order(
-                self.order, self.routes, self.dropped, routes, reached, changed, gaps.planned
+                self.order, self.routes, self.dropped, routes, reached, changed, builds
             )
         else:
-            order = order_of(routes, reached, gaps.planned)
+            order = order_of(routes, reached, builds)
         return Revision(routes, order, self.dropped, changed, self.names)
 
     def after(self, revision: "Revision") -> "Snapshot":
         """The fleet as it would be with the revision in force and scheduled."""
         routes, reached = revision.routes.with_own_stamps(), self.reached - revision.dropped
         soonest = np.full(len(reached), self.time + schedule.LEAD)
-        schedule.fill_in(routes, revision.order, reached, soonest, self.settings.limits, self.time)
+        schedule.fill_in(routes, revision.order, reached, soonest, self.builds.table, self.time)
         cut = self.cut - revision.dropped
         return replace(self, routes=routes, order=revision.order, reached=reached, cut=cut)
 
@@ -125,6 +151,13 @@ class Revision:
     stage: str = ""
     awards: list[Award] = field(default_factory=list)
     tails: dict[int, Points] = field(default_factory=dict)
+
+    def following(self, earlier: "Revision | None") -> "Revision":
+        """Both in one, if this one was made from the snapshot `after` the earlier."""
+        if earlier is None:
+            return self
+        changed = sorted({*earlier.changed, *self.changed})
+        return replace(self, dropped=earlier.dropped + self.dropped, changed=changed)
 
 
 @dataclass

@@ -5,8 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mapf_auction_ros.fleet.geometry import segments_of, within
+from mapf_auction_ros.fleet.geometry import (
+    bodies_of,
+    near,
+)
 from mapf_auction_ros.fleet.rounds.blockers import Way, find_way
+from mapf_auction_ros.fleet.rounds.making_way import make_way
 from mapf_auction_ros.fleet.rounds.reservations import fixture_vertices, timed_holds
 from mapf_auction_ros.fleet.rounds.route_builder import RouteBuilder
 from mapf_auction_ros.fleet.rounds.seniority import seniors_to
@@ -27,6 +31,9 @@ class Stage(NamedTuple):
     avoid: set[int]  # vertices on which no robot without a goal may come to rest
 
 
+MAKE_WAY = Stage(set(), False, set())  # stands for the stages of `make_way`
+
+
 class WholeRound:
     def __init__(self, snapshot: Snapshot, bidders: list[int], budget: float) -> None:
         self.snapshot, self.bidders, self.budget = snapshot, bidders, budget
@@ -35,16 +42,22 @@ class WholeRound:
         self._way: Way | None = None  # of a lone bidder, if others are in it
 
     def run(self, clock: Callable[[], float]) -> Result:
-        spent, seniors = 0.0, set[int]()
+        """Bidders of another size than the first are left for the next round."""
+        whole, spent, seniors = self.snapshot, 0.0, set[int]()
+        terrain = whole.terrain_of(self.bidders[0])
+        self.bidders = [robot for robot in self.bidders if whole.terrain_of(robot) is terrain]
+        self.snapshot = whole.on(terrain)
         for stage in self._stages():
             if stage.released != set(self.bidders):
                 seniors = seniors_to(
                     self.snapshot, self.bidders, self._way.segments if self._way else None
                 )
-            if seniors:
-                stage = Stage(stage.released - seniors, False, stage.avoid)
-            began, left = clock(), self.budget - spent
-            revision = self.attempt(stage, max(left / 2, self.budget / 8), clock)
+            began, timeout = clock(), max((self.budget - spent) / 2, self.budget / 8)
+            if stage is MAKE_WAY:
+                revision = self._make_way(seniors, timeout, clock)
+            else:
+                stage = Stage(stage.released - seniors, False, stage.avoid) if seniors else stage
+                revision = self.attempt(stage, timeout, clock)
             if revision:
                 return Result(revision, self._failures)
             spent += clock() - began
@@ -57,36 +70,64 @@ class WholeRound:
         return Result(None, self._failures)
 
     def _first_in_the_way(self, robots: set[int], way: Way) -> str:
-        snapshot, ordered = self.snapshot, sorted(robots)
-        spots = np.hstack([snapshot.routes.ends[ordered]] * 2)
-        near = np.flatnonzero(within(spots, way.segments, snapshot.settings.gaps.planned))
-        return snapshot.names[ordered[near[0]]] if len(near) else ""
+        found = sorted(robots & self._ending_near(way, 1.0))
+        return self.snapshot.names[found[0]] if found else ""
+
+    def _ending_near(self, way: Way, gaps: float) -> set[int]:
+        builds = self.snapshot.builds
+        spots = builds.at(self.snapshot.routes.ends)
+        is_near = near(spots, way.segments, builds[self.bidders[0]].gaps, gaps)
+        return set(np.flatnonzero(is_near).tolist())
 
     def _stages(self) -> Iterator[Stage]:
-        """The bidders alone; those who end in their way; all that move; ever more idle robots."""
-        snapshot, released = self.snapshot, set(self.bidders)
+        """The bidders alone, and then with others: first on their own lanes, then on wider ones."""
+        own, released = self.snapshot, set(self.bidders)
         yield Stage(released, False, set())
-        moving = set(np.flatnonzero(snapshot.is_moving).tolist())
-        if len(released) > 1 or released <= snapshot.queued:
+        if len(released) > 1 or released <= own.queued:
             # A few bidders among many robots are cheaper to try one by one.
+            moving = set(np.flatnonzero(own.is_moving & own.fits).tolist())
             if 0 < len(moving - released) <= FEW * len(released):
                 yield Stage(released | moving, True, set())
             return
-        way = find_way(snapshot, self.bidders[0])
+        way = find_way(own, self.bidders[0])
         if isinstance(way, Failure):
             self._failures = {self.bidders[0]: way}
             return
         self._way = way
-        spots, gap = np.hstack([snapshot.routes.ends] * 2), snapshot.settings.gaps.planned
-        movable = snapshot.may_step_aside | snapshot.is_moving
-        for reach in (gap, NEARBY * gap, np.inf):
-            near = set(np.flatnonzero(within(spots, way.segments, reach) & movable).tolist())
-            if reach == gap and near - released and moving - near - released:
-                yield Stage(released | near, False, way.vertices)
-            wider = released | moving | near
+        if any(own.terrain_of(robot) is not own.terrain for robot in self._ending_near(way, 1.0)):
+            yield MAKE_WAY
+        yield from self._stages_with_others(way, way.vertices)
+        needed = bodies_of(way.segments, own.builds[self.bidders[0]].robot_radius)
+        for terrain in own.terrains[own.terrains.index(own.terrain) + 1 :]:
+            if any(own.terrain_of(robot) is terrain for robot in range(len(own.names))):
+                self.snapshot = own.on(terrain)
+                yield from self._stages_with_others(way, terrain.footprints.covered(needed))
+
+    def _stages_with_others(self, way: Way, avoid: set[int]) -> Iterator[Stage]:
+        """Those who end in the bidder's way; all that move; ever more idle robots."""
+        snapshot, released = self.snapshot, set(self.bidders)
+        moving = set(np.flatnonzero(snapshot.is_moving & snapshot.fits).tolist())
+        movable = moving.union(np.flatnonzero(snapshot.may_step_aside & snapshot.fits).tolist())
+        for gaps in (1.0, NEARBY, np.inf):
+            close = self._ending_near(way, gaps) & movable
+            if gaps == 1 and close - released and moving - close - released:
+                yield Stage(released | close, False, avoid)
+            wider = released | moving | close
             if wider != released:
                 released = wider
-                yield Stage(released, True, way.vertices)
+                yield Stage(released, True, avoid)
+
+    def _make_way(
+        self, seniors: set[int], timeout: float, clock: Callable[[], float]
+    ) -> Revision | None:
+        def attempt(snapshot: Snapshot, robots: set[int], avoid: set[int]) -> Revision | None:
+            part = WholeRound(snapshot, sorted(robots), timeout / 2)
+            revision = part.attempt(Stage(robots, False, avoid), timeout / 2, clock)
+            return revision if revision and robots <= set(revision.changed) else None
+
+        assert self._way is not None
+        self._failures = {}
+        return make_way(self.snapshot, self.bidders[0], self._way, seniors, attempt)
 
     def attempt(self, stage: Stage, timeout: float, clock: Callable[[], float]) -> Revision | None:
         snapshot, released = self.snapshot, set(stage.released)
@@ -94,9 +135,8 @@ class WholeRound:
         while not released.isdisjoint(self.bidders) and not self.abandoned:
             # Bidders come first, so that they have the first choice of vertices.
             ordered = sorted(released, key=lambda robot: (robot not in self.bidders, robot))
-            builder = RouteBuilder(
-                snapshot, ordered, snapshot.cut if stage.stops_all else snapshot.routes.last
-            )
+            kept = np.where(snapshot.fits & stage.stops_all, snapshot.cut, snapshot.routes.last)
+            builder = RouteBuilder(snapshot, ordered, kept)
             goals, failures = self._choose_vertices(builder, stage.avoid)
             if not failures:
                 return self._solve(builder, goals, timeout, clock)
@@ -116,7 +156,7 @@ class WholeRound:
         exact = {
             robot: snapshot.goals[robot]
             for robot in builder.released
-            if (robot in self.bidders and robot not in snapshot.queued)
+            if (robot in self.bidders and robot in snapshot.goals and robot not in snapshot.queued)
             or snapshot.is_at_goal(robot, ends[robot])
         }
         if hemmed_in := builder.enter(exact):
@@ -124,7 +164,8 @@ class WholeRound:
         chosen = {robot: builder.choose_dock(robot, goal) for robot, goal in exact.items()}
         taken = set(avoid)
         for dock in builder.docks.values():
-            taken.update(snapshot.footprints.held(segments_of(dock.points))[1].tolist())
+            bodies = snapshot.footprints.driving(dock.points)
+            taken.update(snapshot.footprints.held(bodies)[1].tolist())
         taken |= snapshot.footprints.covered(builder.final_spots())
         movers = {builder.starts[robot] for robot in self.bidders if robot in builder.starts}
         for robot in builder.released:
@@ -141,9 +182,8 @@ class WholeRound:
         self, builder: RouteBuilder, robot: int, taken: set[int], movers: Collection[int]
     ) -> int | None:
         snapshot, start, component = self.snapshot, builder.starts[robot], builder.graph.component
-        if robot in self.bidders and (
-            docks := snapshot.footprints.approaches(snapshot.goals[robot])
-        ):
+        is_queued = robot in self.bidders and robot in snapshot.goals
+        if is_queued and (docks := snapshot.footprints.approaches(snapshot.goals[robot])):
             lattice, goal = builder.lattice, snapshot.goals[robot]
             crowding = np.hypot(*(lattice.points - goal).T) < QUEUE_GAP * lattice.spacing
             barred = taken.union(np.flatnonzero(crowding).tolist())
@@ -193,7 +233,10 @@ class WholeRound:
         revision = builder.finish(dict(zip(robots, solution.paths))) if solution.solved else None
         # A batch may leave some short of their goals: they are tried alone afterwards.
         if revision and (len(self.bidders) > 1 or self._are_at_goals(builder.docks, revision)):
-            revision.stage, step = solution.stage, builder.lattice.spacing / settings.speed
+            revision.stage, step = (
+                solution.stage,
+                builder.lattice.spacing / self.snapshot.builds[robots[0]].speed,
+            )
             revision.awards = [
                 Award(robots[winner], int(bid), bid * step) for winner, bid in solution.awards
             ]

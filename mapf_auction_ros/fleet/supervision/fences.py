@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from mapf_auction_ros.arrays import Floats, Points, Segments
-from mapf_auction_ros.fleet.geometry import segments_of
+from mapf_auction_ros.fleet.geometry import Bodies, segments_of
 from mapf_auction_ros.fleet.robot import Condition, Robot
 from mapf_auction_ros.fleet.settings import ROUND_TRIP, FleetSettings
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE, Route
@@ -36,9 +36,10 @@ def round_jitter(robot: Robot, fleet: list[Robot], traffic: Traffic, is_new: boo
 
     None if the present one will do.
     """
-    jitter, settings, (segments, owners) = robot.jitter, traffic.settings, traffic.held()
+    jitter, settings, (bodies, owners) = robot.jitter, traffic.builds[robot.index], traffic.held()
     assert jitter is not None
-    room = distances(jitter.centre, segments) - settings.gaps.planned
+    room = distances(jitter.centre, bodies) - settings.gaps.planned
+    room -= bodies[:, 4] - settings.robot_radius
     room[[fleet[owner].jitter is not None for owner in owners]] = math.inf
     wanted = SPARE * jitter.extent - settings.reach
     radius = max(min(wanted, room.min(initial=math.inf) - settings.reach), 0.0)
@@ -71,7 +72,7 @@ def is_on(way: Points, point: Point, settings: FleetSettings) -> bool:
 
 
 def still_ahead(
-    way: Points, start: Point, longest: float, standing: Points, settings: FleetSettings
+    way: Points, start: Point, longest: float, standing: Bodies, settings: FleetSettings
 ) -> Points:
     """What a robot at `start` may yet drive of its way.
 
@@ -86,7 +87,7 @@ def still_ahead(
     metres = np.r_[0, np.hypot(*np.diff(points, axis=0).T).cumsum()]
     points = points[metres <= longest + 2 * settings.margin + ROUND_TRIP * settings.speed]
     for other in standing:
-        apart = np.hypot(*(points - other).T)
+        apart = np.hypot(*(points - other[:2]).T) - (other[4] - settings.robot_radius)
         touching = np.flatnonzero(apart < 2 * settings.robot_radius)
         if len(touching) and touching[0] > 0:
             clear = np.flatnonzero(apart[: touching[0]] >= settings.gaps.planned + settings.reach)

@@ -11,6 +11,7 @@ import numpy as np
 
 from mapf_auction_ros.arrays import Points
 from mapf_auction_ros.fleet.robot import ON_ROUTE, Robot
+from mapf_auction_ros.fleet.traffic.builds import LOOKAHEAD
 from mapf_auction_ros.fleet.traffic.schedule import corners
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
 from mapf_auction_ros.poses import Point
@@ -50,11 +51,12 @@ class Ledger:
 
     def draw_up(self) -> dict[str, list[list[float]]]:
         """The way of every robot that has one, from now on."""
-        traffic, settings = self._traffic, self._traffic.settings
+        traffic, builds = self._traffic, self._traffic.builds
         routes, progress = traffic.routes, traffic.progress
         steps = np.nan_to_num(np.hypot(*np.diff(routes.rows.points, axis=0, prepend=math.nan).T))
         metres, first = steps.cumsum(), routes.first[:-1]
-        beyond = np.searchsorted(metres, metres[first + progress.cleared] + AHEAD * settings.speed)
+        ahead = AHEAD * np.array([builds[robot.index].speed for robot in self._robots])
+        beyond = np.searchsorted(metres, metres[first + progress.cleared] + ahead)
         starts, stops = first + progress.reached, np.minimum(beyond + 1, routes.first[1:])
         ways = {
             robot.name: routes.rows.points[start:stop]
@@ -64,7 +66,9 @@ class Ledger:
         is_driving = np.array([robot.jitter is None for robot in self._robots], bool)
         lengths = (metres[first + progress.cleared] - metres[starts])[is_driving]
         handed_on = self.longest if any(r.name in self.inherited for r in self._robots) else 0.0
-        usual = settings.clearance_length + LAST_MOVE
+        usual = builds.table[:, LOOKAHEAD].max(initial=0.0).item() + max(
+            LAST_MOVE, builds.widest_gap
+        )
         self.longest = max(usual, float(lengths.max(initial=0.0)) + 10**-DECIMALS, handed_on)
         self._moves = {name: way.tobytes() for name, way in ways.items()}
         ways = {name: way[corners(way)] for name, way in ways.items()}

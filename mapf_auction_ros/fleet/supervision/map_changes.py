@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from mapf_auction_ros.arrays import Indices
+from mapf_auction_ros.arrays import Flags, Indices
 from mapf_auction_ros.fleet.robot import ON_ROUTE
 from mapf_auction_ros.fleet.supervision.supervisor import Supervisor
 from mapf_auction_ros.fleet.survey.notes import Survey
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
 from mapf_auction_ros.maps.floor import Floor
+
+MAY_LEAVE = (False, False, True)  # a wall, a closed area, a suspicion
 
 
 def fit_routes(
@@ -19,11 +21,12 @@ def fit_routes(
     The routes of `testers` are meant to cross suspicions.
     """
     traffic, settings = supervisor.traffic, supervisor.traffic.settings
-    by_map = _first_blocked_moves(traffic, old.mapped.floor, new.mapped.floor)
-    by_closures = _first_blocked_moves(traffic, old.allowed.floor, new.allowed.floor)
-    by_suspicions = _first_blocked_moves(
-        traffic, old.trusted.floor, new.trusted.floor, may_leave=True
-    )
+    by_map, by_closures, by_suspicions = firsts = np.tile(traffic.routes.last + 1, (3, 1))
+    size_of = np.searchsorted([one.mapped.size for one in new.sizes], traffic.builds.radii)
+    for size, (before, after) in enumerate(zip(old.sizes, new.sizes)):
+        for first, a, b, may_leave in zip(firsts, before.terrains, after.terrains, MAY_LEAVE):
+            if b is not a:
+                _find_blocked_moves(traffic, size_of == size, a.floor, b.floor, may_leave, first)
     by_suspicions[testers] = by_closures[testers]
     last, cleared = traffic.routes.last, traffic.progress.cleared
     blocked = np.minimum.reduce([by_map, by_closures, by_suspicions])
@@ -36,25 +39,27 @@ def fit_routes(
         elif by_closures[index] <= cleared[index]:
             cause = "an area in its clearance was closed"
         supervisor.halt(robot, cause, now)
-    if new.mapped is not old.mapped:
+    if not new.is_mapped_as(old):
         traffic.routes = traffic.routes.with_room(
-            traffic.order.moves, new.mapped.floor, settings.robot_radius, settings.margin
+            traffic.order.moves, new.mapped.floor, traffic.builds.radii, settings.margin
         )
-        if not new.mapped.lattice.shares_vertices_with(old.mapped.lattice):
+        if not all(
+            a.mapped.lattice.shares_vertices_with(b.mapped.lattice)
+            for a, b in zip(old.sizes, new.sizes)
+        ):
             unknown = np.full_like(traffic.routes.rows.vertex, OFF_LATTICE)
             traffic.routes = traffic.routes.with_columns(vertex=unknown)
             return cleared
     return np.clip(blocked - 1, cleared, last) if (blocked <= last).any() else None
 
 
-def _first_blocked_moves(
-    traffic: Traffic, old: Floor, new: Floor, may_leave: bool = False
-) -> Indices:
-    """The progress of each robot's first move that the new floor blocks; past its end if none."""
-    routes, first = traffic.routes, traffic.routes.last + 1
-    if new is old:
-        return first
-    moves = np.flatnonzero(routes.progress > traffic.progress.reached[routes.robot])
+def _find_blocked_moves(
+    traffic: Traffic, robots: Flags, old: Floor, new: Floor, may_leave: bool, first: Indices
+) -> None:
+    """Lower `first` to the progress of each of these robots' moves that the new floor blocks."""
+    routes = traffic.routes
+    is_ahead = routes.progress > traffic.progress.reached[routes.robot]
+    moves = np.flatnonzero(is_ahead & robots[routes.robot])
     a, b = routes.rows.points[moves - 1], routes.rows.points[moves]
     room = new.segment_clearance(a, b, new.radius)
     tight = room < new.radius - new.flicker
@@ -63,4 +68,3 @@ def _first_blocked_moves(
     # A robot that started against a wall has less than its radius, and that is no news.
     worse = moves[tight][room[tight] < old.segment_clearance(a[tight], b[tight], new.radius) - 1e-6]
     np.minimum.at(first, routes.robot[worse], routes.progress[worse])
-    return first

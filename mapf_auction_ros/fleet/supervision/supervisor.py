@@ -6,12 +6,17 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from mapf_auction_ros.fleet.geometry import Gaps, obstructing, within
+from mapf_auction_ros.fleet.geometry import (
+    Gaps,
+    near,
+    obstructing,
+)
 from mapf_auction_ros.fleet.robot import ON_ROUTE, Condition, Jitter, Robot, Sighting
 from mapf_auction_ros.fleet.supervision import fences
 from mapf_auction_ros.fleet.supervision.hearing import LOST_POSES, OLDEST_STAMP, hear, last_active
 from mapf_auction_ros.fleet.supervision.jitter import WINDOW, Trail
 from mapf_auction_ros.fleet.supervision.ledger import Ledger
+from mapf_auction_ros.fleet.survey.notes import Survey
 from mapf_auction_ros.fleet.traffic.routes import NOWHERE, OFF_LATTICE, Route
 from mapf_auction_ros.fleet.traffic.schedule import Sightings
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
@@ -41,7 +46,7 @@ class Supervisor:
     def report(
         self, robot: Robot, x: float, y: float, yaw: float, stamp: float, now: float
     ) -> None:
-        settings, trail = self.traffic.settings, self._trails.setdefault(robot, Trail())
+        settings, trail = self.traffic.builds[robot.index], self._trails.setdefault(robot, Trail())
         if not hear(robot, trail, Pose(x, y, yaw), stamp, now, settings, self.quiet_at_rest):
             return
         if jitter := robot.jitter:
@@ -103,7 +108,7 @@ class Supervisor:
     def has_left(self, robot: Robot, now: float) -> bool:
         if robot.condition is not Condition.LEAVING:
             return False
-        settings, points = self.traffic.settings, self.traffic.clearance(robot.index)
+        settings, points = self.traffic.builds[robot.index], self.traffic.clearance(robot.index)
         legs = map(math.dist, points[:-1], points[1:])
         at_rest = (
             travel(settings.limits, leg, 0.0, 0.0, CRAWL * settings.speed)[0] for leg in legs
@@ -111,7 +116,7 @@ class Supervisor:
         driving = sum(seconds + settings.half_turn for seconds in at_rest)
         return not robot.may_be_driving or now - robot.since > driving + settings.settle_time
 
-    def review(self, lattice: Lattice | None, on_lanes: bool, now: float) -> list[Robot]:
+    def review(self, survey: Survey | None, on_lanes: bool, now: float) -> list[Robot]:
         """Apply the timeouts. Returns the robots whose routes now start afresh."""
         for robot in self.robots:
             if robot.condition in ON_ROUTE:
@@ -122,10 +127,11 @@ class Supervisor:
                 self._review_jittering(robot, now)
         if not self.started and not self.awaited(now):
             self._start(now)
-        if not self.started or lattice is None:
+        if not self.started or survey is None:
             return []
         stopped = [robot for robot in self.robots if robot.condition is Condition.STOPPED]
         for robot in stopped:
+            lattice = survey.fitting(self.traffic.builds.radii[robot.index]).mapped.lattice
             self._take_on(robot, lattice if on_lanes else None, now)
         return [robot for robot in stopped if robot.condition is Condition.TRACKED]
 
@@ -176,7 +182,7 @@ class Supervisor:
             self._enter(robot, condition, now)
 
     def _is_silent(self, robot: Robot, seen: Sighting, is_cleared: bool, now: float) -> bool:
-        settings = self.traffic.settings
+        settings = self.traffic.builds[robot.index]
         may_pause = self.quiet_at_rest or not seen.reports_at_rest
         if is_cleared:
             tolerated = settings.pose_timeout + (settings.half_turn if may_pause else 0.0)
@@ -190,7 +196,7 @@ class Supervisor:
         is_answering = seen.heard > robot.cleared_at and now <= seen.due
         if not is_answering and robot.condition is not Condition.STALLED:
             return False  # it is about to be found silent, which says nothing of what is ahead
-        settings = self.traffic.settings
+        settings = self.traffic.builds[robot.index]
         active = last_active(seen, robot.cleared_at, settings)
         if robot.name in self.impatient:
             return now - active > min(settings.settle_time, settings.stall_timeout)
@@ -263,19 +269,18 @@ class Supervisor:
         self.started = True
         lost = [robot for robot in self.robots if robot.condition in UNSETTLED]
         standing = [robot.index for robot in self.robots if robot.condition is Condition.STOPPED]
-        stray = self.traffic.progress.stray
+        stray, builds = self.traffic.progress.stray, self.traffic.builds
         for robot in lost:
             way, (x, y) = self.ledger.inherited[robot.name], stray[robot.index]
-            ahead = fences.still_ahead(
-                way, (x, y), self.ledger.longest, stray[standing], self.traffic.settings
-            )
+            others, own = builds.at(stray)[standing], builds[robot.index]
+            ahead = fences.still_ahead(way, (x, y), self.ledger.longest, others, own)
             robot.cause = "it may still drive what it was cleared for before the restart"
             self.warn(f"{robot.name} is silent; its clearance from before the restart is blocked")
             self._enter(robot, Condition.STOPPING, now)
             fences.put_up(self.traffic, robot.index, ahead, now)
 
     def _has_settled(self, robot: Robot, now: float) -> bool:
-        seen, settings = robot.seen, self.traffic.settings
+        seen, settings = robot.seen, self.traffic.builds[robot.index]
         assert seen is not None
         is_finishing = robot.condition is Condition.FINISHING
         active = last_active(seen, robot.since, settings) if is_finishing else seen.still_since
@@ -300,16 +305,20 @@ class Supervisor:
         traffic.progress.stray[robot.index] = x, y
         if not self.started:
             return
-        segments, owners = traffic.held()
-        spot, least = np.array([[x, y, x, y]]), traffic.settings.gaps.least
-        at_risk = Gaps(least + traffic.settings.reach, least)
-        for i in np.flatnonzero(within(segments, spot, at_risk.planned)):
-            if obstructing(spot, segments[i : i + 1], at_risk)[0]:
+        (bodies, owners), spot = traffic.held(), np.array([[x, y, x, y]])
+
+        def at_risk(index: int) -> Gaps:
+            gaps = traffic.builds[index].gaps
+            return gaps._replace(planned=gaps.least + traffic.settings.reach)
+
+        body = traffic.builds.on(spot, [robot.index])
+        for i in np.flatnonzero(near(bodies, spot, at_risk(robot.index))):
+            if obstructing(body, bodies[i : i + 1, :4], at_risk(owners[i]))[0]:
                 self.halt(self.robots[owners[i]], f"{robot.name} is in its way", now)
 
     def _take_on(self, robot: Robot, lanes: Lattice | None, now: float) -> None:
         """Start a stopped robot's route where it stands, unless that is too near another."""
-        seen, traffic, settings = robot.seen, self.traffic, self.traffic.settings
+        seen, traffic, settings = robot.seen, self.traffic, self.traffic.builds[robot.index]
         assert seen is not None
         if now - seen.still_since < settings.settle_time:
             return
@@ -318,17 +327,17 @@ class Supervisor:
             offsets = np.nan_to_num(np.hypot(*(lanes.points - (seen.x, seen.y)).T), nan=math.inf)
             if offsets[nearest := int(offsets.argmin())] <= settings.reach:
                 places.insert(0, (lanes.points[nearest, 0], lanes.points[nearest, 1], nearest))
-        segments, owners = traffic.held()
+        (bodies, owners), gaps = traffic.held(), settings.gaps
         for x, y, vertex in places:
-            near = within(segments, np.array([[x, y, x, y]]), settings.gaps.least)
-            near &= owners != robot.index
-            if not near.any():
+            is_near = near(bodies, np.array([[x, y, x, y]]), gaps._replace(planned=gaps.least))
+            is_near &= owners != robot.index
+            if not is_near.any():
                 robot.too_close_to, robot.berth = "", robot.berth or (x, y)
                 traffic.progress.stray[robot.index] = math.nan
                 traffic.place(robot.index, Route.standing(x, y, seen.yaw, vertex, now))
                 self._enter(robot, Condition.TRACKED, now)
                 return
-        other = self.robots[owners[near][0]].name
+        other = self.robots[owners[is_near][0]].name
         if robot.too_close_to != other:
             self.warn(f"{robot.name} is too close to {other}; it waits until they are apart")
             robot.too_close_to = other

@@ -4,35 +4,34 @@ import numpy as np
 from scipy import ndimage
 
 from mapf_auction_ros.arrays import Mask, Points
-from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.fleet.survey.notes import Disc
 from mapf_auction_ros.fleet.survey.painting import compass, to_segment, window_round
 from mapf_auction_ros.maps.grid import OccupancyMap
-from mapf_auction_ros.poses import Point
 
 IMAGE = 2.0  # radii within which a robot's own image on a map lies
 DIRECTIONS = compass(24)
 
 
 def free_under(
-    blocked: Mask, grid: OccupancyMap, place: Point, settings: FleetSettings, is_standing: bool
+    blocked: Mask, grid: OccupancyMap, robot: Disc, reach: float, is_standing: bool
 ) -> bool:
     """Free what is drawn under a robot. Returns whether there was anything.
 
     A blot that is no larger than the robot goes whole. A wall is more likely right than the pose
     is, so it gives way only to a standing robot that it pins, and by as little as will do.
     """
-    radius, cell, centre = settings.robot_radius, grid.resolution, np.array(place)
+    radius, cell, centre = robot.radius, grid.resolution, np.array(robot[:2])
     window, centres = window_round(grid, centre[None], (IMAGE + 1.5) * radius + 2 * cell)
     cells, distance = blocked[window], np.linalg.norm(centres - centre, axis=-1)
     before = int(cells.sum())
-    is_under = cells & (distance < radius - settings.reach + (cell / 2 if is_standing else 0.0))
+    is_under = cells & (distance < radius - reach + (cell / 2 if is_standing else 0.0))
     if not is_under.any() and not is_standing:
         return False
     parts = ndimage.label(cells, np.ones((3, 3)))[0]
     blots = np.setdiff1d(parts[is_under], parts[distance > IMAGE * radius + cell])
     cells[np.isin(parts, blots)] = False
     if is_standing and _is_pinned(centres[cells] - centre, radius, cell):
-        cells[_way_out(cells, centres, centre, radius + cell, settings)] = False
+        cells[_way_out(cells, centres, centre, radius + cell, radius)] = False
     return int(cells.sum()) < before
 
 
@@ -44,12 +43,10 @@ def _is_pinned(offsets: Points, radius: float, cell: float) -> bool:
     return is_deep or not (overlapped @ DIRECTIONS.T <= 1e-9).all(axis=0).any()
 
 
-def _way_out(
-    cells: Mask, centres: Points, centre: Points, width: float, settings: FleetSettings
-) -> Mask:
+def _way_out(cells: Mask, centres: Points, centre: Points, width: float, radius: float) -> Mask:
     """Its own disc, and the straight way to free floor that takes the fewest cells, if any does."""
     disc = np.linalg.norm(centres - centre, axis=-1) < width
-    ends = centre + IMAGE * settings.robot_radius * DIRECTIONS
+    ends = centre + IMAGE * radius * DIRECTIONS
     ways = [
         to_segment(centres, centre, end) < width
         for end in ends

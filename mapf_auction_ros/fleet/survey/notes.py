@@ -20,17 +20,28 @@ class FloorNotes:
     number: int = 0  # grows with each change but to `robots`
     closed: tuple[Outline, ...] = ()
     suspected: tuple[Disc, ...] = ()
-    footings: tuple[Point, ...] = ()  # where a robot has stood on cells that the map has occupied
-    robots: tuple[Point, ...] = ()  # where they are now
+    footings: tuple[Disc, ...] = ()  # where a robot has stood on cells that the map has occupied
+    robots: tuple[Disc, ...] = ()  # where they are now
 
 
 @dataclass(frozen=True)
 class Survey:
+    """The terrains are for a robot of the fleet's own radius."""
+
     mapped: Terrain  # goals are placed on this
     allowed: Terrain  # less the closed areas
     trusted: Terrain  # less the suspicions too; routes are planned on this
     notes: FloorNotes
-    freed: tuple[Point, ...]  # the footings that this map needs
+    freed: tuple[Disc, ...]  # the footings that this map needs
+    sizes: tuple["Survey", ...] = ()  # the same for each size of robot, rising
+
+    def fitting(self, radius: float) -> "Survey":
+        return next((one for one in self.sizes if one.mapped.size >= radius), self)
+
+    def is_mapped_as(self, other: "Survey | None") -> bool:
+        if other is None:
+            return False
+        return all(one.mapped is two.mapped for one, two in zip(self.sizes, other.sizes))
 
     @property
     def terrains(self) -> tuple[Terrain, Terrain, Terrain]:

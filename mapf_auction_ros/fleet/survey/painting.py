@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from mapf_auction_ros.arrays import Flags, Floats, Indices, Points
 from mapf_auction_ros.fleet.survey.notes import Disc, Outline
@@ -64,6 +65,14 @@ def without_squeezes(discs: Sequence[Disc], floor: Floor, spare: float) -> Float
     return table
 
 
+def is_under(points: Points, robots: Floats, spare: float) -> Flags:
+    """Whether each point is within `spare` of a robot's disc. A row of `robots` is a `Disc`."""
+    found = np.zeros(len(points), bool)
+    for radius in np.unique(robots[:, 2]):
+        found |= KDTree(robots[robots[:, 2] == radius, :2]).query(points)[0] < radius + spare
+    return found
+
+
 def compass(count: int) -> Points:
     angles = np.arange(count) * math.tau / count
     return np.c_[np.cos(angles), np.sin(angles)]
@@ -77,8 +86,8 @@ def cells_under(grid: OccupancyMap, table: Floats) -> tuple[Indices, Indices]:
         steps = np.arange(-int(reach) - 1, int(reach) + 2)
         offsets = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
         cells = np.floor(centres).astype(int)[:, None] + offsets
-        is_under = np.linalg.norm(cells + 0.5 - centres[:, None], axis=-1) <= reach
-        found.append(cells[is_under | ~offsets.any(axis=1)])
+        is_covered = np.linalg.norm(cells + 0.5 - centres[:, None], axis=-1) <= reach
+        found.append(cells[is_covered | ~offsets.any(axis=1)])
     cells = np.vstack(found)
     cells = cells[((cells >= 0) & (cells < grid.cells.shape[::-1])).all(axis=1)]
     return cells[:, 1], cells[:, 0]

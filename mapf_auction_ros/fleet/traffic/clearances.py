@@ -7,13 +7,19 @@ import numpy as np
 
 from mapf_auction_ros.arrays import Indices, Points
 from mapf_auction_ros.fleet.geometry import (
-    Gaps,
     joining,
     length,
     narrowed,
     nearer_than,
     obstructs,
     point_distance,
+    toward,
+)
+from mapf_auction_ros.fleet.traffic.builds import (
+    LOOKAHEAD,
+    RADIUS,
+    BuildTable,
+    gaps_in,
 )
 from mapf_auction_ros.fleet.traffic.order import Order
 from mapf_auction_ros.fleet.traffic.routes import Routes
@@ -43,11 +49,10 @@ def grant(
     order: Order,
     progress: Progress,
     limit: Indices,
-    gaps: Gaps,
-    lookahead: float,
+    builds: BuildTable,
     margin: float,
 ) -> None:
-    """Extend each clearance as far as the order, `limit` and `lookahead` allow."""
+    """Extend each clearance as far as the order, `limit` and its own length allow."""
     points = routes.rows.points
     for robot in range(len(limit)):
         behind = routes.first[robot] + progress.reached[robot]
@@ -57,11 +62,11 @@ def grant(
             held = 0.0
             for i in range(behind + 1, move):
                 held += length(joining(points, i - 1, i))
-            if held >= lookahead or _doubles_back(points, behind, move, margin):
+            if held >= builds[robot, LOOKAHEAD] or _doubles_back(points, behind, move, margin):
                 break
             other = _awaited_robot(routes, order, progress, move)
             if other == NOBODY:
-                other = _robot_in_the_way(routes, progress, move, gaps)
+                other = _robot_in_the_way(routes, progress, move, builds)
             if other != NOBODY or progress.cleared[robot] >= limit[robot]:
                 progress.waits_for[robot] = other
                 break
@@ -78,18 +83,20 @@ def _awaited_robot(routes: Routes, order: Order, progress: Progress, move: int) 
 
 
 @inner
-def _robot_in_the_way(routes: Routes, progress: Progress, move: int, gaps: Gaps) -> int:
+def _robot_in_the_way(routes: Routes, progress: Progress, move: int, builds: BuildTable) -> int:
     """The order should leave only strays to find here, but safety does not rest on that."""
     points = routes.rows.points
-    segment = joining(points, move - 1, move)
+    segment, own = joining(points, move - 1, move), gaps_in(builds, routes.robot[move])
+    docking = narrowed(own, routes.rows.gap[move])
     for other in range(len(progress.reached)):
         if other == routes.robot[move]:
             continue
+        gaps = toward(own, builds[other, RADIUS])
         if obstructs(joining(progress.stray, other, other), segment, gaps):
             return other
         behind = routes.first[other] + progress.reached[other]
         is_at_rest = progress.reached[other] == progress.cleared[other]
-        kept = narrowed(gaps, routes.rows.gap[move]) if is_at_rest else gaps
+        kept = toward(docking, builds[other, RADIUS]) if is_at_rest else gaps
         for i in range(behind, routes.first[other] + progress.cleared[other] + 1):
             if obstructs(joining(points, max(behind, i - 1), i), segment, kept):
                 return other

@@ -11,7 +11,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.arrays import Indices, Points
-from mapf_auction_ros.fleet.geometry import joining, nearer_than
+from mapf_auction_ros.fleet.geometry import (
+    joining,
+    nearer_than,
+)
+from mapf_auction_ros.fleet.traffic.builds import (
+    Builds,
+    BuildTable,
+    gap_between,
+)
 from mapf_auction_ros.fleet.traffic.routes import Routes
 from mapf_auction_ros.kernels.jit import kernel
 
@@ -38,18 +46,21 @@ class _Buckets(NamedTuple):
     rows: Indices  # by entry
 
 
-def order_of(routes: Routes, reached: Indices, gap: float) -> Order:
+def order_of(routes: Routes, reached: Indices, builds: Builds) -> Order:
     """The order among the moves that are still to be finished."""
     moves, points = routes.moves_after(reached), routes.rows.points
     span = np.zeros((len(points), 2), np.int64)
     if not len(moves):
         return Order(moves, span, moves)
+    gap = builds.widest_gap
     buckets = _buckets(points.take(moves - 1, axis=0), points.take(moves, axis=0), gap)
     latest, room = np.zeros(len(reached), np.int64), 8 * len(moves) + len(reached)
     while True:
         order, room = Order(moves, span, np.empty(room, np.int64)), 4 * room
         buckets.stop[:] = buckets.start
-        if (count := _find_awaited(points, routes.robot, order, buckets, latest, gap)) >= 0:
+        if (
+            count := _find_awaited(points, routes.robot, order, buckets, latest, builds.table)
+        ) >= 0:
             return order._replace(awaited=order.awaited[:count])
 
 
@@ -75,7 +86,12 @@ def _count_entries(boxes: Boxes, sizes: BySquare) -> None:
 
 @kernel
 def _find_awaited(
-    points: Points, robots: Indices, order: Order, buckets: _Buckets, latest: Indices, gap: float
+    points: Points,
+    robots: Indices,
+    order: Order,
+    buckets: _Buckets,
+    latest: Indices,
+    builds: BuildTable,
 ) -> int:
     """Fill `order`. Returns how much of `awaited` is used, or -1 if it is too short.
 
@@ -96,6 +112,7 @@ def _find_awaited(
                     robot = robots[other]
                     if robot == robots[move] or other <= latest[robot]:
                         continue
+                    gap = gap_between(builds, robots[move], robot)
                     if nearer_than(segment, joining(points, other - 1, other), gap):
                         awaited[count] = robot
                         count += latest[robot] == 0

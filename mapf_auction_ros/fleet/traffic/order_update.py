@@ -6,8 +6,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.arrays import Flags, Indices, Segments
-from mapf_auction_ros.fleet.geometry import joining, nearer_than, row
+from mapf_auction_ros.fleet.geometry import (
+    joining,
+    nearer_than,
+    row,
+)
 from mapf_auction_ros.fleet.segment_grid import SegmentGrid, grid_of, squares_near
+from mapf_auction_ros.fleet.traffic.builds import (
+    Builds,
+    BuildTable,
+    gap_between,
+)
 from mapf_auction_ros.fleet.traffic.order import Order
 from mapf_auction_ros.fleet.traffic.routes import Routes
 from mapf_auction_ros.kernels.jit import kernel
@@ -30,7 +39,7 @@ def updated_order(
     routes: Routes,
     reached: Indices,
     changed: list[int],
-    gap: float,
+    builds: Builds,
 ) -> Order:
     """As `order_of`. The other robots have only lost `dropped` rows, and keep their order."""
     moves, points = routes.moves_after(reached), routes.rows.points
@@ -44,12 +53,13 @@ def updated_order(
     row_now = np.arange(len(old_routes.robot)) + shift[old_routes.robot]
     behind = np.where(is_changed, np.iinfo(np.int64).max, routes.first[:-1] + reached)
     row_now *= row_now > behind[old_routes.robot]
+    gap = builds.widest_gap
     change = _Change(old, row_now, shift, is_changed, new, segments, grid_of(segments, gap))
     room = len(old.awaited) + len(changed) * len(moves) + len(new) * len(reached)
     order = Order(moves, np.zeros((len(points), 2), np.int64), np.empty(room, np.int64))
     latest = np.zeros((len(new) + 1, len(reached)), np.int64)
     return order._replace(
-        awaited=order.awaited[: _update(change, routes, reached, order, latest, gap)]
+        awaited=order.awaited[: _update(change, routes, reached, order, latest, builds.table, gap)]
     )
 
 
@@ -60,7 +70,8 @@ def _update(
     reached: Indices,
     order: Order,
     latest: NDArray[np.int64],
-    gap: float,
+    builds: BuildTable,
+    widest_gap: float,
 ) -> int:
     """Fill `order`, and return how much of `awaited` is used.
 
@@ -72,12 +83,13 @@ def _update(
     for move in order.moves:
         robot, segment = routes.robot[move], joining(routes.rows.points, move - 1, move)
         order.span[move, 0] = count
-        left, bottom, right, top = squares_near(grid, segment, gap)
+        left, bottom, right, top = squares_near(grid, segment, widest_gap)
         for y in range(bottom, top + 1):
             squares = y * grid.columns
             for entry in range(grid.first[squares + left], grid.first[squares + right + 1]):
                 n = grid.entries[entry]
                 other = routes.robot[change.moves[n]]
+                gap = gap_between(builds, robot, other)
                 if other == robot or not nearer_than(segment, row(change.segments, n), gap):
                     continue
                 if n >= passed:

@@ -7,8 +7,14 @@ import math
 
 import numpy as np
 
-from mapf_auction_ros.arrays import Floats, Indices, Mask, Points, Segments
-from mapf_auction_ros.fleet.geometry import Gaps
+from mapf_auction_ros.arrays import Floats, Indices, Mask, Points
+from mapf_auction_ros.fleet.geometry import Bodies
+from mapf_auction_ros.fleet.traffic.builds import (
+    LEAST,
+    PLANNED,
+    RADIUS,
+    BuildTable,
+)
 from mapf_auction_ros.fleet.traffic.routes import Routes
 from mapf_auction_ros.kernels.jit import inner, inner_auto_inline, kernel
 from mapf_auction_ros.maps.floor import Floor
@@ -20,7 +26,12 @@ WALL_ROUNDING = 1e-6
 
 @kernel
 def safe_progress(
-    routes: Routes, moves: Indices, start: Indices, stop: Indices, obstacles: Segments, gaps: Gaps
+    routes: Routes,
+    moves: Indices,
+    start: Indices,
+    stop: Indices,
+    obstacles: Bodies,
+    builds: BuildTable,
 ) -> Indices:
     """How far each robot gets toward `stop` if `moves` are made one at a time from `start`.
 
@@ -30,26 +41,31 @@ def safe_progress(
     points = routes.rows.points
     at = routes.first[:-1] + start
     xs, ys = np.empty(len(at)), np.empty(len(at))
+    widest = 0.0
     for robot in range(len(at)):
+        widest = max(widest, builds[robot, PLANNED])
         xs[robot], ys[robot] = points[at[robot], 0], points[at[robot], 1]
     for move in moves:
         robot = routes.robot[move]
         if move != at[robot] + 1 or move - routes.first[robot] > stop[robot]:
             continue
         a, b = complex(xs[robot], ys[robot]), complex(points[move, 0], points[move, 1])
-        free = True
-        if _count_near(xs, ys, a, b, gaps.planned) > 1:  # the robot itself is one
-            gap = min(gaps.planned, max(routes.rows.gap[move], gaps.least))
+        # From this robot's centre to another's hull.
+        planned = builds[robot, PLANNED] - builds[robot, RADIUS]
+        least, free = builds[robot, LEAST] - builds[robot, RADIUS], True
+        if _count_near(xs, ys, a, b, widest) > 1:  # the robot itself is one
+            gap = min(planned, max(routes.rows.gap[move] - builds[robot, RADIUS], least))
             for other in range(len(at)):
-                if other != robot and _is_in_box(xs[other], ys[other], a, b, gaps.planned):
-                    spot = complex(xs[other], ys[other])
-                    free = free and _may_pass(a, b, spot, spot, gap, gaps.least)
+                if other != robot and _is_in_box(xs[other], ys[other], a, b, widest):
+                    spot, radius = complex(xs[other], ys[other]), builds[other, RADIUS]
+                    free = free and _may_pass(a, b, spot, spot, gap + radius, least + radius)
         for i in range(len(obstacles)):
             c, d = (
                 complex(obstacles[i, 0], obstacles[i, 1]),
                 complex(obstacles[i, 2], obstacles[i, 3]),
             )
-            free = free and _may_pass(a, b, c, d, gaps.planned, gaps.least)
+            radius = obstacles[i, 4]
+            free = free and _may_pass(a, b, c, d, planned + radius, least + radius)
         if free:
             at[robot] = move
             xs[robot], ys[robot] = b.real, b.imag

@@ -26,7 +26,7 @@ class Route(NamedTuple):
     depart: Floats  # infinite until the next move has been scheduled
     speed: Floats  # on arrival
     room: Floats  # between the hull and the walls during the move, where that is under the margin
-    gap: Floats  # that the move keeps from robots at rest; infinite for the usual one
+    gap: Floats  # that the move keeps from a like robot at rest; infinite for the usual one
 
     @staticmethod
     def blank(rows: int) -> "Route":
@@ -124,12 +124,12 @@ class Routes(NamedTuple):
             arrive=rows.arrive.copy(), depart=rows.depart.copy(), speed=rows.speed.copy()
         )
 
-    def with_room(self, moves: Indices, floor: Floor, radius: float, margin: float) -> "Routes":
-        """With the room of these moves measured, for a robot of this radius."""
+    def with_room(self, moves: Indices, floor: Floor, radii: Floats, margin: float) -> "Routes":
+        """With the room of these moves measured. `radii` are by robot."""
         points, room = self.rows.points, self.rows.room.copy()
-        room[moves] = (
-            floor.segment_clearance(points[moves - 1], points[moves], radius + margin) - radius
-        )
+        enough = radii.max(initial=0.0) + margin
+        clearance = floor.segment_clearance(points[moves - 1], points[moves], enough)
+        room[moves] = clearance - radii[self.robot[moves]]
         return self.with_columns(room=room)
 
     def moves_after(self, progress: Indices) -> Indices:

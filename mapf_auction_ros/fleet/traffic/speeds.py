@@ -5,7 +5,15 @@ import math
 import numpy as np
 
 from mapf_auction_ros.arrays import Floats, Points
-from mapf_auction_ros.fleet.geometry import joining, length, point_distance
+from mapf_auction_ros.fleet.geometry import (
+    joining,
+    length,
+    point_distance,
+)
+from mapf_auction_ros.fleet.traffic.builds import (
+    BuildTable,
+    limits_in,
+)
 from mapf_auction_ros.fleet.traffic.clearances import Progress
 from mapf_auction_ros.fleet.traffic.routes import Route, Routes
 from mapf_auction_ros.kernels.jit import inner, inner_auto_inline, kernel
@@ -99,11 +107,12 @@ def time_alone(route: Route, start: int, floor: float, limits: Limits) -> None:
 
 
 @kernel
-def speed_limits(routes: Routes, progress: Progress, places: Points, limits: Limits) -> Floats:
+def speed_limits(routes: Routes, progress: Progress, places: Points, builds: BuildTable) -> Floats:
     """For each robot, the speed to keep under from now on; 0 where its own top speed will do."""
     rows, found = routes.rows, np.zeros(len(places))
-    notice = (1 - CRAWL**2) * stopping_distance(limits)
     for robot in range(len(places)):
+        limits = limits_in(builds, robot)
+        notice = (1 - CRAWL**2) * stopping_distance(limits)
         behind = routes.first[robot] + progress.reached[robot]
         x, y, ahead = places[robot, 0], places[robot, 1], 0.0
         for move in range(behind + 1, routes.first[robot] + progress.cleared[robot] + 1):

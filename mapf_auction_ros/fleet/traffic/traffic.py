@@ -5,9 +5,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mapf_auction_ros.arrays import Flags, Indices, Points, Segments
+from mapf_auction_ros.arrays import Flags, Indices, Points
+from mapf_auction_ros.fleet.geometry import Bodies
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.traffic import schedule
+from mapf_auction_ros.fleet.traffic.builds import (
+    Builds,
+)
 from mapf_auction_ros.fleet.traffic.clearances import NOBODY, Progress, grant, locate
 from mapf_auction_ros.fleet.traffic.order import Order, order_of
 from mapf_auction_ros.fleet.traffic.route_check import safe_progress
@@ -20,10 +24,10 @@ POSE_LAG = 0.2  # seconds by which a punctual robot's pose may trail its stamps
 
 class Traffic:
     def __init__(self, settings: FleetSettings) -> None:
-        self.settings = settings
+        self.settings, self.builds, self._names = settings, Builds([]), list[str]()
         self.routes = Routes.of([])
         self.progress = Progress.of(0)
-        self.order = order_of(self.routes, self.progress.reached, settings.gaps.planned)
+        self.order = order_of(self.routes, self.progress.reached, self.builds)
         self.frozen = np.zeros(0, bool)  # may stay anywhere in its clearance for good
         self.revision = 0  # a plan made from an earlier revision is void
         self.limit: Indices | None = None  # while a plan is made, clearances stop where it starts
@@ -34,8 +38,13 @@ class Traffic:
         self._places = np.zeros((0, 2))  # where each robot was last seen on its route
         self._speed_limits = np.zeros(0)  # as last taken
 
-    def regroup(self, sources: Sequence[int | None]) -> None:
+    def configure(self, settings: FleetSettings) -> None:
+        self.settings, self.builds = settings, Builds([settings.of(name) for name in self._names])
+
+    def regroup(self, names: list[str], sources: Sequence[int | None]) -> None:
         """Renumber the robots: each takes the state of an old index, or None for a new robot."""
+        self._names = names
+        self.configure(self.settings)
         progress, frozen = Progress.of(len(sources)), np.ones(len(sources), bool)
         for new, old in enumerate(sources):
             if old is not None:
@@ -73,7 +82,7 @@ class Traffic:
         routes, cleared = self.routes, self.progress.cleared
         stop = np.where(self.frozen, cleared, routes.last if stop is None else stop)
         moves, obstacles = routes.moves_after(cleared), self.obstacles()[0]
-        kept = safe_progress(routes, moves, cleared, stop, obstacles, self.settings.gaps)
+        kept = safe_progress(routes, moves, cleared, stop, obstacles, self.builds.table)
         shortened = np.flatnonzero(kept < routes.last)
         self._install(routes.between(np.zeros_like(kept), kept))
         for robot in shortened.tolist():
@@ -86,8 +95,8 @@ class Traffic:
         self.progress.cleared[:] -= dropped
         self.routes, self.order = routes, order
 
-    def held(self) -> tuple[Segments, Indices]:
-        """Segments that cover wherever robots may be, and the robot of each."""
+    def held(self) -> tuple[Bodies, Indices]:
+        """Wherever robots may be, and the robot of each."""
         segments, robots = self.routes.stretches(self.progress.reached, self.progress.cleared)
         stray = self.progress.stray
         segments, robots = (
@@ -95,9 +104,9 @@ class Traffic:
             np.r_[robots, : len(stray)],
         )
         somewhere = ~np.isnan(segments[:, 0])
-        return segments[somewhere], robots[somewhere]
+        return self.builds.on(segments, robots)[somewhere], robots[somewhere]
 
-    def obstacles(self) -> tuple[Segments, Indices]:
+    def obstacles(self) -> tuple[Bodies, Indices]:
         """The part of `held` that plans must go round."""
         segments, robots = self.held()
         return segments[self.frozen[robots]], robots[self.frozen[robots]]
@@ -146,15 +155,7 @@ class Traffic:
         progress, settings = self.progress, self.settings
         before = progress.cleared.copy()
         limit = self.routes.last if self.limit is None else self.limit
-        grant(
-            self.routes,
-            self.order,
-            progress,
-            limit,
-            settings.gaps,
-            settings.clearance_length,
-            settings.margin,
-        )
+        grant(self.routes, self.order, progress, limit, self.builds.table, settings.margin)
         grown = np.flatnonzero(progress.cleared > before)
         self.new_clearances.update(grown.tolist())
         return grown, before[grown] == progress.reached[grown]
@@ -163,7 +164,7 @@ class Traffic:
         """Those that have changed since they were last taken. 0 is no limit."""
         old, self._speed_limits = (
             self._speed_limits,
-            speed_limits(self.routes, self.progress, self._places, self.settings.limits),
+            speed_limits(self.routes, self.progress, self._places, self.builds.table),
         )
         return {
             int(i): float(self._speed_limits[i]) for i in np.flatnonzero(old != self._speed_limits)
@@ -173,9 +174,9 @@ class Traffic:
         """Bring the stamps up to date with where robots were `seen`."""
         old, reached = self.routes.rows, self.progress.reached
         routes = self.routes.with_own_stamps()
-        limits = self.settings.limits
-        soonest = schedule.rebase(routes, self.progress, seen, limits, self.settings.reach, now)
-        schedule.fill_in(routes, self.order, reached, soonest, limits, now)
+        builds = self.builds.table
+        soonest = schedule.rebase(routes, self.progress, seen, builds, self.settings.reach, now)
+        schedule.fill_in(routes, self.order, reached, soonest, builds, now)
         self.routes = routes
         if not len(reached):
             return
@@ -196,7 +197,7 @@ class Traffic:
 
     def _is_on_its_stamps(self, robot: int, x: float, y: float, time: float) -> bool:
         """A robot that follows the stamps can be past a clearance that waits for a late pose."""
-        route, settings = self.routes.route(robot), self.settings
+        route, settings = self.routes.route(robot), self.builds[robot]
         cleared, last = int(self.progress.cleared[robot]), len(route.points) - 1
         if cleared == last or not route.depart[cleared] <= time + POSE_LAG:
             return False
@@ -208,6 +209,6 @@ class Traffic:
 
     def _install(self, routes: Routes) -> None:
         self.routes = routes
-        self.order = order_of(routes, self.progress.reached, self.settings.gaps.planned)
+        self.order = order_of(routes, self.progress.reached, self.builds)
         self.revision += 1
         self.limit = None

@@ -71,13 +71,15 @@ class Picture:
         is_flat: bool,
     ) -> list[Shape]:
         framing, shapes = self._framing, []
-        radius = drawn_radius(fleet, self._pixel(label_height))
+        pixel = self._pixel(label_height)
+        radii = {name: drawn_radius(fleet.robots[name].radius, pixel) for name in poses}
         size = label_height / framing.pixel or TEXT
         is_crowded = sum(map(width_of, fleet.robots)) * size**2 > CROWDED * WIDTH * HEIGHT
         names = short_names(list(fleet.robots)) if is_crowded else {n: n for n in fleet.robots}
         height = label_height or (CROWDED_TEXT if is_crowded else TEXT) * framing.pixel
         page = Page(framing, height, self._sides)
-        page.keep_clear((pose.point for pose in poses.values()), radius)
+        for radius in set(radii.values()):
+            page.keep_clear((at.point for name, at in poses.items() if radii[name] == radius), radius)
         page.keep_clear((r.asked for r in refusals if r.asked), ground.CROSS * height)
         labels = [ground.area_label(area) for area in fleet.areas]
         for area, label in zip(fleet.areas, labels):
@@ -88,8 +90,9 @@ class Picture:
                 shapes.append(ground.refusal_cross(refusal.asked, framing, height))
                 page.add(ground.refusal_label(refusal, refusal.asked, ground.CROSS * height))
             elif pose := poses.get(refusal.robot):
-                page.add(ground.refusal_label(refusal, pose.point, radius))
+                page.add(ground.refusal_label(refusal, pose.point, radii[refusal.robot]))
         for name, pose in poses.items():
+            radius = radii[name]
             label = robot_label(fleet.robots[name], pose.point, radius, names)
             if is_crowded and max(width_of(names[name]), 1.0) * height < 2 * radius:
                 at = (*pose.point, NOSES + height / 2)

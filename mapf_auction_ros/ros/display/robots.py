@@ -46,18 +46,20 @@ JOINT = math.pi / 6  # the turn that one short stroke fills at a corner of a ban
 _colour_of = lru_cache(maxsize=4096)(colour_of)
 
 
-def drawn_radius(fleet: FleetView, pixel: float) -> float:
-    return max(fleet.robot_radius, LEAST_RADIUS * pixel)
+def drawn_radius(radius: float, pixel: float) -> float:
+    return max(radius, LEAST_RADIUS * pixel)
 
 
 def robot_shapes(
     fleet: FleetView, poses: dict[str, Pose], pixel: float, time_height: float
 ) -> Iterator[Shape]:
     is_busy = len(poses) > MOST_BOLD_PATHS
-    radius, noses, waits = drawn_radius(fleet, pixel), list[Triple](), list[Triple]()
-    side, width = max(radius, 6 * pixel), 1.6 * radius
+    usual, noses, waits = drawn_radius(fleet.robot_radius, pixel), list[Triple](), list[Triple]()
+    side = max(usual, 6 * pixel)
     for name, (x, y, yaw) in poses.items():
         robot, colour = fleet.robots[name], _colour_of(name)
+        radius = drawn_radius(robot.radius, pixel)
+        width = 1.6 * radius
         yield disc("robots", colour, (x, y), radius, ROBOTS)
         if level := robot.status.level:
             alert = RED if level is Level.ERROR else AMBER
@@ -80,7 +82,7 @@ def robot_shapes(
     for task in fleet.tasks[:MOST_TASKS]:
         yield _goal(task.point or task.asked.point, GREY, side)
     if noses:
-        yield strokes("robots", INK, max(radius / 4, 2 * pixel), noses)
+        yield strokes("robots", INK, max(usual / 4, 2 * pixel), noses)
     if waits:
         yield strokes("waits", INK, pixel if is_busy else 2 * pixel, waits)
 

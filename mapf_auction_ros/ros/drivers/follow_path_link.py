@@ -62,6 +62,7 @@ class FollowPathLink:
 
     def tune(self, settings: Nav2Settings) -> None:
         """After a change to our parameters, or to Nav2's."""
+        settings = settings.of(self._robot)
         self._settings, stack, stretches = settings, self.reader.stack, self.driver.stretches
         self._ids = plugin_ids(stack.server, {k: getattr(settings, f"{k}_id") for k in KINDS})
         stretches.tuning = Tuning.of(stack.server, self._ids)

@@ -29,7 +29,7 @@ class CmdVelSettings:
 
 class VelocityLink:
     def __init__(self, node: "FollowerNode", robot: str) -> None:
-        self.driver = Follower(node.following)
+        self.driver = Follower(node.following.of(robot))
         self._node, self._stamped = node, node.output.stamped_cmd_vel
         self._clock = node.poses.clocks[robot]
         self._frame = node.poses.base_frame(robot)
@@ -86,7 +86,7 @@ class FollowerNode(DriverNode[VelocityLink]):
     def _tune(self, settings: FollowingSettings) -> None:
         self.following = settings
         for robot, link in self.links.items():
-            link.driver.settings = settings
+            link.driver.settings = settings.of(robot)
             self._tune_clock(robot)
 
     def _tune_clock(self, robot: str) -> None:

@@ -1,6 +1,7 @@
 """The `wall_margin` for Nav2 robots. This runs in `ros2 launch`'s Python, which may lack Numba."""
 
 import math
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -18,7 +19,8 @@ def room_for_nav2(params_file: str) -> dict[str, float]:
         if "wall_margin" in given:
             return {"wall_margin": _metres(given["wall_margin"])}
         pitch = _metres(given.get("lattice_pitch", 0.0))
-        radius = _metres(given.get("robot_radius", DEFAULT_RADIUS))
+        own = [v for name, v in given.items() if re.fullmatch(r"robot\..+\.radius", name)]
+        radius = max(map(_metres, [given.get("robot_radius", DEFAULT_RADIUS), *own]))
     except (OSError, ValueError, TypeError, OverflowError, RecursionError, yaml.YAMLError):
         return {}  # the nodes will say what is wrong with the file
     # The lanes of a fixed grid must still be a diameter and two margins apart.
@@ -37,4 +39,12 @@ def _planner_values(tree: Any, node: str) -> Iterator[tuple[str, Any]]:
         if key != "ros__parameters":
             yield from _planner_values(branch, str(key).rpartition("/")[2])
         elif node in ("planner", "*", "**") and isinstance(branch, dict):
-            yield from branch.items()
+            yield from _dotted(branch)
+
+
+def _dotted(tree: dict[Any, Any]) -> Iterator[tuple[str, Any]]:
+    for key, branch in tree.items():
+        if isinstance(branch, dict):
+            yield from ((f"{key}.{name}", value) for name, value in _dotted(branch))
+        else:
+            yield str(key), branch

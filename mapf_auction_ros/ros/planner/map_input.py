@@ -45,7 +45,7 @@ class MapInput:
         self.refusal = ""
         self._log, self._settings, self._fleet = node.get_logger(), settings, fleet.settings
         self._coordinator, self._notes = fleet, fleet.floor_notes()
-        self._doors: list[Point] = []  # that have been named as closed
+        self._doors: dict[float, list[Point]] = {}  # that have been named as closed, by size
         self._has_news = threading.Event()
         self._received = UpdatedGrid()
         self._latest: OccupancyMap | None = None
@@ -133,11 +133,12 @@ class MapInput:
 
     def _name_closed_doors(self, floor: Floor) -> None:
         """Only those that are new, since the walls of a SLAM map flicker."""
-        doors = closed_doors(floor, self._fleet.robot_radius)
-        new = [d for d in doors if all(math.dist(d, old) > floor.radius for old in self._doors)]
-        if new:
-            self._doors += new
-            self._log.warning(describe_doors(new, self._fleet))
+        for size in map(self._fleet.sized, self._fleet.sizes):
+            doors = closed_doors(floor.for_radius(size.floor_radius), size.robot_radius)
+            named = self._doors.setdefault(size.robot_radius, [])
+            if new := [d for d in doors if all(math.dist(d, old) > floor.radius for old in named)]:
+                named += new
+                self._log.warning(describe_doors(new, size))
 
     def _floor_of(self, grid: OccupancyMap) -> Floor:
         settings = self._settings
@@ -157,11 +158,13 @@ class MapInput:
             pitch or None,
             (origin[0], origin[1]) if origin else None,
         )
+        radius = floor.radius - self._fleet.wall_margin
+        whose = f"for a radius of {radius:g} m, " if len(self._fleet.sizes) > 1 else ""
         self._log.info(
-            f"{lattice.graph.free.sum()} vertices serve {lattice.coverage:.1%} of the floor"
+            f"{whose}{lattice.graph.free.sum()} vertices serve {lattice.coverage:.1%} of the floor"
         )
         if is_poorly_served(lattice):
-            self._log.warning(describe_unserved(lattice))
+            self._log.warning(whose + describe_unserved(lattice))
         return lattice
 
 

@@ -20,6 +20,7 @@ from mapf_auction_ros.fleet.status import Level
 from mapf_auction_ros.maps.files.map_server import load_map
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.generate import warehouse_map
+from mapf_auction_ros.motion.own_values import FleetWide
 from mapf_auction_ros.motion.profile import limits_of
 from mapf_auction_ros.ros.command_line import typed_parameters
 from mapf_auction_ros.ros.convert import LATCHED, map_to_message, now_of, pose_message, to_stamp
@@ -47,7 +48,7 @@ MARKER_PERIOD = 0.1  # seconds
 
 
 @dataclass(frozen=True)
-class SimulatorSettings:
+class SimulatorSettings(FleetWide):
     robots: tuple[str, ...] = setting(DEFAULT_ROBOTS, "Names of the robots", live=True)
     robot_radius: float = setting(0.22, "Radius of a robot, in metres", low=0.01, high=10.0)
     speed: float = setting(0.5, "Top speed, in m/s", low=0.01, high=20.0)
@@ -112,6 +113,7 @@ class Simulator(Node):
             self.get_logger().warning(str(remark.message))
         floor = Floor(grid, settings.robot_radius)
         self._world = World(floor, limits_of(settings), settings.seed, settings.drive)
+        self._world.fit_out(settings)
         if settings.drive == "odom":
             self._world.referee = SolidReferee(floor)
         self._errands = Errands(self._world, settings.goals)

@@ -92,7 +92,7 @@ class People:
 
     def _may_step(self, disc: Disc, x: float, y: float) -> bool:
         world = self._world
-        radius = world.floor.radius
+        radius = world.widest
         near = radius + RADIUS + WARY
         others = [(r.x, r.y, radius) for r in world.robots.values() if -near < r.x - x < near]
         others += [(o.x, o.y, o.radius) for o in world.obstacles.values() if o is not disc]

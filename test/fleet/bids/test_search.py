@@ -17,13 +17,13 @@ def test_a_closed_door_gives_no_bid_whenever_the_search_gets_greedier(monkeypatc
     settings, grid = FleetSettings(), room(8, 4, [(3.9, 0, 4.1, 1.5), (3.9, 2.5, 4.1, 4)])
     mesh = Mesh(build_lattice(Floor(grid, 0.22), 0.1), 0.22, 0.1)
     robot = bidder.Bidder(0, Start(1 + 1j, 0.0, 0.0, 0.0, 0.0), (7.0, 3.0), 0.5, mesh, settings)
-    closed = timetable_of_obstacles(np.array([[4.0, 2.0, 4.0, 2.0]]), settings)
+    closed = timetable_of_obstacles(np.array([[4.0, 2.0, 4.0, 2.0, 0.22]]), settings)
     for patience in range(1, 250):  # at some, it runs out just as the last node is done
         monkeypatch.setattr(bidder, "PATIENCE", patience)
         assert robot.bid(closed) is None
         assert {heap.size[0] for heap in heaps} == {0}
         heaps.clear()
-    assert robot.bid(timetable_of_obstacles(np.empty((0, 4)), settings)) is not None
+    assert robot.bid(timetable_of_obstacles(np.empty((0, 5)), settings)) is not None
 
 
 def test_in_a_crowd_the_search_gives_up_a_long_way_round_that_it_finds_alone():
@@ -32,6 +32,6 @@ def test_in_a_crowd_the_search_gives_up_a_long_way_round_that_it_finds_alone():
     mesh = Mesh(build_lattice(Floor(grid, 0.22), 0.1), 0.22, 0.1)
     start = Start(10 + 2j, 0.0, 0.0, 0.0, 0.0)
     robot = bidder.Bidder(0, start, (14.0, 2.0), 0.5, mesh, settings, may_give_up=True)
-    closed = timetable_of_obstacles(np.array([[12.0, 2.0, 12.0, 2.0]]), settings)
+    closed = timetable_of_obstacles(np.array([[12.0, 2.0, 12.0, 2.0, 0.22]]), settings)
     assert robot.bid(closed).corners.imag.max() > 22
     assert robot.bid(closed._replace(robots=bidder.CROWD)) is None

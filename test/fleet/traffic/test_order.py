@@ -7,12 +7,18 @@ import numpy as np
 import pytest
 from floors import along, from_free, true_clearance
 
-from mapf_auction_ros.fleet.geometry import Gaps, within
+from mapf_auction_ros.fleet.geometry import NO_BODIES, within
+from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.fleet.traffic.builds import Builds
 from mapf_auction_ros.fleet.traffic.order import order_of
 from mapf_auction_ros.fleet.traffic.order_update import updated_order
 from mapf_auction_ros.fleet.traffic.route_check import keeps_off_walls, safe_progress
 from mapf_auction_ros.fleet.traffic.routes import Route, Routes
 from mapf_auction_ros.maps.floor import Floor
+
+
+def builds(radii, margin=0.1):
+    return Builds([FleetSettings(robot_radius=radius, margin=margin) for radius in radii])
 
 
 def table(ways, ranks):
@@ -38,27 +44,44 @@ def test_nearness_agrees_with_sampled_distances():
     assert not within(np.full((1, 4), math.nan), b, math.inf)[0]
 
 
+@pytest.mark.parametrize("sizes", [[0.22], [0.1, 0.22, 0.6]])
 @pytest.mark.parametrize("spread", [0.5, 5.0, 2000.0])
-def test_each_move_awaits_the_last_earlier_move_of_every_robot_near_it(spread):
+def test_each_move_awaits_the_last_earlier_move_of_every_robot_near_it(spread, sizes):
     rng = np.random.default_rng(1)
     ways = rng.uniform(0, spread, (15, 2, 1, 2)).repeat(2, axis=0)[:, 0] + rng.normal(
         0, 0.5, (30, 9, 2)
     ).cumsum(axis=1)
     routes = table(ways, np.sort(rng.permutation(240).reshape(30, 8), axis=1))
-    order, rows = order_of(routes, np.zeros(30, np.int64), 0.54), routes.rows
+    radii = np.resize(sizes, 30)
+    order, rows = order_of(routes, np.zeros(30, np.int64), builds(radii)), routes.rows
     segments = np.hstack([rows.points[order.moves - 1], rows.points[order.moves]])
     for n, move in enumerate(order.moves):
-        near = order.moves[:n][within(segments[:n], segments[n : n + 1], 0.54)]
+        gaps = radii[routes.robot[order.moves]] + radii[routes.robot[move]] + 0.1
+        near = [order.moves[i] for i in range(n) if within(segments[[i]], segments[[n]], gaps[i])]
         latest = {routes.robot[other]: other for other in near}
         latest.pop(routes.robot[move], None)
         assert sorted(order.awaited[slice(*order.span[move])]) == sorted(latest.values())
     assert len(order.awaited) > 20
 
 
+def checked(routes, radii=None, obstacles=NO_BODIES):
+    """Robots of the usual radius keep 0.99 m apart, and at least 0.9."""
+    start, radii = np.zeros_like(routes.last), radii or [0.4275] * len(routes.last)
+    moves, sizes = routes.moves_after(start), builds(radii, 0.135).table
+    return safe_progress(routes, moves, start, routes.last, obstacles, sizes).tolist()
+
+
 def progress(ways, ranks):
-    routes, start = table(ways, ranks), np.zeros(len(ways), np.int64)
-    moves, nothing = routes.moves_after(start), np.empty((0, 4))
-    return safe_progress(routes, moves, start, routes.last, nothing, Gaps(0.99, 0.9)).tolist()
+    return checked(table(ways, ranks))
+
+
+@pytest.mark.parametrize(("own", "other"), list(itertools.product([0.1, 0.3, 0.7], repeat=2)))
+@pytest.mark.parametrize("spare", [-0.001, 0.001])
+def test_the_route_check_keeps_the_margin_between_the_hulls_of_any_two_sizes(own, other, spare):
+    beside = own + other + 0.135 + spare
+    way, obstacle = [(beside, 3), (beside, -3)], np.array([[0, 0, 0, 0, other]])
+    assert checked(table([way, [(0, 0)]], [[1], []]), [own, other])[0] == (spare > 0)
+    assert checked(table([way], [[1]]), [own], obstacle)[0] == (spare > 0)
 
 
 def test_the_route_check_passes_a_follower_only_behind_its_leader():
@@ -86,9 +109,10 @@ def test_an_order_that_is_brought_up_to_date_equals_one_made_anew(seed):
     reached = rng.integers(0, 5, 20)
     dropped = np.maximum(reached - 1, 0)
     new = old.replaced({robot: other.route(robot) for robot in changed}).between(dropped, old.last)
-    before = order_of(old, np.zeros(20, np.int64), 0.54)
-    updated = updated_order(before, old, dropped, new, reached - dropped, changed, 0.54)
-    anew = order_of(new, reached - dropped, 0.54)
+    sizes = builds(rng.choice([0.1, 0.22, 0.5], 20) if seed % 2 else [0.22] * 20)
+    before = order_of(old, np.zeros(20, np.int64), sizes)
+    updated = updated_order(before, old, dropped, new, reached - dropped, changed, sizes)
+    anew = order_of(new, reached - dropped, sizes)
     assert len(anew.awaited) > 50 and np.array_equal(updated.moves, anew.moves)
     for move in anew.moves:
         found, wanted = (sorted(o.awaited[slice(*o.span[move])]) for o in (updated, anew))
@@ -98,9 +122,8 @@ def test_an_order_that_is_brought_up_to_date_equals_one_made_anew(seed):
 def test_only_a_move_that_is_marked_may_dock_beside_a_robot_and_never_within_the_least_gap():
     def docks(beside, gap):
         routes = table([[(0, 0)], [(beside, 3), (beside, 0)]], [[], [1]])
-        routes.rows.gap[-1], start = gap, np.zeros(2, np.int64)
-        moves, nothing = routes.moves_after(start), np.empty((0, 4))
-        return safe_progress(routes, moves, start, routes.last, nothing, Gaps(0.99, 0.9))[1] == 1
+        routes.rows.gap[-1] = gap
+        return checked(routes)[1] == 1
 
     assert docks(0.95, 0.94)
     assert not (docks(0.95, math.inf) or docks(0.95, 0.96) or docks(0.85, 0.1))

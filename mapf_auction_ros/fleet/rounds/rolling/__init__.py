@@ -1,0 +1,4 @@
+"""Planning in a rolling window, and when to.
+
+May import: planning.rolling, maps.lattice, fleet, fleet.rounds.
+"""

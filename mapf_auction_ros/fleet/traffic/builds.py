@@ -1,0 +1,51 @@
+"""Each robot's size and limits, by index, in a form that kernels can read too."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from mapf_auction_ros.arrays import Points, Segments
+from mapf_auction_ros.fleet.geometry import Bodies, Gaps, toward
+from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.kernels.jit import inner
+from mapf_auction_ros.motion.profile import Limits
+
+BuildTable = NDArray[np.float64]  # (robots, 9): its Limits, its Gaps, and its clearance's length
+PLANNED, LEAST, RADIUS, LOOKAHEAD = range(5, 9)
+
+
+class Builds:
+    def __init__(self, each: Sequence[FleetSettings]) -> None:
+        self._each = list(each)
+        rows = [(*one.limits, *one.gaps, one.clearance_length) for one in each]
+        self.table: BuildTable = np.array(rows, float).reshape(-1, LOOKAHEAD + 1)
+        self.radii = self.table[:, RADIUS].copy()
+        self.widest_gap = float(self.table[:, PLANNED].max(initial=0.0))
+
+    def __getitem__(self, robot: int) -> FleetSettings:
+        return self._each[robot]
+
+    def on(self, segments: Segments, robots: ArrayLike) -> Bodies:
+        return np.column_stack([segments, self.radii[np.asarray(robots, np.int64)]])
+
+    def at(self, points: Points) -> Bodies:
+        """Every robot, standing at its point."""
+        return np.column_stack([points, points, self.radii])
+
+
+@inner
+def limits_in(table: BuildTable, robot: int) -> Limits:
+    return Limits(
+        table[robot, 0], table[robot, 1], table[robot, 2], table[robot, 3], table[robot, 4]
+    )
+
+
+@inner
+def gaps_in(table: BuildTable, robot: int) -> Gaps:
+    return Gaps(table[robot, PLANNED], table[robot, LEAST], table[robot, RADIUS])
+
+
+@inner
+def gap_between(table: BuildTable, robot: int, other: int) -> float:
+    return toward(gaps_in(table, robot), table[other, RADIUS]).planned  # type: ignore[no-any-return]
