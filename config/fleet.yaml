@@ -37,6 +37,13 @@
     obstacle_topic: "{robot}/local_costmap/costmap"   # what each robot sees; "" for none
     navigate_action: ""      # "{robot}/navigate_to_pose" takes the place of Nav2's bt_navigator
 
+    # Nav2's masks. Those on keepout_filter_mask and speed_filter_mask replace the files.
+    keepout_mask_file: ""
+    speed_mask_file: ""
+    speed_mask_unit: percent   # of a robot's speed, or m/s
+    speed_mask_base: 100.0     # a cell's limit is base + multiplier x its value
+    speed_mask_multiplier: -1.0
+
     # Planning
     motion: auto             # free, lanes, or auto: free unless the lattice is a fixed grid
     auctioneer: min_bid      # min_bid, max_bid or random

@@ -30,6 +30,7 @@ from mapf_auction_ros.fleet.traffic.traffic import Traffic
 from mapf_auction_ros.fleet.view import FleetView, GoalView
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.lattice.lattice import Lattice
+from mapf_auction_ros.maps.masks import Masks, zones_of
 from mapf_auction_ros.poses import FARTHEST, Point, TimedPath
 
 REVIEW_PERIOD = 0.1
@@ -190,11 +191,17 @@ class Coordinator:
         old = self._watch.survey
         self._watch.note_survey(survey)
         self._registry.survey = survey
+        if not old or old.notes.masks != survey.notes.masks:
+            self._traffic.set_zones(zones_of(survey.notes.masks, self.settings.speed))
         if old:
             self._fit_routes(old, now)
         self._dispatcher.retry_soon(now)
         if not survey.is_mapped_as(old):
             self._registry.note_new_map()
+
+    def set_masks(self, masks: Masks) -> None:
+        """They take effect with the survey that has them."""
+        self._watch.set_masks(masks)
 
     def close_area(self, name: str, outline: Sequence[Point], now: float) -> None:
         """No robot enters the polygon, and those in it leave. A name again replaces its area."""

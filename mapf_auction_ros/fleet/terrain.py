@@ -1,7 +1,7 @@
 """One floor, made ready for planning. That takes a while, so the node does it on a thread."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.lattice.lattice import Lattice
+from mapf_auction_ros.maps.masks import Zones
 from mapf_auction_ros.maps.mesh.mesh import Mesh
 
 
@@ -34,6 +35,11 @@ class Terrain:
     @property
     def floor(self) -> Floor:
         return self.lattice.floor
+
+    def with_zones(self, zones: Zones) -> "Terrain":
+        return (
+            replace(self, mesh=self.mesh.with_zones(zones)) if self.mesh and zones.are_any else self
+        )
 
     def has_walls(self, grid: OccupancyMap, blocked: Mask) -> bool:
         return self.floor.grid.lines_up_with(grid) and np.array_equal(self.floor.blocked, blocked)

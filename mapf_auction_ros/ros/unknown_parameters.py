@@ -31,6 +31,7 @@ KNOWN = frozenset(
     tf_topic time_height time_limit turn_acceleration turn_rate unknown_is_free wall_margin
     yaw_tolerance death_period map_noise_period obstacle_topic pallets people map_topic
     path_handler_id navigate_action
+    keepout_mask_file speed_mask_file speed_mask_unit speed_mask_base speed_mask_multiplier
     """.split()  # noqa: SIM905
 )
 LONG_NAME = 10  # letters from which a name with two slips is still a near miss

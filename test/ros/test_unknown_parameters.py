@@ -41,6 +41,9 @@ def test_the_known_names_are_those_in_config():
         ("aceleraton", "acceleration"),
         ("speeed", "speed"),
         ("robot", "robots"),
+        ("robot.ada.raduis", "robot.ada.radius"),
+        ("robot.ada.robot_radius", "robot.ada.radius"),
+        ("robots.ada.speed", "robot.ada.speed"),
     ],
 )
 def test_a_near_miss_is_named_even_among_other_nodes_parameters(name, nearest):

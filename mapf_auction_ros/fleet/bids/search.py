@@ -221,10 +221,13 @@ def _relax(
     earliest = labels.arrive[label] + _turning(
         limits, angle, limits.speed if label else ends.start.speed
     )
-    seconds = metres / (request.pace * limits.speed)
-    if cost > TIGHT * metres:
-        seconds = metres / (CRAWL * limits.speed)
-    penalty = labels.penalty[label] + (cost - metres) / limits.speed + BEND_PENALTY * angle
+    # The cost has a speed limit's share too, which here counts as time instead.
+    slowed = min(metres * graph.slowness[node], cost) if node < goal else metres
+    slowed = max(slowed, metres)
+    seconds = slowed / (request.pace * limits.speed)
+    if cost - slowed > (TIGHT - 1) * metres:
+        seconds = max(seconds, metres / (CRAWL * limits.speed))
+    penalty = labels.penalty[label] + (cost - slowed) / limits.speed + BEND_PENALTY * angle
     for other in range(labels.first[node], labels.stop[node]):
         if labels.done[other] or labels.closes[other] < earliest + seconds:
             continue

@@ -20,6 +20,7 @@ from mapf_auction_ros.fleet.geometry import (
 from mapf_auction_ros.fleet.traffic.routes import Route
 from mapf_auction_ros.fleet.traffic.speeds import SLACK, fill_caps, time_move
 from mapf_auction_ros.kernels.jit import inner, inner_auto_inline, kernel
+from mapf_auction_ros.maps.masks import limit_along
 from mapf_auction_ros.maps.mesh.wall_cost import Ground, Polyline, room_along
 from mapf_auction_ros.motion.profile import BRAKING
 
@@ -114,6 +115,7 @@ def _lay_moves(
         start.yaw,
     )
     rows.arrive[0], rows.room[0], rows.gap[0] = start.time, math.inf, math.inf
+    rows.limit[0], top, reach = math.inf, request.limits.speed, request.limits.margin / 3
     move = encounters = 0
     soonest = start.time
     for leg in range(1, len(corners)):
@@ -124,7 +126,7 @@ def _lay_moves(
             gap = request.start_gap
         if leg == len(corners) - 1:
             gap = min(gap, request.goal_gap)
-        is_slight = metres < request.limits.margin / 3  # not worth turning for
+        is_slight = metres < reach  # not worth turning for
         yaw = rows.yaw[move] if is_slight else math.atan2((b - a).imag, (b - a).real)
         if move + pieces >= len(rows.yaw):
             return -1, 0
@@ -133,6 +135,7 @@ def _lay_moves(
             head = b if piece == pieces - 1 else a + (b - a) * ((piece + 1) / pieces)
             rows.points[move, 0], rows.points[move, 1], rows.yaw[move] = head.real, head.imag, yaw
             rows.room[move], rows.gap[move] = room_along(ground, tail, head), math.inf
+            rows.limit[move] = limit_along(ground.zones, tail, head, top, reach)
             sheet.cleared[move], segment = -math.inf, segment_of(tail, head)
             begin, soonest = soonest, soonest + metres / pieces / request.limits.speed
             count = look_up(request, segment, gaps.planned, begin, math.inf)

@@ -25,6 +25,7 @@ GUESSED, SUSPECTED, IMPASSABLE = 1e3, 1e5, 1e12
 class Barriers(NamedTuple):
     areas: list[str]
     suspicions: list[Suspicion]
+    is_masked: bool = False  # the keep-out mask bars the way, and no closed area does
 
 
 def barriers_between(
@@ -74,9 +75,13 @@ def barriers_between(
     if ways.cost_with(dock) < IMPASSABLE:
         return Barriers([], [one for one in suspicions if _touching(barred, one, reach)[1].any()])
     along = np.linspace(barred[:, :2], barred[:, 2:], 5).reshape(-1, 2)
-    return Barriers(
-        [name for name, area in closures.items() if is_inside(along, area.outline, reach).any()], []
+    areas = [name for name, area in closures.items() if is_inside(along, area.outline, reach).any()]
+    is_masked = (
+        not areas
+        and bool(survey.notes.masks.keepout)
+        and bool((tolls(segments) >= IMPASSABLE).any())
     )
+    return Barriers(areas, [], is_masked)
 
 
 def _touching(segments: Segments, suspicion: Suspicion, reach: float) -> tuple[Flags, Flags]:

@@ -1,4 +1,4 @@
-"""The ways out of closed areas. They keep to the lanes of the map, as no plan may enter there."""
+"""The ways out of closed areas and the keep-out mask, where no plan may go."""
 
 import math
 from collections.abc import Set
@@ -9,18 +9,23 @@ from mapf_auction_ros.arrays import Points
 from mapf_auction_ros.fleet.geometry import (
     bodies_of,
     near,
+    obstructing,
     segments_of,
     without_repeats,
 )
 from mapf_auction_ros.fleet.robot import Condition, Robot
 from mapf_auction_ros.fleet.survey.notes import Survey
+from mapf_auction_ros.fleet.survey.painting import compass, window_round
 from mapf_auction_ros.fleet.terrain import Terrain
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
+from mapf_auction_ros.maps.grid import OCCUPIED, OccupancyMap
 from mapf_auction_ros.maps.lattice.parking import is_easily_passed
 from mapf_auction_ros.maps.lattice.ways import Ways
 
 ASKING, IMPASSABLE = 1e3, 1e7  # steps that it costs to pass where a robot will stand
 EXITS_TRIED = 100
+STRAIGHT_WAYS = 8
+OUTWARD = np.geomspace(0.1, 30.0, 120)  # metres at which a straight way may end
 
 
 def shut_in(robots: list[Robot], traffic: Traffic, survey: Survey) -> set[Robot]:
@@ -41,12 +46,16 @@ def send_out(robot: Robot, robots: list[Robot], traffic: Traffic, survey: Survey
     builds = traffic.builds
     own = survey.fitting(builds.radii[robot.index])
     way = _way_out(robot, robots, traffic, own.mapped, own.allowed, frozenset())
+    robot.ways_out = _straight_out_of_the_mask(robot, traffic, own)
     if way is None:
-        return False
+        return bool(robot.ways_out)
+    # It may well get past one that is only near where it starts.
+    robot.ways_out.append(way[1:])
+    if len(robot.ways_out) > 1:
+        return True
     segments, spots = segments_of(way), builds.at(traffic.routes.ends)
     close = np.flatnonzero(near(spots, segments, builds[robot.index].gaps))
     blockers = [robots[i] for i in close if i != robot.index]
-    robot.ways_out = [way[1:]]  # it may well get past one that is only near where it starts
     needed, inside = (
         bodies_of(segments, builds.radii[robot.index]),
         shut_in(robots, traffic, survey),
@@ -58,6 +67,32 @@ def send_out(robot: Robot, robots: list[Robot], traffic: Traffic, survey: Survey
             aside = _way_out(other, robots, traffic, size.trusted, size.trusted, lane)
             other.ways_out = [] if aside is None else [aside[1:]]
     return not blockers
+
+
+def _straight_out_of_the_mask(robot: Robot, traffic: Traffic, survey: Survey) -> list[Points]:
+    """The shortest straight ways that no robot stands in, if it is on the keep-out mask."""
+    mask, settings = survey.notes.masks.keepout, traffic.builds[robot.index]
+    start, floor = traffic.routes.ends[robot.index], survey.trusted.floor
+    if mask is None or survey.mapped.mesh is None or not _touches(mask, start, floor.radius):
+        return []
+    others = np.delete(traffic.builds.at(traffic.routes.ends), robot.index, axis=0)
+    ends = start + (OUTWARD[:, None, None] * compass(32)).reshape(-1, 2)
+    wanted, ways = floor.radius + settings.reach, []
+    ends = ends[floor.segment_clearance(ends, ends, wanted) >= wanted]
+    room = min(floor.radius, float(survey.mapped.floor.clearance_at(start))) - 1e-6
+    for end in ends[survey.mapped.floor.segment_clearance(start, ends, floor.radius) >= room]:
+        if not obstructing(others, np.r_[start, end][None], settings.gaps).any():
+            moves = math.ceil(math.dist(start, end) / settings.gaps.planned)
+            ways.append(np.linspace(start, end, moves + 1)[1:])
+            if len(ways) == STRAIGHT_WAYS:
+                break
+    return ways
+
+
+def _touches(mask: OccupancyMap, place: Points, radius: float) -> bool:
+    window, centres = window_round(mask, place[None], radius)
+    is_under = np.linalg.norm(centres - place, axis=-1) < radius + mask.resolution
+    return bool((mask.cells[window][is_under] >= OCCUPIED).any())
 
 
 def _may_be_asked(robot: Robot, traffic: Traffic) -> bool:

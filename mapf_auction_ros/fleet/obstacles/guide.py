@@ -69,7 +69,7 @@ class Guide:
             self._searched[robot.name] = now
             if robot in inside:
                 is_free = send_out(robot, self._robots, traffic, survey)
-                robot.barrier = "" if is_free else "it is in a closed area, with no free way out"
+                robot.barrier = "" if is_free else "it is where it may not be, with no free way out"
             elif robot.goal and robot.goal.point:
                 own = survey.fitting(traffic.builds.radii[robot.index])
                 self._find_barriers(robot, robot.goal.point, own, closures, now)
@@ -78,12 +78,14 @@ class Guide:
         self, robot: Robot, goal: Point, survey: Survey, closures: Closures, now: float
     ) -> None:
         start, fixed = self._traffic.routes.ends[robot.index], self._traffic.obstacles()[0]
-        areas, suspicions = barriers_between(
+        areas, suspicions, is_masked = barriers_between(
             start, goal, survey, closures, self._suspicions.all, fixed
         )
         robot.barrier = ""
         if areas:
             robot.barrier = f"its way leads through the closed area {areas[0]!r}: reopen that"
+        elif is_masked:
+            robot.barrier = "the keep-out mask leaves it no way to its goal"
         elif suspicions:
             x, y = suspicions[0].core[0].tolist()
             robot.barrier = (

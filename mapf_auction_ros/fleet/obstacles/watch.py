@@ -20,6 +20,7 @@ from mapf_auction_ros.fleet.survey.painting import overlaps
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
 from mapf_auction_ros.fleet.view import AreaView
 from mapf_auction_ros.maps.grid import OccupancyMap
+from mapf_auction_ros.maps.masks import Masks
 from mapf_auction_ros.poses import Point
 
 SLOW_PERIOD = 0.5  # seconds
@@ -36,6 +37,7 @@ class ObstacleWatch:
     ) -> None:
         self.survey: Survey | None = None
         self.closures: Closures = {}
+        self._masks = Masks()
         self._robots, self._traffic = robots, traffic
         self._suspicions, self._standing_room = Suspicions(), StandingRoom(warn)
         self._scout = Scout(traffic, supervisor, self._suspicions, warn)
@@ -59,6 +61,7 @@ class ObstacleWatch:
             self._suspicions.discs,
             tuple(self._standing_room.footings),
             tuple(Disc(*row) for row in self._discs().tolist()),
+            self._masks,
         )
 
     def areas(self, now: float) -> Iterator[AreaView]:
@@ -73,6 +76,10 @@ class ObstacleWatch:
     def note_survey(self, survey: Survey) -> None:
         old, self.survey = self.survey, survey
         self._standing_room.note_survey(survey, not survey.is_mapped_as(old))
+
+    def set_masks(self, masks: Masks) -> None:
+        self._closure_changes += masks != self._masks
+        self._masks = masks
 
     def close_area(self, name: str, corners: Sequence[Point], now: float) -> None:
         outline = checked_outline(name, corners)

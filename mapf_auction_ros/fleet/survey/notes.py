@@ -1,9 +1,10 @@
 """What the fleet knows about the floor that the map does not show, and the floor with that."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from mapf_auction_ros.fleet.terrain import Terrain
+from mapf_auction_ros.maps.masks import Masks
 from mapf_auction_ros.poses import Point
 
 Outline = tuple[Point, ...]  # the corners of a polygon
@@ -22,6 +23,7 @@ class FloorNotes:
     suspected: tuple[Disc, ...] = ()
     footings: tuple[Disc, ...] = ()  # where a robot has stood on cells that the map has occupied
     robots: tuple[Disc, ...] = ()  # where they are now
+    masks: Masks = field(default_factory=Masks)
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,7 @@ class Survey:
     """The terrains are for a robot of the fleet's own radius."""
 
     mapped: Terrain  # goals are placed on this
-    allowed: Terrain  # less the closed areas
+    allowed: Terrain  # less the closed areas and the keep-out mask, and with the masks' prices
     trusted: Terrain  # less the suspicions too; routes are planned on this
     notes: FloorNotes
     freed: tuple[Disc, ...]  # the footings that this map needs

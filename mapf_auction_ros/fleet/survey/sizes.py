@@ -1,14 +1,16 @@
 """The floor as robots of one size see it."""
 
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.survey.lattice_keeper import LatticeKeeper
-from mapf_auction_ros.fleet.survey.notes import FloorNotes
+from mapf_auction_ros.fleet.survey.notes import FloorNotes, Outline
 from mapf_auction_ros.fleet.survey.painting import cells_in, cells_under, without_squeezes
 from mapf_auction_ros.fleet.terrain import Terrain
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.lattice.lattice import Lattice
+from mapf_auction_ros.maps.masks import Masks, forbidden_cells, zones_of
 
 
 class SizeSurveyor:
@@ -18,7 +20,7 @@ class SizeSurveyor:
         """`settings` have the size as their radius."""
         self.mapped, self._settings = laid, settings
         self._keeper = LatticeKeeper(build, laid.lattice if laid else None)
-        self._allowed: tuple[Terrain, FloorNotes, Terrain] | None = None  # last, from the others
+        self._zoned, self._allowed = lru_cache(1)(self._with_masks), lru_cache(1)(_without_areas)
 
     def terrains_for(self, floor: Floor) -> Iterator[Terrain]:
         """Those to put in force, in turn; none if the floor is as it was."""
@@ -29,12 +31,17 @@ class SizeSurveyor:
 
     def amended(self, notes: FloorNotes) -> tuple[Terrain, Terrain, Terrain]:
         """As mapped, as allowed, and as trusted."""
-        mapped, last = self.mapped, self._allowed
+        mapped = self.mapped
         assert mapped is not None
-        if last and last[0] is mapped and last[1].closed == notes.closed:
-            allowed = last[2]
-        else:
-            allowed = mapped.without([cells_in(mapped.floor.grid, one) for one in notes.closed])
-            self._allowed = mapped, notes, allowed
+        zoned = self._zoned(mapped, notes.masks)
+        allowed = self._allowed(zoned, notes.closed)
         discs = without_squeezes(notes.suspected, mapped.floor, self._settings.reach)
         return mapped, allowed, allowed.without([cells_under(mapped.floor.grid, discs)])
+
+    def _with_masks(self, mapped: Terrain, masks: Masks) -> Terrain:
+        forbidden = [forbidden_cells(masks.keepout, mapped.floor.grid)] if masks.keepout else []
+        return mapped.without(forbidden).with_zones(zones_of(masks, self._settings.speed))
+
+
+def _without_areas(terrain: Terrain, closed: tuple[Outline, ...]) -> Terrain:
+    return terrain.without([cells_in(terrain.floor.grid, outline) for outline in closed])

@@ -12,7 +12,7 @@ from mapf_auction_ros.kernels.jit import inner
 from mapf_auction_ros.motion.profile import Limits
 
 BuildTable = NDArray[np.float64]  # (robots, 9): its Limits, its Gaps, and its clearance's length
-PLANNED, LEAST, RADIUS, LOOKAHEAD = range(5, 9)
+SPEED, PLANNED, LEAST, RADIUS, LOOKAHEAD = 0, 5, 6, 7, 8
 
 
 class Builds:

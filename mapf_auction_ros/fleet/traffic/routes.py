@@ -27,14 +27,17 @@ class Route(NamedTuple):
     speed: Floats  # on arrival
     room: Floats  # between the hull and the walls during the move, where that is under the margin
     gap: Floats  # that the move keeps from a like robot at rest; infinite for the usual one
+    limit: Floats  # on its speed during the move, by a speed mask; infinite for none
 
     @staticmethod
     def blank(rows: int) -> "Route":
         """Off the lattice, unscheduled, and with room all round."""
         rank, yaw, speed = np.zeros((3, rows))
-        arrive, depart, room, gap = np.full((4, rows), math.inf)
+        arrive, depart, room, gap, limit = np.full((5, rows), math.inf)
         vertex = np.full(rows, OFF_LATTICE)
-        return Route(np.zeros((rows, 2)), vertex, rank, yaw, arrive, depart, speed, room, gap)
+        return Route(
+            np.zeros((rows, 2)), vertex, rank, yaw, arrive, depart, speed, room, gap, limit
+        )
 
     @staticmethod
     def standing(x: float, y: float, yaw: float, vertex: int, now: float) -> "Route":

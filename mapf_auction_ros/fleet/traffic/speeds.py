@@ -28,6 +28,7 @@ travel = inner(profile.travel)
 turning_time = inner(profile.turning_time)
 
 SLACK = 0.15  # seconds for a pose to come back, so that a punctual robot is cleared in time
+HEARING = 0.4  # seconds from a robot's pose until it brakes for the limit that answers it
 REVERSAL = 2.4  # radians; after a sharper turn a robot waits to be seen at the corner
 SEEN_AT_CORNER = 0.25  # seconds that this takes
 
@@ -42,7 +43,7 @@ def turn_before(yaw: Floats, move: int) -> float:
 @inner
 def top_speed(rows: Route, move: int, limits: Limits) -> float:
     is_tight = rows.room[move] < limits.margin / 3 or rows.gap[move] < math.inf
-    return CRAWL * limits.speed if is_tight else limits.speed
+    return min(CRAWL * limits.speed if is_tight else limits.speed, rows.limit[move])
 
 
 @inner_auto_inline
@@ -106,18 +107,26 @@ def time_alone(route: Route, start: int, floor: float, limits: Limits) -> None:
         time_move(route, move, last, caps, cleared, floor, limits)
 
 
+@inner
+def _notice(rows: Route, move: int, limits: Limits) -> float:
+    """The metres before a move at which a robot is told of its speed. A mask's has to be met."""
+    if rows.limit[move] == math.inf:
+        return (1 - CRAWL**2) * stopping_distance(limits)  # type: ignore[no-any-return]
+    slowing = limits.speed**2 - top_speed(rows, move, limits) ** 2
+    return slowing / (2 * BRAKING * limits.acceleration) + HEARING * limits.speed  # type: ignore[no-any-return]
+
+
 @kernel
 def speed_limits(routes: Routes, progress: Progress, places: Points, builds: BuildTable) -> Floats:
     """For each robot, the speed to keep under from now on; 0 where its own top speed will do."""
     rows, found = routes.rows, np.zeros(len(places))
     for robot in range(len(places)):
         limits = limits_in(builds, robot)
-        notice = (1 - CRAWL**2) * stopping_distance(limits)
         behind = routes.first[robot] + progress.reached[robot]
         x, y, ahead = places[robot, 0], places[robot, 1], 0.0
         for move in range(behind + 1, routes.first[robot] + progress.cleared[robot] + 1):
             top = top_speed(rows, move, limits)
-            if ahead <= notice and top < limits.speed:
+            if top < (found[robot] or limits.speed) and ahead <= _notice(rows, move, limits):
                 found[robot] = top
             if move == behind + 1:
                 ahead = point_distance(x, y, joining(rows.points, move, move))

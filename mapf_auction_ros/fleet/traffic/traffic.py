@@ -10,6 +10,7 @@ from mapf_auction_ros.fleet.geometry import Bodies
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.traffic import schedule
 from mapf_auction_ros.fleet.traffic.builds import (
+    SPEED,
     Builds,
 )
 from mapf_auction_ros.fleet.traffic.clearances import NOBODY, Progress, grant, locate
@@ -17,6 +18,7 @@ from mapf_auction_ros.fleet.traffic.order import Order, order_of
 from mapf_auction_ros.fleet.traffic.route_check import safe_progress
 from mapf_auction_ros.fleet.traffic.routes import NOWHERE, Route, Routes
 from mapf_auction_ros.fleet.traffic.speeds import speed_limits
+from mapf_auction_ros.maps.masks import NO_ZONES, Zones, limits_along
 
 NOTICEABLE = 0.05  # seconds that stamps may drift from the published ones; within the slack
 POSE_LAG = 0.2  # seconds by which a punctual robot's pose may trail its stamps
@@ -34,6 +36,7 @@ class Traffic:
         self.new_clearances: set[int] = set()
         self.stale_paths: dict[int, float] = {}  # from when the published path is wrong
         self.moves_made = 0
+        self._zones = NO_ZONES
         self._drift = np.zeros(0)
         self._places = np.zeros((0, 2))  # where each robot was last seen on its route
         self._speed_limits = np.zeros(0)  # as last taken
@@ -94,6 +97,17 @@ class Traffic:
         self.progress.reached[:] -= dropped
         self.progress.cleared[:] -= dropped
         self.routes, self.order = routes, order
+        if self._zones.are_any:
+            self.set_zones(self._zones)
+
+    def set_zones(self, zones: Zones) -> None:
+        """Put their speed limits on every move that is still to be finished."""
+        self._zones, routes, moves = zones, self.routes, self.order.moves
+        points, limit = routes.rows.points, routes.rows.limit.copy()
+        segments = np.hstack([points[moves - 1], points[moves]])
+        speeds = self.builds.table[routes.robot[moves], SPEED]
+        limit[moves] = limits_along(zones, segments, speeds, self.settings.reach)
+        self.routes = routes.with_columns(limit=limit)
 
     def held(self) -> tuple[Bodies, Indices]:
         """Wherever robots may be, and the robot of each."""

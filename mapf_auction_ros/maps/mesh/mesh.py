@@ -19,6 +19,7 @@ from mapf_auction_ros.arrays import Floats, Indices, Points
 from mapf_auction_ros.kernels.jit import inner, kernel
 from mapf_auction_ros.maps.floor import SLACK, Floor
 from mapf_auction_ros.maps.lattice.lattice import Lattice
+from mapf_auction_ros.maps.masks import Zones, slownesses
 from mapf_auction_ros.maps.mesh.wall_cost import Polyline, ground_of, wall_costs
 from mapf_auction_ros.maps.walls import Places, Walls, clearance, climb
 from mapf_auction_ros.poses import Point
@@ -38,6 +39,7 @@ class MeshGraph(NamedTuple):
     head: NDArray[np.int32]  # (edges,)
     cost: Costs
     longest_edge: float
+    slowness: Costs  # by node: how many times as long a metre takes there
 
 
 class Links(NamedTuple):
@@ -60,7 +62,7 @@ class Mesh:
     def restricted_to(self, floor: Floor, added: Points) -> "Mesh":
         """The same nodes on a floor that has more obstacles: the cells with these centres."""
         mesh, graph, ground = copy.copy(self), self.graph, self.ground
-        mesh.ground = ground_of(floor, ground.radius, ground.margin, ground.piece)
+        mesh.ground = ground_of(floor, ground.radius, ground.margin, ground.piece, ground.zones)
         felt = floor.radius + ground.margin + graph.longest_edge + floor.grid.resolution
         tiles = (np.unique(as_complex(np.floor(added / felt))) + 0.5 + 0.5j) * felt
         is_near = np.zeros(len(graph.nodes), bool)
@@ -79,9 +81,21 @@ class Mesh:
         mesh._use(graph.nodes, matrix)  # noqa: SLF001
         return mesh
 
+    def with_zones(self, zones: Zones) -> "Mesh":
+        """The same edges, at the prices of these zones."""
+        mesh, graph = copy.copy(self), self.graph
+        mesh.ground = self.ground._replace(zones=zones)
+        tail = np.repeat(np.arange(len(graph.nodes)), np.diff(graph.first))
+        starts, ends = graph.nodes[np.sort([tail, graph.head], axis=0)]
+        costs = (wall_costs(mesh.ground, starts, ends) + np.abs(ends - starts)).astype(np.float32)
+        matrix = csr_matrix((costs, graph.head, graph.first), (len(graph.nodes),) * 2)
+        mesh._use(graph.nodes, matrix)  # noqa: SLF001
+        return mesh
+
     def _use(self, nodes: Polyline, edges: csr_matrix) -> None:
+        slowness = slownesses(self.ground.zones, nodes)
         self.graph = MeshGraph(
-            nodes, edges.indptr, edges.indices, edges.data, EDGE_REACH * self.step
+            nodes, edges.indptr, edges.indices, edges.data, EDGE_REACH * self.step, slowness
         )
         # Every edge is there both ways, and this spares SciPy a transpose.
         self._part = connected_components(edges, connection="strong")[1]

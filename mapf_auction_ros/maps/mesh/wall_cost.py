@@ -1,4 +1,4 @@
-"""What it costs to pass near a wall, in metres of detour. A point is x + iy in the map's frame."""
+"""What it costs to pass near a wall or through a zone, in metres of detour. A point is x + iy."""
 
 import cmath
 import math
@@ -11,6 +11,7 @@ from scipy.ndimage import maximum_filter
 from mapf_auction_ros.arrays import Floats, Mask
 from mapf_auction_ros.kernels.jit import inner, inner_auto_inline, kernel
 from mapf_auction_ros.maps.floor import SLACK, Floor
+from mapf_auction_ros.maps.masks import NO_ZONES, Zones, toll_at
 from mapf_auction_ros.maps.walls import Walls, clearance
 
 Polyline = NDArray[np.complex128]  # (n,): x + iy in metres
@@ -31,9 +32,12 @@ class Ground(NamedTuple):
     piece: float  # the length over which room is judged
     is_open: Mask  # by tile: no piece with its middle there feels a wall
     to_tiles: complex
+    zones: Zones
 
 
-def ground_of(floor: Floor, radius: float, margin: float, piece: float) -> Ground:
+def ground_of(
+    floor: Floor, radius: float, margin: float, piece: float, zones: Zones = NO_ZONES
+) -> Ground:
     """What the floor's radius has beyond `radius` is the least room."""
     x, y, yaw = floor.grid.origin
     to_cells = cmath.rect(1 / floor.grid.resolution, -yaw)
@@ -53,6 +57,7 @@ def ground_of(floor: Floor, radius: float, margin: float, piece: float) -> Groun
         piece,
         np.ascontiguousarray(is_open),
         to_cells / tile,
+        zones,
     )
 
 
@@ -82,6 +87,9 @@ def wall_cost(ground: Ground, a: complex, b: complex, insistence: float) -> floa
     length = abs(b - a)
     pieces = max(math.ceil(length / ground.piece - 1e-6), 1)
     step, cost = (b - a) * (1 / pieces), 0.0
+    if ground.zones.speed.cells.size or ground.zones.deterrence.cells.size:
+        for i in range(pieces):
+            cost += toll_at(ground.zones, a + (i + 0.5) * step)
     for i in range(pieces):
         if _is_open(ground, a + (i + 0.5) * step):
             continue

@@ -79,7 +79,9 @@ class Picture:
         height = label_height or (CROWDED_TEXT if is_crowded else TEXT) * framing.pixel
         page = Page(framing, height, self._sides)
         for radius in set(radii.values()):
-            page.keep_clear((at.point for name, at in poses.items() if radii[name] == radius), radius)
+            page.keep_clear(
+                (at.point for name, at in poses.items() if radii[name] == radius), radius
+            )
         page.keep_clear((r.asked for r in refusals if r.asked), ground.CROSS * height)
         labels = [ground.area_label(area) for area in fleet.areas]
         for area, label in zip(fleet.areas, labels):

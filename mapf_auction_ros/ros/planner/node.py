@@ -31,6 +31,7 @@ from mapf_auction_ros.ros.goals.goal_topics import Delivery, GoalTopics
 from mapf_auction_ros.ros.parameters import declare
 from mapf_auction_ros.ros.path_bytes import path_bytes
 from mapf_auction_ros.ros.planner.map_input import MapInput
+from mapf_auction_ros.ros.planner.mask_input import MaskInput
 from mapf_auction_ros.ros.planner.obstacle_input import ObstacleInput
 from mapf_auction_ros.ros.planner.reports import Reports
 from mapf_auction_ros.ros.planner.robot_topics import RobotChannel
@@ -55,7 +56,8 @@ class Planner(Node):
         self.get_logger().info("loading kernels; after an install they are compiled first")
         compile_all_kernels()
         self._fleet = Coordinator(fleet_settings, self._poses.settings.pose_source == "amcl_pose")
-        self._maps = MapInput(self, self._settings, self._fleet, self._poses.map_frame)
+        self._masks = MaskInput(self, self._settings, self._fleet, lambda: self._maps.frame)
+        self._maps: MapInput = MapInput(self, self._settings, self._fleet, self._poses.map_frame)
         self._channels: dict[str, RobotChannel] = {}
         self._record = GoalRecord(
             record_path(
@@ -249,7 +251,9 @@ class Planner(Node):
         problems = [self._state.problem, self._state.write_problem] if self._state else []
         self._navigators.update(view.robots)
         cautions = [self._record.problem, self._obstacles.problem, self._navigators.problem]
-        self._reports.diagnose(view, [self._maps.refusal, *problems], cautions)
+        self._reports.diagnose(
+            view, [self._maps.refusal, *self._masks.problems, *problems], cautions
+        )
         if self._typed_reports:
             self._typed_reports.publish_status(view, self._poses.map_frame)
         self._errands.send_feedback(view)

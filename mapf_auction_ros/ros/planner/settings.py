@@ -25,6 +25,13 @@ class PlannerSettings:
         "{robot}/local_costmap/costmap",
         "Each robot's OccupancyGrid of what it sees, in which 100 is an obstacle; empty for none",
     )
+    keepout_mask_file: str = setting("", "A keep-out mask's map_server YAML file; empty for none")
+    speed_mask_file: str = setting("", "A speed mask's map_server YAML file; empty for none")
+    speed_mask_unit: str = setting(
+        "percent", "Of a speed mask's limits", choices=("percent", "m/s")
+    )
+    speed_mask_base: float = setting(100.0, "A limit is this, plus the multiplier times the cell")
+    speed_mask_multiplier: float = setting(-1.0, "See speed_mask_base")
     navigate_action: str = setting(
         "", "Each robot's NavigateToPose action, such as {robot}/navigate_to_pose; empty for none"
     )

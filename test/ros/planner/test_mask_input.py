@@ -1,0 +1,71 @@
+import importlib.util
+
+import numpy as np
+import pytest
+
+pytest.importorskip("rclpy")
+
+from live_fleet import LiveFleet
+from nav_msgs.msg import OccupancyGrid
+from PIL import Image
+from stage import CELL
+from std_msgs.msg import Float64
+
+from mapf_auction_ros.maps.grid import OccupancyMap
+from mapf_auction_ros.ros.convert import LATCHED, map_to_message
+
+
+def wall_to_wall(value, frame="map"):
+    """Over columns 5 and 6 of the hall."""
+    return map_to_message(OccupancyMap(np.full((9, 2), value), CELL, (5 * CELL, 0, 0)), frame)
+
+
+def test_a_keep_out_mask_holds_until_a_good_one_replaces_it(ros):
+    fleet = LiveFleet(ros, {"a": (0, 0)})
+    masks = ros.publisher(OccupancyGrid, "keepout_filter_mask", LATCHED)
+    masks.publish(wall_to_wall(100))
+    fleet.show_map()
+    fleet.diagnoses.says("planner: a", "idle")
+    broken = wall_to_wall(0)
+    broken.info.width = 3
+    for message, cause in ((broken, "not 3 x 9"), (wall_to_wall(0, "odom"), "frame is 'odom'")):
+        masks.publish(message)
+        fleet.diagnoses.says("planner: fleet", "keepout_filter_mask refused", cause)
+    fleet.send("a", 10, 0)
+    fleet.diagnoses.says("planner: a", "keep-out mask")
+    masks.publish(wall_to_wall(0))
+    fleet.reaches("a", 10, 0)
+    ros.spin_until(lambda: "refused" not in fleet.diagnoses.entries["planner: fleet"].message)
+
+
+def test_a_speed_mask_from_a_file_is_scaled_by_the_parameters_and_then_by_nav2(ros, tmp_path):
+    Image.fromarray(np.full((9, 2), 20, np.uint8)).save(tmp_path / "slow.png")
+    (tmp_path / "slow.yaml").write_text(
+        f"{{image: slow.png, mode: raw, resolution: {CELL}, origin: [{5 * CELL}, 0, 0], "
+        "negate: 0, occupied_thresh: 0.65, free_thresh: 0.25}"
+    )
+    scale = {"speed_mask_unit": "m/s", "speed_mask_base": 0.5, "speed_mask_multiplier": 0.05}
+    fleet = LiveFleet(ros, {"a": (0, 0)}, speed_mask_file=str(tmp_path / "slow.yaml"), **scale)
+    limits = ros.record(Float64, "a/cleared_speed", LATCHED)
+
+    def is_told(limit):
+        return limits and limits[-1].data == pytest.approx(limit)
+
+    fleet.show_map()
+    fleet.send("a", 6, 0)
+    ros.spin_until(lambda: fleet.robots["a"].x > 5 * CELL)
+    fleet.robots["a"].effort = 0
+    fleet.send("a", 10, 0)
+    ros.spin_until(lambda: is_told(1.5))
+    if importlib.util.find_spec("nav2_msgs"):
+        from nav2_msgs.msg import CostmapFilterInfo
+
+        infos = ros.publisher(CostmapFilterInfo, "speed_costmap_filter_info", LATCHED)
+        infos.publish(CostmapFilterInfo(type=1, base=100.0, multiplier=-2.0))
+        ros.spin_until(lambda: is_told(0.6 * 3.0))
+
+
+def test_a_mask_file_that_is_missing_is_named(ros):
+    planner = ros.start("planner", keepout_mask_file="absent.yaml")
+    assert planner.wait() == 2
+    assert "keepout_mask_file: " in planner.output and "absent.yaml" in planner.output

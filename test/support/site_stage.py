@@ -1,0 +1,62 @@
+"""A floor of boxes in metres, with a coordinator and robots that may each have their own size."""
+
+import itertools
+import math
+
+import numpy as np
+from stage import statuses
+
+from mapf_auction_ros.fleet.robot import Outcome
+from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.maps.floor import Floor
+from mapf_auction_ros.maps.grid import OccupancyMap
+from mapf_auction_ros.maps.lattice.builder import build_lattice
+from mapf_auction_ros.motion.own_values import OwnValue
+from mapf_auction_ros.sim.rehearsal import Rehearsal
+from mapf_auction_ros.sim.robot import SimRobot
+from mapf_auction_ros.sim.world import World
+
+SMALL, LARGE = {"robot_radius": 0.15}, {"robot_radius": 0.5}
+
+
+class Site(Rehearsal):
+    """`free` is boxes of floor, and `robots` gives each one's place and its own settings."""
+
+    def __init__(self, free, robots, **settings):
+        boxes = (np.array(free) / 0.05).round().astype(int)
+        cells = np.full(boxes.max(axis=0)[:1:-1], 100, np.int8)
+        for left, bottom, right, top in boxes:
+            cells[bottom:top, left:right] = 0
+        own = [OwnValue(name, *v) for name, (_, values) in robots.items() for v in values.items()]
+        settings = FleetSettings(own=tuple(own), **{"speed": 1.0} | settings)
+        floor = Floor(OccupancyMap(cells, 0.05, (0.0, 0.0, 0.0)), settings.robot_radius)
+        world = World(floor, settings.limits, 0)
+        world.robots = {name: SimRobot(*place) for name, (place, _) in robots.items()}
+        self.driven, self.least_gap = dict.fromkeys(robots, 0.0), math.inf
+        super().__init__(world, build_lattice(floor, settings.margin), settings)
+        assert self.run(10, lambda: self.fleet.view().has_started)
+
+    def step(self):
+        before = self.world.positions()
+        super().step()
+        after, radii = self.world.positions(), self.world.radii()
+        for name, a, b in zip(self.world.robots, before, after):
+            self.driven[name] += math.dist(a, b)
+        for i, j in itertools.combinations(range(len(after)), 2):
+            gap = math.dist(after[i], after[j]) - radii[i] - radii[j]
+            self.least_gap = min(self.least_gap, gap)
+        assert self.least_gap > 0.06 and self.world.referee.all_contacts == 0
+
+    def send(self, seconds=90, **places):
+        """Returns the seconds that each took."""
+        goals = {name: self.fleet.set_goal(name, *place, None) for name, place in places.items()}
+        began, took = self.now, {}
+
+        def have_ended():
+            for name in (name for name, goal in goals.items() if goal.outcome):
+                took.setdefault(name, self.now - began)
+            return len(took) == len(goals)
+
+        assert self.run(seconds, have_ended), statuses(self.fleet)
+        assert {goal.outcome for goal in goals.values()} == {Outcome.REACHED}
+        return took
