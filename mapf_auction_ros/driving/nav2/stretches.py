@@ -84,7 +84,7 @@ class Stretches:
         if stretch.stop is None:
             angle = turn(pose.yaw, stretch.heading)
             # For less than its tolerance Nav2 would not move. The robot coasts for the rest.
-            asked = min(max(abs(angle), tuning.yaw_tolerance + abs(angle) / 3), math.pi)
+            asked = min(max(abs(angle), tuning.yaw_tolerance + abs(angle) / 2), math.pi)
             # Nav2 refuses an empty path, and some controllers one of a single pose.
             return [Pose(*pose.point, pose.yaw + math.copysign(asked, angle))] * 2
         corners = points[: (self._index_of(stretch.stop) or 1) + 1]
