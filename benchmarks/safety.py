@@ -27,6 +27,7 @@ def main() -> int:
     parser.add_argument("--map", type=Path, help="a map_server YAML; default: the warehouse")
     parser.add_argument("--seed", type=int, default=0, help="of the first episode")
     parser.add_argument("--rolling-every", type=int, default=10, help="episodes; 0 for never")
+    parser.add_argument("--radius", type=float, nargs="+", default=[], help="for a mixed fleet")
     options = parser.parse_args()
     grid = load_map(options.map) if options.map else warehouse_map()
     lattice = build_lattice(Floor(grid, FleetSettings.robot_radius), FleetSettings.margin)
@@ -35,7 +36,9 @@ def main() -> int:
         for seed in itertools.count(options.seed):
             rolls = options.rolling_every and (seed + 1) % options.rolling_every == 0
             planning = "rolling" if rolls else "whole"
-            chaos, drained = run_episode(lattice, seed, options.robots, 300, planning, Path(folder))
+            chaos, drained = run_episode(
+                lattice, seed, options.robots, 300, planning, Path(folder), radii=options.radius
+            )
             referee, rehearsal = chaos.world.referee, chaos.rehearsal
             contacts = referee.all_contacts
             totals.update(episodes=1, moves=rehearsal.moves, goals=chaos.goals_reached)

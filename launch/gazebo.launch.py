@@ -46,6 +46,7 @@ from mapf_auction_ros.ros.launching import (
     simulated_planner,
     whole_number,
 )
+from mapf_auction_ros.ros.parameter_file import own_radii, planner_values
 
 # The node that drives, and the fleet's parameters that suit it.
 DRIVERS = {"follower": ("follower", "fleet.yaml"), "nav2": ("nav2_adapter", "nav2_fleet.yaml")}
@@ -71,7 +72,7 @@ def start(context: LaunchContext) -> list[Action]:
     fleet = yaml.safe_load((folder / "parameters.yaml").read_text())["/**"]["ros__parameters"]
     nav2, true_poses = [], []
     if arguments["driver"] == "nav2":
-        nav2 = nav2_robots(folder / "world.sdf", arguments)
+        nav2 = nav2_robots(folder / "world.sdf", arguments, own_radii(fleet))
         fleet |= room_for_nav2(existing_file("params_file", arguments["params_file"]))
         true_poses = [(f"{name}/odom", f"{name}/true_odom") for name in fleet["robots"]]
     nodes = {
@@ -112,6 +113,8 @@ def write_world(map_file: str, arguments: dict[str, str], folder: Path) -> None:
     command += [f"--robots={whole_number('robots', arguments['robots'], least=1)}"]
     command += [f"--robot-radius={arguments['robot_radius']}", f"--output={folder}"]
     command += [f"--driver={arguments['driver']}", f"--clock-rate={arguments['clock_rate']}"]
+    radii = own_radii(planner_values(existing_file("params_file", arguments["params_file"])))
+    command += [f"--own-radius={name}={radius}" for name, radius in radii.items()]
     done = subprocess.run(command, capture_output=True, text=True)
     if done.returncode:
         raise InputError(done.stderr.strip().rpartition("\n")[2])
@@ -127,7 +130,7 @@ def end_with_the_launch(arguments: dict[str, str]) -> list[Action]:
     return [SetLaunchConfiguration("launch-prefix", "setpriv --pdeathsig TERM")]
 
 
-def nav2_robots(world: Path, arguments: dict[str, str]) -> list[Action]:
+def nav2_robots(world: Path, arguments: dict[str, str], radii: dict[str, float]) -> list[Action]:
     fleet = f"/{arguments['namespace'].strip('/')}".rstrip("/")
     shared = {
         "params_file": existing_file("nav2_params_file", arguments["nav2_params_file"]),
@@ -140,6 +143,8 @@ def nav2_robots(world: Path, arguments: dict[str, str]) -> list[Action]:
     for robot in ElementTree.parse(world).findall("world/model[plugin]"):
         x, y, _, _, _, yaw = robot.findtext("pose", "").split()
         own = {"namespace": f"{fleet}/{robot.get('name')}", "x": x, "y": y, "yaw": yaw}
+        if robot.get("name") in radii:
+            own["robot_radius"] = str(radii[robot.get("name", "")])
         source = PythonLaunchDescriptionSource(file)
         include = IncludeLaunchDescription(source, launch_arguments=(shared | own).items())
         groups.append(GroupAction([include]))  # or its arguments would replace ours

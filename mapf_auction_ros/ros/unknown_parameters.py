@@ -8,12 +8,11 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
-import yaml
 from rclpy.node import Node
 
 from mapf_auction_ros.motion.own_values import OWN_NAMES
+from mapf_auction_ros.ros.parameter_file import sections_of
 from mapf_auction_ros.ros.parameters import own_parameter
 
 NODES = ("planner", "follower", "nav2_adapter", "simulator")
@@ -120,23 +119,4 @@ def _sections(argv: Sequence[str]) -> Iterator[tuple[str, set[str]]]:
     """
     for flag, file in pairwise(argv):
         if flag == "--params-file" and Path(file).is_file():  # a pipe has been read already
-            try:
-                yield from _sections_in(yaml.load(Path(file).read_bytes(), yaml.BaseLoader), "")
-            except (OSError, yaml.YAMLError, RecursionError):
-                continue  # rcl has read it, and that is what counts
-
-
-def _sections_in(tree: Any, target: str) -> Iterator[tuple[str, set[str]]]:
-    for key, branch in tree.items() if isinstance(tree, dict) else ():
-        if key == "ros__parameters":
-            yield target, set(_dotted_names(branch))
-        else:
-            yield from _sections_in(branch, key.rpartition("/")[2])
-
-
-def _dotted_names(tree: Any) -> Iterator[str]:
-    for key, branch in tree.items() if isinstance(tree, dict) else ():
-        if isinstance(branch, dict):
-            yield from (f"{key}.{name}" for name in _dotted_names(branch))
-        else:
-            yield key
+            yield from ((target, set(values)) for target, values in sections_of(file))

@@ -20,6 +20,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--robots", type=int, default=4, metavar="N", help="default: %(default)s")
     add_radius_argument(parser)
+    add(
+        "--own-radius",
+        type=_named_radius,
+        action="append",
+        default=[],
+        metavar="NAME=METRES",
+        help="one robot's own; may be repeated",
+    )
     add("--seed", type=int, default=0, metavar="K", help="chooses where the robots start")
     add(
         "--driver",
@@ -43,6 +51,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def _named_radius(text: str) -> tuple[str, float]:
+    name, _, radius = text.partition("=")
+    try:
+        return name, float(radius)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"{text!r} is not of the form robot0=0.4") from None
+
+
 def run(arguments: argparse.Namespace) -> int:
     grid = read_map(arguments.map) if arguments.map else warehouse_map()
     floor = Floor(grid, arguments.robot_radius)
@@ -53,6 +69,7 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.output,
         arguments.driver,
         arguments.clock_rate,
+        dict(arguments.own_radius),
     )
     for file in files:
         print(f"wrote {file}")

@@ -1,6 +1,7 @@
 """The files that put a fleet into Gazebo Harmonic: a world, a bridge, and the nodes' parameters."""
 
 import colorsys
+from collections.abc import Mapping
 from pathlib import Path
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
@@ -10,6 +11,7 @@ import yaml
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.maps.floor import Floor
+from mapf_auction_ros.motion.own_values import OwnValue
 from mapf_auction_ros.poses import Pose
 from mapf_auction_ros.sim.gazebo.robot import BASE_FRAME, MAP_FRAME, robot_model
 from mapf_auction_ros.sim.gazebo.sdf import collision, element, plugin, pose, visual
@@ -31,10 +33,12 @@ def write_gazebo_files(
     folder: Path,
     driver: str = "follower",
     clock_rate: float = 1.0,
+    radii: Mapping[str, float] | None = None,
 ) -> list[Path]:
     """Robots `robot0`, `robot1`... start at random clear spots. Gazebo's frame is the map's.
 
-    The follower is told their true poses. For Nav2 they have a lidar and wheel odometry.
+    The follower is told their true poses. For Nav2 they have a lidar and wheel odometry. Those
+    that `radii` names are not of the floor's size.
     """
     if not 1 <= robots <= MAX_ROBOTS:
         raise InputError(f"a Gazebo world takes from 1 to {MAX_ROBOTS} robots, not {robots}")
@@ -44,8 +48,13 @@ def write_gazebo_files(
         raise InputError(f"the clock rate is {clock_rate}; it must be above 0 and at most 100")
     names, senses = [f"robot{index}" for index in range(robots)], driver == "nav2"
     parameters = _parameters(names, floor.radius, senses)
+    radii = dict(radii or {})
+    for name, radius in radii.items():
+        if not 0.01 <= radius <= 10:
+            raise InputError(f"the radius of {name} is {radius:g}; it must be from 0.01 to 10 m")
+        parameters["/**"]["ros__parameters"][f"robot.{name}.radius"] = radius
     texts = {
-        "world.sdf": _world_text(floor, names, seed, senses, clock_rate),
+        "world.sdf": _world_text(floor, names, seed, senses, clock_rate, radii),
         "bridge.yaml": yaml.safe_dump(_bridge(names, senses), sort_keys=False),
         "parameters.yaml": yaml.safe_dump(parameters, sort_keys=False),
     }
@@ -58,14 +67,23 @@ def write_gazebo_files(
     return [folder / name for name in texts]
 
 
-def _world_text(floor: Floor, names: list[str], seed: int, senses: bool, clock_rate: float) -> str:
+def _world_text(
+    floor: Floor,
+    names: list[str],
+    seed: int,
+    senses: bool,
+    clock_rate: float,
+    radii: dict[str, float],
+) -> str:
     fleet = World(floor, FleetSettings().limits, seed=seed)
+    own = tuple(OwnValue(name, "robot_radius", radius) for name, radius in radii.items())
+    fleet.fit_out(FleetSettings(own=own))
     for name in names:
         fleet.add(name)
     robots = [
         robot_model(
             name,
-            floor.radius,
+            fleet.radius_of(name),
             Pose(r.x, r.y, r.yaw),
             colorsys.hsv_to_rgb(0.618 * i % 1, 0.7, 0.9),
             senses,
@@ -89,7 +107,7 @@ def _world_text(floor: Floor, names: list[str], seed: int, senses: bool, clock_r
             plugin("scene-broadcaster", "SceneBroadcaster"),
             *([plugin("sensors", "Sensors")] if senses else []),
             sun,
-            *_building(floor),
+            *_building(floor, fleet.widest),
             *robots,
         )
     )
@@ -97,10 +115,10 @@ def _world_text(floor: Floor, names: list[str], seed: int, senses: bool, clock_r
     return f'<?xml version="1.0"?>\n{ElementTree.tostring(root, "unicode")}\n'
 
 
-def _building(floor: Floor) -> list[Element]:
+def _building(floor: Floor, radius: float) -> list[Element]:
     """The ground and the walls, each a static model at the map's origin."""
     x, y, yaw = floor.grid.origin
-    cell, height = floor.grid.resolution, WALL_HEIGHT * floor.radius
+    cell, height = floor.grid.resolution, WALL_HEIGHT * radius
     rows, columns = floor.grid.cells.shape
     plane = {"plane": {"normal": (0, 0, 1), "size": (columns * cell + 2, rows * cell + 2)}}
     middle = columns * cell / 2, rows * cell / 2

@@ -25,7 +25,8 @@ def room(tmp_path, text):
         ("/**/other: {ros__parameters: {wall_margin: 0.25}}", 0.1),
         ("/**: {ros__parameters: {wall_margin: wide}}", None),
         ("/**: {ros__parameters: {wall_margin: .nan}}", None),
-        ("/**: [", None),
+        ("/**: [", 0.1),
+        ("/**: {ros__parameters: {lattice_pitch: 1.0, robot: {tug: {radius: 0.5}}}}", 0.0),
     ],
 )
 def test_nav2_gets_room_unless_the_file_says_how_much(tmp_path, text, expected):

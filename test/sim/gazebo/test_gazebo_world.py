@@ -116,3 +116,15 @@ def test_an_output_that_is_not_a_folder_is_refused(export, tmp_path, capsys):
     (tmp_path / "a b").touch()
     assert export(room(4, 4))[0] == 2
     assert "a b: file exists" in capsys.readouterr().err
+
+
+def test_a_robot_is_built_to_its_own_radius_and_starts_where_that_fits(export):
+    grid = room(6, 4, [(4, 1, 5, 1.5)])
+    status, folder = export(grid, "--robots", 3, "--own-radius", "robot1=0.6")
+    models = ElementTree.parse(folder / "world.sdf").findall("world/model[plugin]")
+    radii = [float(one.findtext("link/collision/geometry/cylinder/radius")) for one in models]
+    assert (status, radii) == (0, [0.22, 0.6, 0.22])
+    assert true_clearance(grid, pose_of(models[1])[None, :2])[0] > 0.6
+    written = yaml.safe_load((folder / "parameters.yaml").read_text())
+    assert written["/**"]["ros__parameters"]["robot.robot1.radius"] == 0.6
+    assert export(grid, "--own-radius", "robot1=nan")[0] == 2
