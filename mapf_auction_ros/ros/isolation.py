@@ -9,6 +9,7 @@ import os
 import shlex
 import shutil
 import socket
+import sys
 import tempfile
 from collections.abc import Mapping, MutableMapping
 from pathlib import Path
@@ -17,6 +18,8 @@ from mapf_auction_ros.errors import InputError
 
 DOMAINS = range(215, 233)  # seldom chosen by people, and their ports are not ephemeral ones
 FIRST_PORT, PORTS_PER_DOMAIN = 7400, 250  # as DDS lays them out
+# Kept to one machine, a middleware looks for only 32 processes, and each Nav2 robot is four.
+MAX_PROCESSES = 100
 # Those that can be kept to one machine. Zenoh, for one, ignores the discovery range.
 MIDDLEWARES = ("rmw_fastrtps_cpp", "rmw_cyclonedds_cpp", "rmw_fastrtps_dynamic_cpp")
 # Each of these can lead discovery to another host, whatever its range.
@@ -39,16 +42,25 @@ def isolate(environment: MutableMapping[str, str], domain: int | None = None, **
 
     Without a `domain`, an unused one is reserved until this process ends.
     """
+    middleware = _middleware(environment)
+    if domain is None:
+        domain = _reserve_domain(environment)
+    is_humble = environment.get("ROS_DISTRO") == "humble"
     wanted = {
-        "RMW_IMPLEMENTATION": _middleware(environment),
-        "ROS_DOMAIN_ID": str(_reserve_domain(environment) if domain is None else domain),
+        "RMW_IMPLEMENTATION": middleware,
+        "ROS_DOMAIN_ID": str(domain),
         "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
         "SKIP_DEFAULT_XML_FILE": "1",  # Fast DDS would read peers from the working directory
         **more,
     }
-    if environment.get("ROS_DISTRO") == "humble":  # which knows no discovery range
+    if is_humble:  # which knows no discovery range
         wanted["ROS_LOCALHOST_ONLY"] = "1"
     removed = [name for name in WAYS_OUT if environment.pop(name, None) is not None]
+    if middleware == "rmw_cyclonedds_cpp":
+        wanted["CYCLONEDDS_URI"] = _cyclone_settings(domain, is_humble)
+    elif not is_humble:
+        # Not in the line: the file ends with the simulation, whose nodes find a terminal anyway.
+        environment[_fast_dds_variable(environment)] = _write_fast_dds_profile(domain)
     environment.update(wanted)
     line = shlex.join(["export", *(f"{name}={value}" for name, value in wanted.items())])
     return f"unset {' '.join(removed)}; {line}" if removed else line
@@ -81,6 +93,45 @@ def _middleware(environment: Mapping[str, str]) -> str:
         f"a simulation on {', '.join(sorted(installed))} could reach real robots: "
         "sudo apt install ros-$ROS_DISTRO-rmw-fastrtps-cpp"
     )
+
+
+def _discovery_ports(domain: int) -> range:
+    """One for each process, which takes the next port too. The last domain has room for fewer."""
+    first = FIRST_PORT + PORTS_PER_DOMAIN * domain + 10
+    return range(first, min(first + 2 * MAX_PROCESSES, 2**16 - 1), 2)
+
+
+def _cyclone_settings(domain: int, is_humble: bool) -> str:
+    """On any interface but the loopback, Cyclone answers a robot that calls this machine."""
+    loopback = '<General><Interfaces><NetworkInterface address="127.0.0.1"/></Interfaces></General>'
+    limit = f"<MaxAutoParticipantIndex>{len(_discovery_ports(domain))}</MaxAutoParticipantIndex>"
+    # Humble chooses the loopback itself, and Cyclone refuses an interface that is named twice.
+    return f"{'' if is_humble else loopback}<Discovery>{limit}</Discovery>"
+
+
+def _fast_dds_variable(environment: Mapping[str, str]) -> str:
+    """Version 3 renamed its library and this variable, and each node warns of the old name."""
+    prefixes = (environment.get("AMENT_PREFIX_PATH") or sys.prefix).split(os.pathsep)
+    is_renamed = any(
+        any(Path(prefix).glob(f"{folder}/libfastdds.so*"))
+        for prefix in prefixes
+        for folder in ("lib", "lib64", "lib/*-linux-gnu")
+    )
+    return f"{'FASTDDS' if is_renamed else 'FASTRTPS'}_DEFAULT_PROFILES_FILE"
+
+
+def _write_fast_dds_profile(domain: int) -> str:
+    peers = "".join(
+        f"<locator><udpv4><address>127.0.0.1</address><port>{port}</port></udpv4></locator>"
+        for port in _discovery_ports(domain)
+    )
+    file = scratch_folder() / "fast_dds.xml"
+    file.write_text(
+        '<profiles><participant profile_name="simulation" is_default_profile="true"><rtps>'
+        f"<builtin><initialPeersList>{peers}</initialPeersList></builtin>"
+        "</rtps></participant></profiles>"
+    )
+    return str(file)
 
 
 def _reserve_domain(environment: Mapping[str, str]) -> int:
