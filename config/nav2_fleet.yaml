@@ -5,7 +5,7 @@
   ros__parameters:
     robots: [robot0, robot1, robot2, robot3]
     robot_radius: 0.22
-    margin: 0.3          # a sixth for the controller's tracking, and a sixth for AMCL
+    margin: 0.4          # a third of it is for the controller's error and AMCL's together
     wall_margin: 0.1     # two cells of the local costmap
     speed: 0.5
     turn_rate: 1.5
