@@ -97,7 +97,8 @@ class Traffic:
         self.progress.reached[:] -= dropped
         self.progress.cleared[:] -= dropped
         self.routes, self.order = routes, order
-        if self._zones.are_any:
+        # The plan may have been made under a mask that has gone since.
+        if self._zones.are_any or np.isfinite(routes.rows.limit).any():
             self.set_zones(self._zones)
 
     def set_zones(self, zones: Zones) -> None:
