@@ -71,7 +71,7 @@ def test_the_margin_that_is_named_will_do():
         ({"costmap": {"footprint": "[[0.3, 0.4], [-0.3, 0.4], [0, -0.1]]"}}, "reaches 0.500 m"),
         ({"costmap": {"robot_radius": 0.22, "resolution": 0.1}}, "0.2 would do, under /**"),
         ({"smoother": {"max_decel": [-0.4, 0.0, -3.0]}}, "max_decel is -0.4"),
-        ({"amcl": {"update_min_d": 0.25}}, "0.05 would do, or pose_source tf"),
+        ({"amcl": {"update_min_d": 0.25}}, "0.06 would do, or pose_source tf"),
         ({"ids": NO_IDS | {"goal_checker": "precise"}}, "Nav2 has only goal_checker"),
     ],
 )
