@@ -1,5 +1,6 @@
 """Run a node until Ctrl-C, and end it cleanly."""
 
+import os
 import signal
 import sys
 import threading
@@ -14,6 +15,7 @@ from rclpy.signals import SignalHandlerOptions
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.ros.humble import PASSES_MESSAGE_INFO, MessageInfoExecutor
 
+LONGEST_TEARDOWN = 3.0  # seconds
 SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
 
@@ -63,8 +65,14 @@ def _run(
             node.get_logger().error(traceback.format_exc(), throttle_duration_sec=1.0)
     if hasattr(node, "close"):
         node.close()
+    # DDS tells its peers of each topic that goes, which for a large fleet outlasts the patience of
+    # `ros2 launch`. Everything has been saved and sent by now.
+    deadline = threading.Timer(LONGEST_TEARDOWN, os._exit, [0])
+    deadline.daemon = True
+    deadline.start()
     executor.remove_node(node)
     executor.shutdown()
     node.destroy_node()
     rclpy.shutdown()
+    deadline.cancel()
     return 0
