@@ -30,7 +30,7 @@ def between(start: Point, end: Point, share: float) -> Point:
     return start[0] + share * (end[0] - start[0]), start[1] + share * (end[1] - start[1])
 
 
-def _distance(point: Point, start: Point, end: Point) -> float:
+def distance_to_leg(point: Point, start: Point, end: Point) -> float:
     return math.dist(point, nearest_on_leg(point, start, end))
 
 
@@ -60,9 +60,9 @@ class Legs:
         if self._news:
             self._take(self._joined(self._news, position))
             self._news = None
-        if _distance(position, self.points[0], self.points[:2][-1]) > self._margin:
+        if distance_to_leg(position, self.points[0], self.points[:2][-1]) > self._margin:
             points = _from_nearest_leg(self.points, position)
-            if _distance(position, points[0], points[:2][-1]) > self._margin:
+            if distance_to_leg(position, points[0], points[:2][-1]) > self._margin:
                 return False
             self._take(points)
         return True
@@ -83,11 +83,11 @@ class Legs:
         # The planner drops a corner that the robot is merely near, or has only just passed. The old
         # leg keeps the robot from cutting that corner, and tells it how the bend goes on.
         for index, leg in enumerate(pairwise(self.points)):
-            if _distance(news[0], *leg) < SAME and (
+            if distance_to_leg(news[0], *leg) < SAME and (
                 index == 0 or math.dist(position, news[0]) <= self._margin
             ):
                 return _distinct(self.points[: index + 1] + news)
-        if self.behind and _distance(news[0], self.behind, self.points[0]) < SAME:
+        if self.behind and distance_to_leg(news[0], self.behind, self.points[0]) < SAME:
             news = _distinct([self.behind, *news])
         # Nor must a message that still holds a finished leg send the robot back to it.
         for index, point in enumerate(news):
@@ -100,7 +100,7 @@ def _distinct(points: Iterable[Point]) -> list[Point]:
     """The ends and the corners, each once."""
     kept: list[Point] = []
     for point in points:
-        if len(kept) > 1 and _distance(kept[-1], kept[-2], point) < SAME <= math.dist(
+        if len(kept) > 1 and distance_to_leg(kept[-1], kept[-2], point) < SAME <= math.dist(
             point, kept[-1]
         ):
             kept.pop()
@@ -110,5 +110,5 @@ def _distinct(points: Iterable[Point]) -> list[Point]:
 
 
 def _from_nearest_leg(points: list[Point], position: Point) -> list[Point]:
-    distances = [_distance(position, *leg) for leg in pairwise(points)]
+    distances = [distance_to_leg(position, *leg) for leg in pairwise(points)]
     return points[distances.index(min(distances)) :] if distances else points

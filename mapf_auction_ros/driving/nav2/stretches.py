@@ -18,6 +18,7 @@ from mapf_auction_ros.driving.legs import (
     along_and_across,
     between,
     direction,
+    distance_to_leg,
     nearest_on_leg,
 )
 from mapf_auction_ros.driving.nav2.pursuit import drawn_out, straying
@@ -35,7 +36,7 @@ class Stretch(NamedTuple):
     heading: float  # at the end
 
     def repeats(self, other: "Stretch | None") -> bool:
-        if other is None or abs(turn(self.heading, other.heading)) > 1e-3:
+        if other is None or angle_between(self.heading, other.heading) > 1e-3:
             return False
         if self.stop and other.stop:
             return math.dist(self.stop, other.stop) < SAME
@@ -65,11 +66,10 @@ class Stretches:
             points = self.legs.points
         if len(points) == 1:
             last = Stretch(None, self.legs.final_heading)
-            is_off = abs(turn(pose.yaw, last.heading)) > self.yaw_tolerance
+            is_off = angle_between(pose.yaw, last.heading) > self.yaw_tolerance
             return last if is_off or last.repeats(running) else None
         # A drive keeps at least the stop that Nav2 was given.
-        is_under_way = running is not None and running.stop is not None and self._stop is not None
-        least = self._index_of(self._stop) if is_under_way else None
+        least = self._index_of(self._stop) if running and running.stop else None
         if least is None:
             return self._setting_off(pose)
         if self._judged != (points[-1:], self.tuning):
@@ -98,7 +98,7 @@ class Stretches:
         points = self.legs.points
         facing = pose._replace(yaw=direction(*points[:2]))
         last = self._furthest_stop(facing, 1)
-        if abs(turn(pose.yaw, facing.yaw)) > FACING and not self._keeps_close(pose, last):
+        if angle_between(pose.yaw, facing.yaw) > FACING and not self._keeps_close(pose, last):
             self._stop = None
             return Stretch(None, facing.yaw)
         self._stop, self._judged = points[last], (points[-1:], self.tuning)
@@ -123,16 +123,16 @@ class Stretches:
 
     def _keeps_close(self, pose: Pose, last: int) -> bool:
         corners = self.legs.points[: last + 1]
-        if len(corners) == 2 and abs(turn(pose.yaw, direction(*corners))) <= FACING:
+        if len(corners) == 2 and angle_between(pose.yaw, direction(*corners)) <= FACING:
             return True
         # Stopping would not undo the error that it has now.
-        offset = math.dist(pose.point, nearest_on_leg(pose.point, *corners[:2]))
+        offset = distance_to_leg(pose.point, *corners[:2])
         return straying(pose, corners, self.tuning) <= max(self._cut, offset + self._cut / 4)
 
     def _index_of(self, stop: Point | None) -> int | None:
         """The first corner ahead at or after a place on the clearance."""
         for index, leg in enumerate(pairwise(self.legs.points), 1):
-            if stop and math.dist(stop, nearest_on_leg(stop, *leg)) < SAME:
+            if stop and distance_to_leg(stop, *leg) < SAME:
                 return index
         return None
 
@@ -154,8 +154,7 @@ class Stretches:
 def _is_nearer_the_next_leg(position: Point, start: Point, corner: Point, end: Point) -> bool:
     if angle_between(direction(start, corner), direction(corner, end)) > SHARPEST_BEND:
         return False
-    here, onward = nearest_on_leg(position, start, corner), nearest_on_leg(position, corner, end)
-    return math.dist(position, onward) < math.dist(position, here)
+    return distance_to_leg(position, corner, end) < distance_to_leg(position, start, corner)
 
 
 def _dense(corners: list[Point], final_heading: float) -> list[Pose]:

@@ -71,16 +71,13 @@ def barriers_between(
         return Barriers([], [])
     points = np.vstack([ways.points_to(dock.vertex), dock.points[-2::-1]])
     segments = segments_of(points)
-    barred = segments[tolls(segments) > 0]
+    due = tolls(segments)
+    barred = segments[due > 0]
     if ways.cost_with(dock) < IMPASSABLE:
         return Barriers([], [one for one in suspicions if _touching(barred, one, reach)[1].any()])
     along = np.linspace(barred[:, :2], barred[:, 2:], 5).reshape(-1, 2)
     areas = [name for name, area in closures.items() if is_inside(along, area.outline, reach).any()]
-    is_masked = (
-        not areas
-        and bool(survey.notes.masks.keepout)
-        and bool((tolls(segments) >= IMPASSABLE).any())
-    )
+    is_masked = bool(not areas and survey.notes.masks.keepout and (due >= IMPASSABLE).any())
     return Barriers(areas, [], is_masked)
 
 

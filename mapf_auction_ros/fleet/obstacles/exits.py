@@ -41,8 +41,13 @@ def shut_in(robots: list[Robot], traffic: Traffic, survey: Survey) -> set[Robot]
     return {r for r in inside if r.name not in settings.pinned_robots or r.needs_plan}
 
 
-def send_out(robot: Robot, robots: list[Robot], traffic: Traffic, survey: Survey) -> bool:
-    """Give the robot its way out, and those who stand in that a way aside. True if it is free."""
+def send_out(
+    robot: Robot, robots: list[Robot], traffic: Traffic, survey: Survey, inside: set[Robot]
+) -> bool:
+    """Give the robot its way out, and those who stand in that a way aside. True if it is free.
+
+    `inside` are the robots that are `shut_in`.
+    """
     builds = traffic.builds
     own = survey.fitting(builds.radii[robot.index])
     way = _way_out(robot, robots, traffic, own.mapped, own.allowed, frozenset())
@@ -56,10 +61,7 @@ def send_out(robot: Robot, robots: list[Robot], traffic: Traffic, survey: Survey
     segments, spots = segments_of(way), builds.at(traffic.routes.ends)
     close = np.flatnonzero(near(spots, segments, builds[robot.index].gaps))
     blockers = [robots[i] for i in close if i != robot.index]
-    needed, inside = (
-        bodies_of(segments, builds.radii[robot.index]),
-        shut_in(robots, traffic, survey),
-    )
+    needed = bodies_of(segments, builds.radii[robot.index])
     for other in blockers:
         if other not in inside and _may_be_asked(other, traffic):
             size = survey.fitting(builds.radii[other.index])

@@ -68,7 +68,7 @@ class Guide:
         for robot in due[:SEARCHES_AT_ONCE]:
             self._searched[robot.name] = now
             if robot in inside:
-                is_free = send_out(robot, self._robots, traffic, survey)
+                is_free = send_out(robot, self._robots, traffic, survey, inside)
                 robot.barrier = "" if is_free else "it is where it may not be, with no free way out"
             elif robot.goal and robot.goal.point:
                 own = survey.fitting(traffic.builds.radii[robot.index])
