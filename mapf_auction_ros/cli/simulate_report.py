@@ -1,6 +1,7 @@
 """What `simulate` tells and writes."""
 
 import json
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -27,8 +28,9 @@ def summary(run: Run) -> str:
     )
 
 
-def run_as_json(free: Mask, run: Run) -> str:
-    fields = {
+def run_as_json(free: Mask, run: Run) -> Iterator[str]:
+    """One line, in pieces: the paths of a long run would not fit in memory as lists."""
+    fields: dict[str, object] = {
         "version": VERSION,
         "steps": run.steps,
         "goals_reached": run.goals_reached,
@@ -37,9 +39,13 @@ def run_as_json(free: Mask, run: Run) -> str:
         "longest_wait": run.longest_wait,
         "mean_planning_ms": round(1000 * run.planning_times.mean(), 3),
         "longest_planning_ms": round(1000 * run.planning_times.max(), 3),
-        "paths": _cells(free, run.paths).tolist(),
     }
-    return json.dumps(fields, separators=(",", ":"))
+    if run.headings is not None:
+        fields["actions"] = [run.actions(robot) for robot in range(len(run.paths))]
+    yield json.dumps(fields, separators=(",", ":")).removesuffix("}") + ',"paths":['
+    for robot, path in enumerate(run.paths):
+        yield "," * (robot > 0) + json.dumps(_cells(free, path).tolist(), separators=(",", ":"))
+    yield "]}\n"
 
 
 def write_files(

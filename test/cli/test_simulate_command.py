@@ -34,6 +34,20 @@ def test_json_holds_the_run(command):
     assert (run["goals_reached"], run["throughput"], run["longest_wait"]) == (3, 0.75, 2)
 
 
+def test_only_with_headings_does_the_json_hold_actions(command):
+    assert "actions" not in json.loads(command("a.json --steps 4 --json")[1])
+    run = json.loads(command("a.json --steps 4 --json --headings")[1])
+    assert (run["version"], run["actions"], run["goals_reached"]) == (1, ["FFRF"], 2)
+    assert run["paths"] == [[[0, 0], [1, 0], [2, 0], [2, 0], [2, 1]]]
+
+
+def test_a_second_map_gets_one_line_of_warning(command, tmp_path):
+    (tmp_path / "a.map").write_text(2 * (tmp_path / "a.map").read_text())
+    status, _, err = command("a.json --steps 4")
+    assert status == 0
+    assert "warning: a.map, line 7: a second map begins here, and is ignored" in err.splitlines()
+
+
 def test_the_summary_gives_the_longest_wait_beside_the_mean(command):
     assert "mean 1.3 steps, longest 2" in command("a.json --steps 4")[1]
 

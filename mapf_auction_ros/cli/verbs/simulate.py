@@ -2,9 +2,11 @@
 
 import argparse
 import signal
+import sys
 import threading
 from pathlib import Path
 
+from mapf_auction_ros.cli.map_warnings import printing_warnings
 from mapf_auction_ros.cli.output_files import check_output
 from mapf_auction_ros.cli.progress import ProgressLine, compile_notice
 from mapf_auction_ros.cli.simulate_report import run_as_json, summary, write_files
@@ -14,6 +16,7 @@ from mapf_auction_ros.maps.files.movingai import load_grid
 from mapf_auction_ros.maps.generate import warehouse_grid
 from mapf_auction_ros.planning.auction.auctioneers import AUCTIONEERS, DEFAULT_AUCTIONEER
 from mapf_auction_ros.planning.rolling.planner import compile_rolling_kernels
+from mapf_auction_ros.sim.hand_over import compile_hand_over
 from mapf_auction_ros.sim.lifelong import DEFAULT_TIME_LIMIT, Run, simulate
 
 WAREHOUSE = 25, 48  # rows and columns
@@ -30,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--steps", type=int, metavar="T", default=450, help="how long to run" + default)
     add("--robots", type=int, metavar="N", help="with random tasks (default: a fifth of the cells)")
     add("--time-limit", type=float, metavar="S", help="seconds of planning a step" + default)
+    add("--headings", action="store_true", help="robots drive forward only; a turn takes a step")
     add("--auctioneer", choices=AUCTIONEERS, help="who chooses first" + default)
     add("--seed", type=int, metavar="K", default=0, help="for ties and random tasks" + default)
     add("--json", action="store_true", help="print the run as JSON, in place of the summary")
@@ -41,11 +45,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     check_output(arguments.picture, "picture")
     check_output(arguments.animation, "animation")
-    instance = _instance(arguments.instance, arguments.robots, arguments.seed)
+    with printing_warnings():
+        instance = _instance(arguments.instance, arguments.robots, arguments.seed)
     with compile_notice():
-        compile_rolling_kernels()
+        compile_rolling_kernels([arguments.headings])
+        compile_hand_over(instance.free)
     result = _simulate_in_view(instance, arguments)
-    print(run_as_json(instance.free, result) if arguments.json else summary(result))
+    if arguments.json:
+        sys.stdout.writelines(run_as_json(instance.free, result))
+    else:
+        print(summary(result))
     name = arguments.instance.stem if arguments.instance else "warehouse"
     write_files(instance.free, result, name, arguments.picture, arguments.animation)
     return 0
@@ -73,6 +82,8 @@ def _simulate_in_view(instance: Instance, arguments: argparse.Namespace) -> Run:
     try:
         with ProgressLine() as line:
             settings = arguments.time_limit, arguments.seed, arguments.auctioneer
-            return simulate(instance, steps, *settings, on_step=show, stop=interrupted.is_set)
+            return simulate(
+                instance, steps, *settings, show, interrupted.is_set, headings=arguments.headings
+            )
     finally:
         signal.signal(signal.SIGINT, previous)

@@ -20,6 +20,14 @@ from mapf_auction_ros.planning.graph import Graph, Vertices
 TASKS_PER_ROBOT = 200  # in a generated instance, after which they repeat
 
 _COUNT = re.compile(r"\+?[0-9]{1,12}")
+# The competition's later files say so, in a `version` field and in a first line of comment.
+_LATER_YEAR = re.compile(r"(?<![0-9])20(2[4-9]|[3-9][0-9])(?![0-9])")
+_LATER_COMMENT = re.compile(rf"#\s*version for LoRR\s*{_LATER_YEAR.pattern}", re.IGNORECASE)
+_ERRANDS = re.compile(r"[0-9]+(\s*,\s*[0-9]+)+,?")
+_LATER_FORMAT = (
+    "this is the League of Robot Runners format of 2024 or later, in which the planner assigns "
+    "tasks of several errands; only that of 2023 is supported"
+)
 
 
 @dataclass(frozen=True)
@@ -97,6 +105,8 @@ def _read_fields(path: str | os.PathLike[str]) -> dict[str, Any]:
         raise InputError(f"{path}: the JSON is nested too deeply") from None
     if not isinstance(fields, dict):
         raise InputError(f"{path}: an instance is a JSON object")
+    if _LATER_YEAR.search(str(fields.get("version", ""))):
+        raise InputError(f"{path}: version is {quoted(fields['version'])}: {_LATER_FORMAT}")
     for key in "mapFile", "agentFile", "taskFile", "teamSize":
         if key not in fields:
             raise InputError(f"{path}: {key} is missing")
@@ -112,12 +122,18 @@ def _named_file(path: str | os.PathLike[str], fields: dict[str, Any], key: str) 
 
 def _read_locations(path: Path, free: Mask) -> tuple[Vertices, list[int]]:
     """A count, then that many free cells, one a line. Also returns the line of each."""
-    lines = [line for line in numbered_lines(read_text(path)) if not line[1].startswith("#")]
+    lines = numbered_lines(read_text(path))
+    if lines and _LATER_COMMENT.match(lines[0][1]):
+        raise InputError(f"{path}, line {lines[0][0]}: {_LATER_FORMAT}")
+    lines = [line for line in lines if not line[1].startswith("#")]
     if len(lines) < 2:
         raise InputError(f"{path}: a count and at least one location are needed")
     for number, line in lines:
         if not _COUNT.fullmatch(line):
-            raise InputError(f"{path}, line {number}: {quoted(line)} is not a whole number from 0")
+            hint = f"; if it lists errands, {_LATER_FORMAT}" if _ERRANDS.fullmatch(line) else ""
+            raise InputError(
+                f"{path}, line {number}: {quoted(line)} is not a whole number from 0{hint}"
+            )
     count, *locations = (int(line) for _, line in lines)
     header, *numbers = (number for number, _ in lines)
     if count != len(locations):

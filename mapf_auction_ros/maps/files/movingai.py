@@ -2,11 +2,12 @@
 
 import os
 import re
+import warnings
 
 import numpy as np
 
 from mapf_auction_ros.arrays import Mask
-from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.errors import InputError, MapWarning
 from mapf_auction_ros.maps.files.text import numbered_lines, quoted, read_text
 from mapf_auction_ros.maps.grid import Cells, check_size
 
@@ -18,9 +19,13 @@ _STRANGE_SYMBOL = re.compile(f"[^{FREE_SYMBOLS}{BLOCKED_SYMBOLS}]")
 
 
 def load_grid(path: str | os.PathLike[str]) -> Mask:
-    """Which cells are free, indexed [y, x]."""
+    """Which cells are free, indexed [y, x]. Of several maps in one file, the first counts."""
     lines = numbered_lines(read_text(path))
     width, height, rows = _split_header(path, lines)
+    if len(rows) > height and rows[height][1].lower().split()[0] in ("type", "height", "width"):
+        message = f"{path}, line {rows[height][0]}: a second map begins here, and is ignored"
+        warnings.warn(message, MapWarning, stacklevel=2)
+        rows = rows[:height]
     for number, row in rows:
         if strange := _STRANGE_SYMBOL.search(row):
             raise InputError(

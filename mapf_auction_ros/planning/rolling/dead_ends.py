@@ -2,9 +2,26 @@
 
 import numpy as np
 
+from mapf_auction_ros.arrays import Flags
 from mapf_auction_ros.kernels.jit import kernel
 from mapf_auction_ros.planning.graph import Neighbours
 from mapf_auction_ros.planning.rolling.tolls import Directions
+
+DEEP = 4  # vertices; a window sees robots into and out of a shorter dead end
+
+
+def in_deep_dead_ends(neighbours: Neighbours) -> Flags:
+    """Which vertices are in a dead end, at least DEEP from its mouth or on the way there."""
+    exits = find_exits(neighbours)
+    inside = np.flatnonzero(exits >= 0)
+    outward = np.full(len(neighbours) + 1, -1)  # within dead ends; -1 leads to itself
+    outward[inside] = neighbours[inside, exits[inside]]
+    ways = [inside]
+    for _ in range(DEEP):
+        ways.append(outward[ways[-1]])
+    is_deep = np.zeros(len(neighbours), bool)
+    is_deep[np.array(ways[:-1])[:, ways[-1] >= 0]] = True
+    return is_deep
 
 
 @kernel

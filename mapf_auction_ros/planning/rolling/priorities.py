@@ -4,6 +4,7 @@ import numpy as np
 
 from mapf_auction_ros.arrays import Flags, Floats, Indices
 from mapf_auction_ros.planning.graph import Steps
+from mapf_auction_ros.planning.rolling.call import Call
 
 DOUBLING_AGE = 100  # calls after which a robot's regret counts twice; it grows with the square
 MAX_URGENCY = 1000.0
@@ -30,15 +31,14 @@ class Priorities:
         self._rng = np.random.default_rng(seed % 2**64)
         self._records = self._now = np.zeros(0, _RECORD)
 
-    def update(
-        self, identities: Indices, goals: Indices, there: Flags, excused: Flags, moves: Steps
-    ) -> None:
-        """Some are `there`, at their goals; the `excused` cannot get there now, however urgent."""
+    def update(self, call: Call, moves: Steps) -> None:
+        """`moves` says how far each robot has to go."""
+        identities, goals, there = call.identities, call.goals, call.starts == call.goals
         if (missing := identities.max() + 1 - len(self._records)) > 0:
             self._records = np.append(self._records, np.zeros(missing, _RECORD))
-        now = self._now = self._records[identities]
+        now = self._now = self._records.take(identities)
         same_goal = now["goal"] == goals + 1
-        fresh = ~same_goal | there | excused
+        fresh = ~same_goal | there | call.excused
         nearer = fresh | (moves < now["nearest"]) | (now["nearest"] == 0)
         now["goal"], now["stays"] = goals + 1, there | (now["stays"] & same_goal)
         now["age"] = np.where(fresh, 0, now["age"] + 1)
@@ -54,19 +54,24 @@ class Priorities:
         return self._now["stays"]
 
     @property
+    def stalled(self) -> Indices:
+        """Calls since each robot last got nearer."""
+        return self._now["stalled"]
+
+    @property
     def stuck(self) -> Flags:
         return self._now["stalled"] > PATIENCE
 
     def weights(self, leaving: Flags) -> Floats:
-        by_age = np.minimum(1 + (self._ages() / DOUBLING_AGE) ** 2, MAX_URGENCY)
+        by_age = np.minimum(1 + (self.ages() / DOUBLING_AGE) ** 2, MAX_URGENCY)
         return by_age * np.where(leaving, WAY_OUT, 1)
 
     def order(self, moves: Steps, sign: int, leaving: Flags) -> Indices:
         """Those leaving a dead end choose first; otherwise the least bid, less its age."""
         lots = self._now["lot"]
         bids = sign * moves if sign else lots * moves.max()
-        return np.lexsort((lots, bids - self._ages(), ~leaving))
+        return np.lexsort((lots, bids - self.ages(), ~leaving))
 
-    def _ages(self) -> Floats:
+    def ages(self) -> Floats:
         """A few of the stuck, by changing lots, count as much older: this breaks cycles."""
         return self._now["age"] * (1 + SHAKE * self.stuck * self._now["lot"] ** 4)

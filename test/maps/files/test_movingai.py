@@ -1,6 +1,6 @@
 import pytest
 
-from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.errors import InputError, MapWarning
 from mapf_auction_ros.maps.files.movingai import load_grid, load_scenario
 from mapf_auction_ros.maps.generate import random_grid, warehouse_grid
 from mapf_auction_ros.planning.graph import Graph
@@ -35,6 +35,11 @@ def test_files_as_people_save_them(load, save):
     free, starts, goals = load(save=save)
     assert free == [[True, False, False, True], [True, True, False, True]]
     assert (starts, goals) == ([[0, 0], [3, 0]], [[1, 1], [3, 1]])
+
+
+def test_a_second_map_in_the_file_is_ignored_with_a_warning(load):
+    with pytest.warns(MapWarning, match="a.map, line 8: a second map"):
+        assert load(MAP + "\n" + MAP.replace(".", "@")) == load()
 
 
 def test_only_the_first_robots_are_read(load):

@@ -14,10 +14,11 @@ from mapf_auction_ros.kernels.jit import inner, kernel
 from mapf_auction_ros.kernels.random_numbers import Rng, random_below
 from mapf_auction_ros.planning.graph import VertexPaths
 from mapf_auction_ros.planning.pibt import NOBODY
-from mapf_auction_ros.planning.rolling.cost_to_go import CostToGo
+from mapf_auction_ros.planning.rolling.holders import rivals, rotates
+from mapf_auction_ros.planning.rolling.sideways.cost_to_go import CostToGo
+from mapf_auction_ros.planning.rolling.sideways.window import Window, mark_path, path_regret
+from mapf_auction_ros.planning.rolling.sideways.window_bid import WORK, Search, bid
 from mapf_auction_ros.planning.rolling.tolls import STEP, TollGraph
-from mapf_auction_ros.planning.rolling.window import Window, mark_path, path_regret
-from mapf_auction_ros.planning.rolling.window_bid import WORK, Search, bid, rivals
 
 LOWEST_PRICE, HIGHEST_PRICE = STEP // 4, 4 * STEP  # for outbidding; drawn anew for each attempt
 PRICE_RISE = 0.6  # with each bidder, so that the chain comes to an end
@@ -78,7 +79,7 @@ def _attempt(
             break
         path = window.paths[robot]
         for step in range(1, len(path)):
-            for rival in rivals(window, path[step - 1], path[step], step):
+            for rival in rivals(window.holder, path[step - 1], path[step], step):
                 if rival != NOBODY:
                     slack += _release(window, bidders, released, rival)
                     released += 1
@@ -89,7 +90,7 @@ def _attempt(
     stands = placed == released
     for robot in bidders.robots[:released]:
         window.firm[robot] = False
-        stands = stands and (rotations or not _rotates(window, robot))
+        stands = stands and (rotations or not rotates(window.holder, window.paths, 0, robot))
     if not stands:
         _restore(window, bidders, placed, released)
 
@@ -115,17 +116,3 @@ def _restore(window: Window, bidders: Bidders, placed: int, released: int) -> No
             window.paths[robot, step] = bidders.paths[place, step]
         window.regret[robot] = bidders.regret[place]
         mark_path(window, robot, robot)
-
-
-@inner
-def _rotates(window: Window, robot: int) -> bool:
-    """Whether, at some step, following who moves into whose place leads back to this robot."""
-    for step in range(1, window.paths.shape[1]):
-        ahead = window.holder[window.paths[robot, step], step - 1]
-        if ahead == robot:
-            continue
-        while ahead != NOBODY and ahead != robot:
-            ahead = window.holder[window.paths[ahead, step], step - 1]
-        if ahead == robot:
-            return True
-    return False

@@ -10,19 +10,17 @@ from mapf_auction_ros.kernels.jit import inner, kernel
 from mapf_auction_ros.kernels.random_numbers import Rng
 from mapf_auction_ros.planning.graph import VertexPaths
 from mapf_auction_ros.planning.pibt import NOBODY, STAY, UNDECIDED, Costs, Crowd, Pushes, pibt_step
-from mapf_auction_ros.planning.rolling.cost_to_go import UNKNOWN, CostTable, CostToGo
-from mapf_auction_ros.planning.rolling.tolls import STEP, Directions, TollGraph
+from mapf_auction_ros.planning.rolling.holders import Holders
+from mapf_auction_ros.planning.rolling.sideways.cost_to_go import UNKNOWN, CostTable, CostToGo
+from mapf_auction_ros.planning.rolling.tolls import STEP, TollGraph
 
 WAIT = 1.4 * STEP  # the regret of standing still
 MAX_REGRET = 5 * STEP  # of one move; tolls in a jam would otherwise forbid stepping aside
 DISCOUNT = 0.97  # per step, so that a loss is put off rather than taken now
 
-Holders = NDArray[np.int32]  # (vertices, steps): the robot that has reserved it, or NOBODY
-
 
 class Window(NamedTuple):
     paths: VertexPaths
-    headings: Directions  # of each robot's last move before the window; STAY if unknown
     urgency: Floats  # what a robot's regret is multiplied by
     regret: NDArray[np.int64]
     firm: Flags  # whose path cannot be bid for
@@ -30,12 +28,10 @@ class Window(NamedTuple):
     worth: Floats  # of a regret at each step
 
 
-def new_window(
-    paths: VertexPaths, headings: Directions, urgency: Floats, holder: Holders
-) -> Window:
+def new_window(paths: VertexPaths, urgency: Floats, holder: Holders) -> Window:
     regret, firm = np.zeros(len(paths), np.int64), np.zeros(len(paths), bool)
     worth = DISCOUNT ** np.arange(-1.0, paths.shape[1] - 1)
-    return Window(paths, headings, urgency, regret, firm, holder, worth)
+    return Window(paths, urgency, regret, firm, holder, worth)
 
 
 @kernel
@@ -85,17 +81,16 @@ def mark_path(window: Window, robot: int, holder: int) -> None:
 
 @inner
 def path_regret(window: Window, graph: TollGraph, to_go: CostToGo, robot: int) -> int:
-    table = to_go.tables[to_go.identities[robot]]
-    total, arrived, heading = 0, False, np.int64(window.headings[robot])
+    table = to_go.tables[to_go.offsets[robot] :]
+    total, arrived = 0, False
     for step in range(1, window.paths.shape[1]):
         vertex, target = window.paths[robot, step - 1], window.paths[robot, step]
         direction = 0
         while direction < STAY and graph.neighbours[vertex, direction] != target:
             direction += 1
         weight = window.urgency[robot] * window.worth[step]
-        total += move_regret(graph, table, vertex, heading, direction, arrived, weight)
+        total += move_regret(graph, table, vertex, direction, arrived, weight)
         arrived |= target == to_go.goals[robot]
-        heading = heading if direction == STAY else np.int64(direction)
     return total
 
 
@@ -104,7 +99,6 @@ def move_regret(
     graph: TollGraph,
     table: CostTable,
     vertex: int,
-    heading: int,
     direction: int,
     arrived: bool,
     weight: float,
@@ -120,10 +114,5 @@ def move_regret(
     target = graph.neighbours[vertex, direction]
     there = table[target]
     loss = graph.toll[target, graph.back[vertex, direction]] + (there >> 2) - (here >> 2)
-    turns = int(heading != direction) - int(heading != here & 3)
-    turns += there > 0 and direction != there & 3
-    if there >= here:  # whatever the tolls have become since the table was made
-        loss = max(loss + turns * graph.turn, STEP)
-    else:
-        loss = max(loss + turns * graph.turn, 0)
+    loss = max(loss, STEP if there >= here else 0)  # the tolls may have changed since the table
     return int(min(loss, MAX_REGRET) * weight)

@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 from mapf_auction_ros.kernels.jit import inner
 from mapf_auction_ros.kernels.random_numbers import Rng, random_bits
 from mapf_auction_ros.planning.pibt import NOBODY, STAY
-from mapf_auction_ros.planning.rolling.cost_to_go import CostToGo
+from mapf_auction_ros.planning.rolling.holders import rivals
+from mapf_auction_ros.planning.rolling.sideways.cost_to_go import CostToGo
+from mapf_auction_ros.planning.rolling.sideways.window import Window, move_regret
 from mapf_auction_ros.planning.rolling.tolls import TollGraph
-from mapf_auction_ros.planning.rolling.window import Window, move_regret
 
-MAX_WINDOW = 63
 MAX_LABELS = 2**14
-VERTEX, TIME, ARRIVED, HEADING, OUTBID, PARENT = range(6)
+VERTEX, TIME, ARRIVED, OUTBID, PARENT = range(5)
 SEARCHES, WORK = range(2)
 
 
@@ -27,7 +27,7 @@ class Search(NamedTuple):
 
 def new_search(vertices: int, steps: int) -> Search:
     return Search(
-        np.zeros((MAX_LABELS, 6), np.int32),
+        np.zeros((MAX_LABELS, 5), np.int32),
         np.zeros(MAX_LABELS, np.int64),
         np.zeros((vertices, steps + 1, 2), np.int64),
         np.zeros(2, np.int64),
@@ -50,10 +50,10 @@ def bid(
     The cost is the regret plus, for each robot that is outbid, `price` times its urgency.
     """
     labels, last = search.labels, window.paths.shape[1] - 1
-    table, goal = to_go.tables[to_go.identities[robot]], to_go.goals[robot]
+    table, goal = to_go.tables[to_go.offsets[robot] :], to_go.goals[robot]
     search.counts[SEARCHES] += 1
     stamp = search.counts[SEARCHES]
-    _write(labels, 0, window.paths[robot, 0], 0, 0, window.headings[robot], NOBODY, 0)
+    _write(labels, 0, window.paths[robot, 0], 0, 0, NOBODY, 0)
     search.heap[0], waiting, used = 0, 1, 1
     while waiting > 0 and used + 5 < MAX_LABELS:
         waiting -= 1
@@ -69,7 +69,7 @@ def bid(
                 window.paths[robot, labels[label, TIME]] = labels[label, VERTEX]
                 label = labels[label, PARENT]
             return True
-        noise, heading = random_bits(rng), labels[label, HEADING]
+        noise = random_bits(rng)
         weight = window.urgency[robot] * window.worth[step + 1]
         for direction in range(5):
             target = vertex if direction == STAY else graph.open[vertex, direction]
@@ -77,28 +77,19 @@ def bid(
             if target < 0 or search.closed[target, step + 1, there] == stamp:
                 continue
             offer, outbid = cost, labels[label, OUTBID]
-            for rival in rivals(window, vertex, target, step + 1):
+            for rival in rivals(window.holder, vertex, target, step + 1):
                 if rival != NOBODY and rival != outbid:
                     offer += bound + 1 if window.firm[rival] else int(price * window.urgency[rival])
                     outbid = rival
             if offer > bound:
                 continue
-            offer += move_regret(graph, table, vertex, heading, direction, arrived > 0, weight)
+            offer += move_regret(graph, table, vertex, direction, arrived > 0, weight)
             if offer <= bound:
-                facing = heading if direction == STAY else direction
-                _write(labels, used, target, step + 1, there, facing, outbid, label)
+                _write(labels, used, target, step + 1, there, outbid, label)
                 rank = (offer << 12) + ((last - step) << 6) + ((noise >> 6 * direction) & 63)
                 _push(search.heap, waiting, rank * MAX_LABELS + used)
                 waiting, used = waiting + 1, used + 1
     return False
-
-
-@inner
-def rivals(window: Window, vertex: int, target: int, step: int) -> tuple[int, int]:
-    """Who holds the target at this step, and who comes the other way; each may be NOBODY."""
-    oncoming = window.holder[target, step - 1]
-    swaps = oncoming == window.holder[vertex, step] and vertex != target
-    return np.int64(window.holder[target, step]), np.int64(oncoming if swaps else NOBODY)  # type: ignore[return-value]
 
 
 @inner
@@ -108,12 +99,11 @@ def _write(
     vertex: int,
     step: int,
     arrived: int,
-    heading: int,
     outbid: int,
     parent: int,
 ) -> None:
     labels[label, VERTEX], labels[label, TIME], labels[label, ARRIVED] = vertex, step, arrived
-    labels[label, HEADING], labels[label, OUTBID], labels[label, PARENT] = heading, outbid, parent
+    labels[label, OUTBID], labels[label, PARENT] = outbid, parent
 
 
 @inner

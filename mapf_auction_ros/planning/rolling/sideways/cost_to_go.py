@@ -11,35 +11,41 @@ from numpy.typing import NDArray
 from mapf_auction_ros.arrays import Indices
 from mapf_auction_ros.kernels.jit import inner, kernel
 from mapf_auction_ros.planning.graph import Neighbours, Steps, Vertices
-from mapf_auction_ros.planning.rolling.tolls import FADE, STEP, TollGraph, set_tolls
+from mapf_auction_ros.planning.rolling.tolls import LOOKAHEAD, STEP, TollGraph, opened, set_tolls
 
 UNKNOWN = 2**31 - 4
 DETOUR = 24 * STEP  # a table reaches this far behind its robot, and a quarter of its route more
-LOOKAHEAD = 24  # moves; a blockage further on may well be gone in time
+FADE = 0.97  # a route counts this much less with each move, since much may change before then
 BUCKETS = 256  # of one STEP each; together more than the dearest move
 
 CostTable = NDArray[np.int32]  # (vertices,): entries as above, or UNKNOWN
 
 
 class CostToGo(NamedTuple):
-    tables: NDArray[np.int32]  # [identity, vertex]
-    identities: Indices  # this and the rest are by robot
+    tables: NDArray[np.int32]  # all of them, end to end
+    offsets: Indices  # at which its table begins; this and the rest are by robot
     starts: Vertices
     goals: Vertices
     moves: Steps  # on the route from start to goal; negative if there is none yet
+    horizon: int  # moves of a route that count toward the tolls
+
+
+def cheapest_route(graph: TollGraph, vertex: int, goal: int) -> Vertices | None:
+    """As if nothing were blocked; both ends included."""
+    table = np.empty(len(graph.neighbours), np.int32)
+    measure(opened(graph, graph.onward), np.int32(vertex), np.int32(goal), table)
+    return trace(graph.neighbours, table, vertex) if table[vertex] < UNKNOWN else None
 
 
 @kernel
-def update_tolls(graph: TollGraph, to_go: CostToGo) -> None:
-    """Set all tolls from the routes that are left. A route that no longer leads on is dropped."""
+def add_routes(graph: TollGraph, to_go: CostToGo) -> None:
+    """Set all flows from the routes that are left. A route that no longer leads on is dropped."""
     graph.flow.fill(0)
     for robot in range(len(to_go.starts)):
         if to_go.moves[robot] >= 0 and _is_passable(graph, to_go, robot):
             _add_route(graph, to_go, robot, 1.0, False)
         else:
             to_go.moves[robot] = -1
-    for vertex in range(len(graph.toll)):
-        set_tolls(graph, vertex)
 
 
 @kernel
@@ -48,9 +54,11 @@ def reroute(graph: TollGraph, to_go: CostToGo, robots: Indices) -> None:
     for robot in robots:
         if to_go.moves[robot] >= 0:
             _add_route(graph, to_go, robot, -1.0, True)
-        table = to_go.tables[to_go.identities[robot]]
+        table = to_go.tables[to_go.offsets[robot] :][: len(graph.neighbours)]
         measure(graph, to_go.starts[robot], to_go.goals[robot], table)
         _add_route(graph, to_go, robot, 1.0, True)
+        if table[to_go.starts[robot]] == UNKNOWN:  # one-way edges leave it no way
+            to_go.moves[robot] = -1
 
 
 @kernel
@@ -67,7 +75,7 @@ def trace(neighbours: Neighbours, table: CostTable, vertex: int) -> Vertices:
 
 @inner
 def _is_passable(graph: TollGraph, to_go: CostToGo, robot: int) -> bool:
-    table, vertex = to_go.tables[to_go.identities[robot]], to_go.starts[robot]
+    table, vertex = to_go.tables[to_go.offsets[robot] :], to_go.starts[robot]
     for _ in range(LOOKAHEAD):
         if not 0 < table[vertex] < UNKNOWN:
             break
@@ -81,9 +89,9 @@ def _is_passable(graph: TollGraph, to_go: CostToGo, robot: int) -> bool:
 
 @inner
 def _add_route(graph: TollGraph, to_go: CostToGo, robot: int, share: float, reprice: bool) -> None:
-    table, vertex = to_go.tables[to_go.identities[robot]], to_go.starts[robot]
+    table, vertex = to_go.tables[to_go.offsets[robot] :], to_go.starts[robot]
     moves = 0
-    while 0 < table[vertex] < UNKNOWN:
+    while 0 < table[vertex] < UNKNOWN and moves < to_go.horizon:
         direction = table[vertex] & 3
         onward = graph.neighbours[vertex, direction]
         graph.flow[onward, graph.back[vertex, direction]] += share
@@ -91,7 +99,7 @@ def _add_route(graph: TollGraph, to_go: CostToGo, robot: int, share: float, repr
             set_tolls(graph, vertex)
         vertex, moves, share = onward, moves + 1, share * FADE
     set_tolls(graph, vertex)
-    to_go.moves[robot] = moves
+    to_go.moves[robot] = moves + ((table[vertex] >> 2) // STEP if moves == to_go.horizon else 0)
 
 
 @kernel
@@ -116,13 +124,14 @@ def measure(graph: TollGraph, start: int, goal: int, table: CostTable) -> None:
             if cost // STEP != bucket:
                 continue
             for side in range(4):
-                # A blocked goal is still worth driving up to.
-                edge = graph.open[vertex, side] if cost else graph.neighbours[vertex, side]
+                edge, direction = graph.inward[vertex, side], graph.back[vertex, side]
+                if not cost:  # a blocked goal is still worth driving up to
+                    edge = graph.neighbours[vertex, side]
+                    edge = edge if graph.onward[edge, direction] >= 0 else -1
                 if edge < 0:
                     continue
-                source, direction = np.uint32(edge), graph.back[vertex, side]
+                source = np.uint32(edge)
                 offer, old = cost + graph.toll[vertex, side], table[source] >> 2
-                offer += graph.turn if cost and direction != table[vertex] & 3 else 0
                 if offer < old:
                     table[source] = offer * 4 + direction
                     if offer // STEP != old // STEP:
