@@ -82,11 +82,13 @@ def run_ours(instance: Instance, *flags: object, checker: Path | None = None) ->
 
 
 def run_lacam(binary: Path, instance: Instance, *flags: object) -> tuple[int, float] | None:
-    """Flowtime and milliseconds of lacam0 or lacam3, if it solves the instance."""
+    """Flowtime and milliseconds of lacam0, lacam3 or LLLG, if it solves the instance."""
     with tempfile.TemporaryDirectory() as folder:
         log = Path(folder, "log.txt")
         words = ["-m", instance.map, "-i", instance.scenario, "-N", instance.robots, "-o", log]
         _run_quietly(binary, *words, "--log_short", *flags)
+        if not log.exists():  # LLLG writes none without a plan
+            return None
         lines = log.read_text().splitlines()
     fields = dict(line.split("=", 1) for line in lines if "=" in line)
     return (int(fields["soc"]), float(fields["comp_time"])) if fields["solved"] == "1" else None
@@ -106,7 +108,9 @@ def run_lns2(binary: Path, instance: Instance, seconds: float) -> int | None:
 
 
 def _run_quietly(binary: Path, *words: object) -> None:
-    subprocess.run([binary.resolve(), *map(str, words)], check=True, stdout=subprocess.DEVNULL)
+    process = subprocess.run([binary.resolve(), *map(str, words)], stdout=subprocess.PIPE)
+    if not re.search(rb"invalid solution|failed to solve", process.stdout):
+        process.check_returncode()
 
 
 def print_row(*cells: object) -> None:

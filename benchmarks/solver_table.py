@@ -1,7 +1,6 @@
-"""The solver on 13 MovingAI cases, on one core, beside any peers given."""
+"""The solver on MovingAI cases, on one core, beside any peers given."""
 
 import argparse
-import csv
 import statistics
 import tempfile
 from pathlib import Path
@@ -33,22 +32,24 @@ CASES = (
     ("warehouse-20-40-10-2-2", 1000),
     ("Paris_1_256", 1000),
 )
+NARROW_CASES = (("room-64-64-8", 600), ("maze-128-128-1", 150))
+LLLG_FLAGS = "--strict_goal", "--lg", "--lns", "--plns_num_refiners", 1
 Verdicts = dict[str, str]
 
 
 def main() -> None:
     parts = {
         "first": first_solutions,
+        "maps": every_map,
         "flowtime": flowtimes,
         "scale": scale,
         "auctioneers": auctioneers,
     }
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
-    add("folder", type=Path, help="with NAME.map and NAME-random-1.scen to -3.scen")
-    for peer in "lacam0", "lacam3", "lns2":
+    add("folder", type=Path, help="with NAME.map and NAME-random-1.scen to -3.scen, and -7.scen")
+    for peer in "lacam0", "lacam3", "lns2", "lllg":
         add(f"--{peer}", type=Path, metavar="BINARY")
-    add("--recorded", type=Path, metavar="CSV", help="best_peer_flowtime")
     add("--checker", type=Path, metavar="SCRIPT", help="given MAP SCEN N, and each plan on stdin")
     add("--only", choices=parts, help="run one part")
     arguments = parser.parse_args()
@@ -95,24 +96,37 @@ def first_solutions(arguments: argparse.Namespace) -> Verdicts:
     return verdicts
 
 
+def every_map(arguments: argparse.Namespace) -> Verdicts:
+    """The first plan for all the robots of scenarios 1 and 7, one run each."""
+    print_header("map", "scenario", "robots", "stage", "ms", "lacam0 ms", "ratio")
+    ratios = []
+    for scenario in sorted(arguments.folder.glob("*-random-[17].scen")) if arguments.lacam0 else ():
+        name, _, number = scenario.stem.rpartition("-random-")
+        robots = min(len(scenario.read_text().splitlines()) - 1, 1000)
+        instance = public_instance(arguments.folder, name, robots, int(number))
+        plan = run_ours(instance, "--time-limit", 0, "--timeout", 10)
+        peer = run_lacam(arguments.lacam0, instance, "--no_dist_table_init", "-t", 10)
+        ours, theirs = plan["first_solution_ms"] or 10_000, max(peer[1], 1) if peer else 10_000
+        ratios += [ours / theirs] if peer or plan["solved"] else []
+        times = f"{ours:.1f}", f"{theirs:.0f}", f"{ours / theirs:.2f}"
+        print_row(name, number, robots, plan["stage"], *times)
+    mean = statistics.geometric_mean(ratios or [1])
+    return {"every map": f"{mean:.2f} x lacam0, at worst {max(ratios):.2f} x"} if ratios else {}
+
+
 def flowtimes(arguments: argparse.Namespace) -> Verdicts:
-    recorded = {}
-    if arguments.recorded:
-        rows = csv.DictReader(arguments.recorded.read_text().splitlines())
-        recorded = {(row["map"], int(row["robots"])): row for row in rows}
-    columns = "lower bound", "0.5 s", "5 s", "lacam3, 5 s", "LNS2, 5 s", "best recorded"
-    print_header("map", "robots", *columns)
+    print_header("map", "robots", "lower bound", "0.5 s", "5 s", "lacam3", "LNS2", "LLLG")
     wins: dict[str, list[bool]] = {}
     overrun = 0.0
-    for name, robots in CASES:
+    for name, robots in CASES + NARROW_CASES:
         instance = public_instance(arguments.folder, name, robots)
         plans = [run_ours(instance, "--time-limit", s, checker=arguments.checker) for s in (0.5, 5)]
         overrun = max(overrun, plans[0]["runtime_ms"] - 500, plans[1]["runtime_ms"] - 5000)
         short, long = (plan["flowtime"] or 2**62 for plan in plans)
         lacam3 = arguments.lacam3 and run_lacam(arguments.lacam3, instance, "-t", 5)
         lns2 = arguments.lns2 and run_lns2(arguments.lns2, instance, 5)
-        row = recorded.get((name, robots), {})
-        peers = [lacam3[0] if lacam3 else None, lns2, int(row.get("best_peer_flowtime", 0)) or None]
+        lllg = arguments.lllg and run_lacam(arguments.lllg, instance, "-t", 5, *LLLG_FLAGS)
+        peers = [lacam3[0] if lacam3 else None, lns2, lllg[0] if lllg else None]
         print_row(name, robots, plans[0]["lower_bound"], *(p["flowtime"] for p in plans), *peers)
         if best := min(filter(None, peers), default=None):
             wins.setdefault("flowtime after 5 s below the best peer's", []).append(long < best)

@@ -44,11 +44,13 @@ def measure_block(
                 if not stale[cell]:
                     continue
                 stale[cell] = False
-                around = tiles.neighbours[cell]
+                around = tiles.onward[cell]
                 a, b = _or_spare(around[0], spare), _or_spare(around[1], spare)
                 c, d = _or_spare(around[2], spare), _or_spare(around[3], spare)
                 if lower_lanes(distance, cell, distance, (a, b, c, d), 1):
-                    stale[a] = stale[b] = stale[c] = stale[d] = changed = True
+                    around, changed = tiles.neighbours[cell], True
+                    for direction in range(4):
+                        stale[_or_spare(around[direction], spare)] = True
     nearest.fill(FAR)
     for source in range(spare):
         lower_lanes(nearest, tiles.place[source] >> 6, distance, (source,), 0)

@@ -1,13 +1,14 @@
 """Finds a first plan: by auction, then with promotions, then by the rescue."""
 
+import contextlib
 import math
 
-from mapf_auction_ros.planning.auction.bidding import Auction
+from mapf_auction_ros.planning.auction.bidding import UNFINISHED, Auction
 from mapf_auction_ros.planning.budget import Budget
 from mapf_auction_ros.planning.graph import Graph
 from mapf_auction_ros.planning.options import Options
 from mapf_auction_ros.planning.rescue.feasibility import check_corridors, groups_by_area
-from mapf_auction_ros.planning.rescue.lacam import rescue
+from mapf_auction_ros.planning.rescue.lacam import GaveUp, rescue
 from mapf_auction_ros.planning.solution import Unsolved
 from mapf_auction_ros.planning.tiles import CellNumbers
 from mapf_auction_ros.planning.workspace import Workspace
@@ -15,6 +16,9 @@ from mapf_auction_ros.planning.workspace import Workspace
 MAX_PROMOTIONS = 30
 PATIENCE = 30  # work for promotions per robot and step: about what the rescue takes
 LARGE_FLEET = 500  # beyond this, both limits grow: a rescued plan takes ever longer to improve
+# Where robots queue at narrow passes, bids take long, and the time is better spent on improving a
+# rescued plan. So the auction gets about the work that LaCAM alone would take, tables included.
+LEAST_WORK, WORK_PER_CELL, WORK_PER_STEP = 500_000, 1, 10  # the latter two for each robot
 
 
 def first_plan(
@@ -30,7 +34,16 @@ def first_plan(
     can_rescue = not (options.plain or workspace.has_holds or options.horizon is not None)
     scale = min(max(robots / LARGE_FLEET, 1), 10)
     auction, furthest = Auction(workspace, options, budget), 0.0
-    while (stuck := auction.run()) is not None:
+    each = (WORK_PER_CELL * len(workspace.vertices) + WORK_PER_STEP * longest) * max(scale / 2, 1)
+    is_callers_order = callable(options.auctioneer)  # which matters more than the time
+    most_work = max(robots * each, LEAST_WORK) if can_rescue and not is_callers_order else math.inf
+    while (stuck := auction.run(most_work)) is not None:
+        if stuck == UNFINISHED:
+            with contextlib.suppress(GaveUp):
+                _rescue_each_area(graph, workspace, budget, None)
+                return "rescue", []
+            most_work = math.inf
+            continue
         # The rescue's plans are long, so an auction that got far is worth more tries.
         furthest = max(furthest, auction.winners / robots)
         patience = PATIENCE * scale * robots * longest * furthest**2 if can_rescue else math.inf
@@ -47,8 +60,13 @@ def first_plan(
     return "rescue", []
 
 
-def _rescue_each_area(graph: Graph, workspace: Workspace, budget: Budget, stuck: int) -> None:
-    """Areas are searched apart, so that the robots of one do not hide a proof in another."""
+def _rescue_each_area(
+    graph: Graph, workspace: Workspace, budget: Budget, stuck: int | None
+) -> None:
+    """Areas are searched apart, so that the robots of one do not hide a proof in another.
+
+    With no robot `stuck`, the auction can still go on, so a hard search raises GaveUp.
+    """
     market, bidders = workspace.market, workspace.market.bidders
     starts, goals = workspace.vertices[bidders.starts], workspace.vertices[bidders.goals]
     groups = list(groups_by_area(graph, starts))
@@ -56,9 +74,9 @@ def _rescue_each_area(graph: Graph, workspace: Workspace, budget: Budget, stuck:
         check_corridors(graph, robots, starts, goals)
     paths: dict[int, CellNumbers] = {}
     for robots in groups:
-        robot = stuck if stuck in robots else int(robots[bidders.shortest[robots].argmax()])
         found = rescue(market, robots, budget, stuck)
         if found is None:
+            robot = stuck if stuck in robots else int(robots[bidders.shortest[robots].argmax()])
             reason = f"robot {robot} cannot get past the others: every way to move them was tried"
             raise Unsolved("impossible", reason, robot)
         paths.update(zip(robots.tolist(), found))

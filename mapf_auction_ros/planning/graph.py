@@ -25,7 +25,8 @@ class Graph:
 
     `east[r, c]` and `south[r, c]` say which edges exist; by default, all between free cells.
     `links` are extra edges between any two free cells. Each takes a spare column of `neighbours`
-    at both ends, so no vertex has more than four edges.
+    at both ends, so no vertex has more than four edges. `onward` is `neighbours` less the moves
+    that `one_way` has barred; components and `distances` ignore those.
     """
 
     def __init__(
@@ -45,6 +46,7 @@ class Graph:
         if links is not None:
             for a, b in np.asarray(links, dtype=int).reshape(-1, 2).tolist():
                 self._link(a, b)
+        self.onward: Neighbours = self.neighbours
 
     @cached_property
     def component(self) -> Labels:
@@ -71,6 +73,13 @@ class Graph:
         beside = beside[beside >= 0]
         rows = graph.neighbours[beside]
         graph.neighbours[beside] = np.where(graph.free.ravel()[rows], rows, -1)
+        graph.onward = graph.neighbours
+        return graph if self.onward is self.neighbours else graph.one_way(self.onward < 0)
+
+    def one_way(self, is_barred: Flags) -> "Graph":
+        """The same graph less some moves, given in the shape of `neighbours`."""
+        graph = copy.copy(self)
+        graph.onward = np.where(is_barred, np.int32(-1), self.neighbours)
         return graph
 
     def describe(self, vertex: int) -> str:

@@ -77,6 +77,7 @@ class Market(NamedTuple):
     paths: Paths
     reservations: Reservations
     layers: Layers
+    traffic: NDArray[np.int32]  # [cell] -> how busy it is in the plan that is being improved
     rng: Rng
 
 

@@ -13,6 +13,7 @@ from mapf_auction_ros.arrays import Flags, Indices
 from mapf_auction_ros.kernels.jit import inner
 from mapf_auction_ros.kernels.random_numbers import Rng, random_bits
 from mapf_auction_ros.planning.graph import Neighbours, Vertices
+from mapf_auction_ros.planning.tiles import leads_to
 
 NOBODY = UNDECIDED = -1
 
@@ -124,7 +125,9 @@ def _push(crowd: Crowd, pushes: Pushes, costs: Costs, robot: int, rng: Rng) -> b
     for level in range(depth, -1, -1):
         partner, vacated = frames[level, PARTNER], crowd.now[frames[level, ROBOT]]
         backed_off = partner != NOBODY and frames[level, TRIED] == 1
-        if backed_off and crowd.next[partner] == UNDECIDED and _may_enter(crowd, partner, vacated):
+        if not backed_off or not leads_to(crowd.neighbours, crowd.now[partner], vacated):
+            continue
+        if crowd.next[partner] == UNDECIDED and _may_enter(crowd, partner, vacated):
             crowd.next[partner], crowd.claimant[vacated] = vacated, partner
     return True
 
@@ -235,7 +238,9 @@ def _must_swap(
 @inner
 def _leads_to_junction(crowd: Crowd, behind: int, ahead: int) -> bool:
     origin = behind
-    while ahead != origin:
+    for _ in range(len(crowd.neighbours)):  # one-way edges may lead into a ring
+        if ahead == origin:
+            break
         ways, onward = _ways_on(crowd, behind, ahead)
         if ways != 1:
             return ways >= 2

@@ -21,6 +21,7 @@ Bitboards = NDArray[np.uint64]  # (tiles, ...): a set of the tile's cells in eac
 
 class Tiles(NamedTuple):
     neighbours: Neighbours  # [cell, direction] -> cell, or -1
+    onward: Neighbours  # the same, less the moves that go against a one-way edge
     place: NDArray[np.uint32]  # [cell] -> tile * 64 + bit
     cell_at: CellNumbers  # the inverse of `place`
     exits: Bitboards  # [tile, direction] -> cells with that grid edge, or with a link
@@ -41,8 +42,13 @@ def tile_graph(graph: Graph) -> tuple[Tiles, Vertices]:
     squares = np.flatnonzero(used)
     tile_of = np.cumsum(used) - 1
     around = squares[:, None] + (1, -1, across, -across)
+    neighbours, is_two_way = (
+        cell_of[graph.neighbours.take(vertices, axis=0)],
+        graph.onward is graph.neighbours,
+    )
     tiles = Tiles(
-        neighbours=cell_of[graph.neighbours.take(vertices, axis=0)],
+        neighbours=neighbours,
+        onward=neighbours if is_two_way else cell_of[graph.onward.take(vertices, axis=0)],
         place=(tile_of[square] * 64 + rows % 8 * 8 + columns % 8).astype(np.uint32),
         cell_at=np.full(len(squares) * 64, -1, np.int32),
         exits=np.zeros((len(squares), 5), np.uint64),
@@ -59,6 +65,12 @@ def locate(tiles: Tiles, cell: int) -> tuple[int, np.uint64]:
     return place >> 6, np.uint64(1) << np.uint64(place & 63)
 
 
+@inner
+def leads_to(onward: Neighbours, cell: int, other: int) -> bool:
+    ways = onward[cell]
+    return (ways[0] == other) | (ways[1] == other) | (ways[2] == other) | (ways[3] == other)
+
+
 @kernel
 def _mark_exits(tiles: Tiles, vertices: Vertices, width: int) -> None:
     for cell in range(len(vertices)):
@@ -68,7 +80,7 @@ def _mark_exits(tiles: Tiles, vertices: Vertices, width: int) -> None:
         # No grid edge runs from the end of one row to the start of the next.
         offsets = (int(column + 1 < width), -int(column > 0), width, -width)
         for direction in range(4):
-            other = tiles.neighbours[cell, direction]
+            other = tiles.onward[cell, direction]
             if other >= 0:
                 on_grid = vertices[other] - vertices[cell] == offsets[direction]
                 tiles.exits[tile, direction if on_grid else LINKS] |= bit

@@ -45,7 +45,7 @@ def find_fault(
         for robot in np.flatnonzero(visits[places] != wanted):
             return f"robot {robot} does not {verb} at {graph.describe(wanted[robot])}"
     fault, robot, other, vertex, step = _replay(
-        graph.free.ravel(), graph.neighbours, visits, firsts, lengths, bool(stay), bool(rotations)
+        graph.free.ravel(), graph.onward, visits, firsts, lengths, bool(stay), bool(rotations)
     )
     if fault >= 0:
         cell = graph.describe(vertex)
@@ -70,7 +70,7 @@ def find_fault(
 @kernel
 def _replay(
     free: Flags,
-    neighbours: Neighbours,
+    onward: Neighbours,
     visits: Indices,
     firsts: Indices,
     lengths: Indices,
@@ -100,7 +100,7 @@ def _replay(
                 before[robot] = visits[firsts[robot] + step - 1]
                 adjacent = False
                 for direction in range(4):
-                    adjacent |= neighbours[vertex, direction] == before[robot]
+                    adjacent |= onward[before[robot], direction] == vertex
                 if not adjacent:
                     return _JUMP, robot, robot, vertex, step
         for robot in range(robots):

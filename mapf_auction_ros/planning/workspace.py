@@ -54,7 +54,8 @@ class Workspace:
         costs, nearest = _measure(graph, tiles, self.vertices, goal_cells, budget)
         shortest = costs.table[costs.offset + start_cells.astype(int) * LANES].astype(np.int32)
         if shortest.max() == FAR:
-            check_connected(graph, self.vertices[start_cells], self.vertices[goal_cells])
+            ends = self.vertices[start_cells], self.vertices[goal_cells]
+            check_connected(graph, *ends, shortest == FAR)
         starter, resident = np.full((2, len(self.vertices)), -1, np.int32)
         starter[start_cells] = np.arange(len(starts))
         if rules.stay:
@@ -68,6 +69,7 @@ class Workspace:
             new_paths(len(starts), 0),
             new_reservations(count, 0),
             new_layers(count, 0),
+            np.zeros(len(self.vertices), np.int32),
             new_rng(int(options.seed)),
         )
         self.has_holds = len(holds) > 0
@@ -122,7 +124,7 @@ class Workspace:
         set_reserved(self.market, np.ones_like(reserved))
 
     def fork(self, seed: int) -> Market:
-        """A copy of the market for another thread, which shares only what never changes."""
+        """A copy of the market for another thread, which shares only what no thread changes."""
         market = self.market
         return market._replace(
             paths=market.paths.copy(),

@@ -4,6 +4,7 @@ Reservations only grow, so a bid stands while the path behind it is open, and ca
 bids again only when its path has been crossed and the auctioneer could pick differently for it.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,7 @@ NO_BID, DOUBTFUL, STANDING, SUSPENDED = range(4)
 DONE, PAUSED, ASKING = range(3)  # besides the sweep's failures, which are negative
 ASK = 2  # in place of a sign: the winner is chosen in Python
 WON, BIDDER, TO_REINSTATE = range(3)
+UNFINISHED = -1  # in place of a robot
 
 
 class Book(NamedTuple):
@@ -48,8 +50,11 @@ class Auction:
         self._book = Book(queue, shortest.copy(), state, lots, np.zeros(3, np.int64))
         self.promotions = 0
 
-    def run(self) -> int | None:
-        """Hold the remaining rounds. Returns the robot that is left with no path, if any."""
+    def run(self, most_work: float = math.inf) -> int | None:
+        """Hold the remaining rounds. Returns the robot that is left with no path, if any.
+
+        Once the workspace's work is over `most_work`, it returns UNFINISHED, and may be run again.
+        """
         workspace, book, auctioneer = self._workspace, self._book, self._auctioneer
         sign = ASK if callable(auctioneer) else AUCTIONEERS[auctioneer]
         choice = -1
@@ -62,6 +67,8 @@ class Auction:
             self._budget.check()
             if status == NEEDS_STEPS:
                 workspace.make_room(workspace.last_step + 1)
+            elif status == PAUSED and workspace.work > most_work:
+                return UNFINISHED
             choice = self._ask(auctioneer) if callable(auctioneer) and status == ASKING else -1
 
     def promote(self, robot: int) -> None:

@@ -10,10 +10,11 @@ from mapf_auction_ros.kernels.random_numbers import happens, random_bits
 from mapf_auction_ros.planning.auction.reservations import closes_loop
 from mapf_auction_ros.planning.market import WORK, Layers, Market
 from mapf_auction_ros.planning.pibt import cost_to_go
-from mapf_auction_ros.planning.tiles import Tiles, locate
+from mapf_auction_ros.planning.tiles import Tiles, leads_to, locate
 
 ESCAPE_STEPS = 3  # how long a robot with no path yet is given to get off its start
 RESTLESS_SHARE = 0.4
+SHY_SHARE = 0.75  # of paths keep off busy cells where they can, and so wait beside doors
 INTRUSION = 2**20  # outweighs any length of straight run
 
 
@@ -26,11 +27,13 @@ def construct_path(market: Market, robot: int, arrival: int) -> None:
     layers.tally[WORK] += 4 * arrival
     # Mostly a robot waits as late on its way as it can. Re-auctions gain from some variety.
     restless = not rules.straight and happens(market.rng, RESTLESS_SHARE)
+    shy = not rules.straight and happens(market.rng, SHY_SHARE)
     for step in range(arrival - 1, -1, -1):
         noise = random_bits(market.rng)
         best, least, chosen = cell, 4 * INTRUSION, heading
         if _reached(tiles, layers, cell, step):
             least = _intrusion(market, robot, cell, step) + (restless and noise & 8 != 0)
+            least += shy * market.traffic[cell]
         for i in range(4):
             if least == 0:
                 break
@@ -38,12 +41,14 @@ def construct_path(market: Market, robot: int, arrival: int) -> None:
             other = tiles.neighbours[cell, direction]
             if other < 0 or not _reached(tiles, layers, other, step):
                 continue
+            if not leads_to(tiles.onward, other, cell):
+                continue
             if closes_loop(tiles, market.reservations, rules.rotations, other, cell, step):
                 continue
             if rules.straight:
                 penalty = _crookedness(market, robot, cell, step, direction, heading)
             else:
-                penalty = _intrusion(market, robot, other, step)
+                penalty = _intrusion(market, robot, other, step) + shy * market.traffic[other]
             if penalty < least:
                 best, least, chosen = other, penalty, direction
         path[step], cell, heading = best, best, chosen

@@ -24,6 +24,7 @@ NOTHING, ONE, SEVEN, ROW, SEVEN_ROWS = map(np.uint64, (0, 1, 7, 8, 56))
 CARE = 2  # column of `front`: cells with a link, or on a side whose neighbour has not been seen
 FIRST_SLACK = 4
 LOITER = 8  # how far from its goal a robot that must wait for it is first tried
+LONG_WAIT = 30  # steps, for its goal
 
 
 @inner
@@ -39,6 +40,8 @@ def find_path(market: Market, robot: int, bound: int) -> int:
         return NO_PATH
     last = min(bound, steps - STEPS_AT_REST)
     hurry = min(max(shortest + FIRST_SLACK, market.paths.arrival[robot]), last)
+    if earliest >= max(hurry - 2, shortest + LONG_WAIT):  # its last arrival says nothing of its way
+        hurry = min(shortest + FIRST_SLACK + (hurry - shortest) // 10, last)
     arrival = TOO_LATE
     while arrival == TOO_LATE:  # narrow sweeps are cheap, and mostly enough
         arrival = _sweep(market, robot, earliest, max(earliest, hurry), hurry)
@@ -165,7 +168,7 @@ def _spread_with_care(
         while not rotations and follower >= 0:
             last, follower = follower, entered_from(tiles, reservations, follower, step)
         for direction in range(4):
-            other = tiles.neighbours[cell, direction]
+            other = tiles.onward[cell, direction]
             if other >= 0 and other != last:
                 other_tile, bit = locate(tiles, other)
                 count = _discover(tiles, reservations, layers, other_tile, step + 1, count)

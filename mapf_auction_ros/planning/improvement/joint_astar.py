@@ -34,7 +34,7 @@ class JointAStar:
         self._distances = table[offsets[:, None] + cells * stride].tolist()
         self._moves = [
             [cell, *(other for other in around if other >= 0)]
-            for cell, around in enumerate(market.tiles.neighbours.tolist())
+            for cell, around in enumerate(market.tiles.onward.tolist())
         ]
         self._starts, self._goals = market.bidders.starts.tolist(), market.bidders.goals.tolist()
         self._rules, self._makespan = market.rules, makespan

@@ -7,15 +7,16 @@ from numpy.typing import NDArray
 
 from mapf_auction_ros.kernels.jit import inner
 from mapf_auction_ros.kernels.random_numbers import happens, random_below, random_bits
-from mapf_auction_ros.planning.auction.reservations import entered_from, occupant
+from mapf_auction_ros.planning.auction.reservations import entered_from, occupant, toggle_path
 from mapf_auction_ros.planning.graph import Steps
 from mapf_auction_ros.planning.market import WORK, Market
 from mapf_auction_ros.planning.pibt import STAY, Robots, cost_to_go
 
-MAX_GROUP = 10
+GROUP_SIZES, MAX_GROUP = 8, 10  # sizes are drawn from so many, from the least that is wanted on
 WALKS = 6
-MIDWAY_SHARE = 0.7  # of walks start part-way along the path, not at its start
-DIRECT_SHARE = 0.8  # of walks head straight for the goal; the others roam while time allows
+MIDWAY_SHARE = 0.9  # of walks start part-way along the path, not at its start
+PASSER_SHARE = 0.7  # of robots that wait for their goal stand back for the last one to pass it
+DIRECT_SHARE = 0.9  # of walks head straight for the goal; the others roam while time allows
 
 
 class Group(NamedTuple):
@@ -32,6 +33,31 @@ def new_group(market: Market) -> Group:
 
 
 @inner
+def set_aside(market: Market, group: Group, size: int) -> None:
+    """Release the group's paths, and keep them."""
+    paths = market.paths
+    for i in range(size):
+        robot = group.robots[i]
+        toggle_path(market, robot)
+        group.arrival[i] = paths.arrival[robot]
+        for step in range(paths.arrival[robot] + 1):
+            group.cells[i, step] = paths.cells[robot, step]
+
+
+@inner
+def put_back(market: Market, group: Group, size: int) -> None:
+    paths = market.paths
+    for i in range(size):  # reservations are toggled, so it does no harm that old and new overlap
+        robot = group.robots[i]
+        if paths.reserved[robot]:
+            toggle_path(market, robot)
+        paths.arrival[robot] = group.arrival[i]
+        for step in range(group.arrival[i] + 1):
+            paths.cells[robot, step] = group.cells[i, step]
+        toggle_path(market, robot)
+
+
+@inner
 def pick_delayed(market: Market, not_before: int) -> int:
     """Any robot that arrives later than it would alone, and at `not_before` or later."""
     arrival, shortest = market.paths.arrival, market.bidders.shortest
@@ -44,14 +70,35 @@ def pick_delayed(market: Market, not_before: int) -> int:
 
 
 @inner
-def gather(market: Market, robots: Robots, first: int) -> int:
+def blame(market: Market, robot: int) -> int:
+    """This robot, or one that is late in passing its goal. No other way helps while that is so."""
+    arrival = market.paths.arrival
+    if arrival[robot] and happens(market.rng, PASSER_SHARE):
+        passer = occupant(market, market.bidders.goals[robot], arrival[robot] - 1)
+        if passer >= 0 and arrival[passer] > market.bidders.shortest[passer]:
+            return passer
+    return robot
+
+
+@inner
+def sort_by_delay(market: Market, robots: Robots, size: int) -> None:
+    arrival, shortest = market.paths.arrival, market.bidders.shortest
+    for i in range(1, size):
+        robot, place = robots[i], i
+        delay = arrival[robot] - shortest[robot]
+        while place and arrival[robots[place - 1]] - shortest[robots[place - 1]] > delay:
+            robots[place], place = robots[place - 1], place - 1
+        robots[place] = robot
+
+
+@inner
+def gather(market: Market, robots: Robots, first: int, least: int) -> int:
     """Fill `robots` with this one, those in its way, and those in theirs. Returns how many."""
-    wanted = 2 + random_below(market.rng, MAX_GROUP - 1)
+    wanted = least + random_below(market.rng, GROUP_SIZES)
     robots[0], size = first, 1
     for _ in range(WALKS):
-        size = _walk(market, robots[random_below(market.rng, size)], robots, size, wanted)
-        if size == wanted:
-            break
+        if size < wanted:
+            size = _walk(market, robots[random_below(market.rng, size)], robots, size, wanted)
     return size
 
 
@@ -68,7 +115,7 @@ def _walk(market: Market, walker: int, robots: Robots, size: int, wanted: int) -
         market.layers.tally[WORK] += 4
         best, least, noise = cell, 2**62, random_bits(rng)
         for direction in range(5):
-            other = cell if direction == STAY else tiles.neighbours[cell, direction]
+            other = cell if direction == STAY else tiles.onward[cell, direction]
             if other >= 0:
                 distance = cost_to_go(market.costs, walker, other)
                 key = distance * pull + ((noise >> 6 * direction) & 63)

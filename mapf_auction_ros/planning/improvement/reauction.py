@@ -13,10 +13,22 @@ from mapf_auction_ros.kernels.random_numbers import happens, random_bits, shuffl
 from mapf_auction_ros.planning.auction.reservations import toggle_path
 from mapf_auction_ros.planning.auction.sweep import UNBOUNDED, find_path
 from mapf_auction_ros.planning.graph import Steps
-from mapf_auction_ros.planning.improvement.neighbourhoods import Group, gather, pick_delayed
+from mapf_auction_ros.planning.improvement.journal import Journal, write_down
+from mapf_auction_ros.planning.improvement.neighbourhoods import (
+    Group,
+    blame,
+    gather,
+    pick_delayed,
+    put_back,
+    set_aside,
+    sort_by_delay,
+)
 from mapf_auction_ros.planning.market import WORK, Market
 
-DELAYED_FIRST_SHARE = 0.5  # of attempts plan the delayed robot first; any other order is drawn
+# Of attempts plan the least delayed first: the others have the slack to fit in between.
+BY_DELAY_SHARE = 0.4
+DELAYED_FIRST_SHARE = 0.8  # of the rest begin with the chosen robot; any other order is drawn
+TRAFFIC_UNIT = 16  # visits to a cell; smaller differences would only take away variety
 LATEST_SHARE = 0.7  # of attempts go to a robot that sets the makespan, when that is the objective
 # Half of the attempts expect the robots still to be planned to keep this much of their delay, and
 # so give up sooner.
@@ -30,11 +42,16 @@ class Aim(NamedTuple):
     singly: bool  # go through the robots one by one, in place of drawing groups
 
 
-@kernel
-def reauction(market: Market, group: Group, aim: Aim, first: int, end: int, work: int) -> int:
-    """Make the attempts numbered `first` up to `end`, within so much work. Returns the next."""
+@inner
+def reauction(
+    market: Market, group: Group, journal: Journal, aim: Aim, first: int, end: int, pause: int
+) -> int:
+    """Make the attempts numbered `first` up to `end`, or until the work is past `pause`.
+
+    Returns the next.
+    """
     tally, rng, arrivals = market.layers.tally, market.rng, market.paths.arrival
-    pause, longest = tally[WORK] + work, _largest(market.bidders.shortest)
+    longest = _largest(market.bidders.shortest)
     for attempt in range(first, end):
         if tally[WORK] > pause:
             return attempt
@@ -47,17 +64,34 @@ def reauction(market: Market, group: Group, aim: Aim, first: int, end: int, work
         if aim.singly:
             group.robots[0], size = attempt % len(arrivals), 1
         else:
-            size = gather(market, group.robots, pick_delayed(market, squeeze * (ceiling + 1)))
+            robot = pick_delayed(market, squeeze * (ceiling + 1))
+            robot = robot if squeeze else blame(market, robot)
+            size = gather(market, group.robots, robot, 3 if aim.makespan else 1)
             shuffle(rng, group.robots, int(squeeze or happens(rng, DELAYED_FIRST_SHARE)), size)
+            if not squeeze and happens(rng, BY_DELAY_SHARE):
+                sort_by_delay(market, group.robots, size)
         allowance = int(-aim.temperature * math.log((random_bits(rng) + 1) / 2**31))
-        _replan(market, group, size, UNBOUNDED if squeeze else allowance, ceiling, squeeze)
+        if _replan(market, group, size, UNBOUNDED if squeeze else allowance, ceiling, squeeze):
+            write_down(journal, market.paths, group.robots, size)
     return end
+
+
+@kernel
+def count_traffic(market: Market) -> None:
+    paths, traffic = market.paths, market.traffic
+    traffic.fill(0)
+    for robot in range(len(paths.arrival)):
+        path = paths.cells[robot]
+        for step in range(paths.arrival[robot]):
+            traffic[path[step + 1]] += path[step + 1] != path[step]
+    for cell in range(len(traffic)):
+        traffic[cell] //= TRAFFIC_UNIT
 
 
 @inner
 def _replan(
     market: Market, group: Group, size: int, allowance: int, ceiling: int, squeeze: bool
-) -> None:
+) -> bool:
     """Plan the group again, in order, unless their total would grow by more than `allowance`.
 
     Nobody ends up later than both `ceiling` and before; with `squeeze`, the first must meet it.
@@ -66,35 +100,21 @@ def _replan(
     delay_to_come = 0
     for robot in group.robots[:size]:
         delay_to_come += paths.arrival[robot] - shortest[robot]
-        toggle_path(market, robot)
+    set_aside(market, group, size)
     slack = delay_to_come + allowance
-    set_aside = DELAY_SET_ASIDE * happens(market.rng, 0.5)
+    kept_share = DELAY_SET_ASIDE * happens(market.rng, 0.5)
     for i in range(size):
-        robot = group.robots[i]
-        before = group.arrival[i] = paths.arrival[robot]
-        for step in range(before + 1):
-            group.cells[i, step] = paths.cells[robot, step]
+        robot, before = group.robots[i], group.arrival[i]
         delay_to_come -= before - shortest[robot]
-        bound = shortest[robot] + slack - int(set_aside * delay_to_come)
+        bound = shortest[robot] + slack - int(kept_share * delay_to_come)
         latest = ceiling if squeeze and i == 0 else max(ceiling, before)
         arrival = find_path(market, robot, min(bound, latest))
         if arrival < 0:
-            _restore(market, group, i, size)
-            return
+            put_back(market, group, size)
+            return False
         slack -= arrival - shortest[robot]
         toggle_path(market, robot)
-
-
-@inner
-def _restore(market: Market, group: Group, replanned: int, size: int) -> None:
-    for i in range(replanned):
-        robot = group.robots[i]
-        toggle_path(market, robot)
-        market.paths.arrival[robot] = group.arrival[i]
-        for step in range(group.arrival[i] + 1):
-            market.paths.cells[robot, step] = group.cells[i, step]
-    for robot in group.robots[:size]:
-        toggle_path(market, robot)
+    return True
 
 
 @inner

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mapf_auction_ros.arrays import Indices
+from mapf_auction_ros.arrays import Flags, Indices
 from mapf_auction_ros.planning.graph import Graph, Vertices
 from mapf_auction_ros.planning.solution import Unsolved
 
@@ -23,8 +23,11 @@ def check_tasks(graph: Graph, starts: Indices, goals: Indices, stay: bool) -> No
                 raise Unsolved("impossible", reason + graph.describe(vertex), robot)
 
 
-def check_connected(graph: Graph, starts: Vertices, goals: Vertices) -> None:
-    for robot in np.flatnonzero(graph.component[starts] != graph.component[goals]).tolist():
+def check_connected(graph: Graph, starts: Vertices, goals: Vertices, is_far: Flags) -> None:
+    """`is_far` says whose distance was not found. Without one-way edges it may only be long."""
+    if graph.onward is graph.neighbours:
+        is_far = graph.component[starts] != graph.component[goals]
+    for robot in np.flatnonzero(is_far).tolist():
         start, goal = graph.describe(starts[robot]), graph.describe(goals[robot])
         reason = f"robot {robot} has no way from {start} to its goal {goal}, even alone"
         raise Unsolved("impossible", reason, robot)

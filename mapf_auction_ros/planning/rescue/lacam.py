@@ -52,10 +52,19 @@ class Nodes(NamedTuple):
     progress: NDArray[np.int64]  # COUNT, TOP
 
 
-def rescue(market: Market, robots: Indices, budget: Budget, stuck: int) -> list[CellNumbers] | None:
-    """Paths for these robots as if there were no others; None if no plan exists."""
+class GaveUp(Exception):
+    pass
+
+
+def rescue(
+    market: Market, robots: Indices, budget: Budget, stuck: int | None
+) -> list[CellNumbers] | None:
+    """Paths for these robots as if there were no others; None if no plan exists.
+
+    Unless a robot is `stuck`, it makes one short search, and then raises GaveUp.
+    """
     goals = market.bidders.goals[robots]
-    crowd, pushes = new_crowd(market.tiles.neighbours, goals, market.rules.rotations)
+    crowd, pushes = new_crowd(market.tiles.onward, goals, market.rules.rotations)
     costs = market.costs._replace(offset=market.costs.offset[robots])
     for nodes in _fresh_starts(market, robots):
         status = PAUSED
@@ -64,6 +73,8 @@ def rescue(market: Market, robots: Indices, budget: Budget, stuck: int) -> list[
             status = _search(nodes, crowd, pushes, costs, market.rules.stay, market.rng, SLICE)
         if status != FULL:
             break
+        if stuck is None:
+            raise GaveUp
     if status == EXHAUSTED:
         return None
     trail = [int(nodes.progress[TOP])]
