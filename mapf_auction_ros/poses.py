@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mapf_auction_ros.arrays import Floats, Points
+from mapf_auction_ros.errors import InputError
 
 Point = tuple[float, float]
 FARTHEST = 1e7  # metres from the origin; room for UTM coordinates
@@ -84,3 +85,8 @@ def turn(start: float, end: float) -> float:
 
 def angle_between(a: float, b: float) -> float:
     return abs(turn(a, b))
+
+
+def check_pose(x: float, y: float, yaw: float | None) -> None:
+    if not (abs(x) < FARTHEST and abs(y) < FARTHEST and math.isfinite(yaw or 0.0)):
+        raise InputError(f"({x:.6g}, {y:.6g}, {yaw or 0.0:.6g}) is not a pose on a floor")

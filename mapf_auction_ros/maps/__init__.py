@@ -1,4 +1,4 @@
 """Occupancy grids, and the floor as a robot of a given radius sees it.
 
-May import: kernels.
+May import: kernels, maps.site.
 """

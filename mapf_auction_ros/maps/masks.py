@@ -10,9 +10,11 @@ from numpy.typing import NDArray
 from mapf_auction_ros.arrays import Floats, Indices, Segments
 from mapf_auction_ros.kernels.jit import inner, kernel
 from mapf_auction_ros.maps.grid import OCCUPIED, OccupancyMap
+from mapf_auction_ros.maps.site.rules import NO_RULES, Rule, Rules, speed_along, touches_any
 
 DETERRENCE = 0.04  # metres of detour that a metre is worth, for each unit on a keep-out mask
 MOST_SLOWNESS = 50.0  # so that a crawl weighs on the choice of a way, but closes none
+BRUSHING = 0.5  # the same, for a metre on which a robot reaches into a guarded zone
 ROWS_AT_ONCE = 256
 
 
@@ -39,21 +41,24 @@ class Raster(NamedTuple):
 
 
 class Zones(NamedTuple):
+    """The masks, and the zones of the site file."""
+
     deterrence: Raster
     speed: Raster
     scale: SpeedScale
     usual_speed: float  # for which the cost of a limit in m/s is reckoned
+    rules: Rules
 
     @property
     def are_any(self) -> bool:
-        return bool(self.deterrence.cells.size or self.speed.cells.size)
+        return bool(self.deterrence.cells.size or self.speed.cells.size or len(self.rules.table))
 
 
-def zones_of(masks: Masks, usual_speed: float) -> Zones:
+def zones_of(masks: Masks, usual_speed: float, rules: Rules = NO_RULES) -> Zones:
     is_percent, base, multiplier = masks.scale
     scale = SpeedScale(is_percent, float(base), float(multiplier))
     deterrence, speed = _raster(masks.keepout, OCCUPIED - 1), _raster(masks.speed, OCCUPIED)
-    return Zones(deterrence, speed, scale, float(usual_speed))
+    return Zones(deterrence, speed, scale, float(usual_speed), rules)
 
 
 def _raster(mask: OccupancyMap | None, highest: int) -> Raster:
@@ -121,22 +126,25 @@ def _limit_at(zones: Zones, point: complex, top_speed: float) -> float:
 def slowness_at(zones: Zones, point: complex) -> float:
     """How many times as long a metre takes there."""
     limit = _limit_at(zones, point, zones.usual_speed)
+    limit = min(limit, speed_along(zones.rules, point, point, 0.0))
     return min(max(zones.usual_speed / limit, 1.0), MOST_SLOWNESS)  # type: ignore[no-any-return]
 
 
 @inner
-def toll_at(zones: Zones, point: complex) -> float:
-    """The metres of detour that a metre is worth there."""
+def toll_at(zones: Zones, point: complex, reach: float) -> float:
+    """The metres of detour that a metre is worth there, for a robot that reaches this far."""
     deterrence = DETERRENCE * _value_at(zones.deterrence, point)
+    deterrence += BRUSHING * touches_any(zones.rules, Rule.CAPACITY.value, point, point, reach)
     return slowness_at(zones, point) - 1 + deterrence  # type: ignore[no-any-return]
 
 
 @inner
 def limit_along(zones: Zones, a: complex, b: complex, top_speed: float, spare: float) -> float:
     """The least limit on a move, or within `spare` of it."""
-    length, least = abs(b - a), math.inf
+    length, least = abs(b - a), speed_along(zones.rules, a, b, spare)
+    least = least if least < top_speed else math.inf
     if not zones.speed.cells.size:
-        return least
+        return least  # type: ignore[no-any-return]
     way = (b - a) * (1 / length) if length else 1 + 0j
     steps = math.ceil(2 * (length + 2 * spare) * abs(zones.speed.to_cells)) + 1
     for step in range(steps + 1):
@@ -144,7 +152,7 @@ def limit_along(zones: Zones, a: complex, b: complex, top_speed: float, spare: f
         for side in range(-1, 2):
             point = a + way * complex(along, side * spare)
             least = min(least, _limit_at(zones, point, top_speed))
-    return least
+    return least  # type: ignore[no-any-return]
 
 
 @kernel

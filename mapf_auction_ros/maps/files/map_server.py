@@ -1,6 +1,5 @@
 """The YAML file and image that Nav2's map_server reads, with the meaning that it gives them."""
 
-import math
 import os
 import re
 import unicodedata
@@ -11,22 +10,18 @@ import numpy as np
 import yaml
 from numpy.typing import NDArray
 
-from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.errors import InputError, MapWarning
 from mapf_auction_ros.maps.files.image import load_image
 from mapf_auction_ros.maps.files.text import quoted, read_text
+from mapf_auction_ros.maps.files.yaml_nodes import compose, number_in
 from mapf_auction_ros.maps.grid import FREE, OCCUPIED, UNKNOWN, OccupancyMap
 
 SAVED_UNKNOWN = 205  # the grey in which map_saver writes unknown cells
 MAX_YAML_CHARACTERS = 100_000
 
-_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _IMAGE_SUFFIXES = (".pgm", ".png", ".bmp")
 _NEGATE = dict.fromkeys(["0", "false", "no", "n", "off"], False)
 _NEGATE |= dict.fromkeys(["1", "true", "yes", "y", "on"], True)
-
-
-class MapWarning(UserWarning):
-    """A map that loads, but probably not as its author meant."""
 
 
 def load_map(path: str | os.PathLike[str]) -> OccupancyMap:
@@ -80,8 +75,6 @@ def _meaning_of_greys(mode: str, negate: bool, free: float, occupied: float) -> 
 
 
 class _Keys:
-    """The file's keys as YAML nodes, which know their line and keep `5e-2` and `007` as written."""
-
     def __init__(self, path: Path) -> None:
         self.path = path
         self.nodes: dict[str, yaml.Node] = {}
@@ -102,10 +95,10 @@ class _Keys:
 
     def number(self, key: str, node: yaml.Node | None = None) -> float:
         text = self._text(key, node)
-        if not _NUMBER.fullmatch(text) or not math.isfinite(float(text)):
-            hint = "; write it with a decimal point" if "," in text else ""
-            raise self.fault(key, f"{quoted(text)} is not a finite number{hint}")
-        return float(text)
+        try:
+            return number_in(text)
+        except InputError as error:
+            raise self.fault(key, str(error)) from None
 
     def share(self, key: str) -> float:
         value = self.number(key)
@@ -154,19 +147,8 @@ class _Keys:
     def _parse(self) -> yaml.MappingNode:
         if self.path.suffix.lower() in _IMAGE_SUFFIXES:
             raise InputError(f"{self.path}: give the map's YAML file, not its image")
-        text = read_text(self.path).replace("\t", " ")  # PyYAML refuses tabs that Nav2 accepts
-        text = re.sub(r"\A%YAML:1\.0", "", text)  # OpenCV's header
-        root = None
-        try:
-            if len(text) <= MAX_YAML_CHARACTERS:
-                root = yaml.compose(text, yaml.SafeLoader)
-        except yaml.MarkedYAMLError as error:
-            mark = error.context_mark or error.problem_mark
-            place = f"{self.path}, line {mark.line + 1}" if mark else self.path
-            raise InputError(f"{place}: this is not valid YAML: {error.problem}") from None
-        except (yaml.YAMLError, RecursionError) as error:
-            cause = str(error).splitlines()[0]
-            raise InputError(f"{self.path}: this is not valid YAML: {cause}") from None
+        text = re.sub(r"\A%YAML:1\.0", "", read_text(self.path))  # OpenCV's header
+        root = compose(text, self.path) if len(text) <= MAX_YAML_CHARACTERS else None
         if not isinstance(root, yaml.MappingNode):
             raise InputError(
                 f"{self.path}: this is not a map_server YAML file, with lines such as "

@@ -4,19 +4,19 @@ from collections import deque
 from collections.abc import Collection, Iterator
 from itertools import islice
 
-from mapf_auction_ros.planning.graph import Graph
+from mapf_auction_ros.planning.graph import Graph, Neighbours
 
 NEIGHBOURHOOD = 40  # vertices within which a way round counts as near
 QUEUE_CANDIDATES = 400
 
 
-def outward(graph: Graph, source: int, barred: Collection[int] = ()) -> Iterator[int]:
+def outward(edges: Neighbours, source: int, barred: Collection[int] = ()) -> Iterator[int]:
     """Vertices by distance from `source`, never through `barred`."""
     seen, frontier = {source, -1}, deque([source])
     while frontier:
         vertex = frontier.popleft()
         yield vertex
-        for other in graph.neighbours[vertex].tolist():
+        for other in edges[vertex].tolist():
             if other not in seen and other not in barred:
                 seen.add(other)
                 frontier.append(other)
@@ -26,7 +26,7 @@ def is_easily_passed(graph: Graph, vertex: int) -> bool:
     """Whether others have a short way round a robot here: not so in an aisle or at its mouth."""
     beside = [other for other in graph.neighbours[vertex].tolist() if other >= 0]
     return not beside or set(beside) <= set(
-        islice(outward(graph, beside[0], [vertex]), NEIGHBOURHOOD)
+        islice(outward(graph.neighbours, beside[0], [vertex]), NEIGHBOURHOOD)
     )
 
 
@@ -35,7 +35,7 @@ def resting_place(
 ) -> int | None:
     """The nearest vertex that is not taken, if possible on this side of the robots at `movers`."""
     for barred in (movers, ()):
-        for vertex in outward(graph, near, barred):
+        for vertex in outward(graph.onward, near, barred):
             if vertex not in taken:
                 return vertex
     return None
@@ -45,7 +45,7 @@ def queue_place(
     whole: Graph, free: Graph, goal: int, start: int, taken: Collection[int]
 ) -> int | None:
     """The vertex nearest to `goal` at which a robot from `start` leaves the way out clear."""
-    for vertex in islice(outward(whole, goal), QUEUE_CANDIDATES):
+    for vertex in islice(outward(whole.neighbours, goal), QUEUE_CANDIDATES):
         is_open = vertex not in taken and free.component[vertex] == free.component[start]
         if is_open and is_easily_passed(whole, vertex) and is_easily_passed(free, vertex):
             return vertex

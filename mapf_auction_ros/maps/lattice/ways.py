@@ -25,6 +25,9 @@ class Ways:
         source = len(vertex_costs)  # one more vertex, so that the search chooses the entry too
         tails, heads = np.r_[lattice.edges, lattice.edges[:, ::-1]].T
         tolls = np.tile(np.broadcast_to(edge_costs, len(lattice.edges)), 2)
+        if lattice.graph.onward is not lattice.graph.neighbours:
+            is_open = (lattice.graph.onward[tails] == heads[:, None]).any(axis=1)
+            tails, heads, tolls = tails[is_open], heads[is_open], tolls[is_open]
         tails = np.r_[tails, [source] * len(self._entries)].astype(int)
         heads = np.r_[heads, list(self._entries)].astype(int)
         weights = vertex_costs[heads] + np.r_[tolls, list(map(price, self._entries.values()))]

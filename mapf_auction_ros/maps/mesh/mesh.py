@@ -15,12 +15,13 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from mapf_auction_ros.arrays import Floats, Indices, Points
+from mapf_auction_ros.arrays import Flags, Floats, Indices, Points
 from mapf_auction_ros.kernels.jit import inner, kernel
 from mapf_auction_ros.maps.floor import SLACK, Floor
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.maps.masks import Zones, slownesses
 from mapf_auction_ros.maps.mesh.wall_cost import Polyline, ground_of, wall_costs
+from mapf_auction_ros.maps.site.rules import RULE, SQUARELY, Rule, going_against
 from mapf_auction_ros.maps.walls import Places, Walls, clearance, climb
 from mapf_auction_ros.poses import Point
 
@@ -37,7 +38,8 @@ class MeshGraph(NamedTuple):
     nodes: Polyline
     first: NDArray[np.int32]  # (nodes + 1,): where each node's edges begin
     head: NDArray[np.int32]  # (edges,)
-    cost: Costs
+    cost: Costs  # infinite against a one-way zone
+    cost_back: Costs  # from the head
     longest_edge: float
     slowness: Costs  # by node: how many times as long a metre takes there
 
@@ -73,7 +75,7 @@ class Mesh:
         tail = np.repeat(np.arange(len(graph.nodes)), np.diff(graph.first))
         edges = np.flatnonzero(is_near[tail] & is_near[graph.head])
         a, b = np.sort([tail[edges], graph.head[edges]], axis=0)
-        starts, ends, costs = graph.nodes[a], graph.nodes[b], graph.cost.copy()
+        starts, ends, costs = graph.nodes[a], graph.nodes[b], self._two_way.copy()
         anew = wall_costs(mesh.ground, starts, ends) + np.abs(ends - starts)
         costs[edges] = np.where(np.isfinite(anew) & ~is_gone[a] & ~is_gone[b], anew, 0.0)
         matrix = csr_matrix((costs, graph.head.copy(), graph.first.copy()), (len(is_near),) * 2)
@@ -94,14 +96,40 @@ class Mesh:
 
     def _use(self, nodes: Polyline, edges: csr_matrix) -> None:
         slowness = slownesses(self.ground.zones, nodes)
+        self._two_way = cost = back = edges.data
+        self._has_one_way = Rule.ONE_WAY in self.ground.zones.rules.table[:, RULE]
+        if self._has_one_way:
+            tails, heads = np.repeat(nodes, np.diff(edges.indptr)), nodes[edges.indices]
+            cost, back = (
+                np.where(self._go_against(a, b), np.float32(math.inf), edges.data)
+                for a, b in ((tails, heads), (heads, tails))
+            )
         self.graph = MeshGraph(
-            nodes, edges.indptr, edges.indices, edges.data, EDGE_REACH * self.step, slowness
+            nodes, edges.indptr, edges.indices, cost, back, EDGE_REACH * self.step, slowness
         )
         # Every edge is there both ways, and this spares SciPy a transpose.
         self._part = connected_components(edges, connection="strong")[1]
         tables = max(min(TABLE_BYTES // (4 * len(nodes) + 1), 1024), 2)
         self.cost_to = functools.lru_cache(tables)(self._cost_to)
         self.links = functools.lru_cache(REMEMBERED_LINKS)(self._links)
+
+    def links_from(self, point: Point) -> Links:
+        return self._usable_links(point, is_outward=True)
+
+    def links_to(self, point: Point) -> Links:
+        return self._usable_links(point, is_outward=False)
+
+    def _usable_links(self, point: Point, is_outward: bool) -> Links:
+        links = self.links(point)
+        if not self._has_one_way:
+            return links
+        here, there = np.full(len(links.nodes), complex(*point)), self.graph.nodes[links.nodes]
+        usable = ~(self._go_against(here, there) if is_outward else self._go_against(there, here))
+        return Links(links.nodes[usable], links.costs[usable])
+
+    def _go_against(self, starts: Polyline, ends: Polyline) -> Flags:
+        moves = np.c_[starts.real, starts.imag, ends.real, ends.imag]
+        return going_against(self.ground.zones.rules, moves, SQUARELY)  # type: ignore[no-any-return]
 
     def _links(self, point: Point) -> Links:
         """From a point that is too near a wall, these lead away from it."""
@@ -116,11 +144,11 @@ class Mesh:
         return not next(parts).isdisjoint(next(parts))
 
     def cost_between(self, start: Point, goal: Point) -> float:
-        links = self.links(start)
+        links = self.links_from(start)
         return float((links.costs + self.cost_to(goal)[links.nodes]).min(initial=math.inf))
 
     def _cost_to(self, goal: Point) -> Costs:
-        return _flood(self.graph, self.links(goal))
+        return _flood(self.graph, self.links_to(goal))
 
     def _even_nodes(self, floor: Floor) -> Points:
         cell, ground = floor.grid.resolution, self.ground
@@ -193,7 +221,7 @@ def _flood(graph: MeshGraph, sources: Links) -> Costs:
         cost, empty = costs[node], 0
         # Unsigned indices spare the test for those that count from the end.
         for edge in range(np.uint32(graph.first[node]), np.uint32(graph.first[node + 1])):
-            other, total = np.uint32(graph.head[edge]), cost + graph.cost[edge]
+            other, total = np.uint32(graph.head[edge]), cost + graph.cost_back[edge]
             if total < costs[other]:
                 costs[other] = total
                 _move(queue, other, count + int(total * per_metre) % BUCKETS)

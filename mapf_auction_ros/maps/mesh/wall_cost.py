@@ -87,9 +87,10 @@ def wall_cost(ground: Ground, a: complex, b: complex, insistence: float) -> floa
     length = abs(b - a)
     pieces = max(math.ceil(length / ground.piece - 1e-6), 1)
     step, cost = (b - a) * (1 / pieces), 0.0
-    if ground.zones.speed.cells.size or ground.zones.deterrence.cells.size:
+    zones = ground.zones
+    if zones.speed.cells.size or zones.deterrence.cells.size or len(zones.rules.table):
         for i in range(pieces):
-            cost += toll_at(ground.zones, a + (i + 0.5) * step)
+            cost += toll_at(zones, a + (i + 0.5) * step, ground.radius + ground.margin)
     for i in range(pieces):
         if _is_open(ground, a + (i + 0.5) * step):
             continue

@@ -1,0 +1,106 @@
+"""What a site file says: zones with a rule each, and poses with names."""
+
+import difflib
+import math
+import unicodedata
+from dataclasses import dataclass
+from enum import Enum
+from functools import cached_property
+
+import numpy as np
+
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.maps.site.outline import Outline
+from mapf_auction_ros.maps.site.rules import Rule, Rules
+from mapf_auction_ros.poses import GoalPose, Point
+
+NAMES_OFFERED = 3
+
+
+class Use(Enum):
+    STATION = "station"
+    PARKING = "parking"
+    CHARGER = "charger"
+
+
+@dataclass(frozen=True)
+class Zone:
+    name: str
+    rule: Rule
+    outline: Outline
+    value: float = 0.0  # its speed, its heading, or the robots that it holds
+
+    @property
+    def kind(self) -> str:
+        return self.rule.name.lower()
+
+    @property
+    def title(self) -> str:
+        if self.rule is Rule.GATE:
+            return f"gate {self.name!r}"
+        return f"the {self.kind.replace('_', '-')} zone {self.name!r}"
+
+
+@dataclass(frozen=True)
+class Place:
+    name: str
+    use: Use
+    pose: GoalPose
+    approach: float = 0.0  # the metres before it that are driven straight, along its heading
+    robots: tuple[str, ...] = ()  # that may use it; none stands for all
+
+    @property
+    def mouth(self) -> Point:
+        """Where its approach begins."""
+        x, y, yaw = self.pose
+        return x - self.approach * math.cos(yaw or 0.0), y - self.approach * math.sin(yaw or 0.0)
+
+    def admits(self, robot: str) -> bool:
+        return not self.robots or robot in self.robots
+
+
+@dataclass(frozen=True)
+class Site:
+    zones: tuple[Zone, ...] = ()
+    places: tuple[Place, ...] = ()
+
+    @cached_property
+    def rules(self) -> Rules:
+        """A row for each zone."""
+        corners, table = list[complex](), []
+        for zone in self.zones:
+            rows = len(corners), len(corners) + len(zone.outline)
+            box = *np.min(zone.outline, axis=0), *np.max(zone.outline, axis=0)
+            table.append((*box, *rows, zone.rule, zone.value))
+            corners += [complex(*corner) for corner in zone.outline]
+        return Rules(np.array(corners, complex), np.array(table, float).reshape(-1, 8))
+
+    def zones_with(self, *rules: Rule) -> dict[int, Zone]:
+        """By their rows in `rules`."""
+        return {row: zone for row, zone in enumerate(self.zones) if zone.rule in rules}
+
+    def places_for(self, use: Use) -> list[Place]:
+        return [place for place in self.places if place.use is use]
+
+    def find(self, name: str) -> Place | None:
+        return self._by_name.get(folded(name))
+
+    def place(self, name: str) -> Place:
+        """In any letter case. Raises InputError with the nearest names."""
+        if found := self.find(name):
+            return found
+        nearest = difflib.get_close_matches(folded(name[:100]), self._by_name, NAMES_OFFERED, 0)
+        names = ", ".join(repr(self._by_name[key].name) for key in nearest)
+        hint = f"the nearest names are {names}" if names else "site_file names none"
+        raise InputError(f"there is no place named {name[:100]!r}: {hint}")
+
+    @cached_property
+    def _by_name(self) -> dict[str, Place]:
+        return {folded(place.name): place for place in self.places}
+
+
+NO_SITE = Site()
+
+
+def folded(name: str) -> str:
+    return unicodedata.normalize("NFC", name.strip()).casefold()
