@@ -20,6 +20,12 @@ from mapf_auction_ros.sim.world import World
 
 CELL, TICK = 1.0, 0.1  # metres and seconds: at 1 m/s a step is a second
 AT_ONCE = 1e9  # any less, and each leg would spill into one more tick
+# Turn rate, acceleration and turn acceleration.
+ROBOTS = {
+    "instant": (100.0, AT_ONCE, AT_ONCE),
+    "turning": (np.pi / 2, AT_ONCE, AT_ONCE),
+    "accelerating": (np.pi / 2, 1.0, 3.0),
+}
 
 
 def run(instance: Instance, settings: FleetSettings, steps: int) -> str:
@@ -71,18 +77,20 @@ def main() -> None:
     parser.add_argument("instance", type=Path)
     parser.add_argument("--steps", type=int, default=450)
     parser.add_argument("--planning", nargs="+", default=["rolling", "whole"])
+    parser.add_argument("--robots", nargs="+", choices=ROBOTS, default=list(ROBOTS))
     parser.add_argument("--motion", choices=["free", "lanes"], default="free")
     parser.add_argument("--seed", type=int, default=0)
     options = parser.parse_args()
     instance = load_instance(options.instance)
     for planning in options.planning:
-        for label, turn_rate in (("instant turns", 100.0), ("a quarter turn a step", np.pi / 2)):
+        for label in options.robots:
+            turn_rate, acceleration, turn_acceleration = ROBOTS[label]
             settings = FleetSettings(
                 robot_radius=0.4,
                 speed=1.0,
                 turn_rate=turn_rate,
-                acceleration=AT_ONCE,
-                turn_acceleration=AT_ONCE,
+                acceleration=acceleration,
+                turn_acceleration=turn_acceleration,
                 motion=options.motion,
                 planning=planning,
                 seed=options.seed,

@@ -3,6 +3,6 @@
 Outside callers give commands to `coordinator.py` and read `view.py`; the folders are its parts.
 
 May import: kernels, planning, planning.auction, planning.rolling, maps, maps.files, maps.lattice,
-maps.mesh, motion, fleet.bids, fleet.goals, fleet.obstacles, fleet.rounds, fleet.supervision,
-fleet.survey, fleet.traffic.
+maps.mesh, maps.site, motion, fleet.bids, fleet.goals, fleet.obstacles, fleet.rounds, fleet.state,
+fleet.supervision, fleet.survey, fleet.traffic, fleet.work, fleet.zones.
 """

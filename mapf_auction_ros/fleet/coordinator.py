@@ -6,64 +6,31 @@ give, and read everything else from `view`.
 """
 
 import math
-from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from types import MappingProxyType
 
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.fleet.cycle import Cycle
+from mapf_auction_ros.fleet.goals import desk
 from mapf_auction_ros.fleet.goals.aborts import note_abort
-from mapf_auction_ros.fleet.goals.registry import GoalRegistry
-from mapf_auction_ros.fleet.goals.task_auction import auction_tasks
-from mapf_auction_ros.fleet.obstacles.watch import ObstacleWatch
-from mapf_auction_ros.fleet.reporting import Reporter
-from mapf_auction_ros.fleet.robot import Goal, Outcome, Refusal, Robot
-from mapf_auction_ros.fleet.rounds.dispatcher import Dispatcher, Round
-from mapf_auction_ros.fleet.rounds.snapshot import Result, Revision
+from mapf_auction_ros.fleet.jobs import JobOrder, JobState, JobView
+from mapf_auction_ros.fleet.robot import Goal, Purpose, Refusal, Robot
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.status import describe_hold_up
 from mapf_auction_ros.fleet.supervision.ledger import Ledger
-from mapf_auction_ros.fleet.supervision.map_changes import fit_routes
-from mapf_auction_ros.fleet.supervision.supervisor import Supervisor
-from mapf_auction_ros.fleet.survey.notes import FloorNotes, Outline, Survey
+from mapf_auction_ros.fleet.survey.notes import FloorNotes
 from mapf_auction_ros.fleet.terrain import Terrain
-from mapf_auction_ros.fleet.traffic.traffic import Traffic
 from mapf_auction_ros.fleet.view import FleetView, GoalView
+from mapf_auction_ros.fleet.work.job_book import Job
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.lattice.lattice import Lattice
-from mapf_auction_ros.maps.masks import Masks, zones_of
-from mapf_auction_ros.poses import FARTHEST, Point, TimedPath
-
-REVIEW_PERIOD = 0.1
-RETIME_PERIOD = 0.25
-CLOCK_JUMP = 5.0  # seconds between calls that can only be a clock being set
+from mapf_auction_ros.maps.masks import Masks
+from mapf_auction_ros.maps.site.outline import Outline
+from mapf_auction_ros.maps.site.site import Site
+from mapf_auction_ros.poses import GoalPose, Point, TimedPath, check_pose
 
 
-class Coordinator:
-    def __init__(self, settings: FleetSettings, quiet_at_rest: bool = False) -> None:
-        """`quiet_at_rest` says that the pose source reports only while a robot moves."""
-        self._robots: list[Robot] = []
-        self._by_name: dict[str, Robot] = {}
-        self._warnings: deque[str] = deque(maxlen=200)
-        self._traffic = Traffic(settings)
-        self._supervisor = Supervisor(
-            self._robots, self._traffic, quiet_at_rest, self._warnings.append
-        )
-        self._registry = GoalRegistry(self._robots, self._traffic, self._warnings.append)
-        self._dispatcher = Dispatcher(self._robots, self._traffic)
-        self._reporter = Reporter(self._robots, self._traffic, self._registry)
-        self._watch = ObstacleWatch(
-            self._robots, self._traffic, self._supervisor, self._warnings.append
-        )
-        self._planned_on: Survey | None = None  # by the round that is running
-        self._paused = False
-        self._now = math.nan
-        self._reviewed = self._retimed = -math.inf
-        self._turns_taken = 0
-
-    @property
-    def settings(self) -> FleetSettings:
-        return self._traffic.settings
-
+class Coordinator(Cycle):
     @property
     def lattice(self) -> Lattice | None:
         return self._watch.survey.mapped.lattice if self._watch.survey else None
@@ -72,6 +39,10 @@ class Coordinator:
     def terrain(self) -> Terrain | None:
         """What routes are planned on: the map, less closed areas and suspicions."""
         return self._watch.survey.trusted if self._watch.survey else None
+
+    @property
+    def site(self) -> Site:
+        return self._registry.site
 
     @property
     def is_paused(self) -> bool:
@@ -87,7 +58,7 @@ class Coordinator:
 
     @property
     def goal_changes(self) -> int:
-        """Grows with every change to `goals()` or to the pause or the closed areas."""
+        """Grows with every change to `goals()`, the jobs, the pause or the closed areas."""
         return self._registry.changes
 
     @property
@@ -103,13 +74,14 @@ class Coordinator:
         return name in self._by_name
 
     def view(self, names: Iterable[str] | None = None) -> FleetView:
-        """The fleet as of the latest call, with all its robots or only these."""
+        """The fleet as of the latest call, with all its robots and jobs, or only these robots."""
         registry, awaited = self._registry, self._supervisor.awaited(self._now)
         hold_up = describe_hold_up(self.lattice is not None, awaited, self._paused)
         robots = {
             name: self._reporter.view_of(self._by_name[name], hold_up, self._now)
             for name in (self._by_name if names is None else names)
         }
+        jobs = self._foreman.book.views() if names is None else ()
         return FleetView(
             time=self._now,
             lattice=self.lattice,
@@ -122,11 +94,27 @@ class Coordinator:
             tasks=tuple(map(GoalView.of, registry.tasks)),
             task_refusal=registry.task_refusal,
             areas=tuple(self._watch.areas(self._now)),
+            site=registry.site,
+            masks=self._watch.masks,
+            jobs=jobs,
+            open_gates=frozenset(self._traffic.guard.open_gates),
+            problems=(
+                *(
+                    f"{gate.title} is not granted: check its controller"
+                    for gate in self._gates.overdue
+                ),
+                *(
+                    f"job {j.order.id!r} is held: {j.detail}"
+                    for j in jobs
+                    if j.state is JobState.HELD
+                ),
+            ),
         )
 
     def goals(self) -> list[GoalView]:
         """The robots' goals in the order of asking, and then the tasks that wait."""
-        given = sorted((r.goal for r in self._robots if r.goal), key=lambda goal: goal.number)
+        asked = (r.goal for r in self._robots if r.goal and r.goal.purpose is Purpose.ASKED)
+        given = sorted(asked, key=lambda goal: goal.number)
         return [GoalView.of(goal) for goal in (*given, *self._registry.tasks)]
 
     def take_clearances(self) -> Iterator[tuple[str, TimedPath]]:
@@ -176,6 +164,7 @@ class Coordinator:
                     self._robots.append(Robot(name, since=now))
                 self._by_name[name] = returning or self._robots[-1]
         self._regroup()
+        self._foreman.claim_robots()
 
     def forget_poses(self, now: float) -> None:
         """Before the first map only: the poses so far were not in its frame."""
@@ -185,23 +174,29 @@ class Coordinator:
         """Have a `Surveyor` work these in whenever `note_changes` grows, and with each map."""
         return self._watch.notes()
 
-    def set_survey(self, survey: Survey, now: float) -> None:
-        """Work on a new floor. Goals and clearances are in metres, so they carry over."""
-        self._advance(now)
-        old = self._watch.survey
-        self._watch.note_survey(survey)
-        self._registry.survey = survey
-        if not old or old.notes.masks != survey.notes.masks:
-            self._traffic.set_zones(zones_of(survey.notes.masks, self.settings.speed))
-        if old:
-            self._fit_routes(old, now)
-        self._dispatcher.retry_soon(now)
-        if not survey.is_mapped_as(old):
-            self._registry.note_new_map()
-
     def set_masks(self, masks: Masks) -> None:
         """They take effect with the survey that has them."""
         self._watch.set_masks(masks)
+
+    def set_site(self, site: Site) -> None:
+        """Its names can be used at once. The rest takes effect with the survey that has it."""
+        self._registry.site = site
+        self._watch.set_site(site)
+
+    @property
+    def gate_requests(self) -> dict[str, bool]:
+        """By name, whether each gate is needed."""
+        return self._gates.requests
+
+    def report_gate(self, name: str, is_granted: bool, now: float) -> None:
+        self._advance(now)
+        self._gates.report(name, is_granted, now)
+
+    def report_battery(
+        self, name: str, percentage: float, charge: float = math.nan, capacity: float = math.nan
+    ) -> None:
+        """As in sensor_msgs/BatteryState."""
+        self._foreman.charging.report(self._by_name[name], percentage, charge, capacity)
 
     def close_area(self, name: str, outline: Sequence[Point], now: float) -> None:
         """No robot enters the polygon, and those in it leave. A name again replaces its area."""
@@ -245,7 +240,7 @@ class Coordinator:
         self, name: str, x: float, y: float, yaw: float, stamp: float, now: float
     ) -> None:
         """`stamp` is by the robot's clock, or 0; it serves to drop late and repeated poses."""
-        _check_pose(x, y, yaw)
+        check_pose(x, y, yaw)
         self._advance(now)
         robot = self._by_name[name]
         robot.pose_refusal = ""
@@ -256,43 +251,37 @@ class Coordinator:
         self._by_name[name].pose_refusal = reason
 
     def set_goal(self, name: str, x: float, y: float, yaw: float | None) -> Goal:
-        """Give a robot a goal, or with an empty name, whichever robot bids best.
+        return self.send(name, GoalPose(x, y, yaw))
+
+    def send(self, name: str, target: GoalPose | str, via: Sequence[Point] = ()) -> Goal:
+        """Send a robot to a pose or a place, or with an empty name, whichever robot bids best.
 
         Returns the goal in force, which shows its outcome in time. To ask again for a robot's own
         goal, reached or not, or for a task that is still open, changes nothing.
         """
-        _check_pose(x, y, yaw or 0.0)
-        goal, registry = Goal((x, y), yaw, is_task=not name), self._registry
-        if name not in self._by_name and name:
+        registry, robot = self._registry, self._by_name.get(name)
+        if name and not robot:
             raise InputError(f"there is no robot named {name!r}")
-        if in_force := registry.repeated_by(goal, self._by_name.get(name)):
+        goal = desk.goal_for(registry, robot, target, via)
+        if in_force := registry.repeated_by(goal, robot):
             return in_force
-        if name:
-            self._by_name[name].refusal = ""
-            registry.give(self._by_name[name], goal)
-        else:
-            registry.task_refusal = ""
-            registry.queue(goal)
-            if self._supervisor.started:
-                auction_tasks(registry, self._now)
-            if goal in registry.tasks and len(registry.tasks) > self.settings.max_queued_tasks:
-                registry.tasks.remove(goal)
-                registry.refuse(
-                    goal, None, f"no robot is free and {len(registry.tasks)} tasks are waiting"
-                )
+        if robot:
+            robot.refusal = ""
+            registry.give(robot, goal)
+            return goal
+        registry.task_refusal = ""
+        registry.queue(goal)
+        if self._supervisor.started:
+            self._foreman.auction_tasks(self._now)
+        if goal in registry.tasks and len(registry.tasks) > self.settings.max_queued_tasks:
+            registry.tasks.remove(goal)
+            reason = f"no robot is free and {len(registry.tasks)} tasks are waiting"
+            registry.refuse(goal, None, reason)
         return goal
 
     def restore_goal(self, stored: GoalView) -> Goal | None:
         """Take back one of `goals()` after a restart. None if its robot is not in the fleet."""
-        goal = Goal(stored.asked.point, stored.asked.yaw, stored.is_task, stored.is_accepted)
-        goal.outcome = Outcome.REACHED if stored.is_reached else None
-        if robot := self._by_name.get(stored.robot):
-            self._registry.give(robot, goal)
-        elif goal.is_task:
-            self._registry.queue(goal)
-        else:
-            return None
-        return goal
+        return desk.restore(self._registry, stored, self._by_name.get(stored.robot))
 
     def refuse_goal(self, name: str, reason: str) -> None:
         """Tell the user that a goal came for this robot, or for any, and could not be used."""
@@ -302,8 +291,11 @@ class Coordinator:
             self._registry.note_refusal(self._by_name.get(name), reason)
 
     def cancel(self, name: str) -> bool:
-        """Withdraw a robot's goal. Returns whether it had one."""
+        """Withdraw a robot's goal, or cancel its job. Returns whether it had either."""
         robot = self._by_name.get(name)
+        if robot and robot.job:
+            self._foreman.cancel(robot.job)
+            return True
         if not robot or not robot.goal:
             return False
         self.withdraw(robot.goal)
@@ -311,12 +303,29 @@ class Coordinator:
 
     def withdraw(self, goal: Goal, reason: str = "cancelled") -> None:
         """Cancel a goal. Its robot stops at the end of its clearance."""
-        self._registry.close(goal, Outcome.WITHDRAWN, reason)
-        if goal in self._registry.tasks:
-            self._registry.tasks.remove(goal)
-        for robot in self._robots:
-            if robot.goal is goal:
-                self._registry.take_from(robot)
+        desk.withdraw(self._registry, goal, reason)
+
+    def submit_job(self, order: JobOrder) -> JobView:
+        """A new job, the one that has this id already, or a refusal."""
+        return self._foreman.submit(order)
+
+    def job(self, job_id: str) -> JobView | None:
+        job = self._foreman.book.find(job_id)
+        return job.view if job else None
+
+    def cancel_job(self, job_id: str) -> None:
+        """Raises InputError for one that is done or unknown."""
+        self._foreman.cancel(job_id)
+
+    def confirm_job(self, job_id: str) -> None:
+        """Let its robot leave the stop. Raises InputError unless it waits for that."""
+        self._foreman.confirm(job_id)
+
+    def jobs_to_store(self) -> list[Job]:
+        return [*self._foreman.book.ended.values(), *self._foreman.book.open.values()]
+
+    def restore_job(self, job: Job) -> None:
+        self._foreman.restore(job)
 
     def pause(self, paused: bool) -> None:
         """While paused, robots stop at the ends of their clearances and keep their goals."""
@@ -324,122 +333,3 @@ class Coordinator:
         self._registry.changes += 1
         if paused:
             self._dispatcher.cut_back(self._traffic.progress.cleared)
-
-    def tick(self, now: float) -> None:
-        self._advance(now)
-        if now - self._reviewed >= REVIEW_PERIOD:
-            self._reviewed = now
-            self._review(now)
-        self._repair(now)
-        for index, was_at_rest in zip(*self._traffic.extend_clearances()):
-            robot = self._robots[index]
-            if was_at_rest:
-                robot.cleared_at = now
-            self._supervisor.locate(robot, now)  # a short move may be over before it begins
-        if now - self._retimed >= RETIME_PERIOD and not self._dispatcher.is_busy:
-            self._retime(now)
-
-    def start_round(self, now: float) -> Round | None:
-        self._advance(now)
-        self._repair(now)
-        survey = self._watch.survey
-        if self._paused or survey is None:
-            return None
-        if round_ := self._dispatcher.start(survey, now):
-            self._planned_on = survey
-        return round_
-
-    def finish_round(self, result: Result, now: float) -> Revision | None:
-        """Returns the new plan if it was put in force."""
-        self._advance(now)
-        self._repair(now)
-        revision = self._dispatcher.finish(result, now)
-        if revision:
-            self._retime(now)
-            if self._planned_on and self._planned_on is not self._watch.survey:
-                self._fit_routes(self._planned_on, now)
-        return revision
-
-    def abandon_round(self) -> None:
-        """Ask the round that is running to end soon."""
-        self._dispatcher.abandon()
-
-    def _fit_routes(self, old: Survey, now: float) -> None:
-        assert self._watch.survey is not None
-        stop = fit_routes(self._supervisor, old, self._watch.survey, self._watch.testers, now)
-        if stop is not None:
-            self._dispatcher.cut_back(stop)
-
-    def _review(self, now: float) -> None:
-        survey = self._watch.survey
-        on_lanes = not survey or not survey.mapped.mesh or self._dispatcher.is_rolling(survey, now)
-        taken_on = self._supervisor.review(survey, on_lanes, now)
-        if taken_on:
-            self._registry.knows_the_fleet = True
-            self._registry.place_tasks(lambda task: not (task.accepted and task.point))
-        for robot in taken_on:
-            self._registry.place_again(robot)
-            self._registry.replan(robot)
-        if any(self._supervisor.has_left(robot, now) for robot in self._robots):
-            self._robots[:] = [r for r in self._robots if not self._supervisor.has_left(r, now)]
-            self._regroup()
-            self._dispatcher.retry_soon(now)
-        self._watch.review(now)
-        self._registry.note_arrivals(now)
-        self._registry.note_waiting(REVIEW_PERIOD)
-        if self._supervisor.started:  # until then, a restored task stays with its robot
-            auction_tasks(self._registry, now)
-        self._registry.take_turns()
-
-    def _repair(self, now: float) -> None:
-        """Make the routes agree with faults and lost goals, before anything more is cleared."""
-        registry, traffic = self._registry, self._traffic
-        if self._turns_taken != registry.changes:
-            self._turns_taken = registry.changes
-            registry.take_turns()
-        if not registry.dropped and not self._supervisor.disturbed:
-            return
-        stop, dropped = (
-            traffic.routes.last,
-            [robot.index for robot in registry.dropped if robot in self._robots],
-        )
-        stop[dropped] = traffic.progress.cleared[dropped]
-        registry.dropped.clear()
-        if self._supervisor.disturbed:
-            self._dispatcher.retry_soon(now)
-        elif (stop == traffic.routes.last).all() and not self._dispatcher.is_planning_for(dropped):
-            return
-        self._supervisor.disturbed = False
-        self._dispatcher.cut_back(stop)
-
-    def _retime(self, now: float) -> None:
-        self._retimed = now
-        self._traffic.retime(self._supervisor.sightings(now), now)
-        for robot in self._robots:
-            if robot.tail is not None:
-                self._traffic.stale_paths.setdefault(robot.index, now)
-
-    def _regroup(self) -> None:
-        sources = [robot.index if robot.index >= 0 else None for robot in self._robots]
-        self._traffic.regroup([robot.name for robot in self._robots], sources)
-        for index, robot in enumerate(self._robots):
-            robot.index = index
-
-    def _advance(self, now: float) -> None:
-        """When the clock is set, move every remembered time along with it."""
-        jump, self._now = now - self._now, now
-        if math.isnan(jump):
-            self._watch.start_clock(now)
-        if jump < 0 or jump > CLOCK_JUMP:
-            self._traffic.shift_time(jump)
-            self._supervisor.shift_time(jump)
-            self._watch.shift_time(jump)
-            self._dispatcher.rolling.reset_clock()
-            self._reviewed = self._retimed = -math.inf
-            for robot in self._robots:
-                robot.shift_time(jump)
-
-
-def _check_pose(x: float, y: float, yaw: float) -> None:
-    if not (abs(x) < FARTHEST and abs(y) < FARTHEST and math.isfinite(yaw)):
-        raise InputError(f"({x:.6g}, {y:.6g}, {yaw:.6g}) is not a pose on a floor")

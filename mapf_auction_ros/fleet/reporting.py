@@ -8,6 +8,7 @@ from mapf_auction_ros.fleet.robot import ON_ROUTE, Condition, Robot
 from mapf_auction_ros.fleet.status import robot_status
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
 from mapf_auction_ros.fleet.view import GoalView, RobotView
+from mapf_auction_ros.fleet.work.foreman import Foreman
 from mapf_auction_ros.poses import STOP, Pose, TimedPath
 
 SOON = 1.0  # seconds
@@ -15,8 +16,11 @@ SAYS_NOTHING = (Condition.UNSEEN, Condition.FINISHING)
 
 
 class Reporter:
-    def __init__(self, robots: list[Robot], traffic: Traffic, registry: GoalRegistry) -> None:
+    def __init__(
+        self, robots: list[Robot], traffic: Traffic, registry: GoalRegistry, foreman: Foreman
+    ) -> None:
         self._robots, self._traffic, self._registry = robots, traffic, registry
+        self._foreman = foreman
 
     def clearances(self, now: float) -> Iterator[tuple[str, TimedPath]]:
         changed = self._traffic.new_clearances
@@ -40,15 +44,19 @@ class Reporter:
     def view_of(self, robot: Robot, hold_up: str, now: float) -> RobotView:
         itinerary, other = self._itinerary(robot, now), self._traffic.waits_for(robot.index)
         waits_for = "" if other is None else self._robots[other].name
+        zone = self._traffic.held_before.get(robot.index)
+        status = robot_status(robot, itinerary, waits_for, zone, hold_up, now)
         return RobotView(
             robot.name,
             Pose(robot.seen.x, robot.seen.y, robot.seen.yaw) if robot.seen else None,
             GoalView.of(robot.goal) if robot.goal else None,
-            robot_status(robot, itinerary, waits_for, hold_up, now),
+            self._foreman.described(robot, status),
             robot.goals_reached,
             self._traffic.builds[robot.index].robot_radius,
             itinerary,
             robot.refusal,
+            self._foreman.charging.share_of(robot),
+            robot.job,
         )
 
     def _itinerary(self, robot: Robot, now: float) -> Itinerary | None:
@@ -59,7 +67,7 @@ class Reporter:
             *self._traffic.progress_of(robot.index),
             robot.tail,
             self._registry.ends_at_goal(robot),
-            robot.goal.yaw if robot.goal else None,
+            robot.goal.yaw if robot.goal and robot.goal.is_on_last_leg else None,
             self._traffic.builds[robot.index],
             now,
         )

@@ -6,6 +6,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from mapf_auction_ros.arrays import Points
+from mapf_auction_ros.maps.site.site import Place
 from mapf_auction_ros.poses import Point, angle_between
 
 ROUNDING = 0.005  # metres and radians by which two goals may differ and be the same
@@ -25,6 +26,23 @@ class Abort(NamedTuple):
     time: float
 
 
+class Purpose(Enum):
+    ASKED = auto()  # by a caller; the others are the fleet's own
+    JOB = auto()
+    CHARGING = auto()
+    PARKING = auto()
+
+
+class Leg(NamedTuple):
+    """The part of the way to a goal that is being planned."""
+
+    end: Point
+    start: Point | None = None  # of one that must be driven straight
+    claim: Point | None = None  # the place that it leads into or out of
+    is_waypoint: bool = False
+    is_last: bool = False
+
+
 @dataclass(eq=False)
 class Goal:
     asked: Point
@@ -32,7 +50,7 @@ class Goal:
     is_task: bool = False  # any robot will do
     accepted: bool = False  # from then on a change of map makes it wait, and never refuses it
     number: int = 0  # the earlier of two goals at one place goes first
-    point: Point | None = None  # where the robot will stand; None while the map has no such spot
+    point: Point | None = None  # where its present leg ends; None while the map has no such spot
     is_berth: bool = False  # a robot was found there, so it will do however near its neighbours are
     robot: str = ""
     outcome: Outcome | None = None
@@ -42,9 +60,41 @@ class Goal:
     obstructions: int = 0  # times that something which is not on the map has stopped its robot
     obstructed_near: Point = (0.0, 0.0)  # the last time
     aborts: list[Abort] = field(default_factory=list)  # those that count toward its failing
+    purpose: Purpose = Purpose.ASKED
+    place: Place | None = None
+    route: tuple[Point, ...] = ()  # its waypoints
+    via: list[Point] = field(default_factory=list)  # those still to be passed
+    cleared_via: list[Point] = field(default_factory=list)  # where the first of those are cleared
+    leg: Leg | None = None  # None on a last leg that has no approach
+
+    @property
+    def is_on_last_leg(self) -> bool:
+        return self.leg is None or self.leg.is_last
+
+    @property
+    def is_straight(self) -> bool:
+        return self.leg is not None and self.leg.start is not None
+
+    @property
+    def metres_beyond_leg(self) -> float:
+        """In straight lines."""
+        if self.leg is None or self.leg.is_last:
+            return 0.0
+        points = [self.leg.end, *self.via[len(self.cleared_via) :], self.asked]
+        return sum(map(math.dist, points, points[1:]))
+
+    def move_to(self, place: Place) -> None:
+        self.asked, self.yaw, self.place = place.pose.point, place.pose.yaw, place
 
     def repeats(self, other: "Goal") -> bool:
         if self.is_task != other.is_task or math.dist(self.asked, other.asked) > ROUNDING:
+            return False
+        if other.purpose is not Purpose.ASKED or (self.place, self.route) != (
+            other.place,
+            other.route,
+        ):
+            return False
+        if self.route and other.outcome:  # a round trip is driven again
             return False
         if self.yaw is None or other.yaw is None:
             return self.yaw is other.yaw
@@ -141,6 +191,30 @@ class Robot:
     is_broken: bool = False  # it has failed to move in every direction that it was given
     ways_out: list[Points] = field(default_factory=list)  # for the next round to choose from
     barrier: str = ""  # the closed area or suspicion that leaves it no way, in words
+    job: str = ""  # the id of the one that it is doing
+    load: str = ""  # the same, once it has reached the first stop
+    must_charge: bool = False
+    is_docked: bool = False  # it stands at the end of a straight approach
+    idle_for: float = 0.0  # seconds
+
+    @property
+    def is_between_work(self) -> bool:
+        goal = self.goal
+        is_bound = goal and goal.purpose is Purpose.ASKED and not goal.outcome
+        return not self.job and not is_bound
+
+    @property
+    def is_free(self) -> bool:
+        return self.is_between_work and not self.must_charge
+
+    @property
+    def is_spared(self) -> bool:
+        """Whether it must not be moved to make room: it is docking, loading or charging."""
+        goal = self.goal
+        if goal is None:
+            return self.is_docked
+        is_at_work = goal.outcome is not None and goal.purpose in (Purpose.JOB, Purpose.CHARGING)
+        return goal.is_straight or (is_at_work and not self.needs_plan)
 
     @property
     def is_stuck(self) -> bool:

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.geometry import Gaps
 from mapf_auction_ros.motion.profile import stopping_distance, turning_time
 from mapf_auction_ros.motion.settings import MotionSettings
@@ -83,6 +84,29 @@ class FleetSettings(MotionSettings):
     max_queued_tasks: int = setting(
         100, "Fleet goals that may wait for a free robot", low=0, high=10_000, live=True
     )
+    park_after: float = setting(
+        5.0, "Seconds after which an idle robot goes to park", low=0.0, high=1e9, live=True
+    )
+    battery_reserve: float = setting(
+        0.1, "Share of a battery that must be left at a charger", low=0.0, high=1.0, live=True
+    )
+    battery_low: float = setting(
+        0.25, "Share at which a robot goes to charge", low=0.0, high=1.0, live=True
+    )
+    battery_charged: float = setting(
+        0.9, "Share at which it returns to work", low=0.0, high=1.0, live=True
+    )
+    battery_runtime: float = setting(
+        7200.0,
+        "Seconds of work in a full battery, until a robot's own rate has been measured",
+        low=10.0,
+        high=1e7,
+        live=True,
+    )
+
+    def __post_init__(self) -> None:
+        if not self.battery_reserve <= self.battery_low < self.battery_charged:
+            raise InputError("battery_reserve, battery_low and battery_charged must rise in turn")
 
     @property
     def reach(self) -> float:

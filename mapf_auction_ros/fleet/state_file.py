@@ -1,30 +1,18 @@
-"""Keep accepted goals, closed areas and what robots are cleared for, across a restart.
-
-The file is JSON: `version` 1, `paused`, and `goals`, each with `robot` (empty for a task), `x`,
-`y`, `yaw` (null for any heading), `task`, `placed` and `reached`. The optional `ways` gives, by
-robot, the [x, y] corners of a line that holds its clearance, and `longest_clearance` how much of
-that line, in metres, a robot is cleared for at most. The optional `closed` gives, by name, the
-corners of each closed area.
-"""
+"""Keep goals, jobs, closed areas and what robots are cleared for, across a restart."""
 
 import itertools
 import json
-import math
 import os
 from pathlib import Path
 from typing import Any
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
-from mapf_auction_ros.fleet.obstacles.closures import MOST_AREAS, checked_outline
 from mapf_auction_ros.fleet.robot import Goal
-from mapf_auction_ros.fleet.view import GoalView
+from mapf_auction_ros.fleet.state.entries import goal_entry, goal_of, job_entry, job_of
+from mapf_auction_ros.fleet.state.versions import VERSION, parse
 from mapf_auction_ros.maps.files.text import read_text
-from mapf_auction_ros.poses import FARTHEST, GoalPose
-
-VERSION = 1
-_FIELDS = {"robot": (str,), "x": (int, float), "y": (int, float), "yaw": (int, float, type(None))}
-_FIELDS |= dict.fromkeys(("task", "placed", "reached"), (bool,))
+from mapf_auction_ros.poses import FARTHEST
 
 
 class StateFile:
@@ -36,13 +24,13 @@ class StateFile:
         self._unlisted: list[dict[str, Any]] = []  # goals of robots that are not in the fleet now
 
     def restore(self) -> list[Goal]:
-        """Load the goals. A file that cannot be read is renamed, and none of it is used."""
+        """Returns the goals. A file that cannot be read is renamed, and none of it is used."""
         if not self.path.exists():
             return []
         if not self.path.is_file():
             raise InputError(f"state_file {self.path} is not a file")
         try:
-            state = _parse(read_text(self.path))
+            state = parse(read_text(self.path))
         except (ValueError, RecursionError, OverflowError) as error:
             names = (
                 self.path.with_name(f"{self.path.name}.damaged-{n}") for n in itertools.count(1)
@@ -60,12 +48,14 @@ class StateFile:
         self._fleet.ledger.inherit(state.get("ways", {}), state.get("longest_clearance", FARTHEST))
         for name, outline in state.get("closed", {}).items():
             self._fleet.restore_area(name, outline)
+        for entry in state["jobs"]:
+            self._fleet.restore_job(job_of(entry))
         self._unlisted = state["goals"]
         return self.hand_out()
 
     def hand_out(self) -> list[Goal]:
         """Give the stored goals to those of their robots that are in the fleet."""
-        outcomes = [(entry, self._fleet.restore_goal(_goal(entry))) for entry in self._unlisted]
+        outcomes = [(entry, self._fleet.restore_goal(goal_of(entry))) for entry in self._unlisted]
         self._unlisted = [entry for entry, goal in outcomes if goal is None]
         return [goal for _, goal in outcomes if goal]
 
@@ -75,8 +65,9 @@ class StateFile:
         if self._saved_changes == fleet.goal_changes and not fleet.ledger.is_outrun():
             return
         self._saved_changes = -1
-        entries = [_entry(goal) for goal in fleet.goals()] + self._unlisted
+        entries = [goal_entry(goal) for goal in fleet.goals()] + self._unlisted
         state: dict[str, Any] = {"version": VERSION, "paused": fleet.is_paused, "goals": entries}
+        state["jobs"] = [job_entry(job) for job in fleet.jobs_to_store()]
         if closed := fleet.closed_areas:
             state["closed"] = closed
         if ways := fleet.ledger.draw_up():
@@ -99,55 +90,3 @@ class StateFile:
             self.write_problem = f"state_file {self.path} cannot be written: {error.strerror}"
         else:
             self._saved_changes, self.write_problem = fleet.goal_changes, ""
-
-
-def _entry(goal: GoalView) -> dict[str, Any]:
-    return {
-        "robot": goal.robot,
-        "x": goal.asked.x,
-        "y": goal.asked.y,
-        "yaw": goal.asked.yaw,
-        "task": goal.is_task,
-        "placed": goal.is_accepted,
-        "reached": goal.is_reached,
-    }
-
-
-def _goal(entry: dict[str, Any]) -> GoalView:
-    asked = GoalPose(float(entry["x"]), float(entry["y"]), entry["yaw"])
-    return GoalView(asked, None, entry["robot"], entry["task"], entry["placed"], entry["reached"])
-
-
-def _parse(text: str) -> dict[str, Any]:
-    state = json.loads(text)
-    if not isinstance(state, dict) or "version" not in state:
-        raise ValueError("it has no version")
-    if state["version"] != VERSION:
-        raise ValueError(f"its version is {state['version']!r}; this release reads {VERSION}")
-    if not isinstance(state.get("paused"), bool) or not isinstance(state.get("goals"), list):
-        raise ValueError("it lacks paused or goals")
-    for number, entry in enumerate(state["goals"], 1):
-        for key, kinds in _FIELDS.items():
-            value: Any = entry.get(key, ...) if isinstance(entry, dict) else ...
-            if type(value) not in kinds or (float in kinds and not math.isfinite(value or 0)):
-                raise ValueError(f"goal {number} has no valid {key}")
-    if not isinstance(ways := state.get("ways", {}), dict):
-        raise ValueError("its ways are not listed by robot")
-    for name, way in ways.items():
-        if not (isinstance(way, list) and way and all(map(_is_point, way))):
-            raise ValueError(f"the way of {name!r} is not a list of [x, y]")
-    if not isinstance(closed := state.get("closed", {}), dict) or len(closed) > MOST_AREAS:
-        raise ValueError(f"its closed areas are not listed by name, or are over {MOST_AREAS}")
-    for name, outline in closed.items():
-        if not (isinstance(outline, list) and all(map(_is_point, outline))):
-            raise ValueError(f"area {name!r} is not a list of [x, y]")
-        checked_outline(name, outline)
-    longest = state.get("longest_clearance", 0)
-    if type(longest) not in (int, float) or not 0 <= longest <= FARTHEST:
-        raise ValueError("its longest_clearance is not a length")
-    return state
-
-
-def _is_point(value: Any) -> bool:
-    is_pair = isinstance(value, list) and len(value) == 2
-    return is_pair and all(type(n) in (int, float) and abs(n) < FARTHEST for n in value)

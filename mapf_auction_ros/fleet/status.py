@@ -7,6 +7,8 @@ from enum import IntEnum
 from mapf_auction_ros.fleet.itinerary import Itinerary
 from mapf_auction_ros.fleet.robot import Condition, Jitter, Robot
 from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.maps.site.rules import Rule
+from mapf_auction_ros.maps.site.site import Zone
 
 ALARM_TIME = 10.0  # seconds for which an obstacle in a clearance stays an error
 LONG_UNHEARD = 5.0  # seconds, after which a robot that has yet to settle is said to be silent
@@ -32,6 +34,11 @@ class Status:
     def remarking(self, remark: str, level: Level = Level.OK) -> "Status":
         return replace(self, detail=f"{self.detail}; {remark}", level=max(self.level, level))
 
+    def as_(self, state: str, detail: str) -> "Status":
+        """With the remarks that it has."""
+        _, separator, remarks = self.detail.partition("; ")
+        return replace(self, state=state, detail=detail + separator + remarks)
+
 
 def describe_hold_up(has_map: bool, awaited: list[Robot], is_paused: bool) -> str:
     """What holds up every robot, if anything."""
@@ -45,16 +52,22 @@ def describe_hold_up(has_map: bool, awaited: list[Robot], is_paused: bool) -> st
 
 
 def robot_status(
-    robot: Robot, itinerary: Itinerary | None, waits_for: str, hold_up: str, now: float
+    robot: Robot,
+    itinerary: Itinerary | None,
+    waits_for: str,
+    zone: Zone | None,
+    hold_up: str,
+    now: float,
 ) -> Status:
-    """`waits_for` names the robot that keeps its clearance from growing, if any."""
+    """`waits_for` names the robot that keeps its clearance from growing, and `zone` the zone."""
     goal, status = robot.goal, _fault(robot, itinerary, hold_up, now)
     if status is None:
         assert itinerary and robot.seen
+        beyond = goal.metres_beyond_leg if goal else 0.0
         status = replace(
-            _activity(robot, itinerary, waits_for, hold_up),
-            distance=itinerary.distance_from((robot.seen.x, robot.seen.y)),
-            arrival=itinerary.arrival
+            _activity(robot, itinerary, waits_for, zone, hold_up),
+            distance=itinerary.distance_from((robot.seen.x, robot.seen.y)) + beyond,
+            arrival=itinerary.arrival + beyond / itinerary.settings.speed
             if goal and not goal.outcome and itinerary.leads_to_goal
             else None,
         )
@@ -65,7 +78,7 @@ def robot_status(
                 f"stray by {itinerary.settings.reach:.2f} m",
                 Level.WARNING,
             )
-    if goal and goal.point and goal.point != goal.asked:
+    if goal and goal.point and goal.is_on_last_leg and goal.point != goal.asked:
         moved = math.dist(goal.point, goal.asked)
         status = status.remarking(f"its goal was moved {moved:.2f} m to be reachable")
     if goal and not goal.outcome and goal.obstructions >= OFTEN_OBSTRUCTED:
@@ -124,12 +137,22 @@ def _describe(jitter: Jitter) -> str:
     )
 
 
-def _activity(robot: Robot, itinerary: Itinerary, waits_for: str, hold_up: str) -> Status:
+def _activity(
+    robot: Robot, itinerary: Itinerary, waits_for: str, zone: Zone | None, hold_up: str
+) -> Status:
     goal = robot.goal
     if itinerary.cleared > itinerary.reached:
         if robot.queued_behind:
             return Status("moving", f"to queue behind {robot.queued_behind}")
-        return Status("moving", "to its goal" if itinerary.leads_to_goal else "to a place to wait")
+        is_between_legs = robot.needs_plan and goal and (goal.leg or goal.via)
+        return Status(
+            "moving",
+            "to its goal" if itinerary.leads_to_goal or is_between_legs else "to a place to wait",
+        )
+    if zone and zone.rule is Rule.GATE:
+        return Status("waiting", f"for {zone.title} to be granted")
+    if zone and waits_for:
+        return Status("waiting", f"for {waits_for} to leave {zone.title}", waiting_for=waits_for)
     if waits_for:
         return Status("waiting", f"for {waits_for} to pass", waiting_for=waits_for)
     if robot.barrier and itinerary.is_finished:
@@ -138,8 +161,8 @@ def _activity(robot: Robot, itinerary: Itinerary, waits_for: str, hold_up: str) 
         return Status("idle", "no goal")
     if goal.point is None:
         return Status("blocked", goal.reason, Level.WARNING)
-    if itinerary.ends_at_goal:
-        if not itinerary.is_finished:
+    if itinerary.ends_at_goal and not robot.queued_behind:
+        if not itinerary.is_finished or not goal.is_on_last_leg:
             return Status("waiting", "for its next clearance")
         if goal.outcome:
             return Status("arrived", "at its goal")

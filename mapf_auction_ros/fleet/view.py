@@ -4,12 +4,15 @@ Diagnostics, the typed status and the markers are all made from this.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from mapf_auction_ros.fleet.itinerary import Itinerary
+from mapf_auction_ros.fleet.jobs import JobView
 from mapf_auction_ros.fleet.robot import Goal, Outcome
 from mapf_auction_ros.fleet.status import Status
 from mapf_auction_ros.maps.lattice.lattice import Lattice
+from mapf_auction_ros.maps.masks import Masks
+from mapf_auction_ros.maps.site.site import NO_SITE, Site
 from mapf_auction_ros.poses import STOP, GoalPose, Point, Pose, TimedPath
 
 
@@ -21,12 +24,18 @@ class GoalView:
     is_task: bool
     is_accepted: bool  # it has fitted a map, so a later one makes it wait and never refuses it
     is_reached: bool
+    place: str = ""
+    via: tuple[Point, ...] = ()  # the waypoints still to be passed
 
     @staticmethod
     def of(goal: Goal) -> "GoalView":
         is_reached = goal.outcome is Outcome.REACHED
         asked = GoalPose(*goal.asked, goal.yaw)
-        return GoalView(asked, goal.point, goal.robot, goal.is_task, goal.accepted, is_reached)
+        point = goal.point if goal.is_on_last_leg or not goal.point else goal.asked
+        place, via = goal.place.name if goal.place else "", tuple(goal.via)
+        return GoalView(
+            asked, point, goal.robot, goal.is_task, goal.accepted, is_reached, place, via
+        )
 
 
 @dataclass(frozen=True)
@@ -39,6 +48,8 @@ class RobotView:
     radius: float
     itinerary: Itinerary | None  # None while it is not known to be on a route
     refusal: str = ""  # why its latest goal was refused, if it was
+    battery: float | None = None  # from 0 to 1
+    job: str = ""
 
     def timed_path(self) -> TimedPath:
         return self.itinerary.timed_path() if self.itinerary else STOP
@@ -69,3 +80,8 @@ class FleetView:
     tasks: tuple[GoalView, ...]  # that wait for a robot, oldest first
     task_refusal: str  # why the latest task was refused, if it was
     areas: tuple[AreaView, ...]
+    site: Site = NO_SITE
+    masks: Masks = field(default_factory=Masks)
+    jobs: tuple[JobView, ...] = ()  # those under way, then the queue, then the last that ended
+    open_gates: frozenset[str] = frozenset()
+    problems: tuple[str, ...] = ()  # with gates and jobs, for which a person is needed

@@ -16,6 +16,7 @@ from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OCCUPIED, OccupancyMap
 from mapf_auction_ros.maps.lattice.builder import build_lattice
 from mapf_auction_ros.maps.lattice.warmup import compile_map_kernels
+from mapf_auction_ros.maps.site.rules import NO_RULES, going_against, touching
 from mapf_auction_ros.planning.rolling.planner import compile_rolling_kernels
 from mapf_auction_ros.planning.warmup import compile_kernels
 
@@ -26,6 +27,8 @@ def compile_all_kernels() -> None:
     compile_map_kernels()
     _plan_for_one_robot("lanes")
     _bid_once(_plan_for_one_robot("free"))
+    going_against(NO_RULES, np.zeros((0, 4)), 0.0)
+    touching(NO_RULES, np.zeros((0, 4)), np.zeros(0))
 
 
 def _plan_for_one_robot(motion: str) -> Coordinator:

@@ -79,11 +79,11 @@ def test_without_the_ordering_rule_and_the_distance_check_robots_touch(
 ):
     grant = traffic.grant
 
-    def grant_blindly(routes, rule, progress, limit, builds, *rest):
+    def grant_blindly(routes, rule, progress, limit, entrances, builds, *rest):
         unordered = order.Order(rule.moves, np.zeros_like(rule.span), rule.awaited)
         blind = builds.copy()
         blind[:, [PLANNED, LEAST]] = -1.0
-        grant(routes, unordered, progress, limit, blind, *rest)
+        grant(routes, unordered, progress, limit, entrances, blind, *rest)
 
     monkeypatch.setattr(traffic, "grant", grant_blindly)
     assert any(

@@ -156,8 +156,8 @@ class Bidder:
         beside_goal = _resting(bookings, around_goal[np.isinf(bookings.release[around_goal])])
         if near(beside_goal, _spot(self.goal), gaps._replace(planned=self._goal_gap)).any():
             return None
-        exit_ = dock_at(start.point, beside_start, self.goal, ground, gaps)
-        entry = dock_at(self.goal, beside_goal, start.point, ground, gaps)
+        exit_ = dock_at(start.point, beside_start, self.goal, ground, gaps, is_exit=True)
+        entry = dock_at(self.goal, beside_goal, start.point, ground, gaps, is_exit=False)
         if entry is None:
             return None
         exit_ = exit_ or Dock(start.point, gaps.planned)
@@ -204,9 +204,8 @@ class Bidder:
             start = Start(exit_.mouth, yaw, CRAWL * limits.speed, start.time + seconds, start.rank)
             leave_by = math.inf
         begin, end = start.xy, entry.xy
-        ends = Ends(
-            start, entry.mouth, leave_by, mesh.links(begin), mesh.links(end), mesh.cost_to(end)
-        )
+        onto, off = mesh.links_from(begin), mesh.links_to(end)
+        ends = Ends(start, entry.mouth, leave_by, onto, off, mesh.cost_to(end))
         way = search_mesh(request, mesh.graph, ends)
         if way is None:
             return None

@@ -8,6 +8,7 @@ import numpy as np
 from mapf_auction_ros.fleet.geometry import Bodies, Gaps
 from mapf_auction_ros.maps.mesh.mesh import as_complex
 from mapf_auction_ros.maps.mesh.wall_cost import Ground, wall_costs
+from mapf_auction_ros.maps.site.rules import SQUARELY, going_against
 from mapf_auction_ros.poses import Point
 
 DIRECTIONS = 24
@@ -26,7 +27,7 @@ class Dock(NamedTuple):
 
 
 def dock_at(
-    place: complex, parked: Bodies, toward: complex, ground: Ground, gaps: Gaps
+    place: complex, parked: Bodies, toward: complex, ground: Ground, gaps: Gaps, is_exit: bool
 ) -> Dock | None:
     """None if the robots beside the place leave no straight way out."""
     offsets, larger = place - as_complex(parked[:, :2]), parked[:, 4] - gaps.radius
@@ -45,6 +46,9 @@ def dock_at(
     share = ((-offsets * ways.conjugate()).real / np.abs(ways) ** 2).clip(0, 1)
     keeps_gap = (np.abs(offsets + share * ways) - larger >= gap).all(axis=1)
     mouths = mouths[keeps_gap & (np.abs(offsets + ways) - larger > 1.05 * gaps.planned).all(axis=1)]
-    costs = wall_costs(ground, np.full(len(mouths), place), mouths)
+    places = np.full(len(mouths), place)
+    costs = wall_costs(ground, places, mouths)
+    moves = np.column_stack([places, mouths] if is_exit else [mouths, places]).view(float)
+    costs[going_against(ground.zones.rules, moves, SQUARELY)] = math.inf
     costs += np.abs(mouths - place) + np.abs(toward - mouths)
     return Dock(complex(mouths[costs.argmin()]), gap) if np.isfinite(costs).any() else None

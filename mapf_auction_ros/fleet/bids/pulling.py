@@ -15,6 +15,7 @@ from mapf_auction_ros.fleet.geometry import (
 from mapf_auction_ros.fleet.traffic.speeds import SLACK
 from mapf_auction_ros.kernels.jit import inner, inner_auto_inline, kernel
 from mapf_auction_ros.maps.mesh.wall_cost import Ground, wall_cost
+from mapf_auction_ros.maps.site.rules import SQUARELY, goes_against
 
 TOLERATED = 0.1  # metres of wall cost that a shortcut may add; the shaping takes it out again
 PULLING = 0.7  # share of the search's spare room and time that a shortcut keeps
@@ -43,6 +44,7 @@ def pull_taut(request: Request, ground: Ground, way: MeshWay) -> Indices:
             is_clear = (
                 wall_cost(ground, a.point, b.point, 0.0) <= cost[trial] - cost[here] + TOLERATED
             )
+            is_clear &= not goes_against(ground.zones.rules, a.point, b.point, SQUARELY)
             if is_clear and is_free(request, way, a, b, PULLING):
                 good = trial
             else:

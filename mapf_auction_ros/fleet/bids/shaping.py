@@ -4,6 +4,7 @@ An edit is kept if a robot alone would gain by it, and it keeps to its side of e
 """
 
 import cmath
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ from mapf_auction_ros.fleet.traffic.speeds import (
 )
 from mapf_auction_ros.kernels.jit import inner, inner_auto_inline, kernel
 from mapf_auction_ros.maps.mesh.wall_cost import Ground, Polyline, wall_cost
+from mapf_auction_ros.maps.site.rules import SQUARELY, goes_against
 from mapf_auction_ros.motion.profile import BRAKING, Limits
 
 CORNER_PRICE = 0.2  # seconds; a controller may stop at every pose, so there should be few
@@ -224,6 +226,8 @@ def _turn_at(start: Start, line: _Line, i: int) -> float:
 
 @inner
 def _wall_cost(ground: Ground, a: complex, b: complex) -> float:
+    if goes_against(ground.zones.rules, a, b, SQUARELY):
+        return math.inf
     return wall_cost(ground, a, b, INSISTENCE * ground.margin / ground.piece)
 
 

@@ -14,7 +14,6 @@ from mapf_auction_ros.fleet.geometry import (
     row,
     squared_distance,
 )
-from mapf_auction_ros.fleet.segment_grid import SegmentGrid, grid_of, squares_near
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.traffic.builds import (
     RADIUS,
@@ -24,6 +23,7 @@ from mapf_auction_ros.fleet.traffic.builds import (
 )
 from mapf_auction_ros.fleet.traffic.order import Order
 from mapf_auction_ros.fleet.traffic.routes import Routes
+from mapf_auction_ros.fleet.traffic.segment_grid import SegmentGrid, grid_of, squares_near
 from mapf_auction_ros.fleet.traffic.speeds import SLACK
 from mapf_auction_ros.kernels.jit import inner, kernel
 from mapf_auction_ros.motion.profile import BRAKING, REACTION
@@ -73,12 +73,18 @@ def timetable_of(
     obstacles: Bodies,
     builds: Builds,
     settings: FleetSettings,
+    closed: tuple[Bodies, Floats] | None = None,
 ) -> Timetable:
-    """Book routes that are ranked by time, and obstacles.
+    """Book routes that are ranked by time, obstacles, and what is `closed` from and until a time.
 
     A robot with a finite `stays_until` has been released: it holds only its cut, until then.
     """
     bookings = _book(routes, reached, cut, stays_until, obstacles, builds.table)
+    if closed and len(closed[0]):
+        bodies, (begin, end) = closed[0], closed[1].T
+        gap, owner = np.full(len(bodies), math.inf), np.full(len(bodies), NO_OWNER)
+        more = bodies, begin - SLACK, begin, end + SLACK, gap, owner
+        bookings = Bookings._make(map(np.concatenate, zip(bookings, more)))
     grid = grid_of(bookings.bodies[:, :4].copy(), SQUARE * settings.gaps.planned)
     claim, release = bookings.claim[grid.entries], bookings.release[grid.entries]
     return Timetable(

@@ -22,6 +22,7 @@ from mapf_auction_ros.fleet.traffic.speeds import SLACK, fill_caps, time_move
 from mapf_auction_ros.kernels.jit import inner, inner_auto_inline, kernel
 from mapf_auction_ros.maps.masks import limit_along
 from mapf_auction_ros.maps.mesh.wall_cost import Ground, Polyline, room_along
+from mapf_auction_ros.maps.site.rules import SQUARELY, Rule, goes_against, touches_any
 from mapf_auction_ros.motion.profile import BRAKING
 
 MOST_PASSES = 40
@@ -34,13 +35,15 @@ class Sheet(NamedTuple):
     rows: Route
     caps: Floats
     cleared: Floats
+    begins_with: Indices  # by move: the first since the robot last was where it may wait
     move: Indices  # by encounter of a move with a booking
     booking: Indices
 
 
 def new_sheet(moves: int, robots: int) -> Sheet:
     encounters = np.empty((2, ENCOUNTERS_PER_ROBOT * (robots + 25) * moves), np.int64)
-    return Sheet(Route.blank(moves + 1), np.empty(moves + 1), np.empty(moves + 1), *encounters)
+    caps, cleared = np.empty((2, moves + 1))
+    return Sheet(Route.blank(moves + 1), caps, cleared, np.empty(moves + 1, np.int64), *encounters)
 
 
 @kernel
@@ -73,6 +76,7 @@ def time_polyline(request: Request, ground: Ground, corners: Polyline, sheet: Sh
             release = bookings.release[booking]
             if _is_past_in_time(request, rows, move, booking):
                 continue
+            move = sheet.begins_with[move]
             if release == math.inf or (move == 1 and _runs_over_start(request, booking)):
                 return -1
             if release > sheet.cleared[move]:
@@ -117,7 +121,7 @@ def _lay_moves(
     rows.arrive[0], rows.room[0], rows.gap[0] = start.time, math.inf, math.inf
     rows.limit[0], top, reach = math.inf, request.limits.speed, request.limits.margin / 3
     move = encounters = 0
-    soonest = start.time
+    soonest, rules = start.time, ground.zones.rules
     for leg in range(1, len(corners)):
         a, b = corners[leg - 1], corners[leg]
         metres, gap = abs(b - a), gaps.planned
@@ -128,7 +132,8 @@ def _lay_moves(
             gap = min(gap, request.goal_gap)
         is_slight = metres < reach  # not worth turning for
         yaw = rows.yaw[move] if is_slight else math.atan2((b - a).imag, (b - a).real)
-        if move + pieces >= len(rows.yaw):
+        is_wrong_way = not is_slight and goes_against(rules, a, b, SQUARELY)
+        if move + pieces >= len(rows.yaw) or is_wrong_way:
             return -1, 0
         for piece in range(pieces):
             tail, move = complex(rows.points[move, 0], rows.points[move, 1]), move + 1
@@ -137,6 +142,10 @@ def _lay_moves(
             rows.room[move], rows.gap[move] = room_along(ground, tail, head), math.inf
             rows.limit[move] = limit_along(ground.zones, tail, head, top, reach)
             sheet.cleared[move], segment = -math.inf, segment_of(tail, head)
+            may_wait = move == 1 or not touches_any(
+                rules, Rule.NO_STOPPING.value, tail, tail, gaps.radius + reach
+            )
+            sheet.begins_with[move] = move if may_wait else sheet.begins_with[move - 1]
             begin, soonest = soonest, soonest + metres / pieces / request.limits.speed
             count = look_up(request, segment, gaps.planned, begin, math.inf)
             if encounters + count > len(sheet.move):

@@ -9,12 +9,15 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.robot import Condition, Goal, Outcome, Refusal, Robot
+from mapf_auction_ros.fleet.goals.legs import is_on_leg, next_leg
+from mapf_auction_ros.fleet.robot import Condition, Goal, Outcome, Purpose, Refusal, Robot
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.survey.notes import Survey
 from mapf_auction_ros.fleet.terrain import Terrain
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
-from mapf_auction_ros.poses import Point, angle_between
+from mapf_auction_ros.maps.site.reach import check_may_stand, end_of_approach
+from mapf_auction_ros.maps.site.site import NO_SITE, Place
+from mapf_auction_ros.poses import GoalPose, Point, Pose, angle_between
 
 DRIVING = 0.1  # the share of a second under way that counts as waiting, so that every goal ages
 
@@ -23,6 +26,7 @@ class GoalRegistry:
     def __init__(self, robots: list[Robot], traffic: Traffic, warn: Callable[[str], None]) -> None:
         self.robots, self.traffic, self.warn = robots, traffic, warn
         self.survey: Survey | None = None
+        self.site = NO_SITE  # its places count at once, and its zones with the next survey
         self.tasks: deque[Goal] = deque()
         self.knows_the_fleet = False  # until then, nobody can tell whether a task is sealed off
         self.task_refusal = ""  # why the latest task was refused
@@ -37,8 +41,11 @@ class GoalRegistry:
         return self.survey.mapped if self.survey else None
 
     def terrain_for(self, robot: Robot) -> Terrain | None:
-        radius = self.traffic.builds[robot.index].robot_radius
-        return self.survey.fitting(radius).mapped if self.survey else None
+        return self.survey_for(robot).mapped if self.survey else None
+
+    def survey_for(self, robot: Robot) -> Survey:
+        assert self.survey is not None
+        return self.survey.fitting(self.traffic.builds.radii[robot.index])
 
     def repeated_by(self, goal: Goal, robot: Robot | None) -> Goal | None:
         """The robot's goal, or with no robot an open task, that this one merely asks for again."""
@@ -71,10 +78,17 @@ class GoalRegistry:
         self.dropped.add(robot)
         self.changes += 1
 
+    def dismiss(self, robot: Robot) -> None:
+        """Take the goal from a robot. If it has arrived, its heading outlasts the goal."""
+        goal, seen = robot.goal, robot.seen
+        if goal and seen and goal.outcome is Outcome.REACHED and self.ends_at_goal(robot):
+            self.traffic.set_final_yaw(robot.index, seen.yaw if goal.yaw is None else goal.yaw)
+        self.take_from(robot)
+
     def return_task(self, robot: Robot) -> None:
         """Put the robot's task back at the head of the queue, however full that is."""
         if robot.goal and robot.goal.outcome is None:
-            robot.goal.robot, robot.goal.accepted = "", True
+            robot.goal.robot, robot.goal.accepted, robot.goal.leg = "", True, None
             self.place(robot.goal, None)
             self.tasks.appendleft(robot.goal)
         self.take_from(robot)
@@ -88,8 +102,13 @@ class GoalRegistry:
         """Find where the goal lies on the present map. Returns False if it is refused."""
         if self.terrain is None or (robot and robot.seen is None):
             return True
-        spots = (self._spot_for(goal, at, on) for on, at in self._candidates(robot).items())
-        goal.point = next(filter(None, spots), None)
+        goal.point = None
+        for terrain, places in self._candidates(robot).items():
+            try:
+                goal.point = self._end_of_leg(goal, robot, places, terrain)
+                break
+            except InputError as error:
+                goal.reason = str(error)
         reach = self.traffic.settings.reach
         goal.is_berth = any(
             r.berth and math.dist(r.berth, goal.asked) <= reach for r in self.robots
@@ -103,12 +122,72 @@ class GoalRegistry:
             return False
         return True
 
+    def objection(self, robot: Robot, target: Place | GoalPose) -> str:
+        """Why the robot could not go there; empty if it could, or if that is not known yet."""
+        if isinstance(target, Place) and not target.admits(robot.name):
+            return f"{target.name!r} is only for {', '.join(target.robots)}"
+        if self.survey is None:
+            return ""
+        places = [(robot.seen.x, robot.seen.y)] if robot.seen else []
+        try:
+            self._last_spot(target, places, self.survey_for(robot).mapped)
+        except InputError as error:
+            return str(error)
+        return ""
+
+    def fits(self, robot: Robot, place: Place) -> bool:
+        return not self.objection(robot, place)
+
+    def start_next_leg(self, robot: Robot) -> None:
+        assert robot.goal is not None
+        self.place(robot.goal, robot)
+        self.replan(robot)
+        self.changes += 1  # it may have to queue now
+
+    def _end_of_leg(
+        self, goal: Goal, robot: Robot | None, places: list[Point], terrain: Terrain
+    ) -> Point:
+        end = self._last_spot(goal.place or GoalPose(*goal.asked, goal.yaw), places, terrain)
+        if robot is None or not (goal.via or goal.leg or self.site.places):
+            return end
+        for number, point in enumerate(() if goal.accepted else goal.via, 1):
+            try:
+                self._spot_for(point, places, terrain)
+            except InputError as error:
+                raise InputError(f"waypoint {number}: {error}") from None
+        route, cleared = (
+            self.traffic.routes.route(robot.index),
+            self.traffic.progress_of(robot.index)[1],
+        )
+        x, y = route.points[cleared].tolist()
+        pose = Pose(x, y, float(route.yaw[cleared]))
+        is_queued = bool(robot.queued_behind) and robot.goal is goal
+        goal.leg = leg = next_leg(goal, end, pose, is_queued, self.site, self.traffic.settings)
+        return (
+            end
+            if leg is None
+            else leg.end
+            if leg.start
+            else self._spot_for(leg.end, places, terrain)
+        )
+
+    def _last_spot(self, target: Place | GoalPose, places: list[Point], terrain: Terrain) -> Point:
+        settings = self.traffic.settings
+        if isinstance(target, Place) and target.approach:
+            spot = end_of_approach(target, terrain.floor, settings.goal_tolerance)
+            self._spot_for(target.mouth, places, terrain)
+        else:
+            pose = target.pose if isinstance(target, Place) else target
+            spot = self._spot_for(pose.point, places, terrain)
+        check_may_stand(self.site, spot, terrain.size + settings.reach)
+        return spot
+
     def _candidates(self, robot: Robot | None) -> dict[Terrain, list[Point]]:
         """Where the robots that might go are, the smallest first. For a task, any will do."""
         assert self.survey is not None
         radii = self.traffic.builds.radii
         if robot and robot.seen:
-            return {self.survey.fitting(radii[robot.index]).mapped: [(robot.seen.x, robot.seen.y)]}
+            return {self.survey_for(robot).mapped: [(robot.seen.x, robot.seen.y)]}
         stray, found = self.traffic.progress.stray, dict[Terrain, list[Point]]()
         known = np.where(np.isnan(stray), self.traffic.routes.ends, stray)
         for radius, (x, y) in sorted(zip(radii.tolist(), known.tolist())):
@@ -116,21 +195,23 @@ class GoalRegistry:
                 found.setdefault(self.survey.fitting(radius).mapped, []).append((x, y))
         return found or {self.survey.fitting(radii.min(initial=math.inf)).mapped: []}
 
-    def _spot_for(self, goal: Goal, places: list[Point], terrain: Terrain) -> Point | None:
-        """The nearest spot that a robot can reach from one of the places, or the goal's reason."""
-        lattice, mesh, asked = terrain.lattice, terrain.mesh, np.array(goal.asked)
+    def _spot_for(self, point: Point, places: list[Point], terrain: Terrain) -> Point:
+        """The nearest spot that a robot can reach from one of the places. Raises InputError."""
+        lattice, mesh, asked = terrain.lattice, terrain.mesh, np.array(point)
         is_clear = lattice.floor.segments_clear(asked, asked)
-        if mesh and is_clear and any(mesh.joins(place, goal.asked) for place in places):
-            return goal.asked
+        if mesh and is_clear and any(mesh.joins(place, point) for place in places):
+            return point
         lanes = [a.vertex for place in places for a in terrain.footprints.approaches(place)]
-        spots = []
+        spots, reason = [], ""
         for component in np.unique(lattice.graph.component[lanes]).tolist() or [None]:
             try:
                 x, y = lattice.nearest_spot(asked, self.traffic.settings.goal_tolerance, component)
                 spots.append((float(x), float(y)))
             except InputError as error:
-                goal.reason = str(error)
-        return min(spots, key=lambda spot: math.dist(spot, goal.asked), default=None)
+                reason = str(error)
+        if not spots:
+            raise InputError(reason)
+        return min(spots, key=lambda spot: math.dist(spot, point))
 
     def refuse(self, goal: Goal, robot: Robot | None, reason: str) -> None:
         self.close(goal, Outcome.REFUSED, reason)
@@ -147,10 +228,12 @@ class GoalRegistry:
     def place_again(self, robot: Robot) -> None:
         """After a change of map, or when the robot has turned up somewhere else."""
         if goal := robot.goal:
-            before = goal.point
+            before, leg = goal.point, goal.leg
             if not self.place(goal, robot):
                 self.take_from(robot)
-            elif before and self._is_as_good(before, robot, goal):
+            elif goal.leg != leg:
+                self.replan(robot)
+            elif before and not leg and self._is_as_good(before, robot, goal):
                 goal.point = before
             elif goal.point != before:
                 self.replan(robot)
@@ -189,13 +272,31 @@ class GoalRegistry:
     def replan(self, robot: Robot) -> None:
         robot.trouble, robot.tail, robot.turning_since = None, None, math.inf
         has_spot = bool(robot.goal and robot.goal.point)
-        robot.needs_plan = has_spot and not self.ends_at_goal(robot)
-        if not has_spot:
+        robot.needs_plan = has_spot and not (self.ends_at_goal(robot) and not robot.queued_behind)
+        robot.is_docked &= not robot.needs_plan
+        if not has_spot or self._leaves_its_straight_leg(robot):
             self.dropped.add(robot)
         elif not robot.needs_plan:
             self.traffic.announce(robot.index)  # the heading may be new
 
+    def _leaves_its_straight_leg(self, robot: Robot) -> bool:
+        if not robot.goal or not robot.goal.leg or not robot.goal.is_straight:
+            return False
+        ahead = self.traffic.routes.route(robot.index).points[
+            self.traffic.progress.cleared[robot.index] :
+        ]
+        margin = self.traffic.settings.margin
+        return not all(is_on_leg(robot.goal.leg, (x, y), margin) for x, y in ahead.tolist())
+
+    def is_at_goal(self, robot: Robot) -> bool:
+        is_on_route = robot.condition is Condition.TRACKED and self.ends_at_goal(robot)
+        is_last = bool(robot.goal and robot.goal.is_on_last_leg)
+        traffic, index = self.traffic, robot.index
+        is_still = traffic.is_cleared_to_end(index) and not traffic.is_cleared_to_move(index)
+        return is_on_route and is_last and is_still
+
     def ends_at_goal(self, robot: Robot) -> bool:
+        """Or at the end of the goal's present leg."""
         if not robot.goal or not robot.goal.point:
             return False
         routes = self.traffic.routes
@@ -207,7 +308,7 @@ class GoalRegistry:
         claims = [(robot, robot.goal) for robot in self.robots if robot.goal and robot.goal.point]
         if not claims:
             return
-        points = np.array([goal.point for _, goal in claims])
+        points = np.array([(goal.leg and goal.leg.claim) or goal.point for _, goal in claims])
         pairs = [
             (a, b)
             for a, b in KDTree(points).query_pairs(self.traffic.builds.widest_gap)
@@ -222,10 +323,13 @@ class GoalRegistry:
             if robot.is_stuck:  # the next in line may have a way
                 goal.number = next(self._numbers)
 
-        def precedence(i: int) -> tuple[bool, bool, int]:
+        def precedence(i: int) -> tuple[float, bool, bool, int]:
             robot, goal = claims[i]
             is_held_up = robot.condition is not Condition.TRACKED
-            return not self.ends_at_goal(robot), is_held_up, goal.number
+            # On an approach, the one that is further in has to come out first.
+            depth = math.dist(self.traffic.clearance(robot.index)[-1], points[i])
+            depth = depth if goal.is_straight else math.inf
+            return depth, not self.ends_at_goal(robot), is_held_up, goal.number
 
         ahead, going = dict.fromkeys(range(len(claims)), ""), set()
         for i in sorted(rivals, key=precedence):
@@ -256,7 +360,12 @@ class GoalRegistry:
             if not goal or goal.outcome or robot.queued_behind:
                 continue
             goal.waited += seconds * (DRIVING if is_driving[robot.index] else 1.0)
-            if robot.trouble and goal.point and (terrain := self.terrain_for(robot)):
+            if (
+                robot.trouble
+                and goal.point
+                and not goal.leg
+                and (terrain := self.terrain_for(robot))
+            ):
                 floor = terrain.floor
                 if not floor.segments_clear(goal.point, goal.point):  # it was kept for a lost route
                     self.place_again(robot)
@@ -272,14 +381,13 @@ class GoalRegistry:
                 goal.yaw is None
                 or angle_between(goal.yaw, seen.yaw) <= traffic.settings.yaw_tolerance
             )
-            if not self.ends_at_goal(robot):
+            if not self.ends_at_goal(robot) or not goal.is_on_last_leg:
                 continue
             if not is_turned:
                 robot.turning_since = min(robot.turning_since, now)
             else:
-                robot.goals_reached += 1
+                robot.goals_reached += goal.purpose in (Purpose.ASKED, Purpose.JOB)
+                robot.is_docked = goal.is_straight
                 self.close(goal, Outcome.REACHED)
-                if goal.is_task:  # its heading has to outlast the goal
-                    yaw = seen.yaw if goal.yaw is None else goal.yaw
-                    traffic.set_final_yaw(index, yaw)
-                    self.take_from(robot)
+                if goal.is_task:
+                    self.dismiss(robot)

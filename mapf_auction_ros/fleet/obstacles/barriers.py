@@ -10,12 +10,13 @@ from mapf_auction_ros.fleet.geometry import (
     segments_of,
     within,
 )
-from mapf_auction_ros.fleet.obstacles.closures import Closures
 from mapf_auction_ros.fleet.obstacles.suspicions import Suspicion
 from mapf_auction_ros.fleet.survey.notes import Survey
 from mapf_auction_ros.fleet.survey.painting import is_inside
+from mapf_auction_ros.fleet.terrain import one_way_lanes
 from mapf_auction_ros.maps.lattice.lattice import Approach
 from mapf_auction_ros.maps.lattice.ways import Ways
+from mapf_auction_ros.maps.site.outline import Outline
 from mapf_auction_ros.poses import Point
 
 # Costs, in steps along a lane.
@@ -32,12 +33,13 @@ def barriers_between(
     start: Points,
     goal: Point,
     survey: Survey,
-    closures: Closures,
+    closures: dict[str, Outline],
     suspicions: list[Suspicion],
     fixed: Bodies,
 ) -> Barriers:
     """Those on the way with the fewest and least tested. `fixed` is held by frozen robots."""
-    lattice, footprints = survey.mapped.lattice, survey.mapped.footprints
+    lattice = one_way_lanes(survey.mapped.lattice, survey.notes.site)
+    footprints = survey.mapped.footprints
     # A suspicion may have been grown to shut a squeeze.
     reach = lattice.spacing - lattice.floor.radius + 2 * lattice.floor.grid.resolution
 
@@ -76,7 +78,7 @@ def barriers_between(
     if ways.cost_with(dock) < IMPASSABLE:
         return Barriers([], [one for one in suspicions if _touching(barred, one, reach)[1].any()])
     along = np.linspace(barred[:, :2], barred[:, 2:], 5).reshape(-1, 2)
-    areas = [name for name, area in closures.items() if is_inside(along, area.outline, reach).any()]
+    areas = [name for name, area in closures.items() if is_inside(along, area, reach).any()]
     is_masked = bool(not areas and survey.notes.masks.keepout and (due >= IMPASSABLE).any())
     return Barriers(areas, [], is_masked)
 

@@ -1,4 +1,4 @@
-"""The ways out of closed areas and the keep-out mask, where no plan may go."""
+"""The ways out of closed areas and keep-out zones, where no plan may go."""
 
 import math
 from collections.abc import Set
@@ -14,13 +14,14 @@ from mapf_auction_ros.fleet.geometry import (
     without_repeats,
 )
 from mapf_auction_ros.fleet.robot import Condition, Robot
-from mapf_auction_ros.fleet.survey.notes import Survey
-from mapf_auction_ros.fleet.survey.painting import compass, window_round
+from mapf_auction_ros.fleet.survey.notes import FloorNotes, Survey
+from mapf_auction_ros.fleet.survey.painting import compass, is_inside, window_round
 from mapf_auction_ros.fleet.terrain import Terrain
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
-from mapf_auction_ros.maps.grid import OCCUPIED, OccupancyMap
+from mapf_auction_ros.maps.grid import OCCUPIED
 from mapf_auction_ros.maps.lattice.parking import is_easily_passed
 from mapf_auction_ros.maps.lattice.ways import Ways
+from mapf_auction_ros.maps.site.rules import Rule
 
 ASKING, IMPASSABLE = 1e3, 1e7  # steps that it costs to pass where a robot will stand
 EXITS_TRIED = 100
@@ -51,7 +52,7 @@ def send_out(
     builds = traffic.builds
     own = survey.fitting(builds.radii[robot.index])
     way = _way_out(robot, robots, traffic, own.mapped, own.allowed, frozenset())
-    robot.ways_out = _straight_out_of_the_mask(robot, traffic, own)
+    robot.ways_out = _straight_out_of_keep_out(robot, traffic, own)
     if way is None:
         return bool(robot.ways_out)
     # It may well get past one that is only near where it starts.
@@ -71,11 +72,11 @@ def send_out(
     return not blockers
 
 
-def _straight_out_of_the_mask(robot: Robot, traffic: Traffic, survey: Survey) -> list[Points]:
-    """The shortest straight ways that no robot stands in, if it is on the keep-out mask."""
-    mask, settings = survey.notes.masks.keepout, traffic.builds[robot.index]
+def _straight_out_of_keep_out(robot: Robot, traffic: Traffic, survey: Survey) -> list[Points]:
+    """The shortest straight ways that no robot stands in, if it is in a keep-out zone."""
+    settings = traffic.builds[robot.index]
     start, floor = traffic.routes.ends[robot.index], survey.trusted.floor
-    if mask is None or survey.mapped.mesh is None or not _touches(mask, start, floor.radius):
+    if survey.mapped.mesh is None or not _is_in_keep_out(survey.notes, start, floor.radius):
         return []
     others = np.delete(traffic.builds.at(traffic.routes.ends), robot.index, axis=0)
     ends = start + (OUTWARD[:, None, None] * compass(32)).reshape(-1, 2)
@@ -91,7 +92,10 @@ def _straight_out_of_the_mask(robot: Robot, traffic: Traffic, survey: Survey) ->
     return ways
 
 
-def _touches(mask: OccupancyMap, place: Points, radius: float) -> bool:
+def _is_in_keep_out(notes: FloorNotes, place: Points, radius: float) -> bool:
+    zones, mask = notes.site.zones_with(Rule.KEEP_OUT).values(), notes.masks.keepout
+    if (is_in := any(is_inside(place, zone.outline, radius) for zone in zones)) or mask is None:
+        return is_in
     window, centres = window_round(mask, place[None], radius)
     is_under = np.linalg.norm(centres - place, axis=-1) < radius + mask.resolution
     return bool((mask.cells[window][is_under] >= OCCUPIED).any())

@@ -6,12 +6,12 @@ import math
 import numpy as np
 
 from mapf_auction_ros.fleet.obstacles.barriers import barriers_between
-from mapf_auction_ros.fleet.obstacles.closures import Closures
 from mapf_auction_ros.fleet.obstacles.exits import send_out, shut_in
 from mapf_auction_ros.fleet.obstacles.suspicions import Suspicion, Suspicions
 from mapf_auction_ros.fleet.robot import Condition, Robot
 from mapf_auction_ros.fleet.survey.notes import Survey
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
+from mapf_auction_ros.maps.site.outline import Outline
 from mapf_auction_ros.poses import Point
 
 PERIOD = 0.5  # seconds
@@ -27,7 +27,9 @@ class Guide:
         self._helped = -math.inf
         self._searched: dict[str, float] = {}
 
-    def review(self, survey: Survey, closures: Closures, is_current: bool, now: float) -> None:
+    def review(
+        self, survey: Survey, closures: dict[str, Outline], is_current: bool, now: float
+    ) -> None:
         """`is_current` says that the survey has all the notes."""
         self._end_openings(is_current, now)
         if is_current and abs(now - self._helped) >= PERIOD:
@@ -47,7 +49,7 @@ class Guide:
                 for suspicion in opened:
                     self._suspicions.shut(suspicion)
 
-    def _help(self, survey: Survey, closures: Closures, now: float) -> None:
+    def _help(self, survey: Survey, closures: dict[str, Outline], now: float) -> None:
         """Those that are in a closed area, or have no way because of a note."""
         traffic = self._traffic
         inside = shut_in(self._robots, traffic, survey)
@@ -75,7 +77,7 @@ class Guide:
                 self._find_barriers(robot, robot.goal.point, own, closures, now)
 
     def _find_barriers(
-        self, robot: Robot, goal: Point, survey: Survey, closures: Closures, now: float
+        self, robot: Robot, goal: Point, survey: Survey, closures: dict[str, Outline], now: float
     ) -> None:
         start, fixed = self._traffic.routes.ends[robot.index], self._traffic.obstacles()[0]
         areas, suspicions, is_masked = barriers_between(
@@ -83,7 +85,7 @@ class Guide:
         )
         robot.barrier = ""
         if areas:
-            robot.barrier = f"its way leads through the closed area {areas[0]!r}: reopen that"
+            robot.barrier = f"its way leads through {areas[0]}"
         elif is_masked:
             robot.barrier = "the keep-out mask leaves it no way to its goal"
         elif suspicions:

@@ -9,8 +9,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from mapf_auction_ros.arrays import Floats, Points
-from mapf_auction_ros.fleet.survey.notes import Disc, Outline
+from mapf_auction_ros.fleet.survey.notes import Disc
 from mapf_auction_ros.fleet.survey.painting import is_under
+from mapf_auction_ros.maps.site.outline import Outline
 from mapf_auction_ros.poses import Point
 
 LIFETIME = 120.0  # seconds; it doubles each time that something is found again in one place

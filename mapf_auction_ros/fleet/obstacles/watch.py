@@ -7,7 +7,7 @@ import numpy as np
 
 from mapf_auction_ros.arrays import Floats
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.obstacles.closures import MOST_AREAS, Closure, Closures, checked_outline
+from mapf_auction_ros.fleet.obstacles.closures import MOST_AREAS, Closure, Closures
 from mapf_auction_ros.fleet.obstacles.guide import Guide
 from mapf_auction_ros.fleet.obstacles.lookout import Lookout
 from mapf_auction_ros.fleet.obstacles.scout import Scout
@@ -21,6 +21,9 @@ from mapf_auction_ros.fleet.traffic.traffic import Traffic
 from mapf_auction_ros.fleet.view import AreaView
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.masks import Masks
+from mapf_auction_ros.maps.site.outline import Outline, checked_outline
+from mapf_auction_ros.maps.site.rules import Rule
+from mapf_auction_ros.maps.site.site import NO_SITE, Site, Zone
 from mapf_auction_ros.poses import Point
 
 SLOW_PERIOD = 0.5  # seconds
@@ -37,7 +40,7 @@ class ObstacleWatch:
     ) -> None:
         self.survey: Survey | None = None
         self.closures: Closures = {}
-        self._masks = Masks()
+        self.masks, self._site, self._shut_gates = Masks(), NO_SITE, list[Zone]()
         self._robots, self._traffic = robots, traffic
         self._suspicions, self._standing_room = Suspicions(), StandingRoom(warn)
         self._scout = Scout(traffic, supervisor, self._suspicions, warn)
@@ -57,11 +60,12 @@ class ObstacleWatch:
     def notes(self) -> FloorNotes:
         return FloorNotes(
             self.notes_number,
-            tuple(closure.outline for closure in self.closures.values()),
+            tuple(self._closed().values()),
             self._suspicions.discs,
             tuple(self._standing_room.footings),
             tuple(Disc(*row) for row in self._discs().tolist()),
-            self._masks,
+            self.masks,
+            self._site,
         )
 
     def areas(self, now: float) -> Iterator[AreaView]:
@@ -78,8 +82,16 @@ class ObstacleWatch:
         self._standing_room.note_survey(survey, not survey.is_mapped_as(old))
 
     def set_masks(self, masks: Masks) -> None:
-        self._closure_changes += masks != self._masks
-        self._masks = masks
+        self._closure_changes += masks != self.masks
+        self.masks = masks
+
+    def set_site(self, site: Site) -> None:
+        self._closure_changes += site != self._site
+        self._site = site
+
+    def shut_gates(self, gates: list[Zone]) -> None:
+        self._closure_changes += gates != self._shut_gates
+        self._shut_gates = gates
 
     def close_area(self, name: str, corners: Sequence[Point], now: float) -> None:
         outline = checked_outline(name, corners)
@@ -131,7 +143,7 @@ class ObstacleWatch:
         self._scout.review(self._robots, survey, now)
         if self._suspicions.all:
             self._suspicions.lift_under(self._discs(), settings.reach)
-        self._guide.review(survey, self.closures, survey.notes.number == self.notes_number, now)
+        self._guide.review(survey, self._closed(), survey.notes.number == self.notes_number, now)
         if abs(now - self._reviewed) < SLOW_PERIOD:
             return
         self._reviewed = now
@@ -145,6 +157,17 @@ class ObstacleWatch:
         for part in (self._suspicions, self._scout, self._lookout, self._guide):
             part.shift_time(jump)
         self.closures = {n: c._replace(since=c.since + jump) for n, c in self.closures.items()}
+
+    def _closed(self) -> dict[str, Outline]:
+        """Each under the words for a robot whose way leads through it."""
+        closed = {
+            f"the closed area {n!r}: reopen that": c.outline for n, c in self.closures.items()
+        }
+        closed |= {
+            zone.title: zone.outline for zone in self._site.zones_with(Rule.KEEP_OUT).values()
+        }
+        remedy = "which is not granted: check its controller"
+        return closed | {f"{gate.title}, {remedy}": gate.outline for gate in self._shut_gates}
 
     def _discs(self) -> Floats:
         """A row for each robot that has been seen: x, y and its radius."""

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mapf_auction_ros.arrays import Segments
+from mapf_auction_ros.arrays import Points, Segments
 from mapf_auction_ros.fleet.geometry import (
     bodies_of,
     near,
@@ -12,8 +12,11 @@ from mapf_auction_ros.fleet.geometry import (
     segments_of,
 )
 from mapf_auction_ros.fleet.rounds.snapshot import Failure, Snapshot
+from mapf_auction_ros.fleet.zones.bookings import full_for_good
 from mapf_auction_ros.maps.lattice.lattice import Approach
 from mapf_auction_ros.maps.lattice.ways import Ways
+from mapf_auction_ros.maps.site.rules import Rule
+from mapf_auction_ros.poses import Point
 
 # Costs, in steps along a lane.
 OFF_LANE = 3.0  # for each spacing
@@ -35,22 +38,35 @@ def find_way(snapshot: Snapshot, robot: int) -> Way | Failure:
     fixed = np.vstack([snapshot.obstacles, spots[pinned]])
     cost = np.ones(len(lattice.points))
     cost[list(footprints.covered(spots[others]))] = ASKING
-    cost[footprints.held(fixed)[1]] = IMPASSABLE
+    full = list(full_for_good(snapshot, robot))
+    cost[footprints.held(np.vstack([fixed, *(bodies for _, _, bodies in full)]))[1]] = IMPASSABLE
 
     def price(a: Approach) -> float:
         is_barred = obstructing(fixed, segments_of(a.points), gaps).any()
         return OFF_LANE * a.length / lattice.spacing + IMPASSABLE * is_barred
 
-    entries = footprints.approaches(snapshot.cut_points[robot])
+    def usable(point: Point | Points, step: int) -> list[Approach]:
+        is_wrong_way = snapshot.terrain.is_wrong_way
+        each = footprints.approaches(point)
+        return [a for a in each if not is_wrong_way(segments_of(a.points[::step]))]
+
+    entries = usable(snapshot.cut_points[robot], 1)
     if not entries:
         return Failure("no lane can be reached from where it stands")
     ways = Ways(lattice, entries, price, cost)
-    dock = min(footprints.approaches(snapshot.goals[robot]), key=ways.cost_with, default=None)
+    dock = min(usable(snapshot.goals[robot], -1), key=ways.cost_with, default=None)
     if dock is None or (total := ways.cost_with(dock)) == np.inf:
-        return Failure("no lane leads to its goal on the present map")
+        zones = ", with its one-way zones" if snapshot.site.zones_with(Rule.ONE_WAY) else ""
+        return Failure(f"no lane leads to its goal on the present map{zones}")
     vertices = ways.vertices_to(dock.vertex)
     ends = np.vstack([segments_of(a.points) for a in (ways.entry_for(dock.vertex), dock)])
     segments = np.vstack([ends, segments_of(lattice.points[vertices])])
+    for zone, other, bodies in full:
+        if near(
+            bodies, segments, gaps, np.inf if total >= IMPASSABLE and not len(fixed) else 1
+        ).any():
+            name = snapshot.names[other]
+            return Failure(f"{zone.title} is full until {name} is sent out of it", name)
     if total < IMPASSABLE:
         return Way(footprints.covered(bodies_of(ends, gaps.radius)).union(vertices), segments)
     # What blocks an edge may hold an end of it that is a little further away than the gap.

@@ -7,6 +7,7 @@ import numpy as np
 
 from mapf_auction_ros.arrays import Indices
 from mapf_auction_ros.fleet.robot import Condition, Robot, Trouble
+from mapf_auction_ros.fleet.rounds.approach_round import ApproachRound
 from mapf_auction_ros.fleet.rounds.escape_round import EscapeRound
 from mapf_auction_ros.fleet.rounds.free_round import FreeRound, ReauctionRound
 from mapf_auction_ros.fleet.rounds.refresh_round import RefreshRound, long_waits
@@ -20,7 +21,7 @@ from mapf_auction_ros.fleet.traffic.order import committed
 from mapf_auction_ros.fleet.traffic.schedule import LEAD
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
 
-Round = WholeRound | RollingRound | ReauctionRound | EscapeRound
+Round = WholeRound | RollingRound | ReauctionRound | EscapeRound | ApproachRound
 Refresh = RefreshRound | ReauctionRound
 
 QUICK_BUDGET = 0.05  # seconds, and per bidder:
@@ -32,6 +33,7 @@ RETRY_DUTY = 20  # a round that ran out of time is tried again after this many t
 YIELDS = 5  # times running that a long round gives way to new goals
 REFRESH_PERIOD = 0.35
 BUSY_FLEET = 60  # robots for each further period, so that re-auctions leave the core to new goals
+THROUGH = 0.7  # share of its top speed at which a bid takes a robot to pass a waypoint
 MOST_VAIN = 10  # each refresh in a row that gained nothing puts the next off by another period
 
 
@@ -57,6 +59,8 @@ class Dispatcher:
         return self._running is not None
 
     def is_rolling(self, survey: Survey, now: float) -> bool:
+        if self.traffic.guard.is_needed:  # a window may end anywhere
+            return False
         smallest = survey.fitting(self.traffic.builds.radii.min(initial=math.inf))
         return self.rolling.is_on(self.traffic.settings, smallest.mapped.lattice, now)
 
@@ -69,6 +73,8 @@ class Dispatcher:
         One that is handed out while another runs replaces it: drop the other's result.
         """
         terrains, waiting = [one.trusted for one in survey.sizes], self._waiting()
+        docking = [robot for robot in waiting if _is_docking(robot)]
+        waiting = [robot for robot in waiting if robot not in docking]
         round_: Round | None
         if self._running:
             if not any(robot.trouble is None for robot in waiting) or not self._gives_way():
@@ -76,6 +82,11 @@ class Dispatcher:
             round_ = self._whole_round(waiting, terrains, now)
         elif robot := next((r for r in self.robots if r.ways_out), None):
             round_ = self._escape_round(robot, [one.mapped for one in survey.sizes], now)
+        elif robot := next(
+            (r for r in docking if not r.trouble or r.trouble.retry_at <= now), None
+        ):
+            snapshot = self._snapshot(terrains, QUICK_BUDGET, now)
+            round_ = ApproachRound(snapshot, QUICK_BUDGET, robot.index)
         elif self.is_rolling(survey, now):
             round_ = self._rolling_round(waiting, terrains, now) if waiting else None
         else:
@@ -222,6 +233,12 @@ class Dispatcher:
             end, seen = routes.first[index + 1] - 1, self.robots[index].seen
             if seen and arrive[end] < now:
                 yaw[end], arrive[end] = seen.yaw, now
+        speed = routes.rows.speed.copy()
+        for robot in self.robots:
+            if robot.needs_plan and robot.goal and robot.goal.cleared_via:
+                speed[routes.first[robot.index + 1] - 1] = (
+                    THROUGH * traffic.builds[robot.index].speed
+                )
         self._rounds += 1
         open_goals = sorted(
             (r.goal.number, r.index, r.goal.waited)
@@ -234,7 +251,7 @@ class Dispatcher:
             terrains[0],
             tuple(terrains),
             [robot.name for robot in self.robots],
-            routes.with_columns(yaw=yaw, arrive=arrive),
+            routes.with_columns(yaw=yaw, arrive=arrive, speed=speed),
             traffic.order,
             progress.reached.copy(),
             committed(routes, traffic.order, progress.cleared, self._horizon(budget, now)),
@@ -246,6 +263,7 @@ class Dispatcher:
             now,
             traffic.settings.seed + self._rounds,
             {index: waited for _, index, waited in open_goals},
+            frozenset(robot.index for robot in self.robots if robot.is_spared),
         )
 
     def _is_still_wanted(self, snapshot: Snapshot, robot: Robot) -> bool:
@@ -269,7 +287,9 @@ class Dispatcher:
             if not robot.needs_plan:
                 robot.trouble = None
 
-    def _note_failures(self, round_: WholeRound, failures: dict[int, Failure], now: float) -> None:
+    def _note_failures(
+        self, round_: WholeRound | ApproachRound, failures: dict[int, Failure], now: float
+    ) -> None:
         stop, was_alone = self.traffic.routes.last, len(round_.bidders) == 1
         for index in round_.bidders:
             robot = self.robots[index]
@@ -301,6 +321,10 @@ class Dispatcher:
             robot = self.robots[index]
             robot.tail = None
             robot.needs_plan = bool(robot.goal and robot.goal.point)
+
+
+def _is_docking(robot: Robot) -> bool:
+    return robot.goal is not None and robot.goal.is_straight
 
 
 def _can_wait(round_: Round) -> bool:

@@ -19,7 +19,7 @@ from mapf_auction_ros.fleet.geometry import (
     segments_of,
     toward,
 )
-from mapf_auction_ros.fleet.segment_grid import SegmentGrid, grid_of, squares_near
+from mapf_auction_ros.fleet.traffic.segment_grid import SegmentGrid, grid_of, squares_near
 from mapf_auction_ros.kernels.jit import inner, kernel
 from mapf_auction_ros.maps.lattice.lattice import Approach, Lattice
 from mapf_auction_ros.maps.lattice.roadmap import Edges

@@ -11,6 +11,9 @@ from mapf_auction_ros.fleet.bids.timetable import INSTANT, Timetable, ranks_by_t
 from mapf_auction_ros.fleet.rounds.seniority import seniors_to, urgency
 from mapf_auction_ros.fleet.rounds.snapshot import Award, Revision, Snapshot
 from mapf_auction_ros.fleet.traffic.routes import Routes
+from mapf_auction_ros.fleet.zones.bookings import closed_to
+from mapf_auction_ros.fleet.zones.capacity import Span, limits_of
+from mapf_auction_ros.fleet.zones.passages import Passage
 from mapf_auction_ros.maps.mesh.mesh import Mesh
 from mapf_auction_ros.planning.auction.auctioneers import AUCTIONEERS
 from mapf_auction_ros.poses import Point
@@ -52,11 +55,13 @@ class FreeAuction:
         at_once = BIDDERS_AT_ONCE if self._count < FEW_ROBOTS else 1
         bids: dict[int, Bid] = {}
         while bidders and not (self.changed and self._is_over()):
-            table, standing, bids = self._timetable(self._routes), bids, {}
+            table, standing, bids = None, bids, {}
             for bidder in bidders.copy():
                 if len(bids) == at_once or ((bids or self.changed) and self._is_over()):
                     break
                 old = standing.get(bidder.robot)
+                if table is None or limits_of(self._snapshot.site):  # a zone is full of the others
+                    table = self._timetable(self._routes, bidder.robot)
                 if bid := bidder.renewed(old, table) if old else bidder.bid(table):
                     bids[bidder.robot] = bid
                 elif bidder.robot in self.without_bid:  # the winners since have not helped it
@@ -79,7 +84,7 @@ class FreeAuction:
 
     def bid_again(self, robot: int) -> None:
         """Give the robot an earlier route to the same place, if the others leave one."""
-        bid = self._bidder(robot, self._end(robot)).bid(self._timetable(self._routes))
+        bid = self._bidder(robot, self._end(robot)).bid(self._timetable(self._routes, robot))
         if bid and bid.arrival < self._arrival(robot) - WORTH:
             self._accept({robot: bid})
 
@@ -87,18 +92,19 @@ class FreeAuction:
         """Let the robot go before those in its way, if its gain is worth more than their loss."""
         snapshot, routes = self._snapshot, self._routes
         is_mover = (snapshot.cut < routes.last) & ~snapshot.frozen
-        is_mover[list(seniors_to(snapshot, [robot]))] = False
+        is_mover[list(seniors_to(snapshot, [robot]) | snapshot.spared)] = False
         movers = np.flatnonzero(is_mover).tolist()
         bidder = self._bidder(robot, self._end(robot))
-        ideal = bidder.bid(self._timetable(routes, movers))
+        ideal = bidder.bid(self._timetable(routes, robot, movers))
         if not ideal or self._is_over() or ideal.arrival > self._arrival(robot) - DELAYED:
             return
-        rivals = sorted(set(bidder.rivals(ideal, self._timetable(routes))).intersection(movers))
+        crossed = bidder.rivals(ideal, self._timetable(routes, robot))
+        rivals = sorted(set(crossed).intersection(movers))
         waiting = [robot, *self._rng.permutation(rivals)[:MOST_OUTBID].tolist()]
         bids, gain = {}, 0.0
         while waiting:
             turn = waiting.pop(0)
-            bid = self._bidder(turn, self._end(turn)).bid(self._timetable(routes, waiting))
+            bid = self._bidder(turn, self._end(turn)).bid(self._timetable(routes, turn, waiting))
             if bid is None or self._is_over():
                 return
             gain += urgency(snapshot, turn) * (self._arrival(turn) - bid.arrival) - WORTH
@@ -135,11 +141,20 @@ class FreeAuction:
                 route.vertex[-1] = old.vertex[-1]
         return routes.replaced(new)
 
-    def _timetable(self, routes: Routes, released: Iterable[int] = ()) -> Timetable:
+    def _timetable(self, routes: Routes, bidder: int, released: Iterable[int] = ()) -> Timetable:
         snapshot, stays_until = self._snapshot, np.full(self._count, math.inf)
         released = list(released)
         at_cut = routes.rows.arrive[routes.first[released] + snapshot.cut[released]]
         stays_until[released] = np.maximum(at_cut, snapshot.time) + GRACE
+
+        def visit(one: Passage) -> Span | None:
+            if (
+                one.robot in released
+                and one.entry > routes.first[one.robot] + snapshot.cut[one.robot]
+            ):
+                return None
+            return one.entry_rank, max(one.exit_rank, routes.rows.arrive[one.exit])
+
         return timetable_of(
             routes,
             snapshot.reached,
@@ -148,6 +163,7 @@ class FreeAuction:
             snapshot.obstacles,
             snapshot.builds,
             snapshot.settings,
+            closed_to(snapshot, routes, [bidder], visit),
         )
 
     def _bidder(self, robot: int, goal: Point) -> Bidder:

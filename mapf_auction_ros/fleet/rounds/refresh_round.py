@@ -55,7 +55,11 @@ class RefreshRound(WholeRound):
             late = awaited[routes.rows.arrive[awaited] > routes.rows.arrive[move - 1]]
             free = routes.robot[late[late > snapshot.cut_rows[routes.robot[late]]]].tolist()
             kept.add(int(routes.robot[move]))
-            culprits |= {r for r in free if r not in kept and snapshot.is_at_goal(r, ends[r])}
+            culprits |= {
+                r
+                for r in free
+                if r not in kept | snapshot.spared and snapshot.is_at_goal(r, ends[r])
+            }
         return sorted(culprits)
 
     def _is_better(self, revision: Revision) -> bool:

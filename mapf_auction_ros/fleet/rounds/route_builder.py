@@ -62,7 +62,9 @@ class RouteBuilder:
         options = [
             approach
             for approach in self._toward(self.lattice.points[start], goal)
-            if component[approach.vertex] == component[start] and approach.vertex not in taken
+            if component[approach.vertex] == component[start]
+            and approach.vertex not in taken
+            and not self.snapshot.terrain.is_wrong_way(segments_of(approach.points[::-1]))
         ]
         # Another released robot's goal may be passed before that robot gets there.
         staying = np.delete(fixed, self.released, axis=0)
@@ -148,7 +150,8 @@ class RouteBuilder:
             end = segments_of(way[-1:])
             if component[vertex] < 0 or near(others, end, gaps).any():
                 return False
-            if obstructing(others, segments_of(way), gaps).any():
+            moves = segments_of(way)
+            if obstructing(others, moves, gaps).any() or snapshot.terrain.is_wrong_way(moves):
                 return False
             self.starts[robot], self.entries[robot] = vertex, without_repeats(way)[1:]
             self._standing[robot, :4] = end

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mapf_auction_ros.arrays import Flags, Indices, Points
-from mapf_auction_ros.fleet.geometry import Bodies
+from mapf_auction_ros.fleet.geometry import Bodies, segments_of
 from mapf_auction_ros.fleet.rounds.footprints import Footprints
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.terrain import Terrain
@@ -18,6 +18,9 @@ from mapf_auction_ros.fleet.traffic.order import Order, order_of
 from mapf_auction_ros.fleet.traffic.order_update import updated_order
 from mapf_auction_ros.fleet.traffic.route_check import keeps_off_walls, safe_progress
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE, Routes
+from mapf_auction_ros.fleet.zones.capacity import limits_of, one_too_many, with_turns
+from mapf_auction_ros.fleet.zones.passages import Passages, passages_of, standing_in
+from mapf_auction_ros.maps.site.site import Site
 from mapf_auction_ros.poses import Point
 
 FEW_CHANGED = 12  # robots, for which mending the order is quicker than making it anew
@@ -45,10 +48,20 @@ class Snapshot:
     time: float
     seed: int
     waited: dict[int, float] = field(default_factory=dict)  # seconds; open goals, oldest first
+    spared: frozenset[int] = frozenset()  # robots whose routes and places no other may change
 
     @property
     def footprints(self) -> Footprints:
         return self.terrain.footprints
+
+    @property
+    def site(self) -> Site:
+        return self.terrain.site
+
+    @cached_property
+    def frozen_in(self) -> dict[int, set[int]]:
+        """By guarded zone."""
+        return standing_in(self.site, self.obstacles, self.obstacle_robots, self.settings.reach)
 
     @cached_property
     def fits(self) -> Flags:
@@ -79,19 +92,31 @@ class Snapshot:
 
     @cached_property
     def is_moving(self) -> Flags:
-        return self.cut < self.routes.last
+        """Whose route goes on beyond its cut, and may be changed."""
+        return (self.cut < self.routes.last) & ~self._is_spared
 
     @cached_property
     def may_step_aside(self) -> Flags:
-        return ~self.frozen & ~np.isin(self.names, self.settings.pinned_robots)
+        return ~self.frozen & ~np.isin(self.names, self.settings.pinned_robots) & ~self._is_spared
+
+    @cached_property
+    def _is_spared(self) -> Flags:
+        is_spared = np.zeros(len(self.names), bool)
+        is_spared[list(self.spared)] = True
+        return is_spared
 
     @cached_property
     def dropped(self) -> Indices:
         """The rows at the start of each route that are no longer needed."""
         return np.maximum(self.reached - 1, 0)
 
-    def revised(self, routes: Routes, changed: Iterable[int]) -> "Revision | None":
-        """Check and order new routes, which lack the `dropped` rows. None if they do not check."""
+    def revised(
+        self, routes: Routes, changed: Iterable[int], is_chosen: bool = False
+    ) -> "Revision | None":
+        """Check and order new routes, which lack the `dropped` rows. None if they do not check.
+
+        Only a way that `is_chosen`, as an escape or an approach is, may go against a one-way zone.
+        """
         cut, builds, changed = self.cut - self.dropped, self.builds, sorted(changed)
         safe = safe_progress(
             routes, routes.moves_after(cut), cut, routes.last, self.obstacles, builds.table
@@ -101,14 +126,38 @@ class Snapshot:
             for robot in changed
         ):
             return None
-        reached = self.reached - self.dropped
+        ways = (segments_of(routes.route(robot).points[cut[robot] :]) for robot in changed)
+        if not is_chosen and any(map(self.terrain.is_wrong_way, ways)):
+            return None
+        reached, passages = self.reached - self.dropped, self._passages(routes)
+        if crowding := self._crowding(routes, passages, reached, cut):
+            before = self._crowding(
+                self.routes, self._passages(self.routes), self.reached, self.cut
+            )
+            if crowding - before.difference(changed):
+                return None
         if len(changed) <= FEW_CHANGED:
             order = updated_order(
                 self.order, self.routes, self.dropped, routes, reached, changed, builds
             )
         else:
             order = order_of(routes, reached, builds)
+        if passages:
+            order = with_turns(order, self.site, passages, routes, reached)
         return Revision(routes, order, self.dropped, changed, self.names)
+
+    def _passages(self, routes: Routes) -> Passages:
+        has_limits = limits_of(self.site)
+        return (
+            passages_of(self.site, routes, self.builds, self.settings.reach) if has_limits else {}
+        )
+
+    def _crowding(
+        self, routes: Routes, passages: Passages, reached: Indices, cut: Indices
+    ) -> set[int]:
+        """The robots that would enter a full zone."""
+        rows = routes.first[:-1] + reached, routes.first[:-1] + cut
+        return {one.robot for one in one_too_many(self.site, passages, *rows, self.frozen_in)}
 
     def after(self, revision: "Revision") -> "Snapshot":
         """The fleet as it would be with the revision in force and scheduled."""

@@ -170,7 +170,8 @@ class WholeRound:
         movers = {builder.starts[robot] for robot in self.bidders if robot in builder.starts}
         for robot in builder.released:
             if robot not in exact:
-                vertex = chosen[robot] = self._place_to_rest(builder, robot, taken, movers)
+                no_rest = snapshot.terrain.no_rest(builder.starts[robot])
+                vertex = chosen[robot] = self._place_to_rest(builder, robot, taken, no_rest, movers)
                 taken.add(OFF_LATTICE if vertex is None else vertex)
         stranded = [robot for robot, vertex in chosen.items() if vertex is None]
         goals = {robot: vertex for robot, vertex in chosen.items() if vertex is not None}
@@ -179,14 +180,19 @@ class WholeRound:
         )
 
     def _place_to_rest(
-        self, builder: RouteBuilder, robot: int, taken: set[int], movers: Collection[int]
+        self,
+        builder: RouteBuilder,
+        robot: int,
+        taken: set[int],
+        no_rest: set[int],
+        movers: Collection[int],
     ) -> int | None:
         snapshot, start, component = self.snapshot, builder.starts[robot], builder.graph.component
         is_queued = robot in self.bidders and robot in snapshot.goals
         if is_queued and (docks := snapshot.footprints.approaches(snapshot.goals[robot])):
             lattice, goal = builder.lattice, snapshot.goals[robot]
             crowding = np.hypot(*(lattice.points - goal).T) < QUEUE_GAP * lattice.spacing
-            barred = taken.union(np.flatnonzero(crowding).tolist())
+            barred = taken.union(np.flatnonzero(crowding).tolist(), no_rest)
             free = builder.graph.without(list(taken - {start, OFF_LATTICE}))
             place = queue_place(lattice.graph, free, int(docks[0].vertex), start, barred)
             if place is not None:
@@ -195,7 +201,7 @@ class WholeRound:
         goes_on = (
             robot not in self.bidders and end != OFF_LATTICE and component[end] == component[start]
         )
-        return resting_place(builder.graph, end if goes_on else start, taken, movers)
+        return resting_place(builder.graph, end if goes_on else start, taken | no_rest, movers)
 
     def _solve(
         self,

@@ -1,4 +1,4 @@
 """From a map, and what the fleet has learnt about the floor, to the terrain that it plans on.
 
-May import: maps, maps.lattice, fleet.
+May import: maps, maps.lattice, maps.site, fleet.
 """

@@ -5,9 +5,8 @@ from typing import NamedTuple
 
 from mapf_auction_ros.fleet.terrain import Terrain
 from mapf_auction_ros.maps.masks import Masks
-from mapf_auction_ros.poses import Point
-
-Outline = tuple[Point, ...]  # the corners of a polygon
+from mapf_auction_ros.maps.site.outline import Outline
+from mapf_auction_ros.maps.site.site import NO_SITE, Site
 
 
 class Disc(NamedTuple):
@@ -19,11 +18,12 @@ class Disc(NamedTuple):
 @dataclass(frozen=True)
 class FloorNotes:
     number: int = 0  # grows with each change but to `robots`
-    closed: tuple[Outline, ...] = ()
+    closed: tuple[Outline, ...] = ()  # by an operator, by the site, or for want of a gate's grant
     suspected: tuple[Disc, ...] = ()
     footings: tuple[Disc, ...] = ()  # where a robot has stood on cells that the map has occupied
     robots: tuple[Disc, ...] = ()  # where they are now
     masks: Masks = field(default_factory=Masks)
+    site: Site = NO_SITE
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,9 @@ class Survey:
     """The terrains are for a robot of the fleet's own radius."""
 
     mapped: Terrain  # goals are placed on this
-    allowed: Terrain  # less the closed areas and the keep-out mask, and with the masks' prices
+    allowed: (
+        Terrain  # less the closed areas and the keep-out mask, with the masks' and zones' rules
+    )
     trusted: Terrain  # less the suspicions too; routes are planned on this
     notes: FloorNotes
     freed: tuple[Disc, ...]  # the footings that this map needs

@@ -7,9 +7,10 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from mapf_auction_ros.arrays import Flags, Floats, Indices, Points
-from mapf_auction_ros.fleet.survey.notes import Disc, Outline
+from mapf_auction_ros.fleet.survey.notes import Disc
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap
+from mapf_auction_ros.maps.site.outline import Outline
 
 Window = tuple[slice, slice]
 

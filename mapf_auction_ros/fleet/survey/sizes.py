@@ -5,12 +5,14 @@ from functools import lru_cache
 
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.survey.lattice_keeper import LatticeKeeper
-from mapf_auction_ros.fleet.survey.notes import FloorNotes, Outline
+from mapf_auction_ros.fleet.survey.notes import FloorNotes
 from mapf_auction_ros.fleet.survey.painting import cells_in, cells_under, without_squeezes
 from mapf_auction_ros.fleet.terrain import Terrain
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.maps.masks import Masks, forbidden_cells, zones_of
+from mapf_auction_ros.maps.site.outline import Outline
+from mapf_auction_ros.maps.site.site import Site
 
 
 class SizeSurveyor:
@@ -33,14 +35,15 @@ class SizeSurveyor:
         """As mapped, as allowed, and as trusted."""
         mapped = self.mapped
         assert mapped is not None
-        zoned = self._zoned(mapped, notes.masks)
+        zoned = self._zoned(mapped, notes.masks, notes.site)
         allowed = self._allowed(zoned, notes.closed)
         discs = without_squeezes(notes.suspected, mapped.floor, self._settings.reach)
         return mapped, allowed, allowed.without([cells_under(mapped.floor.grid, discs)])
 
-    def _with_masks(self, mapped: Terrain, masks: Masks) -> Terrain:
+    def _with_masks(self, mapped: Terrain, masks: Masks, site: Site) -> Terrain:
         forbidden = [forbidden_cells(masks.keepout, mapped.floor.grid)] if masks.keepout else []
-        return mapped.without(forbidden).with_zones(zones_of(masks, self._settings.speed))
+        zones = zones_of(masks, self._settings.speed, site.rules)
+        return mapped.without(forbidden).with_zones(zones, site)
 
 
 def _without_areas(terrain: Terrain, closed: tuple[Outline, ...]) -> Terrain:

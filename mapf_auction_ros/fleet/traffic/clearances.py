@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mapf_auction_ros.arrays import Indices, Points
+from mapf_auction_ros.arrays import Flags, Indices, Points
 from mapf_auction_ros.fleet.geometry import (
     joining,
     length,
@@ -43,26 +43,42 @@ class Progress(NamedTuple):
         return Progress(zeros, zeros.copy(), zeros + NOBODY, np.full((robots, 2), math.nan))
 
 
+class Entrances(NamedTuple):
+    """What guarded zones allow, by row. Both are empty where there is no such zone."""
+
+    may_end: Flags  # a clearance may end here
+    is_barred: Flags  # this move may not be cleared yet
+
+
+ALL_OPEN = Entrances(np.zeros(0, bool), np.zeros(0, bool))
+
+
 @kernel
 def grant(
     routes: Routes,
     order: Order,
     progress: Progress,
     limit: Indices,
+    entrances: Entrances,
     builds: BuildTable,
     margin: float,
 ) -> None:
-    """Extend each clearance as far as the order, `limit` and its own length allow."""
-    points = routes.rows.points
+    """Extend each clearance as far as the order, `limit`, the zones and its own length allow."""
+    points, is_guarded = routes.rows.points, len(entrances.may_end) > 0
     for robot in range(len(limit)):
         behind = routes.first[robot] + progress.reached[robot]
-        progress.waits_for[robot] = NOBODY
+        progress.waits_for[robot], good_end = NOBODY, progress.cleared[robot]
         while routes.first[robot] + progress.cleared[robot] + 1 < routes.first[robot + 1]:
             move = routes.first[robot] + progress.cleared[robot] + 1
             held = 0.0
             for i in range(behind + 1, move):
                 held += length(joining(points, i - 1, i))
-            if held >= builds[robot, LOOKAHEAD] or _doubles_back(points, behind, move, margin):
+            may_end = not is_guarded or entrances.may_end[move - 1]
+            if may_end and held >= builds[robot, LOOKAHEAD]:
+                break
+            if _doubles_back(points, behind, move, margin):
+                if move - 1 - routes.first[robot] > good_end == progress.reached[robot]:
+                    good_end = progress.cleared[robot]  # no wait would make it one piece
                 break
             other = _awaited_robot(routes, order, progress, move)
             if other == NOBODY:
@@ -70,7 +86,12 @@ def grant(
             if other != NOBODY or progress.cleared[robot] >= limit[robot]:
                 progress.waits_for[robot] = other
                 break
+            if is_guarded and entrances.is_barred[move]:
+                break
             progress.cleared[robot] += 1
+            if not is_guarded or entrances.may_end[move]:
+                good_end = progress.cleared[robot]
+        progress.cleared[robot] = good_end
 
 
 @inner

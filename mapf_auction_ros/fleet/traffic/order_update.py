@@ -11,7 +11,6 @@ from mapf_auction_ros.fleet.geometry import (
     nearer_than,
     row,
 )
-from mapf_auction_ros.fleet.segment_grid import SegmentGrid, grid_of, squares_near
 from mapf_auction_ros.fleet.traffic.builds import (
     Builds,
     BuildTable,
@@ -19,6 +18,7 @@ from mapf_auction_ros.fleet.traffic.builds import (
 )
 from mapf_auction_ros.fleet.traffic.order import Order
 from mapf_auction_ros.fleet.traffic.routes import Routes
+from mapf_auction_ros.fleet.traffic.segment_grid import SegmentGrid, grid_of, squares_near
 from mapf_auction_ros.kernels.jit import kernel
 
 

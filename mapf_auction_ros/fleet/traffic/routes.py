@@ -27,7 +27,7 @@ class Route(NamedTuple):
     speed: Floats  # on arrival
     room: Floats  # between the hull and the walls during the move, where that is under the margin
     gap: Floats  # that the move keeps from a like robot at rest; infinite for the usual one
-    limit: Floats  # on its speed during the move, by a speed mask; infinite for none
+    limit: Floats  # on its speed during the move, by a speed mask or a zone; infinite for none
 
     @staticmethod
     def blank(rows: int) -> "Route":

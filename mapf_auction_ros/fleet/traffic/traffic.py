@@ -18,7 +18,11 @@ from mapf_auction_ros.fleet.traffic.order import Order, order_of
 from mapf_auction_ros.fleet.traffic.route_check import safe_progress
 from mapf_auction_ros.fleet.traffic.routes import NOWHERE, Route, Routes
 from mapf_auction_ros.fleet.traffic.speeds import speed_limits
+from mapf_auction_ros.fleet.zones.capacity import one_too_many, with_turns
+from mapf_auction_ros.fleet.zones.guard import Guard
+from mapf_auction_ros.fleet.zones.passages import passages_of, standing_in
 from mapf_auction_ros.maps.masks import NO_ZONES, Zones, limits_along
+from mapf_auction_ros.maps.site.site import NO_SITE, Site, Zone
 
 NOTICEABLE = 0.05  # seconds that stamps may drift from the published ones; within the slack
 POSE_LAG = 0.2  # seconds by which a punctual robot's pose may trail its stamps
@@ -36,6 +40,8 @@ class Traffic:
         self.new_clearances: set[int] = set()
         self.stale_paths: dict[int, float] = {}  # from when the published path is wrong
         self.moves_made = 0
+        self.guard = Guard(NO_SITE, settings.reach)
+        self.held_before: dict[int, Zone] = {}  # by robot: the zone that it may not enter yet
         self._zones = NO_ZONES
         self._drift = np.zeros(0)
         self._places = np.zeros((0, 2))  # where each robot was last seen on its route
@@ -54,7 +60,8 @@ class Traffic:
                 frozen[new] = self.frozen[old]
                 for column, old_column in zip(progress, self.progress):
                     column[new] = old_column[old]
-        progress.waits_for[:] = NOBODY
+        progress.waits_for[:], self.held_before = NOBODY, {}
+        self.guard.let_in.clear()
         routes = [NOWHERE if old is None else self.routes.route(old) for old in sources]
         self.new_clearances = {i for i, old in enumerate(sources) if old in self.new_clearances}
         self.stale_paths = {
@@ -86,6 +93,8 @@ class Traffic:
         stop = np.where(self.frozen, cleared, routes.last if stop is None else stop)
         moves, obstacles = routes.moves_after(cleared), self.obstacles()[0]
         kept = safe_progress(routes, moves, cleared, stop, obstacles, self.builds.table)
+        while self.guard.is_needed and ((stop := self._ends_for_zones(kept)) < kept).any():
+            kept = safe_progress(routes, moves, cleared, stop, obstacles, self.builds.table)
         shortened = np.flatnonzero(kept < routes.last)
         self._install(routes.between(np.zeros_like(kept), kept))
         for robot in shortened.tolist():
@@ -100,6 +109,11 @@ class Traffic:
         # The plan may have been made under a mask that has gone since.
         if self._zones.are_any or np.isfinite(routes.rows.limit).any():
             self.set_zones(self._zones)
+
+    def set_site(self, site: Site) -> None:
+        """Routes that were planned under other zones must be cut back next."""
+        open_gates, self.guard = self.guard.open_gates, Guard(site, self.settings.reach)
+        self.guard.open_gates, self.held_before = open_gates, {}
 
     def set_zones(self, zones: Zones) -> None:
         """Put their speed limits on every move that is still to be finished."""
@@ -148,6 +162,10 @@ class Traffic:
     def is_cleared_to_move(self, robot: int) -> bool:
         return bool(self.progress.cleared[robot] > self.progress.reached[robot])
 
+    def is_cleared_to_end(self, robot: int) -> bool:
+        first = self.routes.first
+        return bool(first[robot] + self.progress.cleared[robot] + 1 == first[robot + 1])
+
     def observe(self, robot: int, x: float, y: float, time: float) -> bool:
         """Note a pose. Returns whether it is on the robot's path."""
         progress, settings = self.progress, self.settings
@@ -170,7 +188,11 @@ class Traffic:
         progress, settings = self.progress, self.settings
         before = progress.cleared.copy()
         limit = self.routes.last if self.limit is None else self.limit
-        grant(self.routes, self.order, progress, limit, self.builds.table, settings.margin)
+        routes, builds = self.routes, self.builds
+        entrances = self.guard.entrances(routes, progress, builds)
+        grant(routes, self.order, progress, limit, entrances, builds.table, settings.margin)
+        if self.guard.is_needed:
+            self._note_closed_entrances()
         grown = np.flatnonzero(progress.cleared > before)
         self.new_clearances.update(grown.tolist())
         return grown, before[grown] == progress.reached[grown]
@@ -210,6 +232,25 @@ class Traffic:
         for robot in np.flatnonzero(~np.isnan(self.routes.ends[:, 0])).tolist():
             self.stale_paths[robot] = -math.inf
 
+    def _note_closed_entrances(self) -> None:
+        waits_for, self.held_before = self.progress.waits_for, {}
+        for robot, (zone, other) in self.guard.zones_ahead(self.routes, self.progress).items():
+            self.held_before[robot] = zone
+            if waits_for[robot] == NOBODY:
+                waits_for[robot] = other
+
+    def _ends_for_zones(self, kept: Indices) -> Indices:
+        """Routes cut to `kept` must not end where none may stop, nor enter a zone that is full."""
+        site, progress, reach = self.guard.site, self.progress, self.settings.reach
+        self.guard.passages(self.routes, self.builds)
+        stop = self.guard.last_good_ends(self.routes, kept, progress.cleared)
+        routes = self.routes.between(np.zeros_like(stop), stop)
+        first, passages = routes.first[:-1], passages_of(site, routes, self.builds, reach)
+        rows = first + progress.reached, first + progress.cleared
+        for one in one_too_many(site, passages, *rows, standing_in(site, *self.obstacles(), reach)):
+            stop[one.robot] = min(stop[one.robot], one.entry - 1 - first[one.robot])
+        return stop
+
     def _is_on_its_stamps(self, robot: int, x: float, y: float, time: float) -> bool:
         """A robot that follows the stamps can be past a clearance that waits for a late pose."""
         route, settings = self.routes.route(robot), self.builds[robot]
@@ -225,5 +266,8 @@ class Traffic:
     def _install(self, routes: Routes) -> None:
         self.routes = routes
         self.order = order_of(routes, self.progress.reached, self.builds)
+        if self.guard.is_needed:
+            site, passages = self.guard.site, self.guard.passages(routes, self.builds)
+            self.order = with_turns(self.order, site, passages, routes, self.progress.reached)
         self.revision += 1
         self.limit = None

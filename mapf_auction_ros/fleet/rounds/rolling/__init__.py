@@ -1,4 +1,4 @@
 """Planning in a rolling window, and when to.
 
-May import: planning.rolling, maps.lattice, fleet, fleet.rounds.
+May import: planning.rolling, maps.lattice, motion, fleet, fleet.rounds.
 """

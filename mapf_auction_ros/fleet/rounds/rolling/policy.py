@@ -3,6 +3,7 @@
 import math
 
 from mapf_auction_ros.fleet.robot import Robot
+from mapf_auction_ros.fleet.rounds.rolling.headings import turn_cost
 from mapf_auction_ros.fleet.rounds.snapshot import Snapshot
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.maps.lattice.lattice import Lattice
@@ -15,6 +16,7 @@ SHORTEST_PERIOD = 0.2  # seconds between rounds
 PATIENCE = 50  # steps without getting nearer to its goal, after which a robot needs a whole path
 STRANDED_PATIENCE = 10  # the same, if no window can help it
 SUSPENSION = 100  # steps
+SLIGHT_TURN = 0.3  # steps; a quicker one is not worth a step of the window
 
 
 class RollingPolicy:
@@ -23,7 +25,7 @@ class RollingPolicy:
     def __init__(self, robots: list[Robot]) -> None:
         self.robots = robots
         self._planner: RollingPlanner | None = None
-        self._made_for: tuple[Lattice, str] | None = None
+        self._made_for: tuple[Lattice, str, float] | None = None
         self._last_round = self._suspended_until = -math.inf
         self._lingering: dict[str, tuple[Point, int, float]] = {}  # goal, fewest steps, since
         self._stranded: dict[str, float] = {}  # since
@@ -41,14 +43,17 @@ class RollingPolicy:
         return True
 
     def planner(self, settings: FleetSettings, lattice: Lattice) -> RollingPlanner:
-        if self._planner is None or self._made_for != (lattice, settings.auctioneer):
-            self._made_for = lattice, settings.auctioneer
+        each = [turn_cost(settings.of(robot.name).limits, lattice.pitch) for robot in self.robots]
+        turn = round(sum(each) / max(len(each), 1), 1)
+        turn = turn if turn >= SLIGHT_TURN else 0.0
+        if self._planner is None or self._made_for != (lattice, settings.auctioneer, turn):
+            self._made_for = lattice, settings.auctioneer, turn
             self._planner = RollingPlanner(
                 lattice.graph,
                 seed=settings.seed,
                 rotations=False,
-                straight=True,
                 auctioneer=settings.auctioneer,
+                turn=turn,
             )
         return self._planner
 

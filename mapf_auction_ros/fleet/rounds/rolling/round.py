@@ -6,10 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.arrays import Indices
+from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.rounds.reservations import fixture_vertices
+from mapf_auction_ros.fleet.rounds.rolling.headings import start_headings
 from mapf_auction_ros.fleet.rounds.route_builder import RouteBuilder
 from mapf_auction_ros.fleet.rounds.snapshot import Result, Snapshot
 from mapf_auction_ros.planning.rolling.planner import RollingPlanner
+
+RESERVED_STEPS = 8  # of a longer window; the next round comes long before the rest is cleared
 
 Window = NDArray[np.int32]  # (robots, steps + 1): vertices
 
@@ -42,18 +46,22 @@ class RollingRound:
         docks = [builder.choose_dock(robot, snapshot.goals[robot], shared=True) for robot in robots]
         goals = np.array([self._aim(builder, robot, dock) for robot, dock in zip(robots, docks)])
         blocked = fixture_vertices(builder, set(starts.tolist()))
-        window = self.planner.plan(
-            starts, goals, self.budget, blocked, clock, identities=np.array(robots)
-        )
+        headings = start_headings(builder, robots)
+        window = self.planner.plan(starts, goals, self.budget, blocked, clock, robots, headings)
+        window = window[:, : RESERVED_STEPS + 1]
         paths = _until_arrival(window, np.array([-1 if dock is None else dock for dock in docks]))
         revision = builder.finish(dict(zip(robots, paths)))
         if revision:
             self.stranded -= set(builder.docks)
             revision.stage, ends = "rolling", revision.routes.ends
             for robot, path, goal in zip(robots, paths, goals):
-                if not snapshot.is_at_goal(robot, ends[robot]):
+                if snapshot.is_at_goal(robot, ends[robot]):
+                    continue
+                try:
                     onward = builder.lattice.points[self.planner.onward(path[-1], goal)[1:]]
                     revision.tails[robot] = np.vstack([onward, snapshot.goals[robot]])
+                except InputError:  # one-way aisles leave it no way
+                    self.stranded.add(robot)
         return Result(revision, {})
 
     def _aim(self, builder: RouteBuilder, robot: int, dock: int | None) -> int:

@@ -1,6 +1,6 @@
 import numpy as np
 
-from mapf_auction_ros.fleet.palette import colour_of
+from mapf_auction_ros.palette import colour_of
 
 
 def test_every_colour_stands_out_on_white_and_from_the_next():

@@ -1,0 +1,205 @@
+"""The coordinator's parts, and the order in which they take their turns."""
+
+import math
+from collections import deque
+
+from mapf_auction_ros.fleet.goals.desk import follow_places
+from mapf_auction_ros.fleet.goals.pilot import advance_legs
+from mapf_auction_ros.fleet.goals.registry import GoalRegistry
+from mapf_auction_ros.fleet.obstacles.watch import ObstacleWatch
+from mapf_auction_ros.fleet.reporting import Reporter
+from mapf_auction_ros.fleet.robot import Robot
+from mapf_auction_ros.fleet.rounds.dispatcher import Dispatcher, Round
+from mapf_auction_ros.fleet.rounds.snapshot import Result, Revision
+from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.fleet.supervision.map_changes import fit_routes
+from mapf_auction_ros.fleet.supervision.supervisor import Supervisor
+from mapf_auction_ros.fleet.survey.notes import Survey
+from mapf_auction_ros.fleet.traffic.traffic import Traffic
+from mapf_auction_ros.fleet.work.foreman import Foreman
+from mapf_auction_ros.fleet.zones.gates import Gates
+from mapf_auction_ros.maps.masks import zones_of
+
+REVIEW_PERIOD = 0.1
+RETIME_PERIOD = 0.25
+CLOCK_JUMP = 5.0  # seconds between calls that can only be a clock being set
+
+
+class Cycle:
+    def __init__(self, settings: FleetSettings, quiet_at_rest: bool = False) -> None:
+        """`quiet_at_rest` says that the pose source reports only while a robot moves."""
+        self._robots: list[Robot] = []
+        self._by_name: dict[str, Robot] = {}
+        self._warnings: deque[str] = deque(maxlen=200)
+        self._traffic = Traffic(settings)
+        self._supervisor = Supervisor(
+            self._robots, self._traffic, quiet_at_rest, self._warnings.append
+        )
+        self._registry = GoalRegistry(self._robots, self._traffic, self._warnings.append)
+        self._dispatcher = Dispatcher(self._robots, self._traffic)
+        self._foreman = Foreman(self._registry, self._warnings.append)
+        self._gates = Gates(
+            self._robots, self._traffic, self._supervisor.halt, self._warnings.append
+        )
+        self._reporter = Reporter(self._robots, self._traffic, self._registry, self._foreman)
+        self._watch = ObstacleWatch(
+            self._robots, self._traffic, self._supervisor, self._warnings.append
+        )
+        self._planned_on: Survey | None = None  # by the round that is running
+        self._paused = False
+        self._now = math.nan
+        self._reviewed = self._retimed = -math.inf
+        self._turns_taken = 0
+
+    @property
+    def settings(self) -> FleetSettings:
+        return self._traffic.settings
+
+    def set_survey(self, survey: Survey, now: float) -> None:
+        """Work on a new floor. Goals and clearances are in metres, so they carry over."""
+        self._advance(now)
+        old = self._watch.survey
+        self._watch.note_survey(survey)
+        self._registry.survey = survey
+        masks, site = survey.notes.masks, survey.notes.site
+        has_new_site = site != self._traffic.guard.site
+        if not old or old.notes.masks != masks or has_new_site:
+            self._traffic.set_zones(zones_of(masks, self.settings.speed, site.rules))
+        if old:
+            self._fit_routes(old, now)
+        if has_new_site:
+            has_new_zones = site.zones != self._traffic.guard.site.zones
+            self._traffic.set_site(site)
+            self._dispatcher.cut_back(self._traffic.progress.cleared if has_new_zones else None)
+            follow_places(self._registry)
+        self._dispatcher.retry_soon(now)
+        if not survey.is_mapped_as(old):
+            self._registry.note_new_map()
+
+    def tick(self, now: float) -> None:
+        self._advance(now)
+        if now - self._reviewed >= REVIEW_PERIOD:
+            seconds, self._reviewed = now - self._reviewed, now
+            self._review(seconds if math.isfinite(seconds) else 0.0, now)
+        self._repair(now)
+        for index, was_at_rest in zip(*self._traffic.extend_clearances()):
+            robot = self._robots[index]
+            if was_at_rest:
+                robot.cleared_at = now
+            self._supervisor.locate(robot, now)  # a short move may be over before it begins
+        advance_legs(self._registry)
+        if now - self._retimed >= RETIME_PERIOD and not self._dispatcher.is_busy:
+            self._retime(now)
+
+    def start_round(self, now: float) -> Round | None:
+        self._advance(now)
+        self._repair(now)
+        survey = self._watch.survey
+        if self._paused or survey is None:
+            return None
+        if round_ := self._dispatcher.start(survey, now):
+            self._planned_on = survey
+        return round_
+
+    def finish_round(self, result: Result, now: float) -> Revision | None:
+        """Returns the new plan if it was put in force."""
+        self._advance(now)
+        self._repair(now)
+        revision = self._dispatcher.finish(result, now)
+        if revision:
+            self._retime(now)
+            if self._planned_on and self._planned_on is not self._watch.survey:
+                self._fit_routes(self._planned_on, now)
+        return revision
+
+    def abandon_round(self) -> None:
+        """Ask the round that is running to end soon."""
+        self._dispatcher.abandon()
+
+    def _fit_routes(self, old: Survey, now: float) -> None:
+        assert self._watch.survey is not None
+        stop = fit_routes(self._supervisor, old, self._watch.survey, self._watch.testers, now)
+        if stop is not None:
+            self._dispatcher.cut_back(stop)
+
+    def _review(self, seconds: float, now: float) -> None:
+        survey = self._watch.survey
+        on_lanes = not survey or not survey.mapped.mesh or self._dispatcher.is_rolling(survey, now)
+        taken_on = self._supervisor.review(survey, on_lanes, now)
+        if taken_on:
+            self._registry.knows_the_fleet = True
+            self._registry.place_tasks(lambda task: not (task.accepted and task.point))
+        for robot in taken_on:
+            if robot.goal:
+                robot.goal.cleared_via.clear()
+            self._registry.place_again(robot)
+            self._registry.replan(robot)
+        if any(self._supervisor.has_left(robot, now) for robot in self._robots):
+            self._robots[:] = [r for r in self._robots if not self._supervisor.has_left(r, now)]
+            self._regroup()
+            self._dispatcher.retry_soon(now)
+        self._review_zones(now)
+        self._watch.review(now)
+        self._registry.note_arrivals(now)
+        self._registry.note_waiting(REVIEW_PERIOD)
+        if self._supervisor.started:  # until then, a restored task stays with its robot
+            self._foreman.review(seconds, self._paused, now)
+        self._registry.take_turns()
+
+    def _review_zones(self, now: float) -> None:
+        self._gates.review(now)
+        self._watch.shut_gates(self._gates.overdue)
+        while let_in := self._traffic.guard.let_in:
+            name = self._robots[let_in.pop()].name
+            self._warnings.append(
+                f"{name} may have to stop where none should, or robots would deadlock"
+            )
+
+    def _repair(self, now: float) -> None:
+        """Make the routes agree with faults and lost goals, before anything more is cleared."""
+        registry, traffic = self._registry, self._traffic
+        if self._turns_taken != registry.changes:
+            self._turns_taken = registry.changes
+            registry.take_turns()
+        if not registry.dropped and not self._supervisor.disturbed:
+            return
+        stop, dropped = (
+            traffic.routes.last,
+            [robot.index for robot in registry.dropped if robot in self._robots],
+        )
+        stop[dropped] = traffic.progress.cleared[dropped]
+        registry.dropped.clear()
+        if self._supervisor.disturbed:
+            self._dispatcher.retry_soon(now)
+        elif (stop == traffic.routes.last).all() and not self._dispatcher.is_planning_for(dropped):
+            return
+        self._supervisor.disturbed = False
+        self._dispatcher.cut_back(stop)
+
+    def _retime(self, now: float) -> None:
+        self._retimed = now
+        self._traffic.retime(self._supervisor.sightings(now), now)
+        for robot in self._robots:
+            if robot.tail is not None:
+                self._traffic.stale_paths.setdefault(robot.index, now)
+
+    def _regroup(self) -> None:
+        sources = [robot.index if robot.index >= 0 else None for robot in self._robots]
+        self._traffic.regroup([robot.name for robot in self._robots], sources)
+        for index, robot in enumerate(self._robots):
+            robot.index = index
+
+    def _advance(self, now: float) -> None:
+        """When the clock is set, move every remembered time along with it."""
+        jump, self._now = now - self._now, now
+        if math.isnan(jump):
+            self._watch.start_clock(now)
+        if jump < 0 or jump > CLOCK_JUMP:
+            self._traffic.shift_time(jump)
+            self._supervisor.shift_time(jump)
+            self._watch.shift_time(jump)
+            self._gates.shift_time(jump)
+            self._dispatcher.rolling.reset_clock()
+            self._reviewed = self._retimed = -math.inf
+            for robot in self._robots:
+                robot.shift_time(jump)

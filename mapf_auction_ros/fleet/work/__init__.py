@@ -1,0 +1,4 @@
+"""What robots do between a caller's goals: jobs, charging and parking.
+
+May import: maps, maps.lattice, maps.mesh, maps.site, motion, fleet, fleet.goals, fleet.zones.
+"""

@@ -1,0 +1,110 @@
+"""The jobs that are open, and the last that have ended."""
+
+import itertools
+import uuid
+from collections import OrderedDict
+from dataclasses import dataclass, field, replace
+
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.fleet.goals.registry import GoalRegistry
+from mapf_auction_ros.fleet.jobs import JobOrder, JobState, JobView, Stop
+from mapf_auction_ros.fleet.robot import Goal, Robot
+from mapf_auction_ros.maps.site.site import Place
+from mapf_auction_ros.poses import GoalPose
+
+MOST_OPEN, REMEMBERED, SHOWN_ENDED = 1000, 500, 10
+
+
+@dataclass(eq=False)
+class Job:
+    order: JobOrder
+    digest: str
+    state: JobState = JobState.QUEUED
+    detail: str = "it has not been auctioned yet"
+    robot: str = ""
+    stop: int = 0
+    is_loaded: bool = False
+    age: float = 0.0
+    stayed: float = 0.0  # seconds at the present stop
+    is_confirmed: bool = False
+    goal: Goal | None = None
+    pause: float = 0.0  # seconds until a stop that has failed is tried again
+    failed_by: dict[str, float] = field(default_factory=dict)  # robots, and its age then
+
+    @property
+    def view(self) -> JobView:
+        return JobView(
+            self.order, self.state, self.detail, self.robot, self.stop, self.is_loaded, self.age
+        )
+
+
+class JobBook:
+    def __init__(self, registry: GoalRegistry) -> None:
+        self._registry = registry
+        self.open: dict[str, Job] = {}  # oldest first
+        self.ended: OrderedDict[str, Job] = OrderedDict()
+
+    def find(self, job_id: str) -> Job | None:
+        return self.open.get(job_id) or self.ended.get(job_id)
+
+    def queue(self) -> list[Job]:
+        waiting = (job for job in self.open.values() if job.state is JobState.QUEUED)
+        return sorted(waiting, key=lambda job: -job.order.priority)
+
+    def under_way(self) -> list[Job]:
+        return [job for job in self.open.values() if job.state is not JobState.QUEUED]
+
+    def views(self) -> tuple[JobView, ...]:
+        latest = itertools.islice(reversed(self.ended.values()), SHOWN_ENDED)
+        return tuple(job.view for job in (*self.under_way(), *self.queue(), *latest))
+
+    def take(self, order: JobOrder) -> Job:
+        """A new job, or the one that has this id. Raises InputError."""
+        order = order if order.id else replace(order, id=uuid.uuid4().hex[:8])
+        order.check()
+        if known := self.find(order.id):
+            if known.digest != order.digest:
+                raise InputError(
+                    f"the id {order.id!r} belongs to another job, which is {known.state.value}"
+                )
+            return known
+        if len(self.open) >= MOST_OPEN:
+            raise InputError(f"{MOST_OPEN:,} jobs are open, which is the limit")
+        robots = [robot for robot in self._registry.robots if order.robot in ("", robot.name)]
+        if order.robot and not robots:
+            raise InputError(f"there is no robot named {order.robot!r}")
+        stops = tuple(map(self._with_pose, order.stops))
+        self._check_that_one_can(robots, stops)
+        self.open[order.id] = job = Job(replace(order, stops=stops), order.digest)
+        self._registry.changes += 1
+        return job
+
+    def end(self, job: Job, state: JobState, detail: str) -> None:
+        job.state, job.detail, job.goal = state, detail, None
+        job.order = replace(job.order, stops=())
+        self.ended[job.order.id] = self.open.pop(job.order.id)
+        while len(self.ended) > REMEMBERED:
+            self.ended.popitem(last=False)
+        self._registry.changes += 1
+
+    def target(self, stop: Stop) -> Place | GoalPose:
+        """A place that has left the site file keeps the pose that it had."""
+        assert stop.pose is not None
+        return self._registry.site.find(stop.place) or stop.pose
+
+    def _with_pose(self, stop: Stop) -> Stop:
+        if not stop.place:
+            return stop
+        place = self._registry.site.place(stop.place)
+        return replace(stop, place=place.name, pose=place.pose)
+
+    def _check_that_one_can(self, robots: list[Robot], stops: tuple[Stop, ...]) -> None:
+        reason = ""
+        for robot in sorted(robots, key=lambda r: self._registry.traffic.builds.radii[r.index]):
+            objections = (self._registry.objection(robot, self.target(stop)) for stop in stops)
+            first = next((f"stop {n}: {why}" for n, why in enumerate(objections, 1) if why), "")
+            if not first:
+                return
+            reason = reason or first
+        if reason:
+            raise InputError(reason)

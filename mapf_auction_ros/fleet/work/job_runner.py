@@ -1,0 +1,143 @@
+"""Take each job from stop to stop, and decide what a fault means for it."""
+
+from collections.abc import Callable
+
+from mapf_auction_ros.fleet.goals.registry import GoalRegistry
+from mapf_auction_ros.fleet.goals.task_auction import has_dropped_out
+from mapf_auction_ros.fleet.jobs import JobState
+from mapf_auction_ros.fleet.robot import Condition, Outcome, Purpose, Robot
+from mapf_auction_ros.fleet.work import chores
+from mapf_auction_ros.fleet.work.job_book import Job, JobBook
+
+RETRY = 30.0  # seconds until a stop that has failed is tried again
+STUCK_FOR = 15.0  # seconds of waiting, before a robot with no path gives a job up or is reported
+FAULTS = {
+    Condition.UNSEEN: "has not been heard",
+    Condition.JITTERING: "has a pose that jitters",
+    Condition.STALLED: "does not move",
+    Condition.SILENT: "is silent",
+}
+
+
+class JobRunner:
+    def __init__(self, registry: GoalRegistry, book: JobBook, warn: Callable[[str], None]) -> None:
+        self._registry, self._book, self._warn = registry, book, warn
+
+    def begin(self, job: Job, robot: Robot) -> None:
+        job.robot, job.state = robot.name, JobState.DRIVING
+        self._set_off(job, robot)
+
+    def cancel(self, job: Job) -> None:
+        robot = self._robot_of(job) if job.state is not JobState.QUEUED else None
+        load = f"; {job.robot} may still have its load" if job.is_loaded else ""
+        self._release(job, robot)
+        self._book.end(job, JobState.CANCELLED, f"cancelled{load}")
+
+    def review(self, seconds: float) -> None:
+        for job in self._book.under_way():
+            robot = self._robot_of(job)
+            if robot is None:
+                self._fault(job, None, "has left the fleet", may_pass_on=True)
+            elif job.goal is None:
+                job.pause -= seconds
+                if robot.goal and robot.goal.purpose is Purpose.ASKED and not job.is_loaded:
+                    self._requeue(job, robot, f"{robot.name} was given a goal")
+                elif job.pause <= 0:
+                    self._set_off(job, robot)
+            elif robot.goal is not job.goal:
+                self._note_lost_goal(job, robot)
+            elif job.goal.outcome is Outcome.REACHED:
+                self._stay(job, robot, seconds)
+            else:
+                self._drive(job, robot)
+
+    def _robot_of(self, job: Job) -> Robot | None:
+        listed = (r for r in self._registry.robots if r.condition is not Condition.LEAVING)
+        return next((robot for robot in listed if robot.name == job.robot), None)
+
+    def _set_off(self, job: Job, robot: Robot) -> None:
+        target = self._book.target(job.order.stops[job.stop])
+        robot.job, robot.load = job.order.id, job.order.id if job.is_loaded else ""
+        job.goal = chores.send(self._registry, robot, target, Purpose.JOB)
+        job.state, job.detail = JobState.DRIVING, f"to {self._stop_name(job)}"
+
+    def _drive(self, job: Job, robot: Robot) -> None:
+        goal, fault = job.goal, self._fault_of(robot)
+        assert goal is not None
+        if fault:
+            self._fault(job, robot, fault, has_dropped_out(self._registry, robot))
+        elif goal.point is None and robot.condition is Condition.TRACKED:
+            self._fault(job, robot, f"cannot go on: {goal.reason}", may_pass_on=True)
+        elif robot.is_stuck and robot.trouble and goal.waited > STUCK_FOR:
+            cause = robot.barrier or robot.trouble.reason
+            self._fault(job, robot, f"has no path: {cause}", may_pass_on=True)
+        else:
+            job.state, job.detail = JobState.DRIVING, f"to {self._stop_name(job)}"
+
+    def _stay(self, job: Job, robot: Robot, seconds: float) -> None:
+        stop, registry = job.order.stops[job.stop], self._registry
+        if not job.is_loaded:
+            job.is_loaded, robot.load = True, job.order.id
+            registry.changes += 1
+        if fault := self._fault_of(robot):
+            self._fault(job, robot, fault, may_pass_on=False)
+            return
+        if not registry.is_at_goal(robot):
+            job.state, job.detail = JobState.DRIVING, f"back to {self._stop_name(job)}"
+            return
+        job.stayed += seconds
+        if stop.confirm and not job.is_confirmed:
+            job.state = JobState.CONFIRMING
+            job.detail = f"at {self._stop_name(job)}, until the job is confirmed"
+        elif job.stayed < stop.dwell:
+            job.state = JobState.DWELLING
+            job.detail = f"at {self._stop_name(job)}, for {stop.dwell:g} s"
+        elif job.stop + 1 < len(job.order.stops):
+            job.stop, job.stayed, job.is_confirmed = job.stop + 1, 0.0, False
+            self._set_off(job, robot)
+        else:
+            self._release(job, robot)
+            self._book.end(job, JobState.DONE, "done")
+
+    def _note_lost_goal(self, job: Job, robot: Robot) -> None:
+        """Its controller kept giving up, it left the fleet and came back, or it got a goal."""
+        assert job.goal is not None
+        reason, job.goal, job.pause = job.goal.reason, None, RETRY if robot.failure else 0.0
+        if robot.failure:
+            self._fault(job, robot, f"has {reason}", may_pass_on=True)
+
+    def _fault_of(self, robot: Robot) -> str:
+        if robot.too_close_to:
+            return f"is too close to {robot.too_close_to}"
+        return FAULTS.get(Condition.STALLED if robot.is_broken else robot.condition, "")
+
+    def _fault(self, job: Job, robot: Robot | None, cause: str, may_pass_on: bool) -> None:
+        if may_pass_on and not job.is_loaded and not job.order.robot:
+            job.failed_by[job.robot] = job.age
+            self._warn(f"{job.robot} {cause}; job {job.order.id!r} is auctioned again")
+            self._requeue(job, robot, f"{job.robot} {cause}")
+            return
+        load = ", and has the load" if job.is_loaded else ""
+        job.detail = f"{job.robot} {cause}{load}: see to it, or cancel the job"
+        if job.state is not JobState.HELD:
+            job.state = JobState.HELD
+            self._warn(f"job {job.order.id!r} is held: {job.detail}")
+
+    def _requeue(self, job: Job, robot: Robot | None, detail: str) -> None:
+        self._release(job, robot)
+        job.state, job.detail, job.robot, job.stayed = JobState.QUEUED, detail, "", 0.0
+
+    def _release(self, job: Job, robot: Robot | None) -> None:
+        registry = self._registry
+        for one in (r for r in registry.robots if r.job == job.order.id):
+            one.job = one.load = ""
+        if robot and job.goal and robot.goal is job.goal:
+            registry.dismiss(robot)
+        job.goal = None
+        registry.changes += 1
+
+    def _stop_name(self, job: Job) -> str:
+        stop = job.order.stops[job.stop]
+        assert stop.pose is not None
+        where = repr(stop.place) if stop.place else f"({stop.pose.x:.1f}, {stop.pose.y:.1f})"
+        return f"{where}, stop {job.stop + 1} of {len(job.order.stops)}"
