@@ -1,0 +1,7 @@
+"""The web node: it tells the server what the planner publishes, and passes on its orders.
+
+The `typed_` files need the package's own messages. Where those were not built, the `plain_` ones
+do what standard messages allow.
+
+May import: maps, ros, ros.planner, ros.poses, web, web.commands, web.state.
+"""

@@ -1,0 +1,118 @@
+"""Goals through `fleet/go_to`, which unlike a topic tells of a refusal and of the end."""
+
+import time
+from concurrent.futures import Future
+from dataclasses import dataclass, field
+from functools import partial
+from http import HTTPStatus
+from typing import Any
+
+from action_msgs.msg import GoalStatus
+from rclpy.action import ActionClient
+from rclpy.node import Node
+from rclpy.qos import QoSProfile
+
+from mapf_auction_ros.action import GoTo
+from mapf_auction_ros.ros.web.targets import target_json, target_message
+from mapf_auction_ros.web.commands import orders
+from mapf_auction_ros.web.commands.desk import no_planner
+from mapf_auction_ros.web.commands.refusal import Refusal
+from mapf_auction_ros.web.state.frames import Json
+from mapf_auction_ros.web.state.goal_log import GoalLog, LoggedGoal
+
+FEEDBACK = QoSProfile(depth=2000)  # that of all goals comes at once, on one topic
+ENDINGS = {GoalStatus.STATUS_SUCCEEDED: "reached", GoalStatus.STATUS_CANCELED: "cancelled"}
+
+
+@dataclass(eq=False)
+class _Request:
+    order: orders.GoTo
+    goal: LoggedGoal
+    answers: list[Future[Json]] = field(default_factory=list)  # that wait for word of it
+    handle: Any = None
+    is_accepted: bool = False
+    is_superseded: bool = False  # its end is on the way
+
+
+class TypedGoals:
+    def __init__(self, node: Node) -> None:
+        self._client = ActionClient(node, GoTo, "fleet/go_to", feedback_sub_qos_profile=FEEDBACK)
+        self._log = GoalLog()
+        self._requests: dict[str, _Request] = {}  # that have not ended, by id
+
+    def described(self) -> list[Json]:
+        goals = self._log.described(time.monotonic())
+        self._requests = {id_: r for id_, r in self._requests.items() if id_ in self._log.goals}
+        return goals
+
+    def send(self, order: orders.GoTo, answer: Future[Json]) -> None:
+        """A repeat joins the open goal, or a client in a loop would pile them up in the planner."""
+        if not self._client.server_is_ready():
+            raise no_planner()
+        for request in self._requests.values():
+            if request.order == order and request.goal.is_open and not request.is_superseded:
+                request.answers.append(answer)
+                return
+        goal = self._log.add(order.robot, target_json(order.target), time.monotonic())
+        request = _Request(order, goal, [answer])
+        self._supersede(order.robot)
+        self._requests[goal.id] = request
+        message = GoTo.Goal(robot=order.robot, pose=target_message(order.target))
+        sending = self._client.send_goal_async(message, partial(self._on_feedback, request))
+        sending.add_done_callback(partial(self._on_handle, request))
+
+    def cancel(self, id_: str, answer: Future[Json]) -> None:
+        if not (goal := self._log.goals.get(id_)):
+            raise Refusal(HTTPStatus.NOT_FOUND, f"this server knows no goal with the id {id_!r}")
+        if not goal.is_open or not (request := self._requests[id_]).handle:
+            raise Refusal(HTTPStatus.CONFLICT, f"that goal cannot be cancelled: it is {goal.state}")
+
+        def conclude(cancelling: Any) -> None:
+            if cancelling.result().goals_canceling:
+                answer.set_result({"message": "the goal is withdrawn"})
+            else:
+                answer.set_exception(Refusal(HTTPStatus.CONFLICT, "that goal has ended"))
+
+        request.is_superseded = True
+        request.handle.cancel_goal_async().add_done_callback(conclude)
+
+    def note_cancelled(self, robot: str) -> None:
+        self._supersede(robot)
+
+    def close(self) -> None:
+        self._client.destroy()
+
+    def _supersede(self, robot: str) -> None:
+        for request in self._requests.values():
+            request.is_superseded |= bool(robot) and request.goal.robot == robot
+
+    def _on_handle(self, request: _Request, sending: Any) -> None:
+        request.handle = sending.result()
+        request.handle.get_result_async().add_done_callback(partial(self._on_result, request))
+        self._answer(request)
+
+    def _on_feedback(self, request: _Request, message: Any) -> None:
+        if (goal := request.goal).id in self._requests:
+            goal.robot, goal.heard = message.feedback.status.name, time.monotonic()
+            goal.state, goal.reason = "driving" if goal.robot else "queued", ""
+            request.is_accepted = True
+            self._answer(request)
+
+    def _on_result(self, request: _Request, ending: Any) -> None:
+        goal, status, result = request.goal, ending.result().status, ending.result().result
+        self._requests.pop(goal.id, None)
+        request.is_accepted |= status in ENDINGS
+        withdrawn = "cancelled" if result.reason == "cancelled" else "aborted"
+        goal.state = ENDINGS.get(status, withdrawn) if request.is_accepted else "refused"
+        goal.robot, goal.reason = result.robot or goal.robot, result.reason
+        self._answer(request)
+
+    def _answer(self, request: _Request) -> None:
+        goal = request.goal
+        while request.answers and request.handle:
+            if goal.state == "refused":
+                request.answers.pop().set_exception(Refusal(HTTPStatus.CONFLICT, goal.reason))
+            elif request.is_accepted:
+                request.answers.pop().set_result(goal.described())
+            else:
+                break

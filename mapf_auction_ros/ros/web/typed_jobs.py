@@ -1,0 +1,52 @@
+"""Jobs through `fleet/do_job`. Once one is accepted, the fleet's status tells the rest."""
+
+from concurrent.futures import Future
+from http import HTTPStatus
+from typing import Any
+
+from rclpy.action import ActionClient
+from rclpy.node import Node
+
+from mapf_auction_ros.action import DoJob
+from mapf_auction_ros.msg import JobStatus, Stop
+from mapf_auction_ros.ros.web.targets import target_message
+from mapf_auction_ros.ros.web.typed_goals import FEEDBACK
+from mapf_auction_ros.ros.web.typed_input import job_json
+from mapf_auction_ros.web.commands import orders
+from mapf_auction_ros.web.commands.desk import no_planner
+from mapf_auction_ros.web.commands.refusal import Refusal
+from mapf_auction_ros.web.state.frames import Json
+
+
+class TypedJobs:
+    def __init__(self, node: Node) -> None:
+        self._client = ActionClient(node, DoJob, "fleet/do_job", feedback_sub_qos_profile=FEEDBACK)
+
+    def send(self, order: orders.DoJob, answer: Future[Json]) -> None:
+        def conclude(job: JobStatus) -> None:
+            if answer.done():
+                return
+            if job.state == JobStatus.REFUSED:
+                answer.set_exception(Refusal(HTTPStatus.CONFLICT, job.detail))
+            else:
+                answer.set_result(job_json(job))
+
+        def await_result(sending: Any) -> None:
+            ending = sending.result().get_result_async()
+            ending.add_done_callback(lambda _: conclude(ending.result().result.job))
+
+        if not self._client.server_is_ready():
+            raise no_planner()
+        stops = [_stop_message(stop) for stop in order.stops]
+        goal = DoJob.Goal(id=order.id, robot=order.robot, priority=order.priority, stops=stops)
+        sending = self._client.send_goal_async(goal, lambda word: conclude(word.feedback.job))
+        sending.add_done_callback(await_result)
+
+    def close(self) -> None:
+        self._client.destroy()
+
+
+def _stop_message(stop: orders.JobStop) -> Stop:
+    if isinstance(stop.target, str):
+        return Stop(place=stop.target, dwell=stop.dwell, confirm=stop.confirm)
+    return Stop(pose=target_message(stop.target), dwell=stop.dwell, confirm=stop.confirm)

@@ -1,0 +1,49 @@
+"""What every request passes before it is served, and the one form of a refusal."""
+
+import time
+
+from aiohttp import web
+
+from mapf_auction_ros.web import limits
+from mapf_auction_ros.web.access import PROTECTIONS, Access, missing_token
+from mapf_auction_ros.web.commands.refusal import Refusal
+from mapf_auction_ros.web.connections import Connections
+from mapf_auction_ros.web.routes import Handler, is_for_data
+
+
+class Guard:
+    def __init__(self, access: Access, connections: Connections) -> None:
+        self._access, self._connections = access, connections
+        self._reads, self._commands = map(limits.Allowance, (limits.READS, limits.COMMANDS))
+
+    @web.middleware
+    async def serve(self, request: web.Request, handler: Handler) -> web.StreamResponse:
+        self._connections.note_request(request)
+        try:
+            self._check(request)
+            response = await handler(request)
+        except Refusal as refusal:
+            response = _refusal(refusal.status, refusal.reason, refusal.headers)
+        except web.HTTPMethodNotAllowed as error:
+            allowed = error.headers["Allow"]
+            response = _refusal(error.status, f"this route takes {allowed}", {"Allow": allowed})
+        except web.HTTPNotFound as error:
+            response = _refusal(error.status, "no such route: /api/openapi.json lists them", {})
+        if not response.prepared:
+            response.headers.update(PROTECTIONS)
+        return response
+
+    def _check(self, request: web.Request) -> None:
+        """Neither another site nor a stranger behind the same proxy uses up an operator's rate."""
+        self._access.check_site(request, is_for_data(request))
+        has_token = self._access.has_token(request)
+        # A pause counts as a read, so that it gets through after a flood of other commands.
+        is_command = request.method == "POST" and request.path != "/api/pause"
+        allowance = self._commands if is_command else self._reads
+        allowance.spend((request.remote, has_token), time.monotonic())
+        if is_for_data(request) and not has_token:
+            raise missing_token()
+
+
+def _refusal(status: int, reason: str, headers: dict[str, str]) -> web.Response:
+    return web.json_response({"error": reason}, status=status, headers=headers)

@@ -1,0 +1,450 @@
+openapi: 3.1.0
+info:
+  title: mapf_auction_ros
+  version: "1"
+  description: >-
+    See a robot fleet and steer it. Units are metres, seconds and radians, in the map's frame.
+    Times are by the planner's clock. Answers may gain fields; requests may hold no unknown one.
+security: [{}, {token: []}]
+
+paths:
+  /api/fleet:
+    get:
+      summary: The fleet as last reported. Believe it only if `live` is true
+      responses:
+        "200": {description: The fleet, content: {application/json: {schema: {$ref: "#/components/schemas/Fleet"}}}}
+        <<: &refusals
+          "401": &refusal {$ref: "#/components/responses/Refusal"}
+          "403": *refusal
+          "429": *refusal
+          "503": *refusal
+  /api/paths:
+    get:
+      summary: Each robot's timed path
+      responses:
+        "200": {description: By robot, content: {application/json: {schema: {type: object, additionalProperties: {$ref: "#/components/schemas/Path"}}}}}
+        <<: *refusals
+  /api/clearances:
+    get:
+      summary: What each robot may drive now
+      responses:
+        "200": {description: By robot, content: {application/json: {schema: {type: object, additionalProperties: {$ref: "#/components/schemas/Points"}}}}}
+        <<: *refusals
+  /api/map:
+    get:
+      summary: Where the pictures of the floor and of Nav2's masks lie
+      responses:
+        "200": {description: Those that have been received, content: {application/json: {schema: {$ref: "#/components/schemas/Map"}}}}
+        <<: *refusals
+  /api/map/{layer}.png:
+    get:
+      summary: One of those pictures. Its first row and column are at its origin
+      parameters: [{name: layer, in: path, required: true, schema: {enum: [floor, keepout, speed]}}]
+      responses:
+        "200": {description: The picture, content: {image/png: {}}}
+        "404": *refusal
+        <<: *refusals
+  /api/site:
+    get:
+      summary: The zones and places of the site file
+      responses:
+        "200": {description: The site, content: {application/json: {schema: {$ref: "#/components/schemas/Site"}}}}
+        <<: *refusals
+  /api/auctions:
+    get:
+      summary: The winning bids of the last eight auctions
+      responses:
+        "200": {description: Latest first, content: {application/json: {schema: {$ref: "#/components/schemas/Auctions"}}}}
+        <<: *refusals
+  /api/statistics:
+    get:
+      summary: Goals and waiting in the last hour, pauses left out
+      responses:
+        "200": {description: The figures, content: {application/json: {schema: {$ref: "#/components/schemas/Statistics"}}}}
+        <<: *refusals
+  /api/heat:
+    get:
+      summary: Where robots have waited in that hour
+      responses:
+        "200": {description: The heat map, content: {application/json: {schema: {$ref: "#/components/schemas/Heat"}}}}
+        <<: *refusals
+  /api/stream:
+    get:
+      summary: A WebSocket of changes, each a text message with the schema `Changes`
+      description: >-
+        A message comes with each report of the planner, and at least once a second. A client that
+        reads slowly gets fewer, with nothing missing from the state that they add up to. A browser
+        gives its token by offering the subprotocols `mapf-auction` and `token.HEX`, where HEX is
+        the token in lower-case hexadecimal.
+      responses:
+        "101": {description: The stream begins}
+        "426": *refusal
+        <<: *refusals
+  /api/openapi.json:
+    get:
+      summary: This description
+      responses:
+        "200": {description: OpenAPI 3.1, content: {application/json: {schema: {type: object}}}}
+        <<: *refusals
+  /metrics:
+    get:
+      summary: The fleet's figures for Prometheus
+      responses:
+        "200": {description: Text format 0.0.4, content: {text/plain: {}}}
+        <<: *refusals
+
+  /api/go_to:
+    post:
+      summary: Send a robot, or the one that bids best, to a pose or a place
+      description: It answers once the goal is accepted. To repeat an open goal changes nothing.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            example: {robot: robot0, x: 1.5, y: 2.0, yaw: 1.57}
+            schema:
+              type: object
+              additionalProperties: false
+              oneOf: &pose_or_place [{required: [x, "y"]}, {required: [place]}]
+              properties:
+                robot: &name {$ref: "#/components/schemas/Name"}
+                <<: &target
+                  x: &number {$ref: "#/components/schemas/Number"}
+                  "y": *number
+                  yaw: *number
+                  place: *name
+      responses:
+        "200": {description: Accepted, content: {application/json: {schema: {$ref: "#/components/schemas/Goal"}}}}
+        "404": *refusal
+        "422": *refusal
+        <<: &command_refusals
+          <<: *refusals
+          "400": *refusal
+          "408": *refusal
+          "409": *refusal
+          "413": *refusal
+          "415": *refusal
+          "501": *refusal
+          "504": *refusal
+  /api/cancel:
+    post:
+      summary: Drop a robot's goal, or by its id one that was given through this server
+      requestBody:
+        required: true
+        content:
+          application/json:
+            example: {robot: robot0}
+            schema:
+              type: object
+              additionalProperties: false
+              oneOf: [{required: [robot]}, {required: [id]}]
+              properties: {robot: *name, id: *name}
+      responses:
+        "200": &done {$ref: "#/components/responses/Done"}
+        "404": *refusal
+        <<: *command_refusals
+  /api/pause:
+    post:
+      summary: Stop all robots at the ends of their clearances, or resume
+      requestBody:
+        required: true
+        content:
+          application/json:
+            example: {paused: true}
+            schema: {type: object, additionalProperties: false, required: [paused], properties: {paused: {type: boolean}}}
+      responses: &plain_answers
+        "200": *done
+        <<: *command_refusals
+  /api/close_area:
+    post:
+      summary: Keep robots out of a polygon, or of the box between two corners
+      description: The same name again replaces that area.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            example: {name: spill, outline: [[2, 1], [4, 3]]}
+            schema:
+              type: object
+              additionalProperties: false
+              required: [name, outline]
+              properties:
+                name: *name
+                outline: {type: array, minItems: 2, maxItems: 200, items: {type: array, minItems: 2, maxItems: 2, items: *number}}
+      responses: *plain_answers
+  /api/reopen_area:
+    post:
+      summary: Let robots into a closed area again
+      requestBody:
+        required: true
+        content:
+          application/json:
+            example: {name: spill}
+            schema: {type: object, additionalProperties: false, required: [name], properties: {name: *name}}
+      responses: *plain_answers
+  /api/clear_suspicions:
+    post:
+      summary: Forget every suspected obstacle
+      requestBody:
+        required: true
+        content:
+          application/json:
+            example: {}
+            schema: {type: object, additionalProperties: false}
+      responses: *plain_answers
+  /api/do_job:
+    post:
+      summary: Have one robot visit stops in turn
+      description: It answers once the job is accepted. The same id again starts no other job.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            example: {id: order-17, priority: 1, stops: [{x: 1.5, "y": 2.0, confirm: true}, {place: dock, dwell: 5}]}
+            schema:
+              type: object
+              additionalProperties: false
+              required: [stops]
+              properties:
+                id: *name
+                robot: *name
+                priority: {type: integer, minimum: -10000000, maximum: 10000000}
+                stops:
+                  type: array
+                  minItems: 1
+                  maxItems: 100
+                  items:
+                    type: object
+                    additionalProperties: false
+                    oneOf: *pose_or_place
+                    properties:
+                      <<: *target
+                      dwell: {type: number, minimum: 0, maximum: 10000000, description: Seconds to stay}
+                      confirm: {type: boolean, description: Also stay until /api/confirm_job}
+      responses:
+        "200": {description: Accepted, content: {application/json: {schema: {$ref: "#/components/schemas/Job"}}}}
+        "404": *refusal
+        "422": *refusal
+        <<: *command_refusals
+  /api/cancel_job:
+    post:
+      summary: End a job
+      requestBody: &job_id
+        required: true
+        content:
+          application/json:
+            example: {id: order-17}
+            schema: {type: object, additionalProperties: false, required: [id], properties: {id: *name}}
+      responses: *plain_answers
+  /api/confirm_job:
+    post:
+      summary: Let a job's robot leave the stop at which it waits
+      requestBody: *job_id
+      responses: *plain_answers
+
+components:
+  securitySchemes:
+    token: {type: http, scheme: bearer, description: Needed where the server has a token_file}
+  responses:
+    Refusal:
+      description: Not carried out, except that after a 504 it may yet be
+      content: {application/json: {schema: {type: object, required: [error], properties: {error: {type: string, description: The cause}}}}}
+    Done:
+      description: Carried out
+      content: {application/json: {schema: {type: object, required: [message], properties: {message: {type: string}}}}}
+  schemas:
+    Name: {type: string, minLength: 1, maxLength: 100}
+    Number: {type: number, minimum: -10000000, maximum: 10000000}
+    Level: {enum: [ok, warning, error]}
+    Points: {type: array, items: {type: array, minItems: 2, maxItems: 2, items: {type: number}}}
+    Pose:
+      type: [object, "null"]
+      required: [x, "y", yaw]
+      properties:
+        x: &real {type: number}
+        "y": *real
+        yaw: {type: [number, "null"], description: Null is any heading}
+    Summary:
+      type: object
+      required: &summary_fields [live, age, timeout, read_only, typed, time, paused, level, trouble, queued_tasks, open_gates]
+      properties: &summary
+        live: {type: boolean, description: The planner is reporting. Otherwise all else is old}
+        age: {type: [number, "null"], description: Seconds since its last report; null if it has made none}
+        timeout: {type: number, description: Seconds of silence after which it counts as gone}
+        read_only: &flag {type: boolean}
+        typed: {type: boolean, description: "The package's own messages were built. Without them there are no areas, jobs, site or auctions"}
+        time: {type: number, description: Of its last report}
+        paused: *flag
+        level: &level {$ref: "#/components/schemas/Level"}
+        trouble: {type: string, description: "What concerns the whole fleet, in words"}
+        queued_tasks: {type: integer, description: Goals that wait for a free robot}
+        open_gates: &texts {type: array, items: {type: string}}
+    Fleet:
+      type: object
+      allOf: [{required: *summary_fields}]
+      required: [robots, areas, jobs, goals]
+      properties:
+        <<: *summary
+        robots: {type: array, items: {$ref: "#/components/schemas/Robot"}}
+        areas: &areas {type: array, items: {$ref: "#/components/schemas/Area"}}
+        jobs: &jobs {type: array, items: {$ref: "#/components/schemas/Job"}, description: "Under way, then the queue, then the last few that ended"}
+        goals: &goals {type: array, items: {$ref: "#/components/schemas/Goal"}, description: "Given through this server, oldest first: the open ones, and the last 200 that ended"}
+    Robot:
+      type: object
+      required: [name, state, detail, level, waiting_for, pose, radius, goal, place, job, arrives_in, distance_remaining, battery, goals_reached]
+      properties:
+        name: &text {type: string}
+        state: {enum: [unseen, settling, idle, planning, moving, waiting, queued, blocked, arrived, stalled, silent, too_close, working, charging]}
+        detail: {type: string, description: "The state in words, with its cause"}
+        level: *level
+        waiting_for: &optional_text {type: [string, "null"]}
+        pose: &pose {$ref: "#/components/schemas/Pose"}
+        radius: *real
+        goal: *pose
+        place: {type: [string, "null"], description: The name of its goal}
+        job: *optional_text
+        arrives_in: &optional_real {type: [number, "null"]}
+        distance_remaining: *optional_real
+        battery: {type: [number, "null"], description: From 0 to 1}
+        goals_reached: &whole {type: integer}
+    Area:
+      type: object
+      required: [name, closed, outline, age, detail]
+      properties:
+        name: *text
+        closed: {type: boolean, description: By an operator; otherwise an obstacle is suspected there}
+        outline: &points {$ref: "#/components/schemas/Points"}
+        age: *real
+        detail: *text
+    Goal:
+      type: object
+      required: [id, state, robot, reason, place, pose]
+      properties:
+        id: {type: [string, "null"], description: Null without the package's own messages}
+        state: {enum: [queued, driving, reached, cancelled, aborted, refused, unknown]}
+        robot: *optional_text
+        reason: {type: string, description: Why it was not reached}
+        place: *optional_text
+        pose: *pose
+    Job:
+      type: object
+      required: [id, state, detail, robot, priority, stops, stop, loaded, age]
+      properties:
+        id: *text
+        state: {enum: [queued, driving, dwelling, confirming, held, done, cancelled, refused]}
+        detail: *text
+        robot: *optional_text
+        priority: *whole
+        stops:
+          type: array
+          description: Empty once the job has ended
+          items:
+            type: object
+            required: [place, pose, dwell, confirm]
+            properties: {place: *optional_text, pose: *pose, dwell: *real, confirm: *flag}
+        stop: {type: integer, description: "The present one, from 0"}
+        loaded: {type: boolean, description: "Its robot has reached the first stop, and so keeps it"}
+        age: *real
+    Path:
+      type: object
+      required: [start, poses]
+      properties:
+        start: *real
+        poses:
+          type: array
+          description: Each is x, y, yaw, and the seconds after `start` at which to be there
+          items: {type: array, minItems: 4, maxItems: 4, items: *real}
+    Picture:
+      type: object
+      required: [revision, origin, resolution, width, height]
+      properties:
+        revision: {type: string, description: Changes with the pixels}
+        origin: *pose
+        resolution: {type: number, description: Metres a pixel}
+        width: *whole
+        height: *whole
+    Map:
+      type: object
+      properties: {floor: &picture {$ref: "#/components/schemas/Picture"}, keepout: *picture, speed: *picture}
+    Site:
+      type: object
+      required: [zones, places]
+      properties:
+        zones:
+          type: array
+          items:
+            type: object
+            required: [name, kind, outline, speed, heading, robots]
+            properties:
+              name: *text
+              kind: {enum: [keep_out, slow, one_way, no_stopping, capacity, gate]}
+              outline: *points
+              speed: *optional_real
+              heading: *optional_real
+              robots: {type: [integer, "null"], description: That a capacity zone holds at most}
+        places:
+          type: array
+          items:
+            type: object
+            required: [name, kind, pose, approach, robots]
+            properties:
+              name: *text
+              kind: {enum: [station, parking, charger]}
+              pose: *pose
+              approach: *real
+              robots: *texts
+    Auctions:
+      type: array
+      items:
+        type: object
+        required: [time, stage, bids]
+        properties:
+          time: *real
+          stage: *text
+          bids:
+            type: array
+            description: In the order of winning. A bid is the seconds until the robot would arrive
+            items: {type: object, required: [robot, seconds], properties: {robot: *text, seconds: *real}}
+    Statistics:
+      type: object
+      required: [seconds, goals, goals_an_hour, waiting_seconds, waiting_share, minutes]
+      properties:
+        seconds: {type: number, description: That the figures cover}
+        goals: *whole
+        goals_an_hour: {type: [integer, "null"], description: Null for the first ten seconds}
+        waiting_seconds: {type: number, description: Summed over the robots}
+        waiting_share: {type: [number, "null"], description: Of the time for which robots had a goal to reach}
+        minutes:
+          type: array
+          description: Oldest first; the last is not over
+          items: {type: object, required: [goals, waiting_seconds], properties: {goals: *whole, waiting_seconds: *real}}
+    Heat:
+      type: object
+      required: [cell, cells]
+      properties:
+        cell: {type: number, description: The side of a cell}
+        cells:
+          type: array
+          description: "The 2,000 hottest, hottest first: x and y of the centre, and seconds waited"
+          items: {type: array, minItems: 3, maxItems: 3, items: *real}
+    Changes:
+      type: object
+      description: >-
+        The parts that have changed. `robots`, `paths` and `clearances` hold only the robots that
+        have, with null for one that has left. Every other part replaces the last one whole.
+      required: [whole, sent]
+      properties:
+        whole: {type: boolean, description: "True in the first message, which has every part"}
+        sent: {type: number, description: "Seconds on the server's steady clock, by which a client can tell that it lags"}
+        fleet: {$ref: "#/components/schemas/Summary"}
+        robots: {type: object, additionalProperties: {anyOf: [{$ref: "#/components/schemas/Robot"}, {type: "null"}]}}
+        paths: {type: object, additionalProperties: {anyOf: [{$ref: "#/components/schemas/Path"}, {type: "null"}]}}
+        clearances: {type: object, additionalProperties: {anyOf: [*points, {type: "null"}]}}
+        map: {$ref: "#/components/schemas/Map"}
+        site: {$ref: "#/components/schemas/Site"}
+        auctions: {$ref: "#/components/schemas/Auctions"}
+        statistics: {$ref: "#/components/schemas/Statistics"}
+        heat: {$ref: "#/components/schemas/Heat"}
+        areas: *areas
+        jobs: *jobs
+        goals: *goals

@@ -1,0 +1,32 @@
+// Requests to the server. Addresses are relative, so that a proxy may serve the page in a folder.
+
+const TOKEN_KEY = "mapf-auction-token";
+const PATIENCE = 15000; // milliseconds; longer than the server waits for the planner
+
+export function token() {
+  return sessionStorage.getItem(TOKEN_KEY) ?? "";
+}
+
+/** It is kept for as long as the tab is. @param {string} value */
+export function setToken(value) {
+  sessionStorage.setItem(TOKEN_KEY, value);
+}
+
+/** @param {string} route @param {object} [body] makes it a command */
+export function request(route, body) {
+  return fetch(`api/${route}`, {
+    method: body ? "POST" : "GET",
+    body: JSON.stringify(body),
+    headers: {
+      ...(body && { "Content-Type": "application/json" }),
+      ...(token() && { Authorization: `Bearer ${token()}` }),
+    },
+    signal: AbortSignal.timeout(PATIENCE),
+  });
+}
+
+/** A proxy's refusal is not JSON. @param {Response} response @returns {Promise<string>} */
+export async function reasonOf(response) {
+  const body = await response.json().catch(() => null);
+  return body?.error ?? `the server answered ${response.status} ${response.statusText}`;
+}

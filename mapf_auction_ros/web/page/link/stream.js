@@ -1,0 +1,71 @@
+// Keep the stream of changes open, and judge whether what it has brought is still true.
+
+import { reasonOf, request, token } from "./api.js";
+import { apply, choose, data, ui } from "./store.js";
+
+const RETRY = 1000; // milliseconds
+const LOOK = 250; // milliseconds between looks at a silent stream
+const OPENING = 10; // seconds for a stream to bring its first message
+const DRIFT = 1e-4; // seconds a message by which the two clocks may part
+
+/** @type {WebSocket | null} */
+let socket = null;
+let heard = 0;
+let patience = OPENING;
+/** The least that our clock has been ahead of a message's stamp. Any more is delay. */
+let offset = Infinity;
+let wasSilent = false;
+let retry = 0;
+
+const seconds = () => performance.now() / 1000;
+
+export function connect() {
+  hangUp();
+  const address = new URL("api/stream", location.href);
+  address.protocol = address.protocol.replace("http", "ws");
+  const hex = Array.from(token(), (letter) => letter.charCodeAt(0).toString(16)).join("");
+  socket = new WebSocket(address, ["mapf-auction", ...(hex ? [`token.${hex}`] : [])]);
+  socket.onmessage = (event) => take(JSON.parse(event.data));
+  socket.onclose = lose;
+  [heard, patience, offset] = [seconds(), OPENING, Infinity];
+}
+
+function hangUp() {
+  clearTimeout(retry);
+  if (!socket) return;
+  socket.onmessage = socket.onclose = null;
+  socket.close();
+  socket = null;
+}
+
+/** @param {Changes} changes */
+function take(changes) {
+  apply(changes);
+  if (!data.fleet) return;
+  [heard, patience] = [seconds(), Math.max(2, data.fleet.timeout)];
+  offset = Math.min(offset + DRIFT, heard - changes.sent);
+  const lag = heard - changes.sent - offset;
+  if (lag > OPENING + patience) return connect(); // a new stream is quicker than this backlog
+  const health = lag > patience ? "lagging" : data.fleet.live ? "live" : "no-planner";
+  const liveAt = data.fleet.age === null ? 0 : Date.now() - (data.fleet.age + lag) * 1000;
+  choose({ health, refusal: "", liveAt: health === "live" || !ui.liveAt ? liveAt : ui.liveAt });
+}
+
+/** A WebSocket does not say why it was refused, but the same route asked plainly does. */
+async function lose() {
+  hangUp();
+  if (ui.health !== "connecting" && ui.health !== "locked") choose({ health: "offline" });
+  const response = await request("stream").catch(() => null);
+  const refusal = response && response.status !== 426 ? await reasonOf(response) : "";
+  if (socket) return; // a token has been given meanwhile
+  if (response?.status === 401) return choose({ health: "locked" });
+  choose({ health: "offline", refusal });
+  retry = setTimeout(connect, RETRY);
+}
+
+// It takes two looks, since after a pause of the browser's own a message may be next in line.
+setInterval(() => {
+  const isSilent = socket !== null && seconds() - heard > patience;
+  if (isSilent && wasSilent) lose();
+  wasSilent = isSilent;
+}, LOOK);

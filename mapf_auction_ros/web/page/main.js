@@ -1,0 +1,41 @@
+// Start every part. Each listens to the store, and none knows more of the others than it imports.
+
+import { connect } from "./link/stream.js";
+import { notify } from "./link/store.js";
+import { startPainter } from "./map/painter.js";
+import { startAreas } from "./panels/areas.js";
+import { startBanner } from "./panels/banner.js";
+import { startBids } from "./panels/bids.js";
+import { startDialogs } from "./panels/dialogs.js";
+import { startFigures } from "./panels/figures.js";
+import { startHeader } from "./panels/header.js";
+import { startJobForm } from "./panels/job_form.js";
+import { startJobs } from "./panels/jobs.js";
+import { startRobotCard } from "./panels/robot_card.js";
+import { startRobotList } from "./panels/robot_list.js";
+import { startSlider } from "./panels/slider.js";
+import { startTabs } from "./panels/tabs.js";
+import { startGestures } from "./tools/gestures.js";
+import { startKeys } from "./tools/keys.js";
+import { drawTool, startToolbox } from "./tools/toolbox.js";
+import { fillIcons } from "./ui/icons.js";
+
+fillIcons();
+startHeader();
+startBanner();
+startTabs();
+startRobotList();
+startRobotCard();
+startJobs();
+startJobForm();
+startAreas();
+startFigures();
+startSlider();
+startBids();
+startDialogs();
+startToolbox();
+startGestures();
+startKeys();
+startPainter(drawTool);
+notify();
+connect();

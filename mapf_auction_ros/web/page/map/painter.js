@@ -1,0 +1,111 @@
+// Three canvases, one over the other. Each is drawn again only when what it shows has changed.
+
+import { data, isLive, listen, robots, ui } from "../link/store.js";
+import { find } from "../ui/dom.js";
+import { drawHeat } from "./heat.js";
+import { drawNames } from "./labels.js";
+import { figuresAt, isGliding, noteReports } from "./motion.js";
+import { drawPictures, fetchPictures, picturesVersion } from "./pictures.js";
+import { drawPlaces, drawTasks } from "./places.js";
+import { drawRobots } from "./robots.js";
+import { drawScale } from "./scale.js";
+import { fit, view } from "./view.js";
+import { drawWaits, drawWays } from "./ways.js";
+import { drawAreas, drawZones } from "./zones.js";
+
+// Beyond so many robots, paths are drawn with each report rather than with each frame.
+const LARGE_FLEET = 60;
+
+let news = 0;
+
+/** Draw the robots and the tool again at the next frame. */
+export function repaint() {
+  news++;
+}
+
+/** @param {string} selector @returns {(causes: unknown[], draw: (pen: Pen) => void) => void} */
+function layer(selector) {
+  const canvas = find(selector, HTMLCanvasElement);
+  const pen = /** @type {Pen} */ (canvas.getContext("2d"));
+  /** @type {unknown[]} */
+  let drawn = [];
+  return (causes, draw) => {
+    const all = [view.version, devicePixelRatio, ...causes];
+    if (all.every((cause, i) => cause === drawn[i])) return;
+    drawn = all;
+    const [width, height] = [view.width, view.height].map((n) => Math.round(n * devicePixelRatio));
+    if (canvas.width !== width || canvas.height !== height)
+      Object.assign(canvas, { width, height });
+    pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+    pen.clearRect(0, 0, view.width, view.height);
+    pen.lineCap = pen.lineJoin = "round";
+    draw(pen);
+  };
+}
+
+/** @param {(pen: Pen) => void} drawTool */
+export function startPainter(drawTool) {
+  const [ground, ways, fleet] = ["#ground", "#ways", "#fleet"].map(layer);
+  const [map, noMap] = [find("#map"), find("#no-map")];
+  let [fitted, changes, outlines] = ["", 0, ""];
+
+  /** Never while a command is being aimed. */
+  function refit() {
+    const wanted = JSON.stringify([data.map.floor, view.covered]);
+    if (wanted === fitted || ui.tool !== "select") return;
+    fitted = wanted;
+    if (view.isFitted) fit();
+  }
+
+  listen(() => {
+    changes++;
+    noteReports(performance.now());
+    fetchPictures();
+    refit();
+    noMap.hidden = Boolean(data.map.floor) || !isLive();
+    // An area's age changes every second, and is not drawn.
+    const areas = data.areas.map((area) => [area.name, area.closed, area.outline]);
+    outlines = JSON.stringify([areas, data.fleet?.open_gates]);
+  });
+  new ResizeObserver(() => {
+    Object.assign(view, { width: map.clientWidth, height: map.clientHeight });
+    view.version++;
+    if (view.isFitted) fit();
+  }).observe(map);
+  new ResizeObserver(([top]) => {
+    view.covered = top.contentRect.height;
+    refit();
+  }).observe(find("#top"));
+
+  /** @param {number} now */
+  function frame(now) {
+    requestAnimationFrame(frame);
+    const moment = isGliding(now) ? now : 0;
+    /** @type {Map<string, Figure> | undefined} */
+    let known;
+    const figures = () => (known ??= figuresAt(now));
+    ground(
+      [picturesVersion(), data.map, data.site, outlines, ui.names, ui.heat && data.heat],
+      (pen) => {
+        drawPictures(pen);
+        drawZones(pen);
+        if (ui.heat) drawHeat(pen);
+        drawAreas(pen);
+        drawPlaces(pen);
+        drawScale(pen);
+      },
+    );
+    ways([changes, robots.size > LARGE_FLEET || moment], (pen) => {
+      if (!isLive()) return;
+      drawWays(pen, figures(), robots.size > LARGE_FLEET);
+      drawTasks(pen);
+    });
+    fleet([changes, news, moment], (pen) => {
+      if (isLive() && !ui.ahead) drawWaits(pen, figures());
+      drawRobots(pen, figures());
+      drawNames(pen, figures());
+      drawTool(pen);
+    });
+  }
+  requestAnimationFrame(frame);
+}

@@ -1,0 +1,71 @@
+// The site's named places, and the goals that wait for a robot.
+
+import { data, ui } from "../link/store.js";
+import { makeRoom } from "./labels.js";
+import { caption, circle, fill, sign, stroke, trace } from "./shapes.js";
+import { isOnScreen, toScreen, view } from "./view.js";
+
+/** @type {Record<string, {colour: string, icon: string}>} */
+const KINDS = {
+  station: { colour: "#0f766e", icon: "box" },
+  parking: { colour: "#64748b", icon: "parking" },
+  charger: { colour: "#15803d", icon: "bolt" },
+};
+
+/** Half the side of a place's square, in pixels. */
+function reach() {
+  return Math.min(Math.max(0.3 * view.scale, 4), 20);
+}
+
+/** @param {XY} pixel @returns {Place | undefined} */
+export function placeAt([left, top]) {
+  return data.site.places.find(({ pose }) => {
+    const [x, y] = toScreen(pose.x, pose.y);
+    return Math.max(Math.abs(x - left), Math.abs(y - top)) <= reach() + 2;
+  });
+}
+
+/** @param {Pen} pen */
+export function drawPlaces(pen) {
+  const [half, hasRoom] = [reach(), makeRoom()];
+  for (const { name, kind, pose, approach } of data.site.places) {
+    const { colour, icon } = KINDS[kind] ?? KINDS.station;
+    const [left, top] = toScreen(pose.x, pose.y);
+    if (!isOnScreen([left, top], 100)) continue;
+    if (approach && pose.yaw !== null) {
+      const start = [
+        pose.x - approach * Math.cos(pose.yaw),
+        pose.y - approach * Math.sin(pose.yaw),
+      ];
+      trace(pen, [start, [pose.x, pose.y]]);
+      stroke(pen, `${colour}80`, 1.5, [2, 4]);
+    }
+    pen.beginPath();
+    pen.roundRect(left - half, top - half, 2 * half, 2 * half, half / 3);
+    fill(pen, "#ffffff");
+    fill(pen, `${colour}17`);
+    stroke(pen, `${colour}99`, 1.25);
+    sign(pen, icon, [left, top], 1.3 * half, colour, 2.2);
+    const width = name.length * 6.2;
+    if (
+      ui.names &&
+      kind !== "parking" &&
+      half > 5 &&
+      hasRoom(left - width / 2, top + half + 3, width, 12)
+    ) {
+      caption(pen, name, [left, top + half + 9], colour);
+    }
+  }
+}
+
+/** @param {Pen} pen */
+export function drawTasks(pen) {
+  for (const { state, pose } of data.goals) {
+    if (state !== "queued" || !pose) continue;
+    const at = toScreen(pose.x, pose.y);
+    circle(pen, at, 11);
+    fill(pen, "#ffffff");
+    stroke(pen, "#475569", 1.5, [3, 3]);
+    sign(pen, "pin", at, 14, "#475569");
+  }
+}

@@ -1,0 +1,100 @@
+// Goals and waiting over the last hour, and the spots at which robots wait most.
+
+import { choose, data, listen, ui } from "../link/store.js";
+import { show as showOnMap } from "../map/view.js";
+import { find, keyedList, make, setAttribute, setText } from "../ui/dom.js";
+import { LOOKS } from "../ui/looks.js";
+import { makeButton, makeRow } from "../ui/rows.js";
+import { count, duration, percent, point } from "../ui/words.js";
+
+const FEWEST_BARS = 15;
+const [SPOTS, SPOT_RADIUS] = [3, 2]; // how many, and metres
+
+/** @typedef {{x: number, y: number, seconds: number}} Spot */
+
+/** Each hottest cell with those around it. */
+function hotSpots() {
+  /** @type {Spot[]} */
+  const spots = [];
+  for (const [x, y, seconds] of data.heat.cells) {
+    const near = spots.find((spot) => Math.hypot(spot.x - x, spot.y - y) <= SPOT_RADIUS);
+    if (near) near.seconds += seconds;
+    else if (spots.length < 10 * SPOTS) spots.push({ x, y, seconds });
+  }
+  return spots.sort((a, b) => b.seconds - a.seconds).slice(0, SPOTS);
+}
+
+function spotRow() {
+  /** @type {Spot} */
+  let shown;
+  const locate = makeButton("Show", "", () => {
+    choose({ heat: true });
+    showOnMap(shown.x, shown.y);
+  });
+  const { element, fill } = makeRow(make("span", "actions", locate));
+  /** @param {Spot} spot */
+  function show(spot) {
+    shown = spot;
+    const share = Math.min(1, spot.seconds / (data.statistics?.waiting_seconds || 1));
+    const detail = `${duration(spot.seconds)}, or ${percent(share)} of all waiting`;
+    fill({
+      look: { ...LOOKS.warning, icon: "flame" },
+      title: `Near ${point(spot.x, spot.y)}`,
+      detail,
+    });
+  }
+  return { element, show };
+}
+
+/** @param {HTMLElement} chart @param {number[]} values by minute @param {(value: number) => string} words */
+function drawChart(chart, values, words) {
+  const most = Math.max(...values, 1);
+  const padded = [...Array(Math.max(0, FEWEST_BARS - values.length)).fill(null), ...values];
+  while (chart.children.length < padded.length) chart.append(make("i"));
+  while (chart.children.length > padded.length) chart.lastElementChild?.remove();
+  padded.forEach((value, i) => {
+    const bar = /** @type {HTMLElement} */ (chart.children[i]);
+    bar.style.height = `${((value ?? 0) / most) * 100}%`;
+    bar.title = value === null ? "" : words(value);
+  });
+  setAttribute(chart, "data-note", `By minute, up to ${words(most)}`);
+  setAttribute(
+    chart,
+    "aria-label",
+    `By minute, the last ones: ${values.slice(-5).map(words).join(", ")}`,
+  );
+}
+
+export function startFigures() {
+  const showSpots = keyedList(
+    find("#spots"),
+    (/** @type {Spot} */ spot) => `${spot.x} ${spot.y}`,
+    spotRow,
+  );
+  let wasOpen = false;
+  listen(() => {
+    const [isOpen, figures] = [ui.tab === "figures", data.statistics];
+    if (isOpen !== wasOpen) {
+      wasOpen = isOpen;
+      return choose({ heat: isOpen });
+    }
+    if (!isOpen || !figures) return;
+    setText(find("#figures-span"), `Over the last ${duration(figures.seconds)}, pauses left out`);
+    setText(find("#figure-goals"), count(figures.goals_an_hour));
+    setText(
+      find("#figure-waiting"),
+      `${duration(figures.waiting_seconds)} · ${percent(figures.waiting_share)}`,
+    );
+    drawChart(
+      find("#goals-chart"),
+      figures.minutes.map((minute) => minute.goals),
+      (n) => `${n} goals`,
+    );
+    drawChart(
+      find("#waiting-chart"),
+      figures.minutes.map((minute) => minute.waiting_seconds),
+      duration,
+    );
+    showSpots(hotSpots());
+  });
+}

@@ -1,0 +1,66 @@
+// The bar at the top: whether the page is live, the fleet in five figures, and the pause.
+
+import { command } from "../link/commands.js";
+import { data, isLive, listen, robots, ui } from "../link/store.js";
+import { find, findAll, make, setAttribute, setText } from "../ui/dom.js";
+import { icon, setIcon } from "../ui/icons.js";
+import { isWaiting } from "../ui/looks.js";
+import { count, NOTHING, percent } from "../ui/words.js";
+
+/** @type {Record<Health, string>} */
+const HEALTH = {
+  connecting: "Connecting",
+  live: "Live",
+  "no-planner": "No planner",
+  offline: "No connection",
+  lagging: "Delayed",
+  locked: "Locked",
+};
+
+export function startHeader() {
+  const [light, word] = [icon("dots"), make("span")];
+  const [sign, label] = [icon("pause"), make("span")];
+  const pause = find("#pause", HTMLButtonElement);
+  find("#health").append(light, word);
+  pause.append(sign, label);
+  const isPaused = () => isLive() && Boolean(data.fleet?.paused);
+
+  pause.addEventListener("click", (event) => {
+    // The second click of a double one might land on Resume.
+    if (event.detail > 1 && isPaused()) return;
+    command("pause", { paused: !isPaused() }, isPaused() ? "Resuming" : "The pause");
+  });
+  listen(() => {
+    const { fleet } = data;
+    setAttribute(document.body, "data-health", ui.health);
+    document.body.classList.toggle("read-only", Boolean(fleet?.read_only));
+    document.body.classList.toggle("plain", fleet?.typed === false);
+    document.title = isLive() ? "Fleet" : `${HEALTH[ui.health]} · Fleet`;
+    find("#read-only").hidden = !fleet?.read_only;
+    setIcon(light, isLive() ? "dot" : "warning");
+    setText(word, HEALTH[ui.health]);
+    setIcon(sign, isPaused() ? "play" : "pause");
+    setText(label, isPaused() ? "Resume fleet" : "Pause fleet");
+    pause.classList.toggle("resume", isPaused());
+    // A pause is always worth trying.
+    for (const button of findAll("button.command:not(#pause), .command button")) {
+      button.toggleAttribute("disabled", !isLive());
+    }
+    showFigures();
+  });
+}
+
+function showFigures() {
+  const all = Array.from(robots.values());
+  const troubled = all.filter((robot) => robot.level !== "ok").length;
+  const figures = {
+    moving: `${all.filter((robot) => robot.state === "moving").length} of ${all.length}`,
+    waiting: count(all.filter(isWaiting).length),
+    trouble: count(troubled),
+    goals: count(data.statistics?.goals_an_hour),
+    share: percent(data.statistics?.waiting_share),
+  };
+  for (const [name, text] of Object.entries(figures))
+    setText(find(`#count-${name}`), isLive() ? text : NOTHING);
+  find("#count-trouble").classList.toggle("alarm", isLive() && troubled > 0);
+}

@@ -1,0 +1,60 @@
+// The chosen robot in full, and what can be done with it.
+
+import { command } from "../link/commands.js";
+import { choose, isLive, listen, robots, ui } from "../link/store.js";
+import { show } from "../map/view.js";
+import { takeTool } from "../tools/toolbox.js";
+import { find, keyedList, make, setText } from "../ui/dom.js";
+import {
+  count,
+  describeTarget,
+  duration,
+  NOTHING,
+  percent,
+  point,
+  stateName,
+  why,
+} from "../ui/words.js";
+
+/** @param {Robot} robot @returns {[string, string][]} */
+function factsOf(robot) {
+  const { pose, arrives_in: seconds, distance_remaining: metres } = robot;
+  return [
+    ["At", pose ? point(pose.x, pose.y) : NOTHING],
+    ["Goal", describeTarget({ place: robot.place, pose: robot.goal })],
+    ["Arrives in", seconds === null || !isLive() ? NOTHING : duration(seconds)],
+    robot.job ? ["Job", robot.job] : ["Goals reached", count(robot.goals_reached)],
+    ["Battery", percent(robot.battery)],
+    ["Still to go", metres ? `${metres.toFixed(1)} m` : NOTHING],
+  ];
+}
+
+/** @param {string} name */
+function factRow(name) {
+  const value = make("dd");
+  const element = make("div", "", make("dt", "", name), value);
+  return { element, show: (/** @type {[string, string]} */ fact) => setText(value, fact[1]) };
+}
+
+export function startRobotCard() {
+  const card = find("#card");
+  const showFacts = keyedList(find("#card-facts"), (fact) => fact[0], factRow);
+  find("#card-close").addEventListener("click", () => choose({ selected: "" }));
+  find("#card-send").addEventListener("click", () => takeTool("send"));
+  find("#card-cancel").addEventListener("click", () => {
+    const robot = ui.selected;
+    command("cancel", { robot }, "Cancelling", () => `${robot} stops at the end of its clearance`);
+  });
+  find("#card-find").addEventListener("click", () => {
+    const pose = robots.get(ui.selected)?.pose;
+    if (pose) show(pose.x, pose.y);
+  });
+  listen(() => {
+    const robot = robots.get(ui.selected);
+    card.hidden = !robot;
+    if (!robot) return;
+    setText(find("#card-name"), robot.name);
+    setText(find("#card-why"), `${stateName(robot.state)} · ${why(robot)}`);
+    showFacts(factsOf(robot));
+  });
+}

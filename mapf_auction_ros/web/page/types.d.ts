@@ -1,0 +1,151 @@
+// What the server sends, as openapi.yaml describes it, and a few shapes of the page's own.
+
+type Level = "ok" | "warning" | "error";
+type XY = [number, number];
+type Pen = CanvasRenderingContext2D;
+type Health = "connecting" | "live" | "no-planner" | "offline" | "lagging" | "locked";
+
+interface Pose {
+  x: number;
+  y: number;
+  yaw: number | null;
+}
+interface Robot {
+  name: string;
+  state: string;
+  detail: string;
+  level: Level;
+  waiting_for: string | null;
+  pose: Pose | null;
+  radius: number;
+  goal: Pose | null;
+  place: string | null;
+  job: string | null;
+  arrives_in: number | null;
+  distance_remaining: number | null;
+  battery: number | null;
+  goals_reached: number;
+}
+interface Summary {
+  live: boolean;
+  age: number | null;
+  timeout: number;
+  read_only: boolean;
+  typed: boolean;
+  time: number;
+  paused: boolean;
+  level: Level;
+  trouble: string;
+  queued_tasks: number;
+  open_gates: string[];
+}
+interface Area {
+  name: string;
+  closed: boolean;
+  outline: XY[];
+  age: number;
+  detail: string;
+}
+interface Target {
+  place: string | null;
+  pose: Pose | null;
+}
+interface Goal extends Target {
+  id: string | null;
+  state: string;
+  robot: string | null;
+  reason: string;
+}
+interface Job {
+  id: string;
+  state: string;
+  detail: string;
+  robot: string | null;
+  priority: number;
+  stops: Target[];
+  stop: number;
+  age: number;
+}
+interface TimedPath {
+  start: number;
+  poses: [number, number, number, number][];
+}
+interface Picture {
+  revision: string;
+  origin: Pose;
+  resolution: number;
+  width: number;
+  height: number;
+}
+interface Zone {
+  name: string;
+  kind: string;
+  outline: XY[];
+  speed: number | null;
+  heading: number | null;
+  robots: number | null;
+}
+interface Place {
+  name: string;
+  kind: string;
+  pose: Pose;
+  approach: number;
+}
+interface Auction {
+  time: number;
+  bids: { robot: string; seconds: number }[];
+}
+interface Statistics {
+  seconds: number;
+  goals: number;
+  goals_an_hour: number | null;
+  waiting_seconds: number;
+  waiting_share: number | null;
+  minutes: { goals: number; waiting_seconds: number }[];
+}
+interface Sections {
+  fleet: Summary | null;
+  areas: Area[];
+  jobs: Job[];
+  goals: Goal[];
+  auctions: Auction[];
+  map: Record<string, Picture>;
+  site: { zones: Zone[]; places: Place[] };
+  statistics: Statistics | null;
+  heat: { cell: number; cells: [number, number, number][] };
+}
+interface Changes extends Partial<Sections> {
+  whole: boolean;
+  sent: number;
+  robots?: Record<string, Robot | null>;
+  paths?: Record<string, TimedPath | null>;
+  clearances?: Record<string, XY[] | null>;
+}
+
+/** How a state is shown: never by its colour alone. */
+interface Look {
+  name: string;
+  colour: string;
+  icon: string;
+}
+/** A robot where it is drawn, in metres. */
+interface Figure {
+  robot: Robot;
+  x: number;
+  y: number;
+  yaw: number;
+  look: Look;
+}
+/** What a pointer or the crosshair does on the map. Points are in pixels. */
+interface Tool {
+  /** A click, or Enter at the crosshair. */
+  click(at: XY): void;
+  /** Without these, a drag pans. */
+  drag?(from: XY, to: XY): void;
+  drop?(from: XY, to: XY): void;
+  /** Forget a drag that has become a pinch. */
+  abandon?(): void;
+  turn?(angle: number): void;
+  take?(): void;
+  draw?(pen: Pen, cursor: XY | null): void;
+}

@@ -1,0 +1,72 @@
+"""The real server with no ROS behind it: a test tells it of a fleet, and reads its orders."""
+
+import math
+import time
+from concurrent.futures import Future
+
+import numpy as np
+from web_client import PATIENCE, WebClient
+
+from mapf_auction_ros.maps.grid import OccupancyMap
+from mapf_auction_ros.web.commands import orders
+from mapf_auction_ros.web.server import Server
+from mapf_auction_ros.web.settings import WebSettings
+from mapf_auction_ros.web.state.pictures import floor_picture
+from mapf_auction_ros.web.state.reports import Layer, Report
+
+# 10 m by 6 m, turned by 30 degrees.
+FLOOR = OccupancyMap(np.zeros((60, 100)), 0.1, (100.0, 50.0, math.pi / 6))
+MIDDLE = dict(zip("xy", FLOOR.to_world((50, 30)).tolist()))
+GOAL = {"id": "1", "state": "driving", "robot": "ada", "reason": "", "place": "dock", "pose": None}
+JOB = {"id": "1", "state": "queued", "detail": "", "robot": None, "priority": 0, "stops": []}
+JOB |= {"stop": 0, "loaded": False, "age": 0.0}
+
+
+def robot(name, x=MIDDLE["x"], y=MIDDLE["y"], **fields):
+    unset = ("waiting_for", "goal", "place", "job", "arrives_in", "distance_remaining", "battery")
+    usual = {"state": "idle", "detail": "no goal", "level": "ok", "radius": 0.3, "goals_reached": 0}
+    pose = {"x": x, "y": y, "yaw": 0.0}
+    return {"name": name, "pose": pose} | dict.fromkeys(unset) | usual | fields
+
+
+def wait_until(condition):
+    deadline = time.monotonic() + PATIENCE
+    while not (value := condition()):
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+    return value
+
+
+class ToldServer:
+    def __init__(self, **settings):
+        self.orders, self.refusal, self.answers = [], None, True
+        settings = WebSettings(**{"port": 0, "planner_timeout": 600.0} | settings)
+        self.server, token = Server(settings, self._ask), settings.read_token()
+        self.stranger = WebClient(self.server.port)
+        self.client = WebClient(self.server.port, **{"Authorization": f"Bearer {token}"})
+        self._time, self._is_open = 0.0, True
+        self.server.tell(Layer("floor", floor_picture(FLOOR)))
+        for _ in range(2):
+            self.report([robot("ada"), robot("bob", x=MIDDLE["x"] + 2)])
+
+    def report(self, robots, **fields):
+        """It returns once the server has it."""
+        self._time += 0.5
+        self.server.tell(Report(self._time, robots, **fields))
+        wait_until(lambda: self.server._board.report.time == self._time)
+
+    def close(self):
+        if self._is_open:
+            self._is_open = False
+            self.server.close()
+
+    def _ask(self, order):
+        self.orders.append(order)
+        answer = Future()
+        if self.refusal:
+            answer.set_exception(self.refusal)
+        elif self.answers:
+            answer.set_result(
+                {orders.GoTo: GOAL, orders.DoJob: JOB}.get(type(order), {"message": ""})
+            )
+        return answer
