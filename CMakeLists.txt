@@ -36,7 +36,7 @@ function(install_entry_point path verb)
 endfunction()
 
 install_entry_point(bin/mapf-auction "")
-foreach(node planner simulator follower nav2_adapter)
+foreach(node planner simulator follower nav2_adapter web)
   string(REPLACE _ - verb ${node})
   install_entry_point(lib/${PROJECT_NAME}/${node} ${verb})
 endforeach()

@@ -17,6 +17,9 @@
     # A robot may have its own radius, speed, turn_rate, acceleration and turn_acceleration:
     # robot.robot0.radius: 0.4
 
+    site_file: ""        # zones and named places, as in docs/site.md; it is read again when saved
+    battery_runtime: 7200.0   # of work in a full battery, until a robot's own is measured
+
     pose_source: pose    # pose (PoseStamped), odom, amcl_pose or tf
     pose_topic: ""       # empty means {robot}/pose, {robot}/odom or {robot}/amcl_pose
     map_frame: map
@@ -55,8 +58,14 @@
     # Goals
     goal_tolerance: 0.5      # how far a goal may be moved off a wall
     max_queued_tasks: 100    # fleet goals that may wait for a free robot
-    state_file: ""           # keeps accepted goals across a restart
+    state_file: ""           # keeps goals, jobs and closed areas across a restart
     # pinned_robots: [robot0]   # never asked to step aside, and take no fleet goals
+
+    # On a site with parking spots and chargers. A battery goes from 0 to 1.
+    park_after: 5.0          # of being idle
+    battery_low: 0.25        # a robot goes to charge
+    battery_charged: 0.9     # and returns to work
+    battery_reserve: 0.1     # it takes no work that would leave less than this at a charger
 
     # Faults
     pose_timeout: 2.0        # a robot whose pose is this late is silent
@@ -82,3 +91,12 @@
     goal_checker_id: ""
     progress_checker_id: ""
     path_handler_id: ""      # after Kilted
+
+/**/web:
+  ros__parameters:
+    address: 127.0.0.1       # any other needs a token; 0.0.0.0 is every address of this machine
+    port: 8080
+    token_file: ""
+    # host_names: [fleet.example.org]   # by which the page is reached, as through a proxy
+    read_only: false
+    planner_timeout: 2.0     # without a report, after which the page says that the planner is gone

@@ -44,6 +44,7 @@ from mapf_auction_ros.ros.launching import (
     isolate_simulation,
     rviz_actions,
     simulated_planner,
+    web_actions,
     whole_number,
 )
 from mapf_auction_ros.ros.parameter_file import own_radii, planner_values
@@ -102,6 +103,7 @@ def start(context: LaunchContext) -> list[Action]:
             fleet_node(name, arguments, own, exec_name=name, remappings=rules, on_exit=Shutdown())
             for name, (own, rules) in nodes.items()
         ),
+        *web_actions(arguments, is_simulation=True),
         *rviz_actions(arguments, use_sim_time=True),
     ]
 

@@ -11,6 +11,7 @@ from mapf_auction_ros.ros.launching import (
     fleet_node,
     is_set,
     rviz_actions,
+    web_actions,
 )
 
 DRIVERS = {"none": [], "follower": ["follower"], "nav2": ["nav2_adapter"]}
@@ -24,7 +25,7 @@ def start(context: LaunchContext) -> list[Action]:
         overrides |= room_for_nav2(existing_file("params_file", arguments["params_file"]))
     names = ["planner", *DRIVERS[arguments["driver"]]]
     nodes = [fleet_node(name, arguments, overrides) for name in names]
-    return [*nodes, *rviz_actions(arguments, use_sim_time)]
+    return [*nodes, *web_actions(arguments), *rviz_actions(arguments, use_sim_time)]
 
 
 def generate_launch_description() -> LaunchDescription:

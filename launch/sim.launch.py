@@ -3,8 +3,10 @@
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 
 from launch import Action, LaunchContext, LaunchDescription
+from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.ros.launching import (
     common_arguments,
+    config_file,
     domain_argument,
     existing_file,
     flag,
@@ -14,8 +16,26 @@ from mapf_auction_ros.ros.launching import (
     robot_names,
     rviz_actions,
     simulated_planner,
+    web_actions,
     whole_number,
 )
+from mapf_auction_ros.ros.parameter_file import planner_values
+from mapf_auction_ros.sim.site import warehouse
+
+
+def has_site(arguments: dict[str, str]) -> bool:
+    """By default, only where the user has chosen nothing that the site would change."""
+    if arguments["site"] != "auto":
+        if is_set(arguments["site"]) and arguments["map"]:
+            raise InputError("site:=true is for the generated warehouse; set site_file for a map")
+        return is_set(arguments["site"])
+    count = whole_number("robots", arguments["robots"] or "1", least=1)
+    is_plain = not arguments["map"] and not arguments["goals"] and arguments["drive"] != "stamps"
+    return (
+        is_plain
+        and count <= warehouse.MOST_ROBOTS
+        and arguments["params_file"] == config_file("fleet.yaml")
+    )
 
 
 def start(context: LaunchContext) -> list[Action]:
@@ -26,6 +46,11 @@ def start(context: LaunchContext) -> list[Action]:
     fleet |= {"cmd_vel_topic": "{robot}/cmd_vel", "stamped_cmd_vel": False}
     if arguments["robots"]:
         fleet["robots"] = robot_names(arguments["robots"])
+    if has_site(arguments):
+        names = fleet.get("robots") or planner_values(arguments["params_file"]).get(
+            "robots", robot_names("8")
+        )
+        fleet |= warehouse.site_parameters(names)
     world = fleet | {"use_sim_time": False, "publish_clock": use_sim_time}
     world["drive"] = arguments["drive"]
     if arguments["map"]:
@@ -38,6 +63,7 @@ def start(context: LaunchContext) -> list[Action]:
     return [
         isolate_simulation(context),
         *(fleet_node(name, arguments, nodes[name], on_exit=Shutdown()) for name in nodes),
+        *web_actions(arguments, is_simulation=True),
         *rviz_actions(arguments, use_sim_time),
     ]
 
@@ -67,6 +93,12 @@ def generate_launch_description() -> LaunchDescription:
                 default_value="cleared",
                 choices=["cleared", "stamps", "cmd_vel"],
                 description="What moves the robots; cmd_vel starts the follower too",
+            ),
+            DeclareLaunchArgument(
+                "site",
+                default_value="auto",
+                choices=["auto", "true", "false"],
+                description="Give the generated warehouse zones, places and two sizes of robot",
             ),
             flag("use_sim_time", False, "Have the simulator publish /clock, and the rest obey it"),
             OpaqueFunction(function=start),

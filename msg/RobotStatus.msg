@@ -14,7 +14,7 @@ string SILENT=silent        # stopped reporting
 string TOO_CLOSE=too_close  # to another robot
 
 string name
-string state                     # one of the constants above
+string state                     # one of the constants, above or below
 string detail                    # the same in words, with the cause
 string waiting_for               # a robot's name, or empty
 geometry_msgs/Pose pose          # last known, in the map's frame
@@ -24,3 +24,12 @@ bool has_arrival
 builtin_interfaces/Time arrival  # estimated, from the schedule
 float64 distance_remaining       # metres of planned path
 uint32 goals_reached
+uint8 level                      # as in diagnostics: 0 is well, 1 a warning, 2 an error
+float64 radius
+bool has_battery
+float64 battery                  # from 0 to 1
+string job                       # the id of the one that it is doing, or empty
+string place                     # the name of its goal, or empty
+
+string WORKING=working  # at a stop of its job
+string CHARGING=charging

@@ -11,11 +11,15 @@ from mapf_auction_ros.errors import InputError
 # Each verb is a module with `add_arguments(parser)` and `run(arguments) -> int`. Only the chosen
 # one is imported, which keeps start-up short.
 VERBS = {
-    "demo": "run the planner and a simulated fleet, and write an animation",
+    "demo": "run the planner and a simulated fleet, and show them in a browser or an animation",
     "plan": "solve one MovingAI instance",
     "validate": "check a saved plan",
     "lattice": "show the lattice that the planner would lay over a map",
     "simulate": "run a lifelong instance in discrete steps",
+    "send": "give a running fleet a job",
+    "status": "show what the robots of a running fleet are doing, and its jobs",
+    "cancel": "cancel a job, or what one robot is doing",
+    "confirm": "let a job's robot leave the stop at which it waits",
     "gazebo-world": "write a Gazebo world and its bridge configuration for a map",
     "compile": "compile every kernel now, so that no first run has to",
 }
@@ -24,6 +28,7 @@ NODES = {
     "simulator": "the node that plays a fleet and referees it",
     "follower": "the node that turns clearances into cmd_vel",
     "nav2-adapter": "the node that feeds clearances to Nav2",
+    "web": "the node that serves the operator's page and the JSON API",
 }
 # Modules of the ros layer, each with `create_node()`.
 NODE_MODULES = {
@@ -31,6 +36,7 @@ NODE_MODULES = {
     "simulator": "simulator.node",
     "follower": "drivers.follower",
     "nav2-adapter": "drivers.nav2_adapter",
+    "web": "web.node",
 }
 
 
@@ -64,7 +70,7 @@ def _dispatch(words: list[str]) -> int:
     # argparse would trip over the `--` that may end ROS arguments.
     own = words[: words.index("--ros-args")] if chosen in NODES and "--ros-args" in words else words
     arguments = parser.parse_args(own)
-    if chosen in NODES or chosen == "demo":
+    if chosen in NODES or chosen in ("demo", "send", "status", "cancel", "confirm"):
         _require_ros(chosen)
     if chosen in VERBS:
         return int(module.run(arguments))

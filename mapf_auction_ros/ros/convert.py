@@ -49,7 +49,7 @@ def set_pose(pose: Pose, x: float, y: float, yaw: float | None) -> None:
     position = pose.position
     position.x, position.y = float(x), float(y)
     if yaw is None:
-        pose.orientation.w = 0.0
+        pose.orientation.z = pose.orientation.w = 0.0
     else:
         set_yaw(pose.orientation, yaw)
 

@@ -46,6 +46,10 @@ def common_arguments(rviz: bool) -> list[DeclareLaunchArgument]:
             default_value="",
             description="Your own RViz configuration; empty for ours, fitted to the map",
         ),
+        flag("web", False, "Serve the operator's page"),
+        DeclareLaunchArgument(
+            "web_port", default_value="", description="Its port; empty leaves it to params_file"
+        ),
     ]
 
 
@@ -120,6 +124,16 @@ def fleet_node(
         output="screen",
         **options,
     )
+
+
+def web_actions(arguments: dict[str, str], is_simulation: bool = False) -> list[Node]:
+    """The launch outlives it. A simulation's page stays on this machine, whatever the file says."""
+    if not is_set(arguments["web"]):
+        return []
+    overrides: dict[str, Any] = {"address": "127.0.0.1"} if is_simulation else {}
+    if arguments["web_port"]:
+        overrides["port"] = whole_number("web_port", arguments["web_port"], least=0)
+    return [fleet_node("web", arguments, overrides, exec_name="web")]
 
 
 def rviz_actions(arguments: dict[str, str], use_sim_time: bool) -> list[Node | LogInfo]:

@@ -7,6 +7,12 @@ from mapf_auction_ros.errors import InputError
 
 COLLISION_AHEAD = "fleet/collision_ahead"  # a String: the robot whose controller has given up
 ABORTS = "fleet/aborts"  # a String, "robot: reason", each time that a controller gives up
+PLACE_FRAME = "place:"  # a goal whose frame is "place:dock1" is that place
+
+
+def gate_topics(name: str) -> tuple[str, str]:
+    """Its request and its grant."""
+    return f"fleet/gates/{name}/request", f"fleet/gates/{name}/granted"
 
 
 def for_robot(pattern: str, robot: str) -> str:

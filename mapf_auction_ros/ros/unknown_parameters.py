@@ -15,7 +15,7 @@ from mapf_auction_ros.motion.own_values import OWN_NAMES
 from mapf_auction_ros.ros.parameter_file import sections_of
 from mapf_auction_ros.ros.parameters import own_parameter
 
-NODES = ("planner", "follower", "nav2_adapter", "simulator")
+NODES = ("planner", "follower", "nav2_adapter", "simulator", "web")
 # Of all our nodes, which share one file. Their settings classes would bring Numba into a follower,
 # so a test holds this list to config/ instead.
 KNOWN = frozenset(
@@ -31,6 +31,8 @@ KNOWN = frozenset(
     yaw_tolerance death_period map_noise_period obstacle_topic pallets people map_topic
     path_handler_id navigate_action
     keepout_mask_file speed_mask_file speed_mask_unit speed_mask_base speed_mask_multiplier
+    site_file park_after battery_reserve battery_low battery_charged battery_runtime
+    address port token_file host_names read_only planner_timeout
     """.split()  # noqa: SIM905
 )
 LONG_NAME = 10  # letters from which a name with two slips is still a near miss

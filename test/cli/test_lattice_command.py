@@ -15,6 +15,7 @@ from mapf_auction_ros.cli.main import main
 from mapf_auction_ros.maps.files.map_server import load_map
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.lattice.builder import build_lattice
+from mapf_auction_ros.palette import SITE_COLOURS
 
 FLOOR_PLANS = [
     "aws_bookstore/map.yaml",
@@ -109,3 +110,25 @@ def test_public_floor_plans_are_served(shared, name, radius):
     lattice = build_lattice(Floor(grid, radius), 0.1)
     assert_sound(lattice)
     assert lattice.coverage >= 0.98
+
+
+SITE = """version: 1
+places: {near: {pose: [2, 2]}, far: {pose: [8, 2]}, barred: {pose: [1, 3]}}
+zones: {office: {kind: keep_out, outline: [[0.5, 2.6], [1.5, 3.5]]}}
+"""
+
+
+def test_a_site_is_drawn_and_its_places_are_checked_for_each_size(command, tmp_path):
+    (tmp_path / "site.yaml").write_text(SITE)
+    words = "rooms.yaml --robot-radius 0.2 --site site.yaml --json"
+    status, out, err = command(f"{words} --output site.png")
+    assert status == 1 and list(json.loads(out)["unreachable"]) == ["barred"] and "keep-out" in err
+    for kind in ("keep_out", "station"):
+        assert share_of_colour(tmp_path / "site.png", SITE_COLOURS[kind]) > 0
+    faults = json.loads(command(f"{words} --own-radius tug=0.4")[1])["unreachable"]
+    assert faults.keys() == {"barred", "far"} and faults["far"].startswith("with a radius of 0.4 m")
+
+    (tmp_path / "site.yaml").write_text(SITE.replace("[8, 2]", "[8, 2], robots: [ada]", 1))
+    assert "far" not in json.loads(command(f"{words} --own-radius tug=0.4")[1])["unreachable"]
+    (tmp_path / "site.yaml").write_text(SITE.partition("zones")[0])
+    assert command(words)[0] == 0

@@ -8,6 +8,8 @@ import pytest
 import yaml
 from rclpy.qos import DurabilityPolicy
 
+from mapf_auction_ros.web.settings import WebSettings
+
 CONFIG = Path(__file__).resolve().parents[2] / "config"
 
 
@@ -28,6 +30,11 @@ def test_each_parameter_is_listed_at_its_default(ros, node):
     declared, own = ros.parameters_of(node), section(f"/**/{node}")
     shared = {name: value for name, value in section("/**").items() if name in declared}
     assert declared == shared | own
+
+
+def test_the_web_nodes_parameters_are_listed_at_their_defaults(ros):
+    ros.start("web", port=0)  # the usual one may be taken
+    assert ros.parameters_of("web") | {"port": WebSettings.port} == section("/**/web")
 
 
 def test_the_file_reaches_a_node_in_a_namespace(ros, tmp_path):

@@ -24,7 +24,7 @@ def test_pip_and_colcon_describe_the_same_package():
         assert requirement.replace("[fastrtps]", "") in pinned
 
 
-@pytest.mark.parametrize("node", ["planner", "simulator", "follower", "nav2_adapter"])
+@pytest.mark.parametrize("node", ["planner", "simulator", "follower", "nav2_adapter", "web"])
 def test_ros2_run_finds_each_node(node):
     try:
         executable = Path(get_package_prefix("mapf_auction_ros"), "lib/mapf_auction_ros", node)

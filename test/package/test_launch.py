@@ -6,9 +6,11 @@ import shutil
 
 import pytest
 from geometry_msgs.msg import PoseStamped
+from live_page import port_of
 from rcl_interfaces.srv import GetParameters
 from rclpy.parameter import parameter_value_to_python
 from referee_reports import wait_for_goals
+from web_client import WebClient
 
 from mapf_auction_ros.ros.convert import LATCHED, pose_message
 
@@ -109,3 +111,15 @@ def test_rviz_gets_a_view_of_the_map_or_the_users_own_file(ros, tmp_path, monkey
     launch(ros, "sim.launch.py", robots=1, rviz_config="mine.rviz" if own else "")
     ros.spin_until((tmp_path / "seen.rviz").exists, "RViz to start")
     assert ("my own" if own else "Scale: 53.3846") in (tmp_path / "seen.rviz").read_text()
+
+
+@pytest.mark.parametrize("file", ["sim.launch.py", "planner.launch.py"])
+def test_the_page_shows_the_launched_fleet_and_a_simulations_site(ros, file):
+    process = launch(ros, file, web="true", web_port=0, namespace="east", rviz="false")
+    client = WebClient(port_of(ros, process))
+    ros.spin_until(lambda: len(client.get("fleet")["robots"]) == 8, "the fleet on the page")
+    if file == "sim.launch.py":
+        assert {robot["radius"] for robot in client.get("fleet")["robots"]} == {0.22, 0.35}
+        places = ros.spin_until(lambda: client.get("site")["places"], "the site")
+        assert {place["kind"] for place in places} == {"station", "parking", "charger"}
+    assert process.stop() == 0 and "has died" not in process.output

@@ -12,12 +12,13 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 PACKAGE = "mapf_auction_ros"
-LAYERS = ["kernels", "planning", "maps", "motion", "driving", "fleet", "sim", "ros", "cli"]
+LAYERS = ["kernels", "planning", "maps", "motion", "driving", "fleet", "sim", "web", "ros", "cli"]
 MOST_FILES = 15
 # What `ros/`, `sim/` and `cli/` may use of the coordinator's parts: values and helpers, no state.
 FRONT_DOOR = {"fleet.rounds.snapshot", "fleet.survey.notes", "fleet.survey.surveyor"}
 # Import name: (name on PyPI, rosdep key). Every other outside import is a ROS package.
 LIBRARIES = {
+    "aiohttp": ("aiohttp", "python3-aiohttp"),
     "matplotlib": ("matplotlib", "python3-matplotlib"),
     "mpl_toolkits": ("matplotlib", "python3-matplotlib"),
     "numba": ("numba", "python3-numba"),

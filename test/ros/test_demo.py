@@ -1,5 +1,8 @@
 import re
+import signal
+import socket
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -7,7 +10,9 @@ pytest.importorskip("rclpy")
 
 from geometry_msgs.msg import PoseStamped
 from live_fleet import Diagnoses
+from live_page import port_of
 from PIL import Image
+from web_client import WebClient
 
 # The demo on the test's own domain, with its nodes running and its recording held back until a file
 # appears: what the test does to the fleet then falls within the demo, however long that takes.
@@ -55,3 +60,20 @@ def test_the_demo_counts_goals_and_fails_on_a_contact(ros, tmp_path):
     assert demo.wait() == 1
     goals, contacts = tally(demo)
     assert goals > 0 and contacts > 0 and (tmp_path / "mapf-demo.gif").is_file()
+
+
+def test_the_watched_demo_serves_its_fleet_and_leaves_nothing_behind(ros):
+    flags = ["--watch", "--port", 0, "--robots", 4]
+    demo = ros.run(sys.executable, "-m", "mapf_auction_ros", "demo", *flags)
+    client = WebClient(port_of(ros, demo))
+    ros.spin_until(lambda: len(client.get("fleet")["robots"]) == 4, "the fleet on the page")
+    nodes = Path(f"/proc/{demo.popen.pid}/task/{demo.popen.pid}/children").read_text().split()
+    assert len(nodes) == 3 and demo.stop(signal.SIGTERM) == 0
+    assert not any(Path("/proc", node).exists() for node in nodes)
+
+
+def test_the_watched_demo_refuses_a_port_that_is_taken(ros):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        demo = ros.run(sys.executable, "-m", "mapf_auction_ros", "demo", "--watch", "--port", port)
+        assert demo.wait() == 2 and f"port {port} is taken" in demo.output

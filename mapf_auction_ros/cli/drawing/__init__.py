@@ -1,4 +1,4 @@
 """Pictures and animations.
 
-May import: maps, maps.lattice, fleet, sim, ros.
+May import: maps, maps.lattice, maps.site, sim, ros.
 """

@@ -1,7 +1,7 @@
 """Draw a recorded fleet as a GIF."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -10,8 +10,10 @@ from numpy.typing import ArrayLike
 from PIL import Image, ImageDraw, ImageFont
 
 from mapf_auction_ros.arrays import Points
-from mapf_auction_ros.fleet.palette import colour_of
 from mapf_auction_ros.maps.grid import OccupancyMap
+from mapf_auction_ros.maps.site.signs import signs_of
+from mapf_auction_ros.maps.site.site import Site
+from mapf_auction_ros.palette import SITE_COLOURS, colour_of
 from mapf_auction_ros.poses import Pose, TimedPath
 from mapf_auction_ros.ros.fleet_recorder import Frame
 
@@ -24,9 +26,14 @@ LEGEND = "line: reserved path    band: cleared to drive now    ring: goal"
 
 
 def save_fleet_animation(
-    grid: OccupancyMap, radius: float, frames: Sequence[Frame], frame_time: float, file: Path
+    grid: OccupancyMap,
+    site: Site,
+    radii: Mapping[str, float],
+    frames: Sequence[Frame],
+    frame_time: float,
+    file: Path,
 ) -> None:
-    painter = _Painter(grid, radius)
+    painter = _Painter(grid, site, radii)
     # One palette for all frames keeps colours steady and lets the file store only what changes.
     palette = painter.paint(frames[len(frames) // 2], 0.0).quantize(255, Image.Quantize.FASTOCTREE)
     pictures = (
@@ -41,12 +48,13 @@ def save_fleet_animation(
 
 
 class _Painter:
-    def __init__(self, grid: OccupancyMap, radius: float) -> None:
+    def __init__(self, grid: OccupancyMap, site: Site, radii: Mapping[str, float]) -> None:
         rows, columns = np.nonzero(grid.cells >= 0)
         self._grid, self._left, self._top = grid, columns.min(), rows.max() + 1
         cells = grid.cells[rows.min() : self._top, self._left : columns.max() + 1][::-1]
         self._zoom = SMOOTHING * LONGEST_SIDE / max(cells.shape)
-        self._radius = max(radius / grid.resolution * self._zoom, 3.0 * SMOOTHING)
+        scale = self._zoom / grid.resolution
+        self._radii = {name: max(r * scale, 3.0 * SMOOTHING) for name, r in radii.items()}
         height, width = (round(side * self._zoom) for side in cells.shape)
         colours = np.array([FLOOR, WALL, UNKNOWN], np.uint8)[np.where(cells < 0, 2, cells > 50)]
         self._background = Image.new("RGB", (max(width, 560 * SMOOTHING), height + HEADER), FLOOR)
@@ -59,16 +67,31 @@ class _Painter:
         ImageDraw.Draw(self._background).text(
             (10 * SMOOTHING, 31 * SMOOTHING), LEGEND, FAINT, small
         )
+        self._draw_site(site, min(radii.values()), ImageFont.truetype(face, 10 * SMOOTHING))
+
+    def _draw_site(self, site: Site, radius: float, font: ImageFont.FreeTypeFont) -> None:
+        draw, signs = ImageDraw.Draw(self._background), list(signs_of(site, radius))
+        for sign in signs:
+            colour = _tinted(SITE_COLOURS[sign.kind], 0.75)
+            for lines, width in (sign.edges, 3), (sign.pattern, 2):
+                for ends in lines.reshape(-1, 2, 2):
+                    draw.line(self._pixels(ends), colour, width)
+        for number, sign in enumerate(signs):
+            is_open_floor = number < len(site.zones) and not sign.pattern.size
+            x, y = self._pixels([(sign.at[0], sign.at[1] + sign.radius * (not is_open_floor))])[0]
+            half = draw.textlength(sign.caption, font) / 2 + 6 * SMOOTHING
+            x = min(max(x, half + 4 * SMOOTHING), self._background.width - half - 4 * SMOOTHING)
+            draw.text((x, y - 2), sign.caption, INK, font, "mb", stroke_width=3, stroke_fill=FLOOR)
 
     def paint(self, frame: Frame, elapsed: float) -> Image.Image:
         picture = self._background.copy()
-        draw, radius = ImageDraw.Draw(picture), self._radius
+        draw, radii = ImageDraw.Draw(picture), self._radii
         for name, path in frame.clearances.items():
             if len(path) > 1:
                 points, tint = self._pixels(path.points), _colour(name, 0.25)
-                draw.line(points, tint, round(2 * radius))
+                draw.line(points, tint, round(2 * radii[name]))
                 for point in points:
-                    draw.ellipse(_box(point, radius), tint)
+                    draw.ellipse(_box(point, radii[name]), tint)
         for name, path in frame.paths.items():
             if len(path) > 1 and name in frame.poses:
                 draw.line(
@@ -76,17 +99,18 @@ class _Painter:
                     _colour(name, 0.8),
                     3,
                 )
-        for name, goal in frame.goals.items():
+        goals = {name: path.end[:2] for name, path in frame.paths.items() if len(path) > 1}
+        for name, goal in (goals | {name: g.point for name, g in frame.goals.items()}).items():
             draw.ellipse(
-                _box(self._pixels([goal.point])[0], 0.7 * radius),
+                _box(self._pixels([goal])[0], 0.7 * radii[name]),
                 FLOOR,
                 _colour(name),
                 2 * SMOOTHING,
             )
         for name, (x, y, yaw) in frame.poses.items():
             centre, ahead = self._pixels([(x, y), (x + math.cos(yaw), y + math.sin(yaw))])
-            draw.ellipse(_box(centre, radius), _colour(name), INK, SMOOTHING)
-            share = 0.85 * radius / math.dist(centre, ahead)
+            draw.ellipse(_box(centre, radii[name]), _colour(name), INK, SMOOTHING)
+            share = 0.85 * radii[name] / math.dist(centre, ahead)
             nose = tuple(c + share * (a - c) for c, a in zip(centre, ahead))
             draw.line([centre, nose], FLOOR, 2 * SMOOTHING)
         tally = f"{len(frame.poses)} robots    {elapsed:4.1f} s    {frame.tally}"
@@ -116,7 +140,10 @@ def _box(centre: tuple[float, float], radius: float) -> tuple[float, float, floa
 
 
 def _colour(name: str, strength: float = 1.0) -> tuple[int, ...]:
+    return _tinted(colour_of(name), strength)
+
+
+def _tinted(colour: Sequence[float], strength: float) -> tuple[int, ...]:
     return tuple(
-        round(255 * part * strength + floor * (1 - strength))
-        for part, floor in zip(colour_of(name), FLOOR)
+        round(255 * part * strength + floor * (1 - strength)) for part, floor in zip(colour, FLOOR)
     )

@@ -16,10 +16,15 @@ from mapf_auction_ros.cli.drawing.grid_plot import Colours
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.grid import OCCUPIED, OccupancyMap
 from mapf_auction_ros.maps.lattice.lattice import Lattice
+from mapf_auction_ros.maps.site.signs import signs_of
+from mapf_auction_ros.maps.site.site import NO_SITE, Site
+from mapf_auction_ros.palette import SITE_COLOURS
 
 FLOOR, WALL, UNKNOWN = "#fbfaf7", "#39424e", "#d5d9de"
 LANE, TIGHT_LANE, CUT_OFF_LANE, UNSERVED = "#2b7bba", "#e69500", "#9c8fc4", "#e5484d"
+PALE_LANE = "#c3daec"  # under a site
 
+_MOST_CAPTIONS = 300
 _MOST_PIXELS = 3000  # a side; matplotlib needs some 50 bytes for each pixel of an image
 
 
@@ -41,7 +46,9 @@ def draw_map(axes: Axes, grid: OccupancyMap) -> None:
     axes.set(xlim=(low[0] - pad, high[0] + pad), ylim=(low[1] - pad, high[1] + pad), aspect="equal")
 
 
-def save_lattice_picture(lattice: Lattice, title: str, file: Path) -> None:
+def save_lattice_picture(
+    lattice: Lattice, title: str, site: Site, unreachable: set[str], file: Path
+) -> None:
     """The suffix of `file` chooses the format."""
     figure = Figure(layout="constrained")
     axes = figure.subplots()
@@ -52,16 +59,18 @@ def save_lattice_picture(lattice: Lattice, title: str, file: Path) -> None:
         width, height
     )
     figure.set_size_inches(max(width * inches_a_metre + 0.8, 8), height * inches_a_metre + 1.3)
-    shown = _draw_lanes(axes, lattice, points_apart=72 * inches_a_metre * lattice.spacing)
+    points_apart = 72 * inches_a_metre * lattice.spacing
+    shown = _draw_lanes(axes, lattice, points_apart, PALE_LANE if site != NO_SITE else LANE)
     if lattice.unserved:
         shades = np.array([(0, 0, 0, 0), to_rgba(UNSERVED)])
         _draw_cells(axes, lattice.floor.grid, lattice.unserved_cells.view(np.int8), shades)
         shown.append(Patch(color=UNSERVED, label="not served"))
+    shown += _draw_site(axes, site, lattice.floor.radius, unreachable)
     axes.set(title=title, xlabel="x (m)", ylabel="y (m)")
     if shown:
         axes.legend(
             handles=shown,
-            ncol=len(shown),
+            ncol=min(len(shown), 7),
             frameon=False,
             loc="upper center",
             bbox_to_anchor=(0.5, -0.45 / (height * inches_a_metre)),
@@ -72,13 +81,13 @@ def save_lattice_picture(lattice: Lattice, title: str, file: Path) -> None:
         raise InputError(f"{file}: {(error.strerror or 'cannot be written').lower()}") from None
 
 
-def _draw_lanes(axes: Axes, lattice: Lattice, points_apart: float) -> list[Artist]:
+def _draw_lanes(axes: Axes, lattice: Lattice, points_apart: float, usual: str) -> list[Artist]:
     main = np.isin(lattice.edges[:, 0], lattice.main_vertices)
     tight = lattice.tight_edges
     width = float(np.clip(points_apart / 10, 0.2, 1.6))
     shown: list[Artist] = []
     for chosen, colour, label in (
-        (main & ~tight, LANE, "lanes"),
+        (main & ~tight, usual, "lanes"),
         (main & tight, TIGHT_LANE, "lanes close to a wall"),
         (~main, CUT_OFF_LANE, "lanes cut off from the rest"),
     ):
@@ -88,6 +97,34 @@ def _draw_lanes(axes: Axes, lattice: Lattice, points_apart: float) -> list[Artis
             shown.append(axes.add_collection(lanes, autolim=False))
             x, y = lattice.points[np.unique(lattice.edges[chosen])].T
             axes.scatter(x, y, s=(2.8 * width) ** 2, c=colour, linewidths=0, zorder=3)
+    return shown
+
+
+def _draw_site(axes: Axes, site: Site, radius: float, unreachable: set[str]) -> list[Artist]:
+    signs, shown = list(signs_of(site, radius)), list[Artist]()
+    for kind, colour in SITE_COLOURS.items():
+        if chosen := [sign for sign in signs if sign.kind == kind]:
+            for lines, width in (
+                ([s.edges for s in chosen], 2.0),
+                ([s.pattern for s in chosen], 1.1),
+            ):
+                ends = list(np.vstack(lines).reshape(-1, 2, 2))
+                axes.add_collection(
+                    LineCollection(ends, colors=[colour], linewidths=width, zorder=4), autolim=False
+                )
+            shown.append(Patch(color=colour, label=kind.replace("_", " ")))
+    for number, sign in enumerate(signs):
+        is_place = number >= len(site.zones)
+        is_bad = is_place and sign.name in unreachable
+        caption = f"{sign.name}: unreachable" if is_bad else sign.caption
+        if caption and (is_bad or number < _MOST_CAPTIONS):
+            plate = {"color": UNSERVED if is_bad else FLOOR, "alpha": 0.85, "pad": 1.0}
+            at = (
+                sign.at[0],
+                sign.at[1] + (1.2 * sign.radius if is_place or sign.pattern.size else 0.0),
+            )
+            text = caption.replace("$", r"\$")
+            axes.annotate(text, at, ha="center", va="bottom", fontsize=7, bbox=plate, zorder=5)
     return shown
 
 

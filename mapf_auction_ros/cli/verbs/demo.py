@@ -1,17 +1,23 @@
-"""mapf-auction demo: the planner and a simulated fleet as real nodes, and an animation of them."""
+"""mapf-auction demo: the planner and a simulated fleet as real nodes, animated or watched live."""
 
 import argparse
 import os
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from subprocess import Popen
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from mapf_auction_ros.cli.node_processes import keep_to_this_machine, running
 from mapf_auction_ros.cli.output_files import check_output
+from mapf_auction_ros.cli.watching import choose_port, serve_page, until_interrupted
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.maps.files.site_file import load_site
+from mapf_auction_ros.maps.site.site import NO_SITE, Site
 from mapf_auction_ros.ros.isolation import scratch_state_file
+from mapf_auction_ros.sim.site import warehouse
 
 if TYPE_CHECKING:
     from mapf_auction_ros.ros.fleet_recorder import FleetRecorder, Frame
@@ -23,11 +29,19 @@ PATIENCE = 90.0  # seconds to wait for the first goal, and for the referee's las
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--watch",
+        action="store_true",
+        help="serve the operator's page until Ctrl-C, in place of writing an animation",
+    )
+    parser.add_argument("--port", type=int, help="of that page; default: 8080, or else a free one")
     parser.add_argument("--robots", type=int, default=14, help="default: %(default)s")
     parser.add_argument(
-        "--seconds", type=float, default=25, help="of driving; default: %(default)s"
+        "--seconds", type=float, default=25, help="of the animation; default: %(default)s"
     )
-    parser.add_argument("--map", default="", help="a map_server YAML file; default: a warehouse")
+    parser.add_argument(
+        "--map", default="", help="a map_server YAML file; default: a warehouse with a site"
+    )
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument(
         "--output", type=Path, default=Path("mapf-demo.gif"), help="default: %(default)s"
@@ -37,39 +51,73 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if not (1 <= arguments.robots <= 200 and 1 <= arguments.seconds <= 300):
         raise InputError("the demo takes 1 to 200 robots and 1 to 300 seconds")
-    check_output(arguments.output, "animation")
+    if arguments.port is not None and not arguments.watch:
+        raise InputError("--port is that of the page, and needs --watch")
+    return _watch(arguments) if arguments.watch else _animate(arguments)
+
+
+class _Fleet(NamedTuple):
+    namespace: str
+    site: Site
+    radii: dict[str, float]
+    nodes: list[Popen]
+
+
+@contextmanager
+def _running_fleet(arguments: argparse.Namespace) -> Iterator[_Fleet]:
     keep_to_this_machine()
     # Imported late, so that --help works without ROS.
-    from mapf_auction_ros.cli.drawing.fleet_animation import save_fleet_animation
     from mapf_auction_ros.fleet.warmup import compile_all_kernels
-    from mapf_auction_ros.ros.fleet_recorder import FleetRecorder
 
     print("Loading kernels; after an install they are compiled first.", file=sys.stderr)
     compile_all_kernels()
     names, namespace = [f"robot{i}" for i in range(arguments.robots)], f"/demo{os.getpid()}"
-    shared = {
-        "robots": names,
-        "robot_radius": RADIUS,
-        **BRISK,
-        "seed": arguments.seed,
-    }
+    shared = {"robots": names, "robot_radius": RADIUS, **BRISK, "seed": arguments.seed}
+    site, radii = NO_SITE, dict.fromkeys(names, RADIUS)
+    if not arguments.map and len(names) <= warehouse.MOST_ROBOTS:
+        shared |= warehouse.site_parameters(names)
+        site, radii = load_site(warehouse.SITE_FILE), radii | warehouse.own_radii(names)
     print(f"Starting the planner and a simulator with {len(names)} robots.", file=sys.stderr)
     with (
         running("planner", namespace, shared | {"state_file": scratch_state_file()}) as planner,
         running("simulator", namespace, shared | {"map": arguments.map}) as simulator,
     ):
-        recorder = FleetRecorder(namespace, names)
+        yield _Fleet(namespace, site, radii, [planner, simulator])
+
+
+def _watch(arguments: argparse.Namespace) -> int:
+    choose_port(arguments.port)  # a refusal should not wait for the kernels
+    with until_interrupted():
+        with _running_fleet(arguments) as fleet:
+            nodes = serve_page(fleet.namespace, choose_port(arguments.port), fleet.nodes)
+        return _failure(nodes)
+    return 0
+
+
+def _animate(arguments: argparse.Namespace) -> int:
+    check_output(arguments.output, "animation")
+    with _running_fleet(arguments) as fleet:
+        from mapf_auction_ros.cli.drawing.fleet_animation import save_fleet_animation
+        from mapf_auction_ros.ros.fleet_recorder import FleetRecorder
+
+        recorder = FleetRecorder(fleet.namespace, list(fleet.radii))
         try:
-            frames = _record(recorder, [planner, simulator], arguments.seconds)
+            frames = _record(recorder, fleet.nodes, arguments.seconds)
         finally:
             recorder.close()
     if not frames or recorder.grid is None:
-        print("mapf-auction: the demo's nodes did not run to the end", file=sys.stderr)
-        return 2 if 2 in (planner.returncode, simulator.returncode) else 1
-    save_fleet_animation(recorder.grid, RADIUS, frames, FRAME_TIME, arguments.output)
+        return _failure(fleet.nodes)
+    save_fleet_animation(
+        recorder.grid, fleet.site, fleet.radii, frames, FRAME_TIME, arguments.output
+    )
     last = frames[-1]
     print(f"{last.tally}. Animation: {arguments.output}")
     return 1 if last.contacts else 0
+
+
+def _failure(nodes: list[Popen]) -> int:
+    print("mapf-auction: the demo's nodes did not run to the end", file=sys.stderr)
+    return 2 if any(node.returncode == 2 for node in nodes) else 1
 
 
 def _record(recorder: "FleetRecorder", nodes: list[Popen], seconds: float) -> list["Frame"]:
@@ -82,7 +130,7 @@ def _record(recorder: "FleetRecorder", nodes: list[Popen], seconds: float) -> li
             not frames and time.monotonic() > deadline
         ):
             return []
-        if frame.goals:
+        if frames or frame.goals or any(len(path) > 1 for path in frame.paths.values()):
             frames.append(frame)
             if len(frames) % 25 == 0:
                 print(

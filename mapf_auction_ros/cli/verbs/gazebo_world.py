@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from mapf_auction_ros.cli.map_options import add_radius_argument, read_map
+from mapf_auction_ros.cli.map_options import add_own_radius_argument, add_radius_argument, read_map
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.generate import warehouse_map
 from mapf_auction_ros.sim.gazebo.files import DRIVERS, write_gazebo_files
@@ -20,14 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--robots", type=int, default=4, metavar="N", help="default: %(default)s")
     add_radius_argument(parser)
-    add(
-        "--own-radius",
-        type=_named_radius,
-        action="append",
-        default=[],
-        metavar="NAME=METRES",
-        help="one robot's own; may be repeated",
-    )
+    add_own_radius_argument(parser)
     add("--seed", type=int, default=0, metavar="K", help="chooses where the robots start")
     add(
         "--driver",
@@ -49,14 +42,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="DIR",
         help="the folder for world.sdf, bridge.yaml and parameters.yaml",
     )
-
-
-def _named_radius(text: str) -> tuple[str, float]:
-    name, _, radius = text.partition("=")
-    try:
-        return name, float(radius)
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"{text!r} is not of the form robot0=0.4") from None
 
 
 def run(arguments: argparse.Namespace) -> int:

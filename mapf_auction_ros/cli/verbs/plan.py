@@ -9,6 +9,7 @@ from pathlib import Path
 
 from mapf_auction_ros.api import Options, Solution, load_grid, load_scenario, solve
 from mapf_auction_ros.arrays import Mask
+from mapf_auction_ros.cli.map_warnings import printing_warnings
 from mapf_auction_ros.cli.plan_file import plan_as_json
 from mapf_auction_ros.cli.plan_report import check_files, summary, write_files
 from mapf_auction_ros.cli.progress import ProgressLine, compile_notice
@@ -53,7 +54,8 @@ def run(arguments: argparse.Namespace) -> int:
         arguments.time_limit = Options.time_limit if arguments.attempts is None else math.inf
     options = Options(**{name: getattr(arguments, name) for name in vars(Options())})
     check_files(arguments)
-    free = load_grid(arguments.map)
+    with printing_warnings():
+        free = load_grid(arguments.map)
     starts, goals = load_scenario(arguments.scen, free, arguments.robots)
     check_robots_fit(len(starts), free)
     with compile_notice():

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from mapf_auction_ros.api import load_grid, load_scenario, validate
+from mapf_auction_ros.cli.map_warnings import printing_warnings
 from mapf_auction_ros.cli.plan_file import load_plan
 from mapf_auction_ros.maps.grid import Cells
 
@@ -21,7 +22,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    free, plan = load_grid(arguments.map), load_plan(arguments.plan)
+    with printing_warnings():
+        free, plan = load_grid(arguments.map), load_plan(arguments.plan)
     if not plan.paths:
         print("Invalid: the file holds no solution.")
         return 1

@@ -1,24 +1,21 @@
 """An action's request, from the goal that it gives the fleet to the way in which it ends."""
 
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
-from rclpy.action import ActionServer, CancelResponse
-from rclpy.action.server import GoalEvent
-from rclpy.callback_groups import ReentrantCallbackGroup
+from rclpy.action import ActionServer
 from rclpy.node import Node
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.robot import Goal, Outcome
 from mapf_auction_ros.fleet.view import FleetView, RobotView
+from mapf_auction_ros.ros.actions.deferred import Conclude, send_last_results, serve_deferred
 from mapf_auction_ros.ros.convert import now_of
+from mapf_auction_ros.ros.goals.targets import target_of
 from mapf_auction_ros.ros.poses.sources import PoseSources
-
-FAREWELL = 0.3  # seconds of spinning at shutdown, in which the last results go out
 
 
 class Cause(Enum):
@@ -55,7 +52,7 @@ class _Errand:
 
 
 class Errands:
-    """`poll` ends each request. None is a coroutine: the events executor spins while one waits.
+    """`poll` ends each request.
 
     Requests for the same goal share it, and it is withdrawn when the last of them is cancelled.
     """
@@ -69,30 +66,17 @@ class Errands:
 
     def serve(self, action_type: Any, name: str, read: Callable[[Any], Order]) -> ActionServer:
         """`read` gets each request, which has a `pose`."""
-        ended: dict[int, tuple[Order, Ending]] = {}
 
-        def accept(handle: Any) -> None:
-            # `execute` would also start the callback, and only later rclpy has `executing`.
-            handle._update_state(GoalEvent.EXECUTE)  # noqa: SLF001
+        def begin(handle: Any, conclude_with: Conclude) -> None:
             order = read(handle.request)
 
             def conclude(ending: Ending) -> None:
-                ended[id(handle)] = order, ending
-                server.notify_execute(handle, None)
+                conclude_with(ending.cause is Cause.REACHED, order.result(ending))
 
             if ending := self._farewell or self._begin(handle, order, conclude):
                 conclude(ending)
 
-        server = ActionServer(
-            self._node,
-            action_type,
-            name,
-            lambda handle: _concluded(handle, *ended.pop(id(handle))),
-            handle_accepted_callback=accept,
-            cancel_callback=lambda _: CancelResponse.ACCEPT,
-            callback_group=ReentrantCallbackGroup(),
-        )
-        return server
+        return serve_deferred(self._node, action_type, name, begin)
 
     def poll(self) -> None:
         for errand in list(self._errands):
@@ -114,26 +98,28 @@ class Errands:
         """Tell the clients, who would wait for ever. Their goals stay, for the state file."""
         self.poll()
         self._farewell = Ending(Cause.WITHDRAWN, "the planner is shutting down")
-        deadline = time.monotonic() + (FAREWELL if self._errands else 0.0)
+        has_clients = bool(self._errands)
         for errand in list(self._errands):
             self._end(errand, Ending(Cause.WITHDRAWN, self._farewell.reason, errand.goal.robot))
-        while self._node.executor and time.monotonic() < deadline:
-            self._node.executor.spin_once(timeout_sec=0.02)
+        if has_clients:
+            send_last_results(self._node)
 
     def _begin(
         self, handle: Any, order: Order, conclude: Callable[[Ending], None]
     ) -> Ending | None:
         fleet, name, cause = self._fleet, order.robot, Cause.UNREADABLE
         try:
-            pose = self._poses.to_map(handle.request.pose, name if fleet.has_robot(name) else None)
+            target = target_of(
+                handle.request.pose, name if fleet.has_robot(name) else None, self._poses
+            )
             cause = Cause.REFUSED
-            goal = fleet.set_goal(name, *pose)
+            goal = fleet.send(name, target)
         except InputError as error:
             fleet.refuse_goal(name, str(error))
             return Ending(cause, str(error))
         if name and goal.outcome is Outcome.REACHED and not self._has_arrived(name):
             fleet.withdraw(goal)  # it has left since, and success must mean that it is there
-            goal = fleet.set_goal(name, *pose)
+            goal = fleet.send(name, target)
         if name and goal.outcome is not Outcome.REFUSED:
             self._on_order(name)
         earlier = [e for e in self._errands if e.order.is_exclusive and e.goal.robot == name]
@@ -163,13 +149,3 @@ class Errands:
     def _end(self, errand: _Errand, ending: Ending) -> None:
         self._errands.remove(errand)
         errand.conclude(ending)
-
-
-def _concluded(handle: Any, order: Order, ending: Ending) -> Any:
-    if ending.cause is Cause.REACHED:
-        handle.succeed()
-    elif handle.is_cancel_requested:
-        handle.canceled()
-    else:
-        handle.abort()
-    return order.result(ending)

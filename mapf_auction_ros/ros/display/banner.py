@@ -43,7 +43,9 @@ def banner(
     """`level` and `trouble` are those of the fleet as a whole."""
     level = max([level, *(robot.status.level for robot in fleet.robots.values())])
     tasks = f"tasks queued: {len(fleet.tasks)}" if fleet.tasks else ""
-    text = printable("   |   ".join(filter(None, [clock, census(fleet), tasks, trouble])))
+    count = sum(not job.state.has_ended for job in fleet.jobs)
+    jobs = f"jobs open: {count}" if count else ""
+    text = printable("   |   ".join(filter(None, [clock, census(fleet), tasks, jobs, trouble])))
     text = shortened(text, WIDTH / TEXT - 2)
     plate, height = Patches(), _height(framing, 2)
     plate.add(_bar(framing, 0), height, PAPERS[level] if level else HEALTHY)

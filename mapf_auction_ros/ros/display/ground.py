@@ -12,6 +12,7 @@ from mapf_auction_ros.fleet.robot import Refusal
 from mapf_auction_ros.fleet.status import Level
 from mapf_auction_ros.fleet.view import AreaView
 from mapf_auction_ros.maps.lattice.lattice import Lattice
+from mapf_auction_ros.maps.site.signs import hatching
 from mapf_auction_ros.poses import Point
 from mapf_auction_ros.ros.display.framing import Framing
 from mapf_auction_ros.ros.display.labels import Label
@@ -32,7 +33,6 @@ from mapf_auction_ros.ros.display.shapes import (
 from mapf_auction_ros.ros.display.text import printable, shortened
 
 MOST_UNSERVED = 100
-MOST_HATCHES = 40  # lines in one direction across an area
 LONGEST_NAME = 15  # heights of a line
 CROSS = 0.5  # heights of a line, from the middle to each side
 COLUMNS, ROWS = 40, 4  # of a reason
@@ -60,7 +60,8 @@ def area_shapes(area: AreaView, pixel: float) -> Iterator[Shape]:
     outline = [(x, y, AREAS) for x, y in (*area.outline, area.outline[0])]
     yield line("areas", colour, 3 * pixel, outline)
     slopes = (1, -1) if area.is_closed else (1,)
-    ends = [(x, y, AREAS) for slope in slopes for x, y in _hatch(corners, slope, 9 * pixel)]
+    lines = np.vstack([hatching(corners, slope, 9 * pixel) for slope in slopes])
+    ends = [(x, y, AREAS) for x, y in lines.reshape(-1, 2).tolist()]
     if ends:
         yield strokes("areas", colour, 1.2 * pixel, ends)
 
@@ -87,19 +88,6 @@ def refusal_label(refusal: Refusal, at: Point, radius: float) -> Label:
     rows = textwrap.wrap(printable(refusal.reason), COLUMNS, max_lines=ROWS, placeholder=" ...")
     texts = "\n".join([heading, *rows]), "refused"
     return Label("refusals", str(refusal), texts, at, radius, RED, Level.ERROR)
-
-
-def _hatch(corners: Points, slope: int, spacing: float) -> Iterator[list[float]]:
-    """The ends, in pairs, of diagonal lines inside a polygon, which need not be convex."""
-    along, across = np.array([[1, slope], [-slope, 1]]) / math.sqrt(2)
-    heights, following = corners @ across, np.roll(corners, -1, axis=0)
-    next_heights = np.roll(heights, -1)
-    count = min(math.ceil(np.ptp(heights) / spacing), MOST_HATCHES)
-    for level in np.linspace(heights.min(), heights.max(), count + 2)[1:-1]:
-        cut = (heights <= level) != (next_heights <= level)
-        shares = (level - heights[cut]) / (next_heights - heights)[cut]
-        crossings = corners[cut] + shares[:, None] * (following - corners)[cut]
-        yield from crossings[np.argsort(crossings @ along)].tolist()
 
 
 def _lanes(lattice: Lattice) -> Points:

@@ -14,6 +14,7 @@ from mapf_auction_ros.ros.display.framing import HEIGHT, WIDTH, WITHOUT_MAP, fra
 from mapf_auction_ros.ros.display.labels import Page
 from mapf_auction_ros.ros.display.robots import drawn_radius, robot_label, robot_shapes, short_names
 from mapf_auction_ros.ros.display.shapes import NOSES, WHITE, Shape
+from mapf_auction_ros.ros.display.site import mask_shapes, site_labels, site_shapes
 from mapf_auction_ros.ros.display.text import width_of, writing
 
 TEXT, CROWDED_TEXT = 17, 14  # pixels
@@ -48,6 +49,8 @@ class Picture:
             pixel = self._pixel(label_height)
             poses = {name: robot.pose for name, robot in fleet.robots.items() if robot.pose}
             shapes += ground.lattice_shapes(fleet.lattice, pixel)
+            shapes += mask_shapes(fleet.masks, pixel)
+            shapes += site_shapes(fleet.site, fleet.open_gates, fleet.robot_radius, pixel)
             shapes += robot_shapes(fleet, poses, pixel, time_height)
             for area in fleet.areas:
                 shapes += ground.area_shapes(area, pixel)
@@ -104,6 +107,7 @@ class Picture:
             elif is_crowded and not label.level:
                 label = label._replace(texts=(names[name],))
             labels.append(label)
+        labels += site_labels(fleet.site, fleet.robot_radius)
         for label in sorted(labels, key=lambda label: -label.level):
             page.add(label)
         self._sides = page.sides

@@ -9,9 +9,9 @@ import numpy as np
 from visualization_msgs.msg import Marker
 
 from mapf_auction_ros.arrays import Floats
-from mapf_auction_ros.fleet.palette import colour_of
 from mapf_auction_ros.fleet.status import Level
 from mapf_auction_ros.fleet.view import FleetView, RobotView
+from mapf_auction_ros.palette import colour_of
 from mapf_auction_ros.poses import Point, Pose, TimedPath, turn
 from mapf_auction_ros.ros.display.labels import Label
 from mapf_auction_ros.ros.display.shapes import (
@@ -38,7 +38,7 @@ from mapf_auction_ros.ros.display.text import printable, shortened
 
 MOST_TASKS = 200
 MOST_BOLD_PATHS, FAINT = 50, 0.45  # more would bury the robots, so they get this much colour
-CALM = ("idle", "planning", "moving", "waiting", "queued", "arrived")
+CALM = ("idle", "planning", "moving", "waiting", "queued", "arrived", "working", "charging")
 LONGEST_REMARK = 12  # heights of a line
 LEAST_RADIUS, RING = 5, 4  # pixels
 JOINT = math.pi / 6  # the turn that one short stroke fills at a corner of a band
@@ -106,6 +106,8 @@ def robot_label(robot: RobotView, at: Point, radius: float, names: dict[str, str
         texts.insert(0, f"{name}: {state} ({other})" if other else f"{name}: {state}")
     elif other:
         texts.insert(0, f"{name} waits for {other}")
+    elif status.state == "charging":
+        texts.insert(0, f"{name} charges: {robot.battery:.0%}")
     return Label(
         "names", robot.name, tuple(texts), at, radius, _colour_of(robot.name), status.level
     )

@@ -12,6 +12,7 @@ from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.robot import Goal, Outcome
 from mapf_auction_ros.ros.goals.goal_record import GoalRecord
 from mapf_auction_ros.ros.goals.goal_topics import GOAL_DEPTH, TASK_DEPTH, Delivery
+from mapf_auction_ros.ros.goals.targets import place_named_by
 from mapf_auction_ros.ros.poses.sources import PoseSources
 
 MOST_EARLY = 10_000
@@ -106,8 +107,11 @@ class GoalInput:
             return
         is_early = fleet.lattice is None and len(self._early) < MOST_EARLY
         try:
-            pose = self._record.pose_of(name, sent) or self._poses.to_map(message, name or None)
-            goal = fleet.set_goal(name, *pose)
+            if (place := place_named_by(message)) is not None:
+                goal = fleet.send(name, place)
+            else:
+                pose = self._record.pose_of(name, sent) or self._poses.to_map(message, name or None)
+                goal = fleet.send(name, pose)
         except InputError as error:
             if not is_early:
                 fleet.refuse_goal(name, str(error))

@@ -37,6 +37,9 @@ from mapf_auction_ros.ros.planner.reports import Reports
 from mapf_auction_ros.ros.planner.robot_topics import RobotChannel
 from mapf_auction_ros.ros.planner.settings import PlannerSettings
 from mapf_auction_ros.ros.poses.sources import PoseSources
+from mapf_auction_ros.ros.site.gate_topics import GateTopics
+from mapf_auction_ros.ros.site.robot_inputs import RobotInputs
+from mapf_auction_ros.ros.site.site_input import SiteInput
 
 TICK = 0.01
 REPORT_PERIOD = 0.5
@@ -44,6 +47,7 @@ PATHS_PER_TICK = 8  # so that a burst of new stamps cannot delay a clearance
 # A round that shares the GIL with a large fleet's poses takes well over twice as long. So the
 # executor stands back this many seconds for a new goal, for at most this share of its time.
 HEAD_START, HEAD_START_SHARE = 0.035, 0.4
+JOB_PERIOD = 0.2
 LOOK_PERIOD = 0.1  # seconds between looks for publishers of goals
 
 
@@ -57,6 +61,8 @@ class Planner(Node):
         compile_all_kernels()
         self._fleet = Coordinator(fleet_settings, self._poses.settings.pose_source == "amcl_pose")
         self._masks = MaskInput(self, self._settings, self._fleet, lambda: self._maps.frame)
+        self._site = SiteInput(self, self._fleet, self._settings.site_file)
+        self._gates = GateTopics(self, self._fleet)
         self._maps: MapInput = MapInput(self, self._settings, self._fleet, self._poses.map_frame)
         self._channels: dict[str, RobotChannel] = {}
         self._record = GoalRecord(
@@ -66,6 +72,7 @@ class Planner(Node):
         )
         self._goals = GoalInput(self._fleet, self._poses, self._record, self._warn)
         self._goal_topics = GoalTopics(self, self._on_goal)
+        self._robot_inputs = RobotInputs(self, self._fleet, self._poses, self._goals.supersede)
         self._obstacles = ObstacleInput(
             self, self._fleet, self._poses, self._settings.obstacle_topic
         )
@@ -74,28 +81,31 @@ class Planner(Node):
         self._state = self._open_state_file()  # after the robots, so that each keeps its task
         self._painter = Painter(self)
         self._reports = Reports(self, self._poses.clocks, self._painter)
-        self._errands = Errands(self, self._fleet, self._poses, self._goals.supersede)
+        self._errands = Errands(self, self._fleet, self._poses, self._on_order)
         self._navigators = Navigators(
             self, self._fleet, self._poses, self._errands, self._settings.navigate_action
         )
-        self._typed_reports = self._go_to = self._batches = None
+        # Steady timers: the node must answer and report while simulated time stands still.
+        steady = Clock(clock_type=ClockType.STEADY_TIME)
+        self._typed_reports = self._go_to = self._batches = self._jobs = None
         if interfaces.ARE_BUILT:
             from mapf_auction_ros.ros.planner.area_server import AreaServer
             from mapf_auction_ros.ros.planner.batch_server import BatchServer
             from mapf_auction_ros.ros.planner.go_to_server import GoToServer
             from mapf_auction_ros.ros.planner.typed_reports import TypedReports
+            from mapf_auction_ros.ros.site.job_server import JobServer
 
             self._typed_reports = TypedReports(self)
             self._go_to = GoToServer(self._errands)
             self._batches = BatchServer(self, self._fleet, self._poses)
+            self._jobs = JobServer(self, self._fleet, self._poses, self._save)
+            self.create_timer(JOB_PERIOD, self._jobs.poll, clock=steady)
             AreaServer(self, self._fleet, self._poses)
         self._worker = ThreadPoolExecutor(2)  # a replaced round takes a moment to stop
         self._round: Future[Result] | None = None
         self._goal_changes, self._next_head_start = 0, 0.0
         self._goal_topics.add("")
         self.create_service(SetBool, "fleet/pause", self._serve_pause)
-        # Steady timers: the node must answer and report while simulated time stands still.
-        steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(TICK, self._tick, clock=steady)
         self.create_timer(LOOK_PERIOD, self._goal_topics.look_for_publishers, clock=steady)
         self.create_timer(REPORT_PERIOD, self._report, clock=steady)
@@ -103,6 +113,8 @@ class Planner(Node):
 
     def close(self) -> None:
         self._errands.close()  # first, as it spins the node
+        if self._jobs:
+            self._jobs.close()
         self._navigators.close()
         self._fleet.abandon_round()
         self._worker.shutdown()
@@ -145,12 +157,14 @@ class Planner(Node):
         for name in listed - set(settings.robots):
             self._poses.remove(name)
             self._obstacles.remove(name)
+            self._robot_inputs.remove(name)
         for name in settings.robots:
             if name not in listed:
                 self._poses.add(name)
                 self._obstacles.add(name)
+                self._robot_inputs.add(name)
             if name not in self._channels:
-                self._channels[name] = RobotChannel(self, name, self._goals.cancel)
+                self._channels[name] = RobotChannel(self, name, self._cancel)
                 self._goal_topics.add(name)
         if self._state:
             self._record.adopt(self._state.hand_out())
@@ -167,7 +181,16 @@ class Planner(Node):
 
     def _on_goal(self, name: str, message: PoseStamped, delivery: Delivery) -> None:
         if self._goals.take(name, message, delivery):
+            self._robot_inputs.forget_early(name)
             self._tick_soon()
+
+    def _on_order(self, name: str) -> None:
+        self._robot_inputs.forget_early(name)
+        self._goals.supersede(name)
+
+    def _cancel(self, name: str) -> bool:
+        self._robot_inputs.forget_early(name)
+        return self._goals.cancel(name)
 
     def _serve_pause(
         self, request: SetBool.Request, response: SetBool.Response
@@ -193,7 +216,10 @@ class Planner(Node):
             self._channels[name].cleared_speed.publish(Float64(data=limit))
         for name, path in fleet.take_clearances():
             self._channels[name].cleared_path.publish(path_bytes(frame, now, path))
+            if self._typed_reports:
+                self._typed_reports.clearances.note(name, path)
         self._publish_paths(PATHS_PER_TICK, now)
+        self._gates.publish()
         self._errands.poll()
         for warning in fleet.take_warnings():
             self._warn(warning)
@@ -212,6 +238,8 @@ class Planner(Node):
     def _publish_paths(self, most: int, now: float) -> None:
         for name, path in self._fleet.take_paths(most):
             self._channels[name].path.publish(path_bytes(self._poses.map_frame, now, path))
+            if self._typed_reports:
+                self._typed_reports.paths.note(name, path)
 
     def _tick_soon(self, _: object = None) -> None:
         if self.executor:
@@ -229,6 +257,7 @@ class Planner(Node):
                     self._poses.add(name)
             self._fleet.set_survey(survey, now)
             self._goals.read_again(frame_changed)
+            self._robot_inputs.read_early()
 
     def _finish_round(self, now: float) -> None:
         if not self._round or not self._round.done():
@@ -247,15 +276,15 @@ class Planner(Node):
 
     def _report(self) -> None:
         self._obstacles.read_skipped()
+        self._site.look(self._settings.site_file)
         view = self._fleet.view()
         problems = [self._state.problem, self._state.write_problem] if self._state else []
         self._navigators.update(view.robots)
         cautions = [self._record.problem, self._obstacles.problem, self._navigators.problem]
-        self._reports.diagnose(
-            view, [self._maps.refusal, *self._masks.problems, *problems], cautions
-        )
+        problems += [self._maps.refusal, *self._masks.problems, self._site.problem, *view.problems]
+        level, trouble = self._reports.diagnose(view, problems, cautions)
         if self._typed_reports:
-            self._typed_reports.publish_status(view, self._poses.map_frame)
+            self._typed_reports.publish_status(view, level, trouble, self._poses.map_frame)
         self._errands.send_feedback(view)
         for name in self._channels.keys() - {*view.robots, *view.leaving}:
             self._channels.pop(name).close()

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.node import Node
 
-from mapf_auction_ros.fleet.status import Level, Status
-from mapf_auction_ros.fleet.view import FleetView
+from mapf_auction_ros.fleet.status import Level
+from mapf_auction_ros.fleet.view import FleetView, RobotView
 from mapf_auction_ros.ros.diagnostics import Diagnostics
 from mapf_auction_ros.ros.display.banner import census
 from mapf_auction_ros.ros.display.ground import describe_age
@@ -21,14 +21,18 @@ class Reports:
         self._diagnostics, self._log = Diagnostics(node), node.get_logger()
         self._cautioned: set[int] = set()
 
-    def diagnose(self, fleet: FleetView, errors: list[str], cautions: list[str]) -> None:
-        """Each of the `cautions` is also logged when it arises, however its wording goes on."""
+    def diagnose(
+        self, fleet: FleetView, errors: list[str], cautions: list[str]
+    ) -> tuple[Level, str]:
+        """Returns the trouble of the fleet as a whole.
+
+        Each of the `cautions` is also logged when it arises, however its wording goes on.
+        """
         for place, caution in enumerate(cautions):
             if caution and place not in self._cautioned:
                 self._log.warning(caution)
         self._cautioned = {place for place, caution in enumerate(cautions) if caution}
         lattice, warnings = fleet.lattice, [fleet.hold_up, *cautions]
-        statuses = {name: robot.status for name, robot in fleet.robots.items()}
         if lattice and is_poorly_served(lattice):
             warnings.append(describe_unserved(lattice))
         if fleet.task_refusal:
@@ -40,9 +44,10 @@ class Reports:
             "queued_tasks": len(fleet.tasks),
             "coverage": f"{lattice.coverage:.3f}" if lattice else "",
         }
-        entries = [self._robot_entry(name, status, fleet.time) for name, status in statuses.items()]
+        entries = [self._robot_entry(robot, fleet.time) for robot in fleet.robots.values()]
         summary = self._diagnostics.entry("fleet", level, trouble or census(fleet), values)
         self._diagnostics.publish([summary, self._areas_entry(fleet), *entries])
+        return level, trouble
 
     def _areas_entry(self, fleet: FleetView) -> DiagnosticStatus:
         closed = sum(area.is_closed for area in fleet.areas)
@@ -55,9 +60,14 @@ class Reports:
         message = f"{closed} closed, {suspected} suspected of an obstacle"
         return self._diagnostics.entry("fleet areas", level, message, values)
 
-    def _robot_entry(self, name: str, status: Status, now: float) -> DiagnosticStatus:
+    def _robot_entry(self, robot: RobotView, now: float) -> DiagnosticStatus:
+        name, status = robot.name, robot.status
         arrival = "" if status.arrival is None else f"{max(0.0, status.arrival - now):.1f}"
         values = {"state": status.state, "waiting_for": status.waiting_for, "arrives_in": arrival}
+        if robot.battery is not None:
+            values["battery"] = f"{robot.battery:.2f}"
+        if robot.job:
+            values["job"] = robot.job
         if (clock := self._clocks.get(name)) and clock.offset:
             status = status.remarking(clock.remark, Level.WARNING)
             values["clock_offset"] = f"{clock.offset:.2f}"

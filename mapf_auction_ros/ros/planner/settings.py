@@ -25,6 +25,7 @@ class PlannerSettings:
         "{robot}/local_costmap/costmap",
         "Each robot's OccupancyGrid of what it sees, in which 100 is an obstacle; empty for none",
     )
+    site_file: str = setting("", "The YAML file of zones and places; empty for none", live=True)
     keepout_mask_file: str = setting("", "A keep-out mask's map_server YAML file; empty for none")
     speed_mask_file: str = setting("", "A speed mask's map_server YAML file; empty for none")
     speed_mask_unit: str = setting(
@@ -41,7 +42,7 @@ class PlannerSettings:
     lattice_origin: tuple[float, ...] = setting(
         (), "[x, y] of one vertex, in the map's frame, with lattice_pitch"
     )
-    state_file: str = setting("", "File that keeps accepted goals across a restart; empty for none")
+    state_file: str = setting("", "File that keeps goals and jobs across a restart; empty for none")
     time_height: float = setting(
         0.0,
         "Metres of height per second at which markers draw paths; 0 is flat",

@@ -7,10 +7,15 @@ from rclpy.node import Node
 
 from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.rounds.snapshot import Revision
+from mapf_auction_ros.fleet.status import Level
 from mapf_auction_ros.fleet.view import FleetView, RobotView
-from mapf_auction_ros.msg import Area, Award, FleetPlan, FleetStatus, RobotPlan, RobotStatus
+from mapf_auction_ros.msg import Area, Award, FleetPlan, FleetStatus, RobotPlan, RobotStatus, Site
 from mapf_auction_ros.poses import TimedPath
-from mapf_auction_ros.ros.convert import LATCHED, path_message, set_pose, set_stamp
+from mapf_auction_ros.ros.convert import LATCHED, now_of, path_message, set_pose, set_stamp
+from mapf_auction_ros.ros.planner.path_digest import PathDigest
+from mapf_auction_ros.ros.site.messages import job_message, site_message
+
+MOST_JOBS = 300  # in one status
 
 
 class TypedReports:
@@ -20,15 +25,32 @@ class TypedReports:
         self._node, self._holds_a_status = node, False
         self._status = node.create_publisher(FleetStatus, "fleet/status", LATCHED)
         self._plan = node.create_publisher(FleetPlan, "fleet/plan", 10)
+        self._awards = node.create_publisher(FleetPlan, "fleet/awards", 10)
+        self._site = node.create_publisher(Site, "fleet/site", LATCHED)
+        self._site_sent: object = None
+        self._robots: list[RobotStatus] = []  # kept, as making one costs more than filling it
+        self.paths = PathDigest(node, "fleet/paths")
+        self.clearances = PathDigest(node, "fleet/clearances")
 
-    def publish_status(self, fleet: FleetView, frame: str) -> None:
+    def publish_status(self, fleet: FleetView, level: Level, trouble: str, frame: str) -> None:
+        if self._site_sent != (fleet.site, frame):
+            self._site_sent = fleet.site, frame
+            self._site.publish(site_message(fleet.site, frame, fleet.time))
+        for digest in (self.paths, self.clearances):
+            digest.publish(fleet.robots, frame, fleet.time)
         if not self._status.get_subscription_count():
             self._drop_latched_status()
             return
         message = FleetStatus(paused=fleet.is_paused, queued_tasks=len(fleet.tasks))
         message.header.frame_id = frame
         set_stamp(message.header.stamp, fleet.time)
-        message.robots = [status_message(robot) for robot in fleet.robots.values()]
+        self._robots += (RobotStatus() for _ in range(len(fleet.robots) - len(self._robots)))
+        for entry, robot in zip(self._robots, fleet.robots.values()):
+            _fill(entry, robot)
+        message.robots = self._robots[: len(fleet.robots)]
+        message.level, message.trouble = int(level), trouble
+        message.jobs = [job_message(job, frame) for job in fleet.jobs[:MOST_JOBS]]
+        message.open_gates = sorted(fleet.open_gates)
         message.areas = [
             Area(
                 name=area.name,
@@ -43,6 +65,8 @@ class TypedReports:
         self._holds_a_status = True
 
     def publish_plan(self, revision: Revision, fleet: Coordinator, frame: str) -> None:
+        if revision.awards and self._awards.get_subscription_count():
+            self._awards.publish(plan_message(revision, {}, frame, now_of(self._node)))
         if self._plan.get_subscription_count():
             view = fleet.view(revision.names[robot] for robot in revision.changed)
             paths = {name: robot.timed_path() for name, robot in view.robots.items()}
@@ -57,23 +81,28 @@ class TypedReports:
 
 
 def status_message(robot: RobotView) -> RobotStatus:
+    _fill(message := RobotStatus(), robot)
+    return message
+
+
+def _fill(message: RobotStatus, robot: RobotView) -> None:
     status, goal = robot.status, robot.goal
-    message = RobotStatus(
-        name=robot.name,
-        state=status.state,
-        detail=status.detail,
-        waiting_for=status.waiting_for,
-        has_goal=goal is not None,
-        has_arrival=status.arrival is not None,
-        distance_remaining=status.distance,
-        goals_reached=robot.goals_reached,
+    message.name, message.state, message.detail = robot.name, status.state, status.detail
+    message.waiting_for, message.level = status.waiting_for, int(status.level)
+    message.has_goal, message.place = goal is not None, goal.place if goal else ""
+    message.has_arrival, message.distance_remaining = status.arrival is not None, status.distance
+    message.goals_reached, message.job, message.radius = (
+        robot.goals_reached,
+        robot.job,
+        robot.radius,
     )
-    if robot.pose:
-        set_pose(message.pose, *robot.pose)
+    message.has_battery, message.battery = robot.battery is not None, robot.battery or 0.0
+    set_pose(message.pose, *robot.pose or (0.0, 0.0, 0.0))
     if goal:
         set_pose(message.goal, *(goal.point or goal.asked.point), goal.asked.yaw)
+    else:
+        set_pose(message.goal, 0.0, 0.0, 0.0)
     set_stamp(message.arrival, status.arrival or 0.0)
-    return message
 
 
 def plan_message(

@@ -18,8 +18,10 @@ from visualization_msgs.msg import MarkerArray
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.status import Level
 from mapf_auction_ros.maps.files.map_server import load_map
+from mapf_auction_ros.maps.files.site_file import load_site
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.generate import warehouse_map
+from mapf_auction_ros.maps.site.site import NO_SITE
 from mapf_auction_ros.motion.own_values import FleetWide
 from mapf_auction_ros.motion.profile import limits_of
 from mapf_auction_ros.ros.command_line import typed_parameters
@@ -31,6 +33,7 @@ from mapf_auction_ros.ros.poses.tf_listener import frame_name
 from mapf_auction_ros.ros.simulator.map_anchor import anchor_map
 from mapf_auction_ros.ros.simulator.markers import obstacle_markers
 from mapf_auction_ros.ros.simulator.robot_topics import SimulatedChannel
+from mapf_auction_ros.ros.simulator.site_topics import SimulatedSite
 from mapf_auction_ros.settings import setting
 from mapf_auction_ros.sim.errands import Errands
 from mapf_auction_ros.sim.gazebo.solid_referee import SolidReferee
@@ -60,6 +63,10 @@ class SimulatorSettings(FleetWide):
     )
     map: str = setting("", "A map_server YAML file; empty for a generated warehouse")
     map_frame: str = setting("map", "Frame of the map, poses and goals")
+    site_file: str = setting("", "Its gates, chargers and stations are played; empty for none")
+    battery_runtime: float = setting(
+        7200.0, "Seconds of driving in a full battery", low=10.0, high=1e7
+    )
     seed: int = setting(0, "Seed for starts, goals and faults", low=0, high=2**30)
     drive: str = setting(
         "cleared",
@@ -117,6 +124,10 @@ class Simulator(Node):
         if settings.drive == "odom":
             self._world.referee = SolidReferee(floor)
         self._errands = Errands(self._world, settings.goals)
+        site = load_site(Path(settings.site_file).expanduser()) if settings.site_file else NO_SITE
+        self._site = SimulatedSite(
+            self, self._world, site, settings.battery_runtime, settings.goals
+        )
         if settings.goals:
             self.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 10)
         self._channels: dict[str, SimulatedChannel] = {}
@@ -199,6 +210,9 @@ class Simulator(Node):
         if grid := self._map_noise.step(duration):
             self._map_out.publish(map_to_message(grid, self._frame))
         self._world.step(duration, now)
+        self._site.step(duration, now)
+        if any(channel.is_served for channel in self._channels.values()):
+            self._site.send_task(self._frame, now)
         for name, channel in self._channels.items():
             robot = self._world.robots[name]
             reports = name not in settings.silent and settings.drive != "odom"
@@ -212,7 +226,9 @@ class Simulator(Node):
                     pose_message(self._frame, robot.x + dx, robot.y + dy, robot.yaw, now)
                 )
             # Goals are not latched: wait for a first path, which shows that a planner listens.
-            if channel.is_served and (goal := self._errands.next_goal(name, now)):
+            if self._site.tasks or not channel.is_served:
+                continue
+            if goal := self._errands.next_goal(name, now):
                 channel.goal.publish(pose_message(self._frame, *goal, None, now))
 
     def _draw(self) -> None:
@@ -222,14 +238,17 @@ class Simulator(Node):
                 obstacle_markers(self._world.obstacles, self._people, self._frame)
             )
 
+    def _goals_reached(self) -> int:
+        return self._site.tasks.reached if self._site.tasks else self._errands.reached.total()
+
     def _verdict(self) -> str:
         contacts = self._world.referee.all_contacts
-        return f"{self._errands.reached.total()} goals reached, {contacts} contacts"
+        return f"{self._goals_reached()} goals reached, {contacts} contacts"
 
     def _report(self) -> None:
         referee = self._world.referee
         values = {
-            "goals_reached": self._errands.reached.total(),
+            "goals_reached": self._goals_reached(),
             "contacts": referee.contacts,
             "wall_contacts": referee.wall_contacts,
             "obstacle_contacts": referee.obstacle_contacts,

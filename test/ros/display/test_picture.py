@@ -18,7 +18,10 @@ from visualization_msgs.msg import Marker, MarkerArray
 from mapf_auction_ros.fleet.robot import Refusal
 from mapf_auction_ros.fleet.status import Level, Status
 from mapf_auction_ros.fleet.view import AreaView
+from mapf_auction_ros.maps.files.site_file import load_site
 from mapf_auction_ros.maps.grid import OccupancyMap
+from mapf_auction_ros.maps.masks import Masks
+from mapf_auction_ros.palette import SITE_COLOURS
 from mapf_auction_ros.poses import Pose
 from mapf_auction_ros.ros.display import painter
 from mapf_auction_ros.ros.display.banner import HEALTHY
@@ -28,6 +31,7 @@ from mapf_auction_ros.ros.display.picture import Notices, Picture
 from mapf_auction_ros.ros.display.robots import band
 from mapf_auction_ros.ros.display.shapes import PAPERS, RED, Shape
 from mapf_auction_ros.ros.display.text import RISE, width_of
+from mapf_auction_ros.sim.site import warehouse
 
 WAITING = Status("waiting", "", waiting_for="robot1")
 
@@ -263,3 +267,28 @@ def test_the_banner_takes_the_worst_level_and_fits_the_window():
     assert colour_under(of(markers, "status", Marker.TRIANGLE_LIST)[0], middle) == PAPERS[2]
     for corner in middle - half, middle + half:
         assert (np.abs(framing.to_screen(*corner)) < (WIDTH / 2, HEIGHT / 2)).all()
+
+
+def test_a_site_is_drawn_with_its_names_and_a_granted_gate_loses_its_hatching():
+    view = dataclasses.replace(fleet_at([(25, 25)]), site=load_site(warehouse.SITE_FILE))
+    shut, granted = (
+        draw(view),
+        draw(dataclasses.replace(view, open_gates=frozenset({"store_door"}))),
+    )
+
+    def strokes(markers, kind):
+        lines = (m for m in markers if m.ns == "site" and rgb(m.color) == SITE_COLOURS[kind])
+        return np.vstack([points_of(line)[:, :2] for line in lines])
+
+    assert any("charger1" in text.text for text in of(shut, "site names"))
+    assert strokes(shut, "one_way").min(axis=0) == pytest.approx((6.0, 2.55))
+    assert 0 < len(strokes(granted, "gate")) < len(strokes(shut, "gate"))
+
+
+def test_a_mask_is_ruled_where_it_forbids_by_its_own_origin():
+    cells = np.zeros((10, 10), np.int8)
+    cells[2:8, 3:5] = 100
+    masks = Masks(keepout=OccupancyMap(cells, 0.5, (10.0, 20.0, 0.0)))
+    markers = draw(dataclasses.replace(fleet_at([(1, 1)]), masks=masks))
+    (ends,) = (points_of(marker) for marker in markers if marker.ns == "masks")
+    assert set(ends[:, 0]) == {11.5, 12.5} and 21 < ends[:, 1].min() < ends[:, 1].max() < 24

@@ -1,0 +1,71 @@
+"""The simulated site's doors, batteries and tasks, on their topics."""
+
+import functools
+import math
+
+from geometry_msgs.msg import PoseStamped
+from rclpy.node import Node
+from rclpy.publisher import Publisher
+from sensor_msgs.msg import BatteryState
+from std_msgs.msg import Bool
+
+from mapf_auction_ros.maps.site.site import Place, Site, Use
+from mapf_auction_ros.ros.convert import LATCHED, pose_message, to_stamp
+from mapf_auction_ros.ros.topics import PLACE_FRAME, gate_topics
+from mapf_auction_ros.sim.site.equipment import Batteries, Doors
+from mapf_auction_ros.sim.site.tasks import Tasks
+from mapf_auction_ros.sim.world import World
+
+PERIOD = 0.5  # seconds between messages that say nothing new
+
+
+class SimulatedSite:
+    def __init__(self, node: Node, world: World, site: Site, runtime: float, goals: int) -> None:
+        self._node, self._world, self._published = node, world, -math.inf
+        self._doors, self._batteries = Doors(site), Batteries(world, site, runtime)
+        self._battery_topics: dict[str, Publisher] = {}
+        self._grants, self._granted = dict[str, Publisher](), dict[str, bool]()
+        for name in self._doors.requests:
+            request, grant = gate_topics(name)
+            node.create_subscription(Bool, request, functools.partial(self._take, name), LATCHED)
+            self._grants[name] = node.create_publisher(Bool, grant, 1)
+        self.tasks = Tasks(world, site, goals) if site.places_for(Use.STATION) else None
+        if self.tasks:
+            self._tasks_out = node.create_publisher(PoseStamped, "fleet/goal", 100)
+
+    def step(self, duration: float, now: float) -> None:
+        self._doors.step(duration)
+        self._batteries.step(duration)
+        is_due = not 0 <= now - self._published < PERIOD
+        for name, publisher in self._grants.items():
+            if is_due or self._granted.get(name) != self._doors.is_open(name):
+                self._granted[name] = self._doors.is_open(name)
+                publisher.publish(Bool(data=self._granted[name]))
+        if is_due:
+            self._published = now
+            for name in self._batteries.shares.keys() & self._world.robots.keys():
+                self._publish_battery(name, now)
+
+    def send_task(self, frame: str, now: float) -> None:
+        if not self.tasks or not self._tasks_out.get_subscription_count():
+            return
+        if isinstance(task := self.tasks.next_task(now), Place):
+            self._tasks_out.publish(pose_message(PLACE_FRAME + task.name, 0.0, 0.0, None, now))
+        elif task:
+            self._tasks_out.publish(pose_message(frame, *task, None, now))
+
+    def _take(self, name: str, message: Bool) -> None:
+        self._doors.requests[name] = message.data
+
+    def _publish_battery(self, name: str, now: float) -> None:
+        if name not in self._battery_topics:
+            topic = f"{name}/battery_state"
+            self._battery_topics[name] = self._node.create_publisher(BatteryState, topic, 1)
+        message = BatteryState(percentage=self._batteries.shares[name], present=True)
+        message.header.stamp, message.charge, message.capacity = to_stamp(now), math.nan, math.nan
+        message.power_supply_status = (
+            BatteryState.POWER_SUPPLY_STATUS_CHARGING
+            if name in self._batteries.charging
+            else BatteryState.POWER_SUPPLY_STATUS_DISCHARGING
+        )
+        self._battery_topics[name].publish(message)

@@ -1,0 +1,129 @@
+"""The action that takes jobs, and the services that cancel and confirm them."""
+
+import contextlib
+import functools
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from rclpy.node import Node
+
+from mapf_auction_ros.action import DoJob
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.fleet.coordinator import Coordinator
+from mapf_auction_ros.fleet.jobs import MOST_STOPS, JobOrder, JobState, JobView, Stop
+from mapf_auction_ros.ros.actions.deferred import Conclude, send_last_results, serve_deferred
+from mapf_auction_ros.ros.goals.targets import target_of
+from mapf_auction_ros.ros.poses.sources import PoseSources
+from mapf_auction_ros.ros.site.messages import job_message
+from mapf_auction_ros.srv import JobCommand
+
+MOST_REQUESTS = 2000  # open at once; a client that repeats one for ever must not fill the memory
+REPEATS = 3  # of the first feedback, which a client that has only just started may miss
+
+
+@dataclass(eq=False)
+class _Request:
+    handle: Any
+    job: JobView  # as last told
+    conclude: Conclude
+    repeats: int = REPEATS
+
+
+class JobServer:
+    def __init__(
+        self, node: Node, fleet: Coordinator, poses: PoseSources, save: Callable[[], None]
+    ) -> None:
+        """`save` is called before a caller is told that an order was taken."""
+        self._node, self._fleet, self._poses, self._save = node, fleet, poses, save
+        self._requests: list[_Request] = []
+        self._early: list[tuple[Any, Conclude]] = []  # until the map has come, its frame is unknown
+        self._server = serve_deferred(node, DoJob, "fleet/do_job", self._begin)
+        for verb, command in ("cancel", fleet.cancel_job), ("confirm", fleet.confirm_job):
+            node.create_service(
+                JobCommand, f"fleet/{verb}_job", functools.partial(self._serve, command)
+            )
+
+    def poll(self) -> None:
+        early, self._early = self._early, []
+        for handle, conclude in early:
+            self._begin(handle, conclude)
+        for request in list(self._requests):
+            if request.handle.is_cancel_requested:
+                with contextlib.suppress(InputError):  # it was done first
+                    self._fleet.cancel_job(request.job.order.id)
+            job = self._fleet.job(request.job.order.id) or request.job
+            if job.state.has_ended:
+                self._requests.remove(request)
+                self._end(job, request.conclude)
+            elif request.repeats or replace(job, age=request.job.age) != request.job:
+                request.job, request.repeats = job, max(request.repeats - 1, 0)
+                self._tell(request)
+
+    def close(self) -> None:
+        """Tell the clients, who would wait for ever. Their jobs stay, for the state file."""
+        self.poll()
+        detail = "the planner is shutting down: send the job again with its id, to follow it"
+        for request in self._requests:
+            self._end(replace(request.job, detail=detail), request.conclude)
+        for handle, conclude in self._early:
+            self._end(_refused(handle.request, "the planner is shutting down"), conclude)
+        if self._requests or self._early:
+            self._requests, self._early = [], []
+            send_last_results(self._node)
+        self._server.destroy()
+
+    def _begin(self, handle: Any, conclude: Conclude) -> None:
+        goal = handle.request
+        try:
+            if len(self._requests) + len(self._early) >= MOST_REQUESTS:
+                raise InputError(f"{MOST_REQUESTS:,} requests are open, which is the limit")
+            if handle.is_cancel_requested:
+                raise InputError("it was cancelled before the map came")
+            if self._fleet.lattice is None and not all(stop.place for stop in goal.stops):
+                self._early.append((handle, conclude))
+                return
+            job = self._fleet.submit_job(self._order(goal))
+        except InputError as error:
+            job = _refused(goal, str(error))
+        self._save()
+        if job.state.has_ended:
+            self._end(job, conclude)
+        else:
+            self._requests.append(_Request(handle, job, conclude))
+            self._tell(self._requests[-1])
+
+    def _order(self, goal: DoJob.Goal) -> JobOrder:
+        if len(goal.stops) > MOST_STOPS:
+            raise InputError(f"it has {len(goal.stops)} stops; a job has 1 to {MOST_STOPS}")
+        stops, robot = [], goal.robot if self._fleet.has_robot(goal.robot) else None
+        for number, stop in enumerate(goal.stops, 1):
+            try:
+                target = stop.place or target_of(stop.pose, robot, self._poses)
+            except InputError as error:
+                raise InputError(f"stop {number}: {error}") from None
+            pose, place = (None, target) if isinstance(target, str) else (target, "")
+            stops.append(Stop(pose, place, stop.dwell, stop.confirm))
+        return JobOrder(goal.id, tuple(stops), goal.robot, goal.priority)
+
+    def _tell(self, request: _Request) -> None:
+        message = job_message(request.job, self._poses.map_frame)
+        request.handle.publish_feedback(DoJob.Feedback(job=message))
+
+    def _end(self, job: JobView, conclude: Conclude) -> None:
+        result = DoJob.Result(job=job_message(job, self._poses.map_frame))
+        conclude(job.state is JobState.DONE, result)
+
+    def _serve(
+        self, command: Callable[[str], None], request: JobCommand.Request, _: JobCommand.Response
+    ) -> JobCommand.Response:
+        try:
+            command(request.id)
+        except InputError as error:
+            return JobCommand.Response(message=str(error))
+        self._save()
+        return JobCommand.Response(success=True)
+
+
+def _refused(goal: DoJob.Goal, reason: str) -> JobView:
+    return JobView(JobOrder(goal.id, (), goal.robot, goal.priority), JobState.REFUSED, reason)

@@ -1,0 +1,20 @@
+# How far a job has got.
+
+string QUEUED=queued          # no robot has begun it
+string DRIVING=driving        # to the present stop
+string DWELLING=dwelling      # at the present stop
+string CONFIRMING=confirming  # at the present stop, until fleet/confirm_job is called
+string HELD=held              # its robot has a fault, and the job cannot go to another
+string DONE=done
+string CANCELLED=cancelled
+string REFUSED=refused
+
+string id
+string state    # one of the constants above
+string detail   # the same in words, with the cause
+string robot    # that has it, or had it last; while it is queued, the one that bids best, if any
+int32 priority
+Stop[] stops    # in the map's frame; left out once the job has ended
+uint32 stop     # the present one, counted from 0
+bool loaded     # its robot has reached the first stop, and so keeps the job
+float64 age     # seconds

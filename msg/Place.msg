@@ -1,0 +1,11 @@
+# A named pose from the site file.
+
+string STATION=station
+string PARKING=parking
+string CHARGER=charger
+
+string name
+string kind              # one of the constants above
+geometry_msgs/Pose pose  # in the map's frame; all-zero orientation: any heading
+float64 approach         # the metres before it that are driven straight
+string[] robots          # that may use it; empty for all
