@@ -1,11 +1,13 @@
 """Latency, CPU and memory of the planner node over DDS, with simulated robots reporting at 10 Hz.
 
 Times are taken at the robots, so they include both trips through DDS and this process's queue.
+To keep that short with a whole fleet in one process, poses and paths stay serialised.
 """
 
 import argparse
 import math
 import os
+import struct
 import time
 from collections import deque
 from functools import partial
@@ -20,7 +22,10 @@ from mapf_auction_ros.cli.node_processes import keep_to_this_machine, running
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.maps.files.map_server import load_map
 from mapf_auction_ros.maps.floor import Floor
-from mapf_auction_ros.ros.convert import LATCHED, map_to_message, path_from_message, pose_message
+from mapf_auction_ros.maps.grid import OccupancyMap
+from mapf_auction_ros.poses import TimedPath
+from mapf_auction_ros.ros.convert import LATCHED, map_to_message, pose_message
+from mapf_auction_ros.ros.path_bytes import LITTLE_ENDIAN_CDR
 from mapf_auction_ros.ros.runner import make_executor
 from mapf_auction_ros.sim.errands import Errands
 from mapf_auction_ros.sim.world import World
@@ -28,6 +33,22 @@ from mapf_auction_ros.sim.world import World
 SETTINGS = FleetSettings(speed=1.0)
 PERIOD, SLICES = 0.1, 10  # robots report in turn, as unsynchronised ones would
 WARM_UP = 20.0  # seconds from the first goal, in which the whole fleet gets its goal at once
+
+# In the frame "map", with the kind of encoding before it, and a stamp, a name and a pose.
+POSE = struct.Struct("<4siII4s7d")
+PATH_HEAD, PATH_POSE = struct.Struct("<20xI"), struct.Struct("<16x7d")
+
+
+def pose_bytes(x: float, y: float, yaw: float, now: float) -> bytes:
+    stamp, turn = divmod(round(now * 1e9), 10**9), (math.sin(yaw / 2), math.cos(yaw / 2))
+    return POSE.pack(LITTLE_ENDIAN_CDR, *stamp, 4, b"map", x, y, 0, 0, 0, *turn)
+
+
+def path_from_bytes(data: bytes) -> TimedPath:
+    """Without its stamps. The first pose is padded to a multiple of eight bytes."""
+    (count,), start = PATH_HEAD.unpack_from(data), PATH_HEAD.size + 4
+    poses = PATH_POSE.iter_unpack(data[start : start + count * PATH_POSE.size])
+    return TimedPath.of((x, y, 2 * math.atan2(z, w), 0.0) for x, y, _, _, _, z, w in poses)
 
 
 class Load:
@@ -48,7 +69,9 @@ class Load:
             self._poses[name] = node.create_publisher(PoseStamped, f"{name}/pose", 1)
             self._goals[name] = node.create_publisher(PoseStamped, f"{name}/goal", 1)
             for topic, take in (("path", self._on_path), ("cleared_path", self._on_clearance)):
-                node.create_subscription(Path, f"{name}/{topic}", partial(take, name), LATCHED)
+                node.create_subscription(
+                    Path, f"{name}/{topic}", partial(take, name), LATCHED, raw=True
+                )
         node.create_timer(PERIOD / SLICES, self._step)
 
     def _step(self) -> None:
@@ -57,7 +80,7 @@ class Load:
             robot, now = world.robots[name], time.time()
             robot.drive_clearance(PERIOD, world.limits)
             self._sent[name].append((now, robot.x, robot.y))
-            self._poses[name].publish(pose_message("map", robot.x, robot.y, robot.yaw, now))
+            self._poses[name].publish(pose_bytes(robot.x, robot.y, robot.yaw, now))
             if name in self._starts and (goal := self.errands.next_goal(name, now)):
                 self._asked[name] = time.time()
                 self._goals[name].publish(pose_message("map", *goal, None, now))
@@ -65,15 +88,14 @@ class Load:
             before, self._judged = self._judged, world.positions()
             world.referee.watch(list(world.robots), before, self._judged)
 
-    def _on_path(self, name: str, path: Path) -> None:
-        if name in self._asked and path.poses:
-            end = path.poses[-1].pose.position
-            if math.dist((end.x, end.y), self.errands.goals[name]) < 0.05:
-                self.to_path.append(time.time() - self._asked.pop(name))
+    def _on_path(self, name: str, data: bytes) -> None:
+        is_awaited = name in self._asked and len(path := path_from_bytes(data))
+        if is_awaited and math.dist(path.points[-1], self.errands.goals[name]) < 0.05:
+            self.to_path.append(time.time() - self._asked.pop(name))
 
-    def _on_clearance(self, name: str, message: Path) -> None:
+    def _on_clearance(self, name: str, data: bytes) -> None:
         """A clearance that starts further on answers the first pose at or past that start."""
-        now, path, sent = time.time(), path_from_message(message), self._sent[name]
+        now, path, sent = time.time(), path_from_bytes(data), self._sent[name]
         self.world.robots[name].take_clearance(path)
         if not len(path) or self._starts.get(name) == (start := tuple(path.points[0])):
             return
@@ -106,16 +128,17 @@ def main() -> None:
     parser.add_argument("--robots", type=int, default=200)
     parser.add_argument("--seconds", type=float, default=600)
     parser.add_argument("--motion", choices=["free", "lanes"], default="free")
+    parser.add_argument("--planning", choices=["auto", "whole", "rolling"], default="auto")
+    parser.add_argument("--enlarge", type=float, default=1.0, help="stretch the map by this factor")
     options = parser.parse_args()
     keep_to_this_machine()
-    world = World(Floor(load_map(options.map), SETTINGS.robot_radius), SETTINGS.limits, 0)
+    grid = load_map(options.map)
+    grid = OccupancyMap(grid.cells, grid.resolution * options.enlarge, grid.origin)
+    world = World(Floor(grid, SETTINGS.robot_radius), SETTINGS.limits, 0)
     for i in range(options.robots):
         world.add(f"r{i}")
-    with running(
-        "planner",
-        "/load",
-        {"robots": list(world.robots), "speed": SETTINGS.speed, "motion": options.motion},
-    ) as planner:
+    chosen = {"speed": SETTINGS.speed, "motion": options.motion, "planning": options.planning}
+    with running("planner", "/load", {"robots": list(world.robots), **chosen}) as planner:
         rclpy.init(args=[])
         load, executor = Load(world), make_executor()
         executor.add_node(load.node)

@@ -15,9 +15,10 @@ from rclpy.subscription import Subscription
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.poses import GoalPose
-from mapf_auction_ros.ros.convert import LATCHED, now_of, seconds
+from mapf_auction_ros.ros.convert import LATCHED, now_of
 from mapf_auction_ros.ros.parameters import declare
 from mapf_auction_ros.ros.poses.frames import Link, Transform
+from mapf_auction_ros.ros.poses.pose_bytes import StampedPose, read_pose
 from mapf_auction_ros.ros.poses.robot_clock import RobotClock
 from mapf_auction_ros.ros.poses.tf_listener import (
     TfListener,
@@ -135,8 +136,10 @@ class PoseSources:
             self._listeners[tf_topic].watch(self.base_frame(robot), on_move)
         else:
             kind, qos = MESSAGES[self.settings.pose_source]
-            take = functools.partial(self._take_message, robot)
-            self._subscriptions[robot] = self._node.create_subscription(kind, source, take, qos)
+            take = functools.partial(self._take_message, robot, kind)
+            self._subscriptions[robot] = self._node.create_subscription(
+                kind, source, take, qos, raw=True
+            )
 
     def remove(self, robot: str) -> None:
         source, tf_topic = self.source_of(robot), self._tf_topic(robot)
@@ -171,26 +174,25 @@ class PoseSources:
     def _tf_topic(self, robot: str) -> str:
         return for_robot(self.settings.tf_topic, robot)
 
-    def _take_message(self, robot: str, message: Any) -> None:
+    def _take_message(self, robot: str, kind: Any, data: bytes) -> None:
         if robot not in self._subscriptions:  # the events executor had taken it before `remove`
             return
-        stamp = seconds(message.header.stamp)
         try:
-            x, y, yaw = self._pose_in_map(robot, message, stamp).on_floor()
+            message = read_pose(data, kind)
+            x, y, yaw = self._pose_in_map(robot, message, kind is Odometry).on_floor()
         except InputError as error:
             self._on_refusal(robot, str(error))
         else:
-            self._on_pose(robot, x, y, yaw, self._date(robot, stamp))
+            self._on_pose(robot, x, y, yaw, self._date(robot, message.stamp))
 
     def _date(self, robot: str, stamp: float) -> float:
         now = now_of(self._node)
         steady = now if self._node.get_parameter("use_sim_time").value else time.monotonic()
         return self.clocks[robot].date(stamp, now, steady) if stamp else now
 
-    def _pose_in_map(self, robot: str, message: Any, stamp: float) -> Transform:
-        numbers = message.pose if isinstance(message, PoseStamped) else message.pose.pose
-        pose, frame = transform_of(numbers.position, numbers.orientation), message.header.frame_id
-        if not isinstance(message, Odometry):
+    def _pose_in_map(self, robot: str, message: StampedPose, is_odometry: bool) -> Transform:
+        stamp, frame, pose = message
+        if not is_odometry:
             return self._in_map(pose, frame or self.map_frame, robot, stamp)
         if robot in self._origins and frame_name(frame) != self.map_frame:
             self._odometry_frames[robot] = frame_name(frame)
