@@ -4,6 +4,7 @@ A step is the time that a robot takes to cross one cell. Each row adds one cost 
 """
 
 import argparse
+import math
 import time
 from pathlib import Path
 
@@ -44,7 +45,7 @@ def run(instance: Instance, settings: FleetSettings, steps: int) -> str:
     fleet = rehearsal.fleet
     rehearsal.run(10, lambda: fleet.view().has_started)
     doing = {"driving": 0, "turning": 0, "waiting for a robot to pass": 0, "otherwise waiting": 0}
-    robots = fleet.view().robots.values()
+    robots, metres = fleet.view().robots.values(), 0.0
     for _ in range(round(steps / TICK)):
         tasks = instance.goals(np.array([robot.goals_reached for robot in robots]))
         for robot, task in zip(robots, tasks.tolist()):
@@ -54,6 +55,7 @@ def run(instance: Instance, settings: FleetSettings, steps: int) -> str:
         rehearsal.step()
         robots = fleet.view().robots.values()
         for old, new, robot in zip(before, world.robots.values(), robots):
+            metres += math.dist(old[:2], (new.x, new.y))
             kind = (
                 0
                 if old[:2] != (new.x, new.y)
@@ -67,7 +69,7 @@ def run(instance: Instance, settings: FleetSettings, steps: int) -> str:
     goals = sum(robot.goals_reached for robot in robots)
     shares = ", ".join(f"{name} {ticks / sum(doing.values()):.0%}" for name, ticks in doing.items())
     return (
-        f"{goals / steps:.2f} goals a step, {rehearsal.moves / goals:.1f} moves a goal, "
+        f"{goals / steps:.2f} goals a step, {metres / CELL / goals:.1f} cells a goal, "
         f"{world.referee.contacts} contacts; {shares}"
     )
 

@@ -3,6 +3,8 @@
 import math
 from collections import deque
 
+import numpy as np
+
 from mapf_auction_ros.fleet.goals.desk import follow_places
 from mapf_auction_ros.fleet.goals.pilot import advance_legs
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
@@ -107,7 +109,10 @@ class Cycle:
         self._repair(now)
         revision = self._dispatcher.finish(result, now)
         if revision:
-            self._retime(now)
+            if np.isfinite(revision.routes.rows.arrive).all():
+                self._retimed = -math.inf  # a bid has its stamps, so its path need not wait
+            else:
+                self._retime(now)
             if self._planned_on and self._planned_on is not self._watch.survey:
                 self._fit_routes(self._planned_on, now)
         return revision

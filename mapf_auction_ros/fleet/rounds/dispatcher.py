@@ -17,6 +17,7 @@ from mapf_auction_ros.fleet.rounds.snapshot import Failure, Result, Revision, Sn
 from mapf_auction_ros.fleet.rounds.whole_round import WholeRound
 from mapf_auction_ros.fleet.survey.notes import Survey
 from mapf_auction_ros.fleet.terrain import Terrain
+from mapf_auction_ros.fleet.traffic.builds import LOOKAHEAD, SPEED
 from mapf_auction_ros.fleet.traffic.order import committed
 from mapf_auction_ros.fleet.traffic.schedule import LEAD
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
@@ -119,7 +120,8 @@ class Dispatcher:
         if revision:
             self.traffic.adopt(revision.routes, revision.order, revision.dropped)
             for index in revision.changed:  # a robot that has asked for a path hears first
-                due = -math.inf if self.robots[index].needs_plan else now - LEAD
+                robot = self.robots[index]
+                due = -math.inf if robot.needs_plan and robot.tail is None else now - LEAD
                 self.traffic.stale_paths[index] = min(due, self.traffic.stale_paths.get(index, due))
             self._note_routes(round_, revision)
         if isinstance(round_, RollingRound):
@@ -172,10 +174,13 @@ class Dispatcher:
     ) -> RollingRound | None:
         settings, largest = self.traffic.settings, self.traffic.builds.radii.max()
         shared = next(one for one in terrains if one.size >= largest)
-        if not self.rolling.is_due(settings, shared.lattice, now):
+        if not self.rolling.is_due(settings, shared.lattice, waiting, now):
             return None
         budget, planner = self._budget(0), self.rolling.planner(settings, shared.lattice)
-        snapshot = self._snapshot(terrains, budget, now).on(shared)
+        # A window's steps are in time only if all robots come to their cuts at about the same time.
+        table = self.traffic.builds.table
+        cleared_for = float((table[:, LOOKAHEAD] / table[:, SPEED]).min())
+        snapshot = self._snapshot(terrains, max(budget, cleared_for - LEAD), now).on(shared)
         return RollingRound(snapshot, planner, budget, {robot.index for robot in waiting})
 
     def _whole_round(
@@ -224,7 +229,8 @@ class Dispatcher:
         self._yields += 1
         return True
 
-    def _snapshot(self, terrains: list[Terrain], budget: float, now: float) -> Snapshot:
+    def _snapshot(self, terrains: list[Terrain], seconds: float, now: float) -> Snapshot:
+        """Routes stand as they are for that long."""
         traffic, progress = self.traffic, self.traffic.progress
         routes = traffic.routes
         yaw, arrive = routes.rows.yaw.copy(), routes.rows.arrive.copy()
@@ -254,7 +260,7 @@ class Dispatcher:
             routes.with_columns(yaw=yaw, arrive=arrive, speed=speed),
             traffic.order,
             progress.reached.copy(),
-            committed(routes, traffic.order, progress.cleared, self._horizon(budget, now)),
+            committed(routes, traffic.order, progress.cleared, self._horizon(seconds, now)),
             traffic.frozen.copy(),
             *traffic.obstacles(),
             {r.index: r.goal.point for r in self.robots if r.goal and r.goal.point},

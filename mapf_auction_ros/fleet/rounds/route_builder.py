@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.spatial import KDTree
 
 from mapf_auction_ros.arrays import Indices, Points
 from mapf_auction_ros.fleet.geometry import (
@@ -15,15 +16,17 @@ from mapf_auction_ros.fleet.geometry import (
     near,
     obstructing,
     segments_of,
+    within,
     without_repeats,
 )
 from mapf_auction_ros.fleet.rounds.snapshot import Revision, Snapshot
 from mapf_auction_ros.fleet.traffic.order import earliest_steps
-from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE, Route
+from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE, Routes
 from mapf_auction_ros.maps.lattice.lattice import Approach
 from mapf_auction_ros.poses import Point
 
 GRACE = 4  # steps that a released robot has to get away before another comes by
+NO_WAY: Points = np.empty((0, 2))
 
 VertexPath = NDArray[np.int32]  # (steps + 1,): the vertex of one robot at each step
 
@@ -42,12 +45,13 @@ class RouteBuilder:
         ends = snapshot.routes.rows.points[snapshot.routes.first[:-1] + self.kept]
         self._final = snapshot.builds.at(ends)
         self._final[self.released, :4] = math.nan
+        self._staying = np.vstack([np.delete(self._final, self.released, 0), snapshot.obstacles])
         self.fixtures = self._find_fixtures()
         self.graph = self.lattice.graph.without(list(snapshot.footprints.covered(self.fixtures)))
 
     def enter(self, goals: Mapping[int, Point]) -> list[int]:
         """Give each released robot a start vertex. Returns those that are hemmed in."""
-        waiting = self.released
+        waiting = self._start_on_vertices()
         while True:
             left = [robot for robot in waiting if not self._enter(robot, goals.get(robot))]
             if len(left) in (0, len(waiting)):
@@ -58,21 +62,17 @@ class RouteBuilder:
         """The vertex from which the robot drives to its exact goal; another's only if `shared`."""
         component, start = self.graph.component, self.starts[robot]
         taken = set() if shared else {dock.vertex for dock in self.docks.values()}
-        fixed = np.vstack([self._final, self.snapshot.obstacles])
-        options = [
-            approach
-            for approach in self._toward(self.lattice.points[start], goal)
-            if component[approach.vertex] == component[start]
-            and approach.vertex not in taken
-            and not self.snapshot.terrain.is_wrong_way(segments_of(approach.points[::-1]))
-        ]
+        options = self._toward(self.lattice.points[start], goal)
         # Another released robot's goal may be passed before that robot gets there.
-        staying = np.delete(fixed, self.released, axis=0)
+        with_goals = [] if shared else [np.vstack([self._final, self.snapshot.obstacles])]
         clear = (
             approach
-            for others in (fixed, staying)
+            for others in (*with_goals, self._staying)
             for approach in options
-            if not near(others, segments_of(approach.points), self._builds[robot].gaps).any()
+            if component[approach.vertex] == component[start]
+            and approach.vertex not in taken
+            and not self.snapshot.terrain.is_wrong_way(way := segments_of(approach.points[::-1]))
+            and not near(others, way, self._builds[robot].gaps).any()
         )
         best = next(clear, None)
         if best is None:
@@ -98,34 +98,42 @@ class RouteBuilder:
         floor[passing] = np.maximum(floor[passing], GRACE)
         self.steps = earliest_steps(routes, snapshot.order, snapshot.cut, self.kept, floor)
 
-    def finish(self, paths: Mapping[int, VertexPath]) -> Revision | None:
-        """Join the solver's paths to the routes. None if the outcome does not check."""
+    def finish(self, paths: Mapping[int, VertexPath], pieces: int = 1) -> Revision | None:
+        """Join the paths, each edge in `pieces`, to the routes. None if they do not check."""
         snapshot, old = self.snapshot, self.snapshot.routes
         entry_rank = math.floor(old.rows.rank.max()) + 1
         step_rank = entry_rank + sum(map(len, self.entries.values()))
         stride = len(snapshot.names) + 1
         rank = np.where(self.steps >= 0, step_rank + self.steps * stride, old.rows.rank)
         routes = old.with_columns(rank=rank).between(snapshot.dropped, self.kept)
-        moves, new = _ranked_moves(paths, stride), {}
-        for robot, entry in self.entries.items():
-            vertices, ranks = moves[robot]
-            entry_vertices = np.full(len(entry), OFF_LATTICE)
-            entry_vertices[-1:] = self.starts[robot]
-            new[robot] = routes.route(robot).extended(
-                np.vstack([entry, self.lattice.points[vertices]]),
-                np.r_[entry_vertices, vertices],
-                np.r_[entry_rank + np.arange(len(entry)), step_rank + ranks],
-                snapshot.settings.reach,
-            )
-            entry_rank += len(entry)
-        last_rank = max(rank.max(), step_rank, *(route.rank[-1] for route in new.values()))
-        self._dock(new, routes.ends, int(last_rank) + 1)
-        routes, settings = routes.replaced(new), snapshot.settings
+        robots, source, target, ranks = (
+            column.repeat(pieces) for column in _ranked_moves(paths, stride)
+        )
+        to_go = np.resize(np.arange(pieces)[::-1] / pieces, len(robots))
+        points = self.lattice.points[target]
+        points += to_go[:, None] * (self.lattice.points[source] - points)
+        settings, entering, entries = snapshot.settings, *_joined(self.entries)
+        entry_vertices = np.full(len(entering), OFF_LATTICE)
+        is_last = np.diff(entering, append=-1) != 0
+        entry_vertices[is_last] = [self.starts[robot] for robot in entering[is_last].tolist()]
+        routes = routes.extended(
+            np.r_[entering, robots],
+            np.vstack([entries, points]),
+            np.r_[entry_vertices, np.where(to_go > 0, OFF_LATTICE, target)],
+            np.r_[entry_rank + np.arange(len(entering)), step_rank + ranks],
+            settings.reach,
+        )
+        docking, ways = _joined(self._last_stretches(routes))
+        dock_rank = int(max(rank.max(), step_rank + ranks.max(initial=0))) + 1
+        routes = routes.extended(
+            docking, ways, OFF_LATTICE, dock_rank + np.arange(len(docking)), settings.reach
+        )
         added = routes.progress > (self.kept - snapshot.dropped)[routes.robot]
         routes = routes.with_room(
             np.flatnonzero(added), self.lattice.floor, self._builds.radii, settings.margin
         )
-        return snapshot.revised(routes, {*new, *np.flatnonzero(self.kept < old.last).tolist()})
+        shortened = np.flatnonzero(self.kept < old.last).tolist()
+        return snapshot.revised(routes, {*self.entries, *shortened})
 
     def _find_fixtures(self) -> Bodies:
         """What is taken for good: by frozen robots, and by those with no more moves."""
@@ -139,6 +147,20 @@ class RouteBuilder:
             self.snapshot.footprints.approaches(point),
             key=lambda a: a.length + math.dist(a.points[-1], destination) / 2,
         )
+
+    def _start_on_vertices(self) -> list[int]:
+        """Those that are on a vertex with room all round, all at once. Returns the others."""
+        snapshot, gap = self.snapshot, self._builds.widest_gap
+        placed = np.flatnonzero(~np.isnan(snapshot.cut_points[:, 0]))
+        is_crowded = within(self._standing[:, :4], snapshot.obstacles[:, :4].copy(), gap)
+        pairs = KDTree(snapshot.cut_points[placed]).query_pairs(gap, output_type="ndarray")
+        is_crowded[placed[pairs]] = True
+        vertices = snapshot.routes.rows.vertex[snapshot.cut_rows]
+        is_ready = (vertices != OFF_LATTICE) & (self.graph.component[vertices] >= 0) & ~is_crowded
+        for robot in self.released:
+            if is_ready[robot]:
+                self.starts[robot], self.entries[robot] = int(vertices[robot]), NO_WAY
+        return [robot for robot in self.released if not is_ready[robot]]
 
     def _enter(self, robot: int, goal: Point | None) -> bool:
         snapshot, component = self.snapshot, self.graph.component
@@ -166,12 +188,15 @@ class RouteBuilder:
             options.sort(key=lambda a: component[a.vertex] not in useful)
         return any(take(int(a.vertex), a.points) for a in options)
 
-    def _dock(self, new: dict[int, Route], ends: Points, rank: int) -> None:
-        """Add the last stretches, after everything else, wherever no robot will stand in them."""
-        for robot, route in new.items():
-            ends[robot] = route.points[-1]
-        standing = np.vstack([self._builds.at(ends), self.snapshot.obstacles])
-        docking = [r for r, dock in self.docks.items() if self._last_vertex(r, new) == dock.vertex]
+    def _last_stretches(self, routes: Routes) -> dict[int, Points]:
+        """The ways from the docks to the goals, in an order in which no robot stands in one."""
+        standing = np.vstack([self._builds.at(routes.ends), self.snapshot.obstacles])
+        last = routes.rows.vertex[routes.first[1:] - 1].tolist()
+        docking = [
+            robot
+            for robot, dock in self.docks.items()
+            if dock.vertex == (self.starts[robot] if last[robot] == OFF_LATTICE else last[robot])
+        ]
         ways = {robot: without_repeats(self.docks[robot].points[::-1]) for robot in docking}
         goals = np.array([[*way[-1], *way[-1]] for way in ways.values()]).reshape(-1, 4)
         goals = self._builds.on(goals, docking)
@@ -179,6 +204,7 @@ class RouteBuilder:
         for robot, way in ways.items():
             for i in np.flatnonzero(obstructing(goals, segments_of(way), self._builds[robot].gaps)):
                 closes[docking[i]] |= {robot} - {docking[i]}
+        stretches: dict[int, Points] = {}
         while ways:
             for robot in sorted(ways, key=lambda robot: len(closes[robot] & ways.keys())):
                 blocked = obstructing(standing, segments_of(ways[robot]), self._builds[robot].gaps)
@@ -186,25 +212,25 @@ class RouteBuilder:
                 if not blocked.any():
                     break
             else:
-                return
-            way, slight = ways.pop(robot), self.snapshot.settings.reach
-            ranks = rank + np.arange(len(way) - 1)
-            new[robot] = new[robot].extended(way[1:], OFF_LATTICE, ranks, slight)
-            standing[robot, :4], rank = np.r_[way[-1], way[-1]], rank + len(ranks)
-
-    def _last_vertex(self, robot: int, new: dict[int, Route]) -> int:
-        vertex = int(new[robot].vertex[-1])
-        return self.starts[robot] if vertex == OFF_LATTICE else vertex
+                break
+            way = ways.pop(robot)
+            stretches[robot], standing[robot, :4] = way[1:], np.r_[way[-1], way[-1]]
+        return stretches
 
 
-def _ranked_moves(
-    paths: Mapping[int, VertexPath], stride: int
-) -> dict[int, tuple[Indices, Indices]]:
-    """Each robot's vertices without its waits, and ranks that put a follower after its leader."""
-    steps = [np.flatnonzero(np.diff(path)) for path in paths.values()]
-    step = np.concatenate(steps)
-    source = np.concatenate([path[at] for path, at in zip(paths.values(), steps)])
-    target = np.concatenate([path[at + 1] for path, at in zip(paths.values(), steps)])
+def _joined(ways: Mapping[int, Points]) -> tuple[Indices, Points]:
+    """The robot of each point, and the points."""
+    robots = np.repeat(np.array(list(ways), np.int64), [len(way) for way in ways.values()])
+    return robots, np.concatenate([NO_WAY, *ways.values()])
+
+
+def _ranked_moves(paths: Mapping[int, VertexPath], stride: int) -> tuple[Indices, ...]:
+    """The robot, both vertices and the rank of each move. A follower ranks after its leader."""
+    sizes = np.array([len(path) for path in paths.values()])
+    visits = np.concatenate(list(paths.values()))
+    when = np.arange(len(visits)) - np.repeat(sizes.cumsum() - sizes, sizes)
+    moves = np.flatnonzero((when > 0) & (visits != np.roll(visits, 1)))
+    step, source, target = when[moves] - 1, visits[moves - 1], visits[moves]
     depth = np.zeros(len(step), np.int64)
     if len(step):
         leaving, entering = step << 32 | source, step << 32 | target
@@ -215,5 +241,4 @@ def _ranked_moves(
             depth, before = np.where(follows, depth[leader] + 1, 0), depth
             if np.array_equal(depth, before):
                 break
-    bounds = np.cumsum([len(at) for at in steps])[:-1]
-    return dict(zip(paths, zip(np.split(target, bounds), np.split(step * stride + depth, bounds))))
+    return np.repeat(list(paths), sizes)[moves], source, target, step * stride + depth

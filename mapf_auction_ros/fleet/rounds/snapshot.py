@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mapf_auction_ros.arrays import Flags, Indices, Points
-from mapf_auction_ros.fleet.geometry import Bodies, segments_of
+from mapf_auction_ros.fleet.geometry import Bodies
 from mapf_auction_ros.fleet.rounds.footprints import Footprints
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.terrain import Terrain
@@ -16,7 +16,7 @@ from mapf_auction_ros.fleet.traffic import schedule
 from mapf_auction_ros.fleet.traffic.builds import Builds
 from mapf_auction_ros.fleet.traffic.order import Order, order_of
 from mapf_auction_ros.fleet.traffic.order_update import updated_order
-from mapf_auction_ros.fleet.traffic.route_check import keeps_off_walls, safe_progress
+from mapf_auction_ros.fleet.traffic.route_check import keep_off_walls, safe_progress
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE, Routes
 from mapf_auction_ros.fleet.zones.capacity import limits_of, one_too_many, with_turns
 from mapf_auction_ros.fleet.zones.passages import Passages, passages_of, standing_in
@@ -118,18 +118,16 @@ class Snapshot:
         Only a way that `is_chosen`, as an escape or an approach is, may go against a one-way zone.
         """
         cut, builds, changed = self.cut - self.dropped, self.builds, sorted(changed)
-        safe = safe_progress(
-            routes, routes.moves_after(cut), cut, routes.last, self.obstacles, builds.table
-        )
-        if (safe < routes.last).any() or not all(
-            keeps_off_walls(self.terrain_of(robot).floor, routes.route(robot).points[cut[robot] :])
-            for robot in changed
-        ):
+        reached = self.reached - self.dropped
+        moves = routes.moves_after(reached)
+        safe = safe_progress(routes, moves, cut, routes.last, self.obstacles, builds.table)
+        if (safe < routes.last).any() or not self._keep_off_walls(routes, cut, changed):
             return None
-        ways = (segments_of(routes.route(robot).points[cut[robot] :]) for robot in changed)
-        if not is_chosen and any(map(self.terrain.is_wrong_way, ways)):
+        new = np.flatnonzero(np.isin(routes.robot, changed) & (routes.progress > cut[routes.robot]))
+        points = routes.rows.points
+        if not is_chosen and self.terrain.is_wrong_way(np.hstack([points[new - 1], points[new]])):
             return None
-        reached, passages = self.reached - self.dropped, self._passages(routes)
+        passages = self._passages(routes)
         if crowding := self._crowding(routes, passages, reached, cut):
             before = self._crowding(
                 self.routes, self._passages(self.routes), self.reached, self.cut
@@ -138,13 +136,20 @@ class Snapshot:
                 return None
         if len(changed) <= FEW_CHANGED:
             order = updated_order(
-                self.order, self.routes, self.dropped, routes, reached, changed, builds
+                self.order, self.routes, self.dropped, routes, moves, reached, changed, builds
             )
         else:
             order = order_of(routes, reached, builds)
         if passages:
             order = with_turns(order, self.site, passages, routes, reached)
         return Revision(routes, order, self.dropped, changed, self.names)
+
+    def _keep_off_walls(self, routes: Routes, cut: Indices, robots: list[int]) -> bool:
+        ways: dict[Terrain, list[Points]] = {}
+        for robot in robots:
+            way = routes.rows.points[routes.first[robot] + cut[robot] : routes.first[robot + 1]]
+            ways.setdefault(self.terrain_of(robot), []).append(way)
+        return all(keep_off_walls(terrain.floor, lines) for terrain, lines in ways.items())
 
     def _passages(self, routes: Routes) -> Passages:
         has_limits = limits_of(self.site)

@@ -21,7 +21,7 @@ from mapf_auction_ros.fleet.traffic.builds import (
     BuildTable,
     gaps_in,
 )
-from mapf_auction_ros.fleet.traffic.order import Order
+from mapf_auction_ros.fleet.traffic.order import Order, is_between_pieces
 from mapf_auction_ros.fleet.traffic.routes import Routes
 from mapf_auction_ros.kernels.jit import inner, kernel
 
@@ -74,7 +74,8 @@ def grant(
             for i in range(behind + 1, move):
                 held += length(joining(points, i - 1, i))
             may_end = not is_guarded or entrances.may_end[move - 1]
-            if may_end and held >= builds[robot, LOOKAHEAD]:
+            is_enough = held >= builds[robot, LOOKAHEAD]
+            if may_end and is_enough and not is_between_pieces(routes, move - 1):
                 break
             if _doubles_back(points, behind, move, margin):
                 if move - 1 - routes.first[robot] > good_end == progress.reached[robot]:

@@ -21,7 +21,7 @@ from mapf_auction_ros.fleet.traffic.builds import (
     gap_between,
 )
 from mapf_auction_ros.fleet.traffic.routes import Routes
-from mapf_auction_ros.kernels.jit import kernel
+from mapf_auction_ros.kernels.jit import inner, kernel
 
 BUCKET = 1.0  # gaps
 MOST_BUCKETS = 512  # along each axis
@@ -126,6 +126,14 @@ def _find_awaited(
     return count
 
 
+@inner
+def is_between_pieces(routes: Routes, row: int) -> bool:
+    """An edge may be driven in pieces, which share a rank, so that robots follow more closely."""
+    robot = routes.robot[row]
+    is_inside = routes.first[robot] < row < routes.first[robot + 1] - 1
+    return is_inside and routes.rows.rank[row] == routes.rows.rank[row + 1]  # type: ignore[no-any-return]
+
+
 @kernel
 def committed(routes: Routes, order: Order, cleared: Indices, horizon: float) -> Indices:
     """How far each route must stand: all that is cleared, or that is due before `horizon`.
@@ -143,7 +151,25 @@ def committed(routes: Routes, order: Order, cleared: Indices, horizon: float) ->
             ready = ready and order.awaited[i] - routes.first[other] <= cut[other]
         if ready:
             cut[robot] += 1
+    _complete_pieces(routes, order, cut)
     return cut
+
+
+@inner
+def _complete_pieces(routes: Routes, order: Order, cut: Indices) -> None:
+    """The pieces of an edge stand or fall together, with all that they await."""
+    for n in range(len(order.moves) - 1, -1, -1):
+        move = piece = order.moves[n]
+        robot = routes.robot[move]
+        settled = routes.first[robot] + cut[robot]
+        while piece > settled and is_between_pieces(routes, piece - 1):
+            piece -= 1
+        if piece > settled:
+            continue
+        cut[robot] = max(cut[robot], move - routes.first[robot])
+        for i in range(order.span[move, 0], order.span[move, 1]):
+            other = routes.robot[order.awaited[i]]
+            cut[other] = max(cut[other], order.awaited[i] - routes.first[other])
 
 
 @kernel

@@ -37,12 +37,16 @@ def updated_order(
     old_routes: Routes,
     dropped: Indices,
     routes: Routes,
+    moves: Indices,
     reached: Indices,
     changed: list[int],
     builds: Builds,
 ) -> Order:
-    """As `order_of`. The other robots have only lost `dropped` rows, and keep their order."""
-    moves, points = routes.moves_after(reached), routes.rows.points
+    """As `order_of`, given the `moves` after `reached` by rank.
+
+    The other robots have only lost `dropped` rows, and keep their order.
+    """
+    points = routes.rows.points
     is_changed = np.zeros(len(reached), bool)
     is_changed[changed] = True
     new = moves[is_changed[routes.robot[moves]]]

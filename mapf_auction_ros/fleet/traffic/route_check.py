@@ -4,10 +4,11 @@ So that one mistake cannot pass twice, this file has geometry of its own. A poin
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from mapf_auction_ros.arrays import Floats, Indices, Mask, Points
+from mapf_auction_ros.arrays import Indices, Mask, Points
 from mapf_auction_ros.fleet.geometry import Bodies
 from mapf_auction_ros.fleet.traffic.builds import (
     LEAST,
@@ -22,6 +23,17 @@ from mapf_auction_ros.maps.walls import Places
 
 ROUNDING = 1e-8  # metres
 WALL_ROUNDING = 1e-6
+SQUARES = 64  # along each axis, a power of two
+NOBODY = -1
+
+
+class _Crowd(NamedTuple):
+    """Where the robots are, with a chain of them for each square of a grid that wraps round."""
+
+    spots: Places
+    first: Indices  # by square
+    following: Indices  # by robot: the next in its square
+    squares_a_metre: float
 
 
 @kernel
@@ -40,52 +52,68 @@ def safe_progress(
     """
     points = routes.rows.points
     at = routes.first[:-1] + start
-    xs, ys = np.empty(len(at)), np.empty(len(at))
-    widest = 0.0
+    widest = ROUNDING
     for robot in range(len(at)):
         widest = max(widest, builds[robot, PLANNED])
-        xs[robot], ys[robot] = points[at[robot], 0], points[at[robot], 1]
+    crowd = _Crowd(
+        np.empty(len(at), np.complex128),
+        np.full(SQUARES * SQUARES, NOBODY),
+        np.empty(len(at), np.int64),
+        0.5 / widest,
+    )
+    for robot in range(len(at)):
+        _put(crowd, robot, complex(points[at[robot], 0], points[at[robot], 1]))
     for move in moves:
         robot = routes.robot[move]
         if move != at[robot] + 1 or move - routes.first[robot] > stop[robot]:
             continue
-        a, b = complex(xs[robot], ys[robot]), complex(points[move, 0], points[move, 1])
+        a, b = crowd.spots[robot], complex(points[move, 0], points[move, 1])
+        if math.isnan((b - a).real + (b - a).imag):
+            continue
         # From this robot's centre to another's hull.
         planned = builds[robot, PLANNED] - builds[robot, RADIUS]
         least, free = builds[robot, LEAST] - builds[robot, RADIUS], True
-        if _count_near(xs, ys, a, b, widest) > 1:  # the robot itself is one
-            gap = min(planned, max(routes.rows.gap[move] - builds[robot, RADIUS], least))
-            for other in range(len(at)):
-                if other != robot and _is_in_box(xs[other], ys[other], a, b, widest):
-                    spot, radius = complex(xs[other], ys[other]), builds[other, RADIUS]
-                    free = free and _may_pass(a, b, spot, spot, gap + radius, least + radius)
+        gap = min(planned, max(routes.rows.gap[move] - builds[robot, RADIUS], least))
+        left, right = _squares_across(crowd, a.real, b.real, widest)
+        bottom, top = _squares_across(crowd, a.imag, b.imag, widest)
+        for y in range(bottom, top + 1):
+            for x in range(left, right + 1):
+                other = crowd.first[_square(x, y)]
+                while other != NOBODY:
+                    spot, radius = crowd.spots[other], builds[other, RADIUS]
+                    if other != robot and not _are_far_apart(a, b, spot, spot, gap + radius):
+                        free = free and _may_pass(a, b, spot, spot, gap + radius, least + radius)
+                    other = crowd.following[other]
         for i in range(len(obstacles)):
             c, d = (
                 complex(obstacles[i, 0], obstacles[i, 1]),
                 complex(obstacles[i, 2], obstacles[i, 3]),
             )
             radius = obstacles[i, 4]
-            free = free and _may_pass(a, b, c, d, planned + radius, least + radius)
+            if not _are_far_apart(a, b, c, d, planned + radius):
+                free = free and _may_pass(a, b, c, d, planned + radius, least + radius)
         if free:
             at[robot] = move
-            xs[robot], ys[robot] = b.real, b.imag
+            _take_out(crowd, robot)
+            _put(crowd, robot, b)
     return at - routes.first[:-1]
 
 
-def keeps_off_walls(floor: Floor, points: Points) -> bool:
-    """Whether a polyline keeps the floor's radius from the walls, or as much as its start has."""
-    cell = floor.grid.resolution
-    return _keeps_off(
-        floor.blocked, floor.to_cells(points), floor.radius / cell, WALL_ROUNDING / cell
-    )
+def keep_off_walls(floor: Floor, polylines: list[Points]) -> bool:
+    """Whether each keeps the floor's radius from the walls, or as much as its start has."""
+    cell, ends = floor.grid.resolution, np.cumsum([0, *map(len, polylines)])
+    places = floor.to_cells(np.concatenate([np.empty((0, 2)), *polylines]))
+    return _keep_off(floor.blocked, places, ends, floor.radius / cell, WALL_ROUNDING / cell)
 
 
 @kernel
-def _keeps_off(blocked: Mask, places: Places, radius: float, rounding: float) -> bool:
-    radius = _to_walls(blocked, places[0], places[0], radius)
-    for i in range(1, len(places)):
-        if not _to_walls(blocked, places[i - 1], places[i], radius) > max(radius - rounding, 0.0):
-            return False
+def _keep_off(blocked: Mask, places: Places, ends: Indices, radius: float, rounding: float) -> bool:
+    for line in range(1, len(ends)):
+        start = ends[line - 1]
+        room = _to_walls(blocked, places[start], places[start], radius)
+        for i in range(start + 1, ends[line]):
+            if not _to_walls(blocked, places[i - 1], places[i], room) > max(room - rounding, 0.0):
+                return False
     return True
 
 
@@ -139,15 +167,50 @@ def _to_segment(point: complex, a: complex, b: complex) -> float:
 
 
 @inner
-def _is_in_box(x: float, y: float, a: complex, b: complex, gap: float) -> bool:
-    """It has no branch, so that a loop over it vectorises."""
-    across = (min(a.real, b.real) - gap < x) & (x < max(a.real, b.real) + gap)
-    return across & (min(a.imag, b.imag) - gap < y) & (y < max(a.imag, b.imag) + gap)
+def _are_far_apart(a: complex, b: complex, c: complex, d: complex, gap: float) -> bool:
+    """Whether the boxes round two segments are."""
+    return (
+        min(a.real, b.real) - max(c.real, d.real) > gap
+        or min(c.real, d.real) - max(a.real, b.real) > gap
+        or min(a.imag, b.imag) - max(c.imag, d.imag) > gap
+        or min(c.imag, d.imag) - max(a.imag, b.imag) > gap
+    )
 
 
 @inner
-def _count_near(xs: Floats, ys: Floats, a: complex, b: complex, gap: float) -> int:
-    count = 0
-    for i in range(len(xs)):
-        count += _is_in_box(xs[i], ys[i], a, b, gap)
-    return count
+def _squares_across(crowd: _Crowd, a: float, b: float, gap: float) -> tuple[int, int]:
+    first = math.floor((min(a, b) - gap) * crowd.squares_a_metre)
+    last = math.floor((max(a, b) + gap) * crowd.squares_a_metre)
+    return first, min(last, first + SQUARES - 1)
+
+
+@inner
+def _square(x: int, y: int) -> int:
+    return (y & (SQUARES - 1)) * SQUARES + (x & (SQUARES - 1))
+
+
+@inner
+def _square_of(crowd: _Crowd, robot: int) -> int:
+    spot = crowd.spots[robot] * crowd.squares_a_metre
+    return _square(math.floor(spot.real), math.floor(spot.imag))
+
+
+@inner
+def _put(crowd: _Crowd, robot: int, spot: complex) -> None:
+    """A robot that is nowhere is in no square."""
+    crowd.spots[robot] = spot
+    if not math.isnan(spot.real + spot.imag):
+        square = _square_of(crowd, robot)
+        crowd.following[robot], crowd.first[square] = crowd.first[square], robot
+
+
+@inner
+def _take_out(crowd: _Crowd, robot: int) -> None:
+    square = _square_of(crowd, robot)
+    before = crowd.first[square]
+    if before == robot:
+        crowd.first[square] = crowd.following[robot]
+        return
+    while crowd.following[before] != robot:
+        before = crowd.following[before]
+    crowd.following[before] = crowd.following[robot]

@@ -61,11 +61,15 @@ class Route(NamedTuple):
         onward = Route.blank(len(points) + 1)
         onward.points[0], onward.yaw[0] = self.points[-1], self.yaw[-1]
         onward.points[1:], onward.vertex[1:], onward.rank[1:] = points, vertex, rank
-        steps = np.diff(onward.points, axis=0)
-        onward.yaw[1:] = np.arctan2(steps[:, 1], steps[:, 0])
-        for i in np.flatnonzero(np.hypot(steps[:, 0], steps[:, 1]) < slight):
-            onward.yaw[i + 1] = onward.yaw[i]
+        _face_forward(onward, np.arange(1, len(points) + 1), slight)
         return self.joined(onward)
+
+
+def _face_forward(rows: Route, moves: Indices, slight: float) -> None:
+    across, up = (rows.points[moves] - rows.points[moves - 1]).T
+    rows.yaw[moves] = np.arctan2(up, across)
+    for move in moves[np.hypot(across, up) < slight]:
+        rows.yaw[move] = rows.yaw[move - 1]
 
 
 NOWHERE = Route.standing(math.nan, math.nan, 0.0, OFF_LATTICE, 0.0)
@@ -116,6 +120,22 @@ class Routes(NamedTuple):
         pieces.append(self.rows.part(done, len(self.robot)))
         rows = Route(*map(np.concatenate, zip(*pieces)))
         return Routes(rows, np.r_[0, sizes.cumsum()], np.repeat(np.arange(len(sizes)), sizes))
+
+    def extended(
+        self, robots: Indices, points: Points, vertex: ArrayLike, rank: ArrayLike, slight: float
+    ) -> "Routes":
+        """As `Route.extended`, for many robots at once. `robots` names the robot of each move."""
+        more, owners = Route.blank(len(robots)), np.r_[self.robot, robots]
+        more.points[:], more.vertex[:], more.rank[:] = points, vertex, rank
+        by_robot = np.argsort(owners, kind="stable")
+        rows = Route._make(
+            np.concatenate(both).take(by_robot, axis=0) for both in zip(self.rows, more)
+        )
+        moves = np.flatnonzero(by_robot >= len(self.robot))
+        rows.depart[moves - 1] = math.inf
+        _face_forward(rows, moves, slight)
+        sizes = np.bincount(owners, minlength=len(self.first) - 1)
+        return Routes(rows, np.r_[0, sizes.cumsum()], owners[by_robot])
 
     def with_columns(self, **columns: Any) -> "Routes":
         return self._replace(rows=self.rows._replace(**columns))

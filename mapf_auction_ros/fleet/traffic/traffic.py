@@ -180,7 +180,10 @@ class Traffic:
         if reached != behind:
             progress.reached[robot] = reached - first
             self.moves_made += reached - behind
-            self.new_clearances.add(robot)
+            # A message for each piece of an edge would flood a large fleet's network.
+            rank = self.routes.rows.rank
+            if reached == ahead or rank[behind + 1] != rank[reached + 1]:
+                self.new_clearances.add(robot)
         return True
 
     def extend_clearances(self) -> tuple[Indices, Flags]:

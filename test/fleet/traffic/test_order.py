@@ -10,9 +10,9 @@ from floors import along, from_free, true_clearance
 from mapf_auction_ros.fleet.geometry import NO_BODIES, within
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.traffic.builds import Builds
-from mapf_auction_ros.fleet.traffic.order import order_of
+from mapf_auction_ros.fleet.traffic.order import committed, order_of
 from mapf_auction_ros.fleet.traffic.order_update import updated_order
-from mapf_auction_ros.fleet.traffic.route_check import keeps_off_walls, safe_progress
+from mapf_auction_ros.fleet.traffic.route_check import keep_off_walls, safe_progress
 from mapf_auction_ros.fleet.traffic.routes import Route, Routes
 from mapf_auction_ros.maps.floor import Floor
 
@@ -90,6 +90,25 @@ def test_the_route_check_passes_a_follower_only_behind_its_leader():
     assert progress(ways, [[2], [1]]) == [1, 0]
 
 
+@pytest.mark.parametrize("spread", [12.0, 500.0])
+def test_the_route_check_stops_each_robot_where_plain_geometry_does(spread):
+    """On the wider floor, moves are longer than the check's grid, which wraps round."""
+    rng = np.random.default_rng(2)
+    starts = spread * (np.array(list(itertools.product(range(8), repeat=2))) / 8 - 0.5)
+    ways = starts[:, None] + rng.normal(0, spread / 6, (64, 7, 2)).cumsum(axis=1)
+    ways[:, 0] = starts
+    routes = table(ways, np.sort(rng.permutation(384).reshape(64, 6), axis=1))
+    wanted = np.zeros(64, np.int64)
+    for move in routes.moves_after(wanted):
+        robot = routes.robot[move]
+        others = np.delete(ways[np.arange(64), wanted], robot, axis=0)
+        segment = routes.rows.points[move - 1 : move + 1].reshape(1, 4)
+        if routes.progress[move] == wanted[robot] + 1:
+            wanted[robot] += not within(np.hstack([others, others]), segment, 0.99).any()
+    assert checked(routes) == wanted.tolist()
+    assert 10 < wanted.sum() < 370
+
+
 def test_the_route_check_passes_no_swap_and_no_rotation_in_any_order():
     assert progress([[(0, 0), (1, 0)], [(1, 0), (0, 0)]], [[1], [2]]) == [0, 0]
     square = list(itertools.pairwise([(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)]))
@@ -111,12 +130,21 @@ def test_an_order_that_is_brought_up_to_date_equals_one_made_anew(seed):
     new = old.replaced({robot: other.route(robot) for robot in changed}).between(dropped, old.last)
     sizes = builds(rng.choice([0.1, 0.22, 0.5], 20) if seed % 2 else [0.22] * 20)
     before = order_of(old, np.zeros(20, np.int64), sizes)
-    updated = updated_order(before, old, dropped, new, reached - dropped, changed, sizes)
+    moves = new.moves_after(reached - dropped)
+    updated = updated_order(before, old, dropped, new, moves, reached - dropped, changed, sizes)
     anew = order_of(new, reached - dropped, sizes)
     assert len(anew.awaited) > 50 and np.array_equal(updated.moves, anew.moves)
     for move in anew.moves:
         found, wanted = (sorted(o.awaited[slice(*o.span[move])]) for o in (updated, anew))
         assert found == wanted
+
+
+def test_a_cut_takes_in_the_rest_of_an_edge_and_all_that_this_awaits():
+    leader, follower = ([(x + i / 4, 0) for i in range(9)] for x in (1.5, 0))
+    routes = table([leader, follower], [[1] * 4 + [3] * 4, [2] * 4 + [4] * 4])
+    order = order_of(routes, np.zeros(2, np.int64), builds([0.4, 0.4]))
+    for cleared, cut in (([0, 0], [0, 0]), ([1, 0], [4, 0]), ([0, 1], [4, 4]), ([4, 5], [8, 8])):
+        assert committed(routes, order, np.array(cleared), 0.0).tolist() == cut
 
 
 def test_only_a_move_that_is_marked_may_dock_beside_a_robot_and_never_within_the_least_gap():
@@ -134,9 +162,11 @@ def test_the_check_on_walls_agrees_with_brute_force(resolution):
     rng = np.random.default_rng(0)
     grid = from_free(rng.random((40, 40)) > 0.1 * resolution, resolution, (2.0, -1.0, 0.3))
     floor, verdicts = Floor(grid, 0.15), []
+    spots = grid.to_world(rng.uniform(0, 40, (50, 2)))
+    clear = spots[[true_clearance(grid, spots).argmax()]]
     for ends in grid.to_world(rng.uniform(0, 40, (400, 1, 2)) + rng.normal(0, 4, (400, 2, 2))):
         room = true_clearance(grid, along(ends, 2000))
         if room[0] > 0.15 and abs(room.min() - 0.15) > 0.01:
-            verdicts.append(keeps_off_walls(floor, ends))
+            verdicts.append(keep_off_walls(floor, [clear, ends, clear]))
             assert verdicts[-1] == (room.min() > 0.15)
     assert 20 < sum(verdicts) < len(verdicts) - 20

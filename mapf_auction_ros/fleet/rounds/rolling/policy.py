@@ -36,8 +36,13 @@ class RollingPolicy:
         crowd = max(CROWD, CROWDED_SHARE * lattice.graph.free.sum())
         return bool(settings.planning == "rolling" or len(self.robots) >= crowd)
 
-    def is_due(self, settings: FleetSettings, lattice: Lattice, now: float) -> bool:
-        if now - self._last_round < max(SHORTEST_PERIOD, lattice.spacing / settings.speed / 2):
+    def is_due(
+        self, settings: FleetSettings, lattice: Lattice, waiting: list[Robot], now: float
+    ) -> bool:
+        """Twice a step, and sooner for a new goal."""
+        has_news = any(r.tail is None and r.name not in self._stranded for r in waiting)
+        period = 0.0 if has_news else lattice.spacing / settings.speed / 2
+        if now - self._last_round < max(SHORTEST_PERIOD, period):
             return False
         self._last_round = now
         return True
@@ -69,11 +74,11 @@ class RollingPolicy:
         self._lingering = lingering
         names = (snapshot.names[robot] for robot in stranded)
         self._stranded = {name: self._stranded.get(name, now) for name in names}
-        has_lingered = any(now - since > PATIENCE * step for _, _, since in lingering.values())
-        if (
-            has_lingered
-            or now - min(self._stranded.values(), default=now) > STRANDED_PATIENCE * step
-        ):
+        # Whole paths slow the crowd for the sake of one robot, so a larger one is more patient.
+        stretch = step * max(len(lingering) / CROWD, 1.0)
+        has_lingered = any(now - since > PATIENCE * stretch for _, _, since in lingering.values())
+        stranded_for = now - min(self._stranded.values(), default=now)
+        if has_lingered or stranded_for > STRANDED_PATIENCE * stretch:
             self.reset_clock()
             self._suspended_until = now + SUSPENSION * step
 

@@ -3,19 +3,17 @@
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mapf_auction_ros.arrays import Indices
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.rounds.reservations import fixture_vertices
+from mapf_auction_ros.fleet.rounds.rolling.arrivals import Arrivals
 from mapf_auction_ros.fleet.rounds.rolling.headings import start_headings
 from mapf_auction_ros.fleet.rounds.route_builder import RouteBuilder
 from mapf_auction_ros.fleet.rounds.snapshot import Result, Snapshot
 from mapf_auction_ros.planning.rolling.planner import RollingPlanner
 
 RESERVED_STEPS = 8  # of a longer window; the next round comes long before the rest is cleared
-
-Window = NDArray[np.int32]  # (robots, steps + 1): vertices
+MOST_PIECES = 4  # of an edge; with fewer, a robot gains nothing where its way crosses another
 
 
 class RollingRound:
@@ -42,19 +40,18 @@ class RollingRound:
             robots = [robot for robot in robots if robot not in hemmed_in]
         if not robots:
             return Result(None, {})
-        starts = np.array([builder.starts[robot] for robot in robots])
-        docks = [builder.choose_dock(robot, snapshot.goals[robot], shared=True) for robot in robots]
-        goals = np.array([self._aim(builder, robot, dock) for robot, dock in zip(robots, docks)])
-        blocked = fixture_vertices(builder, set(starts.tolist()))
-        headings = start_headings(builder, robots)
-        window = self.planner.plan(starts, goals, self.budget, blocked, clock, robots, headings)
-        window = window[:, : RESERVED_STEPS + 1]
-        paths = _until_arrival(window, np.array([-1 if dock is None else dock for dock in docks]))
-        revision = builder.finish(dict(zip(robots, paths)))
+        arrivals = Arrivals(builder, robots, RESERVED_STEPS)
+        starts, aims, headings = arrivals.starts, arrivals.aims, start_headings(builder, robots)
+        blocked = arrivals.make_room(fixture_vertices(builder, set(starts.tolist())))
+        window = self.planner.plan(starts, aims, self.budget, blocked, clock, robots, headings)
+        paths = arrivals.cut_short(window[:, : RESERVED_STEPS + 1])
+        # A robot need not move for less than the margin: its errors may be as large.
+        pieces = int(builder.lattice.spacing / max(snapshot.settings.margin, 1e-9))
+        revision = builder.finish(dict(zip(robots, paths)), min(max(pieces, 1), MOST_PIECES))
         if revision:
-            self.stranded -= set(builder.docks)
+            self.stranded -= set(robots) - arrivals.stranded
             revision.stage, ends = "rolling", revision.routes.ends
-            for robot, path, goal in zip(robots, paths, goals):
+            for robot, path, goal in zip(robots, paths, arrivals.goals):
                 if snapshot.is_at_goal(robot, ends[robot]):
                     continue
                 try:
@@ -63,29 +60,3 @@ class RollingRound:
                 except InputError:  # one-way aisles leave it no way
                     self.stranded.add(robot)
         return Result(revision, {})
-
-    def _aim(self, builder: RouteBuilder, robot: int, dock: int | None) -> int:
-        """A robot whose goal is taken heads for it all the same: it is usually free soon."""
-        if dock is not None:
-            return dock
-        component, start = builder.lattice.graph.component, builder.starts[robot]
-        nearest = (
-            a.vertex for a in self.snapshot.footprints.approaches(self.snapshot.goals[robot])
-        )
-        return next((v for v in nearest if component[v] == component[start]), start)
-
-
-def _until_arrival(window: Window, docks: Indices) -> Window:
-    """Stop each robot at its first visit to its dock, and everyone that this holds up.
-
-    The window may move a robot on from its goal, but a real one must stop there to have arrived.
-    """
-    paths = window.copy()
-    stopped = np.zeros(len(paths), bool)
-    for step in range(1, paths.shape[1]):
-        here = paths[:, step - 1]
-        stopped |= here == docks
-        while (held_up := ~stopped & np.isin(paths[:, step], here[stopped])).any():
-            stopped |= held_up
-        paths[stopped, step] = here[stopped]
-    return paths
