@@ -33,6 +33,7 @@ from mapf_auction_ros.sim.world import World
 SETTINGS = FleetSettings(speed=1.0)
 PERIOD, SLICES = 0.1, 10  # robots report in turn, as unsynchronised ones would
 WARM_UP = 20.0  # seconds from the first goal, in which the whole fleet gets its goal at once
+LONGEST_WARM_UP = 40  # more seconds, while some of those goals have no path
 
 # In the frame "map", with the kind of encoding before it, and a stamp, a name and a pose.
 POSE = struct.Struct("<4siII4s7d")
@@ -58,7 +59,7 @@ class Load:
         self.to_path: list[float] = []
         self.to_clearance: list[float] = []
         self._poses, self._goals, self._slice = {}, {}, 0
-        self._asked: dict[str, float] = {}
+        self.asked: dict[str, float] = {}
         self._starts: dict[str, tuple[float, float]] = {}
         self._sent = {name: deque[tuple[float, float, float]](maxlen=50) for name in world.robots}
         self._judged = world.positions()
@@ -82,16 +83,16 @@ class Load:
             self._sent[name].append((now, robot.x, robot.y))
             self._poses[name].publish(pose_bytes(robot.x, robot.y, robot.yaw, now))
             if name in self._starts and (goal := self.errands.next_goal(name, now)):
-                self._asked[name] = time.time()
+                self.asked[name] = time.time()
                 self._goals[name].publish(pose_message("map", *goal, None, now))
         if self._slice == 0:
             before, self._judged = self._judged, world.positions()
             world.referee.watch(list(world.robots), before, self._judged)
 
     def _on_path(self, name: str, data: bytes) -> None:
-        is_awaited = name in self._asked and len(path := path_from_bytes(data))
+        is_awaited = name in self.asked and len(path := path_from_bytes(data))
         if is_awaited and math.dist(path.points[-1], self.errands.goals[name]) < 0.05:
-            self.to_path.append(time.time() - self._asked.pop(name))
+            self.to_path.append(time.time() - self.asked.pop(name))
 
     def _on_clearance(self, name: str, data: bytes) -> None:
         """A clearance that starts further on answers the first pose at or past that start."""
@@ -154,11 +155,15 @@ def main() -> None:
         for _ in range(300):
             if not load.errands.goals:
                 spin(1)
-        samples = [spin(WARM_UP)]
+        began, samples = time.time(), [spin(WARM_UP)]
+        for _ in range(LONGEST_WARM_UP):
+            if any(when < began + WARM_UP / 2 for when in load.asked.values()):
+                samples = [spin(1)]
         print(f"all goals at once to their paths: {percentiles(load.to_path)}")
         load.to_path, load.to_clearance, before = [], [], load.errands.reached.total()
         samples += [spin(options.seconds / 10) for _ in range(10)]
     print(f"goal to path: {percentiles(load.to_path)}")
+    print(f"still without a path: {len(load.asked)}")
     print(f"pose to clearance: {percentiles(load.to_clearance)}")
     print(f"planner CPU: {(samples[-1][0] - samples[0][0]) / options.seconds:.0%} of a core")
     print("planner memory, MB:", *(f"{memory:.0f}" for _, memory in samples))

@@ -24,6 +24,7 @@ from mapf_auction_ros.maps.masks import zones_of
 
 REVIEW_PERIOD = 0.1
 RETIME_PERIOD = 0.25
+MANY_MOVES = 15_000  # more take so long to time that it is done less often
 CLOCK_JUMP = 5.0  # seconds between calls that can only be a clock being set
 
 
@@ -90,7 +91,8 @@ class Cycle:
                 robot.cleared_at = now
             self._supervisor.locate(robot, now)  # a short move may be over before it begins
         advance_legs(self._registry)
-        if now - self._retimed >= RETIME_PERIOD and not self._dispatcher.is_busy:
+        period = RETIME_PERIOD * max(len(self._traffic.order.moves) / MANY_MOVES, 1.0)
+        if now - self._retimed >= period and not self._dispatcher.is_busy:
             self._retime(now)
 
     def start_round(self, now: float) -> Round | None:
@@ -109,9 +111,7 @@ class Cycle:
         self._repair(now)
         revision = self._dispatcher.finish(result, now)
         if revision:
-            if np.isfinite(revision.routes.rows.arrive).all():
-                self._retimed = -math.inf  # a bid has its stamps, so its path need not wait
-            else:
+            if not np.isfinite(revision.routes.rows.arrive).all():  # a bid brings its own stamps
                 self._retime(now)
             if self._planned_on and self._planned_on is not self._watch.survey:
                 self._fit_routes(self._planned_on, now)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mapf_auction_ros.arrays import Flags, Indices, Points
-from mapf_auction_ros.fleet.geometry import Bodies
+from mapf_auction_ros.fleet.geometry import Bodies, segments_of
 from mapf_auction_ros.fleet.rounds.footprints import Footprints
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.terrain import Terrain
@@ -123,9 +123,8 @@ class Snapshot:
         safe = safe_progress(routes, moves, cut, routes.last, self.obstacles, builds.table)
         if (safe < routes.last).any() or not self._keep_off_walls(routes, cut, changed):
             return None
-        new = np.flatnonzero(np.isin(routes.robot, changed) & (routes.progress > cut[routes.robot]))
-        points = routes.rows.points
-        if not is_chosen and self.terrain.is_wrong_way(np.hstack([points[new - 1], points[new]])):
+        ways = (segments_of(routes.route(robot).points[cut[robot] :]) for robot in changed)
+        if self.site.zones and not is_chosen and any(map(self.terrain.is_wrong_way, ways)):
             return None
         passages = self._passages(routes)
         if crowding := self._crowding(routes, passages, reached, cut):

@@ -42,11 +42,12 @@ from mapf_auction_ros.ros.site.robot_inputs import RobotInputs
 from mapf_auction_ros.ros.site.site_input import SiteInput
 
 TICK = 0.01
+ROBOTS_PER_TICK = 250  # each tick looks at every robot, so a larger fleet's come less often
 REPORT_PERIOD = 0.5
 PATHS_PER_TICK = 8  # so that a burst of new stamps cannot delay a clearance
 # A round that shares the GIL with a large fleet's poses takes well over twice as long. So the
 # executor stands back this many seconds for a new goal, for at most this share of its time.
-HEAD_START, HEAD_START_SHARE = 0.035, 0.4
+HEAD_START, HEAD_START_SHARE = 0.06, 0.4
 JOB_PERIOD = 0.2
 LOOK_PERIOD = 0.1  # seconds between looks for publishers of goals
 
@@ -104,9 +105,10 @@ class Planner(Node):
         self._worker = ThreadPoolExecutor(2)  # a replaced round takes a moment to stop
         self._round: Future[Result] | None = None
         self._goal_changes, self._next_head_start = 0, 0.0
+        self._ticks_in_one = max(round(len(self._settings.robots) / ROBOTS_PER_TICK), 1)
         self._goal_topics.add("")
         self.create_service(SetBool, "fleet/pause", self._serve_pause)
-        self.create_timer(TICK, self._tick, clock=steady)
+        self.create_timer(TICK * self._ticks_in_one, self._tick, clock=steady)
         self.create_timer(LOOK_PERIOD, self._goal_topics.look_for_publishers, clock=steady)
         self.create_timer(REPORT_PERIOD, self._report, clock=steady)
         self.get_logger().info(f"ready for {len(self._settings.robots)} robots")
@@ -218,7 +220,7 @@ class Planner(Node):
             self._channels[name].cleared_path.publish(path_bytes(frame, now, path))
             if self._typed_reports:
                 self._typed_reports.clearances.note(name, path)
-        self._publish_paths(PATHS_PER_TICK, now)
+        self._publish_paths(PATHS_PER_TICK * self._ticks_in_one, now)
         self._gates.publish()
         self._errands.poll()
         for warning in fleet.take_warnings():

@@ -13,6 +13,7 @@ from mapf_auction_ros.poses import Point
 CROWD = 50  # robots
 CROWDED_SHARE = 0.08  # of the vertices
 SHORTEST_PERIOD = 0.2  # seconds between rounds
+PERIOD_PER_ROBOT = 0.001  # at least, so that a large crowd's rounds leave time for its poses
 PATIENCE = 50  # steps without getting nearer to its goal, after which a robot needs a whole path
 STRANDED_PATIENCE = 10  # the same, if no window can help it
 SUSPENSION = 100  # steps
@@ -42,7 +43,7 @@ class RollingPolicy:
         """Twice a step, and sooner for a new goal."""
         has_news = any(r.tail is None and r.name not in self._stranded for r in waiting)
         period = 0.0 if has_news else lattice.spacing / settings.speed / 2
-        if now - self._last_round < max(SHORTEST_PERIOD, period):
+        if now - self._last_round < max(SHORTEST_PERIOD, PERIOD_PER_ROBOT * len(waiting), period):
             return False
         self._last_round = now
         return True
