@@ -17,6 +17,8 @@ def auction_tasks(
     registry: GoalRegistry, may_take: Callable[[Robot, Goal], bool], now: float
 ) -> None:
     """Take tasks back from robots that dropped out, and award waiting ones, oldest first."""
+    if not registry.tasks and not any(r.goal and r.goal.is_task for r in registry.robots):
+        return
     pinned = registry.traffic.settings.pinned_robots
     tracked = [robot for robot in registry.robots if robot.condition is Condition.TRACKED]
     resting = [

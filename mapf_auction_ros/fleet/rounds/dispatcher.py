@@ -27,6 +27,7 @@ Refresh = RefreshRound | ReauctionRound
 
 QUICK_BUDGET = 0.05  # seconds, and per bidder:
 BUDGET_PER_BIDDER = 0.004
+LARGE_FLEET = 200  # robots, beyond which a bid takes longer and longer
 MOST_FREE_BIDDERS = 12  # in one round, so that the first paths need not wait for the last
 RETRY_DELAYS = (0.3, 0.6, 1.2, 2.4)
 BARRED_DELAY = 10.0
@@ -219,7 +220,8 @@ class Dispatcher:
         return RefreshRound(self._snapshot(terrains, budget, now), budget)
 
     def _budget(self, bidders: int) -> float:
-        return min(QUICK_BUDGET + BUDGET_PER_BIDDER * bidders, self.traffic.settings.time_limit)
+        per_bidder = BUDGET_PER_BIDDER * max(len(self.robots) / LARGE_FLEET, 1.0)
+        return min(QUICK_BUDGET + per_bidder * bidders, self.traffic.settings.time_limit)
 
     def _gives_way(self) -> bool:
         """New goals do not wait for a refresh or a long retry, unless that would starve it."""

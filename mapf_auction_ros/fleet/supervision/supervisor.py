@@ -46,7 +46,8 @@ class Supervisor:
     def report(
         self, robot: Robot, x: float, y: float, yaw: float, stamp: float, now: float
     ) -> None:
-        settings, trail = self.traffic.builds[robot.index], self._trails.setdefault(robot, Trail())
+        settings = self.traffic.builds[robot.index]
+        trail = self._trails.get(robot) or self._trails.setdefault(robot, Trail())
         if not hear(robot, trail, Pose(x, y, yaw), stamp, now, settings, self.quiet_at_rest):
             return
         if jitter := robot.jitter:

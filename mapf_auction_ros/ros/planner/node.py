@@ -109,7 +109,8 @@ class Planner(Node):
         self._goal_topics.add("")
         self.create_service(SetBool, "fleet/pause", self._serve_pause)
         self.create_timer(TICK * self._ticks_in_one, self._tick, clock=steady)
-        self.create_timer(LOOK_PERIOD, self._goal_topics.look_for_publishers, clock=steady)
+        look_period = LOOK_PERIOD * self._ticks_in_one
+        self.create_timer(look_period, self._goal_topics.look_for_publishers, clock=steady)
         self.create_timer(REPORT_PERIOD, self._report, clock=steady)
         self.get_logger().info(f"ready for {len(self._settings.robots)} robots")
 
