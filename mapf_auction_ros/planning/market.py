@@ -61,12 +61,12 @@ class Layers(NamedTuple):
     span: NDArray[np.int32]  # [tile] -> first and last step; empty for a tile not yet seen
     front: Bitboards  # [tile] -> arrivals at even and at odd steps; cells needing care
     lists: NDArray[np.uint32]  # tiles in even layers, in odd layers, and all that were seen
-    tally: NDArray[np.int64]  # SEEN, WORK
+    tally: NDArray[np.int64]  # WORK, SEEN
 
 
 # WORK counts tiles swept, and other effort in like units. Budgets are set in it, not in seconds,
 # so that a run depends on the clock only for where it is cut off.
-SEEN, WORK = range(2)
+WORK, SEEN = range(2)
 
 
 class Market(NamedTuple):

@@ -6,8 +6,8 @@ import numpy as np
 
 from mapf_auction_ros.planning.budget import Budget
 from mapf_auction_ros.planning.graph import Steps
+from mapf_auction_ros.planning.improvement.copies import copy_paths, copy_plan
 from mapf_auction_ros.planning.improvement.joint_astar import JointAStar, is_small
-from mapf_auction_ros.planning.improvement.journal import copy_paths, copy_plan
 from mapf_auction_ros.planning.improvement.reauction import Aim
 from mapf_auction_ros.planning.improvement.team import Team
 from mapf_auction_ros.planning.market import new_paths

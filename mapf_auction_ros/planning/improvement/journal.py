@@ -1,111 +1,94 @@
-"""The attempts that a worker has kept, for the other workers to take over."""
+"""The changes to the plan that workers share. Each has its own copy, and keeps up with them."""
 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mapf_auction_ros.arrays import Flags
-from mapf_auction_ros.kernels.jit import inner, kernel
+from mapf_auction_ros.arrays import Flags, Indices
+from mapf_auction_ros.kernels.jit import inner
+from mapf_auction_ros.kernels.turns import Clocks, await_turn, end_turn
 from mapf_auction_ros.planning.auction.reservations import is_open, toggle_path
-from mapf_auction_ros.planning.graph import Steps
-from mapf_auction_ros.planning.improvement.neighbourhoods import Group, put_back, set_aside
-from mapf_auction_ros.planning.market import Market, Paths
+from mapf_auction_ros.planning.improvement.copies import copy_path, replace_path
+from mapf_auction_ros.planning.improvement.neighbourhoods import Group, put_back
+from mapf_auction_ros.planning.market import Market, Paths, new_paths
 from mapf_auction_ros.planning.pibt import Robots
+
+ROWS = 1024
 
 
 class Journal(NamedTuple):
-    """A row for each robot of each attempt that was kept."""
+    """A ring with a row for each new path. Only the worker that has the turn writes to it."""
 
     robots: Robots
-    cells: NDArray[np.int32]
-    arrival: Steps
-    sizes: NDArray[np.int32]  # in an attempt's first row: how many it has
-    used: NDArray[np.int64]  # (1,)
-    touched: Flags  # by robot, also of the attempts that found no room
+    paths: Paths
+    length: Indices  # (1,): the rows that were ever written
+    taken: Indices  # by worker: how many of those are in its plan; no other reads this
+    done: Indices  # the same at its last turn, and so the rows that may be written over
+    clocks: Clocks
 
 
-def new_journals(market: Market, count: int, rows: int) -> Journal:
-    """Stacked along a first axis."""
-    robots, arrival, sizes = np.zeros((3, count, rows), np.int32)
-    cells = np.zeros((count, rows, market.paths.cells.shape[1]), np.int32)
-    used, touched = np.zeros((count, 1), np.int64), np.zeros((count, len(market.paths.cells)), bool)
-    return Journal(robots, cells, arrival, sizes, used, touched)
-
-
-@kernel
-def journal_of(stack: Journal, i: int) -> Journal:
-    robots, cells, arrival, sizes, used, touched = stack
-    return Journal(robots[i], cells[i], arrival[i], sizes[i], used[i], touched[i])
+def new_journal(market: Market, clocks: Clocks) -> Journal:
+    rows = ROWS if len(clocks) > 1 else 0
+    taken, done = np.zeros((2, len(clocks)), np.int64)
+    paths = new_paths(rows, market.paths.cells.shape[1])
+    return Journal(np.zeros(rows, np.int32), paths, np.zeros(1, np.int64), taken, done, clocks)
 
 
 @inner
-def write_down(journal: Journal, paths: Paths, robots: Robots, size: int) -> None:
-    first = journal.used[0]
-    for i in range(size):
-        journal.touched[robots[i]] = True
-    if first + size > len(journal.robots):
-        return
-    journal.sizes[first], journal.used[0] = size, first + size
-    for i in range(size):
-        robot, row = robots[i], first + i
-        journal.robots[row], journal.arrival[row] = robot, paths.arrival[robot]
-        for step in range(paths.arrival[robot] + 1):
-            journal.cells[row, step] = paths.cells[robot, step]
-
-
-@inner
-def replay(market: Market, group: Group, journal: Journal, minds_makespan: bool) -> None:
-    """Adopt each attempt that still fits, and does not make the plan worse."""
-    paths, first, makespan = market.paths, 0, 0
-    for robot in range(len(paths.arrival) if minds_makespan else 0):
-        makespan = max(makespan, paths.arrival[robot])
-    while first < journal.used[0]:
-        size, change, is_late = journal.sizes[first], 0, False
-        for i in range(size):
-            robot = group.robots[i] = journal.robots[first + i]
-            change += journal.arrival[first + i] - paths.arrival[robot]
-            is_late |= journal.arrival[first + i] > max(makespan - 1, paths.arrival[robot])
-        if change <= 0 and not (is_late and minds_makespan):
-            _adopt(market, group, journal, first, size)
-        first += size
-
-
-@inner
-def _adopt(market: Market, group: Group, journal: Journal, first: int, size: int) -> None:
-    paths = market.paths
-    set_aside(market, group, size)
-    for i in range(size):
-        robot = group.robots[i]
-        paths.arrival[robot] = journal.arrival[first + i]
-        for step in range(paths.arrival[robot] + 1):
-            paths.cells[robot, step] = journal.cells[first + i, step]
-        if not is_open(market, robot):
-            put_back(market, group, size)
+def share(
+    market: Market, group: Group, size: int, journal: Journal, worker: int, changed: Flags
+) -> None:
+    """Take over what others have written, and write the group's new paths if they still fit."""
+    while True:
+        await_turn(journal.clocks, worker)
+        journal.done[worker], end = journal.taken[worker], journal.length[0]
+        is_latest = end == journal.taken[worker]
+        is_written = is_latest and _write(journal, worker, market.paths, group.robots, size)
+        end_turn(journal.clocks, worker)
+        if is_latest:
+            put_back(market, group, 0 if is_written else size)
             return
-        toggle_path(market, robot)
-
-
-@kernel
-def copy_plan(market: Market, source: Paths, may_differ: Flags) -> None:
-    """Make the market's plan the same as this one."""
-    paths = market.paths
-    for robot in range(len(paths.arrival)):
-        if may_differ[robot]:
-            toggle_path(market, robot)
-            copy_path(paths, source, robot)
-            toggle_path(market, robot)
-
-
-@kernel
-def copy_paths(paths: Paths, source: Paths, may_differ: Flags) -> None:
-    for robot in range(len(paths.arrival)):
-        if may_differ[robot]:
-            copy_path(paths, source, robot)
+        size = _catch_up(market, group, size, journal, worker, end, changed)
+        if not size:
+            return
 
 
 @inner
-def copy_path(paths: Paths, source: Paths, robot: int) -> None:
-    paths.arrival[robot] = source.arrival[robot]
-    for step in range(source.arrival[robot] + 1):
-        paths.cells[robot, step] = source.cells[robot, step]
+def _write(journal: Journal, worker: int, paths: Paths, robots: Robots, size: int) -> bool:
+    first = journal.length[0]
+    for done in journal.done:
+        if first + size > done + ROWS:
+            return False
+    for i in range(size):
+        journal.robots[(first + i) % ROWS] = robots[i]
+        copy_path(journal.paths, (first + i) % ROWS, paths, robots[i])
+    journal.length[0] = journal.taken[worker] = first + size
+    return True
+
+
+@inner
+def _catch_up(
+    market: Market, group: Group, size: int, journal: Journal, worker: int, end: int, changed: Flags
+) -> int:
+    """Returns the size of the group, or 0 if its new paths have had to be given up."""
+    for robot in group.robots[:size]:
+        toggle_path(market, robot)
+    fits = True
+    for number in range(journal.taken[worker], end):
+        row, place = number % ROWS, 0
+        robot = journal.robots[row]
+        while place < size and group.robots[place] != robot:
+            place += 1
+        if place < size:
+            copy_path(group.paths, place, journal.paths, row)
+            fits = False
+        else:
+            replace_path(market, robot, journal.paths, row)
+        changed[robot] = True
+    journal.taken[worker] = end
+    for robot in group.robots[:size]:
+        if not (fits and is_open(market, robot)):
+            put_back(market, group, size)
+            return 0
+        toggle_path(market, robot)
+    return size

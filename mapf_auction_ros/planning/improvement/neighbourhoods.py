@@ -3,13 +3,12 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from mapf_auction_ros.kernels.jit import inner
 from mapf_auction_ros.kernels.random_numbers import happens, random_below, random_bits
 from mapf_auction_ros.planning.auction.reservations import entered_from, occupant, toggle_path
-from mapf_auction_ros.planning.graph import Steps
-from mapf_auction_ros.planning.market import WORK, Market
+from mapf_auction_ros.planning.improvement.copies import copy_path, replace_path
+from mapf_auction_ros.planning.market import WORK, Market, Paths, new_paths
 from mapf_auction_ros.planning.pibt import STAY, Robots, cost_to_go
 
 GROUP_SIZES, MAX_GROUP = 8, 10  # sizes are drawn from so many, from the least that is wanted on
@@ -23,38 +22,25 @@ class Group(NamedTuple):
     """The robots of one attempt, and the paths to give back to them if it fails."""
 
     robots: Robots
-    cells: NDArray[np.int32]
-    arrival: Steps
+    paths: Paths
 
 
 def new_group(market: Market) -> Group:
-    robots, arrival = np.zeros((2, MAX_GROUP), np.int32)
-    return Group(robots, np.zeros((MAX_GROUP, market.paths.cells.shape[1]), np.int32), arrival)
+    return Group(np.zeros(MAX_GROUP, np.int32), new_paths(MAX_GROUP, market.paths.cells.shape[1]))
 
 
 @inner
 def set_aside(market: Market, group: Group, size: int) -> None:
     """Release the group's paths, and keep them."""
-    paths = market.paths
     for i in range(size):
-        robot = group.robots[i]
-        toggle_path(market, robot)
-        group.arrival[i] = paths.arrival[robot]
-        for step in range(paths.arrival[robot] + 1):
-            group.cells[i, step] = paths.cells[robot, step]
+        toggle_path(market, group.robots[i])
+        copy_path(group.paths, i, market.paths, group.robots[i])
 
 
 @inner
 def put_back(market: Market, group: Group, size: int) -> None:
-    paths = market.paths
-    for i in range(size):  # reservations are toggled, so it does no harm that old and new overlap
-        robot = group.robots[i]
-        if paths.reserved[robot]:
-            toggle_path(market, robot)
-        paths.arrival[robot] = group.arrival[i]
-        for step in range(group.arrival[i] + 1):
-            paths.cells[robot, step] = group.cells[i, step]
-        toggle_path(market, robot)
+    for i in range(size):
+        replace_path(market, group.robots[i], group.paths, i)
 
 
 @inner

@@ -13,7 +13,6 @@ from mapf_auction_ros.kernels.random_numbers import happens, random_bits, shuffl
 from mapf_auction_ros.planning.auction.reservations import toggle_path
 from mapf_auction_ros.planning.auction.sweep import UNBOUNDED, find_path
 from mapf_auction_ros.planning.graph import Steps
-from mapf_auction_ros.planning.improvement.journal import Journal, write_down
 from mapf_auction_ros.planning.improvement.neighbourhoods import (
     Group,
     blame,
@@ -43,37 +42,27 @@ class Aim(NamedTuple):
 
 
 @inner
-def reauction(
-    market: Market, group: Group, journal: Journal, aim: Aim, first: int, end: int, pause: int
-) -> int:
-    """Make the attempts numbered `first` up to `end`, or until the work is past `pause`.
-
-    Returns the next.
-    """
-    tally, rng, arrivals = market.layers.tally, market.rng, market.paths.arrival
-    longest = _largest(market.bidders.shortest)
-    for attempt in range(first, end):
-        if tally[WORK] > pause:
-            return attempt
-        tally[WORK] += 50
-        ceiling, squeeze = aim.horizon, False
-        if aim.makespan:
-            makespan = _largest(arrivals)
-            ceiling = max(makespan - 1, longest)
-            squeeze = makespan > longest and happens(rng, LATEST_SHARE) and not aim.singly
-        if aim.singly:
-            group.robots[0], size = attempt % len(arrivals), 1
-        else:
-            robot = pick_delayed(market, squeeze * (ceiling + 1))
-            robot = robot if squeeze else blame(market, robot)
-            size = gather(market, group.robots, robot, 3 if aim.makespan else 1)
-            shuffle(rng, group.robots, int(squeeze or happens(rng, DELAYED_FIRST_SHARE)), size)
-            if not squeeze and happens(rng, BY_DELAY_SHARE):
-                sort_by_delay(market, group.robots, size)
-        allowance = int(-aim.temperature * math.log((random_bits(rng) + 1) / 2**31))
-        if _replan(market, group, size, UNBOUNDED if squeeze else allowance, ceiling, squeeze):
-            write_down(journal, market.paths, group.robots, size)
-    return end
+def attempt(market: Market, group: Group, aim: Aim, number: int, longest: int) -> int:
+    """Returns how many robots of the group have new paths. `longest` is of the shortest ways."""
+    rng, arrivals = market.rng, market.paths.arrival
+    market.layers.tally[WORK] += 50
+    ceiling, squeeze = aim.horizon, False
+    if aim.makespan:
+        makespan = _largest(arrivals)
+        ceiling = max(makespan - 1, longest)
+        squeeze = makespan > longest and happens(rng, LATEST_SHARE) and not aim.singly
+    if aim.singly:
+        group.robots[0], size = number % len(arrivals), 1
+    else:
+        robot = pick_delayed(market, squeeze * (ceiling + 1))
+        robot = robot if squeeze else blame(market, robot)
+        size = gather(market, group.robots, robot, 3 if aim.makespan else 1)
+        shuffle(rng, group.robots, int(squeeze or happens(rng, DELAYED_FIRST_SHARE)), size)
+        if not squeeze and happens(rng, BY_DELAY_SHARE):
+            sort_by_delay(market, group.robots, size)
+    allowance = int(-aim.temperature * math.log((random_bits(rng) + 1) / 2**31))
+    is_kept = _replan(market, group, size, UNBOUNDED if squeeze else allowance, ceiling, squeeze)
+    return size if is_kept else 0
 
 
 @kernel
@@ -104,7 +93,7 @@ def _replan(
     slack = delay_to_come + allowance
     kept_share = DELAY_SET_ASIDE * happens(market.rng, 0.5)
     for i in range(size):
-        robot, before = group.robots[i], group.arrival[i]
+        robot, before = group.robots[i], group.paths.arrival[i]
         delay_to_come -= before - shortest[robot]
         bound = shortest[robot] + slack - int(kept_share * delay_to_come)
         latest = ceiling if squeeze and i == 0 else max(ceiling, before)
