@@ -8,7 +8,7 @@ from mapf_auction_ros.planning.budget import Budget
 from mapf_auction_ros.planning.graph import Graph
 from mapf_auction_ros.planning.options import Options
 from mapf_auction_ros.planning.rescue.feasibility import check_corridors, groups_by_area
-from mapf_auction_ros.planning.rescue.lacam import GaveUp, rescue
+from mapf_auction_ros.planning.rescue.searches import GaveUp, rescue
 from mapf_auction_ros.planning.solution import Unsolved
 from mapf_auction_ros.planning.tiles import CellNumbers
 from mapf_auction_ros.planning.workspace import Workspace

@@ -8,7 +8,7 @@ from paper_reference import drawn_graph, random_graph, random_holds, random_task
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.planning import solver
 from mapf_auction_ros.planning.graph import Graph
-from mapf_auction_ros.planning.rescue import lacam
+from mapf_auction_ros.planning.rescue import lacam, searches
 from mapf_auction_ros.planning.solver import FOREVER, Options, solve_graph
 from mapf_auction_ros.planning.validator import find_fault
 
@@ -120,6 +120,14 @@ def test_a_seed_and_fixed_work_give_the_same_plan_whatever_the_clock(workers):
     assert paths(1, 1e-6) == paths(1, 0.1) != paths(2, 0.1)
 
 
+@pytest.mark.parametrize("objective", ["flowtime", "makespan"])
+def test_workers_whose_changes_collide_all_the_time_repeat_a_valid_plan(objective):
+    instance = crowd(size=10, robots=40)
+    options = Options(attempts=3000, time_limit=np.inf, workers=3, objective=objective)
+    plans = [[p.tolist() for p in solve_graph(*instance, options).paths] for _ in range(3)]
+    assert plans[0] == plans[1] == plans[2] and len(plans[0]) == 40
+
+
 def test_more_workers_add_up_to_a_better_plan():
     instance = crowd(size=40, robots=400)
     one, four = (
@@ -220,12 +228,24 @@ def two_halls_with_a_door():
     return Graph(free), starts, goals
 
 
+@pytest.mark.parametrize("at_goal", ["stay", "leave"])
+def test_a_rescue_that_stalls_goes_on_from_the_nearest_that_it_got(at_goal, monkeypatch):
+    roots, new_nodes = [], lacam.new_nodes
+
+    def cut_short(starts, priorities, ageing, capacity, patience):
+        roots.append(starts.tobytes())
+        return new_nodes(starts, priorities, ageing, 12 if len(roots) < 4 else capacity, patience)
+
+    monkeypatch.setattr(lacam, "new_nodes", cut_short)
+    solution = solve_graph(*two_halls_with_a_door(), Options(time_limit=0, at_goal=at_goal))
+    assert solution.stage == "rescue" and len(set(roots[:4])) == 4 and roots.count(roots[0]) == 1
+
+
 def test_a_slow_auction_gives_way_to_the_rescue_and_goes_on_if_that_is_hard(monkeypatch):
     instance, options = two_halls_with_a_door(), Options(time_limit=0, timeout=60, at_goal="leave")
     assert solve_graph(*instance, options).stage == "rescue"
     own = dataclasses.replace(options, auctioneer=min)
     assert solve_graph(*instance, own).stage != "rescue"
-    new_nodes = lacam._new_nodes
-    monkeypatch.setattr(lacam, "_new_nodes", lambda *words: new_nodes(*words[:-1], 10))
+    monkeypatch.setattr(searches, "PATIENCE", 0)
     by_auction = solve_graph(*instance, options)
     assert by_auction.stage != "rescue" and len(by_auction.awards) == 300

@@ -1,22 +1,16 @@
-"""The rescue: LaCAM (Okumura, AAAI-23), a depth-first search over where all the robots stand.
+"""LaCAM (Okumura, AAAI-23), a depth-first search over where all the robots stand.
 
 PIBT proposes each successor. Whenever the search returns to a node it fixes the moves of a few more
 robots beforehand, so in the end it tries every successor: it finds a plan if there is one.
 """
 
-import itertools
-from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from mapf_auction_ros.arrays import Indices
 from mapf_auction_ros.kernels.jit import inner, kernel
-from mapf_auction_ros.kernels.random_numbers import Rng, draw_lots, happens, random_bits
-from mapf_auction_ros.planning.budget import SLICE, Budget
-from mapf_auction_ros.planning.graph import Neighbours
-from mapf_auction_ros.planning.market import Market
+from mapf_auction_ros.kernels.random_numbers import Rng, happens, random_bits
 from mapf_auction_ros.planning.pibt import (
     STAY,
     UNDECIDED,
@@ -24,22 +18,21 @@ from mapf_auction_ros.planning.pibt import (
     Crowd,
     Pushes,
     Robots,
-    new_crowd,
+    cost_to_go,
     pibt_step,
 )
 from mapf_auction_ros.planning.tiles import CellNumbers
 
-FIRST_NODES = 256
-SEARCH_BYTES = 2**28
 BACK_TO_ROOT = 0.2  # divided by the robots: the chance of that on meeting a known node
 WORK_PER_MOVE = 20
 GONE = -1
-FOUND, EXHAUSTED, FULL, PAUSED = range(4)
+FOUND, EXHAUSTED, FULL, STALLED, PAUSED = range(5)
 
 # Columns of `links`. ABOVE and BELOW keep the open nodes in a stack; FIXED robots have their moves
 # set in a node's next successor, to the VARIANT-th combination, and -1 means that none is left.
 PARENT, SAME_BUCKET, ABOVE, BELOW, HASH, FIXED, VARIANT, NOISE = range(8)
-COUNT, TOP = range(2)
+# NEAREST is the node with the LEAST sum of distances to go, and IDLE counts the tries since it.
+COUNT, TOP, NEAREST, LEAST, IDLE = range(5)
 NONE, ROOT = 0, 1  # node 0 is a placeholder, so that zeroed memory is an empty table
 
 
@@ -47,64 +40,14 @@ class Nodes(NamedTuple):
     cells: NDArray[np.int32]  # [node, robot]
     order: NDArray[np.int32]  # [node] -> robots by priority
     ageing: bool  # whether the robot longest away from its goal goes first
+    patience: int  # tries without getting nearer, after which the search has stalled
     links: NDArray[np.int64]
     buckets: NDArray[np.int32]
-    progress: NDArray[np.int64]  # COUNT, TOP
+    progress: NDArray[np.int64]  # COUNT to IDLE
 
 
-class GaveUp(Exception):
-    pass
-
-
-def rescue(
-    market: Market, robots: Indices, budget: Budget, stuck: int | None
-) -> list[CellNumbers] | None:
-    """Paths for these robots as if there were no others; None if no plan exists.
-
-    Unless a robot is `stuck`, it makes one short search, and then raises GaveUp.
-    """
-    goals = market.bidders.goals[robots]
-    crowd, pushes = new_crowd(market.tiles.onward, goals, market.rules.rotations)
-    costs = market.costs._replace(offset=market.costs.offset[robots])
-    for nodes in _fresh_starts(market, robots):
-        status = PAUSED
-        while status == PAUSED:
-            budget.check(stuck)
-            status = _search(nodes, crowd, pushes, costs, market.rules.stay, market.rng, SLICE)
-        if status != FULL:
-            break
-        if stuck is None:
-            raise GaveUp
-    if status == EXHAUSTED:
-        return None
-    trail = [int(nodes.progress[TOP])]
-    while trail[-1] != ROOT:
-        trail.append(int(nodes.links[trail[-1], PARENT]))
-    history = nodes.cells[trail[::-1]].T
-    away = (history != goals[:, None]) & (history != GONE)
-    arrivals = (away * np.arange(1, len(trail) + 1, dtype=np.int32)).max(axis=1)
-    return [path[: arrival + 1] for path, arrival in zip(history, arrivals.tolist())]
-
-
-def _fresh_starts(market: Market, robots: Indices) -> Iterator[Nodes]:
-    """Ever larger empty searches, each with other priorities.
-
-    Most searches are short. One that fills its nodes is usually caught in a loop of robots
-    pushing each other in and out of a dead end, which other priorities avoid.
-    """
-    starts, shortest = market.bidders.starts[robots], market.bidders.shortest[robots]
-    capacity = FIRST_NODES + 8 * int(shortest.max())
-    most = max(SEARCH_BYTES // (8 * len(robots) + 72), capacity)
-    yield _new_nodes(starts, shortest, True, capacity)
-    depth = _dead_end_depths(market.tiles.neighbours)[market.bidders.goals[robots]]
-    for ageing in itertools.cycle((False, True)):
-        capacity = min(capacity + capacity // 2, most)
-        lots = draw_lots(market.rng, len(robots))
-        yield _new_nodes(starts, lots if ageing else depth * len(robots) + lots, ageing, capacity)
-
-
-def _new_nodes(
-    starts: CellNumbers, priorities: NDArray[np.integer], ageing: bool, capacity: int
+def new_nodes(
+    starts: CellNumbers, priorities: NDArray[np.integer], ageing: bool, capacity: int, patience: int
 ) -> Nodes:
     cells, order = np.empty((2, capacity, len(starts)), np.int32)
     cells[ROOT], order[ROOT] = starts, np.argsort(-priorities, kind="stable")
@@ -112,25 +55,21 @@ def _new_nodes(
         np.empty((capacity, 8), np.int64),
         np.zeros(2 ** capacity.bit_length(), np.int32),
     )
-    return Nodes(cells, order, ageing, links, buckets, np.array([ROOT, NONE]))
+    return Nodes(
+        cells, order, ageing, patience, links, buckets, np.array([ROOT, NONE, ROOT, 2**62, 0])
+    )
 
 
-def _dead_end_depths(neighbours: Neighbours) -> NDArray[np.int64]:
-    """A number per cell that grows toward the tip of each dead end, and is 0 outside them."""
-    degrees = (neighbours >= 0).sum(axis=1)
-    peeled = np.flatnonzero(degrees == 1).tolist()
-    for cell in peeled:
-        for other in neighbours[cell][neighbours[cell] >= 0].tolist():
-            degrees[other] -= 1
-            if degrees[other] == 1:
-                peeled.append(other)
-    depths = np.zeros(len(neighbours), np.int64)
-    depths[peeled] = np.arange(len(peeled), 0, -1)
-    return depths
+def trail_to(nodes: Nodes, node: int) -> NDArray[np.int32]:
+    """The cells of all robots, `[step, robot]`, from the root on."""
+    trail = [node]
+    while trail[-1] != ROOT:
+        trail.append(int(nodes.links[trail[-1], PARENT]))
+    return nodes.cells[trail[::-1]]
 
 
 @kernel
-def _search(
+def search(
     nodes: Nodes, crowd: Crowd, pushes: Pushes, costs: Costs, stay: bool, rng: Rng, work: int
 ) -> int:
     robots = len(crowd.goals)
@@ -142,14 +81,19 @@ def _search(
             return EXHAUSTED
         if fresh == len(nodes.cells):
             return FULL
-        away = 0
+        to_go = 0
         for robot in range(robots):
             cell = nodes.cells[node, robot]
             crowd.now[robot] = GONE if not stay and cell == crowd.goals[robot] else cell
             crowd.next[robot] = UNDECIDED
-            away += cell != GONE and cell != crowd.goals[robot]
-        if not away:
+            to_go += 0 if cell == GONE else cost_to_go(costs, robot, cell)
+        if not to_go:
             return FOUND
+        if to_go < nodes.progress[LEAST]:
+            nodes.progress[NEAREST], nodes.progress[LEAST], nodes.progress[IDLE] = node, to_go, 0
+        nodes.progress[IDLE] += 1
+        if nodes.progress[IDLE] > nodes.patience:
+            return STALLED
         _fix_moves(nodes, crowd, node)
         if not pibt_step(crowd, pushes, costs, nodes.order[node], rng):
             continue
