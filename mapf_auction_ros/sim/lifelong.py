@@ -27,6 +27,7 @@ DEFAULT_TIME_LIMIT = 0.05  # seconds a step
 MAX_ROBOT_STEPS = 100_000_000  # all of them are kept
 TURNING_EFFORT = 300_000  # search steps per delayed robot: with turns, far more time still pays
 TURNING_SHARE = 0.96  # of the time limit: under the competition's rules a late step is lost
+SPARE_PER_ROBOT, LEAST_SHARE = 3e-6, 0.75  # seconds more, for a large fleet looks at the clock less
 # By the heading before a step and after it. East, west, south, north; the rows of a map run south.
 ACTIONS = np.frombuffer(b"W?RC ?WCR CRW? RC?W ", np.uint8).reshape(4, 5)
 
@@ -105,12 +106,15 @@ def simulate(
     facing = np.full((steps + 1, robots), EAST, np.int8)
     began = clock()
     graph = Graph(instance.free)
-    effort, share = (TURNING_EFFORT, TURNING_SHARE) if headings else (QUICK_EFFORT, 1.0)
+    effort, allowed = QUICK_EFFORT, time_limit
+    if headings:
+        allowed = TURNING_SHARE * time_limit - SPARE_PER_ROBOT * robots
+        effort, allowed = TURNING_EFFORT, max(allowed, LEAST_SHARE * time_limit)
     planner = RollingPlanner(graph, seed=seed, auctioneer=auctioneer, turn=headings, effort=effort)
     with closing(HandOver(graph, planner, headings, clock)) as hand_over:
         for step in range(1, steps + 1):
             before = paths[step - 1], facing[step - 1]
-            left = share * time_limit - (clock() - began)
+            left = allowed - (clock() - began)
             after = hand_over.step(*before, goals[step - 1], left)
             times[step - 1] = clock() - began
             move = np.column_stack([before[0], after[0]])
