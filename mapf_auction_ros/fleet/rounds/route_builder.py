@@ -22,6 +22,7 @@ from mapf_auction_ros.fleet.geometry import (
 from mapf_auction_ros.fleet.rounds.snapshot import Revision, Snapshot
 from mapf_auction_ros.fleet.traffic.order import earliest_steps
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE, Routes
+from mapf_auction_ros.maps.floor import SLACK
 from mapf_auction_ros.maps.lattice.lattice import Approach
 from mapf_auction_ros.poses import Point
 
@@ -106,21 +107,17 @@ class RouteBuilder:
         stride = len(snapshot.names) + 1
         rank = np.where(self.steps >= 0, step_rank + self.steps * stride, old.rows.rank)
         routes = old.with_columns(rank=rank).between(snapshot.dropped, self.kept)
-        robots, source, target, ranks = (
-            column.repeat(pieces) for column in _ranked_moves(paths, stride)
-        )
-        to_go = np.resize(np.arange(pieces)[::-1] / pieces, len(robots))
-        points = self.lattice.points[target]
-        points += to_go[:, None] * (self.lattice.points[source] - points)
+        robots, source, target, ranks = _ranked_moves(paths, stride)
+        move, points, vertices = self._in_pieces(source, target, pieces)
         settings, entering, entries = snapshot.settings, *_joined(self.entries)
         entry_vertices = np.full(len(entering), OFF_LATTICE)
         is_last = np.diff(entering, append=-1) != 0
         entry_vertices[is_last] = [self.starts[robot] for robot in entering[is_last].tolist()]
         routes = routes.extended(
-            np.r_[entering, robots],
+            np.r_[entering, robots[move]],
             np.vstack([entries, points]),
-            np.r_[entry_vertices, np.where(to_go > 0, OFF_LATTICE, target)],
-            np.r_[entry_rank + np.arange(len(entering)), step_rank + ranks],
+            np.r_[entry_vertices, vertices],
+            np.r_[entry_rank + np.arange(len(entering)), step_rank + ranks[move]],
             settings.reach,
         )
         docking, ways = _joined(self._last_stretches(routes))
@@ -134,6 +131,20 @@ class RouteBuilder:
         )
         shortened = np.flatnonzero(self.kept < old.last).tolist()
         return snapshot.revised(routes, {*self.entries, *shortened})
+
+    def _in_pieces(
+        self, source: Indices, target: Indices, pieces: int
+    ) -> tuple[Indices, Points, Indices]:
+        """Each piece's move, end and vertex. An edge that is too tight to wait on stays whole."""
+        a, b = self.lattice.points[source], self.lattice.points[target]
+        enough = self.snapshot.terrain.size + self.snapshot.settings.reach
+        counts = np.ones(len(a), np.int64)
+        if pieces > 1:
+            counts[self.lattice.floor.segment_clearance(a, b, enough) >= enough - SLACK] = pieces
+        move = np.repeat(np.arange(len(a)), counts)
+        to_go = (counts.cumsum()[move] - 1 - np.arange(len(move))) / counts[move]
+        points = b[move] + to_go[:, None] * (a - b)[move]
+        return move, points, np.where(to_go > 0, OFF_LATTICE, target[move])
 
     def _find_fixtures(self) -> Bodies:
         """What is taken for good: by frozen robots, and by those with no more moves."""
