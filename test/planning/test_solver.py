@@ -126,6 +126,8 @@ def test_workers_whose_changes_collide_all_the_time_repeat_a_valid_plan(objectiv
     options = Options(attempts=3000, time_limit=np.inf, workers=3, objective=objective)
     plans = [[p.tolist() for p in solve_graph(*instance, options).paths] for _ in range(3)]
     assert plans[0] == plans[1] == plans[2] and len(plans[0]) == 40
+    by_the_clock = dataclasses.replace(options, attempts=None, time_limit=1.0)
+    assert solve_graph(*instance, by_the_clock, clock=ticking(0.02)).attempts > 1000
 
 
 def test_more_workers_add_up_to_a_better_plan():

@@ -84,7 +84,7 @@ class Improver:
         copy_paths(best, market.paths, market.paths.reserved)
         now, ideal = began, self._score(market.bidders.shortest)
         workers, seed = int(self._options.workers), int(self._options.seed)
-        with Team(self._workspace, workers, seed, self._limit) as team:
+        with Team(self._workspace, workers, seed, self._options.attempts) as team:
             while now < until and min(team.made) < self._limit and not self._budget.stopped():
                 if self._score(best.arrival) == ideal:
                     break

@@ -6,7 +6,7 @@ import numpy as np
 
 from mapf_auction_ros.arrays import Flags, Indices
 from mapf_auction_ros.kernels.jit import inner
-from mapf_auction_ros.kernels.turns import Clocks, await_turn, end_turn
+from mapf_auction_ros.kernels.turns import Turns, await_turn, end_turn
 from mapf_auction_ros.planning.auction.reservations import is_open, toggle_path
 from mapf_auction_ros.planning.improvement.copies import copy_path, replace_path
 from mapf_auction_ros.planning.improvement.neighbourhoods import Group, put_back
@@ -24,14 +24,14 @@ class Journal(NamedTuple):
     length: Indices  # (1,): the rows that were ever written
     taken: Indices  # by worker: how many of those are in its plan; no other reads this
     done: Indices  # the same at its last turn, and so the rows that may be written over
-    clocks: Clocks
+    turns: Turns
 
 
-def new_journal(market: Market, clocks: Clocks) -> Journal:
-    rows = ROWS if len(clocks) > 1 else 0
-    taken, done = np.zeros((2, len(clocks)), np.int64)
+def new_journal(market: Market, turns: Turns) -> Journal:
+    rows = ROWS if len(turns.clocks) > 1 else 0
+    taken, done = np.zeros((2, len(turns.clocks)), np.int64)
     paths = new_paths(rows, market.paths.cells.shape[1])
-    return Journal(np.zeros(rows, np.int32), paths, np.zeros(1, np.int64), taken, done, clocks)
+    return Journal(np.zeros(rows, np.int32), paths, np.zeros(1, np.int64), taken, done, turns)
 
 
 @inner
@@ -40,11 +40,11 @@ def share(
 ) -> None:
     """Take over what others have written, and write the group's new paths if they still fit."""
     while True:
-        await_turn(journal.clocks, worker)
+        await_turn(journal.turns, worker)
         journal.done[worker], end = journal.taken[worker], journal.length[0]
         is_latest = end == journal.taken[worker]
         is_written = is_latest and _write(journal, worker, market.paths, group.robots, size)
-        end_turn(journal.clocks, worker)
+        end_turn(journal.turns, worker)
         if is_latest:
             put_back(market, group, 0 if is_written else size)
             return

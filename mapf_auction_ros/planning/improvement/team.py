@@ -6,7 +6,7 @@ import numpy as np
 
 from mapf_auction_ros.arrays import Flags
 from mapf_auction_ros.kernels.jit import kernel
-from mapf_auction_ros.kernels.turns import AWAY
+from mapf_auction_ros.kernels.turns import AWAY, has_one_left, new_turns
 from mapf_auction_ros.planning.budget import SLICE
 from mapf_auction_ros.planning.improvement.journal import Journal, new_journal, share
 from mapf_auction_ros.planning.improvement.neighbourhoods import Group, new_group
@@ -21,7 +21,10 @@ CACHE_LINES = 16  # words between two workers' tallies
 
 
 class Team:
-    def __init__(self, workspace: Workspace, workers: int, seed: int, most_attempts: int) -> None:
+    def __init__(
+        self, workspace: Workspace, workers: int, seed: int, most_attempts: int | None
+    ) -> None:
+        """With `most_attempts` for each, a seed always gives the same plan."""
         self._first = first = workspace.market
         markets = [first, *(workspace.fork(seed + (i << 32)) for i in range(1, workers))]
         # The work that each has done is its clock, so the others must be able to read it.
@@ -32,12 +35,13 @@ class Team:
             for market, tally in zip(markets, self._tallies)
         ]
         self._groups = [new_group(market) for market in markets]
-        self._journal = new_journal(first, self._tallies)
+        self._journal = new_journal(first, new_turns(self._tallies, most_attempts is not None))
         self._changed = np.zeros((workers, len(first.paths.arrival)), bool)
         self.changed = self._changed[0]  # in the first worker's plan, since this was last cleared
         self.made = np.zeros(workers, np.int64)  # attempts
         self._slice, self._work = SHARED_SLICE if workers > 1 else SLICE, 0
-        self._pool, self._most_attempts = ThreadPoolExecutor(workers), most_attempts
+        self._pool = ThreadPoolExecutor(workers)
+        self._most_attempts = 2**62 if most_attempts is None else int(most_attempts)
 
     def __enter__(self) -> "Team":
         return self
@@ -83,10 +87,10 @@ def _work(
     tally, longest = market.layers.tally, market.bidders.shortest.max()
     size, unheard = 0, UNHEARD
     while True:
-        if len(journal.clocks) > 1 and (size or unheard >= UNHEARD):
+        if len(journal.turns.clocks) > 1 and (size or unheard >= UNHEARD):
             share(market, group, size, journal, worker, changed)
             unheard = 0
-        if number >= end or tally[WORK] > pause:
+        if number >= end or tally[WORK] > pause or has_one_left(journal.turns):
             break
         size = attempt(market, group, aim, number, longest)
         number, unheard = number + 1, unheard + 1
