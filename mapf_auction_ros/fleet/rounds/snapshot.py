@@ -14,7 +14,7 @@ from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.terrain import Terrain
 from mapf_auction_ros.fleet.traffic import schedule
 from mapf_auction_ros.fleet.traffic.builds import Builds
-from mapf_auction_ros.fleet.traffic.order import Order, order_of
+from mapf_auction_ros.fleet.traffic.order import Order, order_among
 from mapf_auction_ros.fleet.traffic.order_update import updated_order
 from mapf_auction_ros.fleet.traffic.route_check import keep_off_walls, safe_progress
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE, Routes
@@ -121,10 +121,12 @@ class Snapshot:
         reached = self.reached - self.dropped
         moves = routes.moves_after(reached)
         safe = safe_progress(routes, moves, cut, routes.last, self.obstacles, builds.table)
-        if (safe < routes.last).any() or not self._keep_off_walls(routes, cut, changed):
+        points, first = routes.rows.points, routes.first
+        ways = {robot: points[first[robot] + cut[robot] : first[robot + 1]] for robot in changed}
+        if (safe < routes.last).any() or not self._keep_off_walls(ways):
             return None
-        ways = (segments_of(routes.route(robot).points[cut[robot] :]) for robot in changed)
-        if self.site.zones and not is_chosen and any(map(self.terrain.is_wrong_way, ways)):
+        segments = map(segments_of, ways.values())
+        if self.site.zones and not is_chosen and any(map(self.terrain.is_wrong_way, segments)):
             return None
         passages = self._passages(routes)
         if crowding := self._crowding(routes, passages, reached, cut):
@@ -138,17 +140,16 @@ class Snapshot:
                 self.order, self.routes, self.dropped, routes, moves, reached, changed, builds
             )
         else:
-            order = order_of(routes, reached, builds)
+            order = order_among(routes, moves, builds)
         if passages:
             order = with_turns(order, self.site, passages, routes, reached)
         return Revision(routes, order, self.dropped, changed, self.names)
 
-    def _keep_off_walls(self, routes: Routes, cut: Indices, robots: list[int]) -> bool:
-        ways: dict[Terrain, list[Points]] = {}
-        for robot in robots:
-            way = routes.rows.points[routes.first[robot] + cut[robot] : routes.first[robot + 1]]
-            ways.setdefault(self.terrain_of(robot), []).append(way)
-        return all(keep_off_walls(terrain.floor, lines) for terrain, lines in ways.items())
+    def _keep_off_walls(self, ways: dict[int, Points]) -> bool:
+        by_size: dict[Terrain, list[Points]] = {}
+        for robot, way in ways.items():
+            by_size.setdefault(self.terrain_of(robot), []).append(way)
+        return all(keep_off_walls(terrain.floor, lines) for terrain, lines in by_size.items())
 
     def _passages(self, routes: Routes) -> Passages:
         has_limits = limits_of(self.site)

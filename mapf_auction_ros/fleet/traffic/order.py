@@ -48,13 +48,18 @@ class _Buckets(NamedTuple):
 
 def order_of(routes: Routes, reached: Indices, builds: Builds) -> Order:
     """The order among the moves that are still to be finished."""
-    moves, points = routes.moves_after(reached), routes.rows.points
+    return order_among(routes, routes.moves_after(reached), builds)
+
+
+def order_among(routes: Routes, moves: Indices, builds: Builds) -> Order:
+    """The same, given those moves by rank."""
+    points, robots = routes.rows.points, len(routes.first) - 1
     span = np.zeros((len(points), 2), np.int64)
     if not len(moves):
         return Order(moves, span, moves)
     gap = builds.widest_gap
     buckets = _buckets(points.take(moves - 1, axis=0), points.take(moves, axis=0), gap)
-    latest, room = np.zeros(len(reached), np.int64), 8 * len(moves) + len(reached)
+    latest, room = np.zeros(robots, np.int64), 8 * len(moves) + robots
     while True:
         order, room = Order(moves, span, np.empty(room, np.int64)), 4 * room
         buckets.stop[:] = buckets.start
