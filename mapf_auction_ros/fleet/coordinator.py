@@ -22,12 +22,15 @@ from mapf_auction_ros.fleet.survey.notes import FloorNotes
 from mapf_auction_ros.fleet.terrain import Terrain
 from mapf_auction_ros.fleet.view import FleetView, GoalView
 from mapf_auction_ros.fleet.work.job_book import Job
+from mapf_auction_ros.fleet.work.job_history import JobHistory
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.maps.masks import Masks
 from mapf_auction_ros.maps.site.outline import Outline
 from mapf_auction_ros.maps.site.site import Site
 from mapf_auction_ros.poses import GoalPose, Point, TimedPath, check_pose
+
+REPEAT_TIME = 15.0  # seconds in which a cancel may be a repeat; longer than clients wait for one
 
 
 class Coordinator(Cycle):
@@ -290,16 +293,25 @@ class Coordinator(Cycle):
         else:
             self._registry.note_refusal(self._by_name.get(name), reason)
 
-    def cancel(self, name: str) -> bool:
-        """Withdraw a robot's goal, or cancel its job. Returns whether it had either."""
+    def cancel(self, name: str) -> str:
+        """Withdraw a robot's goal, or cancel its job. Returns what it did; empty if it had neither.
+
+        Raises InputError where this may be a repeat, which would hit the robot's next job.
+        """
         robot = self._by_name.get(name)
-        if robot and robot.job:
-            self._foreman.cancel(robot.job)
-            return True
-        if not robot or not robot.goal:
-            return False
+        if not robot or not (robot.job or robot.goal):
+            return ""
+        if robot.job and self._now - robot.cancelled_at < REPEAT_TIME:
+            raise InputError(
+                f"it was cancelled just before, and has begun job {robot.job!r} since: "
+                "to cancel that too, name the job"
+            )
+        robot.cancelled_at, answer = self._now, "it stops at the end of its clearance"
+        if robot.job:
+            return f"{answer}; {self.cancel_job(robot.job)}"
+        assert robot.goal is not None
         self.withdraw(robot.goal)
-        return True
+        return answer
 
     def withdraw(self, goal: Goal, reason: str = "cancelled") -> None:
         """Cancel a goal. Its robot stops at the end of its clearance."""
@@ -313,16 +325,29 @@ class Coordinator(Cycle):
         job = self._foreman.book.find(job_id)
         return job.view if job else None
 
-    def cancel_job(self, job_id: str) -> None:
-        """Raises InputError for one that is done or unknown."""
-        self._foreman.cancel(job_id)
+    def open_jobs(self) -> list[JobView]:
+        return [job.view for job in self._foreman.book.open.values()]
 
-    def confirm_job(self, job_id: str) -> None:
-        """Let its robot leave the stop. Raises InputError unless it waits for that."""
-        self._foreman.confirm(job_id)
+    def cancel_job(self, job_id: str) -> str:
+        """Returns what it did. Raises InputError for one that is done or unknown."""
+        job = self._foreman.cancel(job_id)
+        return f"job {job_id} is cancelled" + (f": {job.detail}" if job.awaits_unloading else "")
+
+    def confirm_job(self, job_id: str, stop: int | None = None) -> None:
+        """Let its robot leave the stop, counted from 0. Raises InputError unless it waits there."""
+        self._foreman.confirm(job_id, stop)
+
+    def confirm_unloaded(self, job_id: str) -> None:
+        """Let the robot of a job that was cancelled with its load take work again."""
+        self._foreman.confirm_unloaded(job_id)
+
+    @property
+    def job_history(self) -> JobHistory:
+        return self._foreman.book.history
 
     def jobs_to_store(self) -> list[Job]:
-        return [*self._foreman.book.ended.values(), *self._foreman.book.open.values()]
+        """Those of which the history does not tell enough."""
+        return [*self._foreman.book.to_unload.values(), *self._foreman.book.open.values()]
 
     def restore_job(self, job: Job) -> None:
         self._foreman.restore(job)

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import secrets
 from dataclasses import dataclass
 from enum import Enum
 
@@ -12,6 +13,16 @@ from mapf_auction_ros.poses import GoalPose, check_pose
 
 MOST_STOPS = 100
 LONGEST_DWELL = 7 * 86400.0  # seconds
+
+
+def describe_load(robot: str) -> str:
+    """The detail of a job that was cancelled after its first stop."""
+    return f"{robot} still has the load, and takes no work until you confirm that it is unloaded"
+
+
+def new_job_id() -> str:
+    """Long enough that none recurs among the ids that are remembered."""
+    return secrets.token_hex(6)
 
 
 @dataclass(frozen=True)
@@ -78,3 +89,11 @@ class JobView:
     stop: int = 0  # the present one
     is_loaded: bool = False  # its robot has reached the first stop, and so keeps it
     age: float = 0.0
+
+    @property
+    def awaits_unloading(self) -> bool:
+        return self.state is JobState.CANCELLED and self.is_loaded
+
+    @property
+    def needs_a_person(self) -> bool:
+        return self.state in (JobState.CONFIRMING, JobState.HELD) or self.awaits_unloading

@@ -192,7 +192,8 @@ class Robot:
     ways_out: list[Points] = field(default_factory=list)  # for the next round to choose from
     barrier: str = ""  # the closed area or suspicion that leaves it no way, in words
     job: str = ""  # the id of the one that it is doing
-    load: str = ""  # the same, once it has reached the first stop
+    load: str = ""  # the same, from the first stop on; if cancelled, until a person clears it
+    cancelled_at: float = -math.inf  # when its work was last cancelled by the robot's name
     must_charge: bool = False
     is_docked: bool = False  # it stands at the end of a straight approach
     idle_for: float = 0.0  # seconds
@@ -205,7 +206,7 @@ class Robot:
 
     @property
     def is_free(self) -> bool:
-        return self.is_between_work and not self.must_charge
+        return self.is_between_work and not self.must_charge and not self.load
 
     @property
     def is_spared(self) -> bool:
@@ -224,6 +225,7 @@ class Robot:
     def shift_time(self, jump: float) -> None:
         self.since += jump
         self.cleared_at += jump
+        self.cancelled_at += jump
         self.turning_since += jump
         if self.obstructed_at is not None:
             self.obstructed_at += jump

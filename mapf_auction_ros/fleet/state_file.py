@@ -1,16 +1,17 @@
 """Keep goals, jobs, closed areas and what robots are cleared for, across a restart."""
 
-import itertools
 import json
-import os
 from pathlib import Path
 from typing import Any
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.robot import Goal
+from mapf_auction_ros.fleet.state.disk import damaged_path, replace_file
 from mapf_auction_ros.fleet.state.entries import goal_entry, goal_of, job_entry, job_of
+from mapf_auction_ros.fleet.state.history_file import HistoryFile, history_path
 from mapf_auction_ros.fleet.state.versions import VERSION, parse
+from mapf_auction_ros.fleet.work.job_book import Job
 from mapf_auction_ros.maps.files.text import read_text
 from mapf_auction_ros.poses import FARTHEST
 
@@ -20,22 +21,21 @@ class StateFile:
         self.path, self._fleet = path, fleet
         self.problem = ""  # with the file as found; it stays for the operator to see
         self.write_problem = ""
+        self._history = HistoryFile(history_path(path), fleet.job_history)
         self._saved_changes = -1
         self._unlisted: list[dict[str, Any]] = []  # goals of robots that are not in the fleet now
 
     def restore(self) -> list[Goal]:
         """Returns the goals. A file that cannot be read is renamed, and none of it is used."""
+        if self.path.exists() and not self.path.is_file():
+            raise InputError(f"state_file {self.path} is not a file")
+        self.problem = self._history.restore()
         if not self.path.exists():
             return []
-        if not self.path.is_file():
-            raise InputError(f"state_file {self.path} is not a file")
         try:
             state = parse(read_text(self.path))
         except (ValueError, RecursionError, OverflowError) as error:
-            names = (
-                self.path.with_name(f"{self.path.name}.damaged-{n}") for n in itertools.count(1)
-            )
-            kept = next(name for name in names if not name.exists())
+            kept = damaged_path(self.path)
             try:
                 self.path.rename(kept)
             except OSError as failure:
@@ -67,26 +67,23 @@ class StateFile:
         self._saved_changes = -1
         entries = [goal_entry(goal) for goal in fleet.goals()] + self._unlisted
         state: dict[str, Any] = {"version": VERSION, "paused": fleet.is_paused, "goals": entries}
-        state["jobs"] = [job_entry(job) for job in fleet.jobs_to_store()]
+        history_problem = self._save_history()  # first, as the state then lets go of ended jobs
+        jobs = [*map(Job.of, self._history.unsaved()), *fleet.jobs_to_store()]
+        state["jobs"] = [job_entry(job) for job in jobs]
         if closed := fleet.closed_areas:
             state["closed"] = closed
         if ways := fleet.ledger.draw_up():
             state |= {"ways": ways, "longest_clearance": fleet.ledger.longest}
-        text = json.dumps(state)
-        draft = self.path.with_name(self.path.name + ".new")
         try:
-            self.path.parent.mkdir(parents=True, exist_ok=True)
-            with draft.open("w", encoding="utf-8") as file:
-                file.write(text)
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(self.path)
-            folder = os.open(self.path.parent, os.O_RDONLY)
-            try:
-                os.fsync(folder)
-            finally:
-                os.close(folder)
+            replace_file(self.path, json.dumps(state))
         except OSError as error:
             self.write_problem = f"state_file {self.path} cannot be written: {error.strerror}"
         else:
-            self._saved_changes, self.write_problem = fleet.goal_changes, ""
+            self._saved_changes, self.write_problem = fleet.goal_changes, history_problem
+
+    def _save_history(self) -> str:
+        try:
+            self._history.save()
+        except OSError as error:
+            return f"{self._history.path} cannot be written: {error.strerror}"
+        return ""

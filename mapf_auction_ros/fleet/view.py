@@ -82,6 +82,6 @@ class FleetView:
     areas: tuple[AreaView, ...]
     site: Site = NO_SITE
     masks: Masks = field(default_factory=Masks)
-    jobs: tuple[JobView, ...] = ()  # those under way, then the queue, then the last that ended
+    jobs: tuple[JobView, ...] = ()  # to unload, under way, the queue, and the last that ended
     open_gates: frozenset[str] = frozenset()
     problems: tuple[str, ...] = ()  # with gates and jobs, for which a person is needed

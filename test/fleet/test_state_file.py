@@ -31,7 +31,7 @@ def test_version_1_opens_whole(tmp_path, encoding):
     saved, plain = json.loads(path.read_text()), {"place": "", "via": []}
     migrated = (goal | plain for goal in json.loads(VERSION_1)["goals"])
     assert sorted(map(str, saved["goals"])) == sorted(map(str, migrated))
-    assert (saved["version"], saved["jobs"]) == (2, [])
+    assert (saved["version"], saved["jobs"]) == (3, [])
     stage.reach(*stage.goals)
     stage.run(1)
     assert stage.place("a") + stage.place("b") == pytest.approx((3.3, 2.1, 6.3, 0.9))
@@ -56,7 +56,7 @@ def test_goals_tasks_and_a_pause_survive_a_restart(tmp_path):
         (VERSION_1[:90], "line 2"),
         ("", "line 1|empty"),
         ("[]", "no version"),
-        (VERSION_1.replace('"version": 1', '"version": 3'), "version is 3"),
+        (VERSION_1.replace('"version": 1', '"version": 99'), "version is 99"),
         (VERSION_1.replace("6.3", "NaN"), "goal 3 has no valid x"),
         (VERSION_1.replace('"task": true', '"task": 1'), "goal 3 has no valid task"),
         *((WAYS % way, "way of 'a'") for way in ("[]", "[[1]]", "[[1, NaN]]", '[[1, "2"]]', "3")),

@@ -92,7 +92,7 @@ def test_the_jobs_go_on_to_their_end(folder):
     for stop in (0, 1):
         site.until(lambda: fleet.job("confirming").state is JobState.CONFIRMING)
         assert fleet.job("confirming").stop == stop
-        fleet.confirm_job("confirming")
+        fleet.confirm_job("confirming", stop)
         site.run(0.3)
     site.until(lambda: all(fleet.job(name).state is JobState.DONE for name in OPEN))
     assert [fleet.job(name).robot for name in OPEN[:4]] == list("abcd")

@@ -20,7 +20,7 @@ def goal_for(
         target = place.pose
     x, y, yaw = target
     check_pose(x, y, yaw)
-    if robot and robot.load:
+    if robot and robot.job and robot.load:
         raise InputError(f"it has the load of job {robot.load!r}: cancel that first")
     if robot and place and not place.admits(robot.name):
         raise InputError(f"{place.name!r} is only for {', '.join(place.robots)}")

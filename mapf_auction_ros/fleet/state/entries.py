@@ -3,9 +3,10 @@
 import math
 from typing import Any
 
-from mapf_auction_ros.fleet.jobs import JobOrder, JobState, Stop
+from mapf_auction_ros.fleet.jobs import JobOrder, JobState, Stop, describe_load
 from mapf_auction_ros.fleet.view import GoalView
 from mapf_auction_ros.fleet.work.job_book import Job
+from mapf_auction_ros.fleet.work.job_history import EndedJob
 from mapf_auction_ros.poses import FARTHEST, GoalPose
 
 Entry = dict[str, Any]
@@ -15,9 +16,9 @@ _TEXT, _FLAG, _WHOLE, _NUMBER = (str,), (bool,), (int,), (int, float)
 _POSE: Kinds = {"x": _NUMBER, "y": _NUMBER, "yaw": (*_NUMBER, type(None)), "place": _TEXT}
 _GOAL: Kinds = {"robot": _TEXT, **_POSE, "task": _FLAG, "placed": _FLAG, "reached": _FLAG}
 _STOP: Kinds = {**_POSE, "dwell": _NUMBER, "confirm": _FLAG}
-_ENDED_JOB: Kinds = dict.fromkeys(("id", "digest", "state", "robot"), _TEXT)
+_JOB: Kinds = dict.fromkeys(("id", "digest", "state", "robot"), _TEXT)
 _OPEN_JOB: Kinds = {"for": _TEXT, "priority": _WHOLE, "stops": (list,), "stop": _WHOLE}
-_OPEN_JOB |= {"loaded": _FLAG, "confirmed": _FLAG, "stayed": _NUMBER, "age": _NUMBER}
+_OPEN_JOB |= {"confirmed": _FLAG, "stayed": _NUMBER, "age": _NUMBER}
 
 
 def goal_entry(goal: GoalView) -> Entry:
@@ -44,7 +45,7 @@ def goal_of(entry: Entry) -> GoalView:
 def job_entry(job: Job) -> Entry:
     order, is_queued = job.order, job.state is JobState.QUEUED
     entry: Entry = {"id": order.id, "digest": job.digest, "state": job.state.value}
-    entry["robot"] = "" if is_queued else job.robot
+    entry |= {"robot": "" if is_queued else job.robot, "loaded": job.is_loaded}
     if job.state.has_ended:
         return entry
     entry["stops"] = [
@@ -53,16 +54,17 @@ def job_entry(job: Job) -> Entry:
         if stop.pose
     ]
     entry |= {"for": order.robot, "priority": order.priority, "stop": job.stop}
-    entry |= {"loaded": job.is_loaded, "confirmed": job.is_confirmed}
+    entry |= {"confirmed": job.is_confirmed}
     return entry | {"stayed": round(job.stayed, 1), "age": round(job.age, 1)}
 
 
 def job_of(entry: Entry) -> Job:
-    _check(entry, _ENDED_JOB)
-    if entry["state"] not in {state.value for state in JobState}:
-        raise ValueError("has no valid state")
-    state = JobState(entry["state"])
+    _check(entry, _JOB | {"loaded": _FLAG})
+    state = _state(entry)
     job = Job(JobOrder(entry["id"], ()), entry["digest"], state, state.value, entry["robot"])
+    job.is_loaded = entry["loaded"]
+    if job.view.awaits_unloading:
+        job.detail = describe_load(job.robot)
     if state.has_ended:
         return job
     _check(entry, _OPEN_JOB)
@@ -73,11 +75,22 @@ def job_of(entry: Entry) -> Job:
     job.order.check()
     if not 0 <= entry["stop"] < len(stops):
         raise ValueError("has no valid stop")
-    job.stop, job.is_loaded, job.is_confirmed = entry["stop"], entry["loaded"], entry["confirmed"]
+    job.stop, job.is_confirmed = entry["stop"], entry["confirmed"]
     job.stayed, job.age, job.detail = entry["stayed"], entry["age"], "the planner has restarted"
     if state is not JobState.QUEUED:  # its robot must be found at the stop again
         job.state = JobState.DRIVING
     return job
+
+
+def ended_entry(job: EndedJob) -> Entry:
+    return job._asdict() | {"state": job.state.value, "time": round(job.time, 1)}
+
+
+def ended_of(entry: Entry) -> EndedJob:
+    _check(entry, _JOB | {"time": _NUMBER})
+    if not (state := _state(entry)).has_ended:
+        raise ValueError("has no valid state")
+    return EndedJob(entry["id"], entry["digest"], state, entry["robot"], float(entry["time"]))
 
 
 def is_line(value: Any) -> bool:
@@ -87,6 +100,13 @@ def is_line(value: Any) -> bool:
 def _is_point(value: Any) -> bool:
     is_pair = isinstance(value, list) and len(value) == 2
     return is_pair and all(type(n) in (int, float) and abs(n) < FARTHEST for n in value)
+
+
+def _state(entry: Entry) -> JobState:
+    try:
+        return JobState(entry["state"])
+    except ValueError:
+        raise ValueError("has no valid state") from None
 
 
 def _pose(entry: Entry) -> GoalPose:

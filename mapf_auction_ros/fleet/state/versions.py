@@ -8,7 +8,7 @@ from mapf_auction_ros.fleet.state.entries import goal_of, is_line, job_of
 from mapf_auction_ros.maps.site.outline import checked_outline
 from mapf_auction_ros.poses import FARTHEST
 
-VERSION = 2
+VERSION = 3
 
 State = dict[str, Any]
 
@@ -18,7 +18,7 @@ def parse(text: str) -> State:
     state = json.loads(text)
     if not isinstance(state, dict) or "version" not in state:
         raise ValueError("it has no version")
-    if state["version"] not in (1, VERSION):
+    if state["version"] not in range(1, VERSION + 1):
         raise ValueError(f"its version is {state['version']!r}; this release reads 1 to {VERSION}")
     if not isinstance(state.get("paused"), bool) or not isinstance(state.get("goals"), list):
         raise ValueError("it lacks paused or goals")
@@ -26,6 +26,8 @@ def parse(text: str) -> State:
         state = _from_version_1(state)
     if not isinstance(state.get("jobs"), list):
         raise ValueError("it lacks jobs")
+    if state["version"] == 2:
+        state = _from_version_2(state)
     for noun, read in ("goal", goal_of), ("job", job_of):
         for number, entry in enumerate(state[f"{noun}s"], 1):
             try:
@@ -41,6 +43,12 @@ def _from_version_1(state: State) -> State:
     plain = {"place": "", "via": []}
     goals = [goal | plain if isinstance(goal, dict) else goal for goal in state["goals"]]
     return state | {"version": 2, "goals": goals, "jobs": []}
+
+
+def _from_version_2(state: State) -> State:
+    """It did not tell whether a cancelled job had left its load on the robot."""
+    jobs = [{"loaded": False} | job if isinstance(job, dict) else job for job in state["jobs"]]
+    return state | {"version": 3, "jobs": jobs}
 
 
 def _check_floor(state: State) -> None:

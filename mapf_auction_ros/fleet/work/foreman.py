@@ -1,6 +1,7 @@
 """Give robots their next work: a charger if they are low, else a job, else a place to park."""
 
 import math
+import shlex
 from collections.abc import Callable
 
 from mapf_auction_ros.errors import InputError
@@ -10,6 +11,7 @@ from mapf_auction_ros.fleet.jobs import JobOrder, JobState, JobView
 from mapf_auction_ros.fleet.robot import Condition, Goal, Purpose, Robot
 from mapf_auction_ros.fleet.status import Level, Status
 from mapf_auction_ros.fleet.work.charging import Charging
+from mapf_auction_ros.fleet.work.confirmation import check_confirmation
 from mapf_auction_ros.fleet.work.job_auction import JobAuction
 from mapf_auction_ros.fleet.work.job_book import Job, JobBook
 from mapf_auction_ros.fleet.work.job_runner import JobRunner
@@ -37,28 +39,42 @@ class Foreman:
             self._registry.warn(f"job {order.id[:100]!r} refused: {error}")
             return JobView(order, JobState.REFUSED, str(error))
 
-    def cancel(self, job_id: str) -> None:
+    def cancel(self, job_id: str) -> JobView:
         if (job := self._known(job_id)).state is JobState.DONE:
             raise InputError(f"job {job_id!r} is done")
         if job.state is not JobState.CANCELLED:
             self._runner.cancel(job)
+            self.claim_robots()
+        return job.view
 
-    def confirm(self, job_id: str) -> None:
-        if (job := self._known(job_id)).state is not JobState.CONFIRMING:
-            raise InputError(f"job {job_id!r} waits for no confirmation: it is {job.state.value}")
+    def confirm(self, job_id: str, stop: int | None) -> None:
+        check_confirmation(job := self._known(job_id), stop)
         job.is_confirmed = True
         self._registry.changes += 1
 
+    def confirm_unloaded(self, job_id: str) -> None:
+        job = self._known(job_id)
+        if not self.book.to_unload.pop(job_id, None):
+            raise InputError(f"job {job_id!r} has left no load to clear: it is {job.state.value}")
+        job.is_loaded, job.detail = False, "cancelled, and unloaded"
+        for robot in self._registry.robots:
+            if robot.load == job_id:
+                robot.load = ""
+        self._registry.changes += 1
+
     def restore(self, job: Job) -> None:
-        (self.book.ended if job.state.has_ended else self.book.open)[job.order.id] = job
+        self.book.restore(job)
         self.claim_robots()
 
     def claim_robots(self) -> None:
-        """A robot that is listed anew, as after a restart, may have a job already."""
+        """A robot that is listed anew, as after a restart, may have a job or a load already."""
         by_name = {job.robot: job for job in self.book.under_way()}
+        loads = {job.robot: job_id for job_id, job in self.book.to_unload.items()}
         for robot in self._registry.robots:
             if job := by_name.get(robot.name):
                 robot.job, robot.load = job.order.id, job.order.id if job.is_loaded else ""
+            elif robot.name in loads:
+                robot.load = loads[robot.name]
 
     def auction_tasks(self, now: float) -> None:
         auction_tasks(self._registry, self._may_take, now)
@@ -67,6 +83,7 @@ class Foreman:
         registry = self._registry
         for job in self.book.open.values():
             job.age += seconds
+        self.book.history.pass_time(seconds)
         self._runner.review(seconds)
         self.charging.pass_time(seconds)
         self.auction_tasks(now)
@@ -112,6 +129,13 @@ class Foreman:
             )
         elif goal and goal.place and goal.purpose is Purpose.CHARGING and not goal.outcome:
             status = status.remarking(f"it charges at {goal.place.name!r}")
+        if robot.load and not job:
+            remark = (
+                f"it has the load of the cancelled job {robot.load!r}, and takes no work: take "
+                "that off, then press Unloaded on the page or run "
+                f"`mapf-auction confirm {shlex.quote(robot.load)} --unloaded`"
+            )
+            status = status.remarking(remark, Level.WARNING)
         return self.charging.described(robot, status)
 
     def _look_for_work(self, now: float) -> None:

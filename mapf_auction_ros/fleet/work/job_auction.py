@@ -32,15 +32,21 @@ class JobAuction:
     def awards(self, robots: list[Robot], now: float) -> Iterator[tuple[Job, Robot]]:
         """`robots` can be trusted to move."""
         queue, free = self._book.queue(), {robot for robot in robots if robot.is_free}
+        loaded = {job.robot for job in self._book.to_unload.values()}
+        everyone = {robot.name for robot in self._registry.robots}
         for job in queue:
-            if job not in self._passed_over:
+            if loaded and ({job.order.robot} if job.order.robot else everyone) <= loaded:
+                job.robot, job.detail = "", f"{job.order.robot or 'every robot'} must be unloaded"
+            elif job not in self._passed_over:
                 job.robot, job.detail = "", f"{job.order.robot or 'every robot'} is busy"
+        queue = [job for job in queue if job.order.robot not in loaded]
         if not free or not queue:
             return
         forecast, jobs = (
             Forecast(self._registry, self._book, self._travel, now),
             self._on_offer(queue),
         )
+        robots = [robot for robot in robots if robot.name not in loaded]
         # Those that are at their stops book them first.
         robots = sorted(robots, key=lambda r: (not r.is_spared, bool(r.queued_behind)))
         outlooks = {

@@ -1,18 +1,18 @@
-"""The jobs that are open, and the last that have ended."""
+"""The jobs that are open, and those that have ended."""
 
-import itertools
-import uuid
 from collections import OrderedDict
 from dataclasses import dataclass, field, replace
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
-from mapf_auction_ros.fleet.jobs import JobOrder, JobState, JobView, Stop
+from mapf_auction_ros.fleet.jobs import JobOrder, JobState, JobView, Stop, new_job_id
 from mapf_auction_ros.fleet.robot import Goal, Robot
+from mapf_auction_ros.fleet.work.job_history import EndedJob, JobHistory
 from mapf_auction_ros.maps.site.site import Place
 from mapf_auction_ros.poses import GoalPose
 
-MOST_OPEN, REMEMBERED, SHOWN_ENDED = 1000, 500, 10
+MOST_OPEN, SHOWN_ENDED = 1000, 10
+KEPT_WHOLE = 500  # ended jobs; of earlier ones the history has what matters
 
 
 @dataclass(eq=False)
@@ -31,6 +31,11 @@ class Job:
     pause: float = 0.0  # seconds until a stop that has failed is tried again
     failed_by: dict[str, float] = field(default_factory=dict)  # robots, and its age then
 
+    @staticmethod
+    def of(ended: EndedJob) -> "Job":
+        state = ended.state
+        return Job(JobOrder(ended.id, ()), ended.digest, state, state.value, ended.robot)
+
     @property
     def view(self) -> JobView:
         return JobView(
@@ -42,10 +47,15 @@ class JobBook:
     def __init__(self, registry: GoalRegistry) -> None:
         self._registry = registry
         self.open: dict[str, Job] = {}  # oldest first
-        self.ended: OrderedDict[str, Job] = OrderedDict()
+        self.to_unload: dict[str, Job] = {}  # cancelled, and its robot still has the load
+        self.history = JobHistory()
+        self._just_ended: OrderedDict[str, Job] = OrderedDict()
 
     def find(self, job_id: str) -> Job | None:
-        return self.open.get(job_id) or self.ended.get(job_id)
+        if job := self.open.get(job_id) or self.to_unload.get(job_id):
+            return job
+        ended = self.history.jobs.get(job_id)
+        return (self._just_ended.get(job_id) or Job.of(ended)) if ended else None
 
     def queue(self) -> list[Job]:
         waiting = (job for job in self.open.values() if job.state is JobState.QUEUED)
@@ -55,12 +65,21 @@ class JobBook:
         return [job for job in self.open.values() if job.state is not JobState.QUEUED]
 
     def views(self) -> tuple[JobView, ...]:
-        latest = itertools.islice(reversed(self.ended.values()), SHOWN_ENDED)
-        return tuple(job.view for job in (*self.under_way(), *self.queue(), *latest))
+        ids = [ended.id for ended in self.history.latest(SHOWN_ENDED)]
+        latest = (self.find(one) for one in ids if one not in self.to_unload)
+        jobs = (*self.to_unload.values(), *self.under_way(), *self.queue(), *filter(None, latest))
+        return tuple(job.view for job in jobs)
+
+    def restore(self, job: Job) -> None:
+        if job.state.has_ended:
+            self._remember(job)
+        else:  # the history is written first, so after a crash it may be a step ahead
+            self.history.jobs.pop(job.order.id, None)
+            self.open[job.order.id] = job
 
     def take(self, order: JobOrder) -> Job:
         """A new job, or the one that has this id. Raises InputError."""
-        order = order if order.id else replace(order, id=uuid.uuid4().hex[:8])
+        order = order if order.id else replace(order, id=new_job_id())
         order.check()
         if known := self.find(order.id):
             if known.digest != order.digest:
@@ -82,15 +101,23 @@ class JobBook:
     def end(self, job: Job, state: JobState, detail: str) -> None:
         job.state, job.detail, job.goal = state, detail, None
         job.order = replace(job.order, stops=())
-        self.ended[job.order.id] = self.open.pop(job.order.id)
-        while len(self.ended) > REMEMBERED:
-            self.ended.popitem(last=False)
+        self._remember(self.open.pop(job.order.id))
         self._registry.changes += 1
 
     def target(self, stop: Stop) -> Place | GoalPose:
         """A place that has left the site file keeps the pose that it had."""
         assert stop.pose is not None
         return self._registry.site.find(stop.place) or stop.pose
+
+    def _remember(self, job: Job) -> None:
+        job_id = job.order.id
+        if job_id not in self.history.jobs:
+            self.history.add(EndedJob(job_id, job.digest, job.state, job.robot, self.history.time))
+        if job.view.awaits_unloading:
+            self.to_unload[job_id] = job
+        self._just_ended[job_id] = job
+        if len(self._just_ended) > KEPT_WHOLE:
+            self._just_ended.popitem(last=False)
 
     def _with_pose(self, stop: Stop) -> Stop:
         if not stop.place:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
 from mapf_auction_ros.fleet.goals.task_auction import has_dropped_out
-from mapf_auction_ros.fleet.jobs import JobState
+from mapf_auction_ros.fleet.jobs import JobState, describe_load
 from mapf_auction_ros.fleet.robot import Condition, Outcome, Purpose, Robot
 from mapf_auction_ros.fleet.work import chores
 from mapf_auction_ros.fleet.work.job_book import Job, JobBook
@@ -29,9 +29,9 @@ class JobRunner:
 
     def cancel(self, job: Job) -> None:
         robot = self._robot_of(job) if job.state is not JobState.QUEUED else None
-        load = f"; {job.robot} may still have its load" if job.is_loaded else ""
+        detail = describe_load(job.robot) if job.is_loaded else "cancelled"
         self._release(job, robot)
-        self._book.end(job, JobState.CANCELLED, f"cancelled{load}")
+        self._book.end(job, JobState.CANCELLED, detail)
 
     def review(self, seconds: float) -> None:
         for job in self._book.under_way():

@@ -66,8 +66,8 @@ class GoalInput:
         self._give(name, message, sent)
         return True
 
-    def cancel(self, name: str) -> bool:
-        """Returns whether the robot had a goal."""
+    def cancel(self, name: str) -> str:
+        """As `Coordinator.cancel`."""
         self.supersede(name)
         return self._fleet.cancel(name)
 

@@ -191,9 +191,11 @@ class Planner(Node):
         self._robot_inputs.forget_early(name)
         self._goals.supersede(name)
 
-    def _cancel(self, name: str) -> bool:
+    def _cancel(self, name: str) -> str:
         self._robot_inputs.forget_early(name)
-        return self._goals.cancel(name)
+        answer = self._goals.cancel(name)
+        self._save()
+        return answer
 
     def _serve_pause(
         self, request: SetBool.Request, response: SetBool.Response

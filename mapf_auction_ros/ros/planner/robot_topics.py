@@ -7,11 +7,12 @@ from rclpy.node import Node
 from std_msgs.msg import Float64
 from std_srvs.srv import Trigger
 
+from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.ros.convert import LATCHED
 
 
 class RobotChannel:
-    def __init__(self, node: Node, name: str, on_cancel: Callable[[str], bool]) -> None:
+    def __init__(self, node: Node, name: str, on_cancel: Callable[[str], str]) -> None:
         self._node, self._name, self._on_cancel = node, name, on_cancel
         self.path = node.create_publisher(Path, f"{name}/path", LATCHED)
         self.cleared_path = node.create_publisher(Path, f"{name}/cleared_path", LATCHED)
@@ -25,8 +26,10 @@ class RobotChannel:
         self._node.destroy_publisher(self.cleared_speed)
 
     def _serve_cancel(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        response.success = self._on_cancel(self._name)
-        response.message = (
-            "it stops at the end of its clearance" if response.success else "it has no goal"
-        )
+        try:
+            answer = self._on_cancel(self._name)
+        except InputError as error:
+            response.message = str(error)
+        else:
+            response.success, response.message = bool(answer), answer or "it has no goal"
         return response

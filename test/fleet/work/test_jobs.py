@@ -2,31 +2,14 @@ import json
 import math
 
 import pytest
+from job_stage import becomes, order, stage
 from site_stage import LARGE, Site, alike, place
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.jobs import JobOrder, JobState, Stop
+from mapf_auction_ros.fleet.jobs import JobState, Stop
 from mapf_auction_ros.fleet.state_file import StateFile
 from mapf_auction_ros.fleet.status import Level
 from mapf_auction_ros.poses import GoalPose
-
-HALL = [(0, 0, 24, 4)]
-PLACES = [place(f"x{x}", x, 3) for x in (2, 4, 6, 8, 10, 20, 22)]
-
-
-def stage(**starts):
-    return Site(HALL, alike(**starts), places=PLACES)
-
-
-def order(name, *stops, **options):
-    return JobOrder(
-        name, tuple(Stop(place=s) if isinstance(s, str) else s for s in stops), **options
-    )
-
-
-def becomes(site, name, state, seconds=90):
-    site.until(lambda: site.fleet.job(name).state is state, seconds)
-    return site.fleet.job(name)
 
 
 def test_a_job_dwells_waits_for_its_confirmation_and_is_done():
@@ -174,7 +157,7 @@ def test_cancelling_a_robot_cancels_its_job_and_names_the_load():
     site.until(lambda: site.fleet.job("j").stop == 1)
     assert site.fleet.cancel("a")
     site.fleet.cancel_job("j")  # again
-    assert site.fleet.job("j").detail == "cancelled; a may still have its load"
+    assert "a still has the load" in site.fleet.job("j").detail
     site.says("a", "idle")
     assert site.world.robots["a"].x < 8
 

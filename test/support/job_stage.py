@@ -1,0 +1,34 @@
+"""A long hall with a row of places, for jobs."""
+
+from site_stage import Site, alike, place
+
+from mapf_auction_ros.fleet.jobs import JobOrder, Stop
+from mapf_auction_ros.fleet.state_file import StateFile
+
+HALL = [(0, 0, 24, 4)]
+PLACES = [place(f"x{x}", x, 3) for x in (2, 4, 6, 8, 10, 20, 22)]
+
+
+def stage(**starts):
+    return Site(HALL, alike(**starts), places=PLACES)
+
+
+def order(name, *stops, **options):
+    return JobOrder(
+        name, tuple(Stop(place=s) if isinstance(s, str) else s for s in stops), **options
+    )
+
+
+def becomes(site, name, state, seconds=90):
+    site.until(lambda: site.fleet.job(name).state is state, seconds)
+    return site.fleet.job(name)
+
+
+def restart(site, folder, save=True):
+    """With the state file in the folder, which is first written anew unless `save` is false."""
+    if save:
+        StateFile(folder / "state.json", site.fleet).save()
+    site.restart(site.lattice, site.fleet.settings)
+    state = StateFile(folder / "state.json", site.fleet)
+    state.restore()
+    return state
