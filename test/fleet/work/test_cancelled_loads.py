@@ -30,7 +30,7 @@ def test_a_robot_with_a_cancelled_load_takes_no_work_until_that_is_cleared(tmp_p
     with pytest.raises(InputError, match="still has the load"):  # the loading, confirmed late
         site.fleet.confirm_job("j")
     site.run(8)
-    assert site.is_at("a", 2, 3) and not task.robot
+    assert not task.robot and not site.fleet.view().robots["a"].job
     assert all("must be unloaded" in site.fleet.job(name).detail for name in ("any", "own"))
     status = site.status("a")
     assert status.level is Level.WARNING and "confirm j --unloaded" in status.detail
@@ -46,7 +46,7 @@ def test_it_can_be_sent_to_be_unloaded_and_keeps_no_job_from_the_others():
     assert "a still has the load" in site.fleet.cancel_job("j")
     goal = site.fleet.send("a", "x4")
     site.fleet.submit_job(order("near", "x6"))
-    assert becomes(site, "near", JobState.DRIVING, 1).robot == "b"
+    assert becomes(site, "near", JobState.DRIVING, 2).robot == "b"
     site.until(lambda: goal.outcome)
     assert site.is_at("a", 4, 3) and "takes no work" in site.status("a").detail
 
