@@ -90,10 +90,12 @@ def main() -> int:
     options = parser.parse_args()
     names = ",".join(f"r{i}" for i in range(options.robots))
     shared = {"robots": f"[{names}]", "speed": 1.0, "turn_rate": 3.0, "seed": options.seed}
+    shared |= {"robot_radius": 0.22, "margin": 0.1, "wall_margin": 0.0}
     wanted, tally, began = options.robots * options.goals, [0, 0], time.monotonic()
     with contextlib.ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         (first, a), (second, b) = (stack.enter_context(host(number)) for number in (1, 2))
+        shared["state_file"] = folder / "state.json"
         stack.enter_context(node(first, "planner", shared, folder / "planner"))
         stack.enter_context(
             node(second, "simulator", shared | {"goals": options.goals}, folder / "robots")

@@ -16,6 +16,7 @@ from mapf_auction_ros.maps.files.map_server import load_map
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.lattice.builder import build_lattice
+from mapf_auction_ros.motion.settings import TIGHT_MARGINS
 from mapf_auction_ros.sim.trips import Figures, Trips
 
 
@@ -36,7 +37,7 @@ def main() -> int:
     parser.add_argument("map", type=Path, help="a map_server YAML file")
     parser.add_argument("--robots", type=int, default=12)
     parser.add_argument("--radius", type=float, default=FleetSettings.robot_radius)
-    parser.add_argument("--margin", type=float, default=FleetSettings.margin)
+    parser.add_argument("--margin", type=float, default=TIGHT_MARGINS["margin"])
     parser.add_argument("--noise", type=float, default=0.0, help="metres; AMCL is near 0.03")
     parser.add_argument("--motion", choices=["free", "lanes"], default="free")
     parser.add_argument("--seconds", type=float, default=240, help="of simulated time")
@@ -44,7 +45,11 @@ def main() -> int:
     options = parser.parse_args()
     grid, runs = load_map(options.map), []
     settings = FleetSettings(
-        robot_radius=options.radius, margin=options.margin, speed=1.0, motion=options.motion
+        robot_radius=options.radius,
+        margin=options.margin,
+        wall_margin=0.0,
+        speed=1.0,
+        motion=options.motion,
     )
     for seed in options.seeds:
         began = time.monotonic()

@@ -23,14 +23,17 @@ from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.maps.files.map_server import load_map
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap
+from mapf_auction_ros.motion.settings import TIGHT_MARGINS
 from mapf_auction_ros.poses import TimedPath
 from mapf_auction_ros.ros.convert import LATCHED, map_to_message, pose_message
+from mapf_auction_ros.ros.isolation import scratch_state_file
 from mapf_auction_ros.ros.path_bytes import LITTLE_ENDIAN_CDR
 from mapf_auction_ros.ros.runner import make_executor
 from mapf_auction_ros.sim.errands import Errands
 from mapf_auction_ros.sim.world import World
 
-SETTINGS = FleetSettings(speed=1.0)
+FLEET = {"robot_radius": 0.22, **TIGHT_MARGINS}
+SETTINGS = FleetSettings(speed=1.0, **FLEET)
 PERIOD, SLICES = 0.1, 10  # robots report in turn, as unsynchronised ones would
 WARM_UP = 20.0  # seconds from the first goal, in which the whole fleet gets its goal at once
 LONGEST_WARM_UP = 40  # more seconds, while some of those goals have no path
@@ -139,7 +142,8 @@ def main() -> None:
     for i in range(options.robots):
         world.add(f"r{i}")
     chosen = {"speed": SETTINGS.speed, "motion": options.motion, "planning": options.planning}
-    with running("planner", "/load", {"robots": list(world.robots), **chosen}) as planner:
+    chosen["state_file"] = scratch_state_file()
+    with running("planner", "/load", {"robots": list(world.robots), **FLEET, **chosen}) as planner:
         rclpy.init(args=[])
         load, executor = Load(world), make_executor()
         executor.add_node(load.node)

@@ -21,6 +21,7 @@ from mapf_auction_ros.maps.generate import warehouse_map
 from mapf_auction_ros.maps.lattice.builder import build_lattice
 from mapf_auction_ros.maps.site.site import Place, Site, Use
 from mapf_auction_ros.motion.own_values import OwnValue
+from mapf_auction_ros.motion.settings import TIGHT_MARGINS
 from mapf_auction_ros.poses import GoalPose
 from mapf_auction_ros.sim.site import warehouse
 from mapf_auction_ros.sim.site.rehearsal import SiteRehearsal
@@ -34,7 +35,9 @@ def set_up(arguments: argparse.Namespace, seed: int) -> SiteRehearsal:
     names = [f"robot{i}" for i in range(arguments.robots)]
     radii = {} if arguments.map else warehouse.own_radii(names)
     own = tuple(OwnValue(name, "robot_radius", radius) for name, radius in radii.items())
-    settings = FleetSettings(own=own, speed=1.0, battery_runtime=arguments.runtime or 7200.0)
+    settings = FleetSettings(
+        own=own, speed=1.0, battery_runtime=arguments.runtime or 7200.0, **TIGHT_MARGINS
+    )
     floor = Floor(load_map(arguments.map) if arguments.map else warehouse_map(), 0.22)
     world = World(floor, settings.limits, seed)
     world.fit_out(settings)

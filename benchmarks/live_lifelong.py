@@ -15,6 +15,7 @@ from mapf_auction_ros.maps.files.lifelong import Instance, load_instance
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.lattice.builder import build_lattice
+from mapf_auction_ros.motion.settings import TIGHT_MARGINS
 from mapf_auction_ros.sim.rehearsal import Rehearsal
 from mapf_auction_ros.sim.robot import SimRobot
 from mapf_auction_ros.sim.world import World
@@ -88,6 +89,7 @@ def main() -> None:
         for label in options.robots:
             turn_rate, acceleration, turn_acceleration = ROBOTS[label]
             settings = FleetSettings(
+                **TIGHT_MARGINS,
                 robot_radius=0.4,
                 speed=1.0,
                 turn_rate=turn_rate,

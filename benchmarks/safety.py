@@ -17,6 +17,7 @@ from mapf_auction_ros.maps.files.map_server import load_map
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.generate import warehouse_map
 from mapf_auction_ros.maps.lattice.builder import build_lattice
+from mapf_auction_ros.motion.settings import TIGHT_MARGINS
 from mapf_auction_ros.sim.chaos import run_episode
 
 
@@ -30,7 +31,7 @@ def main() -> int:
     parser.add_argument("--radius", type=float, nargs="+", default=[], help="for a mixed fleet")
     options = parser.parse_args()
     grid = load_map(options.map) if options.map else warehouse_map()
-    lattice = build_lattice(Floor(grid, FleetSettings.robot_radius), FleetSettings.margin)
+    lattice = build_lattice(Floor(grid, FleetSettings.robot_radius), TIGHT_MARGINS["margin"])
     totals, events, closest, began = Counter[str](), Counter[str](), math.inf, time.monotonic()
     with tempfile.TemporaryDirectory() as folder:
         for seed in itertools.count(options.seed):

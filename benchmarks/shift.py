@@ -20,6 +20,7 @@ from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.maps.files.map_server import load_map
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.lattice.builder import build_lattice
+from mapf_auction_ros.motion.settings import TIGHT_MARGINS
 from mapf_auction_ros.sim.shift.operator import PATIENCE
 from mapf_auction_ros.sim.shift.run import Conditions, Score, Shift, clock_time
 
@@ -27,7 +28,7 @@ PROGRESS_PERIOD = 1800.0  # seconds of simulated time
 
 
 def run(options: argparse.Namespace) -> Score:
-    settings = FleetSettings(speed=1.0, margin=options.margin, seed=options.seed)
+    settings = FleetSettings(speed=1.0, margin=options.margin, wall_margin=0.0, seed=options.seed)
     floor = Floor(load_map(options.map), settings.floor_radius)
     given = {field.name: getattr(options, field.name) for field in dataclasses.fields(Conditions)}
     say = partial(print, flush=True)
@@ -55,7 +56,7 @@ def main() -> int:
     add("--robots", type=int, default=30)
     add("--hours", type=float, default=8.0, help="of simulated time")
     add("--seed", type=int, default=0)
-    add("--margin", type=float, default=FleetSettings.margin)
+    add("--margin", type=float, default=TIGHT_MARGINS["margin"])
     add("--pallets", type=int, default=Conditions.pallets, help="on the floor at a time")
     add("--people", type=int, default=Conditions.people, help="on the floor at a time")
     add("--death-period", type=float, default=Conditions.death_period, help="seconds; 0 is never")

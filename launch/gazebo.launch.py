@@ -30,7 +30,6 @@ from launch_ros.actions import Node
 
 from launch import Action, LaunchContext, LaunchDescription, Substitution
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.ros.drivers.nav2_room import room_for_nav2
 from mapf_auction_ros.ros.isolation import scratch_folder
 from mapf_auction_ros.ros.launching import (
     PACKAGE,
@@ -50,7 +49,7 @@ from mapf_auction_ros.ros.launching import (
 from mapf_auction_ros.ros.parameter_file import own_radii, planner_values
 
 # The node that drives, and the fleet's parameters that suit it.
-DRIVERS = {"follower": ("follower", "fleet.yaml"), "nav2": ("nav2_adapter", "nav2_fleet.yaml")}
+DRIVERS = {"follower": ("follower", "sim_fleet.yaml"), "nav2": ("nav2_adapter", "nav2_fleet.yaml")}
 
 
 def start(context: LaunchContext) -> list[Action]:
@@ -74,7 +73,6 @@ def start(context: LaunchContext) -> list[Action]:
     nav2, true_poses = [], []
     if arguments["driver"] == "nav2":
         nav2 = nav2_robots(folder / "world.sdf", arguments, own_radii(fleet))
-        fleet |= room_for_nav2(existing_file("params_file", arguments["params_file"]))
         true_poses = [(f"{name}/odom", f"{name}/true_odom") for name in fleet["robots"]]
     nodes = {
         "planner": (fleet | simulated_planner(), []),
@@ -189,14 +187,18 @@ def generate_launch_description() -> LaunchDescription:
         ("robots", "4", "How many robots"),
         ("robot_radius", "0.22", "The size to which the robots are built, in metres"),
         ("goals", "", "Goals per robot; 0 leaves them to you, and empty is without end"),
-        ("params_file", "", "Our nodes' parameters; empty is fleet.yaml, or nav2_fleet.yaml"),
+        ("params_file", "", "Our nodes' parameters; empty is sim_fleet.yaml, or nav2_fleet.yaml"),
         ("nav2_params_file", config_file("nav2_robot.yaml"), "Parameters of each robot's Nav2"),
         ("clock_rate", "1.0", "Simulated seconds in a real one; lower it on a slow machine"),
         ("render_engine", "", "Empty is Gazebo's own; try ogre if the window or the lidar fails"),
     ]
     return LaunchDescription(
         [
-            *(shared for shared in common_arguments(rviz=True) if shared.name != "params_file"),
+            *(
+                shared
+                for shared in common_arguments("sim_fleet.yaml", rviz=True)
+                if shared.name != "params_file"
+            ),
             domain_argument(),
             DeclareLaunchArgument(
                 "driver",

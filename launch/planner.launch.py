@@ -3,10 +3,8 @@
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 
 from launch import Action, LaunchContext, LaunchDescription
-from mapf_auction_ros.ros.drivers.nav2_room import room_for_nav2
 from mapf_auction_ros.ros.launching import (
     common_arguments,
-    existing_file,
     flag,
     fleet_node,
     is_set,
@@ -21,8 +19,6 @@ def start(context: LaunchContext) -> list[Action]:
     arguments = context.launch_configurations
     use_sim_time = is_set(arguments["use_sim_time"])
     overrides: dict[str, object] = {"use_sim_time": True} if use_sim_time else {}
-    if arguments["driver"] == "nav2":
-        overrides |= room_for_nav2(existing_file("params_file", arguments["params_file"]))
     names = ["planner", *DRIVERS[arguments["driver"]]]
     nodes = [fleet_node(name, arguments, overrides) for name in names]
     return [*nodes, *web_actions(arguments), *rviz_actions(arguments, use_sim_time)]
@@ -31,7 +27,7 @@ def start(context: LaunchContext) -> list[Action]:
 def generate_launch_description() -> LaunchDescription:
     return LaunchDescription(
         [
-            *common_arguments(rviz=False),
+            *common_arguments("fleet.yaml", rviz=False),
             DeclareLaunchArgument(
                 "driver",
                 default_value="none",

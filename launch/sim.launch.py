@@ -34,7 +34,7 @@ def has_site(arguments: dict[str, str]) -> bool:
     return (
         is_plain
         and count <= warehouse.MOST_ROBOTS
-        and arguments["params_file"] == config_file("fleet.yaml")
+        and arguments["params_file"] == config_file("sim_fleet.yaml")
     )
 
 
@@ -71,7 +71,7 @@ def start(context: LaunchContext) -> list[Action]:
 def generate_launch_description() -> LaunchDescription:
     return LaunchDescription(
         [
-            *common_arguments(rviz=True),
+            *common_arguments("sim_fleet.yaml", rviz=True),
             domain_argument(),
             DeclareLaunchArgument(
                 "map",

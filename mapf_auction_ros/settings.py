@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from mapf_auction_ros.errors import InputError
 
 T = TypeVar("T")
+DERIVED = math.nan  # a default that `__post_init__` works out from other settings
 
 
 @dataclasses.dataclass(frozen=True)

@@ -17,15 +17,15 @@ class DelayCheck:
         self.is_late = self._is_prompt = False
         self._from: Pose | None = None
         self._driven = self._turned = 0.0
-        self._due = self._stopped_at = math.inf
+        self._due = self._at_rest_by = math.inf
 
     def note_command(self, distance: float, angle: float, now: float) -> None:
         self._driven, self._turned = self._driven + distance, self._turned + angle
         if abs(self._driven) > DISTANCE or abs(self._turned) > ANGLE:
             self._due = min(self._due, now)
 
-    def holds(self, pose: Pose, allowed_delay: float, now: float) -> bool:
-        """Whether the robot has to stand."""
+    def holds(self, pose: Pose, allowed_delay: float, held_since: float, now: float) -> bool:
+        """Whether the robot has to stand. Another cause may have held it since earlier."""
         if self.is_late or self._is_prompt:
             return self.is_late
         start = self._from = self._from or pose
@@ -33,16 +33,16 @@ class DelayCheck:
             math.dist(start.point, pose.point) > DISTANCE
             or angle_between(start.yaw, pose.yaw) > ANGLE
         )
-        if self._stopped_at == math.inf:
+        if self._at_rest_by == math.inf:
             if has_moved and now - self._due > allowed_delay:
-                self._stopped_at = now
+                self._at_rest_by = max(min(held_since, now) + allowed_delay, now)
             else:
                 self._is_prompt = has_moved and (self._driven, self._turned) != (0.0, 0.0)
                 self._from = pose if has_moved else start
                 return False
-        if 0 <= now - self._stopped_at <= allowed_delay:
+        if now <= self._at_rest_by:
             self._from = pose
         else:
             self.is_late = has_moved
-            self._is_prompt = not 0 <= now - self._stopped_at <= allowed_delay + WATCH_TIME
+            self._is_prompt = now > self._at_rest_by + WATCH_TIME
         return True

@@ -8,11 +8,11 @@ import math
 from collections import deque
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import NamedTuple
 
 from mapf_auction_ros.driving.course import Course
 from mapf_auction_ros.driving.delay_check import DelayCheck
 from mapf_auction_ros.driving.legs import Legs, along_and_across, direction
+from mapf_auction_ros.driving.response_check import Command, ResponseCheck
 from mapf_auction_ros.motion.profile import BRAKING
 from mapf_auction_ros.motion.settings import MotionSettings
 from mapf_auction_ros.poses import Point, Pose, turn
@@ -22,13 +22,15 @@ from mapf_auction_ros.settings import setting
 STEERING_RATIO = 4
 LONGEST_CYCLE = 0.2  # seconds; a longer gap between commands earns no bigger step in speed
 PROMPT = 0.3  # seconds; a base that takes longer to respond is steered into bends more gently
-DRIFT = 1 / 10  # of the margin: how far a robot may be carried aside while it mends its heading
+LOOSEST = 0.25  # metres: it steers as for this margin at most, as the rest is the localisation's
+DRIFT = 1 / 10  # of that margin: how far a robot may be carried aside while it mends its heading
 SHARP = 0.5  # radians of heading error beyond which the robot turns on the spot
 # A parked robot turns only beyond this many radians, or a noisy heading would keep it twitching.
 HEADING_TOLERANCE = 0.04
 # Seconds for which a robot must be seen beside its end point, not just once through noise, before
 # it makes another approach.
 MISS_TIME = 1.0
+LEAP = 0.1  # metres; a pose that jumps by less may be frozen, with noise on top
 
 
 @dataclass(frozen=True)
@@ -39,11 +41,6 @@ class FollowingSettings(MotionSettings):
     max_pose_age: float = setting(
         0.5, "A robot stops when its pose is older than this, in s", low=0.01, high=60.0, live=True
     )
-
-
-class Command(NamedTuple):
-    speed: float = 0.0
-    turn_rate: float = 0.0
 
 
 class Follower:
@@ -57,6 +54,7 @@ class Follower:
         self._missed_since, self._speed_limit = math.inf, math.inf
         self._clock_offset = 0.0
         self._delay_check: DelayCheck | None = None
+        self._response = ResponseCheck()
         self._course: Course | None = None
         self._course_for: tuple[int, FollowingSettings, float] | None = None
 
@@ -74,17 +72,24 @@ class Follower:
 
     def set_pose(self, x: float, y: float, yaw: float, time: float) -> None:
         self._pose, self._pose_time = Pose(x, y, yaw), time
+        self._response.note_pose(self._pose, time, max(self.settings.margin / 3, LEAP))
 
     def command(self, now: float) -> Command:
         """What to drive until the next call. A fault gives zero at once, without a ramp."""
         if self._sent and now < self._sent[-1][0]:  # the clock jumped back
             self._sent.clear()
+            self._response, self._clock_offset = ResponseCheck(), 0.0
         last_time, last = self._sent[-1] if self._sent else (now, Command())
         wanted, command = self._wanted(now, last), Command()
+        elapsed = min(now - last_time, LONGEST_CYCLE)
+        distance, angle = last.speed * elapsed, last.turn_rate * elapsed
+        self._response.note_command(distance, angle, now)
+        if self._delay_check:
+            self._delay_check.note_command(distance, angle, now)
         if wanted:
-            elapsed = min(now - last_time, LONGEST_CYCLE)
-            if self._delay_check:
-                self._delay_check.note_command(last.speed * elapsed, last.turn_rate * elapsed, now)
+            if held := self._response.restrain(wanted, self.settings.response_time, now):
+                self.problem, wanted = self._response.problem, held
+                last = last._replace(speed=held.speed)
             command = Command(
                 _toward(last.speed, wanted.speed, self.settings.acceleration * elapsed),
                 _toward(
@@ -96,15 +101,20 @@ class Follower:
             self._sent.popleft()
         return command
 
+    @property
+    def _margin(self) -> float:
+        return min(self.settings.margin, LOOSEST)
+
     def _wanted(self, now: float, last: Command) -> Command | None:
         self.problem = ""
         if self._legs.withdrawn:
+            self._response.note_new_try(now)
             return None
         if not 0 <= now - self._pose_time <= self.settings.max_pose_age:
             self.problem = "its pose is missing, or older than max_pose_age"
             return None
         check, allowed = self._delay_check, self.settings.max_pose_age + self.settings.response_time
-        if check and check.holds(self._pose, allowed, now):
+        if check and check.holds(self._pose, allowed, self._response.held_since, now):
             self.problem = (
                 "its poses show its moves too late to steer by: mend their source or the network"
                 if check.is_late
@@ -140,7 +150,7 @@ class Follower:
     def _pass_corners(self, position: Point) -> None:
         points = self._legs.points
         while len(points) > 1:
-            near = self.settings.margin / 25 if self._present_course().stops_at_next_corner else 0.0
+            near = self._margin / 25 if self._present_course().stops_at_next_corner else 0.0
             if self._rest_of_leg(position) > near:
                 return
             self._legs.advance()
@@ -151,7 +161,7 @@ class Follower:
 
     def _settle(self, position: Point, yaw: float, now: float) -> Command:
         end = self._legs.points[0]
-        if math.dist(position, end) <= self.settings.margin / 4:
+        if math.dist(position, end) <= self._margin / 4:
             self._missed_since = math.inf
         elif now - self._missed_since < MISS_TIME:
             self._missed_since = min(self._missed_since, now)
@@ -182,9 +192,9 @@ class Follower:
         along, across = along_and_across(position, start, end)
         offset, heading = course.deviation_at(along)
         settling = speed * STEERING_RATIO * settings.response_time
-        aim = min(course.stop - along, max(settings.margin, settling))
+        aim = min(course.stop - along, max(self._margin, settling))
         # Aiming nearer than this would spin the robot on its last centimetres.
-        aim = max(aim, settings.margin / 2)
+        aim = max(aim, self._margin / 2)
         error = turn(yaw, direction(start, end) + heading - math.atan2(across - offset, aim))
         # A command waits for its cycle, and a base gets most of the way in a third of its time.
         lag = (settings.response_time + 0.1) / 3
@@ -202,7 +212,7 @@ class Follower:
             angle / settings.turn_rate, 2 * math.sqrt(angle / settings.turn_acceleration)
         )
         drift_per_speed = math.sin(angle) * (settings.response_time + duration) / 2
-        return min(settings.speed, DRIFT * settings.margin / max(drift_per_speed, 1e-9))
+        return min(settings.speed, DRIFT * self._margin / max(drift_per_speed, 1e-9))
 
     def _turn_rate(self, error: float) -> float:
         """The rate from which braking, begun a response time late, ends the error."""

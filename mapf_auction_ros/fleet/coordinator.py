@@ -6,8 +6,10 @@ give, and read everything else from `view`.
 """
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from types import MappingProxyType
+
+import numpy as np
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.cycle import Cycle
@@ -17,7 +19,7 @@ from mapf_auction_ros.fleet.jobs import JobOrder, JobState, JobView
 from mapf_auction_ros.fleet.robot import Goal, Purpose, Refusal, Robot
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.status import describe_hold_up
-from mapf_auction_ros.fleet.supervision.ledger import Ledger
+from mapf_auction_ros.fleet.supervision.ledger import NO_PLACES, Ledger
 from mapf_auction_ros.fleet.survey.notes import FloorNotes
 from mapf_auction_ros.fleet.terrain import Terrain
 from mapf_auction_ros.fleet.view import FleetView, GoalView
@@ -79,7 +81,9 @@ class Coordinator(Cycle):
     def view(self, names: Iterable[str] | None = None) -> FleetView:
         """The fleet as of the latest call, with all its robots and jobs, or only these robots."""
         registry, awaited = self._registry, self._supervisor.awaited(self._now)
-        hold_up = describe_hold_up(self.lattice is not None, awaited, self._paused)
+        hold_up = self._stop_cause or describe_hold_up(
+            self.lattice is not None, awaited, self._paused
+        )
         robots = {
             name: self._reporter.view_of(self._by_name[name], hold_up, self._now)
             for name in (self._by_name if names is None else names)
@@ -102,6 +106,7 @@ class Coordinator(Cycle):
             jobs=jobs,
             open_gates=frozenset(self._traffic.guard.open_gates),
             problems=(
+                *filter(None, [self._stop_cause]),
                 *(
                     f"{gate.title} is not granted: check its controller"
                     for gate in self._gates.overdue
@@ -132,7 +137,7 @@ class Coordinator(Cycle):
         return self._reporter.paths(most, self._now)
 
     def take_speed_limits(self) -> dict[str, float]:
-        """The speeds to keep under that have changed since they were last taken. 0 is no limit."""
+        """The speeds to keep under that have changed since they were last taken."""
         changes = self._traffic.take_speed_limits()
         return {self._robots[index].name: limit for index, limit in changes.items()}
 
@@ -157,6 +162,7 @@ class Coordinator(Cycle):
                 self._registry.return_task(robot)
             elif robot.goal:
                 self.withdraw(robot.goal, "the robot left the fleet")
+            self._close_round(robot, now)
             self._supervisor.dismiss(robot, now)
         for name in names:
             if name not in self._by_name:
@@ -168,6 +174,38 @@ class Coordinator(Cycle):
                 self._by_name[name] = returning or self._robots[-1]
         self._regroup()
         self._foreman.claim_robots()
+
+    def _close_round(self, robot: Robot, now: float) -> None:
+        if robot.seen:
+            inherited = self.ledger.inherited.get(robot.name, NO_PLACES)
+            held = self._traffic.clearance(robot.index), [(robot.seen.x, robot.seen.y)], inherited
+            self._watch.close_round(robot.name, np.vstack(held), now)
+        else:
+            self._watch.close_round(robot.name, self.ledger.whereabouts(robot.name), now)
+        self._registry.changes += 1
+
+    def inherit(
+        self, ways: Mapping[str, Sequence[Point]], longest: float, places: Mapping[str, Point]
+    ) -> None:
+        """Take back the `ledger` after a restart. The places of unlisted robots are closed."""
+        self.ledger.inherit(ways, longest, places)
+        for name in sorted({*ways, *places} - self._by_name.keys()):
+            self._watch.close_round(name, self.ledger.whereabouts(name), self._now)
+
+    @property
+    def unlisted_robots(self) -> list[str]:
+        """Those whose places are closed. Their poses are wanted too, and move those areas."""
+        return [name for name in self._watch.unlisted_robots if name not in self._by_name]
+
+    def note_readers(self, name: str, are_any: bool) -> None:
+        """Whether anything reads a robot's clearances. One that obeys its stamps needs nothing."""
+        robot = self._by_name[name]
+        robot.has_driven |= self._traffic.progress_of(robot.index)[0] > 0
+        robot.has_driver = are_any or robot.has_driven
+
+    def stop_all(self, cause: str) -> None:
+        """Withdraw every clearance, and give none until this is called with no cause."""
+        self._stop_cause = cause
 
     def forget_poses(self, now: float) -> None:
         """Before the first map only: the poses so far were not in its frame."""
@@ -242,16 +280,18 @@ class Coordinator(Cycle):
     def report_pose(
         self, name: str, x: float, y: float, yaw: float, stamp: float, now: float
     ) -> None:
-        """`stamp` is by the robot's clock, or 0; it serves to drop late and repeated poses."""
+        """`stamp` is when the pose was measured, by the fleet's clock, or 0 for now."""
         check_pose(x, y, yaw)
         self._advance(now)
-        robot = self._by_name[name]
-        robot.pose_refusal = ""
-        self._supervisor.report(robot, x, y, yaw, stamp, now)
+        if robot := self._by_name.get(name):
+            self._supervisor.report(robot, x, y, yaw, stamp, now)
+        elif all(leaving.name != name for leaving in self._robots):
+            self._registry.changes += self._watch.follow_unlisted(name, (x, y), now)
 
     def refuse_pose(self, name: str, reason: str) -> None:
-        """Show in the status that a pose came and could not be used."""
-        self._by_name[name].pose_refusal = reason
+        """A pose came and could not be used. The robot is stopped unless a good one follows."""
+        if robot := self._by_name.get(name):
+            robot.pose_refusal = reason
 
     def set_goal(self, name: str, x: float, y: float, yaw: float | None) -> Goal:
         return self.send(name, GoalPose(x, y, yaw))
@@ -353,7 +393,7 @@ class Coordinator(Cycle):
         self._foreman.restore(job)
 
     def pause(self, paused: bool) -> None:
-        """While paused, robots stop at the ends of their clearances and keep their goals."""
+        """While paused, robots keep their goals, and lose their clearances as they stop."""
         self._paused = paused
         self._registry.changes += 1
         if paused:

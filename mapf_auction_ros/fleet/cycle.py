@@ -8,6 +8,7 @@ import numpy as np
 from mapf_auction_ros.fleet.goals.desk import follow_places
 from mapf_auction_ros.fleet.goals.pilot import advance_legs
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
+from mapf_auction_ros.fleet.obstacles.unlisted import area_name
 from mapf_auction_ros.fleet.obstacles.watch import ObstacleWatch
 from mapf_auction_ros.fleet.reporting import Reporter
 from mapf_auction_ros.fleet.robot import Robot
@@ -49,7 +50,7 @@ class Cycle:
             self._robots, self._traffic, self._supervisor, self._warnings.append
         )
         self._planned_on: Survey | None = None  # by the round that is running
-        self._paused = False
+        self._paused, self._stop_cause = False, ""
         self._now = math.nan
         self._reviewed = self._retimed = -math.inf
         self._turns_taken = 0
@@ -63,6 +64,7 @@ class Cycle:
         self._advance(now)
         old = self._watch.survey
         self._watch.note_survey(survey)
+        self._supervisor.set_floor(survey.mapped.floor, now)
         self._registry.survey = survey
         masks, site = survey.notes.masks, survey.notes.site
         has_new_site = site != self._traffic.guard.site
@@ -130,7 +132,11 @@ class Cycle:
     def _review(self, seconds: float, now: float) -> None:
         survey = self._watch.survey
         on_lanes = not survey or not survey.mapped.mesh or self._dispatcher.is_rolling(survey, now)
-        taken_on = self._supervisor.review(survey, on_lanes, now)
+        for robot in self._robots if self._stop_cause else ():
+            self._supervisor.halt(robot, self._stop_cause, now)
+        if self._paused:
+            self._supervisor.stop_those_that_stand(now)
+        taken_on = self._supervisor.review(None if self._stop_cause else survey, on_lanes, now)
         if taken_on:
             self._registry.knows_the_fleet = True
             self._registry.place_tasks(lambda task: not (task.accepted and task.point))
@@ -139,10 +145,14 @@ class Cycle:
                 robot.goal.cleared_via.clear()
             self._registry.place_again(robot)
             self._registry.replan(robot)
-        if any(self._supervisor.has_left(robot, now) for robot in self._robots):
-            self._robots[:] = [r for r in self._robots if not self._supervisor.has_left(r, now)]
+        left = [robot for robot in self._robots if self._supervisor.has_left(robot, now)]
+        if left := [robot for robot in left if self._watch.is_closed_round(robot.name)]:
+            self._robots[:] = [robot for robot in self._robots if robot not in left]
             self._regroup()
             self._dispatcher.retry_soon(now)
+        for name in self._watch.unlisted_robots:
+            if name in self._by_name and self._by_name[name].seen:  # it holds its own place again
+                self._registry.changes += self._watch.reopen_area(area_name(name))
         self._review_zones(now)
         self._watch.review(now)
         self._registry.note_arrivals(now)

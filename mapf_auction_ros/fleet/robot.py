@@ -10,6 +10,7 @@ from mapf_auction_ros.maps.site.site import Place
 from mapf_auction_ros.poses import Point, angle_between
 
 ROUNDING = 0.005  # metres and radians by which two goals may differ and be the same
+NO_DRIVER = "no driver serves it, as nothing reads its cleared_path"
 
 
 class Outcome(Enum):
@@ -189,6 +190,8 @@ class Robot:
     pose_refusal: str = ""
     obstructed_at: float | None = None  # when an obstacle appeared in its clearance
     is_broken: bool = False  # it has failed to move in every direction that it was given
+    has_driven: bool = False
+    has_driver: bool = True  # it has driven, or something reads its clearances
     ways_out: list[Points] = field(default_factory=list)  # for the next round to choose from
     barrier: str = ""  # the closed area or suspicion that leaves it no way, in words
     job: str = ""  # the id of the one that it is doing
@@ -216,6 +219,12 @@ class Robot:
             return self.is_docked
         is_at_work = goal.outcome is not None and goal.purpose in (Purpose.JOB, Purpose.CHARGING)
         return goal.is_straight or (is_at_work and not self.needs_plan)
+
+    @property
+    def why_stalled(self) -> str:
+        if self.has_driver:
+            return "it does not move in any direction: check its drive, and that its pose is alive"
+        return f"{NO_DRIVER}: add it to the robots of the follower or the Nav2 adapter"
 
     @property
     def is_stuck(self) -> bool:

@@ -7,7 +7,7 @@ from functools import cached_property
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.geometry import Gaps
 from mapf_auction_ros.motion.profile import stopping_distance, turning_time
-from mapf_auction_ros.motion.settings import MotionSettings
+from mapf_auction_ros.motion.settings import HullSettings
 from mapf_auction_ros.planning.auction.auctioneers import AUCTIONEERS, DEFAULT_AUCTIONEER
 from mapf_auction_ros.settings import setting
 
@@ -16,17 +16,11 @@ MOST_SIZES = 4  # each costs a lattice and a mesh for every map
 
 
 @dataclass(frozen=True)
-class FleetSettings(MotionSettings):
-    robot_radius: float = setting(
-        0.22, "Radius of the disc that holds a robot, in metres", low=0.01, high=10.0
-    )
+class FleetSettings(HullSettings):
     motion: str = setting(
         "auto",
         "Routes at any angle, or along the lanes; auto is free unless the lattice is a fixed grid",
         choices=("auto", "free", "lanes"),
-    )
-    wall_margin: float = setting(
-        0.0, "Least gap between a robot and a wall, in metres", low=0.0, high=5.0
     )
     lookahead: float = setting(
         2.0,
@@ -50,9 +44,6 @@ class FleetSettings(MotionSettings):
     seed: int = setting(0, "Seed for breaking ties", low=0, high=2**30, live=True)
     goal_tolerance: float = setting(
         0.5, "How far a goal may be moved off a wall, in metres", low=0.0, high=10.0, live=True
-    )
-    yaw_tolerance: float = setting(
-        0.2, "Heading error that counts as arrived, in rad", low=0.01, high=3.2, live=True
     )
     pose_timeout: float = setting(
         2.0, "A robot whose pose is this many s late is silent", low=0.1, high=600.0, live=True
@@ -105,6 +96,7 @@ class FleetSettings(MotionSettings):
     )
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if not self.battery_reserve <= self.battery_low < self.battery_charged:
             raise InputError("battery_reserve, battery_low and battery_charged must rise in turn")
 
@@ -112,6 +104,11 @@ class FleetSettings(MotionSettings):
     def reach(self) -> float:
         """A waypoint is reached within this. The rest of the margin is two robots' errors."""
         return self.margin / 3
+
+    @property
+    def near_the_end(self) -> float:
+        """A robot that stops within this of where it should has met nothing, and only errs."""
+        return min(self.margin, self.reach + 0.1)
 
     @property
     def half_turn(self) -> float:

@@ -11,22 +11,27 @@ from mapf_auction_ros.fleet.state.disk import damaged_path, replace_file
 from mapf_auction_ros.fleet.state.entries import goal_entry, goal_of, job_entry, job_of
 from mapf_auction_ros.fleet.state.history_file import HistoryFile, history_path
 from mapf_auction_ros.fleet.state.versions import VERSION, parse
+from mapf_auction_ros.fleet.state.worlds import REAL, path_for
 from mapf_auction_ros.fleet.work.job_book import Job
 from mapf_auction_ros.maps.files.text import read_text
+from mapf_auction_ros.maps.sketch import Sketch
 from mapf_auction_ros.poses import FARTHEST
 
 
 class StateFile:
-    def __init__(self, path: Path, fleet: Coordinator) -> None:
-        self.path, self._fleet = path, fleet
+    def __init__(self, path: Path, fleet: Coordinator, world: str = REAL) -> None:
+        self.path, self._fleet, self.world = path_for(world, path), fleet, world
+        self._map: Sketch | None = None  # that the state belongs to
+        self._is_map_stored = False
+        self._pause_cause = ""
         self.problem = ""  # with the file as found; it stays for the operator to see
         self.write_problem = ""
-        self._history = HistoryFile(history_path(path), fleet.job_history)
+        self._history = HistoryFile(history_path(self.path), fleet.job_history)
         self._saved_changes = -1
         self._unlisted: list[dict[str, Any]] = []  # goals of robots that are not in the fleet now
 
     def restore(self) -> list[Goal]:
-        """Returns the goals. A file that cannot be read is renamed, and none of it is used."""
+        """Returns the goals. A file that cannot be read is renamed, and pauses the fleet."""
         if self.path.exists() and not self.path.is_file():
             raise InputError(f"state_file {self.path} is not a file")
         self.problem = self._history.restore()
@@ -43,15 +48,43 @@ class StateFile:
             self.problem = (
                 f"state_file {self.path} is unusable ({error}); it is kept as {kept.name}"
             )
+            self._pause("its jobs and closed areas are lost: give them again, and resume it")
             return []
         self._fleet.pause(state["paused"])
-        self._fleet.ledger.inherit(state.get("ways", {}), state.get("longest_clearance", FARTHEST))
+        if "map" in state:
+            self._map, self._is_map_stored = Sketch(*state["map"]), True
+        self._fleet.inherit(
+            state.get("ways", {}), state.get("longest_clearance", FARTHEST), state.get("places", {})
+        )
         for name, outline in state.get("closed", {}).items():
             self._fleet.restore_area(name, outline)
         for entry in state["jobs"]:
             self._fleet.restore_job(job_of(entry))
         self._unlisted = state["goals"]
         return self.hand_out()
+
+    @property
+    def why_paused(self) -> str:
+        """Until a person resumes the fleet."""
+        self._pause_cause = self._pause_cause if self._fleet.is_paused else ""
+        return self._pause_cause
+
+    def note_map(self, sketch: Sketch) -> None:
+        """Call it with each map, before any route is planned on it."""
+        fleet, stored = self._fleet, self._map if self._is_map_stored else None
+        has_work = fleet.goals() or self._unlisted or fleet.jobs_to_store() or fleet.closed_areas
+        if stored and has_work and not stored.resembles(sketch):
+            self._pause(
+                f"the state in {self.path} belongs to another map: check its goals, jobs and "
+                "closed areas, cancel those that are wrong here, and resume it"
+            )
+        if sketch != self._map:
+            self._saved_changes = -1
+        self._map, self._is_map_stored = sketch, False
+
+    def _pause(self, cause: str) -> None:
+        self._fleet.pause(True)
+        self._pause_cause = f"the fleet is paused, as {cause}"
 
     def hand_out(self) -> list[Goal]:
         """Give the stored goals to those of their robots that are in the fleet."""
@@ -70,6 +103,9 @@ class StateFile:
         history_problem = self._save_history()  # first, as the state then lets go of ended jobs
         jobs = [*map(Job.of, self._history.unsaved()), *fleet.jobs_to_store()]
         state["jobs"] = [job_entry(job) for job in jobs]
+        state |= {"simulation": self.world, "places": fleet.ledger.last_places()}
+        if self._map:
+            state["map"] = self._map
         if closed := fleet.closed_areas:
             state["closed"] = closed
         if ways := fleet.ledger.draw_up():

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from enum import IntEnum
 
 from mapf_auction_ros.fleet.itinerary import Itinerary
-from mapf_auction_ros.fleet.robot import Condition, Jitter, Robot
+from mapf_auction_ros.fleet.robot import NO_DRIVER, ON_ROUTE, Condition, Jitter, Robot
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.maps.site.rules import Rule
 from mapf_auction_ros.maps.site.site import Zone
@@ -92,6 +92,8 @@ def robot_status(
         status = status.remarking(f"its latest goal failed {robot.failure}", Level.ERROR)
     elif robot.abort and 0 <= now - robot.abort.time < ALARM_TIME:
         status = status.remarking(robot.abort.reason, Level.WARNING)
+    if not robot.has_driver and status.state != "stalled":
+        status = status.remarking(NO_DRIVER)
     for subject, refusal in (("goal", robot.refusal), ("pose", robot.pose_refusal)):
         if refusal:
             status = status.remarking(f"its latest {subject} was refused: {refusal}", Level.WARNING)
@@ -106,6 +108,9 @@ def _fault(robot: Robot, itinerary: Itinerary | None, hold_up: str, now: float) 
     if robot.seen is None:
         return Status("unseen", "waiting for its first pose", Level.WARNING)
     unheard = now - robot.seen.heard
+    if robot.pose_refusal and robot.condition not in ON_ROUTE:
+        detail = "it has no true pose; its last good place stays blocked: mend its localisation"
+        return Status("silent", detail, Level.ERROR)
     if robot.condition is Condition.SILENT:
         if itinerary and itinerary.cleared > itinerary.reached:
             effect = "its clearance stays blocked"
@@ -114,8 +119,7 @@ def _fault(robot: Robot, itinerary: Itinerary | None, hold_up: str, now: float) 
         detail = f"no pose for {unheard:.0f} s; {effect} until it is heard or taken out of robots"
         return Status("silent", detail, Level.ERROR)
     if robot.is_broken or robot.condition is Condition.STALLED:
-        detail = "it does not move in any direction; others are routed round it: check its drive"
-        return Status("stalled", detail, Level.WARNING)
+        return Status("stalled", f"{robot.why_stalled}; others are routed round it", Level.WARNING)
     if robot.too_close_to:
         detail = f"too close to {robot.too_close_to}; move them apart"
         return Status("too_close", detail, Level.ERROR, robot.too_close_to)

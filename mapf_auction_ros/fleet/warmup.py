@@ -17,6 +17,7 @@ from mapf_auction_ros.maps.grid import OCCUPIED, OccupancyMap
 from mapf_auction_ros.maps.lattice.builder import build_lattice
 from mapf_auction_ros.maps.lattice.warmup import compile_map_kernels
 from mapf_auction_ros.maps.site.rules import NO_RULES, going_against, touching
+from mapf_auction_ros.motion.settings import TIGHT_MARGINS
 from mapf_auction_ros.planning.rolling.planner import compile_rolling_kernels
 from mapf_auction_ros.planning.warmup import compile_kernels
 
@@ -32,7 +33,7 @@ def compile_all_kernels() -> None:
 
 
 def _plan_for_one_robot(motion: str) -> Coordinator:
-    settings = FleetSettings(settle_time=0.1, motion=motion)
+    settings = FleetSettings(settle_time=0.1, motion=motion, **TIGHT_MARGINS)
     cells = np.zeros((30, 30), np.int8)
     cells[15, 15] = OCCUPIED  # so that the way is not straight
     floor = Floor(OccupancyMap(cells, 0.1), settings.robot_radius)

@@ -1,5 +1,6 @@
 """An occupancy grid and its place in the world."""
 
+import cmath
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -82,6 +83,15 @@ class OccupancyMap:
     def to_world(self, pixels: ArrayLike) -> Points:
         """Map-frame points from (x, y) in cells: (0.5, 0.5) is the centre of `cells[0, 0]`."""
         return np.asarray(pixels, float) * self.resolution @ self._axes + self.origin[:2]
+
+    def cell_at(self, point: tuple[float, float]) -> tuple[int, int] | None:
+        """Its row and column, or None off the map. For one point, far quicker than `to_pixels`."""
+        x, y, yaw = self.origin
+        at = complex(point[0] - x, point[1] - y) * cmath.rect(1 / self.resolution, -yaw)
+        height, width = self.cells.shape
+        return (
+            (int(at.imag), int(at.real)) if 0 <= at.imag < height and 0 <= at.real < width else None
+        )
 
     def to_pixels(self, points: ArrayLike) -> Points:
         """The inverse of `to_world`. Rounded down, the result is (column, row)."""

@@ -2,6 +2,7 @@
 
 import array
 import math
+from time import monotonic
 
 import numpy as np
 from builtin_interfaces.msg import Time
@@ -32,6 +33,16 @@ def seconds(stamp: Time) -> float:
 
 def now_of(node: Node) -> float:
     return float(node.get_clock().now().nanoseconds * 1e-9)
+
+
+def is_simulated(node: Node) -> bool:
+    """Whether its time is."""
+    return bool(node.get_parameter("use_sim_time").value)
+
+
+def steady_time_of(node: Node) -> float:
+    """Seconds that setting the system's clock does not move."""
+    return now_of(node) if is_simulated(node) else monotonic()
 
 
 def set_stamp(stamp: Time, time: float) -> None:

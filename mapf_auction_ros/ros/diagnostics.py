@@ -1,31 +1,21 @@
 """Entries for /diagnostics."""
 
-import sys
 from collections.abc import Mapping
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
 from mapf_auction_ros.ros.convert import now_of, set_stamp
-from mapf_auction_ros.ros.unknown_parameters import complaints_about_parameters
 
 OK, WARNING = 0, 1
 
 
 class Diagnostics:
-    """Names begin with the node's, namespace included: all fleets share the one topic.
-
-    Make it once the node has declared its parameters: it reports those that nobody knows.
-    """
+    """Names begin with the node's, namespace included: all fleets share the one topic."""
 
     def __init__(self, node: Node) -> None:
         self._node, self._prefix = node, node.get_fully_qualified_name().lstrip("/")
         self._publisher = node.create_publisher(DiagnosticArray, "/diagnostics", 10)
-        complaints = complaints_about_parameters(node, sys.argv)
-        for complaint in complaints:
-            node.get_logger().warning(complaint)
-        summary = "; ".join(complaints)
-        self._standing = [self.entry("parameters", WARNING, summary, {})] if summary else []
 
     def entry(
         self, subject: str, level: int, message: str, values: Mapping[str, object]
@@ -37,7 +27,7 @@ class Diagnostics:
         return entry
 
     def publish(self, entries: list[DiagnosticStatus]) -> None:
-        if entries := entries + self._standing:
+        if entries:
             message = DiagnosticArray(status=entries)
             set_stamp(message.header.stamp, now_of(self._node))
             self._publisher.publish(message)

@@ -74,7 +74,7 @@ def scratch_folder() -> Path:
 
 
 def scratch_state_file() -> str:
-    """An empty `state_file` would not do: the record of latched goals would go to ROS_HOME."""
+    """For a run that leaves nothing behind. An empty `state_file` means one in ROS_HOME."""
     return str(scratch_folder() / "state.json")
 
 

@@ -25,12 +25,12 @@ def config_file(name: str) -> str:
     return os.path.join(get_package_share_directory(PACKAGE), "config", name)
 
 
-def common_arguments(rviz: bool) -> list[DeclareLaunchArgument]:
+def common_arguments(params_file: str, rviz: bool) -> list[DeclareLaunchArgument]:
     return [
         DeclareLaunchArgument(
             "params_file",
-            default_value=config_file("fleet.yaml"),
-            description="Parameters of all nodes; start from a copy of the default",
+            default_value=config_file(params_file),
+            description="Parameters of all nodes; start from a copy of config/fleet.yaml",
         ),
         DeclareLaunchArgument(
             "auctioneer",

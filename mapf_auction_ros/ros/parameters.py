@@ -13,8 +13,9 @@ from rclpy.parameter import Parameter
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.motion.own_values import OWN_NAMES, FleetWide, OwnValue
+from mapf_auction_ros.ros.fleet_node import FleetNode
 from mapf_auction_ros.ros.humble import after_parameters_change
-from mapf_auction_ros.settings import Rule, check_ranges, check_value, ruled_fields
+from mapf_auction_ros.settings import DERIVED, Rule, check_ranges, check_value, ruled_fields
 
 S = TypeVar("S")
 MAX_ROBOTS = 2000
@@ -28,33 +29,48 @@ def declare(node: Node, settings_class: type[S], on_change: Callable[[S], None] 
     """
     kinds = typing.get_type_hints(settings_class)
     fields = ruled_fields(settings_class)
+    overrides = node._parameter_overrides  # noqa: SLF001 (rclpy has no public way)
+    derived = [n for n, field in fields.items() if field.default is DERIVED and n not in overrides]
     for name, field in fields.items():
-        if not node.has_parameter(name):
+        if not node.has_parameter(name) and name not in derived:
             default = list(field.default) if isinstance(field.default, tuple) else field.default
+            if isinstance(node, FleetNode):
+                node.refuse_if_hidden(name, default)
             node.declare_parameter(name, default, _describe(field.metadata["rule"]))
     own = {"own": _declare_own(node, fields)} if issubclass(settings_class, FleetWide) else {}
 
     def build(changes: Sequence[Parameter]) -> S:
-        given = {name: node.get_parameter(name).value for name in fields}
+        given = {name: node.get_parameter(name).value for name in fields if name not in derived}
         given |= {change.name: change.value for change in changes if change.name in fields}
-        settings = settings_class(**{n: _coerce(n, given[n], kinds[n]) for n in fields}, **own)
+        settings = settings_class(**{n: _coerce(n, given[n], kinds[n]) for n in given}, **own)
         check_ranges(settings)
         return settings
-
-    def validate(changes: list[Parameter]) -> SetParametersResult:
-        try:
-            build(changes)
-        except InputError as error:
-            return SetParametersResult(successful=False, reason=str(error))
-        return SetParametersResult(successful=True)
 
     def apply(changes: list[Parameter]) -> None:
         if on_change and any(change.name in fields for change in changes):
             on_change(build(changes))
 
-    node.add_on_set_parameters_callback(validate)
+    settings = build([])
+    for name in derived:
+        node.declare_parameter(
+            name, getattr(settings, name), _describe(fields[name].metadata["rule"])
+        )
+    guard_changes(node, build)
     after_parameters_change(node, apply)
-    return build([])
+    return settings
+
+
+def guard_changes(node: Node, check: Callable[[Sequence[Parameter]], object]) -> None:
+    """Reject each change of parameters for which `check` raises InputError."""
+
+    def validate(changes: list[Parameter]) -> SetParametersResult:
+        try:
+            check(changes)
+        except InputError as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        return SetParametersResult(successful=True)
+
+    node.add_on_set_parameters_callback(validate)
 
 
 def own_parameter(name: str) -> tuple[str, str] | None:
@@ -78,13 +94,17 @@ def _declare_own(node: Node, fields: dict[str, dataclasses.Field[Any]]) -> tuple
     return tuple(values)
 
 
+def is_a_robot_name(name: str) -> bool:
+    return bool(re.fullmatch(r"[A-Za-z]\w*(/[A-Za-z]\w*)*", name, re.ASCII)) and len(name) <= 100
+
+
 def check_robot_names(names: Sequence[str]) -> None:
     """Raise InputError unless the names are distinct and can each begin a topic."""
     if len(names) > MAX_ROBOTS:
         raise InputError(f"robots lists {len(names)} names; the limit is {MAX_ROBOTS}")
     seen = set()
     for name in names:
-        if not re.fullmatch(r"[A-Za-z]\w*(/[A-Za-z]\w*)*", name, re.ASCII) or len(name) > 100:
+        if not is_a_robot_name(name):
             raise InputError(f"robot name {name!r} must be a letter, then letters, digits or _")
         if name in ("fleet", "markers"):
             raise InputError(f"robot name {name!r} is reserved for the fleet's own topics")

@@ -17,6 +17,24 @@ from mapf_auction_ros.ros.humble import PASSES_MESSAGE_INFO, MessageInfoExecutor
 
 LONGEST_TEARDOWN = 3.0  # seconds
 SIGNALS = (signal.SIGINT, signal.SIGTERM)
+# These would end the process with no last word, unless it was started to ignore them, as by nohup.
+# Those of a crash are left out: Python cannot run a handler for them.
+OTHER_ENDINGS = (
+    *(signal.SIGHUP, signal.SIGQUIT, signal.SIGABRT, signal.SIGUSR1, signal.SIGUSR2),
+    *(signal.SIGALRM, signal.SIGVTALRM, signal.SIGPROF, signal.SIGXCPU, signal.SIGIO),
+    *(signal.SIGPWR, signal.SIGSYS, signal.SIGTRAP, *range(signal.SIGRTMIN, signal.SIGRTMAX + 1)),
+)
+SUSPENSIONS = (signal.SIGTSTP, signal.SIGTTIN, signal.SIGTTOU)
+
+
+class MustEndError(InputError):
+    """Raised in a callback, it ends the node as a refusal at its start would."""
+
+
+def end_when_suspended() -> None:
+    """For a node whose robots would drive on with their last command, as after Ctrl-Z."""
+    for number in SUSPENSIONS:
+        signal.signal(number, signal.getsignal(signal.SIGTERM))
 
 
 def make_executor() -> Executor:
@@ -31,13 +49,14 @@ def make_executor() -> Executor:
 def run_node(create_node: Callable[[], Node], argv: list[str] | None = None) -> int:
     """Spin the node and return the exit status. Its `close()`, if any, may still publish."""
     interrupted = threading.Event()
-    for number in SIGNALS:
+    endings = [*SIGNALS, *(n for n in OTHER_ENDINGS if signal.getsignal(n) is signal.SIG_DFL)]
+    for number in endings:
         signal.signal(number, lambda *_: interrupted.set())
     try:
         return _run(create_node, argv, interrupted)
     finally:
         # As Python exits it drops its handlers, and a second signal would then kill the process.
-        for number in SIGNALS:
+        for number in endings:
             signal.signal(number, signal.SIG_IGN)
 
 
@@ -58,16 +77,20 @@ def _run(
         return 2
     executor = make_executor()
     executor.add_node(node)
-    while not interrupted.is_set():
+    status = 0
+    while not interrupted.is_set() and not status:
         try:
             executor.spin_once(timeout_sec=0.1)
+        except MustEndError as error:
+            print(f"mapf-auction: {error}", file=sys.stderr)
+            status = 2
         except Exception:  # a node never dies of a message
             node.get_logger().error(traceback.format_exc(), throttle_duration_sec=1.0)
     if hasattr(node, "close"):
         node.close()
     # DDS tells its peers of each topic that goes, which for a large fleet outlasts the patience of
     # `ros2 launch`. Everything has been saved and sent by now.
-    deadline = threading.Timer(LONGEST_TEARDOWN, os._exit, [0])
+    deadline = threading.Timer(LONGEST_TEARDOWN, os._exit, [status])
     deadline.daemon = True
     deadline.start()
     executor.remove_node(node)
@@ -75,4 +98,4 @@ def _run(
     node.destroy_node()
     rclpy.shutdown()
     deadline.cancel()
-    return 0
+    return status

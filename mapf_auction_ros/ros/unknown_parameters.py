@@ -1,4 +1,4 @@
-"""Find the parameters that a node was given and that none of our nodes knows.
+"""Find the parameters that a node was given and that would have no effect.
 
 ROS 2 ignores them in silence, and the fleet would run on a default instead.
 """
@@ -6,71 +6,74 @@ ROS 2 ignores them in silence, and the fleet would run on a default instead.
 import difflib
 import re
 from collections.abc import Collection, Iterator, Sequence
-from itertools import pairwise
-from pathlib import Path
-
-from rclpy.node import Node
 
 from mapf_auction_ros.motion.own_values import OWN_NAMES
-from mapf_auction_ros.ros.parameter_file import sections_of
-from mapf_auction_ros.ros.parameters import own_parameter
+from mapf_auction_ros.ros.parameter_file import Entry
 
-NODES = ("planner", "follower", "nav2_adapter", "simulator", "web")
-# Of all our nodes, which share one file. Their settings classes would bring Numba into a follower,
-# so a test holds this list to config/ instead.
-KNOWN = frozenset(
-    """
-    label_height
-    acceleration auctioneer base_frame clock_rate cmd_vel_topic controller_id drive
-    follow_path_action goal_checker_id goal_tolerance goals lattice_origin lattice_pitch lookahead
-    map map_frame map_is_costmap margin max_pose_age max_queued_tasks motion occupied_threshold
-    pinned_robots planning pose_loss pose_noise pose_rate pose_source pose_timeout pose_topic
-    progress_checker_id publish_clock response_time robot_radius robots seed settle_time silent
-    slow speed stall_timeout stalled stamped_cmd_vel start_poses startup_timeout state_file
-    tf_topic time_height time_limit turn_acceleration turn_rate unknown_is_free wall_margin
-    yaw_tolerance death_period map_noise_period obstacle_topic pallets people map_topic
-    path_handler_id navigate_action
-    keepout_mask_file speed_mask_file speed_mask_unit speed_mask_base speed_mask_multiplier
-    site_file park_after battery_reserve battery_low battery_charged battery_runtime
-    address port token_file host_names read_only planner_timeout
-    """.split()  # noqa: SIM905
-)
+# All our nodes share one file, so each must know the others' names. Their settings classes would
+# bring Numba into a follower, so a test holds these lists to the running nodes instead.
+_MOTION = "robots margin speed turn_rate acceleration turn_acceleration map_frame"
+_POSES = "pose_source pose_topic tf_topic base_frame start_poses"
+_HULL = "robot_radius wall_margin yaw_tolerance"
+_NAMES = {
+    "planner": f"""{_MOTION} {_POSES} {_HULL} auctioneer battery_charged battery_low battery_reserve
+        battery_runtime goal_tolerance keepout_mask_file label_height lattice_origin lattice_pitch
+        lookahead map_is_costmap map_topic max_queued_tasks motion navigate_action obstacle_topic
+        occupied_threshold park_after pinned_robots planning pose_timeout seed settle_time site_file
+        speed_mask_base speed_mask_file speed_mask_multiplier speed_mask_unit stall_timeout
+        startup_timeout state_file time_height time_limit unknown_is_free""",
+    "follower": f"{_MOTION} {_POSES} cmd_vel_topic max_pose_age response_time stamped_cmd_vel",
+    "nav2_adapter": f"""{_MOTION} {_POSES} {_HULL} controller_id follow_path_action goal_checker_id
+        path_handler_id progress_checker_id""",
+    "simulator": f"""{_MOTION} battery_runtime clock_rate death_period drive goals map
+        map_noise_period pallets people pose_loss pose_noise pose_rate publish_clock robot_radius
+        seed silent site_file slow stalled stamped_cmd_vel""",
+    "web": "address host_names planner_timeout port read_only token_file",
+}
+NAMES = {node: frozenset(names.split()) for node, names in _NAMES.items()}
+KNOWN = frozenset[str]().union(*NAMES.values())
 LONG_NAME = 10  # letters from which a name with two slips is still a near miss
 
 
-def complaints_about_parameters(node: Node, argv: Sequence[str]) -> list[str]:
-    """Call it once the node has declared its own."""
-    known = KNOWN | node.get_parameters_by_prefix("").keys()
-    sections, own_name = list(_sections(argv)), node.get_name()
-    shared = {name for target, names in sections if "*" in target for name in names}
-    shared -= {name for target, names in sections if target == own_name for name in names}
-    given = node._parameter_overrides.keys()  # noqa: SLF001 (rclpy has no public way to them)
-    complaints = [
-        complaint
-        for name in sorted(given - known)
-        if (complaint := complaint_about(name, known, is_shared=name in shared))
-    ]
-    complaints += _about_unlisted_robots(node, given)
-    targets = {target for target, _ in sections}
-    if own_name not in targets:
-        complaints += [
-            f"the parameters for node {target!r} are ignored: did you mean {own_name!r}?"
-            for target in sorted(targets)
-            # follower2 is another follower.
-            if _slips(target, own_name) == 1 and not re.search(r"\d", target + own_name)
-        ]
-    return complaints
+def nodes_that_read(name: str) -> list[str]:
+    return [node for node, names in NAMES.items() if name in names]
 
 
-def _about_unlisted_robots(node: Node, given: Collection[str]) -> Iterator[str]:
-    """Only the planner knows the whole fleet. A robot may yet join, but a slip is more likely."""
-    if node.get_name() == "planner":
-        listed = node.get_parameter("robots").value or []
-        named = {own[0] for name in given if (own := own_parameter(name))}
-        for robot in sorted(named.difference(listed)):
-            nearest = difflib.get_close_matches(robot, listed, 1)
-            hint = f": did you mean {nearest[0]!r}?" if nearest else ""
-            yield f"robot.{robot} has values of its own, but is not in robots{hint}"
+def complaints_about_names(
+    given: Collection[str], declared: Collection[str], entries: Sequence[Entry]
+) -> Iterator[str]:
+    """`entries` are those that reach the node, and `declared` the names that rclpy adds."""
+    shared = {e.name for e in entries if "*" in e.node} - {
+        e.name for e in entries if "*" not in e.node
+    }
+    known = KNOWN.union(declared)
+    for name in sorted(set(given) - known):
+        if complaint := complaint_about(name, known, is_shared=name in shared):
+            yield complaint
+
+
+def complaints_about_places(
+    kind: str, own: Sequence[Entry], every: Sequence[Entry]
+) -> Iterator[str]:
+    """Names in a node's `own` sections that only other nodes read, and are not given."""
+    for entry in own:
+        name = OWN_NAMES.get(entry.name.rpartition(".")[2], "") if "." in entry.name else entry.name
+        readers = nodes_that_read(name)
+        is_given_twice = any(other.name == entry.name and other not in own for other in every)
+        if readers and kind not in readers and not is_given_twice:
+            yield f"{entry.place}: {entry.name} is the {readers[0]}'s, so move it under /**"
+
+
+def why_not_a_robot(name: str, robots: Collection[str]) -> str:
+    """For a name that is not in `robots`."""
+    nearest = difflib.get_close_matches(name.lower(), robots, 1)
+    return f"{name!r} is not in robots" + (f": did you mean {nearest[0]!r}?" if nearest else "")
+
+
+def is_a_slip(name: str, meant: str) -> bool:
+    """One that differs by a digit is another of its kind, as follower2 and robot9 are."""
+    has_own_number = re.sub(r"\D", "", name) != re.sub(r"\D", "", meant)
+    return name != meant and _slips(name.lower(), meant.lower()) <= 1 and not has_own_number
 
 
 def complaint_about(name: str, known: Collection[str], is_shared: bool) -> str:
@@ -82,7 +85,8 @@ def complaint_about(name: str, known: Collection[str], is_shared: bool) -> str:
         valid = f"robot.{own[1]}.{nearest}"
         return "" if name == valid else _unknown(name, valid)
     head, _, rest = name.partition(".")
-    spelt = (rest if head in NODES and rest else name).lower().replace("-", "_")
+    spelt = (rest if head in NAMES and rest else name).lower().replace("-", "_")
+    spelt = OWN_NAMES.get(spelt, spelt)
     slips, nearest = min((_slips(spelt, valid), valid) for valid in known)
     if slips > (2 if len(nearest) >= LONG_NAME else 1):
         reordered = [v for v in known if sorted(v.split("_")) == sorted(re.split("[_.]", spelt))]
@@ -93,7 +97,7 @@ def complaint_about(name: str, known: Collection[str], is_shared: bool) -> str:
 
 
 def _unknown(name: str, nearest: str) -> str:
-    return f"parameter {name!r} is unknown and ignored: the nearest valid name is {nearest!r}"
+    return f"parameter {name!r} is unknown: the nearest valid name is {nearest!r}"
 
 
 def _slips(a: str, b: str) -> int:
@@ -112,13 +116,3 @@ def _slips(a: str, b: str) -> int:
             row.append(min(cost, earlier[j - 2] + 1) if is_swap else cost)
         earlier, above = above, row
     return above[-1]
-
-
-def _sections(argv: Sequence[str]) -> Iterator[tuple[str, set[str]]]:
-    """For each section of the parameter files, the last part of its node name, and its names.
-
-    rclpy merges the sections that reach a node, and does not say which name came from which.
-    """
-    for flag, file in pairwise(argv):
-        if flag == "--params-file" and Path(file).is_file():  # a pipe has been read already
-            yield from ((target, set(values)) for target, values in sections_of(file))

@@ -13,11 +13,13 @@ from pathlib import Path
 
 import numpy as np
 
+from mapf_auction_ros.fleet.obstacles.unlisted import area_name
 from mapf_auction_ros.fleet.robot import Goal, Outcome
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.state_file import StateFile
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.motion.own_values import OwnValue
+from mapf_auction_ros.motion.settings import TIGHT_MARGINS
 from mapf_auction_ros.poses import Point
 from mapf_auction_ros.sim.hazards.clutter import Clutter
 from mapf_auction_ros.sim.rehearsal import Link, Rehearsal
@@ -61,6 +63,7 @@ def run_episode(
         stall_timeout=3.0,
         seed=seed,
         planning=planning,
+        **TIGHT_MARGINS,
     )
     world = World(lattice.floor, settings.limits, seed)
     world.fit_out(settings)
@@ -387,6 +390,7 @@ class Chaos:
     def _leave(self, name: str) -> None:
         del self.world.robots[name]
         self.rehearsal.fleet.set_robots(list(self.world.robots), self.rehearsal.clock)
+        self._for_a_while(set(), lambda: self.rehearsal.fleet.reopen_area(area_name(name)))
 
     def _restart(self, name: str) -> bool:
         rehearsal, lattice = self.rehearsal, self._lattice

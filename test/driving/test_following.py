@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 from wheeled import Clearer, WheeledRobot, bending, distance_to_polyline, random_corners
 
-from mapf_auction_ros.driving.follower import Command, Follower, FollowingSettings
+from mapf_auction_ros.driving.follower import Follower, FollowingSettings
+from mapf_auction_ros.driving.response_check import Command
 from mapf_auction_ros.poses import turn
 
 PERIOD = 0.05
@@ -17,7 +18,7 @@ class Loop:
 
     def __init__(self, robot, clearer=None, delay=0, noise=0.0, **settings):
         self.robot, self.clearer, self.noise = robot, clearer, noise
-        self.follower = Follower(FollowingSettings(**settings))
+        self.follower = Follower(FollowingSettings(**{"margin": 3 * REACH} | settings))
         self.in_transit, self.rng = deque([None] * delay), np.random.default_rng(0)
         self.cycle, self.reporting, self.commands, self.trail = 0, True, [], []
 

@@ -7,13 +7,14 @@ from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.generate import warehouse_map
 from mapf_auction_ros.maps.lattice.builder import build_lattice
+from mapf_auction_ros.motion.settings import TIGHT_MARGINS
 from mapf_auction_ros.sim.ruler import Ruler
 from mapf_auction_ros.sim.trips import Trips
 
 
 def figures_of(motion):
     lattice = build_lattice(Floor(warehouse_map(), 0.22), 0.1)
-    trips = Trips(lattice, FleetSettings(speed=1.0, motion=motion), 6, 0.0)
+    trips = Trips(lattice, FleetSettings(speed=1.0, motion=motion, **TIGHT_MARGINS), 6, 0.0)
     for _ in range(1600):
         trips.step()
     return trips.figures()

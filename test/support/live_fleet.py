@@ -10,6 +10,7 @@ from nav_msgs.msg import OccupancyGrid, Path
 from stage import CELL, HALL, at, grid_of
 
 from mapf_auction_ros.motion.profile import Limits
+from mapf_auction_ros.motion.settings import TIGHT_MARGINS
 from mapf_auction_ros.ros.convert import (
     LATCHED,
     map_to_message,
@@ -23,7 +24,7 @@ from mapf_auction_ros.sim.robot import SimRobot
 # The longest that the planner accepts, so that a starved process is not taken for a faulty robot.
 PATIENT = {"pose_timeout": 600.0, "stall_timeout": 3600.0}
 LIMITS = Limits(speed=3.0, turn_rate=20.0, acceleration=30.0, turn_acceleration=600.0, margin=0.1)
-QUICK = PATIENT | LIMITS._asdict() | {"settle_time": 0.2}
+QUICK = PATIENT | LIMITS._asdict() | TIGHT_MARGINS | {"settle_time": 0.2, "robot_radius": 0.22}
 
 
 class Diagnoses:

@@ -10,6 +10,7 @@ from mapf_auction_ros.fleet.robot import Outcome
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.lattice.builder import build_lattice
+from mapf_auction_ros.motion.settings import TIGHT_MARGINS
 from mapf_auction_ros.poses import Pose
 from mapf_auction_ros.sim.following_robot import FollowingRobot
 from mapf_auction_ros.sim.rehearsal import Rehearsal
@@ -20,7 +21,7 @@ class Scene(Rehearsal):
     """`robots` gives poses. Any contact fails the test."""
 
     def __init__(self, grid, robots, noise=0.0, lattice=None, **settings):
-        settings = FleetSettings(**{"speed": 1.0} | settings)
+        settings = FleetSettings(**TIGHT_MARGINS | {"speed": 1.0} | settings)
         lattice = lattice or build_lattice(Floor(grid, settings.floor_radius), settings.lane_margin)
         world = World(Floor(grid, settings.robot_radius), settings.limits, 0)
         world.robots = {

@@ -15,6 +15,7 @@ from mapf_auction_ros.maps.site import site as model
 from mapf_auction_ros.maps.site.outline import box
 from mapf_auction_ros.maps.site.rules import Rule
 from mapf_auction_ros.motion.own_values import OwnValue
+from mapf_auction_ros.motion.settings import TIGHT_MARGINS
 from mapf_auction_ros.poses import GoalPose
 from mapf_auction_ros.sim.robot import SimRobot
 from mapf_auction_ros.sim.site.rehearsal import SiteRehearsal
@@ -45,7 +46,7 @@ class Site(SiteRehearsal):
         for left, bottom, right, top in boxes:
             cells[bottom:top, left:right] = 0
         own = [OwnValue(name, *v) for name, (_, values) in robots.items() for v in values.items()]
-        settings = FleetSettings(own=tuple(own), **{"speed": 1.0} | settings)
+        settings = FleetSettings(own=tuple(own), **TIGHT_MARGINS | {"speed": 1.0} | settings)
         floor = Floor(OccupancyMap(cells, 0.05, (0.0, 0.0, 0.0)), settings.robot_radius)
         world = World(floor, settings.limits, 0)
         world.robots = {name: SimRobot(*place) for name, (place, _) in robots.items()}

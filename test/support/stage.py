@@ -9,6 +9,7 @@ from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.lattice.builder import build_lattice
+from mapf_auction_ros.motion.settings import TIGHT_MARGINS
 from mapf_auction_ros.sim.rehearsal import Rehearsal
 from mapf_auction_ros.sim.robot import SimRobot
 from mapf_auction_ros.sim.world import World
@@ -23,6 +24,7 @@ SETTINGS = {
     "stall_timeout": 2.0,
     "settle_time": 0.5,
     "motion": "lanes",
+    **TIGHT_MARGINS,
 }
 HALL = "\n".join(["." * 14] * 9)
 

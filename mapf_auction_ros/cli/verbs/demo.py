@@ -16,6 +16,7 @@ from mapf_auction_ros.cli.watching import choose_port, serve_page, until_interru
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.files.site_file import load_site
 from mapf_auction_ros.maps.site.site import NO_SITE, Site
+from mapf_auction_ros.motion.settings import TIGHT_MARGINS
 from mapf_auction_ros.ros.isolation import scratch_state_file
 from mapf_auction_ros.sim.site import warehouse
 
@@ -72,7 +73,8 @@ def _running_fleet(arguments: argparse.Namespace) -> Iterator[_Fleet]:
     print("Loading kernels; after an install they are compiled first.", file=sys.stderr)
     compile_all_kernels()
     names, namespace = [f"robot{i}" for i in range(arguments.robots)], f"/demo{os.getpid()}"
-    shared = {"robots": names, "robot_radius": RADIUS, **BRISK, "seed": arguments.seed}
+    shared = {"robots": names, "robot_radius": RADIUS, **BRISK, **TIGHT_MARGINS}
+    shared["seed"] = arguments.seed
     site, radii = NO_SITE, dict.fromkeys(names, RADIUS)
     if not arguments.map and len(names) <= warehouse.MOST_ROBOTS:
         shared |= warehouse.site_parameters(names)

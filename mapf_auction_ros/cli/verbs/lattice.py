@@ -24,6 +24,8 @@ from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.maps.site.reach import unreachable
 from mapf_auction_ros.maps.site.rules import Rule
 from mapf_auction_ros.maps.site.site import NO_SITE, Site
+from mapf_auction_ros.motion.settings import DEFAULT_MARGIN
+from mapf_auction_ros.settings import DERIVED
 
 WORTH_A_WARNING = 1.0  # square metres
 
@@ -32,13 +34,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("map", type=Path, metavar="MAP.yaml", help="a map_server YAML file")
     add_radius_argument(parser)
-    add("--margin", type=float, default=0.1, metavar="M", help="between robots; default: 0.1")
+    add(
+        "--margin",
+        type=float,
+        default=DEFAULT_MARGIN,
+        metavar="M",
+        help="between robots; default: %(default)s",
+    )
     add(
         "--wall-margin",
         type=float,
-        default=0.0,
+        default=DERIVED,
         metavar="M",
-        help="least gap to a wall; default: 0",
+        help="least gap to a wall; default: a third of the margin",
     )
     add("--pitch", type=float, metavar="M", help="lay an even grid instead of fitting the lanes")
     add("--origin", type=float, nargs=2, metavar=("X", "Y"), help="one vertex of that grid")
@@ -60,7 +68,7 @@ def run(arguments: argparse.Namespace) -> int:
     )
     site = load_site(arguments.site) if arguments.site else NO_SITE
     obstacles = arguments.occupied_threshold, arguments.unknown_is_free, arguments.costmap
-    if not 0 <= arguments.wall_margin <= MAX_RADIUS:
+    if arguments.wall_margin is not DERIVED and not 0 <= arguments.wall_margin <= MAX_RADIUS:
         raise InputError(
             f"the wall margin is {arguments.wall_margin:g}; it must be from 0 to {MAX_RADIUS} m"
         )

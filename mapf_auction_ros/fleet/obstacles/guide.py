@@ -88,6 +88,8 @@ class Guide:
             robot.barrier = f"its way leads through {areas[0]}"
         elif is_masked:
             robot.barrier = "the keep-out mask leaves it no way to its goal"
+        elif lost := [s.finder for s in suspicions if s.may_be_finder and s.finder != robot.name]:
+            robot.barrier = f"{lost[0]} may have driven unseen into its only way: see to {lost[0]}"
         elif suspicions:
             x, y = suspicions[0].core[0].tolist()
             robot.barrier = (
@@ -98,6 +100,8 @@ class Guide:
 
     def _relax(self, robot: Robot, goal: Point, suspicions: list[Suspicion], now: float) -> None:
         """First doubt how far they reach, and then whether they are there at all."""
+        if robot.ways_out:  # it is about to back out, which shows that its pose is alive
+            return
         if guessed := [one for one in suspicions if one.guess]:
             for suspicion in guessed:
                 self._suspicions.narrow(suspicion)

@@ -1,6 +1,7 @@
 """Find out why a robot that is cleared and alive makes no headway.
 
-Something may stand ahead of it, or it may be broken. Only trying another direction tells which.
+Something may stand ahead of it, it may be broken, or its pose may have frozen while it drove on.
+Only trying another direction tells which.
 """
 
 import math
@@ -16,6 +17,7 @@ from mapf_auction_ros.fleet.supervision.supervisor import Supervisor
 from mapf_auction_ros.fleet.survey.notes import Disc, Survey
 from mapf_auction_ros.fleet.terrain import Terrain
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
+from mapf_auction_ros.motion.blind_driving import NUDGES, blind_distance
 from mapf_auction_ros.poses import Point, angle_between
 
 FACING = 0.8  # radians within which a robot faces its way
@@ -23,6 +25,7 @@ TURNED = 0.3
 MOST_TRIES = 4
 GUESS = 0.4  # metres: the radius of a disc as wide as a pallet
 DIRECTIONS = 12
+LEAST_HEADWAY = 0.15  # metres
 RETRY, LONGEST_RETRY = 15.0, 120.0  # seconds between the tries of a robot that seems broken
 TOLD_SHARE = 0.6  # of `stall_timeout`, for a robot whose controller says that something is ahead
 
@@ -36,6 +39,7 @@ class _Hindrance:
     headings: list[float] = field(default_factory=list)
     unproven: list[float] = field(default_factory=list)  # it did not even face these
     planted: list[Suspicion] = field(default_factory=list)
+    blind_way: Suspicion | None = None
     has_backed_out: bool = False
     retry_delay: float = RETRY
     retry_at: float = math.inf
@@ -83,7 +87,7 @@ class Scout:
 
     @property
     def _headway(self) -> float:
-        return max(0.15, 4 * self._traffic.settings.reach)
+        return max(LEAST_HEADWAY, 4 * self._traffic.settings.reach)
 
     def _has_given_up(self, robot: Robot, now: float) -> bool:
         if robot not in self._collisions or robot.condition is not Condition.TRACKED:
@@ -109,7 +113,9 @@ class Scout:
         tried.append(heading)
         hindrance.yaw = seen.yaw
         has_turned_back = any(angle_between(tried[0], other) > math.pi / 2 for other in tried)
-        if cannot_turn or (len(tried) >= MOST_TRIES and has_turned_back):
+        if is_facing and robot.has_driver and not hindrance.blind_way:
+            hindrance.blind_way = self._block_blind_way(robot, spot, heading, now)
+        if cannot_turn or not robot.has_driver or (len(tried) >= MOST_TRIES and has_turned_back):
             self._give_up(robot, hindrance, now)
             return
         if is_facing:
@@ -125,7 +131,7 @@ class Scout:
         hindrance.planted, hindrance.unproven, hindrance.retry_at = [], [], now + RETRY
         robot.is_broken = hindrance.has_backed_out = True
         self._supervisor.impatient.add(robot.name)
-        self._warn(f"{robot.name} is stalled: it cannot move in any direction; check its drive")
+        self._warn(f"{robot.name} is stalled: {robot.why_stalled}")
 
     def _follow_up(self, robot: Robot, hindrance: _Hindrance, terrain: Terrain, now: float) -> None:
         """Have it back out if planning alone would not show whether it can move."""
@@ -136,8 +142,7 @@ class Scout:
                 hindrance.headings = hindrance.headings[-MOST_TRIES:]
                 hindrance.headings.append(self._heading_of(robot.index, hindrance.spot))
                 self._supervisor.halt(robot, "it is to try another direction", now)
-        has_no_way = robot.trouble and not any(one.guess for one in hindrance.planted)
-        is_at_a_loss = hindrance.unproven or len(hindrance.headings) > 1 or has_no_way
+        is_at_a_loss = hindrance.unproven or len(hindrance.headings) > 1 or robot.trouble
         is_standing = (
             robot.condition is Condition.TRACKED and not self._traffic.routes.last[robot.index]
         )
@@ -146,7 +151,8 @@ class Scout:
             robot.ways_out = self._steps_back(robot.index, hindrance.headings, terrain)
 
     def _forget(self, robot: Robot) -> None:
-        del self._hindrances[robot]
+        if blind_way := self._hindrances.pop(robot).blind_way:
+            self._suspicions.lift(blind_way)
         robot.is_broken = False
         self._supervisor.impatient.discard(robot.name)
 
@@ -163,9 +169,20 @@ class Scout:
             (tried[-1] + math.tau * i / DIRECTIONS for i in range(1, DIRECTIONS)),
             key=lambda angle: -min(angle_between(angle, other) for other in tried),
         )
-        ends = start + 2 * self._headway * np.c_[np.cos(angles), np.sin(angles)]
+        step = self._headway + max(LEAST_HEADWAY, self._traffic.settings.reach)
+        ends = start + step * np.c_[np.cos(angles), np.sin(angles)]
         wanted = min(floor.radius + self._traffic.settings.reach, float(floor.clearance_at(start)))
         return list(ends[floor.clearance_at(ends) >= wanted, None])
+
+    def _block_blind_way(self, robot: Robot, spot: Point, heading: float, now: float) -> Suspicion:
+        """It begins clear of the robot, which must be free to leave. Its gap covers the rest."""
+        settings = self._traffic.builds[robot.index]
+        radius = settings.robot_radius + NUDGES
+        first = settings.floor_radius + radius + min(settings.margin / 2, GUESS / 4)
+        last = max(blind_distance(settings.limits), first)
+        metres = np.linspace(first, last, math.ceil((last - first) / radius) + 1)
+        core = spot + np.outer(metres, [math.cos(heading), math.sin(heading)])
+        return self._suspicions.add_blind_way(robot.name, core, radius, now)
 
     def _suspect(self, robot: Robot, spot: Point, heading: float, now: float) -> list[Suspicion]:
         """Returns the suspicion if it is a new one."""
@@ -179,7 +196,8 @@ class Scout:
             robot.goal.obstructions += 1
             robot.goal.obstructed_near = float(core[0]), float(core[1])
         for old in self._suspicions.all:
-            if not old.is_seen and old.distance_to(core) < settings.robot_radius / 2:
+            was_met = not old.is_seen and not old.may_be_finder
+            if was_met and old.distance_to(core) < settings.robot_radius / 2:
                 self._suspicions.confirm(old, now)
                 return []
         x, y = (spot + (edge + size) * ahead).tolist()

@@ -40,6 +40,7 @@ class Suspicion:
     tester: str = ""  # for whom it is open, until that robot has a route
     awaited: str = ""  # a tester of this or another side, until it is past or has been stopped
     is_reached: bool = False  # by that robot
+    may_be_finder: bool = False  # it may have driven here unseen, so only its own move lifts this
 
     @property
     def discs(self) -> list[Disc]:
@@ -96,6 +97,11 @@ class Suspicions:
         self.changes += 1
         return suspicion
 
+    def add_blind_way(self, finder: str, core: Points, radius: float, now: float) -> Suspicion:
+        suspicion = self.add(finder, core, radius, None, now)
+        suspicion.is_seen, suspicion.may_be_finder = False, True
+        return suspicion
+
     def confirm(self, suspicion: Suspicion, now: float) -> None:
         """A robot has been stopped by it again."""
         suspicion.lifetime = min(2 * suspicion.lifetime, LONGEST_LIFETIME)
@@ -133,7 +139,7 @@ class Suspicions:
 
     def open_for(self, name: str, some: Sequence[Suspicion], now: float) -> None:
         """Only these: the other sides of the thing keep the robot from the way that has failed."""
-        for suspicion in self.around(some):
+        for suspicion in (s for s in self.around(some) if s in some or not s.may_be_finder):
             suspicion.awaited, suspicion.is_reached = name, False
             suspicion.test_at = now + suspicion.test_delay
         for suspicion in some:
@@ -155,8 +161,9 @@ class Suspicions:
 
     def fade(self, now: float) -> None:
         for suspicion in [one for one in self.all if now - one.confirmed > one.lifetime]:
-            self.lift(suspicion)
-            self._faded.append(suspicion)
+            if not suspicion.may_be_finder:
+                self.lift(suspicion)
+                self._faded.append(suspicion)
         self._faded = [old for old in self._faded[-MOST:] if now - old.confirmed < 3 * old.lifetime]
 
     def lift_under(self, robots: Floats, error: float) -> None:

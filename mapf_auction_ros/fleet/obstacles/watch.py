@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
-from mapf_auction_ros.arrays import Floats
+from mapf_auction_ros.arrays import Floats, Points
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.fleet.obstacles import unlisted
 from mapf_auction_ros.fleet.obstacles.closures import MOST_AREAS, Closure, Closures
 from mapf_auction_ros.fleet.obstacles.guide import Guide
 from mapf_auction_ros.fleet.obstacles.lookout import Lookout
@@ -70,11 +71,16 @@ class ObstacleWatch:
 
     def areas(self, now: float) -> Iterator[AreaView]:
         for name, (outline, since) in self.closures.items():
-            yield AreaView(name, True, outline, now - since, "closed by an operator")
+            detail = "closed by an operator"
+            if name.startswith(unlisted.PREFIX):
+                detail = "it may still stand here: take it off the floor, and reopen this area"
+            yield AreaView(name, True, outline, now - since, detail)
         for one in self._suspicions.all:
             verb = "seen by" if one.is_seen else "it stopped"
             left = one.confirmed + one.lifetime - now
             detail = f"not on the map: {verb} {one.finder}; forgotten in {left:.0f} s"
+            if one.may_be_finder:
+                detail = f"{one.finder} may have driven here unseen; lifted once its pose moves"
             yield AreaView(one.name, False, one.outline, now - one.found, detail)
 
     def note_survey(self, survey: Survey) -> None:
@@ -105,6 +111,36 @@ class ObstacleWatch:
     def keep_closed(self, name: str, corners: Sequence[Point], since: float) -> None:
         self.closures[name] = Closure(checked_outline(name, corners), since)
         self._closure_changes += 1
+
+    @property
+    def unlisted_robots(self) -> list[str]:
+        """Those whose places are closed."""
+        names = (name for name in self.closures if name.startswith(unlisted.PREFIX))
+        return [name.removeprefix(unlisted.PREFIX) for name in names]
+
+    def close_round(self, robot: str, places: Points, now: float) -> None:
+        """The robot is no longer listed, and may be at any of these places."""
+        unseen = [s.core for s in self._suspicions.all if s.may_be_finder and s.finder == robot]
+        places = np.vstack([places, *unseen])
+        if len(places := places[np.isfinite(places[:, 0])]):
+            outline = unlisted.outline_round(places, self._traffic.settings.of(robot))
+            self.keep_closed(unlisted.area_name(robot), outline, now)
+
+    def follow_unlisted(self, robot: str, place: Point, now: float) -> bool:
+        """Move its area to where it is heard, if that is on the floor. Returns whether it did."""
+        closure, settings = self.closures.get(unlisted.area_name(robot)), self._traffic.settings
+        if not closure or not self.survey or place == (0.0, 0.0):
+            return False
+        floor, point = self.survey.mapped.floor, np.array(place)
+        if unlisted.is_round(closure.outline, point, settings) or not floor.clearance_at(point):
+            return False
+        self.close_round(robot, point[None], now)
+        return True
+
+    def is_closed_round(self, robot: str) -> bool:
+        """Whether routes keep out of its area by now, or need not."""
+        closure = self.closures.get(unlisted.area_name(robot))
+        return not closure or not self.survey or closure.outline in self.survey.notes.closed
 
     def start_clock(self, now: float) -> None:
         """Areas may have been restored before the time was known."""

@@ -8,7 +8,7 @@ from pathlib import Path
 def replace_file(path: Path, text: str) -> None:
     """A crash leaves the old or the new. Raises OSError, as the others here do."""
     draft = path.with_name(path.name + ".new")
-    path.parent.mkdir(parents=True, exist_ok=True)
+    make_folder_of(path)
     _write(draft, os.O_CREAT | os.O_TRUNC, text)
     draft.replace(path)
     folder = os.open(path.parent, os.O_RDONLY)
@@ -16,6 +16,15 @@ def replace_file(path: Path, text: str) -> None:
         os.fsync(folder)
     finally:
         os.close(folder)
+
+
+def make_folder_of(path: Path) -> None:
+    path.parent.mkdir(0o700, parents=True, exist_ok=True)
+
+
+def open_private(path: str | Path, flags: int) -> int:
+    """An `opener` for `open`."""
+    return os.open(path, flags, 0o600)
 
 
 def append_to_file(path: Path, text: str) -> None:
@@ -30,7 +39,7 @@ def damaged_path(path: Path) -> Path:
 
 
 def _write(path: Path, flags: int, text: str) -> None:
-    with open(os.open(path, os.O_WRONLY | flags, 0o600), "w", encoding="utf-8") as file:
+    with open(open_private(path, os.O_WRONLY | flags), "w", encoding="utf-8") as file:
         file.write(text)
         file.flush()
         os.fsync(file.fileno())

@@ -1,11 +1,14 @@
 """Read a state file of any released version, and check all of it before any is used."""
 
 import json
+import re
 from typing import Any
 
 from mapf_auction_ros.fleet.obstacles.closures import MOST_AREAS
+from mapf_auction_ros.fleet.obstacles.unlisted import PREFIX
 from mapf_auction_ros.fleet.state.entries import goal_of, is_line, job_of
 from mapf_auction_ros.maps.site.outline import checked_outline
+from mapf_auction_ros.maps.sketch import Sketch
 from mapf_auction_ros.poses import FARTHEST
 
 VERSION = 3
@@ -35,6 +38,10 @@ def parse(text: str) -> State:
             except ValueError as error:
                 raise ValueError(f"{noun} {number} {error}") from None
     _check_floor(state)
+    if not isinstance(state.get("simulation", ""), str):
+        raise ValueError("its simulation is not text")
+    if "map" in state and not _is_sketch(state["map"]):
+        raise ValueError("its map is not a sketch of one")
     return state
 
 
@@ -51,14 +58,25 @@ def _from_version_2(state: State) -> State:
     return state | {"version": 3, "jobs": jobs}
 
 
+def _is_sketch(value: Any) -> bool:
+    if not isinstance(value, list) or len(value) != len(Sketch._fields):
+        return False
+    is_hex = isinstance(value[4], str) and re.fullmatch(r"([0-9a-f]{2}){1,512}", value[4])
+    return bool(is_hex) and is_line([value[:2], value[2:4]])
+
+
 def _check_floor(state: State) -> None:
     if not isinstance(ways := state.get("ways", {}), dict):
         raise ValueError("its ways are not listed by robot")
     for name, way in ways.items():
         if not (is_line(way) and way):
             raise ValueError(f"the way of {name!r} is not a list of [x, y]")
-    if not isinstance(closed := state.get("closed", {}), dict) or len(closed) > MOST_AREAS:
-        raise ValueError(f"its closed areas are not listed by name, or are over {MOST_AREAS}")
+    if not isinstance(places := state.get("places", {}), dict) or not is_line([*places.values()]):
+        raise ValueError("its places are not an [x, y] for each robot")
+    if not isinstance(closed := state.get("closed", {}), dict):
+        raise ValueError("its closed areas are not listed by name")
+    if sum(not name.startswith(PREFIX) for name in closed) > MOST_AREAS:
+        raise ValueError(f"its closed areas are over {MOST_AREAS}")
     for name, outline in closed.items():
         if not is_line(outline):
             raise ValueError(f"area {name!r} is not a list of [x, y]")

@@ -8,7 +8,8 @@ from mapf_auction_ros.fleet.supervision.jitter import WINDOW, Trail
 from mapf_auction_ros.poses import Pose, angle_between
 
 TURNING = 0.1  # radians that show a robot to be under way, though it has not left its spot
-OLDEST_STAMP = 1.0  # seconds; a stamp further from our clock than this is on another clock
+OLDEST_STAMP = 1.0  # seconds; an older pose no longer tells a robot's progress
+SKEW = 0.5  # seconds by which clocks that agree may differ
 LATENESS = 0.4  # seconds by which a pose may be late, beyond:
 LOST_POSES = 2
 MEMORY = 0.98  # of the period, from one pose at rest to the next
@@ -25,6 +26,8 @@ def hear(
 ) -> bool:
     """Record a pose, unless it is late or repeated. `is_quiet`: its source is silent at rest."""
     seen, time = robot.seen, stamp if now - OLDEST_STAMP < stamp <= now else now
+    if stamp and not is_quiet:  # a late pose says how things stood then
+        now = max(min(now, stamp + SKEW), seen.heard if seen else -math.inf)
     if seen is None:
         robot.seen = Sighting(*pose, stamp, time, now, pose.point, pose.yaw, now)
         trail.add(pose.point, now)

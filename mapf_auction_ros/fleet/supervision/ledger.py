@@ -10,7 +10,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from mapf_auction_ros.arrays import Points
-from mapf_auction_ros.fleet.robot import ON_ROUTE, Robot
+from mapf_auction_ros.fleet.robot import ON_ROUTE, Condition, Robot
 from mapf_auction_ros.fleet.traffic.builds import LOOKAHEAD
 from mapf_auction_ros.fleet.traffic.schedule import corners
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
@@ -19,22 +19,29 @@ from mapf_auction_ros.poses import Point
 AHEAD = 5.0  # seconds of driving that a way holds beyond the clearance
 LAST_MOVE = 1.0  # metres allowed for the move that takes a clearance past its usual length
 DECIMALS = 3
+NO_PLACES = np.empty((0, 2))
 
 
 class Ledger:
     def __init__(self, robots: list[Robot], traffic: Traffic) -> None:
         self._robots, self._traffic = robots, traffic
         self.inherited: dict[str, Points] = {}  # until the robot is known to have stopped
+        self.places: dict[str, Point] = {}  # where each was last heard, also before a restart
+        self.is_stale = False  # a robot stands somewhere new
         self.longest = 0.0  # no clearance on the ways is longer, in metres
         self._moves: dict[str, bytes] = {}  # the waypoints of the ways last drawn up
         self._checked_ends = np.zeros((0, 2))  # of the clearances, when they last lay on the ways
 
-    def inherit(self, ways: Mapping[str, Sequence[Point]], longest: float) -> None:
-        self.longest = longest
+    def inherit(
+        self, ways: Mapping[str, Sequence[Point]], longest: float, places: Mapping[str, Point]
+    ) -> None:
+        self.longest, self.places = longest, {name: (x, y) for name, (x, y) in places.items()}
         self.inherited = {name: np.array(way, float) for name, way in ways.items()}
 
     def is_outrun(self) -> bool:
-        """Whether a clearance goes beyond the ways last drawn up."""
+        """Whether a robot may be where the ledger, as last drawn up, does not have it."""
+        if self.is_stale:
+            return True
         traffic, routes = self._traffic, self._traffic.routes
         ends = routes.rows.points[routes.first[:-1] + traffic.progress.cleared]
         unchecked = traffic.progress.cleared > traffic.progress.reached
@@ -49,9 +56,25 @@ class Ledger:
         self._checked_ends = ends
         return False
 
+    def whereabouts(self, name: str) -> Points:
+        """Of a robot that has not been heard since the restart."""
+        place = [self.places[name]] if name in self.places else NO_PLACES
+        return np.vstack([place, self.inherited.get(name, NO_PLACES)])
+
+    def last_places(self) -> dict[str, Point]:
+        """Of the listed robots that have ever been on a route."""
+        for robot in self._robots:
+            if robot.seen and (robot.condition in ON_ROUTE or robot.name in self.places):
+                self.places[robot.name] = (
+                    round(robot.seen.x, DECIMALS),
+                    round(robot.seen.y, DECIMALS),
+                )
+        listed = (robot.name for robot in self._robots if robot.condition is not Condition.LEAVING)
+        return {name: self.places[name] for name in listed if name in self.places}
+
     def draw_up(self) -> dict[str, list[list[float]]]:
         """The way of every robot that has one, from now on."""
-        traffic, builds = self._traffic, self._traffic.builds
+        traffic, builds, self.is_stale = self._traffic, self._traffic.builds, False
         routes, progress = traffic.routes, traffic.progress
         steps = np.nan_to_num(np.hypot(*np.diff(routes.rows.points, axis=0, prepend=math.nan).T))
         metres, first = steps.cumsum(), routes.first[:-1]

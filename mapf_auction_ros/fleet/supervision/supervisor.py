@@ -12,7 +12,7 @@ from mapf_auction_ros.fleet.geometry import (
     obstructing,
 )
 from mapf_auction_ros.fleet.robot import ON_ROUTE, Condition, Jitter, Robot, Sighting
-from mapf_auction_ros.fleet.supervision import fences
+from mapf_auction_ros.fleet.supervision import credibility, fences
 from mapf_auction_ros.fleet.supervision.hearing import LOST_POSES, OLDEST_STAMP, hear, last_active
 from mapf_auction_ros.fleet.supervision.jitter import WINDOW, Trail
 from mapf_auction_ros.fleet.supervision.ledger import Ledger
@@ -20,11 +20,13 @@ from mapf_auction_ros.fleet.survey.notes import Survey
 from mapf_auction_ros.fleet.traffic.routes import NOWHERE, OFF_LATTICE, Route
 from mapf_auction_ros.fleet.traffic.schedule import Sightings
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
+from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.motion.profile import CRAWL, travel
 from mapf_auction_ros.poses import Point, Pose
 
 UNSETTLED = (Condition.FINISHING, Condition.STOPPING)
+GLITCH = 0.5  # seconds without a good pose, after which a bad one has its robot stopped
 
 
 class Supervisor:
@@ -41,12 +43,16 @@ class Supervisor:
         self.impatient: set[str] = set()  # robots that are stalled as soon as they do not move
         self._trails: WeakKeyDictionary[Robot, Trail] = WeakKeyDictionary()
         self.started = False
+        self.floor: Floor | None = None  # as mapped
         self.disturbed = False  # some robot's condition changed since the routes were checked
 
     def report(
         self, robot: Robot, x: float, y: float, yaw: float, stamp: float, now: float
     ) -> None:
         settings = self.traffic.builds[robot.index]
+        robot.pose_refusal = self._why_untrue(robot, (x, y), stamp, now)
+        if robot.pose_refusal:
+            return
         trail = self._trails.get(robot) or self._trails.setdefault(robot, Trail())
         if not hear(robot, trail, Pose(x, y, yaw), stamp, now, settings, self.quiet_at_rest):
             return
@@ -64,9 +70,32 @@ class Supervisor:
             self._enter(robot, Condition.STOPPING if self.started else Condition.FINISHING, now)
         self._stray_to(robot, now)
 
+    def set_floor(self, floor: Floor, now: float) -> None:
+        """Poses that came before the first map are judged now."""
+        is_first, self.floor = self.floor is None, floor
+        for robot in self.robots if is_first else ():
+            seen, settings = robot.seen, self.traffic.builds[robot.index]
+            if seen and robot.condition is not Condition.LEAVING:
+                place = seen.x, seen.y
+                if reason := credibility.why_not_on_floor(place, None, floor, settings, now):
+                    self._unsee(robot, now)
+                    robot.pose_refusal, self.started = reason, False
+
+    def _why_untrue(self, robot: Robot, point: Point, stamp: float, now: float) -> str:
+        seen, settings = robot.seen, self.traffic.builds[robot.index]
+        last_place = (seen.x, seen.y) if seen else self.ledger.places.get(robot.name)
+        reason = credibility.why_not_at_origin(point, last_place)
+        # A quiet source's last pose stays true, and one that is overtaken is only dropped.
+        is_overtaken = seen and stamp <= seen.stamp and now - seen.heard <= settings.pose_timeout
+        if not self.quiet_at_rest and not is_overtaken:
+            reason = reason or credibility.why_too_old(stamp, now, settings)
+        if self.floor and not reason:
+            return credibility.why_not_on_floor(point, seen, self.floor, settings, now)
+        return reason
+
     def note_sign_of_life(self, robot: Robot, now: float) -> None:
         """Its link works. If poses come only while it moves, their absence shows it standing."""
-        if self.quiet_at_rest and robot.seen:
+        if self.quiet_at_rest and robot.seen and not robot.pose_refusal:
             robot.seen.heard, robot.seen.is_missed = now, False
 
     def locate(self, robot: Robot, now: float) -> None:
@@ -89,14 +118,17 @@ class Supervisor:
 
     def start_again(self, now: float) -> None:
         self.started = False
-        self.traffic.progress.stray[:] = math.nan
-        self._trails.clear()
         for robot in self.robots:
-            if self.traffic.is_cleared_to_move(robot.index):  # a fence, in the wrong frame
-                self.traffic.place(robot.index, NOWHERE)
-            if robot.condition is not Condition.LEAVING:
-                robot.seen = None
-                self._enter(robot, Condition.UNSEEN, now)
+            self._unsee(robot, now)
+
+    def _unsee(self, robot: Robot, now: float) -> None:
+        self.traffic.progress.stray[robot.index] = math.nan
+        self._trails.pop(robot, None)
+        if self.traffic.is_cleared_to_move(robot.index):  # a fence, where its poses put it
+            self.traffic.place(robot.index, NOWHERE)
+        if robot.condition is not Condition.LEAVING:
+            robot.seen = None
+            self._enter(robot, Condition.UNSEEN, now)
 
     def shift_time(self, jump: float) -> None:
         for trail in self._trails.values():
@@ -116,6 +148,15 @@ class Supervisor:
         )
         driving = sum(seconds + settings.half_turn for seconds in at_rest)
         return not robot.may_be_driving or now - robot.since > driving + settings.settle_time
+
+    def stop_those_that_stand(self, now: float) -> None:
+        """In a pause, none of them may set off when its pose returns or its way clears."""
+        for robot in self.robots:
+            seen, settings = robot.seen, self.traffic.builds[robot.index]
+            if seen and self.traffic.is_cleared_to_move(robot.index):
+                stood = now - max(last_active(seen, robot.cleared_at, settings), robot.cleared_at)
+                if stood > max(settings.settle_time, self._time_to_show(robot)):
+                    self.halt(robot, "the fleet is paused", now)
 
     def review(self, survey: Survey | None, on_lanes: bool, now: float) -> list[Robot]:
         """Apply the timeouts. Returns the robots whose routes now start afresh."""
@@ -168,12 +209,17 @@ class Supervisor:
     def _review_driving(self, robot: Robot, now: float) -> None:
         seen, condition = robot.seen, Condition.TRACKED
         assert seen is not None
+        if robot.pose_refusal and now - seen.heard > GLITCH:
+            self.halt(robot, f"its pose cannot be used: {robot.pose_refusal}", now)
+            return
         is_cleared = self.traffic.is_cleared_to_move(robot.index)
         if self._is_silent(robot, seen, is_cleared, now):
             condition, seen.is_missed, seen.due = Condition.SILENT, True, -math.inf
+        elif robot.condition is Condition.SILENT:  # it could not be expected to drive unheard
+            robot.cleared_at = now
         elif is_cleared and self._is_stalled(robot, seen, now):
             condition, end = Condition.STALLED, self.traffic.clearance(robot.index)[-1]
-            if math.dist(end, (seen.x, seen.y)) <= self.traffic.settings.margin:
+            if math.dist(end, (seen.x, seen.y)) <= self.traffic.settings.near_the_end:
                 self.halt(robot, "it stopped short of the end of its clearance", now)
                 return
         if condition is not robot.condition:
@@ -201,7 +247,12 @@ class Supervisor:
         active = last_active(seen, robot.cleared_at, settings)
         if robot.name in self.impatient:
             return now - active > min(settings.settle_time, settings.stall_timeout)
-        return now - max(active, robot.cleared_at) > settings.stall_timeout
+        stood = now - max(active, robot.cleared_at)
+        return stood > settings.stall_timeout and stood > self._time_to_show(robot)
+
+    def _time_to_show(self, robot: Robot) -> float:
+        """Seconds within which a robot that drives has moved by more than its pose may err."""
+        return 3 * self.traffic.settings.reach / self.traffic.speed_limit(robot.index)
 
     def _review_stopping(self, robot: Robot, now: float) -> None:
         jitter = self._jitter_of(robot, now)
@@ -283,6 +334,8 @@ class Supervisor:
     def _has_settled(self, robot: Robot, now: float) -> bool:
         seen, settings = robot.seen, self.traffic.builds[robot.index]
         assert seen is not None
+        if robot.pose_refusal:
+            return False
         is_finishing = robot.condition is Condition.FINISHING
         active = last_active(seen, robot.since, settings) if is_finishing else seen.still_since
         settled_at = max(active, robot.since) + settings.settle_time
@@ -321,7 +374,7 @@ class Supervisor:
         """Start a stopped robot's route where it stands, unless that is too near another."""
         seen, traffic, settings = robot.seen, self.traffic, self.traffic.builds[robot.index]
         assert seen is not None
-        if now - seen.still_since < settings.settle_time:
+        if now - seen.still_since < settings.settle_time or robot.pose_refusal:
             return
         places = [(seen.x, seen.y, OFF_LATTICE)]
         if lanes:
@@ -337,6 +390,7 @@ class Supervisor:
                 traffic.progress.stray[robot.index] = math.nan
                 traffic.place(robot.index, Route.standing(x, y, seen.yaw, vertex, now))
                 self._enter(robot, Condition.TRACKED, now)
+                self.ledger.is_stale = True
                 return
         other = self.robots[owners[is_near][0]].name
         if robot.too_close_to != other:

@@ -118,15 +118,16 @@ def _notice(rows: Route, move: int, limits: Limits) -> float:
 
 @kernel
 def speed_limits(routes: Routes, progress: Progress, places: Points, builds: BuildTable) -> Floats:
-    """For each robot, the speed to keep under from now on; 0 where its own top speed will do."""
+    """For each robot, the speed to keep under from now on."""
     rows, found = routes.rows, np.zeros(len(places))
     for robot in range(len(places)):
         limits = limits_in(builds, robot)
         behind = routes.first[robot] + progress.reached[robot]
         x, y, ahead = places[robot, 0], places[robot, 1], 0.0
+        found[robot] = limits.speed
         for move in range(behind + 1, routes.first[robot] + progress.cleared[robot] + 1):
             top = top_speed(rows, move, limits)
-            if top < (found[robot] or limits.speed) and ahead <= _notice(rows, move, limits):
+            if top < found[robot] and ahead <= _notice(rows, move, limits):
                 found[robot] = top
             if move == behind + 1:
                 ahead = point_distance(x, y, joining(rows.points, move, move))

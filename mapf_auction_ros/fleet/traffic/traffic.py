@@ -200,8 +200,12 @@ class Traffic:
         self.new_clearances.update(grown.tolist())
         return grown, before[grown] == progress.reached[grown]
 
+    def speed_limit(self, robot: int) -> float:
+        """The one that it was last given."""
+        return float(np.fmin(self._speed_limits[robot], self.builds[robot].speed))
+
     def take_speed_limits(self) -> dict[int, float]:
-        """Those that have changed since they were last taken. 0 is no limit."""
+        """Those that have changed since they were last taken."""
         old, self._speed_limits = (
             self._speed_limits,
             speed_limits(self.routes, self.progress, self._places, self.builds.table),

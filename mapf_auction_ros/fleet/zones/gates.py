@@ -12,6 +12,7 @@ from mapf_auction_ros.maps.site.site import Zone
 
 NOTICE = 5.0  # seconds before a robot is due at a gate, for the door to open
 PATIENCE = 30.0  # seconds without a grant, after which routes avoid the gate
+LAPSE = 2.5  # seconds after which a grant that was not repeated counts as taken back
 REST = 1.0  # seconds between a release and a request, so that no old grant answers the new one
 
 
@@ -20,6 +21,7 @@ class _Gate:
     zone: Zone
     is_requested: bool = False
     since: float = -math.inf  # when it was requested, released, or lost its grant
+    granted_at: float = -math.inf
     is_overdue: bool = False
 
 
@@ -44,6 +46,8 @@ class Gates:
 
     def report(self, name: str, is_granted: bool, now: float) -> None:
         gate, open_gates = self._gates.get(name), self._traffic.guard.open_gates
+        if gate and is_granted:
+            gate.granted_at = now
         if not gate or not gate.is_requested or is_granted == (name in open_gates):
             return
         gate.since, gate.is_overdue = now, False
@@ -61,6 +65,8 @@ class Gates:
         strays = guard.strays(traffic.progress, traffic.builds) if zones else {}
         for row, zone in zones.items():
             gate = self._gates[zone.name]
+            if now - gate.granted_at > LAPSE:
+                self.report(zone.name, False, now)
             gate.zone, notice = zone, NOTICE * (2 if gate.is_requested else 1)
             is_needed = gate.is_overdue or row in strays or self._first_due(row) < now + notice
             if is_needed != gate.is_requested and (gate.is_requested or now - gate.since >= REST):
@@ -74,6 +80,7 @@ class Gates:
     def shift_time(self, jump: float) -> None:
         for gate in self._gates.values():
             gate.since += jump
+            gate.granted_at += jump
 
     def _first_due(self, row: int) -> float:
         traffic, routes = self._traffic, self._traffic.routes
@@ -99,4 +106,4 @@ class Gates:
             for one in passages if gate.name == zone.name else ():
                 entry = one.entry - routes.first[one.robot]
                 if progress.reached[one.robot] < entry <= progress.cleared[one.robot]:
-                    self._halt(self._robots[one.robot], f"{zone.title} took its grant back", now)
+                    self._halt(self._robots[one.robot], f"{zone.title} is no longer granted", now)

@@ -2,7 +2,6 @@
 
 import dataclasses
 import functools
-import sys
 import time
 from collections.abc import Iterable
 from typing import Generic, Protocol, TypeVar
@@ -10,18 +9,24 @@ from typing import Generic, Protocol, TypeVar
 from diagnostic_msgs.msg import DiagnosticStatus
 from nav_msgs.msg import Path
 from rclpy.clock import Clock, ClockType
-from rclpy.node import Node
 from rclpy.subscription import Subscription
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.poses import Point
-from mapf_auction_ros.ros.command_line import typed_parameters
-from mapf_auction_ros.ros.convert import LATCHED, now_of, path_from_message
+from mapf_auction_ros.ros.convert import (
+    LATCHED,
+    is_simulated,
+    now_of,
+    path_from_message,
+    steady_time_of,
+)
 from mapf_auction_ros.ros.diagnostics import OK, WARNING, Diagnostics
+from mapf_auction_ros.ros.fleet_node import FleetNode
 from mapf_auction_ros.ros.parameters import check_robot_names, declare
 from mapf_auction_ros.ros.planner.settings import DEFAULT_ROBOTS
 from mapf_auction_ros.ros.poses.sources import PoseSources
 from mapf_auction_ros.ros.poses.tf_listener import frame_name
+from mapf_auction_ros.ros.runner import end_when_suspended
 from mapf_auction_ros.settings import setting
 
 REPEAT_WARNING = 10.0  # seconds
@@ -51,7 +56,9 @@ class Link(Protocol):
 
     @property
     def driver(self) -> Driver: ...
-    def update(self, now: float) -> None: ...
+    def update(self, now: float) -> None:
+        """All of a driver's times are by `steady_time_of`."""
+
     def stop(self) -> None: ...
     def close(self) -> None: ...
 
@@ -59,11 +66,12 @@ class Link(Protocol):
 L = TypeVar("L", bound=Link)
 
 
-class DriverNode(Node, Generic[L]):
+class DriverNode(FleetNode, Generic[L]):
     """Subclasses provide `connect`, and call `start` once they have their settings."""
 
     def __init__(self, name: str) -> None:
-        super().__init__(name, cli_args=typed_parameters(sys.argv))
+        super().__init__(name)
+        end_when_suspended()
         self.links: dict[str, L] = {}
         self.poses = PoseSources(self, self._take_pose, self._refuse_pose)
         self._clearances: dict[str, Subscription] = {}
@@ -90,11 +98,10 @@ class DriverNode(Node, Generic[L]):
                     raise InputError(f"{output_parameter} needs {{robot}} to serve several robots")
 
         self._set_robots(declare(self, RobotsWithOwnOutputs, self._set_robots))
-        self.create_timer(period, self._update)
+        steady = Clock(clock_type=ClockType.STEADY_TIME)
+        self.create_timer(period, self._update, clock=None if is_simulated(self) else steady)
         self._diagnostics = Diagnostics(self)
-        self.create_timer(
-            REPORT_PERIOD, self._report, clock=Clock(clock_type=ClockType.STEADY_TIME)
-        )
+        self.create_timer(REPORT_PERIOD, self._report, clock=steady)
 
     def close(self) -> None:
         self._set_robots(DrivenRobots(()))
@@ -121,7 +128,7 @@ class DriverNode(Node, Generic[L]):
 
     def _update(self) -> None:
         for robot, link in self.links.items():
-            link.update(now_of(self))
+            link.update(steady_time_of(self))
             if link.driver.problem:
                 self._warn(robot, f"is held up: {link.driver.problem}")
 
@@ -141,7 +148,8 @@ class DriverNode(Node, Generic[L]):
         return self._diagnostics.entry(robot, WARNING if message else OK, message or "ok", values)
 
     def _take_pose(self, robot: str, x: float, y: float, yaw: float, measured: float) -> None:
-        self.links[robot].driver.set_pose(x, y, yaw, measured)
+        age = now_of(self) - measured
+        self.links[robot].driver.set_pose(x, y, yaw, steady_time_of(self) - max(age, 0.0))
 
     def _refuse_pose(self, robot: str, reason: str) -> None:
         self._warn(robot, f"has an unusable pose on {self.poses.source_of(robot)}: {reason}")

@@ -7,7 +7,8 @@ from rclpy.duration import Duration
 from rclpy.node import Node
 from std_msgs.msg import Float64
 
-from mapf_auction_ros.driving.follower import Command, Follower, FollowingSettings
+from mapf_auction_ros.driving.follower import Follower, FollowingSettings
+from mapf_auction_ros.driving.response_check import Command
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.ros.convert import LATCHED, now_of, set_stamp
 from mapf_auction_ros.ros.drivers.driver_node import DriverNode
@@ -46,10 +47,10 @@ class VelocityLink:
 
     def update(self, now: float) -> None:
         self.driver.set_clock_offset(self._clock.offset)
-        self._send(self.driver.command(now), now)
+        self._send(self.driver.command(now))
 
     def stop(self) -> None:
-        self._send(Command(), now_of(self._node))
+        self._send(Command())
 
     def close(self) -> None:
         # Many bases drive on with their last command, so this one has to arrive.
@@ -60,13 +61,13 @@ class VelocityLink:
     def _take_limit(self, message: Float64) -> None:
         self.driver.set_speed_limit(message.data)
 
-    def _send(self, command: Command, now: float) -> None:
+    def _send(self, command: Command) -> None:
         message = twist = Twist()
         twist.linear.x, twist.angular.z = command
         if self._stamped:
             message = TwistStamped(twist=twist)
             message.header.frame_id = self._frame
-            set_stamp(message.header.stamp, now)
+            set_stamp(message.header.stamp, now_of(self._node))
         self._publisher.publish(message)
 
 

@@ -2,18 +2,13 @@
 
 import dataclasses
 
-from mapf_auction_ros.motion.settings import MotionSettings
+from mapf_auction_ros.motion.settings import HullSettings
 from mapf_auction_ros.ros.topics import check_topic_pattern
 from mapf_auction_ros.settings import setting
 
 
 @dataclasses.dataclass(frozen=True)
-class Nav2Settings(MotionSettings):
-    robot_radius: float = setting(0.22, "The planner's, in metres", low=0.01, high=10.0)
-    wall_margin: float = setting(0.0, "The planner's, in metres", low=0.0, high=5.0)
-    yaw_tolerance: float = setting(
-        0.2, "Heading error that counts as arrived, in rad", low=0.01, high=3.2, live=True
-    )
+class Nav2Settings(HullSettings):
     follow_path_action: str = setting("{robot}/follow_path", "Each robot's FollowPath action")
     controller_id: str = setting("", "Nav2's controller, if it has several", live=True)
     goal_checker_id: str = setting("", "Nav2's goal checker, if it has several", live=True)
@@ -21,4 +16,5 @@ class Nav2Settings(MotionSettings):
     path_handler_id: str = setting("", "Nav2's path handler, if it has several", live=True)
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         check_topic_pattern("follow_path_action", self.follow_path_action)

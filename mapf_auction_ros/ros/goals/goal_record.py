@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from mapf_auction_ros.fleet.robot import Goal, Outcome
+from mapf_auction_ros.fleet.state.disk import make_folder_of, open_private
 from mapf_auction_ros.maps.files.text import read_text
 from mapf_auction_ros.poses import GoalPose
 from mapf_auction_ros.ros.goals.goal_topics import GOAL_DEPTH, TASK_DEPTH
@@ -31,13 +32,6 @@ class Ledger:
     unfinished: dict[int, GoalPose] = field(default_factory=dict)  # with the pose on the map
     horizon: int = 0  # whatever else was latched by then is obsolete
     is_latched: bool = False  # only then does it have to outlast the planner
-
-
-def record_path(state_file: str, domain: int, namespace: str) -> Path:
-    if state_file:
-        return Path(os.path.expanduser(f"{state_file}.latched"))
-    home = os.path.expanduser(os.environ.get("ROS_HOME") or "~/.ros")
-    return Path(home, "mapf_auction_ros", f"domain_{domain}", namespace.strip("/"), "goals.latched")
 
 
 class GoalRecord:
@@ -119,9 +113,10 @@ class GoalRecord:
         }
         draft = self._path.with_name(self._path.name + ".new")
         try:
-            self._path.parent.mkdir(parents=True, exist_ok=True)
+            make_folder_of(self._path)
             # No fsync, which would hold up the goal's path: this has to outlast only the process.
-            draft.write_text(json.dumps({"version": VERSION, "topics": topics}), encoding="utf-8")
+            with open(draft, "w", encoding="utf-8", opener=open_private) as file:
+                json.dump({"version": VERSION, "topics": topics}, file)
             draft.replace(self._path)
         except OSError as error:
             self._next_try = time.monotonic() + RETRY_PERIOD

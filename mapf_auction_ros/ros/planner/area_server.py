@@ -1,5 +1,7 @@
 """The services with which an operator closes and reopens areas."""
 
+from collections.abc import Callable
+
 from rclpy.node import Node
 
 from mapf_auction_ros.errors import InputError
@@ -12,8 +14,11 @@ from mapf_auction_ros.srv import CloseArea, ReopenArea
 
 
 class AreaServer:
-    def __init__(self, node: Node, fleet: Coordinator, poses: PoseSources) -> None:
-        self._node, self._fleet, self._poses = node, fleet, poses
+    def __init__(
+        self, node: Node, fleet: Coordinator, poses: PoseSources, save: Callable[[], None]
+    ) -> None:
+        """`save` is called before a caller is told that an area is closed."""
+        self._node, self._fleet, self._poses, self._save = node, fleet, poses, save
         node.create_service(CloseArea, "fleet/close_area", self._close)
         node.create_service(ReopenArea, "fleet/reopen_area", self._reopen)
 
@@ -22,6 +27,7 @@ class AreaServer:
             self._fleet.close_area(request.name, self._outline(request), now_of(self._node))
         except InputError as error:
             return CloseArea.Response(message=f"area {request.name!r} is refused: {error}")
+        self._save()
         self._node.get_logger().info(f"area {request.name!r} is closed")
         return CloseArea.Response(success=True)
 

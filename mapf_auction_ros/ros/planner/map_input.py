@@ -21,6 +21,7 @@ from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.lattice.builder import build_lattice
 from mapf_auction_ros.maps.lattice.lattice import Lattice
+from mapf_auction_ros.maps.sketch import Sketch
 from mapf_auction_ros.poses import Point
 from mapf_auction_ros.ros.convert import LATCHED
 from mapf_auction_ros.ros.humble import no_qos_warnings
@@ -43,6 +44,7 @@ class MapInput:
         self._default_frame = default_frame
         self.frame = ""  # of the first good map
         self.refusal = ""
+        self.sketch: Sketch | None = None  # of the latest, from before its survey is ready
         self._log, self._settings, self._fleet = node.get_logger(), settings, fleet.settings
         self._coordinator, self._notes = fleet, fleet.floor_notes()
         self._doors: dict[float, list[Point]] = {}  # that have been named as closed, by size
@@ -121,6 +123,7 @@ class MapInput:
                 grid = self._maps.get()
             try:
                 floor = self._floor_of(grid) if grid else None
+                self.sketch = Sketch.of(floor) if floor else self.sketch
                 for survey in surveyor.surveys(floor, self._notes, time.monotonic()):
                     # A pass over the pixels, best paid here.
                     is_poorly_served(survey.mapped.lattice)

@@ -5,7 +5,6 @@ import sys
 import time
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import replace
-from pathlib import Path
 
 from geometry_msgs.msg import PoseStamped
 from rclpy.clock import Clock, ClockType
@@ -17,25 +16,27 @@ from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.rounds.snapshot import Result
 from mapf_auction_ros.fleet.settings import FleetSettings
-from mapf_auction_ros.fleet.state_file import StateFile
 from mapf_auction_ros.fleet.warmup import compile_all_kernels
 from mapf_auction_ros.ros import interfaces
 from mapf_auction_ros.ros.actions.errands import Errands
 from mapf_auction_ros.ros.actions.navigators import Navigators
-from mapf_auction_ros.ros.command_line import typed_parameters
 from mapf_auction_ros.ros.convert import now_of
 from mapf_auction_ros.ros.display.painter import Painter
+from mapf_auction_ros.ros.fleet_node import FleetNode
 from mapf_auction_ros.ros.goals.goal_input import GoalInput
-from mapf_auction_ros.ros.goals.goal_record import GoalRecord, record_path
+from mapf_auction_ros.ros.goals.goal_record import GoalRecord
 from mapf_auction_ros.ros.goals.goal_topics import Delivery, GoalTopics
-from mapf_auction_ros.ros.parameters import declare
+from mapf_auction_ros.ros.named_robots import check_named_robots, require_sizes
+from mapf_auction_ros.ros.parameters import declare, is_a_robot_name
 from mapf_auction_ros.ros.path_bytes import path_bytes
 from mapf_auction_ros.ros.planner.map_input import MapInput
 from mapf_auction_ros.ros.planner.mask_input import MaskInput
 from mapf_auction_ros.ros.planner.obstacle_input import ObstacleInput
 from mapf_auction_ros.ros.planner.reports import Reports
+from mapf_auction_ros.ros.planner.rivals import Rivals
 from mapf_auction_ros.ros.planner.robot_topics import RobotChannel
 from mapf_auction_ros.ros.planner.settings import PlannerSettings
+from mapf_auction_ros.ros.planner.storage import Storage
 from mapf_auction_ros.ros.poses.sources import PoseSources
 from mapf_auction_ros.ros.site.gate_topics import GateTopics
 from mapf_auction_ros.ros.site.robot_inputs import RobotInputs
@@ -52,12 +53,15 @@ JOB_PERIOD = 0.2
 LOOK_PERIOD = 0.1  # seconds between looks for publishers of goals
 
 
-class Planner(Node):
+class Planner(FleetNode):
     def __init__(self) -> None:
-        super().__init__("planner", cli_args=typed_parameters(sys.argv))
+        super().__init__("planner")
         self._settings = declare(self, PlannerSettings, self._on_settings)
+        require_sizes(self)
         fleet_settings = self._on_this_lattice(declare(self, FleetSettings, self._configure))
         self._poses = PoseSources(self, self._on_pose, self._on_bad_pose)
+        check_named_robots(self)
+        self._storage = Storage(self, self._settings.state_file)
         self.get_logger().info("loading kernels; after an install they are compiled first")
         compile_all_kernels()
         self._fleet = Coordinator(fleet_settings, self._poses.settings.pose_source == "amcl_pose")
@@ -66,20 +70,19 @@ class Planner(Node):
         self._gates = GateTopics(self, self._fleet)
         self._maps: MapInput = MapInput(self, self._settings, self._fleet, self._poses.map_frame)
         self._channels: dict[str, RobotChannel] = {}
-        self._record = GoalRecord(
-            record_path(
-                self._settings.state_file, self.context.get_domain_id(), self.get_namespace()
-            )
-        )
+        self._has_heard_robots = False
+        self._record = GoalRecord(self._storage.goal_record)
         self._goals = GoalInput(self._fleet, self._poses, self._record, self._warn)
         self._goal_topics = GoalTopics(self, self._on_goal)
         self._robot_inputs = RobotInputs(self, self._fleet, self._poses, self._goals.supersede)
         self._obstacles = ObstacleInput(
             self, self._fleet, self._poses, self._settings.obstacle_topic
         )
-        self._state: StateFile | None = None
-        self._on_settings(self._settings)
-        self._state = self._open_state_file()  # after the robots, so that each keeps its task
+        self._set_robots(self._settings)  # first, so that each keeps its stored task
+        self._record.adopt(self._storage.open(self._fleet))
+        if problem := self._storage.state.problem:
+            self.get_logger().error(problem)
+        self._rivals = Rivals(self)
         self._painter = Painter(self)
         self._reports = Reports(self, self._poses.clocks, self._painter)
         self._errands = Errands(self, self._fleet, self._poses, self._on_order)
@@ -101,7 +104,7 @@ class Planner(Node):
             self._batches = BatchServer(self, self._fleet, self._poses)
             self._jobs = JobServer(self, self._fleet, self._poses, self._save)
             self.create_timer(JOB_PERIOD, self._jobs.poll, clock=steady)
-            AreaServer(self, self._fleet, self._poses)
+            AreaServer(self, self._fleet, self._poses, self._save)
         self._worker = ThreadPoolExecutor(2)  # a replaced round takes a moment to stop
         self._round: Future[Result] | None = None
         self._goal_changes, self._next_head_start = 0, 0.0
@@ -110,7 +113,7 @@ class Planner(Node):
         self.create_service(SetBool, "fleet/pause", self._serve_pause)
         self.create_timer(TICK * self._ticks_in_one, self._tick, clock=steady)
         look_period = LOOK_PERIOD * self._ticks_in_one
-        self.create_timer(look_period, self._goal_topics.look_for_publishers, clock=steady)
+        self.create_timer(look_period, self._look_around, clock=steady)
         self.create_timer(REPORT_PERIOD, self._report, clock=steady)
         self.get_logger().info(f"ready for {len(self._settings.robots)} robots")
 
@@ -126,11 +129,16 @@ class Planner(Node):
             self._go_to.close()
             self._batches.close()
         self._save()
+        self._storage.close()
 
     def _save(self) -> None:
         self._goals.save()
-        if self._state:
-            self._state.save()
+        self._storage.state.save()
+
+    def _look_around(self) -> None:
+        self._goal_topics.look_for_publishers()
+        self._storage.look_for_simulator(self._has_heard_robots)
+        self._fleet.stop_all(self._rivals.stop_cause or self._storage.stop_cause)
 
     def _warn(self, text: str) -> None:
         self.get_logger().warning(text)
@@ -145,34 +153,39 @@ class Planner(Node):
             replace(settings, motion="lanes") if is_grid and settings.motion == "auto" else settings
         )
 
-    def _open_state_file(self) -> StateFile | None:
-        if not self._settings.state_file:
-            return None
-        state = StateFile(Path(self._settings.state_file).expanduser(), self._fleet)
-        self._record.adopt(state.restore())
-        if state.problem:
-            self.get_logger().error(state.problem)
-        return state
-
     def _on_settings(self, settings: PlannerSettings) -> None:
+        self._set_robots(settings)
+        self._record.adopt(self._storage.state.hand_out())
+
+    def _set_robots(self, settings: PlannerSettings) -> None:
         self._settings, listed = settings, set(filter(self._fleet.has_robot, self._channels))
         self._fleet.set_robots(settings.robots, now_of(self))
         for name in listed - set(settings.robots):
-            self._poses.remove(name)
             self._obstacles.remove(name)
             self._robot_inputs.remove(name)
         for name in settings.robots:
+            if (
+                name in self._poses.clocks and name not in listed
+            ):  # so that a latched pose comes again
+                self._poses.remove(name)
             if name not in listed:
-                self._poses.add(name)
                 self._obstacles.add(name)
                 self._robot_inputs.add(name)
             if name not in self._channels:
                 self._channels[name] = RobotChannel(self, name, self._cancel)
                 self._goal_topics.add(name)
-        if self._state:
-            self._record.adopt(self._state.hand_out())
+        self._listen_for_poses()
+
+    def _listen_for_poses(self) -> None:
+        wanted = [*self._settings.robots, *filter(is_a_robot_name, self._fleet.unlisted_robots)]
+        for name in self._poses.clocks.keys() - set(wanted):
+            self._poses.remove(name)
+        for name in wanted:
+            if name not in self._poses.clocks:
+                self._poses.add(name)
 
     def _on_pose(self, name: str, x: float, y: float, yaw: float, stamp: float) -> None:
+        self._has_heard_robots = True
         try:
             self._fleet.report_pose(name, x, y, yaw, stamp, now_of(self))
         except InputError as error:
@@ -201,6 +214,7 @@ class Planner(Node):
         self, request: SetBool.Request, response: SetBool.Response
     ) -> SetBool.Response:
         self._fleet.pause(request.data)
+        self._save()
         response.success = True
         response.message = (
             "robots stop at the ends of their clearances" if request.data else "resumed"
@@ -220,11 +234,12 @@ class Planner(Node):
         for name, limit in fleet.take_speed_limits().items():
             self._channels[name].cleared_speed.publish(Float64(data=limit))
         for name, path in fleet.take_clearances():
+            self._rivals.is_commanding = True
             self._channels[name].cleared_path.publish(path_bytes(frame, now, path))
             if self._typed_reports:
                 self._typed_reports.clearances.note(name, path)
         self._publish_paths(PATHS_PER_TICK * self._ticks_in_one, now)
-        self._gates.publish()
+        self._gates.publish(now)
         self._errands.poll()
         for warning in fleet.take_warnings():
             self._warn(warning)
@@ -257,9 +272,11 @@ class Planner(Node):
                 self._poses.map_frame = self._maps.frame
                 self._fleet.forget_poses(now)
                 self._errands.abort_all(f"the map turned out to be in {self._maps.frame!r}")
-                for name in self._settings.robots:  # a latched pose has to be asked for again
+                for name in list(self._poses.clocks):  # a latched pose has to be asked for again
                     self._poses.remove(name)
-                    self._poses.add(name)
+                self._listen_for_poses()
+            if self._maps.sketch:
+                self._storage.state.note_map(self._maps.sketch)
             self._fleet.set_survey(survey, now)
             self._goals.read_again(frame_changed)
             self._robot_inputs.read_early()
@@ -282,8 +299,13 @@ class Planner(Node):
     def _report(self) -> None:
         self._obstacles.read_skipped()
         self._site.look(self._settings.site_file)
-        view = self._fleet.view()
-        problems = [self._state.problem, self._state.write_problem] if self._state else []
+        self._listen_for_poses()
+        for name in self._settings.robots:
+            self._fleet.note_readers(
+                name, self._channels[name].cleared_path.get_subscription_count() > 0
+            )
+        view, state = self._fleet.view(), self._storage.state
+        problems = [state.problem, state.why_paused, state.write_problem]
         self._navigators.update(view.robots)
         cautions = [self._record.problem, self._obstacles.problem, self._navigators.problem]
         problems += [self._maps.refusal, *self._masks.problems, self._site.problem, *view.problems]

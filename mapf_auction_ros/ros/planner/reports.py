@@ -38,7 +38,7 @@ class Reports:
         if fleet.task_refusal:
             warnings.append(f"the latest fleet goal was refused: {fleet.task_refusal}")
         level = Level.ERROR if any(errors) else Level.WARNING if any(warnings) else Level.OK
-        trouble = "; ".join(filter(None, errors + warnings))
+        trouble = "; ".join(dict.fromkeys(filter(None, errors + warnings)))
         self._painter.announce(level, trouble)
         values = {
             "queued_tasks": len(fleet.tasks),

@@ -42,7 +42,9 @@ class PlannerSettings:
     lattice_origin: tuple[float, ...] = setting(
         (), "[x, y] of one vertex, in the map's frame, with lattice_pitch"
     )
-    state_file: str = setting("", "File that keeps goals and jobs across a restart; empty for none")
+    state_file: str = setting(
+        "", "File that keeps work across a restart; empty for one in ROS_HOME"
+    )
     time_height: float = setting(
         0.0,
         "Metres of height per second at which markers draw paths; 0 is flat",

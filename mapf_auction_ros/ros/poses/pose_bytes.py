@@ -18,6 +18,7 @@ from mapf_auction_ros.ros.poses.tf_listener import transform_of
 
 _HEADER, _LENGTH = struct.Struct("<iII"), struct.Struct("<I")  # the stamp, and a name's length
 _POSE = struct.Struct("<7d")
+ALL_ZEROS = "it is all zeros, as from a tracker that has lost its robot"
 
 
 class StampedPose(NamedTuple):
@@ -35,6 +36,9 @@ def read_pose(data: bytes, kind: Any) -> StampedPose:
     except (struct.error, UnicodeDecodeError, RuntimeError):
         raise InputError(f"it is not a whole {kind.__name__}") from None
     pose, header = message.pose if kind is PoseStamped else message.pose.pose, message.header
+    p, q = pose.position, pose.orientation
+    if not any((p.x, p.y, p.z, q.x, q.y, q.z, q.w)):
+        raise InputError(ALL_ZEROS)
     return StampedPose(
         seconds(header.stamp), header.frame_id, transform_of(pose.position, pose.orientation)
     )
@@ -49,6 +53,8 @@ def _from_plain_cdr(body: bytes, has_child_frame: bool) -> StampedPose:
         at += -at % _LENGTH.size
         at += _LENGTH.size + _LENGTH.unpack_from(body, at)[0]
     numbers = _POSE.unpack_from(body, at + -at % 8)
+    if not any(numbers):
+        raise InputError(ALL_ZEROS)
     return StampedPose(
         whole + nanoseconds * 1e-9, frame, Transform.checked(numbers[:3], numbers[3:])
     )

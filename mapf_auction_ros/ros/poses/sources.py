@@ -3,7 +3,6 @@
 import dataclasses
 import functools
 import math
-import time
 from collections.abc import Callable
 from typing import Any
 
@@ -15,7 +14,7 @@ from rclpy.subscription import Subscription
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.poses import GoalPose
-from mapf_auction_ros.ros.convert import LATCHED, now_of
+from mapf_auction_ros.ros.convert import LATCHED, is_simulated, now_of, steady_time_of
 from mapf_auction_ros.ros.parameters import declare
 from mapf_auction_ros.ros.poses.frames import Link, Transform
 from mapf_auction_ros.ros.poses.pose_bytes import StampedPose, read_pose
@@ -39,6 +38,7 @@ MESSAGES = {
 }
 # Seconds after which a link of TF counts as dead, such as map -> odom once the localiser has gone.
 TRANSFORM_TIMEOUT = 3.0
+NEAR_ZERO = 0.2  # metres from which odometry may have come back to zero
 CLOCK_TOLERANCE = 0.5  # seconds by which stamps may be off, and still be believed as they are
 
 
@@ -100,6 +100,8 @@ class PoseSources:
         on_refusal: Callable[[str, str], None],
     ) -> None:
         self._node, self._on_pose, self._on_refusal = node, on_pose, on_refusal
+        self._origins: dict[str, Transform] = {}
+        self._odometers: dict[str, float] = {}  # by robot: how far from zero its odometry was
         self._configure(declare(node, PoseSourceSettings, self._configure))
         self.map_frame = frame_name(self.settings.map_frame)
         self.clocks: dict[str, RobotClock] = {}
@@ -169,7 +171,10 @@ class PoseSources:
         return self._in_map(Transform(), frame or self.map_frame, robot, now_of(self._node))
 
     def _configure(self, settings: PoseSourceSettings) -> None:
-        self.settings, self._origins = settings, settings.odometry_origins()
+        old, self.settings, self._origins = self._origins, settings, settings.odometry_origins()
+        self._odometers = {
+            r: m for r, m in self._odometers.items() if old.get(r) == self._origins.get(r)
+        }
 
     def _tf_topic(self, robot: str) -> str:
         return for_robot(self.settings.tf_topic, robot)
@@ -187,8 +192,9 @@ class PoseSources:
 
     def _date(self, robot: str, stamp: float) -> float:
         now = now_of(self._node)
-        steady = now if self._node.get_parameter("use_sim_time").value else time.monotonic()
-        return self.clocks[robot].date(stamp, now, steady) if stamp else now
+        if 0 < stamp <= now and is_simulated(self._node):  # there is only one clock to be behind
+            return stamp
+        return self.clocks[robot].date(stamp, now, steady_time_of(self._node)) if stamp else now
 
     def _pose_in_map(self, robot: str, message: StampedPose, is_odometry: bool) -> Transform:
         stamp, frame, pose = message
@@ -196,11 +202,19 @@ class PoseSources:
             return self._in_map(pose, frame or self.map_frame, robot, stamp)
         if robot in self._origins and frame_name(frame) != self.map_frame:
             self._odometry_frames[robot] = frame_name(frame)
+            self._refuse_reset(robot, pose)
             return self._origins[robot] @ pose
         try:
             return self._in_map(pose, frame, robot, stamp)
         except InputError as error:
             raise InputError(f"{error}, and start_poses does not list {robot}") from None
+
+    def _refuse_reset(self, robot: str, odometry: Transform) -> None:
+        """A base that has been restarted reads zero again, wherever it stands."""
+        metres = math.hypot(*odometry.translation)
+        if not metres and self._odometers.get(robot, 0.0) > NEAR_ZERO:
+            raise InputError("its odometry has jumped to zero: give its place in start_poses")
+        self._odometers[robot] = metres
 
     def _take_transform(self, robot: str, stamp: float) -> None:
         try:

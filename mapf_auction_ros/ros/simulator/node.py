@@ -1,7 +1,6 @@
 """The simulator node: a stub fleet with a referee, and faults on demand."""
 
 import math
-import sys
 import time
 import warnings
 from dataclasses import dataclass
@@ -24,14 +23,24 @@ from mapf_auction_ros.maps.generate import warehouse_map
 from mapf_auction_ros.maps.site.site import NO_SITE
 from mapf_auction_ros.motion.own_values import FleetWide
 from mapf_auction_ros.motion.profile import limits_of
-from mapf_auction_ros.ros.command_line import typed_parameters
-from mapf_auction_ros.ros.convert import LATCHED, map_to_message, now_of, pose_message, to_stamp
+from mapf_auction_ros.motion.settings import DEFAULT_MARGIN
+from mapf_auction_ros.ros import presence
+from mapf_auction_ros.ros.convert import (
+    LATCHED,
+    is_simulated,
+    map_to_message,
+    now_of,
+    pose_message,
+    to_stamp,
+)
 from mapf_auction_ros.ros.diagnostics import Diagnostics
+from mapf_auction_ros.ros.fleet_node import FleetNode
 from mapf_auction_ros.ros.parameters import check_robot_names, declare
 from mapf_auction_ros.ros.planner.settings import DEFAULT_ROBOTS
 from mapf_auction_ros.ros.poses.tf_listener import frame_name
 from mapf_auction_ros.ros.simulator.map_anchor import anchor_map
 from mapf_auction_ros.ros.simulator.markers import obstacle_markers
+from mapf_auction_ros.ros.simulator.real_robots import RealRobotCheck
 from mapf_auction_ros.ros.simulator.robot_topics import SimulatedChannel
 from mapf_auction_ros.ros.simulator.site_topics import SimulatedSite
 from mapf_auction_ros.settings import setting
@@ -59,7 +68,7 @@ class SimulatorSettings(FleetWide):
     acceleration: float = setting(1.0, "Of speeding up and braking, in m/s^2", low=0.01, high=100.0)
     turn_acceleration: float = setting(3.0, "Of turning, in rad/s^2", low=0.01, high=1000.0)
     margin: float = setting(
-        0.1, "The planner's margin, which sets the speed in bends", low=0.01, high=5.0
+        DEFAULT_MARGIN, "The planner's margin, which sets the speed in bends", low=0.01, high=5.0
     )
     map: str = setting("", "A map_server YAML file; empty for a generated warehouse")
     map_frame: str = setting("map", "Frame of the map, poses and goals")
@@ -109,9 +118,10 @@ class SimulatorSettings(FleetWide):
             )
 
 
-class Simulator(Node):
+class Simulator(FleetNode):
     def __init__(self) -> None:
-        super().__init__("simulator", cli_args=typed_parameters(sys.argv))
+        super().__init__("simulator")
+        self._real_robots = RealRobotCheck(self)
         settings = self._settings = declare(self, SimulatorSettings, self._on_settings)
         self._frame = frame_name(settings.map_frame)
         with warnings.catch_warnings(record=True) as remarks:
@@ -125,6 +135,10 @@ class Simulator(Node):
             self._world.referee = SolidReferee(floor)
         self._errands = Errands(self._world, settings.goals)
         site = load_site(Path(settings.site_file).expanduser()) if settings.site_file else NO_SITE
+        if settings.drive == "odom" and not is_simulated(self):
+            raise InputError("drive odom sends goals to robots elsewhere, so it needs use_sim_time")
+        self._real_robots.before_publishing(settings.robots, settings.drive == "odom")
+        presence.announce(self, presence.SIMULATOR)
         self._site = SimulatedSite(
             self, self._world, site, settings.battery_runtime, settings.goals
         )
@@ -246,6 +260,7 @@ class Simulator(Node):
         return f"{self._goals_reached()} goals reached, {contacts} contacts"
 
     def _report(self) -> None:
+        self._real_robots.look_again(self._settings.robots)
         referee = self._world.referee
         values = {
             "goals_reached": self._goals_reached(),

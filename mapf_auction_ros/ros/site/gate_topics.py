@@ -14,7 +14,7 @@ from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.ros.convert import LATCHED, now_of
 from mapf_auction_ros.ros.topics import gate_topics
 
-REPEAT = 1.0  # seconds; a controller may answer each request, and so mend a lost grant
+REPEAT = 1.0  # seconds; a controller may answer each request, and so keep its grant alive
 # This suits any publisher, and never brings a grant from before the planner started.
 ANY_NEWS = QoSProfile(depth=5, reliability=ReliabilityPolicy.BEST_EFFORT)
 
@@ -24,7 +24,7 @@ class _Channel:
     request: Publisher
     grant: Subscription
     sent: bool | None = None
-    sent_at: float = 0.0
+    sent_at: tuple[float, float] = (0.0, 0.0)  # by the steady clock, and by the node's
 
 
 class GateTopics:
@@ -32,8 +32,8 @@ class GateTopics:
         self._node, self._fleet = node, fleet
         self._channels: dict[str, _Channel] = {}
 
-    def publish(self) -> None:
-        requests, now = self._fleet.gate_requests, time.monotonic()
+    def publish(self, clock: float) -> None:
+        requests, now = self._fleet.gate_requests, (time.monotonic(), clock)
         for name in self._channels.keys() - requests.keys():
             channel = self._channels.pop(name)
             channel.request.publish(Bool(data=False))
@@ -41,7 +41,8 @@ class GateTopics:
             self._node.destroy_subscription(channel.grant)
         for name, is_requested in requests.items():
             channel = self._channels.get(name) or self._open(name)
-            if is_requested != channel.sent or now - channel.sent_at >= REPEAT:
+            is_due = any(a - b >= REPEAT for a, b in zip(now, channel.sent_at))
+            if is_requested != channel.sent or is_due:
                 channel.sent, channel.sent_at = is_requested, now
                 channel.request.publish(Bool(data=is_requested))
 

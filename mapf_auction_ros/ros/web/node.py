@@ -1,15 +1,14 @@
 """The node behind the operator's page. It knows the planner only by its ROS interface."""
 
 import dataclasses
-import sys
 from concurrent.futures import Future
 
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
 from mapf_auction_ros.ros import interfaces
-from mapf_auction_ros.ros.command_line import typed_parameters
 from mapf_auction_ros.ros.diagnostics import OK, Diagnostics
+from mapf_auction_ros.ros.fleet_node import FleetNode
 from mapf_auction_ros.ros.parameters import declare
 from mapf_auction_ros.ros.web.grid_input import GridInput
 from mapf_auction_ros.ros.web.path_input import PathInput
@@ -27,9 +26,9 @@ from mapf_auction_ros.web.state.reports import PlannerLeft, Report
 LOOK_PERIOD, DIAGNOSIS_PERIOD = 0.25, 1.0  # seconds
 
 
-class Web(Node):
+class Web(FleetNode):
     def __init__(self) -> None:
-        super().__init__("web", cli_args=typed_parameters(sys.argv))
+        super().__init__("web")
         settings = declare(self, WebSettings)
         self._server = server = Server(settings, self._ask, interfaces.ARE_BUILT)
         self._planner = PlannerParameters(self)

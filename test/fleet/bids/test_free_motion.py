@@ -18,6 +18,7 @@ from mapf_auction_ros.fleet.terrain import Terrain
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.lattice.builder import build_lattice
 from mapf_auction_ros.maps.lattice.lattice import Lattice
+from mapf_auction_ros.motion.settings import TIGHT_MARGINS
 from mapf_auction_ros.poses import GoalPose
 from mapf_auction_ros.sim.following_robot import SLIP
 
@@ -118,7 +119,7 @@ def test_a_search_that_gave_up_is_finished_if_the_lanes_have_no_way(monkeypatch)
 
 
 def test_a_batch_takes_a_goal_that_only_the_mesh_leads_to():
-    settings = FleetSettings()
+    settings = FleetSettings(**TIGHT_MARGINS)
     terrain = Terrain.of(lanes_that_miss_the_door(wall_with((3, 4))), settings)
     _, (path,) = plan_batch(terrain, settings, [GoalPose(2, 3.5, 0)], [GoalPose(9, 3.5, None)])
     assert (path.end.x, path.end.y) == (9, 3.5)

@@ -11,6 +11,7 @@ from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.lattice.builder import build_lattice
+from mapf_auction_ros.motion.settings import TIGHT_MARGINS
 from mapf_auction_ros.sim.rehearsal import Rehearsal
 from mapf_auction_ros.sim.world import World
 
@@ -21,7 +22,7 @@ def two_rooms(has_wide_door, parameters=SHIPPED, **settings):
     cells[:, 48:52], cells[20:30, 48:52] = 100, 0
     cells[370:, 48:52] = 100 * (not has_wide_door)
     floor = Floor(OccupancyMap(cells, 0.05, (0.0, 0.0, 0.0)), 0.22)
-    settings = FleetSettings(**settings)
+    settings = FleetSettings(**TIGHT_MARGINS | settings)
     world = World(floor, settings.limits, 0)
     robot = world.robots["a"] = Nav2Robot((1, 1.25, 0), parameters, settings.margin, floor=floor)
     lattice = build_lattice(Floor(floor.grid, settings.floor_radius), settings.lane_margin)

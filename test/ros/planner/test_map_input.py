@@ -10,13 +10,14 @@ from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.maps.grid import OccupancyMap
+from mapf_auction_ros.motion.settings import TIGHT_MARGINS
 from mapf_auction_ros.ros.convert import LATCHED, map_to_message
 from mapf_auction_ros.ros.planner.map_input import MapInput
 from mapf_auction_ros.ros.planner.settings import PlannerSettings
 
 
 def test_a_node_that_fell_behind_takes_no_old_map_after_a_new_one(ros):
-    maps = MapInput(ros.node, PlannerSettings(), Coordinator(FleetSettings()), "map")
+    maps = MapInput(ros.node, PlannerSettings(), Coordinator(FleetSettings(**TIGHT_MARGINS)), "map")
     publisher = ros.publisher(OccupancyGrid, "map", LATCHED, subscribers=3)
     # Nothing spins between these. An old map that is damaged shows whenever it is taken.
     for message in (OccupancyGrid(), OccupancyGrid(), map_to_message(grid_of(HALL))):
@@ -34,7 +35,10 @@ def test_the_map_topic_and_its_updates_are_followed(ros):
         "map_msgs.msg", reason="map_msgs is not installed"
     ).OccupancyGridUpdate
     settings = PlannerSettings(map_topic="global/costmap")
-    maps, surveys = MapInput(ros.node, settings, Coordinator(FleetSettings()), "map"), []
+    maps, surveys = (
+        MapInput(ros.node, settings, Coordinator(FleetSettings(**TIGHT_MARGINS)), "map"),
+        [],
+    )
     whole = map_to_message(OccupancyMap(np.zeros((40, 60)), 0.05))
     ros.publisher(OccupancyGrid, "global/costmap", LATCHED, subscribers=3).publish(whole)
     ros.spin_until(lambda: list(maps.take_surveys()), "the whole map")
