@@ -180,6 +180,7 @@ def run(options: argparse.Namespace) -> Site:
     fleet = sections["/**"]["ros__parameters"]
     world = populate(options, fleet["robot_radius"])
     fleet["robots"], file = list(world.robots), scratch_folder() / "fleet.yaml"
+    fleet["state_file"] = str(file.with_name("state.json"))
     file.write_text(yaml.safe_dump(sections, sort_keys=False))
     isolate(os.environ, None)
     rclpy.init()

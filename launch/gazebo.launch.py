@@ -46,7 +46,7 @@ from mapf_auction_ros.ros.launching import (
     web_actions,
     whole_number,
 )
-from mapf_auction_ros.ros.parameter_file import own_radii, planner_values
+from mapf_auction_ros.ros.parameters.files import own_radii, planner_values
 
 # The node that drives, and the fleet's parameters that suit it.
 DRIVERS = {"follower": ("follower", "sim_fleet.yaml"), "nav2": ("nav2_adapter", "nav2_fleet.yaml")}

@@ -19,7 +19,7 @@ from mapf_auction_ros.ros.launching import (
     web_actions,
     whole_number,
 )
-from mapf_auction_ros.ros.parameter_file import planner_values
+from mapf_auction_ros.ros.parameters.files import planner_values
 from mapf_auction_ros.sim.site import warehouse
 
 

@@ -7,8 +7,8 @@ import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
-from mapf_auction_ros.ros.command_line import parameter_flags
 from mapf_auction_ros.ros.isolation import isolate
+from mapf_auction_ros.ros.parameters.command_line import parameter_flags
 
 GRACE = 10.0  # seconds for a node to end by itself
 

@@ -43,7 +43,7 @@ class _Nudges:
 
     def __init__(self, now: float) -> None:
         self.count, self.left, self.has_shown = 0, NUDGES, False
-        self.next_at = self._until = now
+        self.next_at = self.until = now
         self._speed = 0.0
         self._poses: list[complex] = []
         self._window_from = now
@@ -70,12 +70,12 @@ class _Nudges:
         self._speed = NUDGE_SPEED if self.left > 1.5 * length else -NUDGE_SPEED
         length = min(length, self.left)
         self.count, self.left, self._length = self.count + 1, self.left - length, 0.0
-        self._until = now + length / NUDGE_SPEED
-        self._poses, self._window_from = [], self._until + response_time
-        self.next_at = self._until + 2.0 ** (self.count - PROMPT_NUDGES)
+        self.until = now + length / NUDGE_SPEED
+        self._poses, self._window_from = [], self.until + response_time
+        self.next_at = self.until + 2.0 ** (self.count - PROMPT_NUDGES)
 
     def speed(self, now: float) -> float:
-        return self._speed if now < self._until else 0.0
+        return self._speed if now < self.until else 0.0
 
 
 class ResponseCheck:
@@ -138,13 +138,13 @@ class ResponseCheck:
         if (nudges := self._nudges) and (speed := nudges.speed(now)):
             return Command(speed, 0.0)
         if self._twitching_since < math.inf:
-            beat = (now - self._twitching_since) / (2 * response_time) % 4
-            is_on = wanted != Command() and beat >= 3
+            beat = (now - self._twitching_since) / (2 * response_time) % 3
+            is_on = wanted != Command() and beat < 1
             return Command(0.0, math.copysign(TWITCH_RATE, wanted.turn_rate) if is_on else 0.0)
         if not nudges:
             return None
         if wanted.speed and nudges.is_due(now):
             nudges.begin(response_time, now)
             if nudges.count >= PROMPT_NUDGES:  # spend no more on a base that is switched off
-                self._twitching_since = now
+                self._twitching_since = nudges.until
         return Command(0.0, wanted.turn_rate)

@@ -4,18 +4,20 @@ import json
 from pathlib import Path
 from typing import Any
 
+from mapf_auction_ros.disk import damaged_path, replace_file
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.robot import Goal
-from mapf_auction_ros.fleet.state.disk import damaged_path, replace_file
 from mapf_auction_ros.fleet.state.entries import goal_entry, goal_of, job_entry, job_of
 from mapf_auction_ros.fleet.state.history_file import HistoryFile, history_path
 from mapf_auction_ros.fleet.state.versions import VERSION, parse
-from mapf_auction_ros.fleet.state.worlds import REAL, path_for
+from mapf_auction_ros.fleet.state.worlds import REAL, SIMULATED_TIME, path_for
 from mapf_auction_ros.fleet.work.job_book import Job
 from mapf_auction_ros.maps.files.text import read_text
 from mapf_auction_ros.maps.sketch import Sketch
 from mapf_auction_ros.poses import FARTHEST
+
+__all__ = ["REAL", "SIMULATED_TIME", "StateFile"]
 
 
 class StateFile:

@@ -14,8 +14,8 @@ from launch.actions import DeclareLaunchArgument, LogInfo
 from launch_ros.actions import Node
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.ros.command_line import parameter_flags
 from mapf_auction_ros.ros.isolation import DOMAINS, isolate, scratch_folder, scratch_state_file
+from mapf_auction_ros.ros.parameters.command_line import parameter_flags
 
 PACKAGE = "mapf_auction_ros"
 OPENER = f"{PACKAGE}.ros.display.opener"

@@ -13,7 +13,6 @@ from pathlib import Path
 
 import numpy as np
 
-from mapf_auction_ros.fleet.obstacles.unlisted import area_name
 from mapf_auction_ros.fleet.robot import Goal, Outcome
 from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.state_file import StateFile
@@ -390,7 +389,7 @@ class Chaos:
     def _leave(self, name: str) -> None:
         del self.world.robots[name]
         self.rehearsal.fleet.set_robots(list(self.world.robots), self.rehearsal.clock)
-        self._for_a_while(set(), lambda: self.rehearsal.fleet.reopen_area(area_name(name)))
+        self._for_a_while(set(), lambda: self.rehearsal.fleet.reopen_area(f"unlisted robot {name}"))
 
     def _restart(self, name: str) -> bool:
         rehearsal, lattice = self.rehearsal, self._lattice

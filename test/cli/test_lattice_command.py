@@ -12,6 +12,7 @@ from PIL import Image
 
 from mapf_auction_ros.cli.drawing import map_drawing
 from mapf_auction_ros.cli.main import main
+from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.maps.files.map_server import load_map
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.lattice.builder import build_lattice
@@ -34,8 +35,8 @@ def command(tmp_path, monkeypatch, capsys):
     save_map(room(9, 4, [(6, 0, 6.1, 1.7), (6, 2.3, 6.1, 4)]), tmp_path / "rooms.yaml")
     monkeypatch.chdir(tmp_path)
 
-    def command(words):
-        monkeypatch.setattr(sys, "argv", ["mapf-auction", "lattice", *words.split()])
+    def command(words, tight=("--margin", "0.1", "--wall-margin", "0")):
+        monkeypatch.setattr(sys, "argv", ["mapf-auction", "lattice", *tight, *words.split()])
         return main(), *capsys.readouterr()
 
     return command
@@ -53,6 +54,13 @@ def test_json_goes_alone_to_stdout(command, tmp_path):
     assert (status, err, lattice["version"], lattice["spacing"]) == (0, "", 1, 0.6)
     assert np.hypot(*(a - b).T).min() == pytest.approx(0.6)
     assert not (tmp_path / "lattice.png").exists()
+
+
+def test_its_default_margins_are_the_planners(command):
+    planner = FleetSettings(robot_radius=0.25)
+    lattice = json.loads(command("rooms.yaml --robot-radius 0.25 --json", tight=())[1])
+    assert lattice["spacing"] == pytest.approx(planner.gaps.planned, abs=1e-4)
+    assert min(y for _, y in lattice["vertices"]) >= planner.floor_radius - 1e-6
 
 
 def test_unserved_floor_is_marked_and_warned_of(command):

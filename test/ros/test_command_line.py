@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from mapf_auction_ros.ros.command_line import parameter_flags, typed_parameters
+from mapf_auction_ros.ros.parameters.command_line import parameter_flags, typed_parameters
 
 CONFIG = Path(__file__).resolve().parents[2] / "config"
 

@@ -11,7 +11,7 @@ from live_fleet import Diagnoses
 from nav_msgs.msg import Path as PathMessage
 
 from mapf_auction_ros.ros.convert import LATCHED
-from mapf_auction_ros.ros.unknown_parameters import KNOWN, complaint_about
+from mapf_auction_ros.ros.parameters.names import KNOWN, complaint_about
 
 # Those of Nav2's, slam_toolbox's and the like that come nearest to ours.
 OTHER_NODES_NAMES = """

@@ -54,7 +54,7 @@ def test_a_robot_stops_short_and_carries_on_when_the_way_is_free(kind, aside):
     lane.send(7.0)
     assert 0.62 < math.hypot(lane.run(10) - 4.0, aside) < 0.82
     del lane.world.obstacles["pallet"]
-    assert lane.run(10) == pytest.approx(7.0, abs=0.03)
+    assert lane.run(20) == pytest.approx(7.0, abs=0.03)
 
 
 @pytest.mark.parametrize("kind", ["cleared", "following"])

@@ -96,12 +96,17 @@ class Guide:
                 f"something near ({x:.1f}, {y:.1f}) that is not on the map closes its only way, "
                 "which it will try again: have that cleared"
             )
-            self._relax(robot, goal, suspicions, now)
+            if not self._is_proving_its_pose(robot):
+                self._relax(robot, goal, suspicions, now)
+
+    def _is_proving_its_pose(self, robot: Robot) -> bool:
+        """By backing out, after which less is in its way."""
+        is_going = robot.ways_out or self._traffic.is_cleared_to_move(robot.index)
+        unseen = (one.finder for one in self._suspicions.all if one.may_be_finder)
+        return bool(is_going) and robot.name in unseen
 
     def _relax(self, robot: Robot, goal: Point, suspicions: list[Suspicion], now: float) -> None:
         """First doubt how far they reach, and then whether they are there at all."""
-        if robot.ways_out:  # it is about to back out, which shows that its pose is alive
-            return
         if guessed := [one for one in suspicions if one.guess]:
             for suspicion in guessed:
                 self._suspicions.narrow(suspicion)

@@ -7,8 +7,8 @@ import contextlib
 import json
 from pathlib import Path
 
+from mapf_auction_ros.disk import append_to_file, damaged_path, replace_file
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.state.disk import append_to_file, damaged_path, replace_file
 from mapf_auction_ros.fleet.state.entries import ended_entry, ended_of
 from mapf_auction_ros.fleet.work.job_history import EndedJob, JobHistory
 from mapf_auction_ros.maps.files.text import read_text

@@ -21,8 +21,8 @@ from mapf_auction_ros.ros.convert import (
     steady_time_of,
 )
 from mapf_auction_ros.ros.diagnostics import OK, WARNING, Diagnostics
-from mapf_auction_ros.ros.fleet_node import FleetNode
-from mapf_auction_ros.ros.parameters import check_robot_names, declare
+from mapf_auction_ros.ros.parameters.declaring import check_robot_names, declare
+from mapf_auction_ros.ros.parameters.fleet_node import FleetNode
 from mapf_auction_ros.ros.planner.settings import DEFAULT_ROBOTS
 from mapf_auction_ros.ros.poses.sources import PoseSources
 from mapf_auction_ros.ros.poses.tf_listener import frame_name

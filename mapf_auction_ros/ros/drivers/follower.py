@@ -12,7 +12,7 @@ from mapf_auction_ros.driving.response_check import Command
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.ros.convert import LATCHED, now_of, set_stamp
 from mapf_auction_ros.ros.drivers.driver_node import DriverNode
-from mapf_auction_ros.ros.parameters import declare
+from mapf_auction_ros.ros.parameters.declaring import declare
 from mapf_auction_ros.ros.topics import check_topic_pattern, for_robot
 from mapf_auction_ros.settings import setting
 

@@ -14,8 +14,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from mapf_auction_ros.disk import make_folder_of, open_private
 from mapf_auction_ros.fleet.robot import Goal, Outcome
-from mapf_auction_ros.fleet.state.disk import make_folder_of, open_private
 from mapf_auction_ros.maps.files.text import read_text
 from mapf_auction_ros.poses import GoalPose
 from mapf_auction_ros.ros.goals.goal_topics import GOAL_DEPTH, TASK_DEPTH

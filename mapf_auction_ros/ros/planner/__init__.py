@@ -1,5 +1,5 @@
 """The planner node: messages to and from the coordinator.
 
-May import: maps, maps.files, maps.lattice, fleet, fleet.rounds, fleet.state, fleet.survey, ros,
-ros.actions, ros.display, ros.goals, ros.poses, ros.site.
+May import: maps, maps.files, maps.lattice, fleet, fleet.rounds, fleet.survey, ros, ros.actions,
+ros.display, ros.goals, ros.ownership, ros.parameters, ros.poses, ros.site.
 """

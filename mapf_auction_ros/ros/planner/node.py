@@ -22,21 +22,21 @@ from mapf_auction_ros.ros.actions.errands import Errands
 from mapf_auction_ros.ros.actions.navigators import Navigators
 from mapf_auction_ros.ros.convert import now_of
 from mapf_auction_ros.ros.display.painter import Painter
-from mapf_auction_ros.ros.fleet_node import FleetNode
 from mapf_auction_ros.ros.goals.goal_input import GoalInput
 from mapf_auction_ros.ros.goals.goal_record import GoalRecord
 from mapf_auction_ros.ros.goals.goal_topics import Delivery, GoalTopics
-from mapf_auction_ros.ros.named_robots import check_named_robots, require_sizes
-from mapf_auction_ros.ros.parameters import declare, is_a_robot_name
+from mapf_auction_ros.ros.ownership.rivals import Rivals
+from mapf_auction_ros.ros.ownership.storage import Storage
+from mapf_auction_ros.ros.parameters.declaring import declare, is_a_robot_name
+from mapf_auction_ros.ros.parameters.fleet_node import FleetNode
+from mapf_auction_ros.ros.parameters.named_robots import check_named_robots, require_sizes
 from mapf_auction_ros.ros.path_bytes import path_bytes
 from mapf_auction_ros.ros.planner.map_input import MapInput
 from mapf_auction_ros.ros.planner.mask_input import MaskInput
 from mapf_auction_ros.ros.planner.obstacle_input import ObstacleInput
 from mapf_auction_ros.ros.planner.reports import Reports
-from mapf_auction_ros.ros.planner.rivals import Rivals
 from mapf_auction_ros.ros.planner.robot_topics import RobotChannel
 from mapf_auction_ros.ros.planner.settings import PlannerSettings
-from mapf_auction_ros.ros.planner.storage import Storage
 from mapf_auction_ros.ros.poses.sources import PoseSources
 from mapf_auction_ros.ros.site.gate_topics import GateTopics
 from mapf_auction_ros.ros.site.robot_inputs import RobotInputs

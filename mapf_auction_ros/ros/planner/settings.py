@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.ros.parameters import check_robot_names
+from mapf_auction_ros.ros.parameters.declaring import check_robot_names
 from mapf_auction_ros.ros.topics import check_topic_pattern
 from mapf_auction_ros.settings import setting
 

@@ -15,7 +15,7 @@ from rclpy.subscription import Subscription
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.poses import GoalPose
 from mapf_auction_ros.ros.convert import LATCHED, is_simulated, now_of, steady_time_of
-from mapf_auction_ros.ros.parameters import declare
+from mapf_auction_ros.ros.parameters.declaring import declare
 from mapf_auction_ros.ros.poses.frames import Link, Transform
 from mapf_auction_ros.ros.poses.pose_bytes import StampedPose, read_pose
 from mapf_auction_ros.ros.poses.robot_clock import RobotClock

@@ -24,7 +24,6 @@ from mapf_auction_ros.maps.site.site import NO_SITE
 from mapf_auction_ros.motion.own_values import FleetWide
 from mapf_auction_ros.motion.profile import limits_of
 from mapf_auction_ros.motion.settings import DEFAULT_MARGIN
-from mapf_auction_ros.ros import presence
 from mapf_auction_ros.ros.convert import (
     LATCHED,
     is_simulated,
@@ -34,8 +33,9 @@ from mapf_auction_ros.ros.convert import (
     to_stamp,
 )
 from mapf_auction_ros.ros.diagnostics import Diagnostics
-from mapf_auction_ros.ros.fleet_node import FleetNode
-from mapf_auction_ros.ros.parameters import check_robot_names, declare
+from mapf_auction_ros.ros.ownership import presence
+from mapf_auction_ros.ros.parameters.declaring import check_robot_names, declare
+from mapf_auction_ros.ros.parameters.fleet_node import FleetNode
 from mapf_auction_ros.ros.planner.settings import DEFAULT_ROBOTS
 from mapf_auction_ros.ros.poses.tf_listener import frame_name
 from mapf_auction_ros.ros.simulator.map_anchor import anchor_map

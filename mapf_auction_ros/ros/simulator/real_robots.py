@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from rclpy.node import Node
 
-from mapf_auction_ros.ros import presence
+from mapf_auction_ros.ros.ownership import presence
 from mapf_auction_ros.ros.runner import MustEndError
 
 DISCOVERY = 2.0  # seconds from a node's start until it knows the others

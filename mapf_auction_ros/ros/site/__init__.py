@@ -1,4 +1,4 @@
 """The planner's side of a site: its file, gates, jobs, batteries and waypoints.
 
-May import: maps.files, maps.site, fleet, ros, ros.actions, ros.goals, ros.poses.
+May import: maps.files, maps.site, fleet, ros, ros.actions, ros.goals, ros.parameters, ros.poses.
 """

@@ -17,7 +17,7 @@ from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.jobs import JobOrder
 from mapf_auction_ros.msg import FleetStatus, JobStatus, Stop
 from mapf_auction_ros.ros.convert import LATCHED, pose_message
-from mapf_auction_ros.ros.parameters import check_robot_names
+from mapf_auction_ros.ros.parameters.declaring import check_robot_names
 from mapf_auction_ros.srv import JobCommand
 
 

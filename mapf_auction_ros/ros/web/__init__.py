@@ -3,5 +3,5 @@
 The `typed_` files need the package's own messages. Where those were not built, the `plain_` ones
 do what standard messages allow.
 
-May import: maps, ros, ros.planner, ros.poses, web, web.commands, web.state.
+May import: maps, web, web.commands, web.state, ros, ros.parameters, ros.planner, ros.poses.
 """

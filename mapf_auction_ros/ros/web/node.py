@@ -8,8 +8,8 @@ from rclpy.node import Node
 
 from mapf_auction_ros.ros import interfaces
 from mapf_auction_ros.ros.diagnostics import OK, Diagnostics
-from mapf_auction_ros.ros.fleet_node import FleetNode
-from mapf_auction_ros.ros.parameters import declare
+from mapf_auction_ros.ros.parameters.declaring import declare
+from mapf_auction_ros.ros.parameters.fleet_node import FleetNode
 from mapf_auction_ros.ros.web.grid_input import GridInput
 from mapf_auction_ros.ros.web.path_input import PathInput
 from mapf_auction_ros.ros.web.plain_input import PlainInput

@@ -118,6 +118,7 @@ def test_a_closed_area_survives_a_restart(tmp_path):
     close(scene, 3, 1, 4, 2)
     state.save()
     fleet = Coordinator(scene.fleet.settings)
+    fleet.set_robots(["a"], 50.0)
     StateFile(state.path, fleet).restore()
     fleet.tick(50.0)
     fleet.tick(52.0)

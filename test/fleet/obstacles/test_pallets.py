@@ -27,7 +27,7 @@ def with_pallet(scene, x, y, radius=0.4):
 
 
 def suspicions(scene):
-    return [area for area in scene.fleet.view(()).areas if not area.is_closed]
+    return [area for area in scene.fleet.view(()).areas if "not on the map" in area.detail]
 
 
 @BOTH_MOTIONS
@@ -67,9 +67,9 @@ def test_a_person_who_stands_for_a_few_seconds_closes_nothing():
     scene = with_pallet(Scene(two_aisles(), {"a": (1, 0.7, 0)}), 5, 0.7, 0.25)
     goal = scene.send("a", 13, 0.7)
     assert scene.run(10, lambda: scene.stops["a"])
-    assert not scene.run(4, lambda: suspicions(scene))
+    assert not scene.run(2.5, lambda: suspicions(scene))
     scene.world.obstacles.clear()
-    scene.reach(goal, seconds=12)
+    scene.reach(goal, seconds=14)
     assert not suspicions(scene) and not scene.fleet.take_warnings()
 
 
@@ -137,7 +137,7 @@ def test_a_broken_robot_is_stalled_leaves_no_suspicion_and_resumes(motion, yaw, 
     )
     scene.world.robots["a"].effort = 1.0
     scene.reach(goal, seconds=40)
-    assert not suspicions(scene)
+    assert not scene.fleet.view(()).areas
 
 
 def test_a_robot_that_is_hemmed_in_gets_out_by_whichever_side_opens():

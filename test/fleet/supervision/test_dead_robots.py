@@ -113,6 +113,7 @@ def test_a_robot_that_never_set_off_loses_a_task_that_it_was_cleared_for_to_the_
     stage.until(lambda: task.robot == "live")
     del stage.world.robots["flat"]
     stage.fleet.set_robots(["live"], stage.clock)
+    assert stage.fleet.reopen_area("unlisted robot flat")
     stage.reach(task)
 
 

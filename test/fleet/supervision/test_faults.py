@@ -112,6 +112,7 @@ def test_a_robot_joins_and_another_leaves():
     del stage.world.robots["b"]
     stage.world.robots["c"] = SimRobot(*at(11, 0))
     stage.fleet.set_robots(["a", "c"], stage.clock)
+    assert stage.fleet.reopen_area("unlisted robot b")
     stage.reach(goal, stage.send("c", 10, 0))
 
 

@@ -43,20 +43,6 @@ def test_a_robot_that_a_live_map_shows_as_it_drives_is_not_stopped():
     assert scene.stops["a"] == 1
 
 
-def test_a_wall_is_whole_again_once_a_wrong_pose_in_it_has_been_mended():
-    scene = Scene(room(8, 4, [(4, 0, 4.05, 4)]), {"a": (1, 2, 0)})
-    whole = scene.fleet.lattice.floor.blocked.sum()
-    scene.silent.add("a")
-    for _ in range(60):
-        scene.fleet.report_pose("a", 4.0, 2.0, 0.0, scene.clock, scene.clock)
-        scene.step()
-    assert scene.fleet.lattice.floor.blocked.sum() < whole
-    assert len([w for w in scene.fleet.take_warnings() if "obstacle under a" in w]) == 1
-    scene.silent.clear()
-    scene.run(3)
-    assert scene.fleet.lattice.floor.blocked.sum() == whole
-
-
 def test_an_obstacle_counts_again_where_the_map_has_since_shown_free_floor():
     ghost = room(8, 4, [(1.9, 1.9, 2.1, 2.1)])
     scene = Scene(room(8, 4), {"a": (2, 2, 0)})

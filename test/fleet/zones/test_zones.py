@@ -151,7 +151,7 @@ def test_a_grant_that_is_taken_back_stops_a_robot_before_the_gate():
     goal = site.fleet.set_goal("a", 10, 2, None)
     site.until(lambda: site.fleet.view().robots["a"].clearance().points[-1, 0] > 6)
     site.doors.stuck.add("door")
-    site.says("a", "gate 'door' took its grant back")
+    site.says("a", "gate 'door' is no longer granted")
     site.says("a", "to be granted")
     site.doors.stuck.clear()
     site.until(lambda: goal.outcome)

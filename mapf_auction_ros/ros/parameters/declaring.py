@@ -13,8 +13,8 @@ from rclpy.parameter import Parameter
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.motion.own_values import OWN_NAMES, FleetWide, OwnValue
-from mapf_auction_ros.ros.fleet_node import FleetNode
 from mapf_auction_ros.ros.humble import after_parameters_change
+from mapf_auction_ros.ros.parameters.fleet_node import FleetNode
 from mapf_auction_ros.settings import DERIVED, Rule, check_ranges, check_value, ruled_fields
 
 S = TypeVar("S")

@@ -8,9 +8,9 @@ from rclpy.node import Node
 from rclpy.parameter import Parameter
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.ros.command_line import typed_parameters
-from mapf_auction_ros.ros.parameter_file import Entry, entries_given
-from mapf_auction_ros.ros.unknown_parameters import (
+from mapf_auction_ros.ros.parameters.command_line import typed_parameters
+from mapf_auction_ros.ros.parameters.files import Entry, entries_given
+from mapf_auction_ros.ros.parameters.names import (
     complaints_about_names,
     complaints_about_places,
     is_a_slip,

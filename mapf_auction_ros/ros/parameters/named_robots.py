@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from rclpy.parameter import Parameter
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.ros.fleet_node import FleetNode
-from mapf_auction_ros.ros.parameter_file import own_radii
-from mapf_auction_ros.ros.parameters import guard_changes, own_parameter
-from mapf_auction_ros.ros.unknown_parameters import is_a_slip, why_not_a_robot
+from mapf_auction_ros.ros.parameters.declaring import guard_changes, own_parameter
+from mapf_auction_ros.ros.parameters.files import own_radii
+from mapf_auction_ros.ros.parameters.fleet_node import FleetNode
+from mapf_auction_ros.ros.parameters.names import is_a_slip, why_not_a_robot
 
 
 def require_sizes(node: FleetNode) -> None:

@@ -8,7 +8,7 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 
 from mapf_auction_ros.motion.own_values import OWN_NAMES
-from mapf_auction_ros.ros.parameter_file import Entry
+from mapf_auction_ros.ros.parameters.files import Entry
 
 # All our nodes share one file, so each must know the others' names. Their settings classes would
 # bring Numba into a follower, so a test holds these lists to the running nodes instead.
