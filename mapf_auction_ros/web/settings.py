@@ -1,7 +1,9 @@
 """The web node's parameters."""
 
 import ipaddress
+import os
 import re
+import shlex
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -32,7 +34,7 @@ class WebSettings:
             exposed = "with host_names" if self.ip.is_loopback else f"on {self.address}"
             raise InputError(
                 f"{exposed}, other machines could move the robots, so token_file is needed: make "
-                "one with `openssl rand -hex 24 > FILE`"
+                "one with `(umask 077; openssl rand -hex 24 > FILE)`"
             )
 
     @property
@@ -50,7 +52,8 @@ class WebSettings:
         if not self.token_file:
             return ""
         try:
-            with Path(self.token_file).expanduser().open("rb") as file:
+            with (path := Path(self.token_file).expanduser()).open("rb") as file:
+                is_shared = os.fstat(file.fileno()).st_mode & 0o066
                 token = file.read(2 * LONGEST_TOKEN).removeprefix(b"\xef\xbb\xbf").strip()
         except (OSError, RuntimeError) as error:
             raise InputError(f"token_file cannot be read: {error}") from None
@@ -58,5 +61,10 @@ class WebSettings:
             raise InputError(
                 f"token_file {self.token_file} must hold one word of {SHORTEST_TOKEN} to "
                 f"{LONGEST_TOKEN} ASCII characters"
+            )
+        if is_shared:
+            raise InputError(
+                f"token_file {path} is open to other users, who could then move the robots: run "
+                f"`chmod 600 {shlex.quote(str(path))}`, and put a new token in it"
             )
         return token.decode()

@@ -1,4 +1,5 @@
 import pytest
+from browser import chromium
 from told_server import ToldServer
 
 
@@ -16,7 +17,14 @@ def serve():
         told.close()
 
 
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as launched:
+        yield launched
+
+
 @pytest.fixture
 def token_file(tmp_path):
     (tmp_path / "token").write_text("correct-horse/battery+staple=\n")
+    (tmp_path / "token").chmod(0o600)
     return str(tmp_path / "token")

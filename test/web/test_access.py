@@ -1,3 +1,4 @@
+import os
 import socket
 
 import pytest
@@ -52,6 +53,13 @@ def test_bad_settings_name_their_cause(serve):
         WebSettings(host_names=("https://fleet.example",))
     with socket.create_server(("127.0.0.1", 0)) as taken, pytest.raises(InputError, match="in use"):
         serve(port=taken.getsockname()[1])
+
+
+@pytest.mark.parametrize("mode", [0o644, 0o640, 0o602])
+def test_a_token_file_that_is_open_to_others_is_refused_with_the_cure(serve, token_file, mode):
+    os.chmod(token_file, mode)
+    with pytest.raises(InputError, match=f"chmod 600 {token_file}"):
+        serve(token_file=token_file)
 
 
 def test_with_a_token_only_the_pages_files_are_served_without_it(serve, token_file):
