@@ -1,8 +1,12 @@
-"""The one exception that every layer raises for input it refuses, and the one warning."""
+"""What every layer raises for input it refuses, what a lost answer raises, and the one warning."""
 
 
 class InputError(ValueError):
     """Input that cannot be used. The message is one line and names the cause."""
+
+
+class OutcomeUnknown(Exception):
+    """A command was sent, and no answer came. The message is one line and says how to find out."""
 
 
 class MapWarning(UserWarning):

@@ -3,7 +3,7 @@
 string QUEUED=queued          # no robot has begun it
 string DRIVING=driving        # to the present stop
 string DWELLING=dwelling      # at the present stop
-string CONFIRMING=confirming  # at the present stop, until fleet/confirm_job is called
+string CONFIRMING=confirming  # at the present stop, until fleet/confirm_stop is called
 string HELD=held              # its robot has a fault, and the job cannot go to another
 string DONE=done
 string CANCELLED=cancelled
@@ -16,5 +16,6 @@ string robot    # that has it, or had it last; while it is queued, the one that 
 int32 priority
 Stop[] stops    # in the map's frame; left out once the job has ended
 uint32 stop     # the present one, counted from 0
-bool loaded     # its robot has reached the first stop, and so keeps the job
+bool loaded     # its robot has reached the first stop, and so keeps the job; if cancelled, until
+                # fleet/confirm_unloaded is called
 float64 age     # seconds

@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import sys
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any
 
@@ -27,6 +28,15 @@ def connect(arguments: argparse.Namespace) -> AbstractContextManager["FleetClien
     from mapf_auction_ros.ros.site.client import connected
 
     return connected(arguments.namespace, arguments.timeout)
+
+
+def print_answer(answer: Any, subject: str = "") -> int:
+    """Returns the exit status."""
+    if not answer.success:
+        print(f"mapf-auction: {subject}{answer.message}", file=sys.stderr)
+        return 1
+    print(f"{subject}{answer.message}")
+    return 0
 
 
 def describe_job(job: Any) -> str:

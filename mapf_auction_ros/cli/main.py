@@ -6,7 +6,7 @@ import importlib.util
 import os
 import sys
 
-from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.errors import InputError, OutcomeUnknown
 
 # Each verb is a module with `add_arguments(parser)` and `run(arguments) -> int`. Only the chosen
 # one is imported, which keeps start-up short.
@@ -19,7 +19,7 @@ VERBS = {
     "send": "give a running fleet a job",
     "status": "show what the robots of a running fleet are doing, and its jobs",
     "cancel": "cancel a job, or what one robot is doing",
-    "confirm": "let a job's robot leave the stop at which it waits",
+    "confirm": "let a job's robot leave the stop at which it waits, or say that it is unloaded",
     "gazebo-world": "write a Gazebo world and its bridge configuration for a map",
     "compile": "compile every kernel now, so that no first run has to",
 }
@@ -43,9 +43,9 @@ NODE_MODULES = {
 def main() -> int:
     try:
         return _dispatch(sys.argv[1:])
-    except InputError as error:
+    except (InputError, OutcomeUnknown) as error:
         print(f"mapf-auction: {error}", file=sys.stderr)
-        return 2
+        return 2 if isinstance(error, InputError) else 3
     except KeyboardInterrupt:
         return 130
     except BrokenPipeError:  # as under `| head`; Python would complain again when it flushes

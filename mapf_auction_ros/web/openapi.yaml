@@ -18,6 +18,25 @@ paths:
           "403": *refusal
           "429": *refusal
           "503": *refusal
+  /api/jobs:
+    get:
+      summary: The open jobs in the order of their ids, 100 at a time
+      parameters: [{name: after, in: query, description: The `next` of the page before, schema: {$ref: "#/components/schemas/Name"}}]
+      responses:
+        "200": {description: A page, content: {application/json: {schema: {$ref: "#/components/schemas/JobPage"}}}}
+        <<: &lookup_refusals
+          <<: *refusals
+          "400": *refusal
+          "501": *refusal
+          "504": *refusal
+  /api/jobs/{id}:
+    get:
+      summary: Any job that is open, or has ended in the last 7 days
+      parameters: [{name: id, in: path, required: true, schema: {$ref: "#/components/schemas/Name"}}]
+      responses:
+        "200": {description: The job, content: {application/json: {schema: {$ref: "#/components/schemas/Job"}}}}
+        "404": *refusal
+        <<: *lookup_refusals
   /api/paths:
     get:
       summary: Each robot's timed path
@@ -80,6 +99,12 @@ paths:
         "101": {description: The stream begins}
         "426": *refusal
         <<: *refusals
+  /api/clock:
+    get:
+      summary: The server's steady clock, against which the stream's `sent` shows a delay
+      responses:
+        "200": {description: Seconds, content: {application/json: {schema: {type: object, required: [now], properties: {now: {type: number}}}}}}
+        <<: *refusals
   /api/openapi.json:
     get:
       summary: This description
@@ -96,7 +121,7 @@ paths:
   /api/go_to:
     post:
       summary: Send a robot, or the one that bids best, to a pose or a place
-      description: It answers once the goal is accepted. To repeat an open goal changes nothing.
+      description: It answers once the goal is accepted. To repeat an open goal changes nothing. After a 504, it is withdrawn.
       requestBody:
         required: true
         content:
@@ -128,17 +153,21 @@ paths:
           "504": *refusal
   /api/cancel:
     post:
-      summary: Drop a robot's goal, or by its id one that was given through this server
+      summary: Drop a robot's goal or job, or by its id a goal that was given through this server
       requestBody:
         required: true
         content:
           application/json:
-            example: {robot: robot0}
+            example: {robot: robot0, goal: [1.5, 2.0]}
             schema:
               type: object
               additionalProperties: false
               oneOf: [{required: [robot]}, {required: [id]}]
-              properties: {robot: *name, id: *name}
+              dependentRequired: {goal: [robot]}
+              properties:
+                robot: *name
+                id: *name
+                goal: {type: array, minItems: 2, maxItems: 2, items: *number, description: "Only if the robot was last reported with no job, and with its goal at this x and y"}
       responses:
         "200": &done {$ref: "#/components/responses/Done"}
         "404": *refusal
@@ -195,7 +224,7 @@ paths:
   /api/do_job:
     post:
       summary: Have one robot visit stops in turn
-      description: It answers once the job is accepted. The same id again starts no other job.
+      description: It answers once the job is accepted. The same id again starts no other job. A 504 names the id.
       requestBody:
         required: true
         content:
@@ -229,7 +258,7 @@ paths:
   /api/cancel_job:
     post:
       summary: End a job
-      requestBody: &job_id
+      requestBody:
         required: true
         content:
           application/json:
@@ -238,8 +267,21 @@ paths:
       responses: *plain_answers
   /api/confirm_job:
     post:
-      summary: Let a job's robot leave the stop at which it waits
-      requestBody: *job_id
+      summary: Let a job's robot leave the stop at which it waits, or say that it is unloaded
+      requestBody:
+        required: true
+        content:
+          application/json:
+            example: {id: order-17, stop: 0, unloaded: false}
+            schema:
+              type: object
+              additionalProperties: false
+              required: [id]
+              not: {required: [stop, unloaded], properties: {unloaded: {const: true}}}
+              properties:
+                id: *name
+                stop: {type: integer, minimum: 0, maximum: 10000000, description: "The job's `stop`. Without it, only the first that is to be confirmed can be"}
+                unloaded: {type: boolean, description: "The load of this cancelled job is off its robot, which takes work again"}
       responses: *plain_answers
 
 components:
@@ -266,7 +308,7 @@ components:
         yaw: {type: [number, "null"], description: Null is any heading}
     Summary:
       type: object
-      required: &summary_fields [live, age, timeout, read_only, typed, time, paused, level, trouble, queued_tasks, open_gates]
+      required: &summary_fields [live, age, timeout, read_only, typed, time, paused, level, trouble, queued_tasks, open_jobs, job_counts, open_gates]
       properties: &summary
         live: {type: boolean, description: The planner is reporting. Otherwise all else is old}
         age: {type: [number, "null"], description: Seconds since its last report; null if it has made none}
@@ -274,10 +316,12 @@ components:
         read_only: &flag {type: boolean}
         typed: {type: boolean, description: "The package's own messages were built. Without them there are no areas, jobs, site or auctions"}
         time: {type: number, description: Of its last report}
-        paused: *flag
-        level: &level {$ref: "#/components/schemas/Level"}
+        paused: {type: [boolean, "null"], description: Null until the planner has reported}
+        level: {enum: [ok, warning, error, unknown], description: Unknown unless `live` is true}
         trouble: {type: string, description: "What concerns the whole fleet, in words"}
-        queued_tasks: {type: integer, description: Goals that wait for a free robot}
+        queued_tasks: {type: [integer, "null"], description: Goals that wait for a free robot; null if unknown}
+        open_jobs: {type: [integer, "null"], description: "All of them, however few `jobs` lists; null if unknown"}
+        job_counts: {type: [object, "null"], additionalProperties: {type: integer}, description: "The same, by state"}
         open_gates: &texts {type: array, items: {type: string}}
     Fleet:
       type: object
@@ -287,7 +331,7 @@ components:
         <<: *summary
         robots: {type: array, items: {$ref: "#/components/schemas/Robot"}}
         areas: &areas {type: array, items: {$ref: "#/components/schemas/Area"}}
-        jobs: &jobs {type: array, items: {$ref: "#/components/schemas/Job"}, description: "Under way, then the queue, then the last few that ended"}
+        jobs: &jobs {type: array, items: {$ref: "#/components/schemas/Job"}, description: "At most 300, those that need a person first; then the last few that ended. /api/jobs lists all"}
         goals: &goals {type: array, items: {$ref: "#/components/schemas/Goal"}, description: "Given through this server, oldest first: the open ones, and the last 200 that ended"}
     Robot:
       type: object
@@ -296,7 +340,7 @@ components:
         name: &text {type: string}
         state: {enum: [unseen, settling, idle, planning, moving, waiting, queued, blocked, arrived, stalled, silent, too_close, working, charging]}
         detail: {type: string, description: "The state in words, with its cause"}
-        level: *level
+        level: {$ref: "#/components/schemas/Level"}
         waiting_for: &optional_text {type: [string, "null"]}
         pose: &pose {$ref: "#/components/schemas/Pose"}
         radius: *real
@@ -343,8 +387,15 @@ components:
             required: [place, pose, dwell, confirm]
             properties: {place: *optional_text, pose: *pose, dwell: *real, confirm: *flag}
         stop: {type: integer, description: "The present one, from 0"}
-        loaded: {type: boolean, description: "Its robot has reached the first stop, and so keeps it"}
+        loaded: {type: boolean, description: "Its robot has reached the first stop, and so keeps it. If cancelled, until it is confirmed as unloaded"}
         age: *real
+    JobPage:
+      type: object
+      required: [jobs, next, open_jobs]
+      properties:
+        jobs: {type: array, items: {$ref: "#/components/schemas/Job"}}
+        next: {type: [string, "null"], description: The `after` of the next page; null on the last}
+        open_jobs: *whole
     Path:
       type: object
       required: [start, poses]

@@ -1,6 +1,7 @@
 """What is served where."""
 
 import asyncio
+import time
 from collections.abc import Awaitable, Callable
 from functools import cache, partial
 from http import HTTPStatus
@@ -10,8 +11,9 @@ import yaml
 from aiohttp import web
 
 from mapf_auction_ros.web import limits
+from mapf_auction_ros.web.commands import orders
 from mapf_auction_ros.web.commands.desk import Desk
-from mapf_auction_ros.web.commands.fields import parse_body
+from mapf_auction_ros.web.commands.fields import Fields, parse_body
 from mapf_auction_ros.web.commands.readers import READERS
 from mapf_auction_ros.web.commands.refusal import Refusal
 from mapf_auction_ros.web.state.board import Board
@@ -50,6 +52,17 @@ def api_routes(board: Board, desk: Desk, stream: Stream) -> list[web.RouteDef]:
     async def section(name: str, _: web.Request) -> web.Response:
         return _json(board.frame.text_of(name))
 
+    async def jobs(request: web.Request) -> web.Response:
+        after = Fields(dict(request.query), "after").text("after", "")
+        return _json(to_json(await desk.carry_out(orders.ListJobs(after))))
+
+    async def job(request: web.Request) -> web.Response:
+        job_id = Fields(dict(request.match_info), "id").text("id")
+        return _json(to_json(await desk.carry_out(orders.FindJob(job_id))))
+
+    async def clock(_: web.Request) -> web.Response:
+        return _json(to_json({"now": round(time.monotonic(), 3)}))
+
     async def picture(request: web.Request) -> web.Response:
         if not (found := board.pictures.get(layer := request.match_info["layer"])):
             raise Refusal(HTTPStatus.NOT_FOUND, f"no layer {layer!r} has been received")
@@ -69,6 +82,9 @@ def api_routes(board: Board, desk: Desk, stream: Stream) -> list[web.RouteDef]:
     return [
         web.get("/api/fleet", fleet),
         *(web.get(f"/api/{name}", partial(section, name)) for name in SECTIONS),
+        web.get("/api/jobs", jobs),
+        web.get("/api/jobs/{id:.+}", job),
+        web.get("/api/clock", clock),
         web.get("/api/map/{layer}.png", picture),
         web.get("/api/stream", stream.serve),
         web.get("/api/openapi.json", openapi),

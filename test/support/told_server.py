@@ -20,6 +20,8 @@ MIDDLE = dict(zip("xy", FLOOR.to_world((50, 30)).tolist()))
 GOAL = {"id": "1", "state": "driving", "robot": "ada", "reason": "", "place": "dock", "pose": None}
 JOB = {"id": "1", "state": "queued", "detail": "", "robot": None, "priority": 0, "stops": []}
 JOB |= {"stop": 0, "loaded": False, "age": 0.0}
+ANSWERS = {orders.GoTo: GOAL, orders.DoJob: JOB, orders.FindJob: JOB}
+ANSWERS[orders.ListJobs] = {"jobs": [JOB], "next": None, "open_jobs": 1}
 
 
 def robot(name, x=MIDDLE["x"], y=MIDDLE["y"], **fields):
@@ -35,6 +37,10 @@ def wait_until(condition):
         assert time.monotonic() < deadline
         time.sleep(0.02)
     return value
+
+
+def next_order(told):
+    return wait_until(lambda: told.orders and told.orders.pop(0))
 
 
 class ToldServer:
@@ -66,7 +72,5 @@ class ToldServer:
         if self.refusal:
             answer.set_exception(self.refusal)
         elif self.answers:
-            answer.set_result(
-                {orders.GoTo: GOAL, orders.DoJob: JOB}.get(type(order), {"message": ""})
-            )
+            answer.set_result(ANSWERS.get(type(order), {"message": ""}))
         return answer

@@ -38,7 +38,8 @@ def check_changes(message):
 
 
 def _check(method, path, response, body):
-    route = re.sub(r"/map/\w+\.png", "/map/{layer}.png", path)
+    route = re.sub(r"/map/\w+\.png", "/map/{layer}.png", path.partition("?")[0])
+    route = re.sub(r"/jobs/.+", "/jobs/{id}", route)
     if operation := DESCRIPTION["paths"].get(route, {}).get(method.lower()):
         described = operation["responses"][str(response.status)]
         if "$ref" in described:

@@ -41,6 +41,17 @@ def test_the_fleet_is_live_only_while_reports_keep_coming():
     ]
 
 
+def test_what_the_planner_has_not_told_is_unknown_and_not_well():
+    board, report = Board(timeout=2.0), Report(1.0, [], job_counts={"queued": 25, "held": 1})
+    fields = ("level", "open_jobs", "queued_tasks", "paused")
+    assert [board.fleet()[name] for name in fields] == ["unknown", None, None, None]
+    for now in (1.0, 1.5):
+        board.take(report, now)
+    assert [board.fleet()[name] for name in fields] == ["ok", 26, 0, False]
+    board.take(PlannerLeft(), 2.0)
+    assert board.fleet()["level"] == "unknown"
+
+
 def test_a_path_is_kept_until_its_robot_leaves():
     board = Board(timeout=2.0)
     seen = []

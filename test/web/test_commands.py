@@ -2,7 +2,7 @@ import math
 from http import HTTPStatus
 
 import pytest
-from told_server import FLOOR, MIDDLE, wait_until
+from told_server import FLOOR, MIDDLE, robot, wait_until
 
 from mapf_auction_ros.poses import GoalPose
 from mapf_auction_ros.web.commands import desk, orders
@@ -89,3 +89,27 @@ def test_only_a_pause_is_sent_to_a_planner_that_does_not_report(serve):
     assert told.client.refusal("pause", paused=False).startswith("503 ")
     told.client.command("pause", paused=True)
     assert told.orders == [orders.Pause(True)]
+
+
+def test_a_job_that_the_planner_would_keep_for_later_is_not_sent(serve):
+    told = serve()
+    told.report([robot("ada")], has_map=False)
+    assert told.client.refusal("do_job", stops=[MIDDLE]).startswith("503 ") and not told.orders
+
+
+def test_a_job_that_is_in_doubt_is_named(serve, monkeypatch):
+    told = serve()
+    told.answers = False
+    monkeypatch.setattr(desk, "PATIENCE", 0.01)
+    refusal = told.client.refusal("do_job", stops=[MIDDLE])
+    assert refusal.startswith("504 ") and f"id is {told.orders[0].id}:" in refusal
+
+
+def test_a_cancel_that_names_a_goal_spares_what_the_robot_has_begun_since(serve):
+    told, goal = serve(), {"x": 1.0, "y": 2.0, "yaw": None}
+    for since in ({"goal": goal | {"x": 3.0}}, {"goal": goal, "job": "next"}, {}):
+        told.report([robot("ada", **since)])
+        assert "409 ada no longer" in told.client.refusal("cancel", robot="ada", goal=[1, 2])
+    told.report([robot("ada", goal=goal)])
+    told.client.command("cancel", robot="ada", goal=[1, 2])
+    assert len(told.orders) == 1

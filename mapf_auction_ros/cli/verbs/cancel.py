@@ -1,9 +1,8 @@
 """mapf-auction cancel: end a job, or whatever one robot is doing."""
 
 import argparse
-import sys
 
-from mapf_auction_ros.cli.fleet_options import add_fleet_arguments, connect
+from mapf_auction_ros.cli.fleet_options import add_fleet_arguments, connect, print_answer
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,10 +14,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     with connect(arguments) as fleet:
-        robot, job = arguments.robot, arguments.job
-        answer = fleet.cancel_robot(robot) if job is None else fleet.command_job("cancel", job)
-    if not answer.success:
-        print(f"mapf-auction: {answer.message}", file=sys.stderr)
-        return 1
-    print(f"{robot}: {answer.message}" if job is None else f"job {job} is cancelled")
-    return 0
+        if arguments.job is None:
+            return print_answer(fleet.cancel_robot(arguments.robot), f"{arguments.robot}: ")
+        return print_answer(fleet.command_job("cancel_job", arguments.job))

@@ -3,11 +3,10 @@
 import argparse
 import re
 import sys
-import uuid
 
 from mapf_auction_ros.cli.fleet_options import add_fleet_arguments, connect, describe_job
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.jobs import JobOrder, Stop
+from mapf_auction_ros.fleet.jobs import JobOrder, Stop, new_job_id
 from mapf_auction_ros.poses import GoalPose
 
 
@@ -28,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    stops, job_id = tuple(map(stop_of, arguments.stops)), arguments.id or uuid.uuid4().hex[:8]
+    stops, job_id = tuple(map(stop_of, arguments.stops)), arguments.id or new_job_id()
     order = JobOrder(job_id, stops, arguments.robot, arguments.priority)
     order.check()
     said = ""
@@ -41,7 +40,7 @@ def run(arguments: argparse.Namespace) -> int:
                 break
     if job.state == "refused":
         return 2
-    return 1 if job.state == "cancelled" or (arguments.wait and job.state != "done") else 0
+    return 1 if job.state == "cancelled" else 0
 
 
 def stop_of(text: str) -> Stop:

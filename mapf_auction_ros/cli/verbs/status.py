@@ -1,27 +1,45 @@
 """mapf-auction status: what each robot of a running fleet is doing, and its jobs."""
 
 import argparse
+from typing import Any
 
 from mapf_auction_ros.cli.fleet_options import add_fleet_arguments, connect, describe_job
+from mapf_auction_ros.fleet.jobs import JobState
 
 MARKS = (" ", "?", "!")  # by level
+OPEN_STATES = [state.value for state in JobState if not state.has_ended]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("job", nargs="?", metavar="ID", help="show only this job, open or ended")
     add_fleet_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
     with connect(arguments) as fleet:
+        if arguments.job:
+            print(describe_job(fleet.job(arguments.job)))
+            return 0
         status = fleet.status()
+        counts = {state: getattr(status.job_counts, state) for state in OPEN_STATES}
+        jobs = {job.id: job for job in status.jobs if job.state in counts}
+        if len(jobs) < sum(counts.values()):
+            jobs |= {job.id: job for job in fleet.open_jobs()}
+        jobs |= {job.id: job for job in status.jobs if job.state not in counts}
     if status.trouble:
         print(f"{MARKS[status.level]} {status.trouble}")
     width = max((len(robot.name) for robot in status.robots), default=0)
     for robot in sorted(status.robots, key=lambda robot: -robot.level):
         battery = f"{robot.battery:4.0%}" if robot.has_battery else " " * 4
         print(f"{MARKS[robot.level]} {robot.name:{width}} {battery} {robot.state}: {robot.detail}")
-    for job in status.jobs:
-        print(f"{MARKS[2 * (job.state == 'held')]} {describe_job(job)}")
+    for job in jobs.values():
+        print(f"{MARKS[_level_of(job)]} {describe_job(job)}")
+    if total := sum(counts.values()):
+        print(f"  jobs open: {total} ({', '.join(f'{n} {s}' for s, n in counts.items() if n)})")
     if status.queued_tasks:
         print(f"  tasks queued: {status.queued_tasks}")
     return 0
+
+
+def _level_of(job: Any) -> int:
+    return 2 if job.state == "held" else int(job.state == "cancelled" and job.loaded)

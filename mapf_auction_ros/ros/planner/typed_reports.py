@@ -1,11 +1,12 @@
 """The fleet's status and plans in the package's own messages."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from geometry_msgs.msg import Point
 from rclpy.node import Node
 
 from mapf_auction_ros.fleet.coordinator import Coordinator
+from mapf_auction_ros.fleet.jobs import JobView
 from mapf_auction_ros.fleet.rounds.snapshot import Revision
 from mapf_auction_ros.fleet.status import Level
 from mapf_auction_ros.fleet.view import FleetView, RobotView
@@ -13,9 +14,9 @@ from mapf_auction_ros.msg import Area, Award, FleetPlan, FleetStatus, RobotPlan,
 from mapf_auction_ros.poses import TimedPath
 from mapf_auction_ros.ros.convert import LATCHED, now_of, path_message, set_pose, set_stamp
 from mapf_auction_ros.ros.planner.path_digest import PathDigest
-from mapf_auction_ros.ros.site.messages import job_message, site_message
+from mapf_auction_ros.ros.site.messages import counts_message, job_message, site_message
 
-MOST_JOBS = 300  # in one status
+MOST_JOBS = 300  # in one status, besides the last that ended; fleet/list_jobs has them all
 
 
 class TypedReports:
@@ -49,7 +50,8 @@ class TypedReports:
             _fill(entry, robot)
         message.robots = self._robots[: len(fleet.robots)]
         message.level, message.trouble = int(level), trouble
-        message.jobs = [job_message(job, frame) for job in fleet.jobs[:MOST_JOBS]]
+        message.jobs = [job_message(job, frame) for job in _shown(fleet.jobs)]
+        message.job_counts, message.has_map = counts_message(fleet.jobs), fleet.lattice is not None
         message.open_gates = sorted(fleet.open_gates)
         message.areas = [
             Area(
@@ -78,6 +80,13 @@ class TypedReports:
             old, self._holds_a_status = self._status, False
             self._status = self._node.create_publisher(FleetStatus, "fleet/status", LATCHED)
             self._node.destroy_publisher(old)
+
+
+def _shown(jobs: Sequence[JobView]) -> list[JobView]:
+    urgent = [job for job in jobs if job.needs_a_person]
+    others = [job for job in jobs if not job.needs_a_person and not job.state.has_ended]
+    ended = [job for job in jobs if not job.needs_a_person and job.state.has_ended]
+    return (urgent + others)[:MOST_JOBS] + ended
 
 
 def status_message(robot: RobotView) -> RobotStatus:

@@ -1,4 +1,4 @@
-"""The action that takes jobs, and the services that cancel and confirm them."""
+"""The action that takes jobs, and the services that list, cancel and confirm them."""
 
 import contextlib
 import functools
@@ -15,10 +15,11 @@ from mapf_auction_ros.fleet.jobs import MOST_STOPS, JobOrder, JobState, JobView,
 from mapf_auction_ros.ros.actions.deferred import Conclude, send_last_results, serve_deferred
 from mapf_auction_ros.ros.goals.targets import target_of
 from mapf_auction_ros.ros.poses.sources import PoseSources
-from mapf_auction_ros.ros.site.messages import job_message
-from mapf_auction_ros.srv import JobCommand
+from mapf_auction_ros.ros.site.messages import counts_message, job_message
+from mapf_auction_ros.srv import ConfirmStop, JobCommand, ListJobs
 
 MOST_REQUESTS = 2000  # open at once; a client that repeats one for ever must not fill the memory
+JOBS_A_PAGE = 100
 REPEATS = 3  # of the first feedback, which a client that has only just started may miss
 
 
@@ -39,10 +40,15 @@ class JobServer:
         self._requests: list[_Request] = []
         self._early: list[tuple[Any, Conclude]] = []  # until the map has come, its frame is unknown
         self._server = serve_deferred(node, DoJob, "fleet/do_job", self._begin)
-        for verb, command in ("cancel", fleet.cancel_job), ("confirm", fleet.confirm_job):
-            node.create_service(
-                JobCommand, f"fleet/{verb}_job", functools.partial(self._serve, command)
-            )
+        commands: list[tuple[Any, str, Callable[[Any], str]]] = [
+            (JobCommand, "cancel_job", self._cancel),
+            (JobCommand, "confirm_job", self._confirm_first_stop),
+            (ConfirmStop, "confirm_stop", self._confirm_stop),
+            (JobCommand, "confirm_unloaded", self._confirm_unloaded),
+        ]
+        for kind, name, command in commands:
+            node.create_service(kind, f"fleet/{name}", functools.partial(self._serve, command))
+        node.create_service(ListJobs, "fleet/list_jobs", self._list)
 
     def poll(self) -> None:
         early, self._early = self._early, []
@@ -54,6 +60,7 @@ class JobServer:
                     self._fleet.cancel_job(request.job.order.id)
             job = self._fleet.job(request.job.order.id) or request.job
             if job.state.has_ended:
+                self._save()
                 self._requests.remove(request)
                 self._end(job, request.conclude)
             elif request.repeats or replace(job, age=request.job.age) != request.job:
@@ -114,15 +121,43 @@ class JobServer:
         result = DoJob.Result(job=job_message(job, self._poses.map_frame))
         conclude(job.state is JobState.DONE, result)
 
-    def _serve(
-        self, command: Callable[[str], None], request: JobCommand.Request, _: JobCommand.Response
-    ) -> JobCommand.Response:
+    def _serve(self, command: Callable[[Any], str], request: Any, response: Any) -> Any:
         try:
-            command(request.id)
+            response.message = command(request)
         except InputError as error:
-            return JobCommand.Response(message=str(error))
-        self._save()
-        return JobCommand.Response(success=True)
+            response.message = str(error)
+        else:
+            response.success = True
+            self._save()
+        return response
+
+    def _cancel(self, request: JobCommand.Request) -> str:
+        return self._fleet.cancel_job(request.id)
+
+    def _confirm_first_stop(self, request: JobCommand.Request) -> str:
+        self._fleet.confirm_job(request.id)
+        return f"job {request.id} is confirmed"
+
+    def _confirm_stop(self, request: ConfirmStop.Request) -> str:
+        self._fleet.confirm_job(request.id, request.stop)
+        return f"job {request.id} is confirmed at stop {request.stop + 1}"
+
+    def _confirm_unloaded(self, request: JobCommand.Request) -> str:
+        self._fleet.confirm_unloaded(request.id)
+        return f"job {request.id} is unloaded, and its robot takes work again"
+
+    def _list(self, request: ListJobs.Request, response: ListJobs.Response) -> ListJobs.Response:
+        """By id, so that no job is passed over when others end between two pages."""
+        jobs = self._fleet.open_jobs()
+        response.counts = counts_message(jobs)
+        if request.id:
+            page = [job] if (job := self._fleet.job(request.id)) else []
+        else:
+            rest = sorted((j for j in jobs if j.order.id > request.after), key=lambda j: j.order.id)
+            page = rest[:JOBS_A_PAGE]
+            response.next = page[-1].order.id if len(rest) > len(page) else ""
+        response.jobs = [job_message(job, self._poses.map_frame) for job in page]
+        return response
 
 
 def _refused(goal: DoJob.Goal, reason: str) -> JobView:

@@ -1,11 +1,14 @@
 """Sites and jobs in the package's own messages."""
 
+from collections import Counter
+from collections.abc import Iterable
+
 from geometry_msgs.msg import Point
 
 from mapf_auction_ros.fleet.jobs import JobView
 from mapf_auction_ros.maps.site import site as model
 from mapf_auction_ros.maps.site.rules import Rule
-from mapf_auction_ros.msg import JobStatus, Place, Site, Stop, Zone
+from mapf_auction_ros.msg import JobCounts, JobStatus, Place, Site, Stop, Zone
 from mapf_auction_ros.ros.convert import pose_message, set_pose, set_stamp
 
 
@@ -26,6 +29,10 @@ def job_message(job: JobView, frame: str) -> JobStatus:
             entry.pose = pose_message(frame, *stop.pose, 0.0)
         message.stops.append(entry)
     return message
+
+
+def counts_message(jobs: Iterable[JobView]) -> JobCounts:
+    return JobCounts(**Counter(job.state.value for job in jobs if not job.state.has_ended))
 
 
 def site_message(site: model.Site, frame: str, now: float) -> Site:

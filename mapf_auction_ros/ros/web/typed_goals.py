@@ -1,5 +1,6 @@
 """Goals through `fleet/go_to`, which unlike a topic tells of a refusal and of the end."""
 
+import math
 import time
 from concurrent.futures import Future
 from dataclasses import dataclass, field
@@ -14,8 +15,7 @@ from rclpy.qos import QoSProfile
 
 from mapf_auction_ros.action import GoTo
 from mapf_auction_ros.ros.web.targets import target_json, target_message
-from mapf_auction_ros.web.commands import orders
-from mapf_auction_ros.web.commands.desk import no_planner
+from mapf_auction_ros.web.commands import desk, orders
 from mapf_auction_ros.web.commands.refusal import Refusal
 from mapf_auction_ros.web.state.frames import Json
 from mapf_auction_ros.web.state.goal_log import GoalLog, LoggedGoal
@@ -29,6 +29,7 @@ class _Request:
     order: orders.GoTo
     goal: LoggedGoal
     answers: list[Future[Json]] = field(default_factory=list)  # that wait for word of it
+    asked_at: float = field(default_factory=time.monotonic)  # last; infinite once answered
     handle: Any = None
     is_accepted: bool = False
     is_superseded: bool = False  # its end is on the way
@@ -48,10 +49,11 @@ class TypedGoals:
     def send(self, order: orders.GoTo, answer: Future[Json]) -> None:
         """A repeat joins the open goal, or a client in a loop would pile them up in the planner."""
         if not self._client.server_is_ready():
-            raise no_planner()
+            raise desk.no_planner()
         for request in self._requests.values():
             if request.order == order and request.goal.is_open and not request.is_superseded:
                 request.answers.append(answer)
+                request.asked_at = max(request.asked_at, time.monotonic())
                 return
         goal = self._log.add(order.robot, target_json(order.target), time.monotonic())
         request = _Request(order, goal, [answer])
@@ -108,11 +110,15 @@ class TypedGoals:
         self._answer(request)
 
     def _answer(self, request: _Request) -> None:
-        goal = request.goal
+        goal, is_late = request.goal, time.monotonic() - request.asked_at > desk.PATIENCE
+        if is_late and request.handle and goal.is_open:  # all who asked were told that it failed
+            request.answers, request.asked_at, request.is_superseded = [], math.inf, True
+            request.handle.cancel_goal_async()
         while request.answers and request.handle:
             if goal.state == "refused":
                 request.answers.pop().set_exception(Refusal(HTTPStatus.CONFLICT, goal.reason))
             elif request.is_accepted:
+                request.asked_at = math.inf
                 request.answers.pop().set_result(goal.described())
             else:
                 break

@@ -8,6 +8,7 @@ from mapf_auction_ros.msg import (
     Area,
     FleetPlan,
     FleetStatus,
+    JobCounts,
     JobStatus,
     Place,
     RobotStatus,
@@ -50,6 +51,8 @@ def _report(status: FleetStatus) -> Report:
         open_gates=list(status.open_gates),
         areas=[_area(area) for area in status.areas],
         jobs=[job_json(job) for job in status.jobs],
+        job_counts=counts_json(status.job_counts),
+        has_map=status.has_map,
     )
 
 
@@ -81,6 +84,10 @@ def _area(area: Area) -> Json:
         "age": round(area.age, 0),
         "detail": area.detail,
     }
+
+
+def counts_json(counts: JobCounts) -> dict[str, int]:
+    return {state: getattr(counts, state) for state in counts.get_fields_and_field_types()}
 
 
 def job_json(job: JobStatus) -> Json:

@@ -1,5 +1,6 @@
-"""Jobs through `fleet/do_job`. Once one is accepted, the fleet's status tells the rest."""
+"""Give jobs through `fleet/do_job`, and look them up through `fleet/list_jobs`."""
 
+from collections.abc import Callable
 from concurrent.futures import Future
 from http import HTTPStatus
 from typing import Any
@@ -11,7 +12,8 @@ from mapf_auction_ros.action import DoJob
 from mapf_auction_ros.msg import JobStatus, Stop
 from mapf_auction_ros.ros.web.targets import target_message
 from mapf_auction_ros.ros.web.typed_goals import FEEDBACK
-from mapf_auction_ros.ros.web.typed_input import job_json
+from mapf_auction_ros.ros.web.typed_input import counts_json, job_json
+from mapf_auction_ros.srv import ListJobs
 from mapf_auction_ros.web.commands import orders
 from mapf_auction_ros.web.commands.desk import no_planner
 from mapf_auction_ros.web.commands.refusal import Refusal
@@ -21,6 +23,7 @@ from mapf_auction_ros.web.state.frames import Json
 class TypedJobs:
     def __init__(self, node: Node) -> None:
         self._client = ActionClient(node, DoJob, "fleet/do_job", feedback_sub_qos_profile=FEEDBACK)
+        self._lists = node.create_client(ListJobs, "fleet/list_jobs")
 
     def send(self, order: orders.DoJob, answer: Future[Json]) -> None:
         def conclude(job: JobStatus) -> None:
@@ -42,8 +45,29 @@ class TypedJobs:
         sending = self._client.send_goal_async(goal, lambda word: conclude(word.feedback.job))
         sending.add_done_callback(await_result)
 
+    def list_open(self, after: str, answer: Future[Json]) -> None:
+        def conclude(page: ListJobs.Response) -> None:
+            jobs, total = list(map(job_json, page.jobs)), sum(counts_json(page.counts).values())
+            answer.set_result({"jobs": jobs, "next": page.next or None, "open_jobs": total})
+
+        self._look_up(ListJobs.Request(after=after), conclude)
+
+    def find(self, job_id: str, answer: Future[Json]) -> None:
+        def conclude(page: ListJobs.Response) -> None:
+            if page.jobs:
+                answer.set_result(job_json(page.jobs[0]))
+            else:
+                answer.set_exception(Refusal(HTTPStatus.NOT_FOUND, f"there is no job {job_id!r}"))
+
+        self._look_up(ListJobs.Request(id=job_id), conclude)
+
     def close(self) -> None:
         self._client.destroy()
+
+    def _look_up(self, request: ListJobs.Request, conclude: Callable[[Any], None]) -> None:
+        if not self._lists.service_is_ready():
+            raise no_planner()
+        self._lists.call_async(request).add_done_callback(lambda done: conclude(done.result()))
 
 
 def _stop_message(stop: orders.JobStop) -> Stop:

@@ -9,7 +9,7 @@ from rclpy.node import Node
 from mapf_auction_ros.ros.web.services import Services, call
 from mapf_auction_ros.ros.web.typed_goals import TypedGoals
 from mapf_auction_ros.ros.web.typed_jobs import TypedJobs
-from mapf_auction_ros.srv import CloseArea, JobCommand, ReopenArea
+from mapf_auction_ros.srv import CloseArea, ConfirmStop, JobCommand, ReopenArea
 from mapf_auction_ros.web.commands import orders
 from mapf_auction_ros.web.state.frames import Json
 
@@ -21,6 +21,8 @@ class TypedOrders:
         self._reopen = node.create_client(ReopenArea, "fleet/reopen_area")
         self._cancel_job = node.create_client(JobCommand, "fleet/cancel_job")
         self._confirm_job = node.create_client(JobCommand, "fleet/confirm_job")
+        self._confirm_stop = node.create_client(ConfirmStop, "fleet/confirm_stop")
+        self._confirm_unloaded = node.create_client(JobCommand, "fleet/confirm_unloaded")
 
     def set_robots(self, names: Sequence[str]) -> None:
         """One action serves them all."""
@@ -43,8 +45,16 @@ class TypedOrders:
                 self._jobs.send(order, answer)
             case orders.CancelJob():
                 call(self._cancel_job, JobCommand.Request(id=order.id), answer)
-            case orders.ConfirmJob():
+            case orders.ConfirmJob(stop=None):
                 call(self._confirm_job, JobCommand.Request(id=order.id), answer)
+            case orders.ConfirmJob():
+                call(self._confirm_stop, ConfirmStop.Request(id=order.id, stop=order.stop), answer)
+            case orders.ConfirmUnloaded():
+                call(self._confirm_unloaded, JobCommand.Request(id=order.id), answer)
+            case orders.ListJobs():
+                self._jobs.list_open(order.after, answer)
+            case orders.FindJob():
+                self._jobs.find(order.id, answer)
             case _:
                 if isinstance(order, orders.CancelRobot):
                     self._goals.note_cancelled(order.robot)

@@ -54,8 +54,8 @@ class Fields:
     def number(self, name: str, default: float | None = None, low: float = -FARTHEST) -> float:
         return number(self._get(name, default), self._prefix + name, low)
 
-    def whole_number(self, name: str, default: int) -> int:
-        if not (value := self.number(name, default)).is_integer():
+    def whole_number(self, name: str, default: int | None = None, low: float = -FARTHEST) -> int:
+        if not (value := self.number(name, default, low)).is_integer():
             raise self._wrong(name, "a whole number")
         return int(value)
 

@@ -21,6 +21,7 @@ class CancelGoal:
 @dataclass(frozen=True)
 class CancelRobot:
     robot: str
+    goal: Point | None = None  # only if this is still its goal, and it has no job
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ class JobStop:
 
 @dataclass(frozen=True)
 class DoJob:
-    id: str  # empty for a new one
+    id: str
     robot: str
     priority: int
     stops: tuple[JobStop, ...]
@@ -66,6 +67,22 @@ class CancelJob:
 
 @dataclass(frozen=True)
 class ConfirmJob:
+    id: str
+    stop: int | None = None  # None for the first that is to be confirmed
+
+
+@dataclass(frozen=True)
+class ConfirmUnloaded:
+    id: str
+
+
+@dataclass(frozen=True)
+class ListJobs:
+    after: str
+
+
+@dataclass(frozen=True)
+class FindJob:
     id: str
 
 
@@ -80,4 +97,7 @@ Order = (
     | DoJob
     | CancelJob
     | ConfirmJob
+    | ConfirmUnloaded
+    | ListJobs
+    | FindJob
 )

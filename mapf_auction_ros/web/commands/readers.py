@@ -1,5 +1,6 @@
 """Each command's body, read into an order."""
 
+import secrets
 from collections.abc import Callable
 from typing import Any
 
@@ -26,15 +27,16 @@ def _go_to(body: Any) -> orders.Order:
 
 
 def _cancel(body: Any) -> orders.Order:
-    fields = Fields(body, "robot", "id")
-    if ("robot" in fields) == ("id" in fields):
+    fields = Fields(body, "robot", "id", "goal")
+    if ("robot" in fields) == ("id" in fields) or ("id" in fields and "goal" in fields):
         raise malformed("give either a robot, or the id of a goal")
     if "id" in fields:
         return orders.CancelGoal(fields.text("id"))
-    return orders.CancelRobot(fields.text("robot"))
+    goal = _point(fields.items("goal", 2, 2), "goal") if "goal" in fields else None
+    return orders.CancelRobot(fields.text("robot"), goal)
 
 
-def _corner(value: Any, path: str) -> Point:
+def _point(value: Any, path: str) -> Point:
     if not isinstance(value, list) or len(value) != 2:
         raise malformed(f"{path} must be [x, y]")
     return number(value[0], f"{path}[0]"), number(value[1], f"{path}[1]")
@@ -43,7 +45,7 @@ def _corner(value: Any, path: str) -> Point:
 def _close_area(body: Any) -> orders.Order:
     fields = Fields(body, "name", "outline")
     corners = enumerate(fields.items("outline", 2, MOST_CORNERS))
-    outline = tuple(_corner(corner, f"outline[{i}]") for i, corner in corners)
+    outline = tuple(_point(corner, f"outline[{i}]") for i, corner in corners)
     return orders.CloseArea(fields.text("name"), outline)
 
 
@@ -62,11 +64,21 @@ def _do_job(body: Any) -> orders.Order:
     fields = Fields(body, "id", "robot", "priority", "stops")
     stops = enumerate(fields.items("stops", 1, MOST_STOPS))
     return orders.DoJob(
-        fields.text("id", ""),
+        fields.text("id", secrets.token_hex(6)),  # made here, so that a timeout can name it
         fields.text("robot", ""),
         fields.whole_number("priority", 0),
         tuple(_stop(stop, f"stops[{i}]") for i, stop in stops),
     )
+
+
+def _confirm_job(body: Any) -> orders.Order:
+    fields = Fields(body, "id", "stop", "unloaded")
+    if fields.flag("unloaded", False):
+        if "stop" in fields:
+            raise malformed("give either a stop, or unloaded")
+        return orders.ConfirmUnloaded(fields.text("id"))
+    stop = fields.whole_number("stop", low=0) if "stop" in fields else None
+    return orders.ConfirmJob(fields.text("id"), stop)
 
 
 # By the last part of the route.
@@ -79,5 +91,5 @@ READERS: dict[str, Callable[[Any], orders.Order]] = {
     "clear_suspicions": _clear_suspicions,
     "do_job": _do_job,
     "cancel_job": lambda body: orders.CancelJob(Fields(body, "id").text("id")),
-    "confirm_job": lambda body: orders.ConfirmJob(Fields(body, "id").text("id")),
+    "confirm_job": _confirm_job,
 }

@@ -68,6 +68,7 @@ class Board:
 
     def _summary(self) -> Json:
         report, has_heard = self.report, math.isfinite(self._heard)
+        counts = report.job_counts
         return {
             "live": self.is_live,
             "age": round(max(0.0, self._framed - self._heard), 1) if has_heard else None,
@@ -75,10 +76,12 @@ class Board:
             "read_only": self.is_read_only,
             "typed": self._is_typed,
             "time": round(report.time, 3),
-            "paused": report.paused,
-            "level": report.level,
-            "trouble": report.trouble,
-            "queued_tasks": report.queued_tasks,
+            "paused": report.paused if has_heard else None,
+            "level": report.level if self.is_live else "unknown",
+            "trouble": report.trouble if has_heard else "the planner has not reported yet",
+            "queued_tasks": report.queued_tasks if has_heard else None,
+            "open_jobs": None if counts is None else sum(counts.values()),
+            "job_counts": counts,
             "open_gates": report.open_gates,
         }
 

@@ -9,7 +9,6 @@ from mapf_auction_ros.web.state.reports import LEVELS
 # Always listed, so that a rule on one of them has a series to look at.
 ROBOT_STATES = """unseen settling idle planning moving waiting queued blocked arrived stalled silent
     too_close working charging""".split()  # noqa: SIM905
-OPEN_JOB_STATES = ("queued", "driving", "dwelling", "confirming", "held")
 
 
 def metrics_text(board: Board, streams: int) -> str:
@@ -28,7 +27,6 @@ def metrics_text(board: Board, streams: int) -> str:
 def _gauges(board: Board) -> Iterator[str]:
     report = board.report
     states = dict.fromkeys(ROBOT_STATES, 0) | Counter(robot["state"] for robot in report.robots)
-    jobs = Counter(job["state"] for job in report.jobs)
     closed = sum(area["closed"] for area in report.areas)
     areas = {"closed": closed, "suspected": len(report.areas) - closed}
     levels = {robot["name"]: LEVELS.index(robot["level"]) for robot in report.robots}
@@ -37,9 +35,7 @@ def _gauges(board: Board) -> Iterator[str]:
     yield from _one("level", "Of the fleet: 0 well, 1 warning, 2 error", LEVELS.index(report.level))
     yield from _one("queued_tasks", "Goals that wait for a free robot", report.queued_tasks)
     yield from _each("robots", "Robots in each state", "state", states)
-    yield from _each(
-        "jobs", "Open jobs", "state", {state: jobs[state] for state in OPEN_JOB_STATES}
-    )
+    yield from _each("jobs", "Open jobs", "state", report.job_counts or {})
     yield from _each("areas", "Areas that routes keep out of", "kind", areas)
     yield from _each("robot_level", "0 well, 1 warning, 2 error", "robot", levels)
     yield from _each("robot_battery_ratio", "Charge, from 0 to 1", "robot", batteries)

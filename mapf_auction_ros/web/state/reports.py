@@ -24,7 +24,9 @@ class Report:
     queued_tasks: int = 0
     open_gates: Sequence[str] = ()
     areas: Sequence[Json] = ()
-    jobs: Sequence[Json] = ()
+    jobs: Sequence[Json] = ()  # not all of them, if they are many
+    job_counts: Mapping[str, int] | None = None  # of all that are open, by state
+    has_map: bool = True
     goals: Sequence[Json] = ()
     paths: Mapping[str, Json] = field(default_factory=dict)
     clearances: Mapping[str, list[list[float]]] = field(default_factory=dict)

@@ -1,12 +1,13 @@
 """A site over ROS: its file, gates, batteries, waypoints, and jobs from the command line."""
 
+import functools
 import signal
-import sys
 
 import pytest
 
 pytest.importorskip("rclpy")
 
+from commands import run_command
 from geometry_msgs.msg import PoseStamped
 from live_fleet import QUICK, Diagnoses, LiveFleet
 from nav_msgs.msg import Path
@@ -91,15 +92,7 @@ def test_a_planner_with_no_good_site_does_not_start(ros, site_file):
 
 @pytest.mark.skipif(not interfaces.ARE_BUILT, reason="the package's messages are not built")
 def test_a_job_from_the_command_line_outlasts_its_planner(ros, site_file, tmp_path):
-    def command(*words, status=0):
-        process = ros.run(sys.executable, "-m", "mapf_auction_ros", *words, "--timeout", 100)
-        process.watched = False
-        ros.spin_until(
-            lambda: process.popen.poll() is not None, words
-        )  # the robot drives meanwhile
-        assert process.wait() == status, process.output
-        return process.output
-
+    command = functools.partial(run_command, ros)
     files = {"site_file": str(site_file), "state_file": str(tmp_path / "state.json")}
     fleet = LiveFleet(ros, {"a": (0, 0)}, **files)
     fleet.show_map()
