@@ -5,8 +5,8 @@ import re
 from http import HTTPStatus
 
 import pytest
-from browser import button, chromium, drag, expect, pixel_of, tab
-from told_server import FLOOR, JOB, MIDDLE, robot, wait_until
+from browser import button, drag, expect, pixel_of, tab
+from told_server import FLOOR, JOB, MIDDLE, next_order, robot
 
 from mapf_auction_ros.web.commands import orders
 from mapf_auction_ros.web.commands.refusal import Refusal
@@ -22,18 +22,8 @@ COLOUR_AT = """([layer, left, top]) => {
 }"""
 
 
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as launched:
-        yield launched
-
-
 def is_painted(page, layer, x, y):
     return page.evaluate(COLOUR_AT, [layer, *pixel_of(page, x, y)])[3] == 255
-
-
-def next_order(told):
-    return wait_until(lambda: told.orders and told.orders.pop(0))
 
 
 def test_a_turned_map_and_its_robots_are_drawn_in_place_and_the_slider_moves_them(browser, serve):
@@ -135,7 +125,7 @@ def test_trouble_comes_first_and_names_are_never_markup(browser, serve):
         expect(page.locator("[data-robot]")).to_have_text(list(map(re.compile, rows)))
         expect(page.locator("#banner")).to_contain_text(markup)
         for panel, name, order in (
-            ("jobs", "Confirm", orders.ConfirmJob(markup)),
+            ("jobs", "Confirm", orders.ConfirmJob(markup, 0)),
             ("jobs", "Cancel", orders.CancelJob(markup)),
             ("areas", "Reopen", orders.ReopenArea(markup)),
         ):

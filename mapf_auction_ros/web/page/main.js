@@ -18,9 +18,11 @@ import { startTabs } from "./panels/tabs.js";
 import { startGestures } from "./tools/gestures.js";
 import { startKeys } from "./tools/keys.js";
 import { drawTool, startToolbox } from "./tools/toolbox.js";
+import { ignoreDoubleClicks } from "./ui/aim.js";
 import { fillIcons } from "./ui/icons.js";
 
 fillIcons();
+ignoreDoubleClicks();
 startHeader();
 startBanner();
 startTabs();

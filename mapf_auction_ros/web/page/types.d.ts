@@ -33,10 +33,11 @@ interface Summary {
   read_only: boolean;
   typed: boolean;
   time: number;
-  paused: boolean;
-  level: Level;
+  paused: boolean | null;
+  level: Level | "unknown";
   trouble: string;
-  queued_tasks: number;
+  queued_tasks: number | null;
+  open_jobs: number | null;
   open_gates: string[];
 }
 interface Area {
@@ -64,6 +65,7 @@ interface Job {
   priority: number;
   stops: Target[];
   stop: number;
+  loaded: boolean;
   age: number;
 }
 interface TimedPath {

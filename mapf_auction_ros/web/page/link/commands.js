@@ -1,7 +1,7 @@
 // Give the fleet a command, and tell the operator what came of it.
 
 import { toast } from "../ui/toasts.js";
-import { describeTarget } from "../ui/words.js";
+import { capitalised, describeTarget } from "../ui/words.js";
 import { reasonOf, request } from "./api.js";
 import { data, listen } from "./store.js";
 
@@ -12,7 +12,7 @@ const watched = new Set();
  * @param {string} route @param {object} body
  * @param {string} subject what is asked for, to head a refusal
  * @param {(answer: any) => string} [describe] the words for success
- * @returns {Promise<boolean>} whether it was carried out
+ * @returns {Promise<boolean | null>} whether it was carried out; null if that is in doubt
  */
 export async function command(route, body, subject, describe) {
   try {
@@ -21,14 +21,20 @@ export async function command(route, body, subject, describe) {
       const answer = await response.json();
       if (describe) toast(describe(answer));
     } else {
-      const verdict = response.status === 504 ? "is in doubt" : "was refused";
-      toast(`${subject} ${verdict}`, await reasonOf(response));
+      const isInDoubt = response.status === 502 || response.status === 504;
+      toast(`${subject} ${isInDoubt ? "is in doubt" : "was refused"}`, await reasonOf(response));
+      if (isInDoubt) return null;
     }
     return response.ok;
   } catch {
     toast(`${subject} is in doubt`, "the server did not answer");
-    return false;
+    return null;
   }
+}
+
+/** The planner's answer tells of a load that is left. @param {string} id */
+export function cancelJob(id) {
+  return command("cancel_job", { id }, "Cancelling", (answer) => capitalised(answer.message));
 }
 
 /** @param {string} robot empty for the best @param {Pose | {place: string}} target */

@@ -58,6 +58,11 @@ export function isLive() {
   return ui.health === "live";
 }
 
+/** Whether the planner has ever reported. Until then, an empty list tells nothing. */
+export function isKnown() {
+  return typeof data.fleet?.age === "number";
+}
+
 export function mayCommand() {
   return isLive() && !data.fleet?.read_only;
 }

@@ -1,33 +1,33 @@
 // Keep the stream of changes open, and judge whether what it has brought is still true.
 
 import { reasonOf, request, token } from "./api.js";
+import { lagMeter, seconds } from "./lag.js";
 import { apply, choose, data, ui } from "./store.js";
 
 const RETRY = 1000; // milliseconds
 const LOOK = 250; // milliseconds between looks at a silent stream
 const OPENING = 10; // seconds for a stream to bring its first message
-const DRIFT = 1e-4; // seconds a message by which the two clocks may part
 
 /** @type {WebSocket | null} */
 let socket = null;
 let heard = 0;
 let patience = OPENING;
-/** The least that our clock has been ahead of a message's stamp. Any more is delay. */
-let offset = Infinity;
 let wasSilent = false;
 let retry = 0;
-
-const seconds = () => performance.now() / 1000;
 
 export function connect() {
   hangUp();
   const address = new URL("api/stream", location.href);
   address.protocol = address.protocol.replace("http", "ws");
   const hex = Array.from(token(), (letter) => letter.charCodeAt(0).toString(16)).join("");
+  const lagOf = lagMeter();
   socket = new WebSocket(address, ["mapf-auction", ...(hex ? [`token.${hex}`] : [])]);
-  socket.onmessage = (event) => take(JSON.parse(event.data));
+  socket.onmessage = (event) => {
+    const changes = JSON.parse(event.data);
+    take(changes, lagOf(changes.sent));
+  };
   socket.onclose = lose;
-  [heard, patience, offset] = [seconds(), OPENING, Infinity];
+  [heard, patience] = [seconds(), OPENING];
 }
 
 function hangUp() {
@@ -38,17 +38,15 @@ function hangUp() {
   socket = null;
 }
 
-/** @param {Changes} changes */
-function take(changes) {
+/** @param {Changes} changes @param {number} lag */
+function take(changes, lag) {
   apply(changes);
   if (!data.fleet) return;
   [heard, patience] = [seconds(), Math.max(2, data.fleet.timeout)];
-  offset = Math.min(offset + DRIFT, heard - changes.sent);
-  const lag = heard - changes.sent - offset;
-  if (lag > OPENING + patience) return connect(); // a new stream is quicker than this backlog
   const health = lag > patience ? "lagging" : data.fleet.live ? "live" : "no-planner";
   const liveAt = data.fleet.age === null ? 0 : Date.now() - (data.fleet.age + lag) * 1000;
   choose({ health, refusal: "", liveAt: health === "live" || !ui.liveAt ? liveAt : ui.liveAt });
+  if (lag > OPENING + patience) connect(); // a new stream is quicker than this backlog
 }
 
 /** A WebSocket does not say why it was refused, but the same route asked plainly does. */

@@ -3,9 +3,10 @@
 import { command } from "../link/commands.js";
 import { data, isLive, listen, ui } from "../link/store.js";
 import { show as showOnMap } from "../map/view.js";
-import { find, keyedList, make } from "../ui/dom.js";
+import { find, make } from "../ui/dom.js";
 import { LOOKS } from "../ui/looks.js";
 import { makeButton, makeRow } from "../ui/rows.js";
+import { stillList } from "../ui/still_list.js";
 import { capitalised, duration } from "../ui/words.js";
 import { setCount } from "./tabs.js";
 
@@ -39,7 +40,7 @@ function areaRow() {
 }
 
 export function startAreas() {
-  const update = keyedList(
+  const update = stillList(
     find("#area-list"),
     (/** @type {Area} */ area) => `${area.closed} ${area.name}`,
     areaRow,

@@ -1,6 +1,6 @@
 // The line above the map, for what concerns the whole fleet.
 
-import { data, listen, ui } from "../link/store.js";
+import { data, isKnown, listen, ui } from "../link/store.js";
 import { find, setAttribute, setText } from "../ui/dom.js";
 import { icon, setIcon } from "../ui/icons.js";
 import { capitalised } from "../ui/words.js";
@@ -16,7 +16,12 @@ function message() {
   if (ui.health === "lagging")
     return ["error", "The connection is slow", `This is not live. ${asOf}`];
   if (ui.health === "no-planner") {
-    if (!asOf) return ["warning", "Waiting for the planner", "It has not reported yet."];
+    if (!isKnown())
+      return [
+        "warning",
+        "Waiting for the planner",
+        "It has not reported yet, so robots, jobs and areas are unknown.",
+      ];
     return [
       "error",
       "The planner is not reporting",

@@ -1,7 +1,8 @@
 // The bar at the top: whether the page is live, the fleet in five figures, and the pause.
 
 import { command } from "../link/commands.js";
-import { data, isLive, listen, robots, ui } from "../link/store.js";
+import { data, isKnown, isLive, listen, robots, ui } from "../link/store.js";
+import { aimed } from "../ui/aim.js";
 import { find, findAll, make, setAttribute, setText } from "../ui/dom.js";
 import { icon, setIcon } from "../ui/icons.js";
 import { isWaiting } from "../ui/looks.js";
@@ -23,17 +24,17 @@ export function startHeader() {
   const pause = find("#pause", HTMLButtonElement);
   find("#health").append(light, word);
   pause.append(sign, label);
+  const aimPause = aimed(pause);
   const isPaused = () => isLive() && Boolean(data.fleet?.paused);
 
-  pause.addEventListener("click", (event) => {
-    // The second click of a double one might land on Resume.
-    if (event.detail > 1 && isPaused()) return;
+  pause.addEventListener("click", () => {
     command("pause", { paused: !isPaused() }, isPaused() ? "Resuming" : "The pause");
   });
   listen(() => {
     const { fleet } = data;
     setAttribute(document.body, "data-health", ui.health);
     document.body.classList.toggle("read-only", Boolean(fleet?.read_only));
+    document.body.classList.toggle("unknown", !isKnown());
     document.body.classList.toggle("plain", fleet?.typed === false);
     document.title = isLive() ? "Fleet" : `${HEALTH[ui.health]} · Fleet`;
     find("#read-only").hidden = !fleet?.read_only;
@@ -42,8 +43,8 @@ export function startHeader() {
     setIcon(sign, isPaused() ? "play" : "pause");
     setText(label, isPaused() ? "Resume fleet" : "Pause fleet");
     pause.classList.toggle("resume", isPaused());
-    // A pause is always worth trying.
-    for (const button of findAll("button.command:not(#pause), .command button")) {
+    aimPause(isPaused() ? "resume" : "pause", !isPaused()); // a pause is always worth trying
+    for (const button of findAll("button.command:not(.aimed), .command button")) {
       button.toggleAttribute("disabled", !isLive());
     }
     showFigures();

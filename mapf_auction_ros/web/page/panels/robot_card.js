@@ -1,9 +1,10 @@
 // The chosen robot in full, and what can be done with it.
 
-import { command } from "../link/commands.js";
-import { choose, isLive, listen, robots, ui } from "../link/store.js";
+import { cancelJob, command } from "../link/commands.js";
+import { choose, data, isLive, listen, robots, ui } from "../link/store.js";
 import { show } from "../map/view.js";
 import { takeTool } from "../tools/toolbox.js";
+import { aimed } from "../ui/aim.js";
 import { find, keyedList, make, setText } from "../ui/dom.js";
 import {
   count,
@@ -36,14 +37,29 @@ function factRow(name) {
   return { element, show: (/** @type {[string, string]} */ fact) => setText(value, fact[1]) };
 }
 
+/** Empty if it has nothing to cancel. Standard messages do not tell. @param {Robot} robot */
+function workOf({ name, job, goal }) {
+  if (job) return `job ${job}`;
+  return goal || !data.fleet?.typed ? `${name} ${goal?.x} ${goal?.y}` : "";
+}
+
+/** @param {Robot} robot */
+function cancelGoal({ name, goal }) {
+  const seen = { robot: name, goal: goal && [goal.x, goal.y] };
+  command("cancel", seen, "Cancelling", () => `${name} stops at the end of its clearance`);
+}
+
 export function startRobotCard() {
   const card = find("#card");
   const showFacts = keyedList(find("#card-facts"), (fact) => fact[0], factRow);
   find("#card-close").addEventListener("click", () => choose({ selected: "" }));
   find("#card-send").addEventListener("click", () => takeTool("send"));
-  find("#card-cancel").addEventListener("click", () => {
-    const robot = ui.selected;
-    command("cancel", { robot }, "Cancelling", () => `${robot} stops at the end of its clearance`);
+  const cancel = find("#card-cancel", HTMLButtonElement);
+  const aimCancel = aimed(cancel);
+  cancel.addEventListener("click", () => {
+    const robot = robots.get(ui.selected);
+    if (robot?.job) cancelJob(robot.job);
+    else if (robot) cancelGoal(robot);
   });
   find("#card-find").addEventListener("click", () => {
     const pose = robots.get(ui.selected)?.pose;
@@ -52,7 +68,9 @@ export function startRobotCard() {
   listen(() => {
     const robot = robots.get(ui.selected);
     card.hidden = !robot;
+    aimCancel(robot ? workOf(robot) : "");
     if (!robot) return;
+    setText(find("#card-cancel span"), robot.job ? "Cancel job" : "Cancel goal");
     setText(find("#card-name"), robot.name);
     setText(find("#card-why"), `${stateName(robot.state)} · ${why(robot)}`);
     showFacts(factsOf(robot));

@@ -1,9 +1,10 @@
-// Every robot, trouble first. Otherwise they keep their order, so that no row jumps from a finger.
+// Every robot, trouble first.
 
 import { choose, isLive, listen, notify, robots, ui } from "../link/store.js";
-import { find, keyedList, make, setAttribute, setText } from "../ui/dom.js";
+import { find, make, setAttribute, setText } from "../ui/dom.js";
 import { LOOKS, lookOf } from "../ui/looks.js";
 import { makeRow } from "../ui/rows.js";
+import { stillList } from "../ui/still_list.js";
 import { byName, duration, percent, stateName, why } from "../ui/words.js";
 import { setCount } from "./tabs.js";
 
@@ -58,7 +59,7 @@ function robotRow(name) {
 
 export function startRobotList() {
   const [list, filter] = [find("#robot-list"), find("#filter", HTMLInputElement)];
-  const update = keyedList(list, (/** @type {Robot} */ robot) => robot.name, robotRow);
+  const update = stillList(list, (/** @type {Robot} */ robot) => robot.name, robotRow);
   let revealed = "";
   filter.addEventListener("input", notify);
   list.addEventListener("keydown", (event) => {
@@ -87,9 +88,10 @@ export function startRobotList() {
       )
       .sort((a, b) => URGENCY[a.level] - URGENCY[b.level] || byName(a.name, b.name));
     tabStop = (shown.find((robot) => robot.name === ui.selected) ?? shown[0])?.name ?? "";
-    update(shown);
+    update(shown, wanted);
     if (revealed === ui.selected) return;
     revealed = ui.selected;
+    if (list.matches(":hover")) return;
     // After the card has taken its room.
     queueMicrotask(() =>
       list.querySelector("[aria-selected=true]")?.scrollIntoView({ block: "nearest" }),

@@ -1,11 +1,11 @@
 // The side panel's tabs.
 
-import { choose, listen, ui } from "../link/store.js";
+import { choose, isKnown, listen, ui } from "../link/store.js";
 import { find, findAll, setAttribute, setText } from "../ui/dom.js";
 
 /** @param {string} tab @param {number} number */
 export function setCount(tab, number) {
-  setText(find(`#tab-${tab} b`), number ? `${number}` : "");
+  setText(find(`#tab-${tab} b`), !isKnown() ? "?" : number ? `${number}` : "");
 }
 
 export function startTabs() {
