@@ -15,6 +15,7 @@ from mapf_auction_ros.motion.own_values import OwnValue
 from mapf_auction_ros.poses import Pose
 from mapf_auction_ros.sim.gazebo.robot import BASE_FRAME, MAP_FRAME, robot_model
 from mapf_auction_ros.sim.gazebo.sdf import collision, element, plugin, pose, visual
+from mapf_auction_ros.sim.gazebo.sealed_files import write_sealed
 from mapf_auction_ros.sim.gazebo.walls import wall_boxes
 from mapf_auction_ros.sim.world import World
 
@@ -58,12 +59,7 @@ def write_gazebo_files(
         "bridge.yaml": yaml.safe_dump(_bridge(names, senses), sort_keys=False),
         "parameters.yaml": yaml.safe_dump(parameters, sort_keys=False),
     }
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for name, text in texts.items():
-            (folder / name).write_text(text, encoding="utf-8")
-    except OSError as error:
-        raise InputError(f"{error.filename or folder}: {str(error.strerror).lower()}") from None
+    write_sealed(folder, texts)
     return [folder / name for name in texts]
 
 

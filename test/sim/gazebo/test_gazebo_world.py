@@ -128,3 +128,24 @@ def test_a_robot_is_built_to_its_own_radius_and_starts_where_that_fits(export):
     written = yaml.safe_load((folder / "parameters.yaml").read_text())
     assert written["/**"]["ros__parameters"]["robot.robot1.radius"] == 0.6
     assert export(grid, "--own-radius", "robot1=nan")[0] == 2
+
+
+@pytest.mark.parametrize("name", ["world.sdf", "bridge.yaml", "parameters.yaml"])
+@pytest.mark.parametrize(
+    "edit",
+    [lambda old: old.replace(b"robot0", b"ada"), lambda old: old + b"mine", lambda _: b"\xff"],
+    ids=["changed", "added to", "foreign"],
+)
+def test_an_edited_file_is_never_written_over(export, capsys, name, edit):
+    _, folder = export(room(4, 4), "--robots", 1)
+    (folder / name).write_bytes(edit((folder / name).read_bytes()))
+    before = {file: file.read_bytes() for file in folder.iterdir()}
+    assert export(room(4, 4), "--robots", 2)[0] == 2
+    assert f"erase edits to {name}: choose another --output" in capsys.readouterr().err
+    assert {file: file.read_bytes() for file in folder.iterdir()} == before
+
+
+def test_files_that_nobody_edited_are_written_again(export):
+    export(room(4, 4), "--robots", 1)
+    status, folder = export(room(4, 4), "--robots", 2)
+    assert status == 0 and all("robot1" in file.read_text() for file in folder.iterdir())
