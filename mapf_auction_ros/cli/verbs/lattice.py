@@ -101,6 +101,7 @@ def _unreachable(
 ) -> dict[str, str]:
     """By place: which robots cannot reach it, and why."""
     own, faults = dict(arguments.own_radius), dict[str, list[str]]()
+    site = site.spelt_as(own)
     keep_out = tuple(zone.outline for zone in site.zones_with(Rule.KEEP_OUT).values())
     for radius in sorted({settings.robot_radius, *own.values()}) if site.places else ():
         if not MIN_RADIUS <= radius <= MAX_RADIUS:

@@ -108,7 +108,8 @@ def _point(coordinates: list[Field]) -> Point:
 
 
 def _outline(name: str, field: Field) -> Outline:
-    corners = [_point(one.items("[x, y]", 2)) for one in field.items("[[x, y], [x, y], [x, y]]")]
+    listed = field.items("[[x, y], [x, y], [x, y]]")
+    corners = [_point(one.coordinates("[x, y]", 2)) for one in listed]
     if len(corners) > 3 and corners[0] == corners[-1]:
         corners.pop()
     try:
@@ -124,12 +125,9 @@ def _outline(name: str, field: Field) -> Outline:
 
 def _place(name: str, entry: Field, keys: dict[str, Field]) -> Place:
     use = Use(keys["kind"].choice([use.value for use in Use])) if "kind" in keys else Use.STATION
-    parts = _needed(entry, keys, "pose").items("[x, y] or [x, y, yaw]", 2, 3)
+    parts = _needed(entry, keys, "pose").coordinates("[x, y] or [x, y, yaw]", 2, 3)
     pose = GoalPose(*_point(parts[:2]), parts[2].angle() if len(parts) == 3 else None)
     approach = keys["approach"].number(0, LONGEST_APPROACH) if "approach" in keys else 0.0
     if approach and pose.yaw is None:
         raise keys["approach"].fault("it runs along the pose's yaw, which is missing")
-    robots = [keys["robots"]] if "robots" in keys else []
-    if robots and robots[0].is_list:
-        robots = robots[0].items("")
-    return Place(name, use, pose, approach, tuple(robot.text() for robot in robots))
+    return Place(name, use, pose, approach, keys["robots"].names() if "robots" in keys else ())

@@ -3,7 +3,8 @@
 import difflib
 import math
 import unicodedata
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cached_property
 
@@ -93,6 +94,27 @@ class Site:
         names = ", ".join(repr(self._by_name[key].name) for key in nearest)
         hint = f"the nearest names are {names}" if names else "site_file names none"
         raise InputError(f"there is no place named {name[:100]!r}: {hint}")
+
+    def spelt_as(self, robots: Collection[str]) -> "Site":
+        """With the robots that its places name in the letter case of these."""
+        spellings = {folded(robot): robot for robot in robots}
+
+        def respelt(name: str) -> str:
+            return name if name in robots else spellings.get(folded(name), name)
+
+        places = (replace(one, robots=tuple(map(respelt, one.robots))) for one in self.places)
+        return replace(self, places=tuple(places))
+
+    def unknown_robots(self, robots: Collection[str]) -> list[str]:
+        """A sentence on each robot that a place names, and that is not one of these."""
+        named = {name: place for place in reversed(self.places) for name in place.robots}
+        sentences = []
+        for name in sorted(named.keys() - set(robots))[:NAMES_OFFERED]:
+            nearest = difflib.get_close_matches(name[:100], robots, 1, 0)
+            hint = f" (the nearest name is {nearest[0]!r})" if nearest else ""
+            place = named[name].name
+            sentences.append(f"place {place!r} is for {name[:100]!r}, which is not in robots{hint}")
+        return sentences
 
     @cached_property
     def _by_name(self) -> dict[str, Place]:

@@ -55,6 +55,31 @@ def test_it_is_read_as_people_type_it(tmp_path, encoding, newline):
     assert load(tmp_path, TYPED, encoding, newline) == load(tmp_path, PLAIN)
 
 
+@pytest.mark.parametrize(
+    ("typed", "pose"),
+    [
+        ("[6,13]", (6, 13, None)),
+        ("[6,13,0]", (6, 13, 0)),
+        ("[6, 13.5,0]", (6, 13.5, 0)),
+        ("[6, 13,0.5]", (6, 13, 0.5)),
+        ("[6,13, east]", (6, 13, 0)),
+    ],
+)
+def test_a_comma_that_is_no_decimal_one_needs_no_space(tmp_path, typed, pose):
+    assert load(tmp_path, PLAIN.replace("[3, 4]", typed)).place("007").pose == pose
+
+
+@pytest.mark.parametrize("typed", ["ada, bob", "ada bob", "ada;bob", "[Ada, BOB]", "['ada, bob']"])
+def test_a_place_is_for_the_robots_that_were_meant(tmp_path, typed):
+    site = load(tmp_path, f"version: 1\nplaces:\n  bay:\n    pose: [1, 2]\n    robots: {typed}")
+    site = site.spelt_as(["ada", "bob", "cyd"])
+    assert site.place("bay").robots == ("ada", "bob") and not site.unknown_robots(["ada", "bob"])
+
+
+def test_robots_whose_names_differ_only_in_case_are_told_apart(tmp_path):
+    assert load(tmp_path, PLAIN).spelt_as(["ada", "Ada"]).place("Küche").robots == ("ada",)
+
+
 def test_an_unknown_name_gets_the_nearest(tmp_path):
     with pytest.raises(InputError, match="no place named 'kuche': the nearest names are 'Küche'"):
         load(tmp_path, PLAIN).place("kuche")
@@ -80,11 +105,16 @@ def test_an_unknown_name_gets_the_nearest(tmp_path):
         ("hall: {kind: slow, speed: 0.3", "hall 2: {kind: gate", "line 4: .* part of a topic"),
         ("hall:", "AISLE:", "line 4: zones: 'AISLE' is already on line 3"),
         ("[1, 2, 0]", "[1, 2]", "line 6: place 'Küche': approach: .* yaw, which is missing"),
-        (
-            "[3, 4]",
-            "[3,5, 4,5]",
-            r"line 7: place '007': pose: this must be a list such as \[x, y\]",
-        ),
+        ("[3, 4]", "[3]", r"line 7: place '007': pose: this must be a list such as \[x, y\]"),
+        ("[3, 4]", "[6, 13,5]", "line 7: place '007': pose: '13,5' .* write a decimal point"),
+        ("[3, 4]", "[-6,5, 13.5]", "line 7: .* '-6,5' is read as two values"),
+        ("[3, 4]", "[3,5, 4,5]", "line 7: .* '3,5' is read as two values"),
+        ("[3, 4]", "[3, 4, 22,5 deg]", "line 7: .* '22,5 deg' is read as two values"),
+        ("[-1, 0]", "[-1, 0,5]", "line 4: zone 'hall': outline: '0,5' is read as two values"),
+        ("speed: 0.3", "speed: 1,5", "line 4: zone 'hall': speed: '1,5' is read as two values"),
+        ("approach: 0.5", "approach: 0,5", "line 6: .* approach: '0,5' is read as two values"),
+        ("[ada]", "ada, bob", r"line 6: .* robots: .* need brackets, as in \[ada, bob\]"),
+        ("[ada]", "','", "line 6: .* robots: this must be a list"),
         ("[3, 4]}", "[3, 4", "line 7: this is not valid YAML"),
         ("{kind: station, pose: [3, 4]}", "&a {<<: *a}", "line 7: .* 'key: value'"),
         (PLAIN, "", "this is not a site file"),

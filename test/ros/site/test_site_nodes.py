@@ -155,3 +155,14 @@ def test_the_simulator_plays_the_gate_the_batteries_and_the_work(ros, tmp_path):
     asking = ros.publisher(Bool, requests, LATCHED)
     ros.node.create_timer(0.02, lambda: asking.publish(Bool(data=True)))
     ros.spin_until(lambda: grants[-1].data, "the door to open")
+
+
+def test_a_robot_that_the_site_names_is_an_error_until_it_is_listed(ros, site_file):
+    site_file.write_text(SITE.replace("home: {", "home: {robots: [A, Bob], "))
+    fleet = LiveFleet(ros, {"a": (0, 0)}, site_file=str(site_file))
+    fleet.show_map()
+    fleet.diagnoses.says("planner: fleet", "place 'home' is for 'Bob'", "nearest name is 'a'")
+    ros.publisher(PoseStamped, "a/goal", LATCHED).publish(named("home"))
+    fleet.reaches("a", 1, 1)
+    assert ros.set_parameter("planner", "robots", ["a", "bob"]).successful
+    ros.spin_until(lambda: "site_file" not in fleet.diagnoses.entries["planner: fleet"].message)
