@@ -65,6 +65,36 @@ def test_a_speed_mask_from_a_file_is_scaled_by_the_parameters_and_then_by_nav2(r
         ros.spin_until(lambda: is_told(0.6 * 3.0))
 
 
+@pytest.mark.parametrize(
+    ("topic", "named", "mask_topic"),
+    [
+        ("costmap_filter_info", "/masks/no_go", "/masks/no_go"),
+        ("a/keepout_costmap_filter_info", "filter_mask", "a/filter_mask"),
+    ],
+)
+def test_a_keep_out_mask_is_read_from_the_topic_that_nav2_names(ros, topic, named, mask_topic):
+    info = pytest.importorskip(
+        "nav2_msgs.msg", reason="nav2_msgs is not installed"
+    ).CostmapFilterInfo
+    fleet = LiveFleet(ros, {"a": (0, 0)})
+    foreign = ros.node.create_publisher(info, "other_fleet/info", LATCHED)
+    foreign.publish(info(filter_mask_topic="mask"))
+    infos = ros.publisher(info, topic, LATCHED)
+    infos.publish(info(filter_mask_topic=named))
+    fleet.show_map()
+    fleet.diagnoses.says("planner: fleet", f"{mask_topic}, and none has come")
+    assert "other_fleet" not in fleet.diagnoses.entries["planner: fleet"].message
+    ros.publisher(OccupancyGrid, mask_topic, LATCHED).publish(wall_to_wall(100))
+    ros.spin_until(lambda: "none has come" not in fleet.diagnoses.entries["planner: fleet"].message)
+    fleet.send("a", 10, 0)
+    fleet.diagnoses.says("planner: a", "keep-out mask")
+    infos.publish(info(filter_mask_topic="no topic"))
+    fleet.diagnoses.says("planner: fleet", "filter_mask_topic must be a topic name")
+    infos.publish(info(filter_mask_topic="/newer"))
+    ros.publisher(OccupancyGrid, "/newer", LATCHED).publish(wall_to_wall(0))
+    fleet.reaches("a", 10, 0)
+
+
 def test_a_mask_file_that_is_missing_is_named(ros):
     planner = ros.start("planner", keepout_mask_file="absent.yaml")
     assert planner.wait() == 2
