@@ -57,6 +57,7 @@ def shipped(node, file="nav2_robot.yaml"):
 
 
 SHIPPED = STOCK | shipped("/**/controller_server")
+COSTMAP = {"robot_radius": 0.22, "resolution": CELL, "footprint": "[]", "footprint_padding": 0.01}
 
 
 class PurePursuit:
@@ -140,6 +141,7 @@ class PurePursuit:
 
 
 def serve(name, x, y):
+    """Its parameter `fail_with` names an error that ends each goal."""
     import rclpy
     from geometry_msgs.msg import PoseStamped
     from nav2_msgs.action import FollowPath
@@ -151,7 +153,10 @@ def serve(name, x, y):
 
     rclpy.init()
     node = rclpy.create_node("controller_server", namespace=name)
-    node.declare_parameters("", list(SHIPPED.items()))
+    node.declare_parameters("", [*SHIPPED.items(), ("fail_with", "")])
+    costmap = rclpy.create_node("local_costmap", namespace=f"{name}/local_costmap")
+    costmap.declare_parameters("", list(COSTMAP.items()))
+    rclpy.get_global_executor().add_node(costmap)
     robot, controller = WheeledRobot(x, y), PurePursuit(SHIPPED)
     pose_out = node.create_publisher(PoseStamped, "pose", 1)
     running = []  # the goal's handle, and the future of its outcome
@@ -169,8 +174,8 @@ def serve(name, x, y):
         controller.follow([pose[:3] for pose in path])
         if path.end.time != 0:
             end("abort", FollowPath.Result.TF_ERROR)
-        elif hasattr(FollowPath.Result, handle.request.controller_id):  # a failure to order
-            end("abort", getattr(FollowPath.Result, handle.request.controller_id))
+        elif failure := node.get_parameter("fail_with").value:
+            end("abort", getattr(FollowPath.Result, failure))
         elif handle.request.controller_id not in ("", "FollowPath"):
             end("abort", FollowPath.Result.INVALID_CONTROLLER)
         outcome, code = await future
@@ -179,8 +184,9 @@ def serve(name, x, y):
         return FollowPath.Result(error_code=code)
 
     def limit(message):
-        controller.speed_limit = message.speed_limit
-        print("limit", message.speed_limit, flush=True)
+        unit = controller["desired_linear_vel"] / 100 if message.percentage else 1
+        controller.speed_limit = message.speed_limit * unit
+        print("limit", controller.speed_limit, flush=True)
 
     def cycle():
         if running and running[0][0].is_cancel_requested:

@@ -18,6 +18,7 @@ HALT, HEADWAY = 0.4, 0.005  # a robot has halted if in these seconds it gains le
 CAREFUL_SPEED = 0.1  # m/s
 FRUITLESS = 3  # successes of one stretch, which is still wanted
 STOPS_SHORT = "Nav2 ends its goals before they are done: its goal tolerances are too wide"
+ABSENT = "its FollowPath server is absent: start its Nav2, or correct follow_path_action"
 
 
 class Goal(NamedTuple):
@@ -39,10 +40,13 @@ class Nav2Feed:
     """One robot's goals. Whenever `wanted_ticket` is None, Nav2 should have none of them running.
 
     `problem` says what keeps the robot from following its clearance, if anything does.
+    The robot stands while `unfit` names a setting that it is unsafe with, and while `awaited` says
+    what has yet to be learnt of its Nav2. That is no problem until it has somewhere to go.
     """
 
     def __init__(self, margin: float) -> None:
         self.stretches, self.problem = Stretches(margin), ""
+        self.unfit = self.awaited = ""
         self._reach = margin / 3
         self._pose: Pose | None = None
         self._running: _Running | None = None
@@ -109,8 +113,10 @@ class Nav2Feed:
         if not stretch or not self._pose:
             self._running, self._failure, self._done = None, "", None
             return None
-        self.problem = self._failure if server_ready else "its FollowPath server is absent"
-        if not server_ready or self._is_too_soon_for(stretch, now):
+        if self.awaited:
+            self._running = None
+        self.problem = (self.awaited or self._failure) if server_ready else ABSENT
+        if not server_ready or self.awaited or self._is_too_soon_for(stretch, now):
             return None
         if self._successes[stretch] >= FRUITLESS:
             self._failure = STOPS_SHORT
@@ -144,8 +150,8 @@ class Nav2Feed:
         return is_again and 0 <= now - self._ended_at < COASTING_TIME
 
     def _wanted_stretch(self) -> Stretch | None:
-        self.problem, legs = "", self.stretches.legs
-        if legs.withdrawn:
+        self.problem, legs = self.unfit, self.stretches.legs
+        if self.unfit or legs.withdrawn:
             return None
         if self._pose is None:
             self.problem = "its pose is missing"

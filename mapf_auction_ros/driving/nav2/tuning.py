@@ -39,10 +39,13 @@ class Parameters:
         return Parameters(self._values, f"{plugin_id}.")
 
     @property
+    def plugin_key(self) -> str:
+        """What names the class that does the work, which a rotation shim only wraps."""
+        return "primary_controller" if self.get("primary_controller", "") else "plugin"
+
+    @property
     def plugin(self) -> str:
-        """The class that does the work, which a rotation shim only wraps."""
-        name = self.get("primary_controller", "") or self.get("plugin", "")
-        return name.replace("/", "::").rpartition("::")[2]
+        return self.get(self.plugin_key, "").replace("/", "::").rpartition("::")[2]
 
 
 def plugin_ids(server: Parameters, asked: Mapping[str, str]) -> dict[str, str]:

@@ -13,9 +13,10 @@ from std_msgs.msg import Float64
 
 from mapf_auction_ros.driving.nav2.audit import Fleet, audit
 from mapf_auction_ros.driving.nav2.feed import Goal, Nav2Feed
-from mapf_auction_ros.driving.nav2.tuning import KINDS, Tuning, plugin_ids
+from mapf_auction_ros.driving.nav2.tuning import KINDS, PURE_PURSUIT, Tuning, plugin_ids
 from mapf_auction_ros.poses import TimedPath
 from mapf_auction_ros.ros.convert import LATCHED, now_of, path_message
+from mapf_auction_ros.ros.drivers.goal_guard import GoalGuard
 from mapf_auction_ros.ros.drivers.nav2_settings import Nav2Settings
 from mapf_auction_ros.ros.drivers.nav2_stack import StackReader
 from mapf_auction_ros.ros.drivers.speed_limiter import SpeedLimiter
@@ -46,6 +47,7 @@ class FollowPathLink:
         self._node, self._robot, self._goal_type = node, robot, FollowPath.Goal
         name = for_robot(settings.follow_path_action, robot)
         self._client = ActionClient(node, FollowPath, name)
+        self._guard = GoalGuard(node, self._client, name)
         self.reader = StackReader(node, name, poses.settings.pose_source == "amcl_pose")
         self._limiter = SpeedLimiter(node)
         self._limits = node.create_subscription(
@@ -53,12 +55,12 @@ class FollowPathLink:
         )
         self._handle: ClientGoalHandle | None = None  # of the newest goal that was accepted
         self._ids: dict[str, str] = {}
-        self._findings: list[str] = []
+        self._remarks: list[str] = []
         self.tune(settings)
 
     @property
     def remarks(self) -> list[str]:
-        return [*self._findings, *filter(None, [self._limiter.remark])]
+        return [*self._remarks, *filter(None, [self._guard.remark])]
 
     def tune(self, settings: Nav2Settings) -> None:
         """After a change to our parameters, or to Nav2's."""
@@ -68,24 +70,32 @@ class FollowPathLink:
         stretches.tuning = Tuning.of(stack.server, self._ids)
         stretches.braking, stretches.yaw_tolerance = settings.acceleration, settings.yaw_tolerance
         fleet = Fleet._make(getattr(settings, name) for name in Fleet._fields)
-        self._findings = audit(stack, self._ids, fleet)
+        findings = audit(stack, self._ids, fleet)
+        self.driver.unfit = "; ".join(one.text for one in findings if one.holds)
+        self._remarks = [one.text for one in findings if not one.holds]
         self._limiter.connect(self.reader.namespace, stack.server.get("speed_limit_topic", ""))
+        self._limiter.limit.repeat()  # a change of its speed parameter drops a controller's limit
 
     def update(self, now: float) -> None:
         if self.reader.update():
             self.tune(self._settings)
-        goal = self.driver.next_goal(now, self._client.server_is_ready())
-        self._limiter.send(self.driver.speed_limit, is_new_goal=goal is not None)
+        self._guard.update()
+        feed = self.driver
+        feed.awaited = self.reader.problem or (self._limiter.problem if feed.speed_limit else "")
+        if goal := feed.next_goal(now, self._client.server_is_ready()):
+            self._limiter.limit.repeat()
+        self._send_limit(feed.speed_limit)
         if goal:
             self._send(goal)
-        elif self.driver.wanted_ticket is None:
+        elif feed.wanted_ticket is None:
             self._cancel()
 
     def stop(self) -> None:
         self._cancel()
-        self._limiter.send(0.0, is_new_goal=False)
+        self._send_limit(0.0)
 
     def close(self) -> None:
+        self._guard.close()
         self._client.destroy()
         self.reader.close()
         self._limiter.close()
@@ -95,6 +105,11 @@ class FollowPathLink:
         if self._handle:
             self._handle.cancel_goal_async()
             self._handle = None
+
+    def _send_limit(self, limit: float) -> None:
+        # Of another controller the speed is not known, and a limit might raise it.
+        if self.reader.stack.server.of(self._ids["controller"]).plugin == PURE_PURSUIT:
+            self._limiter.send(limit, self.driver.stretches.tuning.speed)
 
     def _take_limit(self, message: Float64) -> None:
         self.driver.set_speed_limit(message.data)
@@ -110,7 +125,9 @@ class FollowPathLink:
             if hasattr(request, f"{kind}_id"):  # Humble has two of them, and Jazzy three
                 setattr(request, f"{kind}_id", name)
         answer = self._client.send_goal_async(
-            request, feedback_callback=lambda _: self.driver.heard(goal.ticket, now_of(node))
+            request,
+            feedback_callback=lambda _: self.driver.heard(goal.ticket, now_of(node)),
+            goal_uuid=self._guard.new_id(),
         )
         answer.add_done_callback(functools.partial(self._take_answer, goal.ticket))
 

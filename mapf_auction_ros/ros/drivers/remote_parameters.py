@@ -29,12 +29,16 @@ class RemoteParameters:
         self._batches: list[list[str]] = []
         self._read: dict[str, Any] = {}
 
+    @property
+    def is_served(self) -> bool:
+        return bool(self._lister.service_is_ready() and self._getter.service_is_ready())
+
     def refresh(self) -> None:
         self._is_stale = True
 
     def update(self) -> None:
         """Call this often."""
-        if not (self._lister.service_is_ready() and self._getter.service_is_ready()):
+        if not self.is_served:
             self.values, self._is_stale = self.values and {}, True
         elif self._pending is None:
             if self._is_stale:

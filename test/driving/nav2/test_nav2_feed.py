@@ -136,3 +136,16 @@ def test_leaving_the_path_withdraws_the_goal(feed):
     feed.set_pose(0.5, 0.2, 0, 0.1)
     assert feed.next_goal(0.1, True) is None and feed.wanted_ticket is None
     assert "further than margin" in feed.problem
+
+
+@pytest.mark.parametrize(("reason", "when_idle"), [("unfit", "why"), ("awaited", "")])
+def test_a_robot_stands_while_its_nav2_is_unfit_or_not_yet_known(feed, reason, when_idle):
+    feed.next_goal(0, True)
+    setattr(feed, reason, "why")
+    assert feed.next_goal(0.1, True) is None and feed.wanted_ticket is None
+    assert feed.problem == "why"
+    setattr(feed, reason, "")
+    assert feed.next_goal(0.2, True) and not feed.problem
+    setattr(feed, reason, "why")
+    feed.set_clearance([], 0)
+    assert feed.next_goal(0.3, True) is None and feed.problem == when_idle
