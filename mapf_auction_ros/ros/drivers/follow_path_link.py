@@ -15,7 +15,7 @@ from mapf_auction_ros.driving.nav2.audit import Fleet, audit
 from mapf_auction_ros.driving.nav2.feed import Goal, Nav2Feed
 from mapf_auction_ros.driving.nav2.tuning import KINDS, PURE_PURSUIT, Tuning, plugin_ids
 from mapf_auction_ros.poses import TimedPath
-from mapf_auction_ros.ros.convert import LATCHED, now_of, path_message
+from mapf_auction_ros.ros.convert import LATCHED, path_message, steady_time_of
 from mapf_auction_ros.ros.drivers.goal_guard import GoalGuard
 from mapf_auction_ros.ros.drivers.nav2_settings import Nav2Settings
 from mapf_auction_ros.ros.drivers.nav2_stack import StackReader
@@ -126,7 +126,7 @@ class FollowPathLink:
                 setattr(request, f"{kind}_id", name)
         answer = self._client.send_goal_async(
             request,
-            feedback_callback=lambda _: self.driver.heard(goal.ticket, now_of(node)),
+            feedback_callback=lambda _: self.driver.heard(goal.ticket, steady_time_of(node)),
             goal_uuid=self._guard.new_id(),
         )
         answer.add_done_callback(functools.partial(self._take_answer, goal.ticket))
@@ -135,10 +135,10 @@ class FollowPathLink:
         handle = answer.result()
         if not handle.accepted:
             self.reader.refresh()
-            self.driver.ended(ticket, now_of(self._node), REJECTED)
+            self.driver.ended(ticket, steady_time_of(self._node), REJECTED)
             return
         self._handle = handle
-        self.driver.heard(ticket, now_of(self._node))
+        self.driver.heard(ticket, steady_time_of(self._node))
         result = handle.get_result_async()
         result.add_done_callback(functools.partial(self._take_result, ticket, handle))
 
@@ -150,7 +150,7 @@ class FollowPathLink:
         if failure and ticket == self.driver.wanted_ticket:
             self.reader.refresh()  # it may have been restarted with other parameters
             self._on_abort(self._robot, failure, code in BLOCKED_CODES)
-        self.driver.ended(ticket, now_of(self._node), failure, code in BLOCKED_CODES)
+        self.driver.ended(ticket, steady_time_of(self._node), failure, code in BLOCKED_CODES)
 
 
 def failure_of(response: Any) -> str:

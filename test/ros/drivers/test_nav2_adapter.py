@@ -80,6 +80,17 @@ def test_extends_a_goal_and_stops_at_a_sharp_corner(ros):
 
 
 @needs_nav2
+def test_a_goal_runs_on_where_time_is_not_simulated(ros):
+    adapter = ros.start("nav2-adapter", **FLEET)
+    server = ros.run(sys.executable, fake_nav2.__file__, "a", 0.0, 0.0)
+    poses = ros.record(PoseStamped, "a/pose")
+    path = path_message("map", 0, TimedPath.of([(0, 0, 0, 0), (500, 0, 0, 0)]))
+    ros.publisher(Path, "a/cleared_path", LATCHED).publish(path)
+    ros.spin_until(lambda: "canceled" in server.output or (poses and poses[-1].pose.position.x > 0.3))
+    assert "stopped answering" not in adapter.output and "canceled" not in server.output
+
+
+@needs_nav2
 def test_an_empty_clearance_and_shutdown_each_cancel_the_goal(ros):
     robot = Nav2Robot(ros)
     server = robot.start_server()
