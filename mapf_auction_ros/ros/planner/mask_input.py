@@ -19,9 +19,9 @@ from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.mask_sources import one_mask
 from mapf_auction_ros.maps.masks import Masks, SpeedScale
 from mapf_auction_ros.ros.convert import LATCHED, map_from_message
-from mapf_auction_ros.ros.planner.filter_infos import FilterInfos
 from mapf_auction_ros.ros.planner.settings import PlannerSettings
 from mapf_auction_ros.ros.poses.tf_listener import frame_name
+from mapf_auction_ros.ros.site.filter_infos import FilterInfos
 from mapf_auction_ros.ros.topics import check_topic_pattern
 
 TOPICS = {"keepout": "keepout_filter_mask", "speed": "speed_filter_mask"}  # by field of Masks
