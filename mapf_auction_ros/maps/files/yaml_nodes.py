@@ -20,7 +20,10 @@ def compose(text: str, path: Path) -> yaml.Node | None:
     except yaml.MarkedYAMLError as error:
         mark = error.context_mark or error.problem_mark
         place = f"{path}, line {mark.line + 1}" if mark else path
-        raise InputError(f"{place}: this is not valid YAML: {error.problem}") from None
+        tab = re.search(r"^ *\t", text, re.MULTILINE)
+        line = tab and text.count("\n", 0, tab.start()) + 1
+        hint = f"; line {line} is indented with a tab, which counts as one space" if tab else ""
+        raise InputError(f"{place}: this is not valid YAML: {error.problem}{hint}") from None
     except (yaml.YAMLError, RecursionError) as error:
         raise InputError(f"{path}: this is not valid YAML: {str(error).splitlines()[0]}") from None
 

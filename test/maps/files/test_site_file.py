@@ -115,6 +115,7 @@ def test_an_unknown_name_gets_the_nearest(tmp_path):
         ("approach: 0.5", "approach: 0,5", "line 6: .* approach: '0,5' is read as two values"),
         ("[ada]", "ada, bob", r"line 6: .* robots: .* need brackets, as in \[ada, bob\]"),
         ("[ada]", "','", "line 6: .* robots: this must be a list"),
+        ("  hall:", "\thall:", "not valid YAML: .* line 4 is indented with a tab"),
         ("[3, 4]}", "[3, 4", "line 7: this is not valid YAML"),
         ("{kind: station, pose: [3, 4]}", "&a {<<: *a}", "line 7: .* 'key: value'"),
         (PLAIN, "", "this is not a site file"),
