@@ -49,6 +49,7 @@ STEP, STEPS_PER_SCAN = 0.04, 4
 STUCK = 90.0  # seconds for one trip
 START_PATIENCE = 300.0  # seconds
 PALLET = 0.4  # its radius
+MEASURED = {"robot_radius": 0.22, "margin": 0.4, "wall_margin": 0.1}  # unless the file says
 
 
 @dataclass
@@ -177,7 +178,7 @@ def populate(options: argparse.Namespace, radius: float) -> World:
 
 def run(options: argparse.Namespace) -> Site:
     sections = yaml.safe_load(options.params_file.read_text())
-    fleet = sections["/**"]["ros__parameters"]
+    fleet = sections["/**"]["ros__parameters"] = MEASURED | sections["/**"]["ros__parameters"]
     world = populate(options, fleet["robot_radius"])
     fleet["robots"], file = list(world.robots), scratch_folder() / "fleet.yaml"
     fleet["state_file"] = str(file.with_name("state.json"))

@@ -4,9 +4,8 @@
 /**:
   ros__parameters:
     robots: [robot0, robot1, robot2, robot3]
-    robot_radius: 0.22
-    margin: 0.4          # a third of it is for the controller's error and AMCL's together
-    wall_margin: 0.1     # two cells of the local costmap
+    # robot_radius: 0.22   # REQUIRED: of a disc that holds the footprint in the local costmap
+    # margin: 0.66         # lower it only once you have measured AMCL's error: see docs/nav2.md
     speed: 0.5
     turn_rate: 1.5
     acceleration: 1.0

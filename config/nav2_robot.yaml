@@ -1,6 +1,6 @@
 # Nav2's parameters for one robot of a fleet, in any namespace. They go with nav2_fleet.yaml.
 # What is not named here keeps Nav2's default. The adapter reads the controller's, the costmap's and
-# the smoother's values, and says in diagnostics if one of yours does not suit the fleet's.
+# the smoother's values. It holds a robot for one that is unsafe, and names it in diagnostics.
 
 /**/amcl:
   ros__parameters:

@@ -7,6 +7,7 @@ from nav2_robot import tuning_of
 
 from mapf_auction_ros.driving.nav2.audit import Fleet, Stack, audit
 from mapf_auction_ros.driving.nav2.tuning import KINDS, Parameters, plugin_ids
+from mapf_auction_ros.motion.settings import HullSettings
 
 FLEET = Fleet(margin=0.4, speed=0.5, acceleration=1.0, robot_radius=0.22, wall_margin=0.1)
 NO_IDS = dict.fromkeys(KINDS, "")
@@ -23,7 +24,7 @@ def findings(*arguments, **nodes):
 
 def test_the_shipped_files_suit_each_other():
     costmap, smoother = shipped("/**/local_costmap/local_costmap"), shipped("/**/velocity_smoother")
-    values = FLEET._asdict() | shipped("/**", "nav2_fleet.yaml")
+    values = vars(HullSettings()) | shipped("/**", "nav2_fleet.yaml")
     fleet = Fleet._make(values[name] for name in Fleet._fields)
     assert findings(fleet=fleet, costmap=costmap, smoother=smoother) == []
 

@@ -86,7 +86,9 @@ def test_a_goal_runs_on_where_time_is_not_simulated(ros):
     poses = ros.record(PoseStamped, "a/pose")
     path = path_message("map", 0, TimedPath.of([(0, 0, 0, 0), (500, 0, 0, 0)]))
     ros.publisher(Path, "a/cleared_path", LATCHED).publish(path)
-    ros.spin_until(lambda: "canceled" in server.output or (poses and poses[-1].pose.position.x > 0.3))
+    ros.spin_until(
+        lambda: "canceled" in server.output or (poses and poses[-1].pose.position.x > 0.3)
+    )
     assert "stopped answering" not in adapter.output and "canceled" not in server.output
 
 
