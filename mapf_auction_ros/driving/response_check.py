@@ -140,7 +140,7 @@ class ResponseCheck:
         if self._twitching_since < math.inf:
             beat = (now - self._twitching_since) / (2 * response_time) % 3
             is_on = wanted != Command() and beat < 1
-            return Command(0.0, math.copysign(TWITCH_RATE, wanted.turn_rate) if is_on else 0.0)
+            return Command(0.0, TWITCH_RATE if is_on else 0.0)
         if not nudges:
             return None
         if wanted.speed and nudges.is_due(now):

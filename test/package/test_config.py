@@ -8,38 +8,44 @@ import pytest
 import yaml
 from rclpy.qos import DurabilityPolicy
 
+from mapf_auction_ros.ros.parameters.names import KNOWN, NAMES
 from mapf_auction_ros.web.settings import WebSettings
 
 CONFIG = Path(__file__).resolve().parents[2] / "config"
 
 
-def section(name):
-    """A section's values, with None for a list that is commented out."""
-    text = (CONFIG / ("simulator.yaml" if "simulator" in name else "fleet.yaml")).read_text()
-    body = re.search(rf"^{re.escape(name)}:\n((?: .*\n|\n)*)", text, re.MULTILINE)[1]
-    commented = dict.fromkeys(re.findall(r"^ +# (\w+): \[", body, re.MULTILINE))
-    commented |= {n: float(v) for n, v in re.findall(r"^ +# (\w+): ([\d.]+)", body, re.MULTILINE)}
-    return yaml.safe_load(text)[name]["ros__parameters"] | commented
+def listed(file):
+    """Its values once each line has lost its #, with None for a list that is only an example."""
+    text = (CONFIG / file).read_text()
+    (section,) = yaml.safe_load(re.sub(r"(?m)^    # (?=\w+: )", "    ", text)).values()
+    return section["ros__parameters"] | dict.fromkeys(re.findall(r"(?m)^    # (\w+): \[", text))
 
 
-@pytest.mark.parametrize("node", ["planner", "simulator", "follower", "nav2_adapter"])
-def test_each_parameter_is_listed_at_its_default(ros, node):
+@pytest.mark.parametrize("node", NAMES)
+def test_each_parameter_is_known_and_listed_at_its_default(ros, node):
     if node == "nav2_adapter" and not importlib.util.find_spec("nav2_msgs"):
         pytest.skip("nav2_msgs is not installed")
-    ros.start(node.replace("_", "-"))
-    declared, own = ros.parameters_of(node), section(f"/**/{node}")
-    shared = {name: value for name, value in section("/**").items() if name in declared}
-    assert declared == shared | own
+    ros.start(node.replace("_", "-"), robot_radius=0.22, port=0)  # the usual port may be taken
+    declared = ros.parameters_of(node) | ({"port": WebSettings.port} if node == "web" else {})
+    values = listed("fleet.yaml") | (listed("simulator.yaml") if node == "simulator" else {})
+    assert declared.keys() == NAMES[node]
+    assert declared == {name: values[name] for name in declared}
 
 
-def test_the_web_nodes_parameters_are_listed_at_their_defaults(ros):
-    ros.start("web", port=0)  # the usual one may be taken
-    assert ros.parameters_of("web") | {"port": WebSettings.port} == section("/**/web")
+def test_the_files_list_no_other_name():
+    assert listed("fleet.yaml").keys() | listed("simulator.yaml").keys() == KNOWN
+
+
+def test_a_copy_of_the_file_sets_only_the_names_and_needs_a_size(ros):
+    file = CONFIG / "fleet.yaml"
+    assert list(yaml.safe_load(file.read_text())["/**"]["ros__parameters"]) == ["robots"]
+    planner = ros.start("planner", "--params-file", file)
+    assert planner.wait() == 2 and "robot_radius" in planner.output
 
 
 def test_the_file_reaches_a_node_in_a_namespace(ros, tmp_path):
-    edited = (CONFIG / "fleet.yaml").read_text().replace("0.5 ", "0.75 ").replace("0.5\n", "0.25\n")
-    (tmp_path / "mine.yaml").write_text(edited)
+    edited = (CONFIG / "fleet.yaml").read_text().replace("# speed: 0.5", "speed: 0.25")
+    (tmp_path / "mine.yaml").write_text(edited.replace("# max_pose_age: 0.5", "max_pose_age: 0.75"))
     ros.start("follower", "--params-file", tmp_path / "mine.yaml", namespace="/east/hall")
     values = ros.parameters_of("/east/hall/follower")
     assert (values["speed"], values["max_pose_age"]) == (0.25, 0.75)
@@ -47,7 +53,7 @@ def test_the_file_reaches_a_node_in_a_namespace(ros, tmp_path):
 
 def test_rviz_meets_the_fleet_of_its_namespace(ros):
     manager = yaml.safe_load((CONFIG / "fleet.rviz").read_text())["Visualization Manager"]
-    ros.start("planner", namespace="/east")
+    ros.start("planner", robot_radius=0.22, namespace="/east")
     ros.start("simulator", namespace="/east")
     types = {
         "Map": "nav_msgs/msg/OccupancyGrid",

@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+from pathlib import Path
 
 import pytest
 from geometry_msgs.msg import PoseStamped
@@ -14,6 +15,7 @@ from web_client import WebClient
 
 from mapf_auction_ros.ros.convert import LATCHED, pose_message
 
+CONFIG = Path(__file__).resolve().parents[2] / "config"
 pytestmark = pytest.mark.skipif(not shutil.which("ros2"), reason="ros2 launch is not installed")
 
 
@@ -45,7 +47,9 @@ def test_one_file_configures_the_planner_and_the_driver(ros, tmp_path, driver, n
     if driver == "nav2":
         pytest.importorskip("nav2_msgs")
     file = tmp_path / "my fleet.yaml"
-    file.write_text("/**:\n  ros__parameters:\n    robots: [ada, bob]\n    margin: 0.3\n")
+    file.write_text(
+        "/**:\n  ros__parameters:\n    robots: [ada, bob]\n    margin: 0.3\n    robot_radius: 0.3\n"
+    )
     launch(ros, "planner.launch.py", params_file=file, driver=driver)
     for name in ("planner", node):
         assert values_of(ros, name, "robots", "margin") == [["ada", "bob"], 0.3]
@@ -75,6 +79,7 @@ def test_a_simulation_leaves_the_real_fleets_files_alone(ros, tmp_path, ros_home
     for file, text in files.items():
         file.write_text(text)
     section = f":\n  ros__parameters:\n    state_file: {real}/state.json\n    map_topic: real\n"
+    section += "    robot_radius: 0.22\n"
     (tmp_path / "fleet.yaml").write_text("".join(name + section for name in sections))
     process = launch(ros, "sim.launch.py", params_file="fleet.yaml", robots=1, rviz="false")
     ros.publisher(PoseStamped, "robot0/goal", LATCHED).publish(pose_message("map", 1, 1, None, 0))
@@ -115,7 +120,8 @@ def test_rviz_gets_a_view_of_the_map_or_the_users_own_file(ros, tmp_path, monkey
 
 @pytest.mark.parametrize("file", ["sim.launch.py", "planner.launch.py"])
 def test_the_page_shows_the_launched_fleet_and_a_simulations_site(ros, file):
-    process = launch(ros, file, web="true", web_port=0, namespace="east", rviz="false")
+    given = {} if file == "sim.launch.py" else {"params_file": CONFIG / "sim_fleet.yaml"}
+    process = launch(ros, file, web="true", web_port=0, namespace="east", rviz="false", **given)
     client = WebClient(port_of(ros, process))
     ros.spin_until(lambda: len(client.get("fleet")["robots"]) == 8, "the fleet on the page")
     if file == "sim.launch.py":

@@ -88,7 +88,7 @@ def test_topics_and_services_are_as_pinned(ros):
         "simulator": {"publish_clock": True, "drive": "cmd_vel"},
     }
     for node, parameters in nodes.items():
-        ros.start(node, robots=["r"], **parameters)
+        ros.start(node, robots=["r"], robot_radius=0.22, **parameters)
     for node in nodes:
         ros.set_parameter(node, "robots", ["r"])
     ros.spin_until(lambda: nodes.keys() <= set(ros.node.get_node_names()), "the nodes' names")

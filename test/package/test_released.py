@@ -36,8 +36,9 @@ def assert_no_warning(process):
     assert not re.search("warn|error|traceback", process.output, re.IGNORECASE)
 
 
-def test_no_public_name_is_gone():
-    released = set((RELEASED / "public_names.txt").read_text().splitlines())
+@pytest.mark.parametrize("release", [".", "59e5744"])
+def test_no_public_name_is_gone(release):
+    released = set((RELEASED / release / "public_names.txt").read_text().splitlines())
     assert released - set(RELEASED.with_name("public_names.txt").read_text().splitlines()) == set()
 
 
@@ -98,6 +99,14 @@ def test_a_planner_takes_up_the_state_and_finishes_its_goals(ros, state_file):
     ros.spin_until(lambda: fleet.robots["gone"].yaw == pytest.approx(-1, abs=0.05), "its heading")
     assert fleet.is_at("a", 2, 1)
     assert_no_warning(fleet.planner)
+
+
+def test_the_second_releases_parameter_file_starts_a_renamed_follower_and_a_planner(ros):
+    file = ["--params-file", RELEASED / "59e5744" / "fleet.yaml"]
+    ros.start("follower", *file, "-r", "__node:=ada_follower", "-p", "robots:=[ada]")
+    ros.start("planner", *file)
+    assert ros.parameters_of("ada_follower")["robots"] == ["ada"]
+    assert ros.parameters_of("planner")["margin"] == 0.1
 
 
 def edited(name, value):

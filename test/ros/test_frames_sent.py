@@ -13,7 +13,7 @@ from mapf_auction_ros.ros.convert import LATCHED
 def test_no_node_sends_a_frame_with_its_slash(ros):
     frames = {"map_frame": "/world", "base_frame": "/{robot}/base"}
     for node in ("planner", "simulator", "follower"):
-        ros.start(node, robots=["a"], stamped_cmd_vel=True, **frames)
+        ros.start(node, robots=["a"], robot_radius=0.22, stamped_cmd_vel=True, **frames)
     topics = [
         (ros.record(OccupancyGrid, "map", LATCHED), "world"),
         (ros.record(PoseStamped, "a/pose"), "world"),

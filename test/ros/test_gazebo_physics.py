@@ -10,6 +10,7 @@ from nav_msgs.msg import OccupancyGrid, Path
 from paced_clock import RollCall
 
 from mapf_auction_ros.maps.floor import Floor
+from mapf_auction_ros.motion.settings import TIGHT_MARGINS
 from mapf_auction_ros.ros.convert import LATCHED, map_to_message, pose_message
 from mapf_auction_ros.sim.gazebo.files import write_gazebo_files
 from mapf_auction_ros.sim.gazebo.solid_referee import SolidReferee
@@ -70,7 +71,10 @@ def test_four_robots_change_rooms_through_one_door_without_contact(ros, tmp_path
     physics = physics_of(ROOMS, tmp_path, 4)
     bridge = Bridge(physics, tmp_path, ros.node)
     roll, file = RollCall(ros), tmp_path / "parameters.yaml"
-    nodes = {verb: ros.start(verb, "--params-file", file) for verb in ("planner", "follower")}
+    nodes = {
+        verb: ros.start(verb, "--params-file", file, **TIGHT_MARGINS)
+        for verb in ("planner", "follower")
+    }
     for name, process in nodes.items():
         roll.add(name, process)
     ros.publisher(OccupancyGrid, "map", LATCHED).publish(map_to_message(ROOMS))

@@ -80,7 +80,7 @@ class LiveFleet:
         self.diagnoses.forget()
         self.planner = self.ros.start("planner", **self.parameters | changes)
 
-    def add(self, name, cell):
+    def add(self, name, cell, has_driver=True):
         robot = self.robots[name] = SimRobot(*at(*cell))
         node = self.ros.node
 
@@ -88,7 +88,8 @@ class LiveFleet:
             self.clearances[name] = path_from_message(message)
             robot.take_clearance(self.clearances[name])
 
-        node.create_subscription(Path, f"{name}/cleared_path", take_clearance, LATCHED)
+        if has_driver:
+            node.create_subscription(Path, f"{name}/cleared_path", take_clearance, LATCHED)
         self.paths[name] = self.ros.record(Path, f"{name}/path", LATCHED)
         self._poses[name] = node.create_publisher(PoseStamped, f"{name}/pose", 1)
 

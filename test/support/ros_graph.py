@@ -2,7 +2,7 @@
 
 Tests take the `ros` fixture, which is a RosGraph:
 
-    planner = ros.start("planner", robots=["a"], speed=2.0)
+    planner = ros.start("planner", robots=["a"], robot_radius=0.2)
     paths = ros.record(Path, "a/path", LATCHED)
     ros.publisher(PoseStamped, "a/goal").publish(goal)
     ros.spin_until(lambda: paths)
@@ -33,6 +33,7 @@ DOMAINS = [*range(90, 102), *range(215, 233)]
 # Long enough for a node to compile its kernels on a busy machine; only a failing test waits it out.
 PATIENCE = 240.0
 ASK_AGAIN = 2.0  # seconds
+IGNORED = (signal.SIGINT, signal.SIGQUIT, signal.SIGHUP)
 RCLPY_OWN = {"use_sim_time", "start_type_description_service"}
 
 
@@ -70,8 +71,8 @@ class Process:
                 cwd=log.parent,
                 env={**os.environ, "ROS_LOG_DIR": str(log.parent), "PYTHONUNBUFFERED": "1"},
                 start_new_session=True,
-                # A shell's background job ignores SIGINT, and its children would inherit that.
-                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+                # A shell's background job ignores these, and its children would inherit that.
+                preexec_fn=lambda: [signal.signal(number, signal.SIG_DFL) for number in IGNORED],
             )
 
     @property

@@ -20,12 +20,14 @@ from mapf_auction_ros.sim.world import World
 class Scene(Rehearsal):
     """`robots` gives poses. Any contact fails the test."""
 
+    ROBOT = FollowingRobot
+
     def __init__(self, grid, robots, noise=0.0, lattice=None, **settings):
         settings = FleetSettings(**TIGHT_MARGINS | {"speed": 1.0} | settings)
         lattice = lattice or build_lattice(Floor(grid, settings.floor_radius), settings.lane_margin)
         world = World(Floor(grid, settings.robot_radius), settings.limits, 0)
         world.robots = {
-            name: FollowingRobot(Pose(*pose), settings.limits, noise, world.rng)
+            name: self.ROBOT(Pose(*pose), settings.limits, noise, world.rng)
             for name, pose in robots.items()
         }
         self.trails = {name: [pose[:2]] for name, pose in robots.items()}

@@ -12,6 +12,7 @@ from mapf_auction_ros.ros.drivers.driver_node import DriverNode
 from mapf_auction_ros.ros.drivers.follow_path_link import FollowPathLink
 from mapf_auction_ros.ros.drivers.nav2_settings import Nav2Settings
 from mapf_auction_ros.ros.parameters.declaring import declare
+from mapf_auction_ros.ros.parameters.named_robots import require_sizes
 from mapf_auction_ros.ros.topics import ABORTS, COLLISION_AHEAD
 
 UPDATE_PERIOD = 0.05
@@ -20,6 +21,7 @@ UPDATE_PERIOD = 0.05
 class Nav2AdapterNode(DriverNode[FollowPathLink]):
     def __init__(self) -> None:
         super().__init__("nav2_adapter")
+        require_sizes(self)
         self.settings = declare(self, Nav2Settings, self._tune)
         self._collisions = self.create_publisher(String, COLLISION_AHEAD, 100)
         self._aborts = self.create_publisher(String, ABORTS, 100)

@@ -136,7 +136,7 @@ def test_a_broken_robot_is_stalled_leaves_no_suspicion_and_resumes(motion, yaw, 
         100, lambda: suspicions(scene) or scene.robot("a").status.state != "stalled"
     )
     scene.world.robots["a"].effort = 1.0
-    scene.reach(goal, seconds=40)
+    scene.reach(goal)
     assert not scene.fleet.view(()).areas
 
 

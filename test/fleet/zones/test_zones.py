@@ -157,6 +157,18 @@ def test_a_grant_that_is_taken_back_stops_a_robot_before_the_gate():
     site.until(lambda: goal.outcome)
 
 
+def test_a_grant_lapses_when_its_controller_dies(monkeypatch):
+    door = zone("gate", 5.3, 1.3, 5.7, 2.7, name="door")
+    site = Site(ONE_DOOR, alike(a=(0.5, 2)), [door], speed=0.5)
+    goal = site.fleet.set_goal("a", 10, 2, None)
+    site.until(lambda: site.fleet.view().open_gates)
+    with monkeypatch.context() as dead:
+        dead.setattr(site.fleet, "report_gate", lambda *_: None)  # nothing more comes from it
+        site.says("a", "check its controller")
+    assert site.world.robots["a"].x < 5.3 - 0.22
+    site.until(lambda: goal.outcome)
+
+
 def test_a_grant_that_nobody_asked_for_counts_for_nothing():
     site = Site(ONE_DOOR, alike(a=(0.5, 2)), [zone("gate", 5.3, 1.3, 5.7, 2.7, name="door")])
     site.fleet.report_gate("door", True, site.clock)

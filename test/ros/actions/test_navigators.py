@@ -131,6 +131,6 @@ def test_actions_come_and_go_with_their_robots(ros):
     ],
 )
 def test_says_why_it_cannot_serve(ros, pattern, complaint):
-    planner = ros.start("planner", robots=["a", "b"], navigate_action=pattern)
+    planner = ros.start("planner", robots=["a", "b"], robot_radius=0.22, navigate_action=pattern)
     assert planner.wait() == 2
     assert complaint in planner.output

@@ -49,7 +49,7 @@ def test_a_late_viewer_sees_a_refusal_and_a_stopped_planner_leaves_its_alarm(ros
 
 
 def test_the_picture_is_renewed_with_no_map_and_a_clock_that_stands_still(ros):
-    ros.start("planner", use_sim_time=True)
+    ros.start("planner", robot_radius=0.22, use_sim_time=True)
     pictures = ros.record(MarkerArray, "markers", LATCHED)
     shows(ros, pictures, "status", "waiting for the map")
     count = len(pictures)
@@ -58,7 +58,7 @@ def test_the_picture_is_renewed_with_no_map_and_a_clock_that_stands_still(ros):
 
 @pytest.mark.parametrize("qos", [LATCHED, 1], ids=["latched", "volatile"])
 def test_rviz_opens_on_the_map_that_the_planner_reads(ros, tmp_path, qos):
-    ros.start("planner", namespace="/east", map_topic="site/floor")
+    ros.start("planner", robot_radius=0.22, namespace="/east", map_topic="site/floor")
     grid = OccupancyMap(np.zeros((50, 30)), 1.0, (-15.0, -25.0, 0.3))
     maps = ros.node.create_publisher(OccupancyGrid, "/east/site/floor", qos)
     ros.node.create_timer(0.2, lambda: maps.publish(map_to_message(grid, "/world")))

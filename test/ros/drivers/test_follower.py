@@ -1,3 +1,4 @@
+import itertools
 import math
 import signal
 
@@ -14,10 +15,11 @@ from mapf_auction_ros.ros.convert import LATCHED, now_of, path_message, pose_mes
 ANY_AGE = 60.0  # the greatest max_pose_age: a starved test must not look like a lost pose
 
 
-def stand_at_the_origin(ros, robot):
-    publisher = ros.publisher(PoseStamped, f"{robot}/pose")
+def report_headway(ros, robot):
+    """Whatever it is told."""
+    publisher, metres = ros.publisher(PoseStamped, f"{robot}/pose"), itertools.count(0, 0.025)
     return ros.node.create_timer(
-        0.05, lambda: publisher.publish(pose_message("map", 0, 0, 0, now_of(ros.node)))
+        0.05, lambda: publisher.publish(pose_message("map", next(metres), 0, 0, now_of(ros.node)))
     )
 
 
@@ -30,14 +32,14 @@ def wait_for_speed(ros, commands, speed):
     ros.spin_until(lambda: commands and commands[-1].linear.x == speed, f"speed {speed}")
 
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("how", ["SIGINT", "SIGTERM", "SIGHUP", "SIGQUIT", "SIGUSR1", "SIGTSTP"])
 def test_its_last_word_is_stop(ros, how):
     follower = ros.start("follower", robots=["a"], max_pose_age=ANY_AGE)
     commands = ros.record(Twist, "a/cmd_vel")
-    stand_at_the_origin(ros, "a")
+    report_headway(ros, "a")
     clear(ros, "a")
     wait_for_speed(ros, commands, 0.5)
-    assert follower.stop(how) == 0
+    assert follower.stop(signal.Signals[how]) == 0
     wait_for_speed(ros, commands, 0)
     assert "Traceback" not in follower.output
 
@@ -46,7 +48,7 @@ def test_follows_its_parameters_and_stops_for_each_fault(ros):
     follower = ros.start("follower", robots=["b"], max_pose_age=ANY_AGE)
     commands = ros.record(Twist, "a/cmd_vel")
     assert ros.set_parameter("follower", "robots", ["b", "a"]).successful
-    poses = stand_at_the_origin(ros, "a")
+    poses = report_headway(ros, "a")
     clear(ros, "a")
     wait_for_speed(ros, commands, 0.5)
     assert "at least" in ros.set_parameter("follower", "speed", -1.0).reason
@@ -80,7 +82,7 @@ def test_a_clock_that_is_off_or_steps_is_reported_and_only_old_poses_stop_the_ro
     def report():
         if clock["runs"]:
             stamps.append(now_of(ros.node) + clock["offset"])
-        publisher.publish(pose_message("map", 0, 0, 0, stamps[-1]))
+        publisher.publish(pose_message("map", 0.025 * len(stamps), 0, 0, stamps[-1]))
 
     ros.node.create_timer(0.05, report)
     clear(ros, "a")
@@ -108,7 +110,7 @@ def test_one_robot_on_a_stamped_topic_of_its_own(ros):
     output, began = {"cmd_vel_topic": "/base/cmd_vel", "stamped_cmd_vel": True}, now_of(ros.node)
     ros.start("follower", robots=["a"], max_pose_age=ANY_AGE, **output)
     commands = ros.record(TwistStamped, "/base/cmd_vel")
-    stand_at_the_origin(ros, "a")
+    report_headway(ros, "a")
     clear(ros, "a")
     ros.spin_until(lambda: commands and commands[-1].twist.linear.x > 0)
     assert commands[-1].header.frame_id == "a/base_link"
@@ -123,7 +125,7 @@ def test_refuses_to_steer_by_amcl_pose(ros):
 
 
 def test_the_whole_loop_reaches_its_goals_without_contact(ros):
-    fleet = {"robots": ["a", "b", "c", "d"], "speed": 1.0, "turn_rate": 3.0}
+    fleet = {"robots": ["a", "b", "c", "d"], "speed": 1.0, "turn_rate": 3.0, "robot_radius": 0.22}
     PacedClock(ros).start(
         ("planner", fleet | PATIENT),
         ("follower", fleet | {"acceleration": 2.0, "turn_acceleration": 8.0}),

@@ -7,8 +7,9 @@ from stage import HALL, Stage, at
 from mapf_auction_ros.fleet.robot import Goal, Outcome
 from mapf_auction_ros.ros.convert import pose_message
 from mapf_auction_ros.ros.goals.goal_input import GoalInput
-from mapf_auction_ros.ros.goals.goal_record import GoalRecord, record_path
+from mapf_auction_ros.ros.goals.goal_record import GoalRecord
 from mapf_auction_ros.ros.goals.goal_topics import TASK_DEPTH, Delivery, Reader
+from mapf_auction_ros.ros.ownership.storage import default_folder
 from mapf_auction_ros.ros.poses.sources import PoseSources
 
 NEWS, PAST, LOSSY = Reader(True, False), Reader(True, True), Reader(False, False)
@@ -64,5 +65,5 @@ def test_an_unusable_record_is_reported_and_kept(tmp_path, text):
 
 
 def test_fleets_on_one_machine_have_records_of_their_own(ros_home):
-    paths = {record_path("", domain, space) for domain in (0, 1) for space in ("/", "/a", "/a/b")}
+    paths = {default_folder(domain, space) for domain in (0, 1) for space in ("/", "/a", "/a/b")}
     assert len(paths) == 6 and all(ros_home in path.parents for path in paths)

@@ -96,6 +96,6 @@ def test_a_keep_out_mask_is_read_from_the_topic_that_nav2_names(ros, topic, name
 
 
 def test_a_mask_file_that_is_missing_is_named(ros):
-    planner = ros.start("planner", keepout_mask_file="absent.yaml")
+    planner = ros.start("planner", robot_radius=0.22, keepout_mask_file="absent.yaml")
     assert planner.wait() == 2
     assert "keepout_mask_file: " in planner.output and "absent.yaml" in planner.output

@@ -180,7 +180,7 @@ def test_a_killed_planner_loses_no_goal(ros, tmp_path):
     [({"speed": 0.0}, "speed must be at least"), ({"robots": ["1 a"]}, "robot name")],
 )
 def test_a_bad_parameter_ends_the_node_with_one_line(ros, parameter, cause):
-    planner = ros.start("planner", **parameter)
+    planner = ros.start("planner", robot_radius=0.22, **parameter)
     assert planner.wait() == 2
     assert cause in planner.output and len(planner.output.splitlines()) == 1
 

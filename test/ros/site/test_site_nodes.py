@@ -86,7 +86,7 @@ def test_a_bad_site_file_is_refused_and_the_last_good_one_stays(ros, site_file):
 
 def test_a_planner_with_no_good_site_does_not_start(ros, site_file):
     site_file.write_text("zones: {}")
-    planner = ros.start("planner", site_file=str(site_file))
+    planner = ros.start("planner", robot_radius=0.22, site_file=str(site_file))
     assert planner.wait() == 2 and "site.yaml, line 1: a site file needs" in planner.output
 
 

@@ -1,17 +1,12 @@
 import importlib.util
 import re
-from pathlib import Path
 
 import pytest
 import yaml
 
 pytest.importorskip("rclpy")
 
-from live_fleet import Diagnoses
-from nav_msgs.msg import Path as PathMessage
-
-from mapf_auction_ros.ros.convert import LATCHED
-from mapf_auction_ros.ros.parameters.names import KNOWN, complaint_about
+from mapf_auction_ros.ros.parameters.names import KNOWN, NAMES, complaint_about
 
 # Those of Nav2's, slam_toolbox's and the like that come nearest to ours.
 OTHER_NODES_NAMES = """
@@ -20,13 +15,6 @@ OTHER_NODES_NAMES = """
     odom_frame odom_topic robot_base_frame robot_description scan_topic source_timeout
     speed_limit_topic tf_broadcast transform_tolerance xy_goal_tolerance FollowPath.lookahead_dist
 """.split()  # noqa: SIM905
-
-
-def test_the_known_names_are_those_in_config():
-    """test_config.py checks those files against the running nodes."""
-    config = Path(__file__).resolve().parents[2] / "config"
-    text = "".join((config / file).read_text() for file in ("fleet.yaml", "simulator.yaml"))
-    assert set(re.findall(r"(?m)^    (?:# (?=\w+: [\[\d]))?(\w+):", text)) == KNOWN
 
 
 @pytest.mark.parametrize(
@@ -40,6 +28,9 @@ def test_the_known_names_are_those_in_config():
         ("planner.margin", "margin"),
         ("aceleraton", "acceleration"),
         ("speeed", "speed"),
+        ("radius", "robot_radius"),
+        ("readonly", "read_only"),
+        ("tokenfile", "token_file"),
         ("robot", "robots"),
         ("robot.ada.raduis", "robot.ada.radius"),
         ("robot.ada.robot_radius", "robot.ada.radius"),
@@ -54,11 +45,11 @@ def test_other_nodes_names_are_left_alone():
     assert [name for name in OTHER_NODES_NAMES if complaint_about(name, KNOWN, True)] == []
 
 
-@pytest.mark.parametrize("node", ["planner", "simulator", "follower", "nav2_adapter"])
-def test_each_node_warns_in_its_log_and_in_diagnostics(ros, tmp_path, node):
+@pytest.mark.parametrize("node", NAMES)
+def test_each_node_refuses_and_names_the_nearest_valid_names(ros, tmp_path, node):
     if node == "nav2_adapter" and not importlib.util.find_spec("nav2_msgs"):
         pytest.skip("nav2_msgs is not installed")
-    shared = {"robots": ["a"], "robot_raduis": 0.45, "use_sim_tim": True, "odom_topic": "odom"}
+    shared = {"robots": ["a"], "margn": 0.45, "use_sim_tim": True, "odom_topic": "odom"}
     sections = {
         "/**": shared | {"max_pose_age": 1.0, "slow": ["a"], "FollowPath": {"speed": 1.0}},
         f"/**/{node}": {"top_speed": 2.0},
@@ -67,15 +58,6 @@ def test_each_node_warns_in_its_log_and_in_diagnostics(ros, tmp_path, node):
     file = tmp_path / "mine.yaml"
     file.write_text(yaml.safe_dump({k: {"ros__parameters": v} for k, v in sections.items()}))
     process = ros.start(node.replace("_", "-"), "--params-file", file, "-p", "colour:=red")
-    ros.publisher(PathMessage, "a/cleared_path", LATCHED, subscribers=0).publish(PathMessage())
-    entry = Diagnoses(ros).says(f"{node}: parameters", "'robot_radius'", "'use_sim_time'")
-    assert entry.level == b"\x01"
-    for text in entry.message, process.output:
-        unknown = re.findall(r"parameter '(\S+)' is unknown", text)
-        assert unknown == ["colour", "robot_raduis", "top_speed", "use_sim_tim"]
-
-
-def test_a_section_for_a_misspelt_node_is_named(ros, tmp_path):
-    (tmp_path / "mine.yaml").write_text("/**/folower: {ros__parameters: {speed: 0.1}}")
-    follower = ros.start("follower", "--params-file", tmp_path / "mine.yaml")
-    ros.spin_until(lambda: "'folower' are ignored: did you mean 'follower'" in follower.output)
+    assert process.wait() == 2 and "'margin'" in process.output
+    unknown = re.findall(r"parameter '(\S+)' is unknown", process.output)
+    assert unknown == ["colour", "margn", "top_speed", "use_sim_tim"]

@@ -6,7 +6,8 @@ import pytest
 
 from mapf_auction_ros.ros.parameters.command_line import parameter_flags, typed_parameters
 
-CONFIG = Path(__file__).resolve().parents[2] / "config"
+CONFIG = Path(__file__).resolve().parents[3] / "config"
+RELEASED = Path(__file__).resolve().parents[2] / "package" / "released"  # with a section each
 
 
 def test_only_parameters_that_are_meant_for_ros_are_picked():
@@ -23,7 +24,7 @@ def test_only_parameters_that_are_meant_for_ros_are_picked():
     ],
 )
 def test_a_typed_parameter_outranks_the_nodes_section_of_a_file(ros, node, typed):
-    files = ["--params-file", CONFIG / "fleet.yaml", "--params-file", CONFIG / "simulator.yaml"]
+    files = ["--params-file", RELEASED / "fleet.yaml", "--params-file", CONFIG / "simulator.yaml"]
     ros.start(node, *files, *parameter_flags(typed))
     values = ros.parameters_of(node)
     assert {name: values[name] for name in typed} == typed
