@@ -66,6 +66,7 @@ def test_rows_hold_still_under_the_pointer(browser, serve, panel):
     with tab(browser, told.client.url) as page:
         page.locator(f"#tab-{panel}").click()
         titles, row = page.locator(f"#{panel} li strong"), page.locator(f"#{panel} li").nth(2)
+        stop_clock(page)
         spot = point_at(page, row.locator("strong" if panel == "robots" else "button").first)
         top = row.bounding_box()["y"]
         report("new", "b", "c", "d", detail="a cause that takes several lines " * 5)
@@ -74,7 +75,8 @@ def test_rows_hold_still_under_the_pointer(browser, serve, panel):
         if panel == "areas":
             page.mouse.click(*spot)
             assert next_order(told) == orders.ReopenArea("c")
-        page.mouse.move(0, 0)
+            page.mouse.move(0, 0)
+        page.clock.fast_forward(100 if panel == "areas" else 15_000)  # or it is left lying
         expect(titles).to_have_text(["new", "b", "c", "d"])
 
 

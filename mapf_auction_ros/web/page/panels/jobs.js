@@ -38,10 +38,11 @@ function confirmationOf(job) {
 function jobEntry(job) {
   const { id, state } = job;
   const look = OPEN[state] ?? (state === "done" ? LOOKS.arrived : { ...LOOKS.idle, icon: "cross" });
+  const namesRobot = Boolean(job.robot) && job.detail.startsWith(`${job.robot} `);
   const facts = [
-    job.robot,
+    namesRobot ? "" : job.robot,
     job.priority ? `priority ${job.priority}` : "",
-    capitalised(job.detail),
+    namesRobot ? job.detail : capitalised(job.detail),
   ];
   return {
     key: `job ${id}`,

@@ -4,6 +4,7 @@ import { keyedList } from "./dom.js";
 import { toast } from "./toasts.js";
 
 const AFTER_TOUCH = 1500; // milliseconds for which a finger that has lifted may tap again
+const LEFT_LYING = 15000; // milliseconds after which a pointer at rest must not hide what is urgent
 const REACTION = 600; // milliseconds
 
 /**
@@ -17,7 +18,7 @@ const REACTION = 600; // milliseconds
 export function stillList(list, keyOf, makeRow) {
   const update = keyedList(list, keyOf, makeRow);
   const rows = () => /** @type {HTMLElement[]} */ (Array.from(list.children));
-  /** @type {WeakMap<Element, {place: number, since: number}>} */
+  /** @type {WeakMap<Element, {place: number, since: number, underPointer: boolean}>} */
   const places = new WeakMap();
   let [wanted, shown] = /** @type {T[][]} */ ([[], []]);
   let [shownView, isHeld, timer] = ["", false, 0];
@@ -28,8 +29,9 @@ export function stillList(list, keyOf, makeRow) {
     const old = isStill ? shown.map((item) => /** @type {const} */ ([keyOf(item), item])) : [];
     shown = Array.from(new Map([...old, ...fresh]).values());
     update(shown);
+    const move = { since: performance.now(), underPointer: list.matches(":hover") && !isHeld };
     rows().forEach((row, place) => {
-      if (places.get(row)?.place !== place) places.set(row, { place, since: performance.now() });
+      if (places.get(row)?.place !== place) places.set(row, { place, ...move });
       row.toggleAttribute("inert", !fresh.has(keyOf(shown[place])));
       if (!isStill && row.style.height) row.style.height = "";
     });
@@ -51,24 +53,32 @@ export function stillList(list, keyOf, makeRow) {
     draw(false);
   }
 
-  list.addEventListener("pointerenter", () => {
+  function hold() {
     clearTimeout(timer);
+    timer = setTimeout(release, LEFT_LYING);
+    if (isHeld) return;
     isHeld = true;
     fixHeights();
-  });
+  }
+
+  for (const kind of ["pointerenter", "pointermove", "pointerdown"]) {
+    list.addEventListener(kind, hold);
+  }
   list.addEventListener("scroll", () => isHeld && fixHeights());
   list.addEventListener("pointerleave", (event) => {
+    clearTimeout(timer);
     timer = setTimeout(release, event.pointerType === "touch" ? AFTER_TOUCH : 0);
   });
-  // A finger gives no warning of its approach.
+  // A finger gives no warning of its approach, nor does a pointer that was left lying.
   list.addEventListener(
     "click",
     (event) => {
       const row = /** @type {Element} */ (event.target).closest("button.command")?.closest("li");
       const isTap = event instanceof PointerEvent && event.pointerType === "touch";
-      if (isTap && row && performance.now() - (places.get(row)?.since ?? 0) < REACTION) {
+      const moved = row && places.get(row);
+      if (moved && (isTap || moved.underPointer) && performance.now() - moved.since < REACTION) {
         event.stopPropagation();
-        toast("Nothing was sent", "that row had just moved: tap again");
+        toast("Nothing was sent", "that row had just moved: try again");
       }
     },
     { capture: true },
