@@ -44,7 +44,7 @@ def test_an_operator_sends_a_robot_pauses_and_outlasts_the_planner(ros):
             assert button(page, "Send a robot").is_disabled()
             fleet.start_planner()
             sees("#health", "Live")
-            sees("[data-robot=ada]", "Idle")
+            sees("[data-robot=ada]", "Arrived")  # its goal was kept
 
             # Nor does the fleet need the page.
             web.command("go_to", robot="bob", x=at(5, 7)[0], y=at(5, 7)[1])
