@@ -39,7 +39,7 @@
     # obstacle_topic: "{robot}/local_costmap/costmap"   # what each robot sees; "" for none
     # navigate_action: ""      # "{robot}/navigate_to_pose" takes the place of Nav2's bt_navigator
 
-    ## Nav2's masks. Those on keepout_filter_mask and speed_filter_mask replace the files.
+    ## Nav2's masks. Those on topics hold beside these files.
     # keepout_mask_file: ""
     # speed_mask_file: ""
     # speed_mask_unit: percent   # of a robot's speed, or m/s

@@ -54,7 +54,6 @@ def plan_batch(
         obstacle_robots=np.empty(0, np.int64),
         goals=dict(enumerate(spots)),
         queued=set(),
-        at_berths=set(),
         time=0.0,
         seed=settings.seed,
     )

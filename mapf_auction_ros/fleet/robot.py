@@ -52,7 +52,6 @@ class Goal:
     accepted: bool = False  # from then on a change of map makes it wait, and never refuses it
     number: int = 0  # the earlier of two goals at one place goes first
     point: Point | None = None  # where its present leg ends; None while the map has no such spot
-    is_berth: bool = False  # a robot was found there, so it will do however near its neighbours are
     robot: str = ""
     outcome: Outcome | None = None
     reason: str = ""  # for the outcome, or for having no point
@@ -176,7 +175,6 @@ class Robot:
     seen: Sighting | None = None
     jitter: Jitter | None = None  # while it is JITTERING
     cleared_at: float = 0.0  # when it was last cleared from a standstill
-    berth: Point | None = None  # where it was first found standing
     goal: Goal | None = None
     queued_behind: str = ""
     needs_plan: bool = False
@@ -223,7 +221,10 @@ class Robot:
     @property
     def why_stalled(self) -> str:
         if self.has_driver:
-            return "it does not move in any direction: check its drive, and that its pose is alive"
+            return (
+                "it does not move in any direction: check its drive, that its pose is alive, and "
+                "its driver's diagnostics"
+            )
         return f"{NO_DRIVER}: add it to the robots of the follower or the Nav2 adapter"
 
     @property

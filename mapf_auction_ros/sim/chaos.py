@@ -6,10 +6,11 @@ and can stop all who might hit it, in time. Otherwise links fail at any moment.
 
 import math
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import cycle
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -47,6 +48,7 @@ def run_episode(
     folder: Path,
     motion: str = "free",
     radii: Sequence[float] = (),
+    margins: Mapping[str, Any] = TIGHT_MARGINS,
 ) -> tuple["Chaos", bool]:
     """Faults for a time, then none. Also returns whether every goal was reached in the end.
 
@@ -62,9 +64,9 @@ def run_episode(
         stall_timeout=3.0,
         seed=seed,
         planning=planning,
-        **TIGHT_MARGINS,
+        **margins,
     )
-    world = World(lattice.floor, settings.limits, seed)
+    world = World(lattice.floor.for_radius(settings.robot_radius), settings.limits, seed)
     world.fit_out(settings)
     for i in range(robots):
         world.add(f"r{i}")

@@ -93,6 +93,7 @@ def test_a_simulation_leaves_the_real_fleets_files_alone(ros, tmp_path, ros_home
 
 
 def test_only_a_terminal_that_runs_the_printed_line_reaches_the_simulation(ros, monkeypatch):
+    pytest.importorskip("ros2topic")
     monkeypatch.setenv("ROS_STATIC_PEERS", "127.0.0.1")
     process = launch(ros, "sim.launch.py", domain_id="", robots=1, rviz="false")
     line = ros.spin_until(lambda: re.search(r"unset ROS_STATIC_PEERS; .*\n", process.output))[0]

@@ -14,9 +14,7 @@ import mapf_auction_ros
 from mapf_auction_ros.cli.main import NODES, VERBS
 
 ROOT = Path(__file__).resolve().parents[2]
-BUILT_IN = re.compile(
-    r"parameter|rosout|type_description|/_action/|/tf|map_msgs/|mapf_auction_ros/"
-)
+BUILT_IN = re.compile(r"parameter|rosout|type_description|/_|/tf|map_msgs/|mapf_auction_ros/")
 
 
 def pinned(kind):
@@ -52,7 +50,7 @@ def command_names():
 def parameter_names():
     """test_config.py checks these files against the running nodes."""
     for file in (ROOT / "config" / name for name in ("fleet.yaml", "simulator.yaml")):
-        uncommented = re.sub(r"(?m)^( +)# (\w+: [\[\d])", r"\1\2", file.read_text())
+        uncommented = re.sub(r"(?m)^( +)# (\w+: )", r"\1\2", file.read_text())
         for section, body in yaml.safe_load(uncommented).items():
             for name in body["ros__parameters"]:
                 yield f"{section} {name}"

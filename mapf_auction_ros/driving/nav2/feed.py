@@ -101,9 +101,12 @@ class Nav2Feed:
             )
             self._careful_stop = stretch.stop if is_near else None
 
+    def is_unanswered(self, now: float) -> bool:
+        return self._running is not None and abs(now - self._running.heard) > SILENCE
+
     def next_goal(self, now: float, server_ready: bool) -> Goal | None:
         """The goal to send now, if any. Call this often."""
-        if self._running and abs(now - self._running.heard) > SILENCE:
+        if self._running and self.is_unanswered(now):
             self.ended(self._running.ticket, now, "Nav2 stopped answering")
         if self._running and self._has_halted_at_its_stop(self._running, now):
             self.ended(self._running.ticket, now)

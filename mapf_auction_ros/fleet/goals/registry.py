@@ -11,7 +11,6 @@ from scipy.spatial import KDTree
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.goals.legs import is_on_leg, next_leg
 from mapf_auction_ros.fleet.robot import Condition, Goal, Outcome, Purpose, Refusal, Robot
-from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.survey.notes import Survey
 from mapf_auction_ros.fleet.terrain import Terrain
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
@@ -109,10 +108,6 @@ class GoalRegistry:
                 break
             except InputError as error:
                 goal.reason = str(error)
-        reach = self.traffic.settings.reach
-        goal.is_berth = any(
-            r.berth and math.dist(r.berth, goal.asked) <= reach for r in self.robots
-        )
         if goal.point:
             is_certain = robot is not None or self.knows_the_fleet
             self.changes += is_certain and not goal.accepted
@@ -312,7 +307,7 @@ class GoalRegistry:
         pairs = [
             (a, b)
             for a, b in KDTree(points).query_pairs(self.traffic.builds.widest_gap)
-            if math.dist(points[a], points[b]) < self._gap_between(claims[a], claims[b])
+            if math.dist(points[a], points[b]) < self._gap_between(claims[a][0], claims[b][0])
         ]
         rivals: dict[int, list[Robot]] = {i: [] for pair in pairs for i in pair}
         for a, b in pairs:
@@ -341,16 +336,11 @@ class GoalRegistry:
             if was_queued != bool(ahead[i]):
                 self.replan(robot)
 
-    def _gap_between(self, *claims: tuple[Robot, Goal]) -> float:
+    def _gap_between(self, *robots: Robot) -> float:
         """How near to each other two robots may stand at their goals."""
-        one, other = (self.traffic.builds[robot.index] for robot, _ in claims)
-        gap = max(self._gap_at(goal, one) for _, goal in claims)
+        one, other = (self.traffic.builds[robot.index] for robot in robots)
+        gap = one.parking_gap if self.terrain and self.terrain.mesh else one.gaps.planned
         return gap + (other.robot_radius - one.robot_radius)
-
-    def _gap_at(self, goal: Goal, settings: FleetSettings) -> float:
-        if not self.terrain or not self.terrain.mesh:
-            return settings.gaps.planned
-        return settings.gaps.least if goal.is_berth else settings.parking_gap
 
     def note_waiting(self, seconds: float) -> None:
         progress = self.traffic.progress

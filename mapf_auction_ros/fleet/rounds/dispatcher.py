@@ -267,7 +267,6 @@ class Dispatcher:
             *traffic.obstacles(),
             {r.index: r.goal.point for r in self.robots if r.goal and r.goal.point},
             {robot.index for robot in self.robots if robot.queued_behind},
-            {robot.index for robot in self.robots if robot.goal and robot.goal.is_berth},
             now,
             traffic.settings.seed + self._rounds,
             {index: waited for _, index, waited in open_goals},

@@ -168,8 +168,8 @@ class FreeAuction:
 
     def _bidder(self, robot: int, goal: Point) -> Bidder:
         settings, mesh = self._snapshot.builds[robot], self._mesh(robot)
-        gap = settings.gaps.least if robot in self._snapshot.at_berths else settings.parking_gap
-        return Bidder(robot, self._start(robot), goal, gap, mesh, settings, self._may_give_up)
+        start, gap = self._start(robot), settings.parking_gap
+        return Bidder(robot, start, goal, gap, mesh, settings, self._may_give_up)
 
     def _mesh(self, robot: int) -> Mesh:
         mesh = self._snapshot.terrain_of(robot).mesh

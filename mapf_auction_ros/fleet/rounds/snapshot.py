@@ -44,7 +44,6 @@ class Snapshot:
     obstacle_robots: Indices
     goals: dict[int, Point]
     queued: set[int]  # robots that wait near their goal until it is free
-    at_berths: set[int]  # robots whose goals are berths
     time: float
     seed: int
     waited: dict[int, float] = field(default_factory=dict)  # seconds; open goals, oldest first

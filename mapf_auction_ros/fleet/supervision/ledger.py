@@ -69,8 +69,11 @@ class Ledger:
                     round(robot.seen.x, DECIMALS),
                     round(robot.seen.y, DECIMALS),
                 )
-        listed = (robot.name for robot in self._robots if robot.condition is not Condition.LEAVING)
-        return {name: self.places[name] for name in listed if name in self.places}
+        return {name: self.places[name] for name in self._listed() if name in self.places}
+
+    def _listed(self) -> list[str]:
+        """The others have closed areas instead."""
+        return [robot.name for robot in self._robots if robot.condition is not Condition.LEAVING]
 
     def draw_up(self) -> dict[str, list[list[float]]]:
         """The way of every robot that has one, from now on."""
@@ -84,7 +87,7 @@ class Ledger:
         ways = {
             robot.name: routes.rows.points[start:stop]
             for robot, start, stop in zip(self._robots, starts, stops)
-            if stop - start > 1 and not robot.jitter
+            if stop - start > 1 and not robot.jitter and robot.condition is not Condition.LEAVING
         }
         is_driving = np.array([robot.jitter is None for robot in self._robots], bool)
         lengths = (metres[first + progress.cleared] - metres[starts])[is_driving]
@@ -95,5 +98,5 @@ class Ledger:
         self.longest = max(usual, float(lengths.max(initial=0.0)) + 10**-DECIMALS, handed_on)
         self._moves = {name: way.tobytes() for name, way in ways.items()}
         ways = {name: way[corners(way)] for name, way in ways.items()}
-        ways |= {r.name: self.inherited[r.name] for r in self._robots if r.name in self.inherited}
+        ways |= {name: self.inherited[name] for name in self._listed() if name in self.inherited}
         return {name: way.round(DECIMALS).tolist() for name, way in ways.items()}

@@ -386,7 +386,7 @@ class Supervisor:
             is_near = near(bodies, np.array([[x, y, x, y]]), gaps._replace(planned=gaps.least))
             is_near &= owners != robot.index
             if not is_near.any():
-                robot.too_close_to, robot.berth = "", robot.berth or (x, y)
+                robot.too_close_to = ""
                 traffic.progress.stray[robot.index] = math.nan
                 traffic.place(robot.index, Route.standing(x, y, seen.yaw, vertex, now))
                 self._enter(robot, Condition.TRACKED, now)

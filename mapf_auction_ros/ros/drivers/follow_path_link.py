@@ -81,6 +81,8 @@ class FollowPathLink:
             self.tune(self._settings)
         self._guard.update()
         feed = self.driver
+        if feed.is_unanswered(now):  # whatever answers next may be another server
+            self.reader.forget()
         feed.awaited = self.reader.problem or (self._limiter.problem if feed.speed_limit else "")
         if goal := feed.next_goal(now, self._client.server_is_ready()):
             self._limiter.limit.repeat()

@@ -52,6 +52,11 @@ class StackReader:
             if name in ("", remote.name):
                 remote.refresh()
 
+    def forget(self) -> None:
+        for remote in self._remotes:
+            remote.values = {}
+        self.refresh()
+
     def close(self) -> None:
         for remote in self._remotes:
             remote.close()

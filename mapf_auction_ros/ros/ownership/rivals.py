@@ -18,6 +18,7 @@ TOPIC = "fleet/_planners"  # "COMMANDING|STARTING RANK WHO"; of two that start, 
 COMMANDING, STARTING = "commanding", "starting"
 PERIOD = 0.2  # seconds
 GONE_AFTER = 3.0
+LONGEST_DOUBT = 6.0  # for which one that DDS lists may be alive, and yet unheard
 
 
 class Rivals:
@@ -26,9 +27,16 @@ class Rivals:
         self._rank = f"{time.time_ns():020}-{uuid.uuid4().hex}"
         self._who = f"process {os.getpid()} on {socket.gethostname()}"
         self._rival, self._heard = "", 0.0
+        self._node, self._sure_by = node, time.monotonic() + LONGEST_DOUBT
         self._publisher = node.create_publisher(String, TOPIC, 10)
         node.create_subscription(String, TOPIC, self._hear, 10)
         node.create_timer(PERIOD, self._speak, clock=Clock(clock_type=ClockType.STEADY_TIME))
+
+    @property
+    def may_command(self) -> bool:
+        """DDS lists another planner well before its first message arrives."""
+        is_sure = self.is_commanding or time.monotonic() > self._sure_by
+        return is_sure or self._node.count_publishers(self._publisher.topic_name) <= 1
 
     @property
     def stop_cause(self) -> str:

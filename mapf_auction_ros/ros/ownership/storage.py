@@ -46,19 +46,23 @@ class Storage:
         return self.state.restore()
 
     def look_for_simulator(self, has_heard_robots: bool) -> None:
-        """From when one appears, the real state is left as it is."""
+        """From when one appears, the real state is left as it is.
+
+        It announces itself before it sends a pose, so robots that are heard without it are others.
+        """
         node, world = self._node, self.state.world
         simulators = presence.announcers(node, presence.SIMULATOR)
         if simulators and world not in simulators:
             self.state = StateFile(self._path, self._fleet, world := max(simulators))
-        is_played, self.stop_cause = world not in (REAL, SIMULATED_TIME), ""
-        if is_played and not simulators:
+        if world in (REAL, SIMULATED_TIME):
+            if has_heard_robots and not self._real_robots:
+                self._real_robots = presence.announce(node, presence.REAL_ROBOTS)
+        elif self._real_robots:
+            self.stop_cause = "a simulator may have sent its map and goals: restart the planner"
+        elif simulators:
+            self.stop_cause = ""
+        else:
             self.stop_cause = "the simulator has gone: start it again, or restart the planner"
-        if is_played and self._real_robots:
-            node.destroy_publisher(self._real_robots)
-            self._real_robots = None
-        elif has_heard_robots and not is_played and not self._real_robots:
-            self._real_robots = presence.announce(node, presence.REAL_ROBOTS)
 
     def close(self) -> None:
         if self._lock:

@@ -72,13 +72,27 @@ class MaskInput:
             for topic, frame in self._frames.items()
             if self._is_foreign(frame)
         )
-        missing = (
-            f"{info} names a mask on {source[1]}, and none has come: start its map server"
+        left_out = (text for texts in self._left_out.values() for text in texts)
+        return [
+            *self._refusals.values(),
+            *strays,
+            *self._missing().values(),
+            *left_out,
+            self._infos.problem,
+        ]
+
+    @property
+    def stop_cause(self) -> str:
+        """No robot drives while a mask is known of, and none of its kind is in force."""
+        missing = self._missing().items()
+        return next((text for (kind, _), text in missing if not getattr(self._masks, kind)), "")
+
+    def _missing(self) -> dict[Source, str]:
+        return {
+            source: f"{info} names a mask on {source[1]}, and none has come: start its map server"
             for info, source in self._named.items()
             if source not in self._heard and source[1] not in self._refusals
-        )
-        left_out = (text for texts in self._left_out.values() for text in texts)
-        return [*self._refusals.values(), *strays, *missing, *left_out, self._infos.problem]
+        }
 
     def _is_foreign(self, frame: str) -> bool:
         return bool(frame and self._map_frame()) and frame != self._map_frame()

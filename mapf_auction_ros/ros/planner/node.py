@@ -138,7 +138,9 @@ class Planner(FleetNode):
     def _look_around(self) -> None:
         self._goal_topics.look_for_publishers()
         self._storage.look_for_simulator(self._has_heard_robots)
-        self._fleet.stop_all(self._rivals.stop_cause or self._storage.stop_cause)
+        self._fleet.stop_all(
+            self._rivals.stop_cause or self._storage.stop_cause or self._masks.stop_cause
+        )
 
     def _warn(self, text: str) -> None:
         self.get_logger().warning(text)
@@ -222,6 +224,8 @@ class Planner(FleetNode):
         return response
 
     def _tick(self) -> None:
+        if not self._rivals.may_command:
+            return
         fleet, now = self._fleet, now_of(self)
         self._take_maps(now)
         self._finish_round(now)

@@ -33,7 +33,6 @@ from mapf_auction_ros.ros.convert import (
     to_stamp,
 )
 from mapf_auction_ros.ros.diagnostics import Diagnostics
-from mapf_auction_ros.ros.ownership import presence
 from mapf_auction_ros.ros.parameters.declaring import check_robot_names, declare
 from mapf_auction_ros.ros.parameters.fleet_node import FleetNode
 from mapf_auction_ros.ros.planner.settings import DEFAULT_ROBOTS
@@ -121,8 +120,10 @@ class SimulatorSettings(FleetWide):
 class Simulator(FleetNode):
     def __init__(self) -> None:
         super().__init__("simulator")
-        self._real_robots = RealRobotCheck(self)
         settings = self._settings = declare(self, SimulatorSettings, self._on_settings)
+        if settings.drive == "odom" and not is_simulated(self):
+            raise InputError("drive odom sends goals to robots elsewhere, so it needs use_sim_time")
+        self._real_robots = RealRobotCheck(self, plays_robots=settings.drive != "odom")
         self._frame = frame_name(settings.map_frame)
         with warnings.catch_warnings(record=True) as remarks:
             grid = load_map(Path(settings.map)) if settings.map else warehouse_map()
@@ -135,10 +136,7 @@ class Simulator(FleetNode):
             self._world.referee = SolidReferee(floor)
         self._errands = Errands(self._world, settings.goals)
         site = load_site(Path(settings.site_file).expanduser()) if settings.site_file else NO_SITE
-        if settings.drive == "odom" and not is_simulated(self):
-            raise InputError("drive odom sends goals to robots elsewhere, so it needs use_sim_time")
-        self._real_robots.before_publishing(settings.robots, settings.drive == "odom")
-        presence.announce(self, presence.SIMULATOR)
+        self._real_robots.before_publishing(settings.robots)
         self._site = SimulatedSite(
             self, self._world, site, settings.battery_runtime, settings.goals
         )

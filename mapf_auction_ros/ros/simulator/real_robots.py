@@ -9,25 +9,25 @@ from rclpy.node import Node
 from mapf_auction_ros.ros.ownership import presence
 from mapf_auction_ros.ros.runner import MustEndError
 
-DISCOVERY = 2.0  # seconds from a node's start until it knows the others
+DISCOVERY = 3.5  # seconds until a node knows the others; Fast DDS repeats its news after 3
 ROBOTS_OWN = ("pose", "odom", "amcl_pose", "tf", "scan")
 AT_ONCE = 8  # robots
 
 
 class RealRobotCheck:
-    """Make it first, so that discovery runs while the simulator loads."""
+    def __init__(self, node: Node, plays_robots: bool) -> None:
+        """Make it early, so that discovery runs while the simulator loads.
 
-    def __init__(self, node: Node) -> None:
-        self._node, self._known_by = node, time.monotonic() + DISCOVERY
-        self._are_elsewhere = False
+        Robots that it does not play, as in Gazebo, have topics and a planner without it.
+        """
+        self._node, self._plays_robots = node, plays_robots
+        self._known_by = time.monotonic() + DISCOVERY
 
-    def before_publishing(self, robots: Sequence[str], are_elsewhere: bool) -> None:
-        """Robots that `are_elsewhere`, as in Gazebo, have topics and a planner already."""
+    def before_publishing(self, robots: Sequence[str]) -> None:
         time.sleep(max(self._known_by - time.monotonic(), 0.0))
-        self._are_elsewhere = are_elsewhere
-        if not are_elsewhere and presence.announcers(self._node, presence.REAL_ROBOTS):
-            _refuse("a planner here has heard other robots")
         self._look(robots)
+        if self._plays_robots:
+            presence.announce(self._node, presence.SIMULATOR)
 
     def look_again(self, robots: Sequence[str]) -> None:
         """Real ones may be switched on later. Each look costs, so a large fleet's take turns."""
@@ -35,12 +35,17 @@ class RealRobotCheck:
 
     def _look(self, robots: Sequence[str]) -> None:
         """A simulator of this name that was killed is still listed, and does not count."""
-        node, robots = self._node, () if self._are_elsewhere else robots
+        node, topics = self._node, ["map"]
+        if self._plays_robots:
+            topics += (f"{robot}/{name}" for robot in robots for name in ROBOTS_OWN)
+            if presence.announcers(node, presence.REAL_ROBOTS):
+                _refuse("a planner here has heard other robots")
         own = node.get_namespace(), node.get_name()
-        for topic in ("map", *(f"{robot}/{name}" for robot in robots for name in ROBOTS_OWN)):
-            for one in node.get_publishers_info_by_topic(name := node.resolve_topic_name(topic)):
-                if (one.node_namespace, one.node_name) != own and "UNKNOWN" not in one.node_name:
-                    _refuse(f"{one.node_name} publishes {name}")
+        for topic in map(node.resolve_topic_name, topics):
+            for one in node.get_publishers_info_by_topic(topic):
+                is_named = one.node_namespace.startswith("/")  # else discovery has yet to tell
+                if is_named and (one.node_namespace, one.node_name) != own:
+                    _refuse(f"{one.node_name} publishes {topic}")
 
 
 def _refuse(sign: str) -> None:

@@ -136,7 +136,7 @@ def test_a_way_that_the_lanes_miss_is_driven_all_the_same():
     assert scene.driven("a") < 15.1
 
 
-@pytest.mark.parametrize("pitch", [0.56, 0.64, 0.72])
+@pytest.mark.parametrize("pitch", [0.64, 0.72])
 @pytest.mark.parametrize("yaw", [0.0, 0.4])
 @pytest.mark.parametrize("have_goals", [False, True])
 def test_a_robot_leaves_a_row_of_docks_and_returns_with_no_neighbour_moved(pitch, yaw, have_goals):
@@ -151,7 +151,16 @@ def test_a_robot_leaves_a_row_of_docks_and_returns_with_no_neighbour_moved(pitch
     assert scene.world.referee.closest > pitch - 0.03
 
 
-def test_elsewhere_goals_that_are_too_near_for_the_guarantee_take_turns():
+def test_a_robot_leaves_a_row_that_is_too_tight_for_the_guarantee_but_does_not_return():
+    docks = {f"r{i}": (2 + 0.56 * i, 0.35, 1.57) for i in range(3)}
+    scene = Scene(room(10, 7), docks, margin=0.3, pinned_robots=("r0", "r2"))
+    scene.reach(scene.send("r1", 6, 5))
+    back = scene.fleet.set_goal("r1", 2.56, 0.35, None)
+    assert not scene.run(30, lambda: back.outcome)
+    assert scene.robot("r1").status.state == "blocked"
+
+
+def test_goals_that_are_too_near_for_the_guarantee_take_turns():
     scene = Scene(HALL, {"a": (1, 1, 0), "b": (11, 1, 3), "c": (6, 8, 0)}, margin=0.3)
     scene.reach(scene.send("a", 6, 4), scene.send("c", 6.66, 4))
     scene.fleet.set_goal("b", 5.4, 4, None)

@@ -40,7 +40,7 @@ def queued_tasks(fleet):
     return fleet.diagnoses.number("planner: fleet", "queued_tasks")
 
 
-@pytest.mark.parametrize("keeps_state", [False, True], ids=["no state file", "state file"])
+@pytest.mark.parametrize("keeps_state", [False, True], ids=["state lost", "state kept"])
 def test_a_restart_takes_up_what_is_unfinished_and_nothing_else(
     ros, tmp_path, ros_home, keeps_state
 ):
@@ -68,6 +68,8 @@ def test_a_restart_takes_up_what_is_unfinished_and_nothing_else(
     ros.spin_until(lambda: queued_tasks(fleet) == 1, "one task to wait")
 
     fleet.planner.stop(signal.SIGKILL)
+    if not keeps_state:
+        next(ros_home.rglob("state.json")).unlink()
     fleet.robots["done"].carry_to(*at(6, 0))
     fleet.start_planner(pinned_robots=list(starts))
     fleet.diagnoses.says("planner: busy", "moving")
@@ -106,12 +108,12 @@ def test_publishers_of_every_qos_share_a_topic_and_each_message_counts_once(ros)
     assert queued_tasks(fleet) == 6 and "Traceback" not in fleet.planner.output
 
 
-def test_a_record_that_cannot_be_written_is_a_warning(ros, ros_home):
+def test_a_planner_that_can_store_nothing_works_on_and_says_so(ros, ros_home):
     ros_home.mkdir(parents=True)
     (ros_home / "mapf_auction_ros").write_text("a file, where a folder should be")
     fleet = LiveFleet(ros, {"a": (0, 0)})
     latch(fleet, "a", (2, 2))
     fleet.show_map()
     fleet.reaches("a", 2, 2)
-    assert fleet.diagnoses.says("planner: fleet", "cannot be written", "ROS_HOME").level == b"\x01"
+    assert fleet.diagnoses.says("planner: fleet", "cannot be written", "ROS_HOME").level == b"\x02"
     assert fleet.planner.output.count("cannot be written") == 1

@@ -8,7 +8,7 @@ pytest.importorskip("rclpy")
 from live_fleet import LiveFleet
 from nav_msgs.msg import OccupancyGrid
 from PIL import Image
-from stage import CELL
+from stage import CELL, HALL, grid_of
 from std_msgs.msg import Float64
 
 from mapf_auction_ros.maps.grid import OccupancyMap
@@ -93,6 +93,19 @@ def test_a_keep_out_mask_is_read_from_the_topic_that_nav2_names(ros, topic, name
     infos.publish(info(filter_mask_topic="/newer"))
     ros.publisher(OccupancyGrid, "/newer", LATCHED).publish(wall_to_wall(0))
     fleet.reaches("a", 10, 0)
+
+
+def test_robots_stand_until_a_mask_that_nav2_names_has_come(ros):
+    info = pytest.importorskip("nav2_msgs.msg").CostmapFilterInfo
+    fleet = LiveFleet(ros, {"a": (0, 0)})
+    fleet.show_map()
+    infos = ros.publisher(info, "costmap_filter_info", LATCHED)
+    infos.publish(info(filter_mask_topic="pits"))
+    fleet.diagnoses.says("planner: a", "settling", "none has come")
+    fleet.send("a", 3, 0)
+    mask = map_to_message(grid_of(HALL))
+    ros.publisher(OccupancyGrid, "pits", LATCHED).publish(mask)
+    fleet.reaches("a", 3, 0)
 
 
 def test_a_mask_file_that_is_missing_is_named(ros):

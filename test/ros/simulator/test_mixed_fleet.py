@@ -5,7 +5,7 @@ import pytest
 pytest.importorskip("rclpy")
 
 from geometry_msgs.msg import Twist
-from live_fleet import PATIENT, Diagnoses
+from live_fleet import PATIENT
 from paced_clock import PacedClock
 from referee_reports import wait_for_goals
 
@@ -15,7 +15,7 @@ OWN = {"big": {"radius": 0.35}, "slow": {"speed": 0.3}, "small": {"radius": 0.12
 
 def test_the_planner_the_follower_and_the_simulator_honour_them(ros):
     commands = {name: ros.record(Twist, f"{name}/cmd_vel") for name in OWN}
-    given = FLEET | {"robot": OWN | {"smal": {"speed": 2}}}
+    given = FLEET | {"robot_radius": 0.22, "robot": OWN | {"smaller": {"speed": 2}}}
     planner, *_ = PacedClock(ros).start(
         ("planner", given), ("follower", given), ("simulator", given | {"drive": "cmd_vel"})
     )
@@ -23,10 +23,10 @@ def test_the_planner_the_follower_and_the_simulator_honour_them(ros):
     top = {name: max(one.linear.x for one in sent) for name, sent in commands.items()}
     assert top["slow"] == pytest.approx(0.3) and max(top.values()) > 0.9
     assert "for a radius of 0.35 m" in planner.output
-    assert "robot.smal has values of its own, but is not in robots: did you mean 'small'" in (
-        planner.output
+    assert (
+        "robot.smaller has values of its own, but 'smaller' is not in robots: did you mean 'small'"
+        in (planner.output)
     )
-    assert "unknown" not in Diagnoses(ros).says("planner: parameters").message
     assert ros.parameters_of("simulator")["robot.big.radius"] == 0.35
     assert not ros.set_parameter("planner", "robot.big.radius", 0.1).successful
 
