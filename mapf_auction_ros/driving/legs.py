@@ -42,7 +42,7 @@ class Legs:
         self.behind: Point | None = None  # where the leg before began
         self.changes = 0  # to those two
         self.final_heading = 0.0
-        self._margin = margin
+        self.margin = margin
         self._news: list[Point] | None = None
 
     def replace(self, points: Iterable[Point], final_heading: float) -> None:
@@ -60,9 +60,9 @@ class Legs:
         if self._news:
             self._take(self._joined(self._news, position))
             self._news = None
-        if distance_to_leg(position, self.points[0], self.points[:2][-1]) > self._margin:
+        if distance_to_leg(position, self.points[0], self.points[:2][-1]) > self.margin:
             points = _from_nearest_leg(self.points, position)
-            if distance_to_leg(position, points[0], points[:2][-1]) > self._margin:
+            if distance_to_leg(position, points[0], points[:2][-1]) > self.margin:
                 return False
             self._take(points)
         return True
@@ -84,7 +84,7 @@ class Legs:
         # leg keeps the robot from cutting that corner, and tells it how the bend goes on.
         for index, leg in enumerate(pairwise(self.points)):
             if distance_to_leg(news[0], *leg) < SAME and (
-                index == 0 or math.dist(position, news[0]) <= self._margin
+                index == 0 or math.dist(position, news[0]) <= self.margin
             ):
                 return _distinct(self.points[: index + 1] + news)
         if self.behind and distance_to_leg(news[0], self.behind, self.points[0]) < SAME:

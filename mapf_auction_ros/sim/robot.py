@@ -17,7 +17,7 @@ from mapf_auction_ros.poses import Pose, TimedPath, turn
 from mapf_auction_ros.sim.obstacles import Disc, room_ahead, room_along
 
 SIDESTEP = 0.04  # metres that a robot covers without turning, as a controller's correction
-LOST = 0.25  # metres from a clearance at which a robot no longer drives it
+LOST = 0.25  # metres from a clearance at which a robot no longer drives it, or the margin
 COMMAND_LIFETIME = 0.5  # seconds
 CATCH_UP = 1.5  # how much faster than its stamps a robot drives after it was held up
 
@@ -54,6 +54,7 @@ class SimRobot:
     def drive_clearance(self, duration: float, limits: Limits) -> None:
         """Drive the polyline exactly, by the speed profile. Less effort slows all of it."""
         legs, left = self._legs, duration * self.effort
+        legs.margin = max(LOST, limits.margin)
         if legs.withdrawn or not legs.place((self.x, self.y)):
             self.speed = self._turn_rate = 0.0
             return

@@ -1,7 +1,9 @@
 import numpy as np
 import pytest
+from floors import room
 from stage import Stage, statuses
 
+from mapf_auction_ros.fleet.settings import FleetSettings
 from mapf_auction_ros.fleet.traffic import order, traffic
 from mapf_auction_ros.fleet.traffic.builds import LEAST, PLANNED
 from mapf_auction_ros.maps.floor import Floor
@@ -33,6 +35,15 @@ def test_no_contact_and_no_deadlock_under_every_fault(lattice, tmp_path, seed, p
     assert (referee.contacts, referee.wall_contacts, referee.obstacle_contacts) == (0, 0, 0)
     assert drained, statuses(chaos.rehearsal.fleet)
     assert chaos.goals_reached > 20 and len(chaos.events) > 10
+
+
+def test_the_same_holds_with_the_default_margins(tmp_path):
+    settings = FleetSettings()
+    floor = Floor(room(24, 14, [(6, 4, 9, 10), (15, 4, 18, 10)]), settings.floor_radius)
+    lanes = build_lattice(floor, settings.lane_margin)
+    chaos, drained = run_episode(lanes, 0, 10, 150, "auto", tmp_path, margins={})
+    assert drained, statuses(chaos.rehearsal.fleet)
+    assert chaos.world.referee.all_contacts == 0 and chaos.goals_reached > 20
 
 
 @pytest.mark.parametrize(

@@ -47,9 +47,9 @@ def draw_map(axes: Axes, grid: OccupancyMap) -> None:
 
 
 def save_lattice_picture(
-    lattice: Lattice, title: str, site: Site, unreachable: set[str], file: Path
+    lattice: Lattice, room: float, title: str, site: Site, unreachable: set[str], file: Path
 ) -> None:
-    """The suffix of `file` chooses the format."""
+    """Lanes with less `room` to a wall are marked. The suffix of `file` chooses the format."""
     figure = Figure(layout="constrained")
     axes = figure.subplots()
     draw_map(axes, lattice.floor.grid)
@@ -60,7 +60,7 @@ def save_lattice_picture(
     )
     figure.set_size_inches(max(width * inches_a_metre + 0.8, 8), height * inches_a_metre + 1.3)
     points_apart = 72 * inches_a_metre * lattice.spacing
-    shown = _draw_lanes(axes, lattice, points_apart, PALE_LANE if site != NO_SITE else LANE)
+    shown = _draw_lanes(axes, lattice, room, points_apart, PALE_LANE if site != NO_SITE else LANE)
     if lattice.unserved:
         shades = np.array([(0, 0, 0, 0), to_rgba(UNSERVED)])
         _draw_cells(axes, lattice.floor.grid, lattice.unserved_cells.view(np.int8), shades)
@@ -81,9 +81,11 @@ def save_lattice_picture(
         raise InputError(f"{file}: {(error.strerror or 'cannot be written').lower()}") from None
 
 
-def _draw_lanes(axes: Axes, lattice: Lattice, points_apart: float, usual: str) -> list[Artist]:
+def _draw_lanes(
+    axes: Axes, lattice: Lattice, room: float, points_apart: float, usual: str
+) -> list[Artist]:
     main = np.isin(lattice.edges[:, 0], lattice.main_vertices)
-    tight = lattice.tight_edges
+    tight = lattice.tight_edges(room)
     width = float(np.clip(points_apart / 10, 0.2, 1.6))
     shown: list[Artist] = []
     for chosen, colour, label in (

@@ -88,7 +88,8 @@ def run(arguments: argparse.Namespace) -> int:
         from mapf_auction_ros.cli.drawing.map_drawing import save_lattice_picture
 
         title = f"{arguments.map.name}, robot radius {arguments.robot_radius:g} m\n{summary}"
-        save_lattice_picture(lattice, title.replace("$", r"\$"), site, set(faults), picture)
+        room = settings.robot_radius + settings.reach
+        save_lattice_picture(lattice, room, title.replace("$", r"\$"), site, set(faults), picture)
     report = _as_json(lattice) | ({"unreachable": faults} if arguments.site else {})
     print(json.dumps(report) if arguments.json else f"{summary}\nwrote {picture}")
     for warning in [*_warnings(lattice), *(f"place {n!r}: {why}" for n, why in faults.items())]:

@@ -13,7 +13,7 @@ from mapf_auction_ros.maps.floor import SLACK, Floor
 from mapf_auction_ros.maps.lattice.approaches import bent_approaches, straight_approaches
 from mapf_auction_ros.maps.lattice.coverage import Patch, main_part, patches, unserved_cells
 from mapf_auction_ros.maps.lattice.roadmap import Edges
-from mapf_auction_ros.maps.lattice.samples import STRAY_SHARE, Space
+from mapf_auction_ros.maps.lattice.samples import Space
 from mapf_auction_ros.planning.graph import Graph
 
 if TYPE_CHECKING:
@@ -84,10 +84,8 @@ class Lattice:
     def unserved(self) -> list[Patch]:
         return patches(self.floor, self.unserved_cells)
 
-    @cached_property
-    def tight_edges(self) -> Flags:
-        """Which edges leave a robot less room to a wall than it may stray from its lane."""
-        wanted = self.floor.radius + STRAY_SHARE * (self.spacing - 2 * self.floor.radius)
+    def tight_edges(self, wanted: float) -> Flags:
+        """Which edges come nearer to a wall than this."""
         a, b = self.points[self.edges.T]
         return self.floor.segment_clearance(a, b, wanted) < wanted - SLACK
 

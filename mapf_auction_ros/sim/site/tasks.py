@@ -48,6 +48,8 @@ class Tasks:
         world, site = self._world, self._site
         places = [point for place in site.places for point in (place.pose.point, place.mouth)]
         spot = world.spot_away_from(np.vstack([world.positions(), *self._open, *places]))
+        if spot and world.floor.clearance_at(spot) < world.floor.radius + world.limits.margin / 3:
+            return None  # the planner would move it off the wall
         for zone in site.zones_with(Rule.KEEP_OUT, *GUARDED).values() if spot else ():
             low, high = np.min(zone.outline, axis=0), np.max(zone.outline, axis=0)
             if ((low - 2 * world.widest < spot) & (spot < high + 2 * world.widest)).all():

@@ -44,7 +44,7 @@ def test_a_curved_tunnel_gets_one_lane_with_its_loops_closed(width):
 
 
 def test_lanes_keep_to_the_middle_of_a_curved_tunnel():
-    assert not lay(ring_tunnel(0.8)).tight_edges.any()
+    assert not lay(ring_tunnel(0.8)).tight_edges(0.22 + 0.1 / 3).any()
 
 
 @pytest.mark.parametrize("door", [1.0, 1.15, 1.3, 1.45])
@@ -199,7 +199,7 @@ compile_map_kernels()
 with event.install_recorder("numba:compiler_lock") as recorder:
     floor = Floor(warehouse_map(), 0.45)
     for lattice in build_lattice(floor, 0), build_lattice(floor, 0.1, 2), build_lattice(floor, 1):
-        lattice.restricted_to(floor).unserved, lattice.tight_edges, floor.spots(1)
+        lattice.restricted_to(floor).unserved, lattice.tight_edges(1.0), floor.spots(1)
         for point in floor.spots(0.1)[::999]:
             lattice.approaches(point)
 assert not recorder.buffer
