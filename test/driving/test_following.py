@@ -7,6 +7,7 @@ from wheeled import Clearer, WheeledRobot, bending, distance_to_polyline, random
 
 from mapf_auction_ros.driving.follower import Follower, FollowingSettings
 from mapf_auction_ros.driving.response_check import Command
+from mapf_auction_ros.motion.settings import DEFAULT_MARGIN
 from mapf_auction_ros.poses import turn
 
 PERIOD = 0.05
@@ -70,6 +71,16 @@ def test_keeps_within_a_third_of_the_margin_and_within_its_limits(seed, body, lo
     assert (np.abs(commands).max(0) <= [settings.speed, settings.turn_rate]).all()
     limits = np.array([settings.acceleration, settings.turn_acceleration])
     assert (np.abs(np.diff(commands, axis=0)).max(0) <= limits * PERIOD + 1e-9).all()
+
+
+@pytest.mark.parametrize("seed", range(4))
+@each_robot
+def test_the_default_margin_leaves_15_cm_for_localisation(seed, body, loop):
+    corners, reach = random_corners(np.random.default_rng(seed)), DEFAULT_MARGIN / 3
+    clearer = Clearer(corners, pitch=1.1, reach=reach)
+    run = Loop(WheeledRobot(**body), clearer, margin=DEFAULT_MARGIN, **loop).finish()
+    assert max(distance_to_polyline(point, corners) for point in run.trail) < reach - 0.15
+    assert math.dist(run.robot.position, corners[-1]) < reach - 0.15
 
 
 @pytest.mark.parametrize(

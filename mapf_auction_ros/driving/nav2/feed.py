@@ -16,6 +16,7 @@ COASTING_TIME = 0.5  # seconds after a success, before the same is asked for aga
 SILENCE = 3.0
 HALT, HEADWAY = 0.4, 0.005  # a robot has halted if in these seconds it gains less than these metres
 CAREFUL_SPEED = 0.1  # m/s
+SWINGING = 0.6  # rad/s
 FRUITLESS = 3  # successes of one stretch, which is still wanted
 STOPS_SHORT = "Nav2 ends its goals before they are done: its goal tolerances are too wide"
 ABSENT = "its FollowPath server is absent: start its Nav2, or correct follow_path_action"
@@ -49,6 +50,7 @@ class Nav2Feed:
         self.unfit = self.awaited = ""
         self._reach = margin / 3
         self._pose: Pose | None = None
+        self._pose_time = self._turn_rate = 0.0
         self._running: _Running | None = None
         self._tickets = 0
         self._successes: Counter[Stretch] = Counter()  # with the present clearance
@@ -77,7 +79,9 @@ class Nav2Feed:
 
     def set_pose(self, x: float, y: float, yaw: float, time: float) -> None:
         """The pose's age does not matter: Nav2 steers by its own, and stops without one."""
-        self._pose = Pose(x, y, yaw)
+        if self._pose and time > self._pose_time:
+            self._turn_rate = angle_between(yaw, self._pose.yaw) / (time - self._pose_time)
+        self._pose, self._pose_time = Pose(x, y, yaw), time
         if not self._failure or math.dist((x, y), self._failed_near) > self._reach:
             self._failure, self._failed_near = "", (x, y)  # a robot that moves has got over it
 
@@ -142,6 +146,11 @@ class Nav2Feed:
         return is_near and running.nearest_at is not None and now - running.nearest_at > HALT
 
     def _is_too_soon_for(self, stretch: Stretch, now: float) -> bool:
+        before = self._running.stretch if self._running else self._done
+        may_be_turning = self._running or 0 <= now - self._ended_at < COASTING_TIME
+        is_swinging = before and not before.stop and may_be_turning and self._turn_rate > SWINGING
+        if stretch.stop and is_swinging:  # a drive that began in mid-turn would leave its path
+            return True
         if self._running:  # one request at a time, so that an old goal cannot overtake a new one
             return not self._running.accepted or stretch.repeats(self._running.stretch)
         if self._done is None:

@@ -16,8 +16,10 @@ NEAR_ORIGIN = 0.2  # metres from which a robot may have come to stand exactly on
 ONE_SIDE = 1.1 * math.pi  # of a robot: an obstacle that leaves no more than this free is a wall
 
 
-def why_too_old(stamp: float, now: float, settings: FleetSettings) -> str:
-    is_old = stamp and now - stamp > settings.pose_timeout
+def why_too_old(stamp: float, seen: Sighting | None, settings: FleetSettings, now: float) -> str:
+    """One that a current pose has overtaken is only dropped. A stamp of 0 says nothing."""
+    is_overtaken = seen and stamp <= seen.stamp and now - seen.heard <= settings.pose_timeout
+    is_old = stamp and now - stamp > settings.pose_timeout and not is_overtaken
     return f"its stamp is {now - stamp:.0f} s old" if is_old else ""
 
 
@@ -28,9 +30,11 @@ def why_not_at_origin(point: Point, last_place: Point | None) -> str:
 
 
 def why_not_on_floor(
-    point: Point, seen: Sighting | None, floor: Floor, settings: FleetSettings, now: float
+    point: Point, seen: Sighting | None, floor: Floor | None, settings: FleetSettings, now: float
 ) -> str:
     """A map may have a speck or the robot's own image under it, so some obstacles are believed."""
+    if floor is None:
+        return ""
     cell = floor.grid.cell_at(point)
     if cell is None:
         return f"({point[0]:.2f}, {point[1]:.2f}) is off the map"

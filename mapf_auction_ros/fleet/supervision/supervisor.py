@@ -50,7 +50,12 @@ class Supervisor:
         self, robot: Robot, x: float, y: float, yaw: float, stamp: float, now: float
     ) -> None:
         settings = self.traffic.builds[robot.index]
-        robot.pose_refusal = self._why_untrue(robot, (x, y), stamp, now)
+        seen, stored = robot.seen, self.ledger.places.get(robot.name)
+        robot.pose_refusal = (
+            credibility.why_not_at_origin((x, y), (seen.x, seen.y) if seen else stored)
+            or credibility.why_too_old(0.0 if self.quiet_at_rest else stamp, seen, settings, now)
+            or credibility.why_not_on_floor((x, y), seen, self.floor, settings, now)
+        )
         if robot.pose_refusal:
             return
         trail = self._trails.get(robot) or self._trails.setdefault(robot, Trail())
@@ -80,18 +85,6 @@ class Supervisor:
                 if reason := credibility.why_not_on_floor(place, None, floor, settings, now):
                     self._unsee(robot, now)
                     robot.pose_refusal, self.started = reason, False
-
-    def _why_untrue(self, robot: Robot, point: Point, stamp: float, now: float) -> str:
-        seen, settings = robot.seen, self.traffic.builds[robot.index]
-        last_place = (seen.x, seen.y) if seen else self.ledger.places.get(robot.name)
-        reason = credibility.why_not_at_origin(point, last_place)
-        # A quiet source's last pose stays true, and one that is overtaken is only dropped.
-        is_overtaken = seen and stamp <= seen.stamp and now - seen.heard <= settings.pose_timeout
-        if not self.quiet_at_rest and not is_overtaken:
-            reason = reason or credibility.why_too_old(stamp, now, settings)
-        if self.floor and not reason:
-            return credibility.why_not_on_floor(point, seen, self.floor, settings, now)
-        return reason
 
     def note_sign_of_life(self, robot: Robot, now: float) -> None:
         """Its link works. If poses come only while it moves, their absence shows it standing."""

@@ -9,6 +9,7 @@ from nav2_robot import Nav2Robot
 from wheeled import Clearer, bending, distance_to_polyline, random_corners
 
 from mapf_auction_ros.driving.nav2.tuning import Tuning
+from mapf_auction_ros.motion.settings import DEFAULT_MARGIN
 from mapf_auction_ros.poses import angle_between
 
 SETUPS = {"shipped": (SHIPPED, 0.3), "stock": (STOCK, 0.3), "tight": (TIGHT, 0.1)}
@@ -34,6 +35,15 @@ def straying(trail, corners):
 
 def stops(trail):
     return (np.diff((trail[:, 2] > 0.02).astype(int)) < 0).sum()
+
+
+@pytest.mark.parametrize("parameters", [SHIPPED, STOCK], ids=["shipped", "stock"])
+@pytest.mark.parametrize("seed", range(8))
+def test_the_default_margin_leaves_15_cm_for_localisation(parameters, seed):
+    corners, reach = random_corners(np.random.default_rng(seed)), DEFAULT_MARGIN / 3
+    clearer = Clearer(corners, pitch=1.1, reach=reach)
+    trail = drive(Nav2Robot((0, 0, 0), parameters, DEFAULT_MARGIN), clearer, 200)
+    assert clearer.done and straying(trail, corners) < reach - 0.15
 
 
 @each_setup

@@ -1,5 +1,6 @@
 import itertools
 import math
+import pathlib
 import signal
 
 import pytest
@@ -25,7 +26,9 @@ def report_headway(ros, robot):
 
 def clear(ros, robot, frame="map", x=500.0):
     path = path_message(frame, 0, TimedPath.of([(0, 0, 0, 0), (x, 0, 0, 0)]))
-    ros.publisher(Path, f"{robot}/cleared_path", LATCHED).publish(path)
+    publisher = ros.publisher(Path, f"{robot}/cleared_path", LATCHED)
+    publisher.publish(path)
+    return publisher
 
 
 def wait_for_speed(ros, commands, speed):
@@ -104,6 +107,29 @@ def test_a_clock_that_is_off_or_steps_is_reported_and_only_old_poses_stop_the_ro
     diagnoses.says("follower: a", "older than max_pose_age")
     clock["offset"] = -50
     wait_for_speed(ros, commands, 0.5)
+
+
+def test_it_still_stops_the_robot_after_the_systems_clock_has_stepped_back(ros, monkeypatch):
+    library = next(pathlib.Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1"), None)
+    if not library:
+        pytest.skip("libfaketime is not installed")
+    offset = ros.folder / "offset"
+    offset.write_text("+0")
+    with monkeypatch.context() as patch:
+        patch.setenv("LD_PRELOAD", str(library))
+        patch.setenv("FAKETIME_TIMESTAMP_FILE", str(offset))
+        patch.setenv("FAKETIME_CACHE_DURATION", "1")
+        patch.setenv("FAKETIME_DONT_FAKE_MONOTONIC", "1")
+        ros.start("follower", robots=["a"], max_pose_age=ANY_AGE, stamped_cmd_vel=True)
+    commands = ros.record(TwistStamped, "a/cmd_vel")
+    report_headway(ros, "a")
+    paths = clear(ros, "a")
+    ros.spin_until(lambda: commands and commands[-1].twist.linear.x == 0.5, "it to drive")
+    (ros.folder / "draft").write_text("-3600")
+    (ros.folder / "draft").replace(offset)
+    ros.spin_until(lambda: seconds(commands[-1].header.stamp) < now_of(ros.node) - 3000, "the step")
+    paths.publish(Path())
+    ros.spin_until(lambda: commands[-1].twist.linear.x == 0, "a stop")
 
 
 def test_one_robot_on_a_stamped_topic_of_its_own(ros):

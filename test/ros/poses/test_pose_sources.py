@@ -1,4 +1,5 @@
 import contextlib
+import itertools
 import math
 
 import pytest
@@ -7,6 +8,7 @@ from nav_msgs.msg import Odometry
 from rclpy import create_node
 from rclpy.parameter import Parameter
 from rclpy.qos import qos_profile_sensor_data
+from rosgraph_msgs.msg import Clock
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.ros.convert import LATCHED, now_of, pose_message, set_yaw, to_stamp
@@ -76,6 +78,20 @@ def test_the_pose_that_amcl_published_before_the_node_started(ros):
     assert ros.spin_until(lambda: listening.poses) == {"a": pytest.approx((3, 4, -1, 7))}
 
 
+def test_under_simulated_time_an_old_stamp_is_never_taken_for_another_clock(ros):
+    listening, clock = Listening(ros, use_sim_time=True), ros.publisher(Clock, "/clock")
+    poses, ticks = ros.publisher(PoseStamped, "a/pose"), itertools.count(100, 0.1)
+
+    def step():
+        clock.publish(Clock(clock=to_stamp(now := next(ticks))))
+        poses.publish(pose_message("map", now, 1, 0, now - 50))
+        return listening.poses.get("a", (0,))[0] > 110
+
+    ros.spin_until(step)
+    sent, _, _, dated = listening.poses["a"]
+    assert dated == pytest.approx(sent - 50)
+
+
 def test_odometry_needs_the_maps_frame_or_a_start_pose(ros):
     listening = Listening(ros, ("a", "b"), pose_source="odom", start_poses=[f"a 5 1 {QUARTER}"])
     listening.repeat("a/odom", with_covariance(Odometry, "odom", 2, 0, 0.1))
@@ -88,6 +104,21 @@ def test_odometry_needs_the_maps_frame_or_a_start_pose(ros):
         "b/odom", with_covariance(Odometry, "map", 2, 0, 0), until=lambda: "b" in listening.poses
     )
     assert listening.poses["b"] == pytest.approx((2, 0, 0, 7))
+
+
+def test_zeros_from_a_lost_tracker_or_a_restarted_base_are_refused(ros):
+    listening = Listening(ros, pose_source="odom", start_poses=["a 5 1 0"])
+    for x, yaw, reason in (0, None, "all zeros"), (0, 0, ""), (2, 0, ""), (0, 0, "jumped to zero"):
+        listening.repeat(
+            "a/odom",
+            with_covariance(Odometry, "odom", x, 0, yaw),
+            until=lambda x=x, reason=reason: (
+                reason in listening.refusals.get("a", "")
+                if reason
+                else listening.poses.get("a", (0,))[0] == 5 + x
+            ),
+        )
+    assert listening.poses.get("a", (7,))[0] == 7
 
 
 @pytest.mark.parametrize(
