@@ -39,7 +39,8 @@ class Entry(NamedTuple):
 def entries_of(file: str) -> list[Entry]:
     """There are none in a file that cannot be read: rcl says what is wrong with that."""
     try:
-        return list(_entries_in(yaml.compose(Path(file).read_bytes(), yaml.SafeLoader), file, ""))
+        # libyaml, which rcl uses too, takes tabs that PyYAML's own parser does not.
+        return list(_entries_in(yaml.compose(Path(file).read_bytes(), yaml.CSafeLoader), file, ""))
     except (OSError, ValueError, yaml.YAMLError, RecursionError):
         return []
 

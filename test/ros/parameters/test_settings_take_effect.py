@@ -55,7 +55,7 @@ def test_a_renamed_node_keeps_its_section_beneath_its_own_and_the_command_line(r
         "/**": "speed: 0.9, response_time: 0.9",
         "/**/follower": "max_pose_age: 2e-1, speed: 0.3, turn_rate: 1, robots: [x], "
         "use_sim_time: true",
-        "/**/ada_follower": "turn_rate: 0.7",
+        "/**/ada_follower": "turn_rate:\t0.7",
     }
     start(ros, "follower", sections, *RENAMED, "-p", "robots:=[ada]")
     values = ros.parameters_of("ada_follower")
