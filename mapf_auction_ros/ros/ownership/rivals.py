@@ -23,7 +23,7 @@ LONGEST_DOUBT = 6.0  # for which one that DDS lists may be alive, and yet unhear
 
 class Rivals:
     def __init__(self, node: Node) -> None:
-        self.is_commanding = False  # it has sent a robot a path
+        self.is_commanding = False  # it has cleared a robot to move
         self._rank = f"{time.time_ns():020}-{uuid.uuid4().hex}"
         self._who = f"process {os.getpid()} on {socket.gethostname()}"
         self._rival, self._heard = "", 0.0

@@ -238,7 +238,7 @@ class Planner(FleetNode):
         for name, limit in fleet.take_speed_limits().items():
             self._channels[name].cleared_speed.publish(Float64(data=limit))
         for name, path in fleet.take_clearances():
-            self._rivals.is_commanding = True
+            self._rivals.is_commanding |= len(path) > 1
             self._channels[name].cleared_path.publish(path_bytes(frame, now, path))
             if self._typed_reports:
                 self._typed_reports.clearances.note(name, path)

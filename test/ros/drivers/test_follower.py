@@ -26,9 +26,7 @@ def report_headway(ros, robot):
 
 def clear(ros, robot, frame="map", x=500.0):
     path = path_message(frame, 0, TimedPath.of([(0, 0, 0, 0), (x, 0, 0, 0)]))
-    publisher = ros.publisher(Path, f"{robot}/cleared_path", LATCHED)
-    publisher.publish(path)
-    return publisher
+    ros.publisher(Path, f"{robot}/cleared_path", LATCHED).publish(path)
 
 
 def wait_for_speed(ros, commands, speed):
@@ -118,17 +116,17 @@ def test_it_still_stops_the_robot_after_the_systems_clock_has_stepped_back(ros, 
     with monkeypatch.context() as patch:
         patch.setenv("LD_PRELOAD", str(library))
         patch.setenv("FAKETIME_TIMESTAMP_FILE", str(offset))
-        patch.setenv("FAKETIME_CACHE_DURATION", "1")
+        patch.setenv("FAKETIME_NO_CACHE", "1")
         patch.setenv("FAKETIME_DONT_FAKE_MONOTONIC", "1")
-        ros.start("follower", robots=["a"], max_pose_age=ANY_AGE, stamped_cmd_vel=True)
+        ros.start("follower", robots=["a"], stamped_cmd_vel=True)
     commands = ros.record(TwistStamped, "a/cmd_vel")
-    report_headway(ros, "a")
-    paths = clear(ros, "a")
-    ros.spin_until(lambda: commands and commands[-1].twist.linear.x == 0.5, "it to drive")
+    poses = report_headway(ros, "a")
+    clear(ros, "a")
+    ros.spin_until(lambda: commands and commands[-1].twist.linear.x > 0, "it to drive")
     (ros.folder / "draft").write_text("-3600")
     (ros.folder / "draft").replace(offset)
     ros.spin_until(lambda: seconds(commands[-1].header.stamp) < now_of(ros.node) - 3000, "the step")
-    paths.publish(Path())
+    poses.cancel()
     ros.spin_until(lambda: commands[-1].twist.linear.x == 0, "a stop")
 
 

@@ -58,6 +58,8 @@ def test_a_second_planner_refuses_and_the_first_goes_on(ros, state_file):
 def test_two_planners_that_meet_later_stop_the_robots_until_one_ends(ros):
     fleet = running_fleet(ros)
     first = fleet.planner
+    fleet.send("a", 1, 0)
+    fleet.diagnoses.says("planner: a", "arrived")
     first.popen.send_signal(signal.SIGSTOP)  # as good as a network that is split
     try:
         fleet.start_planner(state_file="elsewhere.json")
