@@ -80,9 +80,9 @@ def _running_fleet(arguments: argparse.Namespace) -> Iterator[_Fleet]:
         shared |= warehouse.site_parameters(names)
         site, radii = load_site(warehouse.SITE_FILE), radii | warehouse.own_radii(names)
     print(f"Starting the planner and a simulator with {len(names)} robots.", file=sys.stderr)
-    with (
-        running("planner", namespace, shared | {"state_file": scratch_state_file()}) as planner,
+    with (  # the planner ends first, or it would warn that the simulator has gone
         running("simulator", namespace, shared | {"map": arguments.map}) as simulator,
+        running("planner", namespace, shared | {"state_file": scratch_state_file()}) as planner,
     ):
         yield _Fleet(namespace, site, radii, [planner, simulator])
 
