@@ -80,8 +80,8 @@ class _Nudges:
 
 class ResponseCheck:
     def __init__(self) -> None:
-        self._pose, self._pose_time = Pose(0.0, 0.0, 0.0), -math.inf
-        self._shown = self._pose  # the position and the heading that last showed a command
+        self._pose_time = -math.inf
+        self._shown = Pose(0.0, 0.0, 0.0)  # the position and the heading that last showed a command
         self._driven, self._turned = _Unshown(UNSHOWN), _Unshown(UNSHOWN_TURN)
         self._nudges: _Nudges | None = None
         self.held_since = self._twitching_since = math.inf
@@ -102,7 +102,7 @@ class ResponseCheck:
 
         A `leap` in any direction counts too, such as a correction by the localisation.
         """
-        self._pose, self._pose_time, shown = pose, time, self._shown
+        self._pose_time, shown = time, self._shown
         if angle_between(pose.yaw, shown.yaw) > TURN:
             self._shown, self._twitching_since = shown._replace(yaw=pose.yaw), math.inf
             self._turned.clear()

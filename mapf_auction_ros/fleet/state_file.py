@@ -73,9 +73,8 @@ class StateFile:
 
     def note_map(self, sketch: Sketch) -> None:
         """Call it with each map, before any route is planned on it."""
-        fleet, stored = self._fleet, self._map if self._is_map_stored else None
-        has_work = fleet.goals() or self._unlisted or fleet.jobs_to_store() or fleet.closed_areas
-        if stored and has_work and not stored.resembles(sketch):
+        stored = self._map if self._is_map_stored else None
+        if stored and self._has_work() and not stored.resembles(sketch):
             self._pause(
                 f"the state in {self.path} belongs to another map: check its goals, jobs and "
                 "closed areas, cancel those that are wrong here, and resume it"
@@ -83,6 +82,10 @@ class StateFile:
         if sketch != self._map:
             self._saved_changes = -1
         self._map, self._is_map_stored = sketch, False
+
+    def _has_work(self) -> bool:
+        fleet = self._fleet
+        return bool(fleet.goals() or self._unlisted or fleet.jobs_to_store() or fleet.closed_areas)
 
     def _pause(self, cause: str) -> None:
         self._fleet.pause(True)

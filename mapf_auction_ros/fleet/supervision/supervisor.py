@@ -146,10 +146,9 @@ class Supervisor:
         """In a pause, none of them may set off when its pose returns or its way clears."""
         for robot in self.robots:
             seen, settings = robot.seen, self.traffic.builds[robot.index]
-            if seen and self.traffic.is_cleared_to_move(robot.index):
-                stood = now - max(last_active(seen, robot.cleared_at, settings), robot.cleared_at)
-                if stood > max(settings.settle_time, self._time_to_show(robot)):
-                    self.halt(robot, "the fleet is paused", now)
+            is_cleared = self.traffic.is_cleared_to_move(robot.index)
+            if seen and is_cleared and self._has_stood(robot, seen, settings.settle_time, now):
+                self.halt(robot, "the fleet is paused", now)
 
     def review(self, survey: Survey | None, on_lanes: bool, now: float) -> list[Robot]:
         """Apply the timeouts. Returns the robots whose routes now start afresh."""
@@ -237,15 +236,16 @@ class Supervisor:
         if not is_answering and robot.condition is not Condition.STALLED:
             return False  # it is about to be found silent, which says nothing of what is ahead
         settings = self.traffic.builds[robot.index]
-        active = last_active(seen, robot.cleared_at, settings)
         if robot.name in self.impatient:
+            active = last_active(seen, robot.cleared_at, settings)
             return now - active > min(settings.settle_time, settings.stall_timeout)
-        stood = now - max(active, robot.cleared_at)
-        return stood > settings.stall_timeout and stood > self._time_to_show(robot)
+        return self._has_stood(robot, seen, settings.stall_timeout, now)
 
-    def _time_to_show(self, robot: Robot) -> float:
-        """Seconds within which a robot that drives has moved by more than its pose may err."""
-        return 3 * self.traffic.settings.reach / self.traffic.speed_limit(robot.index)
+    def _has_stood(self, robot: Robot, seen: Sighting, seconds: float, now: float) -> bool:
+        """And for so long that driving would have moved it by more than its pose may err."""
+        active = last_active(seen, robot.cleared_at, self.traffic.builds[robot.index])
+        stood, error = now - max(active, robot.cleared_at), 3 * self.traffic.settings.reach
+        return stood > seconds and stood > error / self.traffic.speed_limit(robot.index)
 
     def _review_stopping(self, robot: Robot, now: float) -> None:
         jitter = self._jitter_of(robot, now)

@@ -166,11 +166,9 @@ class Planner(FleetNode):
             self._obstacles.remove(name)
             self._robot_inputs.remove(name)
         for name in settings.robots:
-            if (
-                name in self._poses.clocks and name not in listed
-            ):  # so that a latched pose comes again
-                self._poses.remove(name)
             if name not in listed:
+                if name in self._poses.clocks:
+                    self._poses.remove(name)  # so that a latched pose comes again
                 self._obstacles.add(name)
                 self._robot_inputs.add(name)
             if name not in self._channels:
