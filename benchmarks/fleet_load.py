@@ -19,7 +19,7 @@ from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import OccupancyGrid, Path
 
 from mapf_auction_ros.cli.node_processes import keep_to_this_machine, running
-from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.maps.files.map_server import load_map
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap

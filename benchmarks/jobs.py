@@ -12,8 +12,8 @@ import math
 
 import numpy as np
 
-from mapf_auction_ros.fleet.jobs import JobOrder, JobState, Stop
-from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.fleet.model.jobs import JobRequest, JobState, Stop
+from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.maps.files.map_server import load_map
 from mapf_auction_ros.maps.files.site_file import load_site
 from mapf_auction_ros.maps.floor import Floor
@@ -60,7 +60,7 @@ def scattered_stations(world: World) -> Site:
 
 
 def give_to_the_nearest_idle(
-    rehearsal: SiteRehearsal, waiting: collections.deque[JobOrder], busy: dict[str, str]
+    rehearsal: SiteRehearsal, waiting: collections.deque[JobRequest], busy: dict[str, str]
 ) -> None:
     fleet, mesh = rehearsal.fleet, rehearsal.fleet.terrain.mesh
     idle = [
@@ -86,7 +86,7 @@ def run(arguments: argparse.Namespace, seed: int, policy: str) -> int:
         while rehearsal.now >= next_job if arguments.rate else len(due) < 3 * arguments.robots:
             a, b = (stations[i] for i in rng.choice(len(stations), 2, replace=False))
             stops = tuple(Stop(place=station.name, dwell=DWELL) for station in (a, b))
-            waiting.append(JobOrder(str(next(numbers)), stops))
+            waiting.append(JobRequest(str(next(numbers)), stops))
             drive = fleet.terrain.mesh.cost_between(a.mouth, b.mouth) / fleet.settings.speed
             due[waiting[-1].id] = rehearsal.now + drive + 2 * DWELL
             next_job += rng.exponential(3600 / arguments.rate) if arguments.rate else 0.0

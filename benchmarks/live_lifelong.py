@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.maps.files.lifelong import Instance, load_instance
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap

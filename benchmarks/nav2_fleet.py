@@ -34,7 +34,7 @@ from rclpy.node import Node
 from std_msgs.msg import String
 
 from mapf_auction_ros.driving.legs import nearest_on_leg
-from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.maps.files.map_server import load_map
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.poses import Point

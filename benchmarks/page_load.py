@@ -24,7 +24,7 @@ from playwright.sync_api import sync_playwright
 from rclpy.node import Node
 
 from mapf_auction_ros.cli.node_processes import keep_to_this_machine, running
-from mapf_auction_ros.fleet.status import Level
+from mapf_auction_ros.fleet.model.status import Level
 from mapf_auction_ros.maps.files.map_server import load_map
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.lattice.builder import build_lattice

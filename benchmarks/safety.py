@@ -12,7 +12,7 @@ import time
 from collections import Counter
 from pathlib import Path
 
-from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.maps.files.map_server import load_map
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.generate import warehouse_map

@@ -16,7 +16,7 @@ from functools import partial
 from pathlib import Path
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.maps.files.map_server import load_map
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.lattice.builder import build_lattice

@@ -2,7 +2,8 @@
 
 Outside callers give commands to `coordinator.py` and read `view.py`; the folders are its parts.
 
-May import: kernels, planning, planning.auction, planning.rolling, maps, maps.files, maps.lattice,
-maps.mesh, maps.site, motion, fleet.bids, fleet.goals, fleet.obstacles, fleet.rounds, fleet.state,
-fleet.supervision, fleet.survey, fleet.traffic, fleet.work, fleet.zones.
+May import: planning, planning.rolling, maps, maps.lattice, maps.site, motion, fleet.goals,
+fleet.model, fleet.obstacles, fleet.planners, fleet.planners.bids, fleet.planners.free,
+fleet.planners.lanes, fleet.planners.rolling, fleet.reporting, fleet.tracking, fleet.traffic,
+fleet.work, fleet.world.
 """

@@ -9,21 +9,21 @@ import numpy as np
 
 from mapf_auction_ros.arrays import Points
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.geometry import (
+from mapf_auction_ros.fleet.model.geometry import (
     NO_BODIES,
     segments_of,
     within,
 )
-from mapf_auction_ros.fleet.itinerary import ending_at_yaw
-from mapf_auction_ros.fleet.rounds.free_auction import FreeAuction
-from mapf_auction_ros.fleet.rounds.snapshot import Revision, Snapshot
-from mapf_auction_ros.fleet.rounds.whole_round import WholeRound
-from mapf_auction_ros.fleet.settings import FleetSettings
-from mapf_auction_ros.fleet.terrain import Terrain
+from mapf_auction_ros.fleet.model.settings import FleetSettings
+from mapf_auction_ros.fleet.model.traits import Traits
+from mapf_auction_ros.fleet.planners.free.auction import FreeAuction
+from mapf_auction_ros.fleet.planners.lanes.whole_round import WholeRound
+from mapf_auction_ros.fleet.planners.snapshot import Revision, Snapshot
+from mapf_auction_ros.fleet.reporting.itinerary import ending_at_yaw
 from mapf_auction_ros.fleet.traffic import schedule
-from mapf_auction_ros.fleet.traffic.builds import Builds
 from mapf_auction_ros.fleet.traffic.order import order_of
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE, Route, Routes
+from mapf_auction_ros.fleet.world.terrain import Terrain
 from mapf_auction_ros.poses import GoalPose, Point, TimedPath
 
 
@@ -38,15 +38,15 @@ def plan_batch(
     _check_apart("start", np.array([start.point for start in starts]), settings.gaps.least)
     _check_apart("goal", np.array(spots), settings.gaps.planned)
     routes = Routes.of([Route.standing(x, y, yaw or 0.0, OFF_LATTICE, 0.0) for x, y, yaw in starts])
-    at_start, builds = np.zeros(count, np.int64), Builds([settings] * count)
+    at_start, traits = np.zeros(count, np.int64), Traits([settings] * count)
     snapshot = Snapshot(
         settings=dataclasses.replace(settings, pinned_robots=()),
-        builds=builds,
+        traits=traits,
         terrain=terrain,
         terrains=(terrain,),
         names=[str(i) for i in range(count)],
         routes=routes,
-        order=order_of(routes, at_start, builds),
+        order=order_of(routes, at_start, traits),
         reached=at_start,
         cut=at_start,
         frozen=np.zeros(count, bool),
@@ -62,7 +62,7 @@ def plan_batch(
     for robot, end in enumerate(routes.ends):
         if not snapshot.is_at_goal(robot, end):
             raise InputError(f"robot {robot}: another robot ends too near its goal")
-    schedule.fill_in(routes, revision.order, at_start, np.zeros(count), builds.table, 0.0)
+    schedule.fill_in(routes, revision.order, at_start, np.zeros(count), traits.table, 0.0)
     paths = [schedule.timed_path(routes.route(robot)) for robot in range(count)]
     return revision, [
         path if yaw is None else ending_at_yaw(path, yaw, settings)

@@ -13,18 +13,19 @@ import numpy as np
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.cycle import Cycle
-from mapf_auction_ros.fleet.goals import desk
+from mapf_auction_ros.fleet.goals import intake
 from mapf_auction_ros.fleet.goals.aborts import note_abort
-from mapf_auction_ros.fleet.jobs import JobOrder, JobState, JobView
-from mapf_auction_ros.fleet.robot import Goal, Purpose, Refusal, Robot
-from mapf_auction_ros.fleet.settings import FleetSettings
-from mapf_auction_ros.fleet.status import describe_hold_up
-from mapf_auction_ros.fleet.supervision.ledger import NO_PLACES, Ledger
-from mapf_auction_ros.fleet.survey.notes import FloorNotes
-from mapf_auction_ros.fleet.terrain import Terrain
-from mapf_auction_ros.fleet.view import FleetView, GoalView
+from mapf_auction_ros.fleet.model.jobs import JobRequest, JobState, JobView
+from mapf_auction_ros.fleet.model.robot import Goal, Purpose, Refusal, Robot
+from mapf_auction_ros.fleet.model.settings import FleetSettings
+from mapf_auction_ros.fleet.model.views import GoalView
+from mapf_auction_ros.fleet.reporting.status import describe_hold_up
+from mapf_auction_ros.fleet.reporting.view import FleetView
+from mapf_auction_ros.fleet.tracking.whereabouts import NO_PLACES, Whereabouts
 from mapf_auction_ros.fleet.work.job_book import Job
 from mapf_auction_ros.fleet.work.job_history import JobHistory
+from mapf_auction_ros.fleet.world.notes import FloorNotes
+from mapf_auction_ros.fleet.world.terrain import Terrain
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.maps.masks import Masks
@@ -67,9 +68,9 @@ class Coordinator(Cycle):
         return self._registry.changes
 
     @property
-    def ledger(self) -> Ledger:
+    def whereabouts(self) -> Whereabouts:
         """What robots may have been cleared for, to be kept across a restart."""
-        return self._supervisor.ledger
+        return self._supervisor.whereabouts
 
     @property
     def moves_made(self) -> int:
@@ -88,7 +89,7 @@ class Coordinator(Cycle):
             name: self._reporter.view_of(self._by_name[name], hold_up, self._now)
             for name in (self._by_name if names is None else names)
         }
-        jobs = self._foreman.book.views() if names is None else ()
+        jobs = self._work.book.views() if names is None else ()
         return FleetView(
             time=self._now,
             lattice=self.lattice,
@@ -173,24 +174,24 @@ class Coordinator(Cycle):
                     self._robots.append(Robot(name, since=now))
                 self._by_name[name] = returning or self._robots[-1]
         self._regroup()
-        self._foreman.claim_robots()
+        self._work.claim_robots()
 
     def _close_round(self, robot: Robot, now: float) -> None:
         if robot.seen:
-            inherited = self.ledger.inherited.get(robot.name, NO_PLACES)
+            inherited = self.whereabouts.inherited.get(robot.name, NO_PLACES)
             held = self._traffic.clearance(robot.index), [(robot.seen.x, robot.seen.y)], inherited
             self._watch.close_round(robot.name, np.vstack(held), now)
         else:
-            self._watch.close_round(robot.name, self.ledger.whereabouts(robot.name), now)
+            self._watch.close_round(robot.name, self.whereabouts.of(robot.name), now)
         self._registry.changes += 1
 
     def inherit(
         self, ways: Mapping[str, Sequence[Point]], longest: float, places: Mapping[str, Point]
     ) -> None:
-        """Take back the `ledger` after a restart. The places of unlisted robots are closed."""
-        self.ledger.inherit(ways, longest, places)
+        """Take back the `whereabouts` after a restart. The places of unlisted robots are closed."""
+        self.whereabouts.inherit(ways, longest, places)
         for name in sorted({*ways, *places} - self._by_name.keys()):
-            self._watch.close_round(name, self.ledger.whereabouts(name), self._now)
+            self._watch.close_round(name, self.whereabouts.of(name), self._now)
 
     @property
     def unlisted_robots(self) -> list[str]:
@@ -237,7 +238,7 @@ class Coordinator(Cycle):
         self, name: str, percentage: float, charge: float = math.nan, capacity: float = math.nan
     ) -> None:
         """As in sensor_msgs/BatteryState."""
-        self._foreman.charging.report(self._by_name[name], percentage, charge, capacity)
+        self._work.charging.report(self._by_name[name], percentage, charge, capacity)
 
     def close_area(self, name: str, outline: Sequence[Point], now: float) -> None:
         """No robot enters the polygon, and those in it leave. A name again replaces its area."""
@@ -305,7 +306,7 @@ class Coordinator(Cycle):
         registry, robot = self._registry, self._by_name.get(name)
         if name and not robot:
             raise InputError(f"there is no robot named {name!r}")
-        goal = desk.goal_for(registry, robot, target, via)
+        goal = intake.goal_for(registry, robot, target, via)
         if in_force := registry.repeated_by(goal, robot):
             return in_force
         if robot:
@@ -315,7 +316,7 @@ class Coordinator(Cycle):
         registry.task_refusal = ""
         registry.queue(goal)
         if self._supervisor.started:
-            self._foreman.auction_tasks(self._now)
+            self._work.auction_tasks(self._now)
         if goal in registry.tasks and len(registry.tasks) > self.settings.max_queued_tasks:
             registry.tasks.remove(goal)
             reason = f"no robot is free and {len(registry.tasks)} tasks are waiting"
@@ -324,7 +325,7 @@ class Coordinator(Cycle):
 
     def restore_goal(self, stored: GoalView) -> Goal | None:
         """Take back one of `goals()` after a restart. None if its robot is not in the fleet."""
-        return desk.restore(self._registry, stored, self._by_name.get(stored.robot))
+        return intake.restore(self._registry, stored, self._by_name.get(stored.robot))
 
     def refuse_goal(self, name: str, reason: str) -> None:
         """Tell the user that a goal came for this robot, or for any, and could not be used."""
@@ -355,46 +356,46 @@ class Coordinator(Cycle):
 
     def withdraw(self, goal: Goal, reason: str = "cancelled") -> None:
         """Cancel a goal. Its robot stops at the end of its clearance."""
-        desk.withdraw(self._registry, goal, reason)
+        intake.withdraw(self._registry, goal, reason)
 
-    def submit_job(self, order: JobOrder) -> JobView:
+    def submit_job(self, order: JobRequest) -> JobView:
         """A new job, the one that has this id already, or a refusal."""
-        return self._foreman.submit(order)
+        return self._work.submit(order)
 
     def job(self, job_id: str) -> JobView | None:
-        job = self._foreman.book.find(job_id)
+        job = self._work.book.find(job_id)
         return job.view if job else None
 
     def open_jobs(self) -> list[JobView]:
-        return [job.view for job in self._foreman.book.open.values()]
+        return [job.view for job in self._work.book.open.values()]
 
     def cancel_job(self, job_id: str) -> str:
         """Returns what it did. Raises InputError for one that is done or unknown."""
-        job = self._foreman.cancel(job_id)
+        job = self._work.cancel(job_id)
         return f"job {job_id} is cancelled" + (f": {job.detail}" if job.awaits_unloading else "")
 
     def confirm_job(self, job_id: str, stop: int | None = None) -> None:
         """Let its robot leave the stop, counted from 0. Raises InputError unless it waits there."""
-        self._foreman.confirm(job_id, stop)
+        self._work.confirm(job_id, stop)
 
     def confirm_unloaded(self, job_id: str) -> None:
         """Let the robot of a job that was cancelled with its load take work again."""
-        self._foreman.confirm_unloaded(job_id)
+        self._work.confirm_unloaded(job_id)
 
     @property
     def job_history(self) -> JobHistory:
-        return self._foreman.book.history
+        return self._work.book.history
 
     def jobs_to_store(self) -> list[Job]:
         """Those of which the history does not tell enough."""
-        return [*self._foreman.book.to_unload.values(), *self._foreman.book.open.values()]
+        return [*self._work.book.to_unload.values(), *self._work.book.open.values()]
 
     def restore_job(self, job: Job) -> None:
-        self._foreman.restore(job)
+        self._work.restore(job)
 
     def pause(self, paused: bool) -> None:
         """While paused, robots keep their goals, and lose their clearances as they stop."""
         self._paused = paused
         self._registry.changes += 1
         if paused:
-            self._dispatcher.cut_back(self._traffic.progress.cleared)
+            self._rounds.cut_back(self._traffic.progress.cleared)

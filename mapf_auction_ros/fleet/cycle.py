@@ -5,22 +5,22 @@ from collections import deque
 
 import numpy as np
 
-from mapf_auction_ros.fleet.goals.desk import follow_places
+from mapf_auction_ros.fleet.goals.intake import follow_places
 from mapf_auction_ros.fleet.goals.pilot import advance_legs
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
+from mapf_auction_ros.fleet.model.robot import Robot
+from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.fleet.obstacles.unlisted import area_name
 from mapf_auction_ros.fleet.obstacles.watch import ObstacleWatch
-from mapf_auction_ros.fleet.reporting import Reporter
-from mapf_auction_ros.fleet.robot import Robot
-from mapf_auction_ros.fleet.rounds.dispatcher import Dispatcher, Round
-from mapf_auction_ros.fleet.rounds.snapshot import Result, Revision
-from mapf_auction_ros.fleet.settings import FleetSettings
-from mapf_auction_ros.fleet.supervision.map_changes import fit_routes
-from mapf_auction_ros.fleet.supervision.supervisor import Supervisor
-from mapf_auction_ros.fleet.survey.notes import Survey
+from mapf_auction_ros.fleet.planners.snapshot import Result, Revision
+from mapf_auction_ros.fleet.reporting.reporter import Reporter
+from mapf_auction_ros.fleet.rounds import Round, RoundScheduler
+from mapf_auction_ros.fleet.tracking.map_changes import fit_routes
+from mapf_auction_ros.fleet.tracking.supervisor import Supervisor
+from mapf_auction_ros.fleet.traffic.gates import Gates
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
-from mapf_auction_ros.fleet.work.foreman import Foreman
-from mapf_auction_ros.fleet.zones.gates import Gates
+from mapf_auction_ros.fleet.work.scheduler import WorkScheduler
+from mapf_auction_ros.fleet.world.notes import Survey
 from mapf_auction_ros.maps.masks import zones_of
 
 REVIEW_PERIOD = 0.1
@@ -40,12 +40,12 @@ class Cycle:
             self._robots, self._traffic, quiet_at_rest, self._warnings.append
         )
         self._registry = GoalRegistry(self._robots, self._traffic, self._warnings.append)
-        self._dispatcher = Dispatcher(self._robots, self._traffic)
-        self._foreman = Foreman(self._registry, self._warnings.append)
+        self._rounds = RoundScheduler(self._robots, self._traffic)
+        self._work = WorkScheduler(self._registry, self._warnings.append)
         self._gates = Gates(
             self._robots, self._traffic, self._supervisor.halt, self._warnings.append
         )
-        self._reporter = Reporter(self._robots, self._traffic, self._registry, self._foreman)
+        self._reporter = Reporter(self._robots, self._traffic, self._registry, self._work)
         self._watch = ObstacleWatch(
             self._robots, self._traffic, self._supervisor, self._warnings.append
         )
@@ -75,9 +75,9 @@ class Cycle:
         if has_new_site:
             has_new_zones = site.zones != self._traffic.guard.site.zones
             self._traffic.set_site(site)
-            self._dispatcher.cut_back(self._traffic.progress.cleared if has_new_zones else None)
+            self._rounds.cut_back(self._traffic.progress.cleared if has_new_zones else None)
             follow_places(self._registry)
-        self._dispatcher.retry_soon(now)
+        self._rounds.retry_soon(now)
         if not survey.is_mapped_as(old):
             self._registry.note_new_map()
 
@@ -94,7 +94,7 @@ class Cycle:
             self._supervisor.locate(robot, now)  # a short move may be over before it begins
         advance_legs(self._registry)
         period = RETIME_PERIOD * max(len(self._traffic.order.moves) / MANY_MOVES, 1.0)
-        if now - self._retimed >= period and not self._dispatcher.is_busy:
+        if now - self._retimed >= period and not self._rounds.is_busy:
             self._retime(now)
 
     def start_round(self, now: float) -> Round | None:
@@ -103,7 +103,7 @@ class Cycle:
         survey = self._watch.survey
         if self._paused or survey is None:
             return None
-        if round_ := self._dispatcher.start(survey, now):
+        if round_ := self._rounds.start(survey, now):
             self._planned_on = survey
         return round_
 
@@ -111,7 +111,7 @@ class Cycle:
         """Returns the new plan if it was put in force."""
         self._advance(now)
         self._repair(now)
-        revision = self._dispatcher.finish(result, now)
+        revision = self._rounds.finish(result, now)
         if revision:
             if not np.isfinite(revision.routes.rows.arrive).all():  # a bid brings its own stamps
                 self._retime(now)
@@ -121,17 +121,17 @@ class Cycle:
 
     def abandon_round(self) -> None:
         """Ask the round that is running to end soon."""
-        self._dispatcher.abandon()
+        self._rounds.abandon()
 
     def _fit_routes(self, old: Survey, now: float) -> None:
         assert self._watch.survey is not None
         stop = fit_routes(self._supervisor, old, self._watch.survey, self._watch.testers, now)
         if stop is not None:
-            self._dispatcher.cut_back(stop)
+            self._rounds.cut_back(stop)
 
     def _review(self, seconds: float, now: float) -> None:
         survey = self._watch.survey
-        on_lanes = not survey or not survey.mapped.mesh or self._dispatcher.is_rolling(survey, now)
+        on_lanes = not survey or not survey.mapped.mesh or self._rounds.is_rolling(survey, now)
         for robot in self._robots if self._stop_cause else ():
             self._supervisor.halt(robot, self._stop_cause, now)
         if self._paused:
@@ -149,7 +149,7 @@ class Cycle:
         if left := [robot for robot in left if self._watch.is_closed_round(robot.name)]:
             self._robots[:] = [robot for robot in self._robots if robot not in left]
             self._regroup()
-            self._dispatcher.retry_soon(now)
+            self._rounds.retry_soon(now)
         for name in self._watch.unlisted_robots:
             if name in self._by_name and self._by_name[name].seen:  # it holds its own place again
                 self._registry.changes += self._watch.reopen_area(area_name(name))
@@ -158,7 +158,7 @@ class Cycle:
         self._registry.note_arrivals(now)
         self._registry.note_waiting(REVIEW_PERIOD)
         if self._supervisor.started:  # until then, a restored task stays with its robot
-            self._foreman.review(seconds, self._paused, now)
+            self._work.review(seconds, self._paused, now)
         self._registry.take_turns()
 
     def _review_zones(self, now: float) -> None:
@@ -185,11 +185,11 @@ class Cycle:
         stop[dropped] = traffic.progress.cleared[dropped]
         registry.dropped.clear()
         if self._supervisor.disturbed:
-            self._dispatcher.retry_soon(now)
-        elif (stop == traffic.routes.last).all() and not self._dispatcher.is_planning_for(dropped):
+            self._rounds.retry_soon(now)
+        elif (stop == traffic.routes.last).all() and not self._rounds.is_planning_for(dropped):
             return
         self._supervisor.disturbed = False
-        self._dispatcher.cut_back(stop)
+        self._rounds.cut_back(stop)
 
     def _retime(self, now: float) -> None:
         self._retimed = now
@@ -214,7 +214,7 @@ class Cycle:
             self._supervisor.shift_time(jump)
             self._watch.shift_time(jump)
             self._gates.shift_time(jump)
-            self._dispatcher.rolling.reset_clock()
+            self._rounds.rolling.reset_clock()
             self._reviewed = self._retimed = -math.inf
             for robot in self._robots:
                 robot.shift_time(jump)

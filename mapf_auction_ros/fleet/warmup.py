@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from mapf_auction_ros.fleet.bids.bidder import Bidder
-from mapf_auction_ros.fleet.bids.request import Start
-from mapf_auction_ros.fleet.bids.timetable import timetable_of_obstacles
 from mapf_auction_ros.fleet.coordinator import Coordinator
-from mapf_auction_ros.fleet.geometry import NO_BODIES
-from mapf_auction_ros.fleet.settings import FleetSettings
-from mapf_auction_ros.fleet.survey.surveyor import Surveyor
+from mapf_auction_ros.fleet.model.geometry import NO_BODIES
+from mapf_auction_ros.fleet.model.settings import FleetSettings
+from mapf_auction_ros.fleet.planners.bids.bidder import Bidder
+from mapf_auction_ros.fleet.planners.bids.request import Start
+from mapf_auction_ros.fleet.planners.bids.timetable import timetable_of_obstacles
+from mapf_auction_ros.fleet.world.surveyor import Surveyor
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OCCUPIED, OccupancyMap
 from mapf_auction_ros.maps.lattice.builder import build_lattice

@@ -14,9 +14,8 @@ from typing import Any
 
 import numpy as np
 
-from mapf_auction_ros.fleet.robot import Goal, Outcome
-from mapf_auction_ros.fleet.settings import FleetSettings
-from mapf_auction_ros.fleet.state_file import StateFile
+from mapf_auction_ros.fleet.model.robot import Goal, Outcome
+from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.motion.own_values import OwnValue
 from mapf_auction_ros.motion.settings import TIGHT_MARGINS
@@ -25,6 +24,7 @@ from mapf_auction_ros.sim.hazards.clutter import Clutter
 from mapf_auction_ros.sim.rehearsal import Link, Rehearsal
 from mapf_auction_ros.sim.robot import SimRobot
 from mapf_auction_ros.sim.world import World
+from mapf_auction_ros.store.state_file import StateFile
 
 EVENTS_PER_SECOND = 1.0
 STEP = 0.1  # seconds

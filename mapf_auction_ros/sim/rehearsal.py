@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from functools import partial
 
 from mapf_auction_ros.fleet.coordinator import Coordinator
-from mapf_auction_ros.fleet.rounds.snapshot import Result
-from mapf_auction_ros.fleet.settings import FleetSettings
-from mapf_auction_ros.fleet.survey.surveyor import Surveyor
-from mapf_auction_ros.fleet.terrain import Terrain
+from mapf_auction_ros.fleet.model.settings import FleetSettings
+from mapf_auction_ros.fleet.planners.snapshot import Result
+from mapf_auction_ros.fleet.world.surveyor import Surveyor
+from mapf_auction_ros.fleet.world.terrain import Terrain
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.lattice.builder import build_lattice

@@ -12,7 +12,7 @@ from PIL import Image
 
 from mapf_auction_ros.cli.drawing import map_drawing
 from mapf_auction_ros.cli.main import main
-from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.maps.files.map_server import load_map
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.lattice.builder import build_lattice

@@ -12,10 +12,12 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 PACKAGE = "mapf_auction_ros"
-LAYERS = ["kernels", "planning", "maps", "motion", "driving", "fleet", "sim", "web", "ros", "cli"]
+LAYERS = ["kernels", "planning", "maps", "motion", "driving", "fleet", "store"]
+LAYERS += ["sim", "web", "ros", "cli"]
 MOST_FILES = 15
-# What `ros/`, `sim/` and `cli/` may use of the coordinator's parts: values and helpers, no state.
-FRONT_DOOR = {"fleet.rounds.snapshot", "fleet.survey.notes", "fleet.survey.surveyor"}
+# What `ros/`, `sim/` and `cli/` may use of the coordinator's parts, besides `fleet.model`.
+FRONT_DOOR = {"fleet.planners.snapshot", "fleet.world.notes", "fleet.world.surveyor"}
+FRONT_DOOR |= {"fleet.world.terrain", "fleet.reporting.view"}
 # Import name: (name on PyPI, rosdep key). Every other outside import is a ROS package.
 LIBRARIES = {
     "aiohttp": ("aiohttp", "python3-aiohttp"),
@@ -100,9 +102,9 @@ def test_a_robots_own_code_and_the_coordinator_know_nothing_of_each_other():
 
 def test_outside_callers_use_no_part_of_the_coordinator():
     """Its attributes are private too, which ruff enforces."""
-    outsiders = [m for layer in LAYERS[LAYERS.index("fleet") + 1 :] for m in modules_of(layer)]
+    outsiders = [m for layer in LAYERS[LAYERS.index("store") + 1 :] for m in modules_of(layer)]
     used = {name.removeprefix(f"{PACKAGE}.") for module in outsiders for name in IMPORTS[module]}
-    assert {name for name in used if re.match(r"fleet\.\w+\.", name)} == FRONT_DOOR
+    assert {name for name in used if re.match(r"fleet\.(?!model)\w+\.", name)} == FRONT_DOOR
 
 
 def test_only_the_ros_layer_imports_ros():
@@ -113,6 +115,12 @@ def test_only_the_ros_layer_imports_ros():
 
 def test_there_is_no_import_cycle():
     graphlib.TopologicalSorter(IMPORTS).prepare()
+
+
+def test_the_coordinators_folders_import_one_way():
+    folders = [folder for folder in FOLDERS if folder.startswith(("fleet", "store"))]
+    imports = {one: {folder_of(m) for m in imported_by(one)} - {one} for one in folders}
+    graphlib.TopologicalSorter(imports).prepare()
 
 
 def test_package_xml_lists_what_is_imported():

@@ -15,7 +15,7 @@ from stage import HALL, Stage
 from std_srvs.srv import SetBool
 
 from mapf_auction_ros.cli.plan_file import load_plan
-from mapf_auction_ros.fleet.state_file import StateFile
+from mapf_auction_ros.store.state_file import StateFile
 
 RELEASED = Path(__file__).with_name("released")
 STARTS = {"a": (2, 1), "b": (0, 8), "c": (13, 8)}

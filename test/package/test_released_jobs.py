@@ -7,11 +7,11 @@ from pathlib import Path
 import pytest
 from site_stage import Site, alike
 
-from mapf_auction_ros.fleet.jobs import JobOrder, JobState, Stop
-from mapf_auction_ros.fleet.robot import Outcome
-from mapf_auction_ros.fleet.state_file import StateFile
+from mapf_auction_ros.fleet.model.jobs import JobRequest, JobState, Stop
+from mapf_auction_ros.fleet.model.robot import Outcome
 from mapf_auction_ros.maps.files.site_file import load_site
 from mapf_auction_ros.poses import GoalPose
+from mapf_auction_ros.store.state_file import StateFile
 
 RELEASED = Path(__file__).with_name("released") / "59e5744"
 STOOD = {"a": (0.9, 0.9, math.pi), "b": (0.9, 2.7), "c": (0.9, 4.5), "d": (6.3, 0.9)}
@@ -75,11 +75,11 @@ def test_every_field_of_the_state_is_restored(folder, times):
     assert (jobs[4].order.priority, jobs[4].order.stops[0].dwell) == (2, 0.5)
     assert [(g.robot, g.asked) for g in fleet.goals()] == [("e", pytest.approx((5.7, 2.7, 1)))]
     assert fleet.closed_areas == {"spill": ((6.9, 3.9), (7.8, 3.9), (7.8, 4.8), (6.9, 4.8))}
-    assert fleet.ledger.draw_up().keys() == set("cde") and not fleet.is_paused
+    assert fleet.whereabouts.draw_up().keys() == set("cde") and not fleet.is_paused
     for repeat, state in (
-        (JobOrder("done", (Stop(place="packing"),), "d"), JobState.DONE),
-        (JobOrder("cancelled", (Stop(place="outbound"),)), JobState.CANCELLED),
-        (JobOrder("driving", (Stop(GoalPose(5.7, 0.9, None)),), "d"), JobState.DRIVING),
+        (JobRequest("done", (Stop(place="packing"),), "d"), JobState.DONE),
+        (JobRequest("cancelled", (Stop(place="outbound"),)), JobState.CANCELLED),
+        (JobRequest("driving", (Stop(GoalPose(5.7, 0.9, None)),), "d"), JobState.DRIVING),
     ):
         assert fleet.submit_job(repeat).state is state
 

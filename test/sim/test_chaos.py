@@ -3,9 +3,9 @@ import pytest
 from floors import room
 from stage import Stage, statuses
 
-from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.fleet.model.settings import FleetSettings
+from mapf_auction_ros.fleet.model.traits import LEAST, PLANNED
 from mapf_auction_ros.fleet.traffic import order, traffic
-from mapf_auction_ros.fleet.traffic.builds import LEAST, PLANNED
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.generate import warehouse_map
 from mapf_auction_ros.maps.lattice.builder import build_lattice
@@ -90,9 +90,9 @@ def test_without_the_ordering_rule_and_the_distance_check_robots_touch(
 ):
     grant = traffic.grant
 
-    def grant_blindly(routes, rule, progress, limit, entrances, builds, *rest):
+    def grant_blindly(routes, rule, progress, limit, entrances, traits, *rest):
         unordered = order.Order(rule.moves, np.zeros_like(rule.span), rule.awaited)
-        blind = builds.copy()
+        blind = traits.copy()
         blind[:, [PLANNED, LEAST]] = -1.0
         grant(routes, unordered, progress, limit, entrances, blind, *rest)
 

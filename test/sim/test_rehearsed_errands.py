@@ -1,7 +1,7 @@
 import pytest
 from floors import room
 
-from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.sim.errands import Errands
 from mapf_auction_ros.sim.world import World

@@ -3,7 +3,7 @@
 import pytest
 from stage import HALL, SETTINGS, at, grid_of, lattice_of
 
-from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.sim.obstacles import Disc
 from mapf_auction_ros.sim.shift import operator

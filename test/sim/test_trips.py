@@ -3,7 +3,7 @@ import math
 import pytest
 from floors import room
 
-from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.generate import warehouse_map
 from mapf_auction_ros.maps.lattice.builder import build_lattice

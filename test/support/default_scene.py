@@ -3,10 +3,10 @@
 from floors import room
 from scenes import Scene
 
-from mapf_auction_ros.fleet.settings import FleetSettings
-from mapf_auction_ros.fleet.state_file import StateFile
+from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.poses import Pose
 from mapf_auction_ros.sim.following_robot import FollowingRobot
+from mapf_auction_ros.store.state_file import StateFile
 
 DEFAULTS = FleetSettings(robot_radius=0.25)
 

@@ -2,8 +2,8 @@
 
 from site_stage import Site, alike, place
 
-from mapf_auction_ros.fleet.jobs import JobOrder, Stop
-from mapf_auction_ros.fleet.state_file import StateFile
+from mapf_auction_ros.fleet.model.jobs import JobRequest, Stop
+from mapf_auction_ros.store.state_file import StateFile
 
 HALL = [(0, 0, 24, 4)]
 PLACES = [place(f"x{x}", x, 3) for x in (2, 4, 6, 8, 10, 20, 22)]
@@ -14,7 +14,7 @@ def stage(**starts):
 
 
 def order(name, *stops, **options):
-    return JobOrder(
+    return JobRequest(
         name, tuple(Stop(place=s) if isinstance(s, str) else s for s in stops), **options
     )
 

@@ -6,8 +6,8 @@ from collections import Counter
 import numpy as np
 from stage import statuses
 
-from mapf_auction_ros.fleet.robot import Outcome
-from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.fleet.model.robot import Outcome
+from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.lattice.builder import build_lattice
 from mapf_auction_ros.motion.settings import TIGHT_MARGINS

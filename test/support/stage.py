@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from mapf_auction_ros.fleet.robot import Outcome
-from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.fleet.model.robot import Outcome
+from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.lattice.builder import build_lattice

@@ -4,7 +4,7 @@ import argparse
 
 from mapf_auction_ros.cli.fleet_options import add_fleet_arguments, connect, print_answer
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.jobs import MOST_STOPS
+from mapf_auction_ros.fleet.model.jobs import MOST_STOPS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -12,10 +12,10 @@ import numpy as np
 from mapf_auction_ros.cli.map_options import add_own_radius_argument, add_radius_argument, read_map
 from mapf_auction_ros.cli.output_files import check_output
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.settings import FleetSettings
-from mapf_auction_ros.fleet.survey.notes import FloorNotes
-from mapf_auction_ros.fleet.survey.surveyor import Surveyor
-from mapf_auction_ros.fleet.terrain import Terrain
+from mapf_auction_ros.fleet.model.settings import FleetSettings
+from mapf_auction_ros.fleet.world.notes import FloorNotes
+from mapf_auction_ros.fleet.world.surveyor import Surveyor
+from mapf_auction_ros.fleet.world.terrain import Terrain
 from mapf_auction_ros.maps.files.map_server import image_of
 from mapf_auction_ros.maps.files.site_file import load_site
 from mapf_auction_ros.maps.floor import MAX_RADIUS, MIN_RADIUS, Floor

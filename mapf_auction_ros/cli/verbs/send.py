@@ -6,7 +6,7 @@ import sys
 
 from mapf_auction_ros.cli.fleet_options import add_fleet_arguments, connect, describe_job
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.jobs import JobOrder, Stop, new_job_id
+from mapf_auction_ros.fleet.model.jobs import JobRequest, Stop, new_job_id
 from mapf_auction_ros.poses import GoalPose
 
 
@@ -28,7 +28,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     stops, job_id = tuple(map(stop_of, arguments.stops)), arguments.id or new_job_id()
-    order = JobOrder(job_id, stops, arguments.robot, arguments.priority)
+    order = JobRequest(job_id, stops, arguments.robot, arguments.priority)
     order.check()
     said = ""
     with connect(arguments) as fleet:

@@ -4,7 +4,7 @@ import argparse
 from typing import Any
 
 from mapf_auction_ros.cli.fleet_options import add_fleet_arguments, connect, describe_job
-from mapf_auction_ros.fleet.jobs import JobState
+from mapf_auction_ros.fleet.model.jobs import JobState
 
 MARKS = (" ", "?", "!")  # by level
 OPEN_STATES = [state.value for state in JobState if not state.has_ended]

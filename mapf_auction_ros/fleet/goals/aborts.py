@@ -6,7 +6,7 @@ The first aborts stop the robot, which has it routed another way if there is one
 import math
 
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
-from mapf_auction_ros.fleet.robot import Abort, Outcome, Robot
+from mapf_auction_ros.fleet.model.robot import Abort, Outcome, Robot
 
 MOST_ABORTS = 3  # counted at most once in each `stall_timeout`
 ONE_PLACE = 2.0  # metres

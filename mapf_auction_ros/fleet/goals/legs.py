@@ -11,9 +11,9 @@ from itertools import pairwise
 import numpy as np
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.robot import Goal, Leg
-from mapf_auction_ros.fleet.settings import FleetSettings
-from mapf_auction_ros.fleet.survey.painting import to_segment
+from mapf_auction_ros.fleet.model.robot import Goal, Leg
+from mapf_auction_ros.fleet.model.settings import FleetSettings
+from mapf_auction_ros.fleet.world.painting import to_segment
 from mapf_auction_ros.maps.site.site import Place, Site
 from mapf_auction_ros.poses import Point, Pose, check_pose
 

@@ -2,7 +2,7 @@
 
 from mapf_auction_ros.fleet.goals.legs import is_on_leg
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
-from mapf_auction_ros.fleet.robot import Condition, Goal, Robot
+from mapf_auction_ros.fleet.model.robot import Condition, Goal, Robot
 
 
 def advance_legs(registry: GoalRegistry) -> None:

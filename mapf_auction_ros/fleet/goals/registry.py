@@ -10,10 +10,10 @@ from scipy.spatial import KDTree
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.goals.legs import is_on_leg, next_leg
-from mapf_auction_ros.fleet.robot import Condition, Goal, Outcome, Purpose, Refusal, Robot
-from mapf_auction_ros.fleet.survey.notes import Survey
-from mapf_auction_ros.fleet.terrain import Terrain
+from mapf_auction_ros.fleet.model.robot import Condition, Goal, Outcome, Purpose, Refusal, Robot
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
+from mapf_auction_ros.fleet.world.notes import Survey
+from mapf_auction_ros.fleet.world.terrain import Terrain
 from mapf_auction_ros.maps.site.reach import check_may_stand, end_of_approach
 from mapf_auction_ros.maps.site.site import NO_SITE, Place
 from mapf_auction_ros.poses import GoalPose, Point, Pose, angle_between
@@ -44,7 +44,7 @@ class GoalRegistry:
 
     def survey_for(self, robot: Robot) -> Survey:
         assert self.survey is not None
-        return self.survey.fitting(self.traffic.builds.radii[robot.index])
+        return self.survey.fitting(self.traffic.traits.radii[robot.index])
 
     def repeated_by(self, goal: Goal, robot: Robot | None) -> Goal | None:
         """The robot's goal, or with no robot an open task, that this one merely asks for again."""
@@ -180,7 +180,7 @@ class GoalRegistry:
     def _candidates(self, robot: Robot | None) -> dict[Terrain, list[Point]]:
         """Where the robots that might go are, the smallest first. For a task, any will do."""
         assert self.survey is not None
-        radii = self.traffic.builds.radii
+        radii = self.traffic.traits.radii
         if robot and robot.seen:
             return {self.survey_for(robot).mapped: [(robot.seen.x, robot.seen.y)]}
         stray, found = self.traffic.progress.stray, dict[Terrain, list[Point]]()
@@ -306,7 +306,7 @@ class GoalRegistry:
         points = np.array([(goal.leg and goal.leg.claim) or goal.point for _, goal in claims])
         pairs = [
             (a, b)
-            for a, b in KDTree(points).query_pairs(self.traffic.builds.widest_gap)
+            for a, b in KDTree(points).query_pairs(self.traffic.traits.widest_gap)
             if math.dist(points[a], points[b]) < self._gap_between(claims[a][0], claims[b][0])
         ]
         rivals: dict[int, list[Robot]] = {i: [] for pair in pairs for i in pair}
@@ -338,7 +338,7 @@ class GoalRegistry:
 
     def _gap_between(self, *robots: Robot) -> float:
         """How near to each other two robots may stand at their goals."""
-        one, other = (self.traffic.builds[robot.index] for robot in robots)
+        one, other = (self.traffic.traits[robot.index] for robot in robots)
         gap = one.parking_gap if self.terrain and self.terrain.mesh else one.gaps.planned
         return gap + (other.robot_radius - one.robot_radius)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
 from mapf_auction_ros.fleet.goals.task_bids import TaskBids
-from mapf_auction_ros.fleet.robot import Condition, Goal, Robot
+from mapf_auction_ros.fleet.model.robot import Condition, Goal, Robot
 
 TASKS_PER_CALL = 10  # keeps a burst of tasks from delaying clearances
 
@@ -41,7 +41,7 @@ def auction_tasks(
     if not free or not registry.tasks or registry.survey is None:
         return
     traffic = registry.traffic
-    fixed = traffic.builds.at(traffic.routes.ends)[[r.index for r in resting if r.name in pinned]]
+    fixed = traffic.traits.at(traffic.routes.ends)[[r.index for r in resting if r.name in pinned]]
     obstacles = np.vstack([traffic.obstacles()[0], fixed])
     bidders, awarded = {robot.index for robot in free}, 0
     sizes = [(robot, registry.survey_for(registry.robots[robot])) for robot in sorted(bidders)]

@@ -7,18 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mapf_auction_ros.fleet.bids.bidder import Bidder
-from mapf_auction_ros.fleet.bids.request import Start, start_at
-from mapf_auction_ros.fleet.bids.timetable import Timetable, timetable_of_obstacles
-from mapf_auction_ros.fleet.geometry import (
+from mapf_auction_ros.fleet.model.geometry import (
     Bodies,
     obstructing,
     segments_of,
 )
-from mapf_auction_ros.fleet.terrain import Terrain
+from mapf_auction_ros.fleet.planners.bids.bidder import Bidder
+from mapf_auction_ros.fleet.planners.bids.request import Start, start_at
+from mapf_auction_ros.fleet.planners.bids.timetable import Timetable, timetable_of_obstacles
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE, Route
 from mapf_auction_ros.fleet.traffic.speeds import time_alone
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
+from mapf_auction_ros.fleet.world.terrain import Terrain
 from mapf_auction_ros.maps.lattice.lattice import Approach
 from mapf_auction_ros.motion.profile import Limits
 from mapf_auction_ros.planning.graph import Steps
@@ -38,7 +38,7 @@ class TaskBids:
         self, terrain: Terrain, traffic: Traffic, robots: list[int], fixed: Bodies, now: float
     ) -> None:
         """`fixed` is held by robots that will not make room. `robots` share the terrain."""
-        self._builds = traffic.builds
+        self._traits = traffic.traits
         self._terrain, self._settings, self._fixed = terrain, traffic.settings, fixed
         self._graph = terrain.lattice.graph.without(list(terrain.footprints.covered(fixed)))
         self._starts = {
@@ -54,7 +54,7 @@ class TaskBids:
 
         def bound(robot: int) -> float:
             start = self._starts[robot]
-            return start.time + abs(start.point - complex(*task)) / self._builds[robot].speed
+            return start.time + abs(start.point - complex(*task)) / self._traits[robot].speed
 
         best, soonest = None, math.inf
         tables: dict[int, Steps] = {}
@@ -70,7 +70,7 @@ class TaskBids:
         return timetable_of_obstacles(self._fixed, self._settings)
 
     def _arrival(self, robot: int, task: Point, tables: dict[int, Steps], beat: float) -> float:
-        start, mesh, settings = self._starts[robot], self._terrain.mesh, self._builds[robot]
+        start, mesh, settings = self._starts[robot], self._terrain.mesh, self._traits[robot]
         lanes = list(self._lanes(robot, task, tables))
         # A search that fails is slow, so the lanes must show a way, or be unable to.
         if mesh and (lanes or not self._share_lanes(start.xy, task)):
@@ -84,7 +84,7 @@ class TaskBids:
         return min((self._along(start, way, settings.limits) for way in hopeful), default=math.inf)
 
     def _open_entries(self, robot: int) -> list[Approach]:
-        start, gaps = self._starts[robot], self._builds[robot].gaps
+        start, gaps = self._starts[robot], self._traits[robot].gaps
         return [
             entry
             for entry in self._terrain.footprints.approaches(start.xy)

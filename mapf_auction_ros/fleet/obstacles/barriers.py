@@ -5,15 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from mapf_auction_ros.arrays import Flags, Floats, Points, Segments
-from mapf_auction_ros.fleet.geometry import (
+from mapf_auction_ros.fleet.model.geometry import (
     Bodies,
     segments_of,
     within,
 )
 from mapf_auction_ros.fleet.obstacles.suspicions import Suspicion
-from mapf_auction_ros.fleet.survey.notes import Survey
-from mapf_auction_ros.fleet.survey.painting import is_inside
-from mapf_auction_ros.fleet.terrain import one_way_lanes
+from mapf_auction_ros.fleet.world.notes import Survey
+from mapf_auction_ros.fleet.world.painting import is_inside
+from mapf_auction_ros.fleet.world.terrain import one_way_lanes
 from mapf_auction_ros.maps.lattice.lattice import Approach
 from mapf_auction_ros.maps.lattice.ways import Ways
 from mapf_auction_ros.maps.site.outline import Outline

@@ -6,18 +6,18 @@ from collections.abc import Set
 import numpy as np
 
 from mapf_auction_ros.arrays import Points
-from mapf_auction_ros.fleet.geometry import (
+from mapf_auction_ros.fleet.model.geometry import (
     bodies_of,
     near,
     obstructing,
     segments_of,
     without_repeats,
 )
-from mapf_auction_ros.fleet.robot import Condition, Robot
-from mapf_auction_ros.fleet.survey.notes import FloorNotes, Survey
-from mapf_auction_ros.fleet.survey.painting import compass, is_inside, window_round
-from mapf_auction_ros.fleet.terrain import Terrain
+from mapf_auction_ros.fleet.model.robot import Condition, Robot
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
+from mapf_auction_ros.fleet.world.notes import FloorNotes, Survey
+from mapf_auction_ros.fleet.world.painting import compass, is_inside, window_round
+from mapf_auction_ros.fleet.world.terrain import Terrain
 from mapf_auction_ros.maps.grid import OCCUPIED
 from mapf_auction_ros.maps.lattice.parking import is_easily_passed
 from mapf_auction_ros.maps.lattice.ways import Ways
@@ -33,7 +33,7 @@ def shut_in(robots: list[Robot], traffic: Traffic, survey: Survey) -> set[Robot]
     """The robots whose routes end in a closed area, or so near that they reach into it."""
     if survey.allowed is survey.mapped:
         return set()
-    ends, settings, radii = traffic.routes.ends, traffic.settings, traffic.builds.radii
+    ends, settings, radii = traffic.routes.ends, traffic.settings, traffic.traits.radii
     room, allowed = (
         np.minimum(terrain.floor.segment_clearance(ends, ends, settings.sizes[-1]), radii)
         for terrain in (survey.mapped, survey.allowed)
@@ -49,8 +49,8 @@ def send_out(
 
     `inside` are the robots that are `shut_in`.
     """
-    builds = traffic.builds
-    own = survey.fitting(builds.radii[robot.index])
+    traits = traffic.traits
+    own = survey.fitting(traits.radii[robot.index])
     way = _way_out(robot, robots, traffic, own.mapped, own.allowed, frozenset())
     robot.ways_out = _straight_out_of_keep_out(robot, traffic, own)
     if way is None:
@@ -59,13 +59,13 @@ def send_out(
     robot.ways_out.append(way[1:])
     if len(robot.ways_out) > 1:
         return True
-    segments, spots = segments_of(way), builds.at(traffic.routes.ends)
-    close = np.flatnonzero(near(spots, segments, builds[robot.index].gaps))
+    segments, spots = segments_of(way), traits.at(traffic.routes.ends)
+    close = np.flatnonzero(near(spots, segments, traits[robot.index].gaps))
     blockers = [robots[i] for i in close if i != robot.index]
-    needed = bodies_of(segments, builds.radii[robot.index])
+    needed = bodies_of(segments, traits.radii[robot.index])
     for other in blockers:
         if other not in inside and _may_be_asked(other, traffic):
-            size = survey.fitting(builds.radii[other.index])
+            size = survey.fitting(traits.radii[other.index])
             lane = size.mapped.footprints.covered(needed)
             aside = _way_out(other, robots, traffic, size.trusted, size.trusted, lane)
             other.ways_out = [] if aside is None else [aside[1:]]
@@ -74,11 +74,11 @@ def send_out(
 
 def _straight_out_of_keep_out(robot: Robot, traffic: Traffic, survey: Survey) -> list[Points]:
     """The shortest straight ways that no robot stands in, if it is in a keep-out zone."""
-    settings = traffic.builds[robot.index]
+    settings = traffic.traits[robot.index]
     start, floor = traffic.routes.ends[robot.index], survey.trusted.floor
     if survey.mapped.mesh is None or not _is_in_keep_out(survey.notes, start, floor.radius):
         return []
-    others = np.delete(traffic.builds.at(traffic.routes.ends), robot.index, axis=0)
+    others = np.delete(traffic.traits.at(traffic.routes.ends), robot.index, axis=0)
     ends = start + (OUTWARD[:, None, None] * compass(32)).reshape(-1, 2)
     wanted, ways = floor.radius + settings.reach, []
     ends = ends[floor.segment_clearance(ends, ends, wanted) >= wanted]
@@ -117,7 +117,7 @@ def _way_out(
     lattice, graph, ends = over.lattice, onto.lattice.graph, traffic.routes.ends
     is_other = np.arange(len(robots)) != robot.index
     is_fixed = is_other & ~np.array([_may_be_asked(other, traffic) for other in robots])
-    costs, spots = np.ones(len(lattice.points)), traffic.builds.at(ends)
+    costs, spots = np.ones(len(lattice.points)), traffic.traits.at(ends)
     costs[over.footprints.held(spots[is_other])[1]] = ASKING
     costs[over.footprints.held(np.vstack([spots[is_fixed], traffic.obstacles()[0]]))[1]] = (
         IMPASSABLE

@@ -5,17 +5,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mapf_auction_ros.fleet.robot import ON_ROUTE, Robot
-from mapf_auction_ros.fleet.settings import FleetSettings
-from mapf_auction_ros.fleet.survey.notes import Disc, Survey
+from mapf_auction_ros.fleet.model.robot import ON_ROUTE, Robot
+from mapf_auction_ros.fleet.model.settings import FleetSettings
+from mapf_auction_ros.fleet.world.notes import Disc, Survey
 from mapf_auction_ros.poses import Point
 
-MOST_FOOTINGS = 2000
+MOST_SPOTS = 2000
 
 
 class StandingRoom:
     def __init__(self, warn: Callable[[str], None]) -> None:
-        self.footings: list[Disc] = []
+        self.stood_on: list[Disc] = []
         self.changes = 0
         self._warn = warn
         self._unproven: dict[Disc, Robot] = {}  # until it has driven off, its pose may be wrong
@@ -25,7 +25,7 @@ class StandingRoom:
     def note_survey(self, survey: Survey, is_new_map: bool) -> None:
         if is_new_map:
             self._examined.clear()
-        for spot in survey.notes.footings:
+        for spot in survey.notes.stood_on:
             robot = self._unproven.get(spot)
             if spot not in survey.freed:  # so that a real obstacle can be put there later
                 self._drop(spot)
@@ -62,13 +62,13 @@ class StandingRoom:
                 math.dist(self._examined.get(robot, (math.inf, math.inf)), place)
                 > 2 * settings.reach
             ):
-                footing = Disc(*place, radius)
-                self._examined[robot], self._unproven[footing] = place, robot
-                self.footings = [*self.footings[1 - MOST_FOOTINGS :], footing]
+                spot = Disc(*place, radius)
+                self._examined[robot], self._unproven[spot] = place, robot
+                self.stood_on = [*self.stood_on[1 - MOST_SPOTS :], spot]
                 self.changes += 1
 
     def _drop(self, spot: Disc) -> None:
-        if spot in self.footings:
-            self.footings.remove(spot)
+        if spot in self.stood_on:
+            self.stood_on.remove(spot)
             self._unproven.pop(spot, None)
             self.changes += 1

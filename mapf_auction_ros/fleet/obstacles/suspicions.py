@@ -9,8 +9,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from mapf_auction_ros.arrays import Floats, Points
-from mapf_auction_ros.fleet.survey.notes import Disc
-from mapf_auction_ros.fleet.survey.painting import is_under
+from mapf_auction_ros.fleet.world.notes import Disc
+from mapf_auction_ros.fleet.world.painting import is_under
 from mapf_auction_ros.maps.site.outline import Outline
 from mapf_auction_ros.poses import Point
 

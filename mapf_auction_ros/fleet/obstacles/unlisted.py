@@ -4,8 +4,8 @@ import numpy as np
 from scipy.spatial import ConvexHull
 
 from mapf_auction_ros.arrays import Points
-from mapf_auction_ros.fleet.settings import FleetSettings
-from mapf_auction_ros.fleet.survey.painting import compass
+from mapf_auction_ros.fleet.model.settings import FleetSettings
+from mapf_auction_ros.fleet.world.painting import compass
 from mapf_auction_ros.maps.site.outline import LONGEST_NAME, Outline
 
 PREFIX = "unlisted robot "  # the name is all that tells such an area, also in the state file

@@ -7,19 +7,19 @@ import numpy as np
 
 from mapf_auction_ros.arrays import Floats, Points
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.fleet.model.robot import ON_ROUTE, Robot
+from mapf_auction_ros.fleet.model.views import AreaView
 from mapf_auction_ros.fleet.obstacles import unlisted
 from mapf_auction_ros.fleet.obstacles.closures import MOST_AREAS, Closure, Closures
-from mapf_auction_ros.fleet.obstacles.guide import Guide
-from mapf_auction_ros.fleet.obstacles.lookout import Lookout
-from mapf_auction_ros.fleet.obstacles.scout import Scout
+from mapf_auction_ros.fleet.obstacles.costmaps import CostmapObstacles
+from mapf_auction_ros.fleet.obstacles.recovery import Recovery
+from mapf_auction_ros.fleet.obstacles.stalls import StallDiagnosis
 from mapf_auction_ros.fleet.obstacles.standing_room import StandingRoom
 from mapf_auction_ros.fleet.obstacles.suspicions import Suspicions
-from mapf_auction_ros.fleet.robot import ON_ROUTE, Robot
-from mapf_auction_ros.fleet.supervision.supervisor import Supervisor
-from mapf_auction_ros.fleet.survey.notes import Disc, FloorNotes, Survey
-from mapf_auction_ros.fleet.survey.painting import overlaps
+from mapf_auction_ros.fleet.tracking.supervisor import Supervisor
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
-from mapf_auction_ros.fleet.view import AreaView
+from mapf_auction_ros.fleet.world.notes import Disc, FloorNotes, Survey
+from mapf_auction_ros.fleet.world.painting import overlaps
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.masks import Masks
 from mapf_auction_ros.maps.site.outline import Outline, checked_outline
@@ -44,15 +44,15 @@ class ObstacleWatch:
         self.masks, self._site, self._shut_gates = Masks(), NO_SITE, list[Zone]()
         self._robots, self._traffic = robots, traffic
         self._suspicions, self._standing_room = Suspicions(), StandingRoom(warn)
-        self._scout = Scout(traffic, supervisor, self._suspicions, warn)
-        self._lookout = Lookout(self._suspicions)
+        self._stalls = StallDiagnosis(traffic, supervisor, self._suspicions, warn)
+        self._costmaps = CostmapObstacles(self._suspicions)
         self._closure_changes, self._reviewed = 0, -math.inf
-        self._guide = Guide(robots, traffic, self._suspicions)
+        self._recovery = Recovery(robots, traffic, self._suspicions)
 
     @property
     def testers(self) -> list[int]:
         """The robots whose routes are meant to cross suspicions."""
-        return [robot.index for robot in self._guide.testers if robot in self._robots]
+        return [robot.index for robot in self._recovery.testers if robot in self._robots]
 
     @property
     def notes_number(self) -> int:
@@ -63,7 +63,7 @@ class ObstacleWatch:
             self.notes_number,
             tuple(self._closed().values()),
             self._suspicions.discs,
-            tuple(self._standing_room.footings),
+            tuple(self._standing_room.stood_on),
             tuple(Disc(*row) for row in self._discs().tolist()),
             self.masks,
             self._site,
@@ -159,16 +159,16 @@ class ObstacleWatch:
         if self.survey and robot.seen and robot.condition in ON_ROUTE:
             floor, place = self.survey.mapped.floor, (robot.seen.x, robot.seen.y)
             settings = self._traffic.settings
-            self._lookout.report(robot.name, grid, place, self._discs(), floor, settings, now)
+            self._costmaps.report(robot.name, grid, place, self._discs(), floor, settings, now)
 
     def report_collision_ahead(self, robot: Robot, now: float) -> None:
-        self._scout.note_collision_ahead(robot, now)
+        self._stalls.note_collision_ahead(robot, now)
 
     def sees_obstacle_near(self, robot: Robot) -> bool:
         """Whether a costmap has shown one where the robot's controller would stop for it."""
         if robot.seen is None:
             return False
-        place, settings = np.array([robot.seen.x, robot.seen.y]), self._traffic.builds[robot.index]
+        place, settings = np.array([robot.seen.x, robot.seen.y]), self._traffic.traits[robot.index]
         reach = settings.floor_radius + settings.margin + LOOKING_AHEAD * settings.speed
         return any(s.is_seen and s.distance_to(place) < reach for s in self._suspicions.all)
 
@@ -176,21 +176,21 @@ class ObstacleWatch:
         survey, settings = self.survey, self._traffic.settings
         if survey is None:
             return
-        self._scout.review(self._robots, survey, now)
+        self._stalls.review(self._robots, survey, now)
         if self._suspicions.all:
             self._suspicions.lift_under(self._discs(), settings.reach)
-        self._guide.review(survey, self._closed(), survey.notes.number == self.notes_number, now)
+        self._recovery.review(survey, self._closed(), survey.notes.number == self.notes_number, now)
         if abs(now - self._reviewed) < SLOW_PERIOD:
             return
         self._reviewed = now
         self._suspicions.fade(now)
         places = {r.name: (r.seen.x, r.seen.y) for r in self._robots if r.seen}
-        near = self._traffic.builds.widest_gap + SLOW_PERIOD * settings.speed / 2
+        near = self._traffic.traits.widest_gap + SLOW_PERIOD * settings.speed / 2
         self._suspicions.lift_passed(places, near)
         self._standing_room.review(self._robots, survey, settings, now)
 
     def shift_time(self, jump: float) -> None:
-        for part in (self._suspicions, self._scout, self._lookout, self._guide):
+        for part in (self._suspicions, self._stalls, self._costmaps, self._recovery):
             part.shift_time(jump)
         self.closures = {n: c._replace(since=c.since + jump) for n, c in self.closures.items()}
 
@@ -207,6 +207,6 @@ class ObstacleWatch:
 
     def _discs(self) -> Floats:
         """A row for each robot that has been seen: x, y and its radius."""
-        radii = self._traffic.builds.radii.tolist()
+        radii = self._traffic.traits.radii.tolist()
         rows = [(r.seen.x, r.seen.y, radii[r.index]) for r in self._robots if r.seen]
         return np.array(rows).reshape(-1, 3)

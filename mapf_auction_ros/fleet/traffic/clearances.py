@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mapf_auction_ros.arrays import Flags, Indices, Points
-from mapf_auction_ros.fleet.geometry import (
+from mapf_auction_ros.fleet.model.geometry import (
     joining,
     length,
     narrowed,
@@ -15,10 +15,10 @@ from mapf_auction_ros.fleet.geometry import (
     point_distance,
     toward,
 )
-from mapf_auction_ros.fleet.traffic.builds import (
+from mapf_auction_ros.fleet.model.traits import (
     LOOKAHEAD,
     RADIUS,
-    BuildTable,
+    TraitTable,
     gaps_in,
 )
 from mapf_auction_ros.fleet.traffic.order import Order, is_between_pieces
@@ -60,7 +60,7 @@ def grant(
     progress: Progress,
     limit: Indices,
     entrances: Entrances,
-    builds: BuildTable,
+    traits: TraitTable,
     margin: float,
 ) -> None:
     """Extend each clearance as far as the order, `limit`, the zones and its own length allow."""
@@ -74,7 +74,7 @@ def grant(
             for i in range(behind + 1, move):
                 held += length(joining(points, i - 1, i))
             may_end = not is_guarded or entrances.may_end[move - 1]
-            is_enough = held >= builds[robot, LOOKAHEAD]
+            is_enough = held >= traits[robot, LOOKAHEAD]
             if may_end and is_enough and not is_between_pieces(routes, move - 1):
                 break
             if _doubles_back(points, behind, move, margin):
@@ -83,7 +83,7 @@ def grant(
                 break
             other = _awaited_robot(routes, order, progress, move)
             if other == NOBODY:
-                other = _robot_in_the_way(routes, progress, move, builds)
+                other = _robot_in_the_way(routes, progress, move, traits)
             if other != NOBODY or progress.cleared[robot] >= limit[robot]:
                 progress.waits_for[robot] = other
                 break
@@ -105,20 +105,20 @@ def _awaited_robot(routes: Routes, order: Order, progress: Progress, move: int) 
 
 
 @inner
-def _robot_in_the_way(routes: Routes, progress: Progress, move: int, builds: BuildTable) -> int:
+def _robot_in_the_way(routes: Routes, progress: Progress, move: int, traits: TraitTable) -> int:
     """The order should leave only strays to find here, but safety does not rest on that."""
     points = routes.rows.points
-    segment, own = joining(points, move - 1, move), gaps_in(builds, routes.robot[move])
+    segment, own = joining(points, move - 1, move), gaps_in(traits, routes.robot[move])
     docking = narrowed(own, routes.rows.gap[move])
     for other in range(len(progress.reached)):
         if other == routes.robot[move]:
             continue
-        gaps = toward(own, builds[other, RADIUS])
+        gaps = toward(own, traits[other, RADIUS])
         if obstructs(joining(progress.stray, other, other), segment, gaps):
             return other
         behind = routes.first[other] + progress.reached[other]
         is_at_rest = progress.reached[other] == progress.cleared[other]
-        kept = toward(docking, builds[other, RADIUS]) if is_at_rest else gaps
+        kept = toward(docking, traits[other, RADIUS]) if is_at_rest else gaps
         for i in range(behind, routes.first[other] + progress.cleared[other] + 1):
             if obstructs(joining(points, max(behind, i - 1), i), segment, kept):
                 return other

@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.arrays import Indices, Points
-from mapf_auction_ros.fleet.geometry import (
+from mapf_auction_ros.fleet.model.geometry import (
     joining,
     nearer_than,
 )
-from mapf_auction_ros.fleet.traffic.builds import (
-    Builds,
-    BuildTable,
+from mapf_auction_ros.fleet.model.traits import (
+    Traits,
+    TraitTable,
     gap_between,
 )
 from mapf_auction_ros.fleet.traffic.routes import Routes
@@ -46,25 +46,25 @@ class _Buckets(NamedTuple):
     rows: Indices  # by entry
 
 
-def order_of(routes: Routes, reached: Indices, builds: Builds) -> Order:
+def order_of(routes: Routes, reached: Indices, traits: Traits) -> Order:
     """The order among the moves that are still to be finished."""
-    return order_among(routes, routes.moves_after(reached), builds)
+    return order_among(routes, routes.moves_after(reached), traits)
 
 
-def order_among(routes: Routes, moves: Indices, builds: Builds) -> Order:
+def order_among(routes: Routes, moves: Indices, traits: Traits) -> Order:
     """The same, given those moves by rank."""
     points, robots = routes.rows.points, len(routes.first) - 1
     span = np.zeros((len(points), 2), np.int64)
     if not len(moves):
         return Order(moves, span, moves)
-    gap = builds.widest_gap
+    gap = traits.widest_gap
     buckets = _buckets(points.take(moves - 1, axis=0), points.take(moves, axis=0), gap)
     latest, room = np.zeros(robots, np.int64), 8 * len(moves) + robots
     while True:
         order, room = Order(moves, span, np.empty(room, np.int64)), 4 * room
         buckets.stop[:] = buckets.start
         if (
-            count := _find_awaited(points, routes.robot, order, buckets, latest, builds.table)
+            count := _find_awaited(points, routes.robot, order, buckets, latest, traits.table)
         ) >= 0:
             return order._replace(awaited=order.awaited[:count])
 
@@ -96,7 +96,7 @@ def _find_awaited(
     order: Order,
     buckets: _Buckets,
     latest: Indices,
-    builds: BuildTable,
+    traits: TraitTable,
 ) -> int:
     """Fill `order`. Returns how much of `awaited` is used, or -1 if it is too short.
 
@@ -117,7 +117,7 @@ def _find_awaited(
                     robot = robots[other]
                     if robot == robots[move] or other <= latest[robot]:
                         continue
-                    gap = gap_between(builds, robots[move], robot)
+                    gap = gap_between(traits, robots[move], robot)
                     if nearer_than(segment, joining(points, other - 1, other), gap):
                         awaited[count] = robot
                         count += latest[robot] == 0

@@ -6,19 +6,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.arrays import Flags, Indices, Segments
-from mapf_auction_ros.fleet.geometry import (
+from mapf_auction_ros.fleet.model.geometry import (
     joining,
     nearer_than,
     row,
 )
-from mapf_auction_ros.fleet.traffic.builds import (
-    Builds,
-    BuildTable,
+from mapf_auction_ros.fleet.model.segment_grid import SegmentGrid, grid_of, squares_near
+from mapf_auction_ros.fleet.model.traits import (
+    Traits,
+    TraitTable,
     gap_between,
 )
 from mapf_auction_ros.fleet.traffic.order import Order
 from mapf_auction_ros.fleet.traffic.routes import Routes
-from mapf_auction_ros.fleet.traffic.segment_grid import SegmentGrid, grid_of, squares_near
 from mapf_auction_ros.kernels.jit import kernel
 
 
@@ -40,7 +40,7 @@ def updated_order(
     moves: Indices,
     reached: Indices,
     changed: list[int],
-    builds: Builds,
+    traits: Traits,
 ) -> Order:
     """As `order_of`, given the `moves` after `reached` by rank.
 
@@ -57,13 +57,13 @@ def updated_order(
     row_now = np.arange(len(old_routes.robot)) + shift[old_routes.robot]
     behind = np.where(is_changed, np.iinfo(np.int64).max, routes.first[:-1] + reached)
     row_now *= row_now > behind[old_routes.robot]
-    gap = builds.widest_gap
+    gap = traits.widest_gap
     change = _Change(old, row_now, shift, is_changed, new, segments, grid_of(segments, gap))
     room = len(old.awaited) + len(changed) * len(moves) + len(new) * len(reached)
     order = Order(moves, np.zeros((len(points), 2), np.int64), np.empty(room, np.int64))
     latest = np.zeros((len(new) + 1, len(reached)), np.int64)
     return order._replace(
-        awaited=order.awaited[: _update(change, routes, reached, order, latest, builds.table, gap)]
+        awaited=order.awaited[: _update(change, routes, reached, order, latest, traits.table, gap)]
     )
 
 
@@ -74,7 +74,7 @@ def _update(
     reached: Indices,
     order: Order,
     latest: NDArray[np.int64],
-    builds: BuildTable,
+    traits: TraitTable,
     widest_gap: float,
 ) -> int:
     """Fill `order`, and return how much of `awaited` is used.
@@ -93,7 +93,7 @@ def _update(
             for entry in range(grid.first[squares + left], grid.first[squares + right + 1]):
                 n = grid.entries[entry]
                 other = routes.robot[change.moves[n]]
-                gap = gap_between(builds, robot, other)
+                gap = gap_between(traits, robot, other)
                 if other == robot or not nearer_than(segment, row(change.segments, n), gap):
                     continue
                 if n >= passed:

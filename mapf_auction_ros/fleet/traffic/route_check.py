@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from mapf_auction_ros.arrays import Indices, Mask, Points
-from mapf_auction_ros.fleet.geometry import Bodies
-from mapf_auction_ros.fleet.traffic.builds import (
+from mapf_auction_ros.fleet.model.geometry import Bodies
+from mapf_auction_ros.fleet.model.traits import (
     LEAST,
     PLANNED,
     RADIUS,
-    BuildTable,
+    TraitTable,
 )
 from mapf_auction_ros.fleet.traffic.routes import Routes
 from mapf_auction_ros.kernels.jit import inner, inner_auto_inline, kernel
@@ -43,7 +43,7 @@ def safe_progress(
     start: Indices,
     stop: Indices,
     obstacles: Bodies,
-    builds: BuildTable,
+    traits: TraitTable,
 ) -> Indices:
     """How far each robot gets toward `stop` if `moves` are made one at a time from `start`.
 
@@ -54,7 +54,7 @@ def safe_progress(
     at = routes.first[:-1] + start
     widest = ROUNDING
     for robot in range(len(at)):
-        widest = max(widest, builds[robot, PLANNED])
+        widest = max(widest, traits[robot, PLANNED])
     crowd = _Crowd(
         np.empty(len(at), np.complex128),
         np.full(SQUARES * SQUARES, NOBODY),
@@ -71,16 +71,16 @@ def safe_progress(
         if math.isnan((b - a).real + (b - a).imag):
             continue
         # From this robot's centre to another's hull.
-        planned = builds[robot, PLANNED] - builds[robot, RADIUS]
-        least, free = builds[robot, LEAST] - builds[robot, RADIUS], True
-        gap = min(planned, max(routes.rows.gap[move] - builds[robot, RADIUS], least))
+        planned = traits[robot, PLANNED] - traits[robot, RADIUS]
+        least, free = traits[robot, LEAST] - traits[robot, RADIUS], True
+        gap = min(planned, max(routes.rows.gap[move] - traits[robot, RADIUS], least))
         left, right = _squares_across(crowd, a.real, b.real, widest)
         bottom, top = _squares_across(crowd, a.imag, b.imag, widest)
         for y in range(bottom, top + 1):
             for x in range(left, right + 1):
                 other = crowd.first[_square(x, y)]
                 while other != NOBODY:
-                    spot, radius = crowd.spots[other], builds[other, RADIUS]
+                    spot, radius = crowd.spots[other], traits[other, RADIUS]
                     if other != robot and not _are_far_apart(a, b, spot, spot, gap + radius):
                         free = free and _may_pass(a, b, spot, spot, gap + radius, least + radius)
                     other = crowd.following[other]

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from mapf_auction_ros.arrays import Flags, Floats, Indices, Points
-from mapf_auction_ros.fleet.geometry import (
+from mapf_auction_ros.fleet.model.geometry import (
     fraction_along,
     joining,
     length,
     point_distance,
 )
-from mapf_auction_ros.fleet.traffic.builds import (
-    BuildTable,
+from mapf_auction_ros.fleet.model.traits import (
+    TraitTable,
     limits_in,
 )
 from mapf_auction_ros.fleet.traffic.clearances import Progress
@@ -39,7 +39,7 @@ def rebase(
     routes: Routes,
     progress: Progress,
     seen: Sightings,
-    builds: BuildTable,
+    traits: TraitTable,
     reach: float,
     now: float,
 ) -> Floats:
@@ -66,7 +66,7 @@ def rebase(
             segment = joining(points, here, here + 1)
             duration = arrive[here + 1] - depart[here]
             if not math.isfinite(duration):
-                duration = length(segment) / limits_in(builds, robot).speed
+                duration = length(segment) / limits_in(traits, robot).speed
             set_off = time - fraction_along(x, y, segment) * duration
             if abs(set_off - depart[here]) <= DRIFT:
                 continue
@@ -84,7 +84,7 @@ def rebase(
 
 @kernel
 def fill_in(
-    routes: Routes, order: Order, reached: Indices, soonest: Floats, builds: BuildTable, now: float
+    routes: Routes, order: Order, reached: Indices, soonest: Floats, traits: TraitTable, now: float
 ) -> None:
     """Time every move that has not begun.
 
@@ -94,7 +94,7 @@ def fill_in(
     rows, due = routes.rows, routes.rows.depart.copy()
     caps, cleared = np.empty(len(due)), np.empty(len(due))
     for robot in range(len(reached)):
-        limits = limits_in(builds, robot)
+        limits = limits_in(traits, robot)
         fill_caps(rows, routes.first[robot], routes.first[robot + 1] - 1, limits, caps)
     for _ in range(1 if np.isfinite(rows.arrive).all() else 2):
         for move in order.moves:
@@ -102,7 +102,7 @@ def fill_in(
             has_begun = due[move - 1] <= now and due[move - 1] >= rows.arrive[move - 1]
             if has_begun or move - routes.first[robot] <= reached[robot]:
                 continue
-            limits = limits_in(builds, robot)
+            limits = limits_in(traits, robot)
             last, ahead = routes.first[robot + 1] - 1, -length(joining(rows.points, move - 1, move))
             for later in range(move, last + 1):
                 cleared[later] = _cleared_at(rows, order, later)

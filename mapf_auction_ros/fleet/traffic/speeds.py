@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from mapf_auction_ros.arrays import Floats, Points
-from mapf_auction_ros.fleet.geometry import (
+from mapf_auction_ros.fleet.model.geometry import (
     joining,
     length,
     point_distance,
 )
-from mapf_auction_ros.fleet.traffic.builds import (
-    BuildTable,
+from mapf_auction_ros.fleet.model.traits import (
+    TraitTable,
     limits_in,
 )
 from mapf_auction_ros.fleet.traffic.clearances import Progress
@@ -117,11 +117,11 @@ def _notice(rows: Route, move: int, limits: Limits) -> float:
 
 
 @kernel
-def speed_limits(routes: Routes, progress: Progress, places: Points, builds: BuildTable) -> Floats:
+def speed_limits(routes: Routes, progress: Progress, places: Points, traits: TraitTable) -> Floats:
     """For each robot, the speed to keep under from now on."""
     rows, found = routes.rows, np.zeros(len(places))
     for robot in range(len(places)):
-        limits = limits_in(builds, robot)
+        limits = limits_in(traits, robot)
         behind = routes.first[robot] + progress.reached[robot]
         x, y, ahead = places[robot, 0], places[robot, 1], 0.0
         found[robot] = limits.speed

@@ -6,21 +6,21 @@ from collections.abc import Sequence
 import numpy as np
 
 from mapf_auction_ros.arrays import Flags, Indices, Points
-from mapf_auction_ros.fleet.geometry import Bodies
-from mapf_auction_ros.fleet.settings import FleetSettings
-from mapf_auction_ros.fleet.traffic import schedule
-from mapf_auction_ros.fleet.traffic.builds import (
+from mapf_auction_ros.fleet.model.geometry import Bodies
+from mapf_auction_ros.fleet.model.settings import FleetSettings
+from mapf_auction_ros.fleet.model.traits import (
     SPEED,
-    Builds,
+    Traits,
 )
+from mapf_auction_ros.fleet.traffic import schedule
+from mapf_auction_ros.fleet.traffic.capacity import one_too_many, with_turns
 from mapf_auction_ros.fleet.traffic.clearances import NOBODY, Progress, grant, locate
+from mapf_auction_ros.fleet.traffic.guard import Guard
 from mapf_auction_ros.fleet.traffic.order import Order, order_of
+from mapf_auction_ros.fleet.traffic.passages import passages_of, standing_in
 from mapf_auction_ros.fleet.traffic.route_check import safe_progress
 from mapf_auction_ros.fleet.traffic.routes import NOWHERE, Route, Routes
 from mapf_auction_ros.fleet.traffic.speeds import speed_limits
-from mapf_auction_ros.fleet.zones.capacity import one_too_many, with_turns
-from mapf_auction_ros.fleet.zones.guard import Guard
-from mapf_auction_ros.fleet.zones.passages import passages_of, standing_in
 from mapf_auction_ros.maps.masks import NO_ZONES, Zones, limits_along
 from mapf_auction_ros.maps.site.site import NO_SITE, Site, Zone
 
@@ -30,10 +30,10 @@ POSE_LAG = 0.2  # seconds by which a punctual robot's pose may trail its stamps
 
 class Traffic:
     def __init__(self, settings: FleetSettings) -> None:
-        self.settings, self.builds, self._names = settings, Builds([]), list[str]()
+        self.settings, self.traits, self._names = settings, Traits([]), list[str]()
         self.routes = Routes.of([])
         self.progress = Progress.of(0)
-        self.order = order_of(self.routes, self.progress.reached, self.builds)
+        self.order = order_of(self.routes, self.progress.reached, self.traits)
         self.frozen = np.zeros(0, bool)  # may stay anywhere in its clearance for good
         self.revision = 0  # a plan made from an earlier revision is void
         self.limit: Indices | None = None  # while a plan is made, clearances stop where it starts
@@ -48,7 +48,7 @@ class Traffic:
         self._speed_limits = np.zeros(0)  # as last taken
 
     def configure(self, settings: FleetSettings) -> None:
-        self.settings, self.builds = settings, Builds([settings.of(name) for name in self._names])
+        self.settings, self.traits = settings, Traits([settings.of(name) for name in self._names])
 
     def regroup(self, names: list[str], sources: Sequence[int | None]) -> None:
         """Renumber the robots: each takes the state of an old index, or None for a new robot."""
@@ -92,9 +92,9 @@ class Traffic:
         routes, cleared = self.routes, self.progress.cleared
         stop = np.where(self.frozen, cleared, routes.last if stop is None else stop)
         moves, obstacles = routes.moves_after(cleared), self.obstacles()[0]
-        kept = safe_progress(routes, moves, cleared, stop, obstacles, self.builds.table)
+        kept = safe_progress(routes, moves, cleared, stop, obstacles, self.traits.table)
         while self.guard.is_needed and ((stop := self._ends_for_zones(kept)) < kept).any():
-            kept = safe_progress(routes, moves, cleared, stop, obstacles, self.builds.table)
+            kept = safe_progress(routes, moves, cleared, stop, obstacles, self.traits.table)
         shortened = np.flatnonzero(kept < routes.last)
         self._install(routes.between(np.zeros_like(kept), kept))
         for robot in shortened.tolist():
@@ -120,7 +120,7 @@ class Traffic:
         self._zones, routes, moves = zones, self.routes, self.order.moves
         points, limit = routes.rows.points, routes.rows.limit.copy()
         segments = np.hstack([points[moves - 1], points[moves]])
-        speeds = self.builds.table[routes.robot[moves], SPEED]
+        speeds = self.traits.table[routes.robot[moves], SPEED]
         limit[moves] = limits_along(zones, segments, speeds, self.settings.reach)
         self.routes = routes.with_columns(limit=limit)
 
@@ -133,7 +133,7 @@ class Traffic:
             np.r_[robots, : len(stray)],
         )
         somewhere = ~np.isnan(segments[:, 0])
-        return self.builds.on(segments, robots)[somewhere], robots[somewhere]
+        return self.traits.on(segments, robots)[somewhere], robots[somewhere]
 
     def obstacles(self) -> tuple[Bodies, Indices]:
         """The part of `held` that plans must go round."""
@@ -191,9 +191,9 @@ class Traffic:
         progress, settings = self.progress, self.settings
         before = progress.cleared.copy()
         limit = self.routes.last if self.limit is None else self.limit
-        routes, builds = self.routes, self.builds
-        entrances = self.guard.entrances(routes, progress, builds)
-        grant(routes, self.order, progress, limit, entrances, builds.table, settings.margin)
+        routes, traits = self.routes, self.traits
+        entrances = self.guard.entrances(routes, progress, traits)
+        grant(routes, self.order, progress, limit, entrances, traits.table, settings.margin)
         if self.guard.is_needed:
             self._note_closed_entrances()
         grown = np.flatnonzero(progress.cleared > before)
@@ -202,13 +202,13 @@ class Traffic:
 
     def speed_limit(self, robot: int) -> float:
         """The one that it was last given."""
-        return float(np.fmin(self._speed_limits[robot], self.builds[robot].speed))
+        return float(np.fmin(self._speed_limits[robot], self.traits[robot].speed))
 
     def take_speed_limits(self) -> dict[int, float]:
         """Those that have changed since they were last taken."""
         old, self._speed_limits = (
             self._speed_limits,
-            speed_limits(self.routes, self.progress, self._places, self.builds.table),
+            speed_limits(self.routes, self.progress, self._places, self.traits.table),
         )
         return {
             int(i): float(self._speed_limits[i]) for i in np.flatnonzero(old != self._speed_limits)
@@ -218,9 +218,9 @@ class Traffic:
         """Bring the stamps up to date with where robots were `seen`."""
         old, reached = self.routes.rows, self.progress.reached
         routes = self.routes.with_own_stamps()
-        builds = self.builds.table
-        soonest = schedule.rebase(routes, self.progress, seen, builds, self.settings.reach, now)
-        schedule.fill_in(routes, self.order, reached, soonest, builds, now)
+        traits = self.traits.table
+        soonest = schedule.rebase(routes, self.progress, seen, traits, self.settings.reach, now)
+        schedule.fill_in(routes, self.order, reached, soonest, traits, now)
         self.routes = routes
         if not len(reached):
             return
@@ -249,10 +249,10 @@ class Traffic:
     def _ends_for_zones(self, kept: Indices) -> Indices:
         """Routes cut to `kept` must not end where none may stop, nor enter a zone that is full."""
         site, progress, reach = self.guard.site, self.progress, self.settings.reach
-        self.guard.passages(self.routes, self.builds)
+        self.guard.passages(self.routes, self.traits)
         stop = self.guard.last_good_ends(self.routes, kept, progress.cleared)
         routes = self.routes.between(np.zeros_like(stop), stop)
-        first, passages = routes.first[:-1], passages_of(site, routes, self.builds, reach)
+        first, passages = routes.first[:-1], passages_of(site, routes, self.traits, reach)
         rows = first + progress.reached, first + progress.cleared
         for one in one_too_many(site, passages, *rows, standing_in(site, *self.obstacles(), reach)):
             stop[one.robot] = min(stop[one.robot], one.entry - 1 - first[one.robot])
@@ -260,7 +260,7 @@ class Traffic:
 
     def _is_on_its_stamps(self, robot: int, x: float, y: float, time: float) -> bool:
         """A robot that follows the stamps can be past a clearance that waits for a late pose."""
-        route, settings = self.routes.route(robot), self.builds[robot]
+        route, settings = self.routes.route(robot), self.traits[robot]
         cleared, last = int(self.progress.cleared[robot]), len(route.points) - 1
         if cleared == last or not route.depart[cleared] <= time + POSE_LAG:
             return False
@@ -272,9 +272,9 @@ class Traffic:
 
     def _install(self, routes: Routes) -> None:
         self.routes = routes
-        self.order = order_of(routes, self.progress.reached, self.builds)
+        self.order = order_of(routes, self.progress.reached, self.traits)
         if self.guard.is_needed:
-            site, passages = self.guard.site, self.guard.passages(routes, self.builds)
+            site, passages = self.guard.site, self.guard.passages(routes, self.traits)
             self.order = with_turns(self.order, site, passages, routes, self.progress.reached)
         self.revision += 1
         self.limit = None

@@ -1,4 +1,5 @@
 """What robots do between a caller's goals: jobs, charging and parking.
 
-May import: maps, maps.lattice, maps.mesh, maps.site, motion, fleet, fleet.goals, fleet.zones.
+May import: maps, maps.lattice, maps.mesh, maps.site, motion, fleet.goals, fleet.model,
+fleet.traffic, fleet.world.
 """

@@ -6,9 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
-from mapf_auction_ros.fleet.robot import Purpose, Robot
-from mapf_auction_ros.fleet.status import Level, Status
-from mapf_auction_ros.fleet.work import chores
+from mapf_auction_ros.fleet.model.robot import Purpose, Robot
+from mapf_auction_ros.fleet.model.status import Level, Status
+from mapf_auction_ros.fleet.work import places
 from mapf_auction_ros.fleet.work.batteries import STALE, Battery
 from mapf_auction_ros.fleet.work.travel import Travel
 from mapf_auction_ros.maps.site.site import Place, Use
@@ -49,7 +49,7 @@ class Charging:
         if share is None or not chargers:
             return True
         registry, settings = self._registry, self._registry.traffic.settings
-        home = chores.nearest(registry, self._travel, robot, chores.by_distance(chargers, end), end)
+        home = places.nearest(registry, self._travel, robot, places.by_distance(chargers, end), end)
         rate = self._records[robot.name].battery.rate(settings.battery_runtime)
         seconds = TRAFFIC * (driving + (home[0] if home else 0.0)) + standing
         return share - rate * seconds >= settings.battery_reserve
@@ -143,15 +143,15 @@ class Charging:
     def _is_taken(self, robot: Robot, charger: Place) -> bool:
         """By one that is not about to leave."""
         is_held_up = robot.queued_behind or robot.is_stuck
-        holders = chores.holders(self._registry, robot, charger) if is_held_up else []
+        holders = places.holders(self._registry, robot, charger) if is_held_up else []
         return any(other.goal or self._registry.traffic.frozen[other.index] for other in holders)
 
     def _find_charger(self, robot: Robot, share: float) -> None:
         registry, start = self._registry, self._travel.position(robot)
-        chargers = chores.by_distance(self._chargers_for(robot), start)
+        chargers = places.by_distance(self._chargers_for(robot), start)
         shunned = self._records[robot.name].shunned
         working = [one for one in chargers if one.name not in shunned]
-        holders = {one: chores.holders(registry, robot, one) for one in chargers}
+        holders = {one: places.holders(registry, robot, one) for one in chargers}
         choices = [[one for one in working if not holders[one]]]
         choices.append(
             [c for c in working if all(self._yields(h, robot, share) for h in holders[c])]
@@ -159,11 +159,11 @@ class Charging:
         if robot.must_charge and not working:  # it may only have missed the contacts
             choices.append([one for one in chargers if not holders[one]])
         for choice in choices:
-            if best := chores.nearest(registry, self._travel, robot, choice, start):
+            if best := places.nearest(registry, self._travel, robot, choice, start):
                 for other in holders[best[1]]:
                     other.must_charge = False  # until it is next found low
                     registry.take_from(other)
-                chores.send(registry, robot, best[1], Purpose.CHARGING)
+                places.send(registry, robot, best[1], Purpose.CHARGING)
                 return
 
     def _yields(self, holder: Robot, robot: Robot, share: float) -> bool:

@@ -1,7 +1,7 @@
 """A confirmation may come late or twice, and must count only for the stop that its sender saw."""
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.jobs import JobState
+from mapf_auction_ros.fleet.model.jobs import JobState
 from mapf_auction_ros.fleet.work.job_book import Job
 
 

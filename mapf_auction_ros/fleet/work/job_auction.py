@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
-from mapf_auction_ros.fleet.robot import Robot
+from mapf_auction_ros.fleet.model.robot import Robot
 from mapf_auction_ros.fleet.work.charging import Charging
 from mapf_auction_ros.fleet.work.job_book import Job, JobBook
 from mapf_auction_ros.fleet.work.outlook import Forecast, Outlook, entry_of

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
-from mapf_auction_ros.fleet.jobs import JobOrder, JobState, JobView, Stop, new_job_id
-from mapf_auction_ros.fleet.robot import Goal, Robot
+from mapf_auction_ros.fleet.model.jobs import JobRequest, JobState, JobView, Stop, new_job_id
+from mapf_auction_ros.fleet.model.robot import Goal, Robot
 from mapf_auction_ros.fleet.work.job_history import EndedJob, JobHistory
 from mapf_auction_ros.maps.site.site import Place
 from mapf_auction_ros.poses import GoalPose
@@ -17,7 +17,7 @@ KEPT_WHOLE = 500  # ended jobs; of earlier ones the history has what matters
 
 @dataclass(eq=False)
 class Job:
-    order: JobOrder
+    order: JobRequest
     digest: str
     state: JobState = JobState.QUEUED
     detail: str = "it has not been auctioned yet"
@@ -34,7 +34,7 @@ class Job:
     @staticmethod
     def of(ended: EndedJob) -> "Job":
         state = ended.state
-        return Job(JobOrder(ended.id, ()), ended.digest, state, state.value, ended.robot)
+        return Job(JobRequest(ended.id, ()), ended.digest, state, state.value, ended.robot)
 
     @property
     def view(self) -> JobView:
@@ -77,7 +77,7 @@ class JobBook:
             self.history.jobs.pop(job.order.id, None)
             self.open[job.order.id] = job
 
-    def take(self, order: JobOrder) -> Job:
+    def take(self, order: JobRequest) -> Job:
         """A new job, or the one that has this id. Raises InputError."""
         order = order if order.id else replace(order, id=new_job_id())
         order.check()
@@ -127,7 +127,7 @@ class JobBook:
 
     def _check_that_one_can(self, robots: list[Robot], stops: tuple[Stop, ...]) -> None:
         reason = ""
-        for robot in sorted(robots, key=lambda r: self._registry.traffic.builds.radii[r.index]):
+        for robot in sorted(robots, key=lambda r: self._registry.traffic.traits.radii[r.index]):
             objections = (self._registry.objection(robot, self.target(stop)) for stop in stops)
             first = next((f"stop {n}: {why}" for n, why in enumerate(objections, 1) if why), "")
             if not first:

@@ -4,7 +4,7 @@ import itertools
 from collections import OrderedDict
 from typing import NamedTuple
 
-from mapf_auction_ros.fleet.jobs import JobState
+from mapf_auction_ros.fleet.model.jobs import JobState
 
 DAYS_KEPT = 7
 

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
 from mapf_auction_ros.fleet.goals.task_auction import has_dropped_out
-from mapf_auction_ros.fleet.jobs import JobState, describe_load
-from mapf_auction_ros.fleet.robot import Condition, Outcome, Purpose, Robot
-from mapf_auction_ros.fleet.work import chores
+from mapf_auction_ros.fleet.model.jobs import JobState, describe_load
+from mapf_auction_ros.fleet.model.robot import Condition, Outcome, Purpose, Robot
+from mapf_auction_ros.fleet.work import places
 from mapf_auction_ros.fleet.work.job_book import Job, JobBook
 
 RETRY = 30.0  # seconds until a stop that has failed is tried again
@@ -58,7 +58,7 @@ class JobRunner:
     def _set_off(self, job: Job, robot: Robot) -> None:
         target = self._book.target(job.order.stops[job.stop])
         robot.job, robot.load = job.order.id, job.order.id if job.is_loaded else ""
-        job.goal = chores.send(self._registry, robot, target, Purpose.JOB)
+        job.goal = places.send(self._registry, robot, target, Purpose.JOB)
         job.state, job.detail = JobState.DRIVING, f"to {self._stop_name(job)}"
 
     def _drive(self, job: Job, robot: Robot) -> None:

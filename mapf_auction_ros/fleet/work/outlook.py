@@ -6,8 +6,8 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
-from mapf_auction_ros.fleet.jobs import JobState, Stop
-from mapf_auction_ros.fleet.robot import Robot
+from mapf_auction_ros.fleet.model.jobs import JobState, Stop
+from mapf_auction_ros.fleet.model.robot import Robot
 from mapf_auction_ros.fleet.work.job_book import Job, JobBook
 from mapf_auction_ros.fleet.work.travel import Travel
 from mapf_auction_ros.maps.site.site import Place
@@ -72,7 +72,7 @@ class Forecast:
     def _visit(
         self, robot: Robot, outlook: Outlook, stop: Stop, stay: float, books: bool
     ) -> Outlook:
-        settings, target = self._registry.traffic.builds[robot.index], self._book.target(stop)
+        settings, target = self._registry.traffic.traits[robot.index], self._book.target(stop)
         approach = target.approach if isinstance(target, Place) else 0.0
         stay += 2 * approach / (CRAWL * settings.speed)
         # From when one robot sets off until the next, which has waited nearby, is there.
@@ -90,7 +90,7 @@ class Forecast:
     def _seconds_to_goal(self, robot: Robot, start: Point) -> float:
         goal, traffic = robot.goal, self._registry.traffic
         assert goal is not None and goal.point is not None
-        beyond = goal.metres_beyond_leg / traffic.builds[robot.index].speed
+        beyond = goal.metres_beyond_leg / traffic.traits[robot.index].speed
         arrival = float(traffic.routes.route(robot.index).arrive[-1])
         if self._registry.ends_at_goal(robot) and math.isfinite(arrival):
             return max(arrival - self._now, 0.0) + beyond

@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
-from mapf_auction_ros.fleet.robot import Purpose, Robot
-from mapf_auction_ros.fleet.work import chores
+from mapf_auction_ros.fleet.model.robot import Purpose, Robot
+from mapf_auction_ros.fleet.traffic.passages import standing_in
+from mapf_auction_ros.fleet.work import places
 from mapf_auction_ros.fleet.work.travel import Travel
-from mapf_auction_ros.fleet.zones.passages import standing_in
 from mapf_auction_ros.maps.lattice.parking import is_easily_passed, outward
 from mapf_auction_ros.maps.site.site import Use
 from mapf_auction_ros.poses import GoalPose
@@ -56,13 +56,13 @@ class Parking:
             return set()
         registry, traffic = self._registry, self._registry.traffic
         indices, ends = np.array([robot.index for robot in robots]), traffic.routes.ends
-        bodies = traffic.builds.at(ends)[indices]
+        bodies = traffic.traits.at(ends)[indices]
         inside = set().union(
             *standing_in(registry.site, bodies, indices, traffic.settings.reach).values()
         )
         wanted = [r.goal.asked for r in registry.robots if r.goal and r.goal.place]
         blockers = {r.trouble.blocker for r in registry.robots if r.trouble}
-        gap = traffic.builds.widest_gap
+        gap = traffic.traits.widest_gap
         return {
             robot
             for robot in robots
@@ -79,10 +79,10 @@ class Parking:
 
     def _park(self, robot: Robot) -> bool:
         registry, start = self._registry, self._travel.position(robot)
-        spots = chores.by_distance(registry.site.places_for(Use.PARKING), start)
-        free = (spot for spot in spots if not chores.holders(registry, robot, spot))
-        if best := chores.nearest(registry, self._travel, robot, free, start):
-            chores.send(registry, robot, best[1], Purpose.PARKING)
+        spots = places.by_distance(registry.site.places_for(Use.PARKING), start)
+        free = (spot for spot in spots if not places.holders(registry, robot, spot))
+        if best := places.nearest(registry, self._travel, robot, free, start):
+            places.send(registry, robot, best[1], Purpose.PARKING)
         return best is not None
 
     def _move_aside(self, robot: Robot) -> None:
@@ -90,10 +90,10 @@ class Parking:
         terrain = registry.survey_for(robot).trusted
         start = self._travel.position(robot)
         if robot.is_docked and registry.site.places:
-            start = chores.by_distance(registry.site.places, start)[0].mouth
+            start = places.by_distance(registry.site.places, start)[0].mouth
         graph, lanes = terrain.lattice.graph, terrain.footprints.approaches(start)
         aims = [r.goal.asked if r.goal else traffic.routes.ends[r.index] for r in registry.robots]
-        taken = terrain.no_rest() | terrain.footprints.covered(traffic.builds.at(np.array(aims)))
+        taken = terrain.no_rest() | terrain.footprints.covered(traffic.traits.at(np.array(aims)))
         free = (
             v for lane in lanes[:1] for v in outward(graph.onward, lane.vertex) if v not in taken
         )
@@ -101,4 +101,4 @@ class Parking:
         if near:
             vertex = next((v for v in near if is_easily_passed(graph, v)), near[0])
             x, y = terrain.lattice.points[vertex].tolist()
-            chores.send(registry, robot, GoalPose(x, y, None), Purpose.PARKING)
+            places.send(registry, robot, GoalPose(x, y, None), Purpose.PARKING)

@@ -10,8 +10,8 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
-from mapf_auction_ros.fleet.robot import Robot
-from mapf_auction_ros.fleet.terrain import Terrain
+from mapf_auction_ros.fleet.model.robot import Robot
+from mapf_auction_ros.fleet.world.terrain import Terrain
 from mapf_auction_ros.maps.masks import slownesses
 from mapf_auction_ros.maps.mesh.mesh import as_complex
 from mapf_auction_ros.poses import Point
@@ -63,7 +63,7 @@ class Travel:
     def seconds(self, robot: Robot, start: Point, goal: Point) -> float:
         """Infinite if a wall, a closed area or a one-way zone leaves it no way."""
         terrain = self._registry.survey_for(robot).allowed
-        settings = self._registry.traffic.builds[robot.index]
+        settings = self._registry.traffic.traits[robot.index]
         if math.dist(start, goal) <= settings.margin:
             return 0.0
         if terrain not in self._distances:

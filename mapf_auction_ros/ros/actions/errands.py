@@ -10,8 +10,8 @@ from rclpy.node import Node
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
-from mapf_auction_ros.fleet.robot import Goal, Outcome
-from mapf_auction_ros.fleet.view import FleetView, RobotView
+from mapf_auction_ros.fleet.model.robot import Goal, Outcome
+from mapf_auction_ros.fleet.reporting.view import FleetView, RobotView
 from mapf_auction_ros.ros.actions.deferred import Conclude, send_last_results, serve_deferred
 from mapf_auction_ros.ros.convert import now_of
 from mapf_auction_ros.ros.goals.targets import target_of
@@ -34,7 +34,7 @@ class Ending:
     robot: str = ""  # that had the goal last
 
 
-class Order(NamedTuple):
+class ActionRequest(NamedTuple):
     robot: str  # empty for any
     # The feedback, from the robot that has the goal, if any, and the seconds since the request.
     describe: Callable[[RobotView | None, float], Any]
@@ -46,7 +46,7 @@ class Order(NamedTuple):
 class _Errand:
     handle: Any
     goal: Goal
-    order: Order
+    order: ActionRequest
     began: float
     conclude: Callable[[Ending], None]
 
@@ -64,7 +64,9 @@ class Errands:
         self._errands: list[_Errand] = []
         self._farewell: Ending | None = None
 
-    def serve(self, action_type: Any, name: str, read: Callable[[Any], Order]) -> ActionServer:
+    def serve(
+        self, action_type: Any, name: str, read: Callable[[Any], ActionRequest]
+    ) -> ActionServer:
         """`read` gets each request, which has a `pose`."""
 
         def begin(handle: Any, conclude_with: Conclude) -> None:
@@ -105,7 +107,7 @@ class Errands:
             send_last_results(self._node)
 
     def _begin(
-        self, handle: Any, order: Order, conclude: Callable[[Ending], None]
+        self, handle: Any, order: ActionRequest, conclude: Callable[[Ending], None]
     ) -> Ending | None:
         fleet, name, cause = self._fleet, order.robot, Cause.UNREADABLE
         try:

@@ -12,8 +12,8 @@ from rclpy.node import Node
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
-from mapf_auction_ros.fleet.view import RobotView
-from mapf_auction_ros.ros.actions.errands import Cause, Ending, Errands, Order
+from mapf_auction_ros.fleet.reporting.view import RobotView
+from mapf_auction_ros.ros.actions.errands import ActionRequest, Cause, Ending, Errands
 from mapf_auction_ros.ros.convert import now_of, pose_message, set_stamp
 from mapf_auction_ros.ros.poses.sources import PoseSources
 from mapf_auction_ros.ros.topics import for_robot
@@ -68,14 +68,14 @@ class Navigator:
             response.current_state = State(id=State.PRIMARY_STATE_INACTIVE, label="inactive")
         return response
 
-    def _read(self, request: Any) -> Order:
+    def _read(self, request: Any) -> ActionRequest:
         if request.behavior_tree and not self._has_ignored_a_tree:
             self._has_ignored_a_tree = True
             self._node.get_logger().warning(
                 f"the behavior_tree in {self.robot}'s goals is ignored, as the fleet plans its "
                 f"way: {request.behavior_tree!r}"
             )
-        return Order(self.robot, self._feedback, self._result, is_exclusive=True)
+        return ActionRequest(self.robot, self._feedback, self._result, is_exclusive=True)
 
     def _result(self, ending: Ending) -> Any:
         result = self._type.Result()

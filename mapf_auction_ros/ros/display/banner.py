@@ -7,8 +7,8 @@ until then. Its letters are flat strokes, because text would turn with the camer
 import itertools
 from collections import Counter
 
-from mapf_auction_ros.fleet.status import Level
-from mapf_auction_ros.fleet.view import FleetView
+from mapf_auction_ros.fleet.model.status import Level
+from mapf_auction_ros.fleet.reporting.view import FleetView
 from mapf_auction_ros.poses import Point
 from mapf_auction_ros.ros.display.framing import BANNER, HEIGHT, WIDTH, Framing
 from mapf_auction_ros.ros.display.shapes import LABELS, PAPERS, RED, WHITE, Patches, Shape

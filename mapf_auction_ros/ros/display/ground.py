@@ -8,9 +8,9 @@ from functools import lru_cache
 import numpy as np
 
 from mapf_auction_ros.arrays import Points
-from mapf_auction_ros.fleet.robot import Refusal
-from mapf_auction_ros.fleet.status import Level
-from mapf_auction_ros.fleet.view import AreaView
+from mapf_auction_ros.fleet.model.robot import Refusal
+from mapf_auction_ros.fleet.model.status import Level
+from mapf_auction_ros.fleet.model.views import AreaView
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.maps.site.signs import hatching
 from mapf_auction_ros.poses import Point

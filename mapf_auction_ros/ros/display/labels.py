@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from mapf_auction_ros.fleet.status import Level
+from mapf_auction_ros.fleet.model.status import Level
 from mapf_auction_ros.poses import Point
 from mapf_auction_ros.ros.display.framing import BANNER, HEIGHT, WIDTH, Framing
 from mapf_auction_ros.ros.display.shapes import LABELS, PAPERS, Colour, Patches, Shape

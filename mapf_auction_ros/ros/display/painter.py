@@ -8,8 +8,8 @@ from rclpy.node import Node
 from visualization_msgs.msg import MarkerArray
 
 from mapf_auction_ros.fleet.coordinator import Coordinator
-from mapf_auction_ros.fleet.robot import Refusal
-from mapf_auction_ros.fleet.status import Level
+from mapf_auction_ros.fleet.model.robot import Refusal
+from mapf_auction_ros.fleet.model.status import Level
 from mapf_auction_ros.ros.convert import LATCHED
 from mapf_auction_ros.ros.display.marker_bytes import marker_bytes
 from mapf_auction_ros.ros.display.picture import Notices, Picture

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from mapf_auction_ros.fleet.robot import Refusal
-from mapf_auction_ros.fleet.status import Level
-from mapf_auction_ros.fleet.view import FleetView
+from mapf_auction_ros.fleet.model.robot import Refusal
+from mapf_auction_ros.fleet.model.status import Level
+from mapf_auction_ros.fleet.reporting.view import FleetView
 from mapf_auction_ros.poses import Pose
 from mapf_auction_ros.ros.display import ground
 from mapf_auction_ros.ros.display.banner import alarm, banner

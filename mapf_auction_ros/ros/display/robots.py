@@ -9,8 +9,8 @@ import numpy as np
 from visualization_msgs.msg import Marker
 
 from mapf_auction_ros.arrays import Floats
-from mapf_auction_ros.fleet.status import Level
-from mapf_auction_ros.fleet.view import FleetView, RobotView
+from mapf_auction_ros.fleet.model.status import Level
+from mapf_auction_ros.fleet.reporting.view import FleetView, RobotView
 from mapf_auction_ros.palette import colour_of
 from mapf_auction_ros.poses import Point, Pose, TimedPath, turn
 from mapf_auction_ros.ros.display.labels import Label

@@ -1,4 +1,4 @@
 """Goals from topics: from a publisher of any QoS, and each message once, across restarts too.
 
-May import: maps.files, fleet, ros, ros.poses.
+May import: maps.files, fleet, fleet.model, ros, ros.poses.
 """

@@ -9,7 +9,7 @@ from geometry_msgs.msg import PoseStamped
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
-from mapf_auction_ros.fleet.robot import Goal, Outcome
+from mapf_auction_ros.fleet.model.robot import Goal, Outcome
 from mapf_auction_ros.ros.goals.goal_record import GoalRecord
 from mapf_auction_ros.ros.goals.goal_topics import GOAL_DEPTH, TASK_DEPTH, Delivery
 from mapf_auction_ros.ros.goals.targets import place_named_by

@@ -1,7 +1,7 @@
 """Which goal messages have been dealt with. A latching publisher offers them to every new planner.
 
 A message is known by when it was sent. The file is JSON: `version` 1, and `topics` by robot (empty
-for tasks), each with the `done`, `unfinished` and `horizon` of a Ledger.
+for tasks), each with the `done`, `unfinished` and `horizon` of a TopicRecord.
 """
 
 import contextlib
@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 from mapf_auction_ros.disk import make_folder_of, open_private
-from mapf_auction_ros.fleet.robot import Goal, Outcome
+from mapf_auction_ros.fleet.model.robot import Goal, Outcome
 from mapf_auction_ros.maps.files.text import read_text
 from mapf_auction_ros.poses import GoalPose
 from mapf_auction_ros.ros.goals.goal_topics import GOAL_DEPTH, TASK_DEPTH
@@ -25,7 +25,7 @@ RETRY_PERIOD = 1.0  # seconds between attempts to write where that has failed
 
 
 @dataclass
-class Ledger:
+class TopicRecord:
     """The messages of one topic."""
 
     done: dict[int, None] = field(default_factory=dict)  # the latest, in order
@@ -38,7 +38,7 @@ class GoalRecord:
     def __init__(self, path: Path) -> None:
         self._path = path
         self._read_problem = self._write_problem = ""
-        self._ledgers = self._read()
+        self._topics = self._read()
         self._goals: dict[tuple[str, int], Goal] = {}  # of the unfinished messages that are in hand
         self._is_saved, self._next_try = True, -math.inf
 
@@ -47,50 +47,50 @@ class GoalRecord:
         return self._write_problem or self._read_problem
 
     def note_latched(self, name: str) -> None:
-        if not (ledger := self._ledger(name)).is_latched:
-            ledger.is_latched, self._is_saved = True, False
+        if not (topic := self._topic(name)).is_latched:
+            topic.is_latched, self._is_saved = True, False
 
     def has(self, name: str, sent: int) -> bool:
         """Whether the message is done, or its goal is in force."""
-        return sent in self._ledger(name).done or (name, sent) in self._goals
+        return sent in self._topic(name).done or (name, sent) in self._goals
 
     def is_obsolete(self, name: str, sent: int) -> bool:
-        ledger = self._ledger(name)
-        return sent <= ledger.horizon and sent not in ledger.unfinished
+        topic = self._topic(name)
+        return sent <= topic.horizon and sent not in topic.unfinished
 
     def pose_of(self, name: str, sent: int) -> GoalPose | None:
         """Where an unfinished goal lay when it was first read: its frame may have moved since."""
-        return self._ledger(name).unfinished.get(sent)
+        return self._topic(name).unfinished.get(sent)
 
     def begin(self, name: str, sent: int, goal: Goal) -> None:
-        ledger = self._ledger(name)
+        topic = self._topic(name)
         if name:
             self.supersede(name, sent)
-        for repeated in [s for s in ledger.unfinished if self._goals.get((name, s)) is goal]:
+        for repeated in [s for s in topic.unfinished if self._goals.get((name, s)) is goal]:
             self._finish(name, repeated)
-        ledger.done.pop(sent, None)
-        ledger.unfinished[sent], self._goals[name, sent] = GoalPose(*goal.asked, goal.yaw), goal
+        topic.done.pop(sent, None)
+        topic.unfinished[sent], self._goals[name, sent] = GoalPose(*goal.asked, goal.yaw), goal
         self._note_change(name)
 
     def supersede(self, name: str, moment: int) -> None:
         """A robot got an order at this moment, which ends all that it got before."""
-        ledger = self._ledger(name)
-        ledger.horizon = max(ledger.horizon, moment)
-        for sent in list(ledger.unfinished):
+        topic = self._topic(name)
+        topic.horizon = max(topic.horizon, moment)
+        for sent in list(topic.unfinished):
             self._finish(name, sent)
         self._note_change(name)
 
     def forget(self, name: str, sent: int) -> None:
         """The message came to nothing. A later planner, with another map perhaps, may try it."""
         self._goals.pop((name, sent), None)
-        if self._ledger(name).unfinished.pop(sent, None):
+        if self._topic(name).unfinished.pop(sent, None):
             self._note_change(name)
 
     def adopt(self, restored: Iterable[Goal]) -> None:
         """Know the goals from the state file for those of unfinished messages."""
         for goal in restored:
             name = "" if goal.is_task else goal.robot
-            for sent, pose in self._ledger(name).unfinished.items():
+            for sent, pose in self._topic(name).unfinished.items():
                 if pose == (*goal.asked, goal.yaw) and (name, sent) not in self._goals:
                     self._goals[name, sent] = goal
                     break
@@ -104,12 +104,12 @@ class GoalRecord:
             return
         topics = {
             name: {
-                "done": list(ledger.done),
-                "unfinished": [[sent, *pose] for sent, pose in ledger.unfinished.items()],
-                "horizon": ledger.horizon,
+                "done": list(topic.done),
+                "unfinished": [[sent, *pose] for sent, pose in topic.unfinished.items()],
+                "horizon": topic.horizon,
             }
-            for name, ledger in self._ledgers.items()
-            if ledger.is_latched
+            for name, topic in self._topics.items()
+            if topic.is_latched
         }
         draft = self._path.with_name(self._path.name + ".new")
         try:
@@ -127,22 +127,22 @@ class GoalRecord:
         else:
             self._is_saved, self._write_problem = True, ""
 
-    def _ledger(self, name: str) -> Ledger:
-        return self._ledgers.setdefault(name, Ledger())
+    def _topic(self, name: str) -> TopicRecord:
+        return self._topics.setdefault(name, TopicRecord())
 
     def _note_change(self, name: str) -> None:
-        self._is_saved &= not self._ledger(name).is_latched
+        self._is_saved &= not self._topic(name).is_latched
 
     def _finish(self, name: str, sent: int) -> None:
         self.forget(name, sent)
-        ledger = self._ledger(name)
-        ledger.done[sent] = None
-        if len(ledger.done) > 2 * (GOAL_DEPTH if name else TASK_DEPTH):
-            oldest = next(iter(ledger.done))
-            del ledger.done[oldest]
-            ledger.horizon = max(ledger.horizon, oldest)
+        topic = self._topic(name)
+        topic.done[sent] = None
+        if len(topic.done) > 2 * (GOAL_DEPTH if name else TASK_DEPTH):
+            oldest = next(iter(topic.done))
+            del topic.done[oldest]
+            topic.horizon = max(topic.horizon, oldest)
 
-    def _read(self) -> dict[str, Ledger]:
+    def _read(self) -> dict[str, TopicRecord]:
         if not os.path.isfile(self._path):
             return {}
         try:
@@ -154,12 +154,12 @@ class GoalRecord:
             return {}
 
 
-def _parse(stored: Any) -> dict[str, Ledger]:
+def _parse(stored: Any) -> dict[str, TopicRecord]:
     try:
         if stored["version"] != VERSION:
             raise ValueError(f"its version is {stored['version']!r}; this release reads {VERSION}")
         return {
-            name: Ledger(
+            name: TopicRecord(
                 dict.fromkeys(map(int, topic["done"])),
                 {
                     int(sent): GoalPose(float(x), float(y), None if yaw is None else float(yaw))

@@ -1,4 +1,4 @@
 """Whose fleet it is: one planner, its state on disk, and whether a simulator plays the robots.
 
-May import: fleet, ros.
+May import: fleet, fleet.model, store, ros.
 """

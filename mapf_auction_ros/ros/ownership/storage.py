@@ -13,10 +13,10 @@ from rclpy.publisher import Publisher
 from mapf_auction_ros.disk import make_folder_of, open_private
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
-from mapf_auction_ros.fleet.robot import Goal
-from mapf_auction_ros.fleet.state_file import REAL, SIMULATED_TIME, StateFile
+from mapf_auction_ros.fleet.model.robot import Goal
 from mapf_auction_ros.ros.convert import is_simulated
 from mapf_auction_ros.ros.ownership import presence
+from mapf_auction_ros.store.state_file import REAL, SIMULATED_TIME, StateFile
 
 HAND_OVER = 3.0  # seconds for which a planner that is ending may still hold the state
 

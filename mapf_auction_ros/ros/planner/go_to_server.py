@@ -1,8 +1,8 @@
 """The action that sends a robot somewhere."""
 
 from mapf_auction_ros.action import GoTo
-from mapf_auction_ros.fleet.view import RobotView
-from mapf_auction_ros.ros.actions.errands import Ending, Errands, Order
+from mapf_auction_ros.fleet.reporting.view import RobotView
+from mapf_auction_ros.ros.actions.errands import ActionRequest, Ending, Errands
 from mapf_auction_ros.ros.planner.typed_reports import status_message
 
 
@@ -14,8 +14,8 @@ class GoToServer:
         self._server.destroy()
 
 
-def _read(request: GoTo.Goal) -> Order:
-    return Order(request.robot, _feedback, _result)
+def _read(request: GoTo.Goal) -> ActionRequest:
+    return ActionRequest(request.robot, _feedback, _result)
 
 
 def _result(ending: Ending) -> GoTo.Result:

@@ -13,9 +13,9 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
-from mapf_auction_ros.fleet.settings import FleetSettings
-from mapf_auction_ros.fleet.survey.notes import Survey
-from mapf_auction_ros.fleet.survey.surveyor import Surveyor
+from mapf_auction_ros.fleet.model.settings import FleetSettings
+from mapf_auction_ros.fleet.world.notes import Survey
+from mapf_auction_ros.fleet.world.surveyor import Surveyor
 from mapf_auction_ros.maps.doors import closed_doors
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap

@@ -14,8 +14,8 @@ from std_srvs.srv import SetBool
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
-from mapf_auction_ros.fleet.rounds.snapshot import Result
-from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.fleet.model.settings import FleetSettings
+from mapf_auction_ros.fleet.planners.snapshot import Result
 from mapf_auction_ros.fleet.warmup import compile_all_kernels
 from mapf_auction_ros.ros import interfaces
 from mapf_auction_ros.ros.actions.errands import Errands

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.node import Node
 
-from mapf_auction_ros.fleet.status import Level
-from mapf_auction_ros.fleet.view import FleetView, RobotView
+from mapf_auction_ros.fleet.model.status import Level
+from mapf_auction_ros.fleet.reporting.view import FleetView, RobotView
 from mapf_auction_ros.ros.diagnostics import Diagnostics
 from mapf_auction_ros.ros.display.banner import census
 from mapf_auction_ros.ros.display.ground import describe_age

@@ -6,10 +6,10 @@ from geometry_msgs.msg import Point
 from rclpy.node import Node
 
 from mapf_auction_ros.fleet.coordinator import Coordinator
-from mapf_auction_ros.fleet.jobs import JobView
-from mapf_auction_ros.fleet.rounds.snapshot import Revision
-from mapf_auction_ros.fleet.status import Level
-from mapf_auction_ros.fleet.view import FleetView, RobotView
+from mapf_auction_ros.fleet.model.jobs import JobView
+from mapf_auction_ros.fleet.model.status import Level
+from mapf_auction_ros.fleet.planners.snapshot import Revision
+from mapf_auction_ros.fleet.reporting.view import FleetView, RobotView
 from mapf_auction_ros.msg import Area, Award, FleetPlan, FleetStatus, RobotPlan, RobotStatus, Site
 from mapf_auction_ros.poses import TimedPath
 from mapf_auction_ros.ros.convert import LATCHED, now_of, path_message, set_pose, set_stamp

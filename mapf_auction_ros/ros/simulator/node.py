@@ -15,7 +15,7 @@ from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.status import Level
+from mapf_auction_ros.fleet.model.status import Level
 from mapf_auction_ros.maps.files.map_server import load_map
 from mapf_auction_ros.maps.files.site_file import load_site
 from mapf_auction_ros.maps.floor import Floor

@@ -17,7 +17,7 @@ from std_srvs.srv import Trigger
 
 from mapf_auction_ros.action import DoJob
 from mapf_auction_ros.errors import InputError, OutcomeUnknown
-from mapf_auction_ros.fleet.jobs import JobOrder, JobState
+from mapf_auction_ros.fleet.model.jobs import JobRequest, JobState
 from mapf_auction_ros.msg import FleetStatus, JobStatus, Stop
 from mapf_auction_ros.ros.convert import LATCHED, pose_message
 from mapf_auction_ros.ros.parameters.declaring import check_robot_names
@@ -68,7 +68,7 @@ class FleetClient:
         check_robot_names([robot])
         return self._command(Trigger, f"{robot}/cancel", Trigger.Request())
 
-    def follow(self, order: JobOrder) -> Iterator[JobStatus]:
+    def follow(self, order: JobRequest) -> Iterator[JobStatus]:
         """Send a job, and give each change in it. The last is its result."""
         client, news = ActionClient(self._node, DoJob, "fleet/do_job"), list[JobStatus]()
         self._wait(client.server_is_ready, self._silence("fleet/do_job"))
@@ -136,7 +136,7 @@ def _doubting(consequence: str) -> Iterator[None]:
         raise
 
 
-def _goal(order: JobOrder) -> DoJob.Goal:
+def _goal(order: JobRequest) -> DoJob.Goal:
     goal = DoJob.Goal(id=order.id, robot=order.robot, priority=order.priority)
     for stop in order.stops:
         goal.stops.append(Stop(place=stop.place, dwell=stop.dwell, confirm=stop.confirm))

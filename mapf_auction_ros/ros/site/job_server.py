@@ -11,7 +11,7 @@ from rclpy.node import Node
 from mapf_auction_ros.action import DoJob
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
-from mapf_auction_ros.fleet.jobs import MOST_STOPS, JobOrder, JobState, JobView, Stop
+from mapf_auction_ros.fleet.model.jobs import MOST_STOPS, JobRequest, JobState, JobView, Stop
 from mapf_auction_ros.ros.actions.deferred import Conclude, send_last_results, serve_deferred
 from mapf_auction_ros.ros.goals.targets import target_of
 from mapf_auction_ros.ros.poses.sources import PoseSources
@@ -100,7 +100,7 @@ class JobServer:
             self._requests.append(_Request(handle, job, conclude))
             self._tell(self._requests[-1])
 
-    def _order(self, goal: DoJob.Goal) -> JobOrder:
+    def _order(self, goal: DoJob.Goal) -> JobRequest:
         if len(goal.stops) > MOST_STOPS:
             raise InputError(f"it has {len(goal.stops)} stops; a job has 1 to {MOST_STOPS}")
         stops, robot = [], goal.robot if self._fleet.has_robot(goal.robot) else None
@@ -111,7 +111,7 @@ class JobServer:
                 raise InputError(f"stop {number}: {error}") from None
             pose, place = (None, target) if isinstance(target, str) else (target, "")
             stops.append(Stop(pose, place, stop.dwell, stop.confirm))
-        return JobOrder(goal.id, tuple(stops), goal.robot, goal.priority)
+        return JobRequest(goal.id, tuple(stops), goal.robot, goal.priority)
 
     def _tell(self, request: _Request) -> None:
         message = job_message(request.job, self._poses.map_frame)
@@ -161,4 +161,4 @@ class JobServer:
 
 
 def _refused(goal: DoJob.Goal, reason: str) -> JobView:
-    return JobView(JobOrder(goal.id, (), goal.robot, goal.priority), JobState.REFUSED, reason)
+    return JobView(JobRequest(goal.id, (), goal.robot, goal.priority), JobState.REFUSED, reason)

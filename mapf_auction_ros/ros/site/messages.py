@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 from geometry_msgs.msg import Point
 
-from mapf_auction_ros.fleet.jobs import JobView
+from mapf_auction_ros.fleet.model.jobs import JobView
 from mapf_auction_ros.maps.site import site as model
 from mapf_auction_ros.maps.site.rules import Rule
 from mapf_auction_ros.msg import JobCounts, JobStatus, Place, Site, Stop, Zone

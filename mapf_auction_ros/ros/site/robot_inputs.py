@@ -12,7 +12,7 @@ from sensor_msgs.msg import BatteryState
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
-from mapf_auction_ros.fleet.robot import Outcome
+from mapf_auction_ros.fleet.model.robot import Outcome
 from mapf_auction_ros.ros.goals.targets import target_of
 from mapf_auction_ros.ros.poses.sources import PoseSources
 

@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 import yaml
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.motion.own_values import OwnValue
 from mapf_auction_ros.poses import Pose

@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mapf_auction_ros.fleet.view import FleetView
+from mapf_auction_ros.fleet.reporting.view import FleetView
 from mapf_auction_ros.sim.hazards.deaths import Deaths
 from mapf_auction_ros.sim.obstacles import Disc
 from mapf_auction_ros.sim.rehearsal import Rehearsal
-from mapf_auction_ros.sim.shift.orders import Order, Orders, describe
+from mapf_auction_ros.sim.shift.demand import Demand, Request, describe
 
 REVIVAL = (120.0, 240.0)  # seconds from the report of a death
 UNNOTICED = 600.0  # seconds after which a death counts as never reported
@@ -23,7 +23,7 @@ class Operator:
     def __init__(
         self,
         rehearsal: Rehearsal,
-        orders: Orders,
+        orders: Demand,
         deaths: Deaths,
         seed: int,
         tell: Callable[[str], None],
@@ -66,7 +66,7 @@ class Operator:
             self._tell(f"death never reported: {self._account_of(name, fleet)}")
             self._deaths.revive(name)
 
-    def _help(self, order: Order, fleet: FleetView) -> None:
+    def _help(self, order: Request, fleet: FleetView) -> None:
         """First the robot is moved. If that was not enough, the goal is given up."""
         waited = self._rehearsal.now - order.free_since
         why = f"no headway to {describe(order.goal)} for {waited:.0f} s"

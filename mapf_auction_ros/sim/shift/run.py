@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.sim.following_robot import FollowingRobot
@@ -13,8 +13,8 @@ from mapf_auction_ros.sim.hazards.pallets import Pallets
 from mapf_auction_ros.sim.hazards.people import People
 from mapf_auction_ros.sim.obstacles import Disc
 from mapf_auction_ros.sim.rehearsal import Link, Rehearsal
+from mapf_auction_ros.sim.shift.demand import Demand
 from mapf_auction_ros.sim.shift.operator import Operator
-from mapf_auction_ros.sim.shift.orders import Orders
 from mapf_auction_ros.sim.shift.ways import Ways
 from mapf_auction_ros.sim.world import World
 
@@ -86,7 +86,7 @@ class Shift:
         self.people = People(world, seed, conditions.people)
         self.deaths = Deaths(world, seed, conditions.death_period, rehearsal.silent)
         self.map_noise = MapNoise(floor.grid, seed, conditions.map_period)
-        self.orders = Orders(rehearsal, seed, self._note)
+        self.orders = Demand(rehearsal, seed, self._note)
         self.operator = Operator(rehearsal, self.orders, self.deaths, seed, self._note)
         self._ways, self._tell = Ways(floor), tell
         self._steps = self._steps_worked = self._contacts = 0

@@ -1,4 +1,4 @@
 """A simulated site: its gates and batteries, its work, and a referee for its zones.
 
-May import: maps.lattice, maps.site, fleet, sim.
+May import: maps.lattice, maps.site, fleet.model, sim.
 """

@@ -1,6 +1,6 @@
 """A rehearsal on a site: its doors answer the coordinator, and its batteries report to it."""
 
-from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.maps.site.site import Site
 from mapf_auction_ros.sim.rehearsal import Rehearsal

@@ -7,7 +7,7 @@ import pytest
 from site_stage import LARGE, Site, alike, place
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.robot import Outcome
+from mapf_auction_ros.fleet.model.robot import Outcome
 from mapf_auction_ros.maps.site.site import Site as Model
 from mapf_auction_ros.poses import GoalPose
 

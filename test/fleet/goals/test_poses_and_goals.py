@@ -5,7 +5,7 @@ import pytest
 from stage import CELL, HALL, Stage, at
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.robot import Outcome
+from mapf_auction_ros.fleet.model.robot import Outcome
 from mapf_auction_ros.motion.profile import BRAKING
 
 ROOMS = """

@@ -3,7 +3,7 @@ import math
 import pytest
 from stage import HALL, Stage, at
 
-from mapf_auction_ros.fleet.robot import Outcome
+from mapf_auction_ros.fleet.model.robot import Outcome
 
 
 def test_a_goal_sent_at_every_step_is_driven_and_counted_once():

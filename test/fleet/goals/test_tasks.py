@@ -1,7 +1,7 @@
 import pytest
 from stage import HALL, Stage, grid_of
 
-from mapf_auction_ros.fleet.robot import Outcome
+from mapf_auction_ros.fleet.model.robot import Outcome
 from mapf_auction_ros.maps.floor import Floor
 
 WALLED = """

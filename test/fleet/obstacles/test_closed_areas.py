@@ -7,7 +7,7 @@ from scenes import Scene
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
-from mapf_auction_ros.fleet.state_file import StateFile
+from mapf_auction_ros.store.state_file import StateFile
 
 BOTH_MOTIONS = pytest.mark.parametrize("motion", ["free", "lanes"])
 

@@ -26,13 +26,13 @@ def watch(scene, name, seconds):
 
 
 def test_what_one_robot_sees_another_goes_round_without_a_stop():
-    scene = Scene(room(12, 6), {"a": (1, 3, 0), "lookout": (6, 4.5, 0)})
+    scene = Scene(room(12, 6), {"a": (1, 3, 0), "costmaps": (6, 4.5, 0)})
     scene.world.obstacles["pallet"] = Disc(6, 3, 0.4)
-    assert all("seen by lookout" in area.detail for area in watch(scene, "lookout", 7))
+    assert all("seen by costmaps" in area.detail for area in watch(scene, "costmaps", 7))
     scene.reach(scene.send("a", 11, 3), seconds=15)
     assert scene.stops["a"] == 1
     scene.world.obstacles.clear()
-    assert not watch(scene, "lookout", 1)
+    assert not watch(scene, "costmaps", 1)
 
 
 def test_walls_robots_and_passers_by_are_no_obstacles():

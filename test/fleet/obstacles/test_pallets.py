@@ -6,8 +6,8 @@ import pytest
 from floors import room
 from scenes import Scene
 
+from mapf_auction_ros.fleet.model.status import Level
 from mapf_auction_ros.fleet.obstacles.suspicions import LIFETIME
-from mapf_auction_ros.fleet.status import Level
 from mapf_auction_ros.sim.obstacles import Disc
 
 BOTH_MOTIONS = pytest.mark.parametrize("motion", ["free", "lanes"])

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from floors import along, from_free, true_clearance
 
-from mapf_auction_ros.fleet.geometry import NO_BODIES, within
-from mapf_auction_ros.fleet.settings import FleetSettings
-from mapf_auction_ros.fleet.traffic.builds import Builds
+from mapf_auction_ros.fleet.model.geometry import NO_BODIES, within
+from mapf_auction_ros.fleet.model.settings import FleetSettings
+from mapf_auction_ros.fleet.model.traits import Traits
 from mapf_auction_ros.fleet.traffic.order import committed, order_of
 from mapf_auction_ros.fleet.traffic.order_update import updated_order
 from mapf_auction_ros.fleet.traffic.route_check import keep_off_walls, safe_progress
@@ -17,8 +17,8 @@ from mapf_auction_ros.fleet.traffic.routes import Route, Routes
 from mapf_auction_ros.maps.floor import Floor
 
 
-def builds(radii, margin=0.1):
-    return Builds([FleetSettings(robot_radius=radius, margin=margin) for radius in radii])
+def traits(radii, margin=0.1):
+    return Traits([FleetSettings(robot_radius=radius, margin=margin) for radius in radii])
 
 
 def table(ways, ranks):
@@ -53,7 +53,7 @@ def test_each_move_awaits_the_last_earlier_move_of_every_robot_near_it(spread, s
     ).cumsum(axis=1)
     routes = table(ways, np.sort(rng.permutation(240).reshape(30, 8), axis=1))
     radii = np.resize(sizes, 30)
-    order, rows = order_of(routes, np.zeros(30, np.int64), builds(radii)), routes.rows
+    order, rows = order_of(routes, np.zeros(30, np.int64), traits(radii)), routes.rows
     segments = np.hstack([rows.points[order.moves - 1], rows.points[order.moves]])
     for n, move in enumerate(order.moves):
         gaps = radii[routes.robot[order.moves]] + radii[routes.robot[move]] + 0.1
@@ -67,7 +67,7 @@ def test_each_move_awaits_the_last_earlier_move_of_every_robot_near_it(spread, s
 def checked(routes, radii=None, obstacles=NO_BODIES):
     """Robots of the usual radius keep 0.99 m apart, and at least 0.9."""
     start, radii = np.zeros_like(routes.last), radii or [0.4275] * len(routes.last)
-    moves, sizes = routes.moves_after(start), builds(radii, 0.135).table
+    moves, sizes = routes.moves_after(start), traits(radii, 0.135).table
     return safe_progress(routes, moves, start, routes.last, obstacles, sizes).tolist()
 
 
@@ -128,7 +128,7 @@ def test_an_order_that_is_brought_up_to_date_equals_one_made_anew(seed):
     reached = rng.integers(0, 5, 20)
     dropped = np.maximum(reached - 1, 0)
     new = old.replaced({robot: other.route(robot) for robot in changed}).between(dropped, old.last)
-    sizes = builds(rng.choice([0.1, 0.22, 0.5], 20) if seed % 2 else [0.22] * 20)
+    sizes = traits(rng.choice([0.1, 0.22, 0.5], 20) if seed % 2 else [0.22] * 20)
     before = order_of(old, np.zeros(20, np.int64), sizes)
     moves = new.moves_after(reached - dropped)
     updated = updated_order(before, old, dropped, new, moves, reached - dropped, changed, sizes)
@@ -142,7 +142,7 @@ def test_an_order_that_is_brought_up_to_date_equals_one_made_anew(seed):
 def test_a_cut_takes_in_the_rest_of_an_edge_and_all_that_this_awaits():
     leader, follower = ([(x + i / 4, 0) for i in range(9)] for x in (1.5, 0))
     routes = table([leader, follower], [[1] * 4 + [3] * 4, [2] * 4 + [4] * 4])
-    order = order_of(routes, np.zeros(2, np.int64), builds([0.4, 0.4]))
+    order = order_of(routes, np.zeros(2, np.int64), traits([0.4, 0.4]))
     for cleared, cut in (([0, 0], [0, 0]), ([1, 0], [4, 0]), ([0, 1], [4, 4]), ([4, 5], [8, 8])):
         assert committed(routes, order, np.array(cleared), 0.0).tolist() == cut
 

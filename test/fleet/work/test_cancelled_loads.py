@@ -2,8 +2,8 @@ import pytest
 from job_stage import becomes, order, restart, stage
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.jobs import JobState, Stop
-from mapf_auction_ros.fleet.status import Level
+from mapf_auction_ros.fleet.model.jobs import JobState, Stop
+from mapf_auction_ros.fleet.model.status import Level
 
 
 def loaded(**others):

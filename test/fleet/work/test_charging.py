@@ -3,8 +3,8 @@ import math
 import pytest
 from site_stage import Site, alike, place
 
-from mapf_auction_ros.fleet.jobs import JobOrder, JobState, Stop
-from mapf_auction_ros.fleet.status import Level
+from mapf_auction_ros.fleet.model.jobs import JobRequest, JobState, Stop
+from mapf_auction_ros.fleet.model.status import Level
 from mapf_auction_ros.fleet.work.batteries import Battery
 
 HALL = [(0, 0, 20, 4)]
@@ -53,7 +53,7 @@ def test_a_robots_own_rate_replaces_the_parameter():
 
 def test_a_low_robot_charges_and_only_then_returns_to_work():
     site = stage({"a": 0.2})
-    site.fleet.submit_job(JobOrder("j", (Stop(place="near"),)))
+    site.fleet.submit_job(JobRequest("j", (Stop(place="near"),)))
     task = site.fleet.send("", "far")
     site.says("a", "charging: at 'plug'")
     site.until(lambda: task.robot or site.fleet.job("j").state is not JobState.QUEUED)
@@ -62,7 +62,7 @@ def test_a_low_robot_charges_and_only_then_returns_to_work():
 
 def test_work_goes_to_a_robot_that_can_finish_it_and_reach_a_charger():
     site = stage({"full": 1.0, "weak": 0.3})
-    site.fleet.submit_job(JobOrder("j", (Stop(place="near"), Stop(place="far"))))
+    site.fleet.submit_job(JobRequest("j", (Stop(place="near"), Stop(place="far"))))
     site.until(lambda: site.fleet.job("j").state is JobState.DRIVING)
     task = site.fleet.send("", "far")
     site.run(1)
@@ -71,7 +71,7 @@ def test_work_goes_to_a_robot_that_can_finish_it_and_reach_a_charger():
 
 def test_a_job_too_long_for_any_battery_says_so():
     site = stage({"a": 1.0})
-    site.fleet.submit_job(JobOrder("j", (Stop(place="near", dwell=500),)))
+    site.fleet.submit_job(JobRequest("j", (Stop(place="near", dwell=500),)))
     site.until(lambda: "no robot has the charge" in site.fleet.job("j").detail)
 
 

@@ -6,10 +6,10 @@ from job_stage import becomes, order, stage
 from site_stage import LARGE, Site, alike, place
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.jobs import JobState, Stop
-from mapf_auction_ros.fleet.state_file import StateFile
-from mapf_auction_ros.fleet.status import Level
+from mapf_auction_ros.fleet.model.jobs import JobState, Stop
+from mapf_auction_ros.fleet.model.status import Level
 from mapf_auction_ros.poses import GoalPose
+from mapf_auction_ros.store.state_file import StateFile
 
 
 def test_a_job_dwells_waits_for_its_confirmation_and_is_done():

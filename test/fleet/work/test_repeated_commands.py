@@ -4,7 +4,7 @@ import pytest
 from job_stage import becomes, order, restart, stage
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.jobs import JobState, Stop
+from mapf_auction_ros.fleet.model.jobs import JobState, Stop
 
 
 def test_a_confirmation_that_is_repeated_does_not_confirm_the_next_stop(tmp_path):

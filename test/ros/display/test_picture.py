@@ -15,9 +15,9 @@ from rclpy.serialization import deserialize_message
 from stage import HALL, Stage, at, lattice_of
 from visualization_msgs.msg import Marker, MarkerArray
 
-from mapf_auction_ros.fleet.robot import Refusal
-from mapf_auction_ros.fleet.status import Level, Status
-from mapf_auction_ros.fleet.view import AreaView
+from mapf_auction_ros.fleet.model.robot import Refusal
+from mapf_auction_ros.fleet.model.status import Level, Status
+from mapf_auction_ros.fleet.model.views import AreaView
 from mapf_auction_ros.maps.files.site_file import load_site
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.masks import Masks

@@ -4,7 +4,7 @@ pytest.importorskip("rclpy")
 
 from stage import HALL, Stage, at
 
-from mapf_auction_ros.fleet.robot import Goal, Outcome
+from mapf_auction_ros.fleet.model.robot import Goal, Outcome
 from mapf_auction_ros.ros.convert import pose_message
 from mapf_auction_ros.ros.goals.goal_input import GoalInput
 from mapf_auction_ros.ros.goals.goal_record import GoalRecord

@@ -8,7 +8,7 @@ from stage import HALL, grid_of
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
-from mapf_auction_ros.fleet.settings import FleetSettings
+from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.motion.settings import TIGHT_MARGINS
 from mapf_auction_ros.ros.convert import LATCHED, map_to_message

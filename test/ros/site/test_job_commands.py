@@ -18,7 +18,7 @@ from stage import at
 
 from mapf_auction_ros.cli.verbs.send import stop_of
 from mapf_auction_ros.errors import InputError, OutcomeUnknown
-from mapf_auction_ros.fleet.jobs import JobOrder
+from mapf_auction_ros.fleet.model.jobs import JobRequest
 from mapf_auction_ros.ros.convert import pose_message
 from mapf_auction_ros.ros.site.client import connected
 from mapf_auction_ros.ros.web.typed_goals import TypedGoals
@@ -32,11 +32,11 @@ def test_a_send_that_failed_runs_nothing_and_one_in_doubt_names_its_job(ros):
         client.status()
         client._timeout = 0.5
         with pytest.raises(InputError):
-            next(client.follow(JobOrder("failed", (stop_of("3,3"),))))
+            next(client.follow(JobRequest("failed", (stop_of("3,3"),))))
         fleet.show_map()
         fleet.diagnoses.says("planner: a", "idle")
         client._timeout = 100
-        news = client.follow(JobOrder("taken", (stop_of("3,3:confirm"),)))
+        news = client.follow(JobRequest("taken", (stop_of("3,3:confirm"),)))
         next(news)
         listed = ros.call(ListJobs, "fleet/list_jobs").jobs
         assert [job.id for job in listed] == ["taken"]

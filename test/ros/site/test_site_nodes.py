@@ -17,7 +17,7 @@ from std_msgs.msg import Bool
 
 from mapf_auction_ros.cli.verbs.send import stop_of
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.jobs import Stop
+from mapf_auction_ros.fleet.model.jobs import Stop
 from mapf_auction_ros.poses import GoalPose
 from mapf_auction_ros.ros import interfaces
 from mapf_auction_ros.ros.convert import LATCHED, pose_message

@@ -1,0 +1,67 @@
+"""Take goals from callers, and withdraw them."""
+
+from collections.abc import Sequence
+
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.fleet.goals.legs import thinned
+from mapf_auction_ros.fleet.goals.registry import GoalRegistry
+from mapf_auction_ros.fleet.model.robot import Goal, Outcome, Robot
+from mapf_auction_ros.fleet.model.views import GoalView
+from mapf_auction_ros.poses import GoalPose, Point, check_pose
+
+
+def goal_for(
+    registry: GoalRegistry, robot: Robot | None, target: GoalPose | str, via: Sequence[Point]
+) -> Goal:
+    """Raises InputError for what could be no goal on any map."""
+    place = None
+    if isinstance(target, str):
+        place = registry.site.place(target)
+        target = place.pose
+    x, y, yaw = target
+    check_pose(x, y, yaw)
+    if robot and robot.job and robot.load:
+        raise InputError(f"it has the load of job {robot.load!r}: cancel that first")
+    if robot and place and not place.admits(robot.name):
+        raise InputError(f"{place.name!r} is only for {', '.join(place.robots)}")
+    via = thinned(via, (x, y), registry.traffic.settings.gaps.planned)
+    return Goal((x, y), yaw, is_task=robot is None, place=place, via=via, route=tuple(via))
+
+
+def restore(registry: GoalRegistry, stored: GoalView, robot: Robot | None) -> Goal | None:
+    goal = Goal(stored.asked.point, stored.asked.yaw, stored.is_task, stored.is_accepted)
+    goal.outcome = Outcome.REACHED if stored.is_reached else None
+    goal.via, goal.route = list(stored.via), stored.via
+    if place := registry.site.find(stored.place):
+        goal.move_to(place)
+    if robot:
+        registry.give(robot, goal)
+    elif goal.is_task:
+        registry.queue(goal)
+    else:
+        return None
+    return goal
+
+
+def withdraw(registry: GoalRegistry, goal: Goal, reason: str) -> None:
+    registry.close(goal, Outcome.WITHDRAWN, reason)
+    if goal in registry.tasks:
+        registry.tasks.remove(goal)
+    for robot in registry.robots:
+        if robot.goal is goal:
+            registry.take_from(robot)
+
+
+def follow_places(registry: GoalRegistry) -> None:
+    """After a change of site. A goal whose name has gone keeps its pose."""
+    for robot, goal in [
+        *((r, r.goal) for r in registry.robots),
+        *((None, t) for t in registry.tasks),
+    ]:
+        place = registry.site.find(goal.place.name) if goal and goal.place else None
+        if goal and place and place != goal.place:
+            goal.move_to(place)
+            registry.changes += 1
+        if robot:
+            registry.place_again(robot)
+    registry.place_tasks(lambda _: True)

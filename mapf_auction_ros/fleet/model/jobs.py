@@ -1,0 +1,99 @@
+"""What a caller says of a job, and what it is told."""
+
+import hashlib
+import math
+import secrets
+from dataclasses import dataclass
+from enum import Enum
+
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.maps.site.outline import LONGEST_NAME, is_a_name
+from mapf_auction_ros.maps.site.site import folded
+from mapf_auction_ros.poses import GoalPose, check_pose
+
+MOST_STOPS = 100
+LONGEST_DWELL = 7 * 86400.0  # seconds
+
+
+def describe_load(robot: str) -> str:
+    """The detail of a job that was cancelled after its first stop."""
+    return f"{robot} still has the load, and takes no work until you confirm that it is unloaded"
+
+
+def new_job_id() -> str:
+    """Long enough that none recurs among the ids that are remembered."""
+    return secrets.token_hex(6)
+
+
+@dataclass(frozen=True)
+class Stop:
+    pose: GoalPose | None = None  # for a place, where it was when the job came
+    place: str = ""
+    dwell: float = 0.0  # seconds
+    confirm: bool = False
+
+
+@dataclass(frozen=True)
+class JobRequest:
+    id: str
+    stops: tuple[Stop, ...]
+    robot: str = ""  # empty for any
+    priority: int = 0  # the highest goes first
+
+    @property
+    def digest(self) -> str:
+        """The same for a request that is sent again."""
+        stops = [
+            (folded(stop.place) or stop.pose, float(stop.dwell), stop.confirm)
+            for stop in self.stops
+        ]
+        return hashlib.sha256(repr((stops, self.robot, self.priority)).encode()).hexdigest()[:12]
+
+    def check(self) -> None:
+        if not is_a_name(self.id):
+            raise InputError(f"a job's id has 1 to {LONGEST_NAME} printable characters")
+        if not 1 <= len(self.stops) <= MOST_STOPS:
+            raise InputError(f"it has {len(self.stops)} stops; a job has 1 to {MOST_STOPS}")
+        if not -(2**31) <= self.priority < 2**31:
+            raise InputError(f"its priority, {self.priority}, does not fit 32 bits")
+        for number, stop in enumerate(self.stops, 1):
+            if not (math.isfinite(stop.dwell) and 0 <= stop.dwell <= LONGEST_DWELL):
+                raise InputError(f"stop {number}: dwell must be from 0 to {LONGEST_DWELL:g} s")
+            if stop.pose:
+                check_pose(*stop.pose)
+            elif not stop.place:
+                raise InputError(f"stop {number} has neither a place nor a pose")
+
+
+class JobState(Enum):
+    QUEUED = "queued"
+    DRIVING = "driving"
+    DWELLING = "dwelling"
+    CONFIRMING = "confirming"
+    HELD = "held"
+    DONE = "done"
+    CANCELLED = "cancelled"
+    REFUSED = "refused"
+
+    @property
+    def has_ended(self) -> bool:
+        return self in (JobState.DONE, JobState.CANCELLED, JobState.REFUSED)
+
+
+@dataclass(frozen=True)
+class JobView:
+    order: JobRequest  # with no stops once the job has ended
+    state: JobState
+    detail: str
+    robot: str = ""  # that has it or had it last; in the queue, the one that bids best
+    stop: int = 0  # the present one
+    is_loaded: bool = False  # its robot has reached the first stop, and so keeps it
+    age: float = 0.0
+
+    @property
+    def awaits_unloading(self) -> bool:
+        return self.state is JobState.CANCELLED and self.is_loaded
+
+    @property
+    def needs_a_person(self) -> bool:
+        return self.state in (JobState.CONFIRMING, JobState.HELD) or self.awaits_unloading

@@ -1,0 +1,74 @@
+"""Copy what the coordinator's parts know into values that no longer change."""
+
+from collections.abc import Iterator
+
+from mapf_auction_ros.fleet.goals.registry import GoalRegistry
+from mapf_auction_ros.fleet.model.robot import ON_ROUTE, Condition, Robot
+from mapf_auction_ros.fleet.model.views import GoalView
+from mapf_auction_ros.fleet.reporting.itinerary import Itinerary
+from mapf_auction_ros.fleet.reporting.status import robot_status
+from mapf_auction_ros.fleet.reporting.view import RobotView
+from mapf_auction_ros.fleet.traffic.traffic import Traffic
+from mapf_auction_ros.fleet.work.scheduler import WorkScheduler
+from mapf_auction_ros.poses import STOP, Pose, TimedPath
+
+SOON = 1.0  # seconds
+SAYS_NOTHING = (Condition.UNSEEN, Condition.FINISHING)
+
+
+class Reporter:
+    def __init__(
+        self, robots: list[Robot], traffic: Traffic, registry: GoalRegistry, work: WorkScheduler
+    ) -> None:
+        self._robots, self._traffic, self._registry = robots, traffic, registry
+        self._work = work
+
+    def clearances(self, now: float) -> Iterator[tuple[str, TimedPath]]:
+        changed = self._traffic.new_clearances
+        while changed:
+            robot = self._robots[changed.pop()]
+            if robot.condition not in SAYS_NOTHING:
+                itinerary = self._itinerary(robot, now)
+                yield robot.name, itinerary.clearance() if itinerary else STOP
+
+    def paths(self, most: int | None, now: float) -> Iterator[tuple[str, TimedPath]]:
+        stale = self._traffic.stale_paths
+        for taken, index in enumerate(sorted(stale, key=stale.__getitem__)[:most]):
+            if most and taken and stale[index] > now + SOON:
+                return
+            del stale[index]
+            robot = self._robots[index]
+            if robot.condition not in SAYS_NOTHING:
+                itinerary = self._itinerary(robot, now)
+                yield robot.name, itinerary.timed_path() if itinerary else STOP
+
+    def view_of(self, robot: Robot, hold_up: str, now: float) -> RobotView:
+        itinerary, other = self._itinerary(robot, now), self._traffic.waits_for(robot.index)
+        waits_for = "" if other is None else self._robots[other].name
+        zone = self._traffic.held_before.get(robot.index)
+        status = robot_status(robot, itinerary, waits_for, zone, hold_up, now)
+        return RobotView(
+            robot.name,
+            Pose(robot.seen.x, robot.seen.y, robot.seen.yaw) if robot.seen else None,
+            GoalView.of(robot.goal) if robot.goal else None,
+            self._work.described(robot, status),
+            robot.goals_reached,
+            self._traffic.traits[robot.index].robot_radius,
+            itinerary,
+            robot.refusal,
+            self._work.charging.share_of(robot),
+            robot.job,
+        )
+
+    def _itinerary(self, robot: Robot, now: float) -> Itinerary | None:
+        if robot.condition not in ON_ROUTE:
+            return None
+        return Itinerary(
+            self._traffic.routes.route(robot.index),
+            *self._traffic.progress_of(robot.index),
+            robot.tail,
+            self._registry.ends_at_goal(robot),
+            robot.goal.yaw if robot.goal and robot.goal.is_on_last_leg else None,
+            self._traffic.traits[robot.index],
+            now,
+        )

@@ -1,0 +1,171 @@
+"""Each robot's state, and in words why it is not moving."""
+
+import math
+from dataclasses import replace
+
+from mapf_auction_ros.fleet.model.robot import NO_DRIVER, ON_ROUTE, Condition, Jitter, Robot
+from mapf_auction_ros.fleet.model.settings import FleetSettings
+from mapf_auction_ros.fleet.model.status import Level, Status
+from mapf_auction_ros.fleet.reporting.itinerary import Itinerary
+from mapf_auction_ros.maps.site.rules import Rule
+from mapf_auction_ros.maps.site.site import Zone
+
+ALARM_TIME = 10.0  # seconds for which an obstacle in a clearance stays an error
+LONG_UNHEARD = 5.0  # seconds, after which a robot that has yet to settle is said to be silent
+OFTEN_OBSTRUCTED = 6  # times on the way to one goal
+NAMED = 5  # robots named in one sentence
+
+
+def describe_hold_up(has_map: bool, awaited: list[Robot], is_paused: bool) -> str:
+    """What holds up every robot, if anything."""
+    if not has_map:
+        return "waiting for the map"
+    if awaited:
+        names = ", ".join(robot.name for robot in awaited[:NAMED])
+        more = f" and {len(awaited) - NAMED} more" if len(awaited) > NAMED else ""
+        return f"every robot must first be seen standing still: waiting for {names}{more}"
+    return "the fleet is paused" if is_paused else ""
+
+
+def robot_status(
+    robot: Robot,
+    itinerary: Itinerary | None,
+    waits_for: str,
+    zone: Zone | None,
+    hold_up: str,
+    now: float,
+) -> Status:
+    """`waits_for` names the robot that keeps its clearance from growing, and `zone` the zone."""
+    goal, status = robot.goal, _fault(robot, itinerary, hold_up, now)
+    if status is None:
+        assert itinerary and robot.seen
+        beyond = goal.metres_beyond_leg if goal else 0.0
+        status = replace(
+            _activity(robot, itinerary, waits_for, zone, hold_up),
+            distance=itinerary.distance_from((robot.seen.x, robot.seen.y)) + beyond,
+            arrival=itinerary.arrival + beyond / itinerary.settings.speed
+            if goal and not goal.outcome and itinerary.leads_to_goal
+            else None,
+        )
+        if tightest := itinerary.tightest:
+            room, (x, y) = tightest
+            status = status.remarking(
+                f"it slows near ({x:.1f}, {y:.1f}), where a wall leaves {room:.2f} m and it may "
+                f"stray by {itinerary.settings.reach:.2f} m",
+                Level.WARNING,
+            )
+    if goal and goal.point and goal.is_on_last_leg and goal.point != goal.asked:
+        moved = math.dist(goal.point, goal.asked)
+        status = status.remarking(f"its goal was moved {moved:.2f} m to be reachable")
+    if goal and not goal.outcome and goal.obstructions >= OFTEN_OBSTRUCTED:
+        x, y = goal.obstructed_near
+        status = status.remarking(
+            f"it has been stopped {goal.obstructions} times by something that is not on the map, "
+            f"last near ({x:.1f}, {y:.1f}): have that cleared",
+            Level.ERROR,
+        )
+    if robot.failure:
+        status = status.remarking(f"its latest goal failed {robot.failure}", Level.ERROR)
+    elif robot.abort and 0 <= now - robot.abort.time < ALARM_TIME:
+        status = status.remarking(robot.abort.reason, Level.WARNING)
+    if not robot.has_driver and status.state != "stalled":
+        status = status.remarking(NO_DRIVER)
+    for subject, refusal in (("goal", robot.refusal), ("pose", robot.pose_refusal)):
+        if refusal:
+            status = status.remarking(f"its latest {subject} was refused: {refusal}", Level.WARNING)
+    if robot.obstructed_at is not None and now - robot.obstructed_at < ALARM_TIME:
+        status = replace(status, level=Level.ERROR)
+        if robot.condition is Condition.TRACKED:
+            status = status.remarking("it was stopped by an obstacle in its clearance")
+    return status
+
+
+def _fault(robot: Robot, itinerary: Itinerary | None, hold_up: str, now: float) -> Status | None:
+    if robot.seen is None:
+        return Status("unseen", "waiting for its first pose", Level.WARNING)
+    unheard = now - robot.seen.heard
+    if robot.pose_refusal and robot.condition not in ON_ROUTE:
+        detail = "it has no true pose; its last good place stays blocked: mend its localisation"
+        return Status("silent", detail, Level.ERROR)
+    if robot.condition is Condition.SILENT:
+        if itinerary and itinerary.cleared > itinerary.reached:
+            effect = "its clearance stays blocked"
+        else:
+            effect = "it takes no task and others are routed round it"
+        detail = f"no pose for {unheard:.0f} s; {effect} until it is heard or taken out of robots"
+        return Status("silent", detail, Level.ERROR)
+    if robot.is_broken or robot.condition is Condition.STALLED:
+        return Status("stalled", f"{robot.why_stalled}; others are routed round it", Level.WARNING)
+    if robot.too_close_to:
+        detail = f"too close to {robot.too_close_to}; move them apart"
+        return Status("too_close", detail, Level.ERROR, robot.too_close_to)
+    if robot.condition is Condition.TRACKED:
+        return None
+    detail = hold_up or f"it must be seen standing still: {robot.cause}"
+    status = Status("settling", _describe(robot.jitter) if robot.jitter else detail, Level.WARNING)
+    if unheard > LONG_UNHEARD and (robot.may_be_driving or now > robot.seen.due):
+        remark = f"it has been silent for {unheard:.0f} s: revive it, or take it out of robots"
+        return replace(status, state="silent").remarking(remark, Level.ERROR)
+    return status
+
+
+def _describe(jitter: Jitter) -> str:
+    margin = math.ceil(3 * jitter.extent * 20) / 20  # a robot may err by a third of the margin
+    return (
+        f"its pose jitters by {jitter.deviation:.3f} m, and by up to {jitter.extent:.2f} m, so "
+        f"others are routed round it; mend its localisation, or raise margin to {margin:.2f}"
+    )
+
+
+def _activity(
+    robot: Robot, itinerary: Itinerary, waits_for: str, zone: Zone | None, hold_up: str
+) -> Status:
+    goal = robot.goal
+    if itinerary.cleared > itinerary.reached:
+        if robot.queued_behind:
+            return Status("moving", f"to queue behind {robot.queued_behind}")
+        is_between_legs = robot.needs_plan and goal and (goal.leg or goal.via)
+        return Status(
+            "moving",
+            "to its goal" if itinerary.leads_to_goal or is_between_legs else "to a place to wait",
+        )
+    if zone and zone.rule is Rule.GATE:
+        return Status("waiting", f"for {zone.title} to be granted")
+    if zone and waits_for:
+        return Status("waiting", f"for {waits_for} to leave {zone.title}", waiting_for=waits_for)
+    if waits_for:
+        return Status("waiting", f"for {waits_for} to pass", waiting_for=waits_for)
+    if robot.barrier and itinerary.is_finished:
+        return Status("blocked", robot.barrier, Level.WARNING)
+    if goal is None:
+        return Status("idle", "no goal")
+    if goal.point is None:
+        return Status("blocked", goal.reason, Level.WARNING)
+    if itinerary.ends_at_goal and not robot.queued_behind:
+        if not itinerary.is_finished or not goal.is_on_last_leg:
+            return Status("waiting", "for its next clearance")
+        if goal.outcome:
+            return Status("arrived", "at its goal")
+        return _last_turn(robot, itinerary.settings, itinerary.time)
+    if hold_up:
+        return Status("waiting", hold_up)
+    if robot.queued_behind:
+        return Status(
+            "queued",
+            f"until {robot.queued_behind} leaves its goal",
+            waiting_for=robot.queued_behind,
+        )
+    if robot.trouble and robot.trouble.failures:  # a failed batch says nothing about one robot
+        return Status("blocked", robot.trouble.reason, Level.WARNING, robot.trouble.blocker)
+    if robot.tail is not None:
+        return Status("waiting", "for room to move")
+    return Status("planning", "it has a goal and no path yet")
+
+
+def _last_turn(robot: Robot, settings: FleetSettings, now: float) -> Status:
+    """A robot that fails here holds no more than its goal, so others need not hear of it."""
+    if now - robot.turning_since < settings.stall_timeout + settings.half_turn:
+        return Status("moving", "turning to its goal's heading")
+    is_heard = robot.seen and now - robot.seen.heard < settings.pose_timeout
+    detail = "at its goal, but not seen to turn to its heading"
+    return Status("stalled" if is_heard else "silent", detail, Level.WARNING)

@@ -1,0 +1,56 @@
+"""The fleet at one moment. Nothing here changes, so any thread may read it for as long as it likes.
+
+Diagnostics, the typed status and the markers are all made from this.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from mapf_auction_ros.fleet.model.jobs import JobView
+from mapf_auction_ros.fleet.model.status import Status
+from mapf_auction_ros.fleet.model.views import AreaView, GoalView
+from mapf_auction_ros.fleet.reporting.itinerary import Itinerary
+from mapf_auction_ros.maps.lattice.lattice import Lattice
+from mapf_auction_ros.maps.masks import Masks
+from mapf_auction_ros.maps.site.site import NO_SITE, Site
+from mapf_auction_ros.poses import STOP, Pose, TimedPath
+
+
+@dataclass(frozen=True)
+class RobotView:
+    name: str
+    pose: Pose | None  # None until it has been seen
+    goal: GoalView | None
+    status: Status
+    goals_reached: int
+    radius: float
+    itinerary: Itinerary | None  # None while it is not known to be on a route
+    refusal: str = ""  # why its latest goal was refused, if it was
+    battery: float | None = None  # from 0 to 1
+    job: str = ""
+
+    def timed_path(self) -> TimedPath:
+        return self.itinerary.timed_path() if self.itinerary else STOP
+
+    def clearance(self) -> TimedPath:
+        return self.itinerary.clearance() if self.itinerary else STOP
+
+
+@dataclass(frozen=True)
+class FleetView:
+    time: float
+    lattice: Lattice | None
+    robot_radius: float
+    has_started: bool  # every robot has been seen standing still
+    is_paused: bool
+    hold_up: str  # what holds up every robot, if anything
+    robots: Mapping[str, RobotView]
+    leaving: tuple[str, ...]  # no longer listed, but their clearances are still blocked
+    tasks: tuple[GoalView, ...]  # that wait for a robot, oldest first
+    task_refusal: str  # why the latest task was refused, if it was
+    areas: tuple[AreaView, ...]
+    site: Site = NO_SITE
+    masks: Masks = field(default_factory=Masks)
+    jobs: tuple[JobView, ...] = ()  # to unload, under way, the queue, and the last that ended
+    open_gates: frozenset[str] = frozenset()
+    problems: tuple[str, ...] = ()  # with gates and jobs, for which a person is needed

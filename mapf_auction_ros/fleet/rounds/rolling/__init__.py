@@ -1,4 +1,0 @@
-"""Planning in a rolling window, and when to.
-
-May import: planning.rolling, maps.lattice, motion, fleet, fleet.rounds.
-"""

@@ -1,4 +1,0 @@
-"""From a map, and what the fleet has learnt about the floor, to the terrain that it plans on.
-
-May import: maps, maps.lattice, maps.site, fleet.
-"""

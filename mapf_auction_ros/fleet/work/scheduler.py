@@ -1,0 +1,167 @@
+"""Give robots their next work: a charger if they are low, else a job, else a place to park."""
+
+import math
+import shlex
+from collections.abc import Callable
+
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.fleet.goals.registry import GoalRegistry
+from mapf_auction_ros.fleet.goals.task_auction import auction_tasks
+from mapf_auction_ros.fleet.model.jobs import JobRequest, JobState, JobView
+from mapf_auction_ros.fleet.model.robot import Condition, Goal, Purpose, Robot
+from mapf_auction_ros.fleet.model.status import Level, Status
+from mapf_auction_ros.fleet.work.charging import Charging
+from mapf_auction_ros.fleet.work.confirmation import check_confirmation
+from mapf_auction_ros.fleet.work.job_auction import JobAuction
+from mapf_auction_ros.fleet.work.job_book import Job, JobBook
+from mapf_auction_ros.fleet.work.job_runner import JobRunner
+from mapf_auction_ros.fleet.work.parking import Parking
+from mapf_auction_ros.fleet.work.travel import Travel
+
+PERIOD = 1.0  # seconds between looks for work, while no goal or job changes
+LONG_UNCONFIRMED = 300.0  # seconds
+
+
+class WorkScheduler:
+    def __init__(self, registry: GoalRegistry, warn: Callable[[str], None]) -> None:
+        self._registry, self._travel = registry, Travel(registry)
+        self.book = JobBook(registry)
+        self.charging = Charging(registry, self._travel, warn)
+        self._runner = JobRunner(registry, self.book, warn)
+        self._auction = JobAuction(registry, self.book, self._travel, self.charging)
+        self._parking = Parking(registry, self._travel)
+        self._since_look, self._looked_at = math.inf, (0, 0)
+
+    def submit(self, order: JobRequest) -> JobView:
+        try:
+            return self.book.take(order).view
+        except InputError as error:
+            self._registry.warn(f"job {order.id[:100]!r} refused: {error}")
+            return JobView(order, JobState.REFUSED, str(error))
+
+    def cancel(self, job_id: str) -> JobView:
+        if (job := self._known(job_id)).state is JobState.DONE:
+            raise InputError(f"job {job_id!r} is done")
+        if job.state is not JobState.CANCELLED:
+            self._runner.cancel(job)
+            self.claim_robots()
+        return job.view
+
+    def confirm(self, job_id: str, stop: int | None) -> None:
+        check_confirmation(job := self._known(job_id), stop)
+        job.is_confirmed = True
+        self._registry.changes += 1
+
+    def confirm_unloaded(self, job_id: str) -> None:
+        job = self._known(job_id)
+        if not self.book.to_unload.pop(job_id, None):
+            raise InputError(f"job {job_id!r} has left no load to clear: it is {job.state.value}")
+        job.is_loaded, job.detail = False, "cancelled, and unloaded"
+        for robot in self._registry.robots:
+            if robot.load == job_id:
+                robot.load = ""
+        self._registry.changes += 1
+
+    def restore(self, job: Job) -> None:
+        self.book.restore(job)
+        self.claim_robots()
+
+    def claim_robots(self) -> None:
+        """A robot that is listed anew, as after a restart, may have a job or a load already."""
+        by_name = {job.robot: job for job in self.book.under_way()}
+        loads = {job.robot: job_id for job_id, job in self.book.to_unload.items()}
+        for robot in self._registry.robots:
+            if job := by_name.get(robot.name):
+                robot.job, robot.load = job.order.id, job.order.id if job.is_loaded else ""
+            elif robot.name in loads:
+                robot.load = loads[robot.name]
+
+    def auction_tasks(self, now: float) -> None:
+        auction_tasks(self._registry, self._may_take, now)
+
+    def review(self, seconds: float, is_paused: bool, now: float) -> None:
+        registry = self._registry
+        for job in self.book.open.values():
+            job.age += seconds
+        self.book.history.pass_time(seconds)
+        self._runner.review(seconds)
+        self.charging.pass_time(seconds)
+        self.auction_tasks(now)
+        if not (self.book.open or registry.site.places or registry.site.zones):
+            return
+        for robot in registry.robots:
+            robot.idle_for = 0.0 if robot.goal else robot.idle_for + seconds
+        self._since_look += seconds
+        # A robot that has come free should not wait for the period, nor should a new job.
+        news = sum(robot.is_between_work for robot in registry.robots), len(self.book.open)
+        if (
+            registry.survey
+            and not is_paused
+            and (self._since_look >= PERIOD or news != self._looked_at)
+        ):
+            self._look_for_work(now)
+            self._since_look = 0.0
+            self._looked_at = sum(r.is_between_work for r in registry.robots), len(self.book.open)
+
+    def described(self, robot: Robot, status: Status) -> Status:
+        job, goal = self.book.open.get(robot.job), robot.goal
+        if job and job.state in (JobState.DWELLING, JobState.CONFIRMING):
+            if status.state == "arrived":
+                status = status.as_("working", f"on job {robot.job!r}, {job.detail}")
+            if job.state is JobState.CONFIRMING and job.stayed > LONG_UNCONFIRMED:
+                remark = f"it has waited {job.stayed / 60:.0f} min: confirm the job, or cancel it"
+                status = status.remarking(remark, Level.WARNING)
+        elif job and job.state is JobState.HELD:
+            load = "has its load" if job.is_loaded else "must do it"
+            remark = (
+                f"job {robot.job!r} is held, as this robot {load}: see to it, or cancel the job"
+            )
+            status = status.remarking(remark, Level.ERROR)
+        elif job:
+            status = status.remarking(f"job {robot.job!r} goes {job.detail}")
+        elif goal and goal.purpose is Purpose.PARKING:
+            where = f"at {goal.place.name!r}" if goal.place else "out of the way"
+            is_there = status.state == "arrived"
+            status = (
+                status.as_("idle", f"parked {where}")
+                if is_there
+                else status.remarking(f"it parks {where}")
+            )
+        elif goal and goal.place and goal.purpose is Purpose.CHARGING and not goal.outcome:
+            status = status.remarking(f"it charges at {goal.place.name!r}")
+        if robot.load and not job:
+            remark = (
+                f"it has the load of the cancelled job {robot.load!r}, and takes no work: take "
+                "that off, then press Unloaded on the page or run "
+                f"`mapf-auction confirm {shlex.quote(robot.load)} --unloaded`"
+            )
+            status = status.remarking(remark, Level.WARNING)
+        return self.charging.described(robot, status)
+
+    def _look_for_work(self, now: float) -> None:
+        registry, pinned = self._registry, self._registry.traffic.settings.pinned_robots
+        sound = [
+            robot
+            for robot in registry.robots
+            if robot.condition is Condition.TRACKED and not robot.is_broken
+            if robot.seen and now <= robot.seen.due
+        ]
+        if self.book.open:
+            for job, robot in self._auction.awards(sound, now):
+                self._runner.begin(job, robot)
+        movable = [robot for robot in sound if robot.name not in pinned and not robot.job]
+        self.charging.review(movable)
+        self._parking.review(movable)
+
+    def _may_take(self, robot: Robot, task: Goal) -> bool:
+        if task.place and not self._registry.fits(robot, task.place):
+            return False
+        if self.charging.share_of(robot) is None or task.point is None:
+            return True
+        seconds = self._travel.seconds(robot, self._travel.position(robot), task.point)
+        return math.isinf(seconds) or self.charging.can_afford(robot, seconds, 0.0, task.point)
+
+    def _known(self, job_id: str) -> Job:
+        if job := self.book.find(job_id):
+            return job
+        raise InputError(f"there is no job {job_id[:100]!r}")

@@ -1,0 +1,81 @@
+"""The jobs that have ended, beside the state file: a line of JSON with the version, then one each.
+
+Lines are appended, so that a save costs the same however long the history is.
+"""
+
+import contextlib
+import json
+from pathlib import Path
+
+from mapf_auction_ros.disk import append_to_file, damaged_path, replace_file
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.fleet.work.job_history import EndedJob, JobHistory
+from mapf_auction_ros.maps.files.text import read_text
+from mapf_auction_ros.store.entries import ended_entry, ended_of
+
+VERSION = 1
+HEADER = {"version": VERSION}
+
+
+def history_path(state_file: Path) -> Path:
+    return Path(f"{state_file}.ended")
+
+
+class HistoryFile:
+    def __init__(self, path: Path, history: JobHistory) -> None:
+        self.path, self._history = path, history
+        self._saved = 0  # of those that were added to the history
+        self._lines: int | None = None  # None while the file cannot be appended to
+
+    def restore(self) -> str:
+        """Takes every line that can be read. Returns the problem with the others, if any."""
+        if not self.path.exists():
+            return ""
+        if not self.path.is_file():
+            raise InputError(f"{self.path}, which is for the jobs that have ended, is not a file")
+        try:
+            self._read()
+        except (ValueError, RecursionError) as error:
+            kept = damaged_path(self.path)
+            with contextlib.suppress(OSError):  # then the next save fails too, and says why
+                self.path.rename(kept)
+            return (
+                f"{self.path} is damaged ({error}), so a job that is sent again may run twice; "
+                f"it is kept as {kept.name}"
+            )
+        self._saved = self._history.added
+        return ""
+
+    def unsaved(self) -> list[EndedJob]:
+        return self._history.latest(self._history.added - self._saved)[::-1]
+
+    def save(self) -> None:
+        """Raises OSError."""
+        if not (news := self.unsaved()):
+            return
+        jobs, lines, self._lines = self._history.jobs, self._lines, None
+        if lines is None or lines > 2 * len(jobs):  # most of it has expired
+            replace_file(self.path, json.dumps(HEADER) + "\n" + "".join(map(_line, jobs.values())))
+            self._lines = len(jobs)
+        else:
+            append_to_file(self.path, "".join(map(_line, news)))
+            self._lines = lines + len(news)
+        self._saved = self._history.added
+
+    def _read(self) -> None:
+        header, *lines = read_text(self.path).split("\n")
+        if json.loads(header) != HEADER:
+            raise ValueError(f"it does not begin with version {VERSION}, which this release reads")
+        is_torn, fault = not lines or lines.pop() != "", ""  # a crash may cut the last line short
+        for number, line in enumerate(lines, 2):
+            try:
+                self._history.add(ended_of(json.loads(line)))
+            except (ValueError, RecursionError, OverflowError):
+                fault = fault or f"line {number} is not a job that has ended"
+        if fault:
+            raise ValueError(fault)
+        self._lines = None if is_torn else len(lines)
+
+
+def _line(job: EndedJob) -> str:
+    return json.dumps(ended_entry(job)) + "\n"

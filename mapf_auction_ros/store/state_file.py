@@ -1,0 +1,130 @@
+"""Keep goals, jobs, closed areas and what robots are cleared for, across a restart."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from mapf_auction_ros.disk import damaged_path, replace_file
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.fleet.coordinator import Coordinator
+from mapf_auction_ros.fleet.model.robot import Goal
+from mapf_auction_ros.fleet.work.job_book import Job
+from mapf_auction_ros.maps.files.text import read_text
+from mapf_auction_ros.maps.sketch import Sketch
+from mapf_auction_ros.poses import FARTHEST
+from mapf_auction_ros.store.entries import goal_entry, goal_of, job_entry, job_of
+from mapf_auction_ros.store.history_file import HistoryFile, history_path
+from mapf_auction_ros.store.versions import VERSION, parse
+from mapf_auction_ros.store.worlds import REAL, SIMULATED_TIME, path_for
+
+__all__ = ["REAL", "SIMULATED_TIME", "StateFile"]
+
+
+class StateFile:
+    def __init__(self, path: Path, fleet: Coordinator, world: str = REAL) -> None:
+        self.path, self._fleet, self.world = path_for(world, path), fleet, world
+        self._map: Sketch | None = None  # that the state belongs to
+        self._is_map_stored = False
+        self._pause_cause = ""
+        self.problem = ""  # with the file as found; it stays for the operator to see
+        self.write_problem = ""
+        self._history = HistoryFile(history_path(self.path), fleet.job_history)
+        self._saved_changes = -1
+        self._unlisted: list[dict[str, Any]] = []  # goals of robots that are not in the fleet now
+
+    def restore(self) -> list[Goal]:
+        """Returns the goals. A file that cannot be read is renamed, and pauses the fleet."""
+        if self.path.exists() and not self.path.is_file():
+            raise InputError(f"state_file {self.path} is not a file")
+        self.problem = self._history.restore()
+        if not self.path.exists():
+            return []
+        try:
+            state = parse(read_text(self.path))
+        except (ValueError, RecursionError, OverflowError) as error:
+            kept = damaged_path(self.path)
+            try:
+                self.path.rename(kept)
+            except OSError as failure:
+                raise InputError(f"state_file {self.path}: {error}; {failure.strerror}") from None
+            self.problem = (
+                f"state_file {self.path} is unusable ({error}); it is kept as {kept.name}"
+            )
+            self._pause("its jobs and closed areas are lost: give them again, and resume it")
+            return []
+        self._fleet.pause(state["paused"])
+        if "map" in state:
+            self._map, self._is_map_stored = Sketch(*state["map"]), True
+        self._fleet.inherit(
+            state.get("ways", {}), state.get("longest_clearance", FARTHEST), state.get("places", {})
+        )
+        for name, outline in state.get("closed", {}).items():
+            self._fleet.restore_area(name, outline)
+        for entry in state["jobs"]:
+            self._fleet.restore_job(job_of(entry))
+        self._unlisted = state["goals"]
+        return self.hand_out()
+
+    @property
+    def why_paused(self) -> str:
+        """Until a person resumes the fleet."""
+        self._pause_cause = self._pause_cause if self._fleet.is_paused else ""
+        return self._pause_cause
+
+    def note_map(self, sketch: Sketch) -> None:
+        """Call it with each map, before any route is planned on it."""
+        stored = self._map if self._is_map_stored else None
+        if stored and self._has_work() and not stored.resembles(sketch):
+            self._pause(
+                f"the state in {self.path} belongs to another map: check its goals, jobs and "
+                "closed areas, cancel those that are wrong here, and resume it"
+            )
+        if sketch != self._map:
+            self._saved_changes = -1
+        self._map, self._is_map_stored = sketch, False
+
+    def _has_work(self) -> bool:
+        fleet = self._fleet
+        return bool(fleet.goals() or self._unlisted or fleet.jobs_to_store() or fleet.closed_areas)
+
+    def _pause(self, cause: str) -> None:
+        self._fleet.pause(True)
+        self._pause_cause = f"the fleet is paused, as {cause}"
+
+    def hand_out(self) -> list[Goal]:
+        """Give the stored goals to those of their robots that are in the fleet."""
+        outcomes = [(entry, self._fleet.restore_goal(goal_of(entry))) for entry in self._unlisted]
+        self._unlisted = [entry for entry, goal in outcomes if goal is None]
+        return [goal for _, goal in outcomes if goal]
+
+    def save(self) -> None:
+        """Write the state if the file no longer covers it. A crash leaves the old or the new."""
+        fleet = self._fleet
+        if self._saved_changes == fleet.goal_changes and not fleet.whereabouts.is_outrun():
+            return
+        self._saved_changes = -1
+        entries = [goal_entry(goal) for goal in fleet.goals()] + self._unlisted
+        state: dict[str, Any] = {"version": VERSION, "paused": fleet.is_paused, "goals": entries}
+        history_problem = self._save_history()  # first, as the state then lets go of ended jobs
+        jobs = [*map(Job.of, self._history.unsaved()), *fleet.jobs_to_store()]
+        state["jobs"] = [job_entry(job) for job in jobs]
+        state |= {"simulation": self.world, "places": fleet.whereabouts.last_places()}
+        if self._map:
+            state["map"] = self._map
+        if closed := fleet.closed_areas:
+            state["closed"] = closed
+        if ways := fleet.whereabouts.draw_up():
+            state |= {"ways": ways, "longest_clearance": fleet.whereabouts.longest}
+        try:
+            replace_file(self.path, json.dumps(state))
+        except OSError as error:
+            self.write_problem = f"state_file {self.path} cannot be written: {error.strerror}"
+        else:
+            self._saved_changes, self.write_problem = fleet.goal_changes, history_problem
+
+    def _save_history(self) -> str:
+        try:
+            self._history.save()
+        except OSError as error:
+            return f"{self._history.path} cannot be written: {error.strerror}"
+        return ""
