@@ -91,7 +91,7 @@ class Coordinator(Cycle):
         }
         jobs = self._work.book.views() if names is None else ()
         return FleetView(
-            time=self._now,
+            time=self._now + self._clock.offset,
             lattice=self.lattice,
             robot_radius=self.settings.robot_radius,
             has_started=self._supervisor.started,
@@ -155,8 +155,8 @@ class Coordinator(Cycle):
     def configure(self, settings: FleetSettings) -> None:
         self._traffic.configure(settings)
 
-    def set_robots(self, names: Sequence[str], now: float) -> None:
-        self._advance(now)
+    def set_robots(self, names: Sequence[str], time: float) -> None:
+        now = self._advance(time)
         for name in set(self._by_name) - set(names):
             robot = self._by_name.pop(name)
             if robot.goal and robot.goal.is_task:
@@ -208,9 +208,9 @@ class Coordinator(Cycle):
         """Withdraw every clearance, and give none until this is called with no cause."""
         self._stop_cause = cause
 
-    def forget_poses(self, now: float) -> None:
+    def forget_poses(self, time: float) -> None:
         """Before the first map only: the poses so far were not in its frame."""
-        self._supervisor.start_again(now)
+        self._supervisor.start_again(self._advance(time))
 
     def floor_notes(self) -> FloorNotes:
         """Have a `Surveyor` work these in whenever `note_changes` grows, and with each map."""
@@ -230,8 +230,8 @@ class Coordinator(Cycle):
         """By name, whether each gate is needed."""
         return self._gates.requests
 
-    def report_gate(self, name: str, is_granted: bool, now: float) -> None:
-        self._advance(now)
+    def report_gate(self, name: str, is_granted: bool, time: float) -> None:
+        now = self._advance(time)
         self._gates.report(name, is_granted, now)
 
     def report_battery(
@@ -240,9 +240,9 @@ class Coordinator(Cycle):
         """As in sensor_msgs/BatteryState."""
         self._work.charging.report(self._by_name[name], percentage, charge, capacity)
 
-    def close_area(self, name: str, outline: Sequence[Point], now: float) -> None:
+    def close_area(self, name: str, outline: Sequence[Point], time: float) -> None:
         """No robot enters the polygon, and those in it leave. A name again replaces its area."""
-        self._advance(now)
+        now = self._advance(time)
         self._watch.close_area(name, outline, now)
         self._registry.changes += 1
 
@@ -259,33 +259,33 @@ class Coordinator(Cycle):
         """Returns how many there were."""
         return self._watch.clear_suspicions()
 
-    def report_obstacles(self, name: str, grid: OccupancyMap, now: float) -> None:
+    def report_obstacles(self, name: str, grid: OccupancyMap, time: float) -> None:
         """A robot's local costmap, in the map's frame."""
-        self._advance(now)
+        now = self._advance(time)
         self._supervisor.note_sign_of_life(self._by_name[name], now)
         self._watch.report_obstacles(self._by_name[name], grid, now)
 
-    def report_collision_ahead(self, name: str, now: float) -> None:
+    def report_collision_ahead(self, name: str, time: float) -> None:
         """A robot's controller has given up because of something in its way."""
-        self._advance(now)
+        now = self._advance(time)
         self._supervisor.note_sign_of_life(self._by_name[name], now)
         self._watch.report_collision_ahead(self._by_name[name], now)
 
-    def report_abort(self, name: str, reason: str, now: float) -> None:
+    def report_abort(self, name: str, reason: str, time: float) -> None:
         """A robot's controller has given up, for any cause."""
-        self._advance(now)
+        now = self._advance(time)
         robot = self._by_name[name]
         self._supervisor.note_sign_of_life(robot, now)
         note_abort(self._registry, robot, reason, self._watch.sees_obstacle_near(robot), now)
 
     def report_pose(
-        self, name: str, x: float, y: float, yaw: float, stamp: float, now: float
+        self, name: str, x: float, y: float, yaw: float, stamp: float, time: float
     ) -> None:
-        """`stamp` is when the pose was measured, by the fleet's clock, or 0 for now."""
+        """`stamp` is when the pose was measured, by the clock of `time`, or 0 for now."""
         check_pose(x, y, yaw)
-        self._advance(now)
+        now = self._advance(time)
         if robot := self._by_name.get(name):
-            self._supervisor.report(robot, x, y, yaw, stamp, now)
+            self._supervisor.report(robot, x, y, yaw, stamp and stamp - self._clock.offset, now)
         elif all(leaving.name != name for leaving in self._robots):
             self._registry.changes += self._watch.follow_unlisted(name, (x, y), now)
 

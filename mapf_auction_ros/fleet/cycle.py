@@ -8,6 +8,7 @@ import numpy as np
 from mapf_auction_ros.fleet.goals.intake import follow_places
 from mapf_auction_ros.fleet.goals.pilot import advance_legs
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
+from mapf_auction_ros.fleet.model.clock import FleetClock
 from mapf_auction_ros.fleet.model.robot import Robot
 from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.fleet.obstacles.unlisted import area_name
@@ -26,7 +27,6 @@ from mapf_auction_ros.maps.masks import zones_of
 REVIEW_PERIOD = 0.1
 RETIME_PERIOD = 0.25
 MANY_MOVES = 15_000  # more take so long to time that it is done less often
-CLOCK_JUMP = 5.0  # seconds between calls that can only be a clock being set
 
 
 class Cycle:
@@ -35,7 +35,7 @@ class Cycle:
         self._robots: list[Robot] = []
         self._by_name: dict[str, Robot] = {}
         self._warnings: deque[str] = deque(maxlen=200)
-        self._traffic = Traffic(settings)
+        self._clock, self._traffic = FleetClock(), Traffic(settings)
         self._supervisor = Supervisor(
             self._robots, self._traffic, quiet_at_rest, self._warnings.append
         )
@@ -45,13 +45,14 @@ class Cycle:
         self._gates = Gates(
             self._robots, self._traffic, self._supervisor.halt, self._warnings.append
         )
-        self._reporter = Reporter(self._robots, self._traffic, self._registry, self._work)
+        self._reporter = Reporter(
+            self._robots, self._traffic, self._registry, self._work, self._clock
+        )
         self._watch = ObstacleWatch(
             self._robots, self._traffic, self._supervisor, self._warnings.append
         )
         self._planned_on: Survey | None = None  # by the round that is running
         self._paused, self._stop_cause = False, ""
-        self._now = math.nan
         self._reviewed = self._retimed = -math.inf
         self._turns_taken = 0
 
@@ -59,9 +60,9 @@ class Cycle:
     def settings(self) -> FleetSettings:
         return self._traffic.settings
 
-    def set_survey(self, survey: Survey, now: float) -> None:
+    def set_survey(self, survey: Survey, time: float) -> None:
         """Work on a new floor. Goals and clearances are in metres, so they carry over."""
-        self._advance(now)
+        now = self._advance(time)
         old = self._watch.survey
         self._watch.note_survey(survey)
         self._supervisor.set_floor(survey.mapped.floor, now)
@@ -81,8 +82,8 @@ class Cycle:
         if not survey.is_mapped_as(old):
             self._registry.note_new_map()
 
-    def tick(self, now: float) -> None:
-        self._advance(now)
+    def tick(self, time: float) -> None:
+        now = self._advance(time)
         if now - self._reviewed >= REVIEW_PERIOD:
             seconds, self._reviewed = now - self._reviewed, now
             self._review(seconds if math.isfinite(seconds) else 0.0, now)
@@ -97,8 +98,8 @@ class Cycle:
         if now - self._retimed >= period and not self._rounds.is_busy:
             self._retime(now)
 
-    def start_round(self, now: float) -> Round | None:
-        self._advance(now)
+    def start_round(self, time: float) -> Round | None:
+        now = self._advance(time)
         self._repair(now)
         survey = self._watch.survey
         if self._paused or survey is None:
@@ -107,9 +108,9 @@ class Cycle:
             self._planned_on = survey
         return round_
 
-    def finish_round(self, result: Result, now: float) -> Revision | None:
+    def finish_round(self, result: Result, time: float) -> Revision | None:
         """Returns the new plan if it was put in force."""
-        self._advance(now)
+        now = self._advance(time)
         self._repair(now)
         revision = self._rounds.finish(result, now)
         if revision:
@@ -204,17 +205,12 @@ class Cycle:
         for index, robot in enumerate(self._robots):
             robot.index = index
 
-    def _advance(self, now: float) -> None:
-        """When the clock is set, move every remembered time along with it."""
-        jump, self._now = now - self._now, now
-        if math.isnan(jump):
-            self._watch.start_clock(now)
-        if jump < 0 or jump > CLOCK_JUMP:
-            self._traffic.shift_time(jump)
-            self._supervisor.shift_time(jump)
-            self._watch.shift_time(jump)
-            self._gates.shift_time(jump)
-            self._rounds.rolling.reset_clock()
-            self._reviewed = self._retimed = -math.inf
-            for robot in self._robots:
-                robot.shift_time(jump)
+    @property
+    def _now(self) -> float:
+        return self._clock.now
+
+    def _advance(self, time: float) -> float:
+        """Returns the fleet's own time for the caller's."""
+        if self._clock.advance(time):
+            self._traffic.announce_paths()
+        return self._now

@@ -208,7 +208,7 @@ class RoundScheduler:
         periods = (
             1 + self._vain_refreshes + (len(self.robots) / BUSY_FLEET if terrains[0].mesh else 0)
         )
-        if abs(now - self._refreshed) < REFRESH_PERIOD * periods:
+        if now - self._refreshed < REFRESH_PERIOD * periods:
             return None
         self._refreshed, budget = now, self._budget(0)
         if terrains[0].mesh:

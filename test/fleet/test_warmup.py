@@ -4,7 +4,7 @@ import sys
 SCRIPT = """
 import sys
 from pathlib import Path
-from numba.core.rounds import RoundScheduler
+from numba.core.dispatcher import Dispatcher
 from mapf_auction_ros.fleet.batch import plan_batch
 from mapf_auction_ros.fleet.warmup import compile_all_kernels
 from mapf_auction_ros.maps.floor import Floor
@@ -15,7 +15,7 @@ from mapf_auction_ros.sim.chaos import run_episode
 
 def loaded():
     modules = [m for name, m in sys.modules.items() if name.startswith("mapf_auction_ros")]
-    kernels = [k for m in modules for k in vars(m).values() if isinstance(k, RoundScheduler)]
+    kernels = [k for m in modules for k in vars(m).values() if isinstance(k, Dispatcher)]
     return {(k.__name__, str(signature)) for k in kernels for signature in k.signatures}
 
 compile_all_kernels()

@@ -16,16 +16,7 @@ from mapf_auction_ros.sim.world import World
 
 CELL = 0.6  # metres; cell (column, row) has its centre at `at(column, row)`, rows counted downward
 PIXELS = 12
-SETTINGS = {
-    "speed": 1.0,
-    "turn_rate": 6.0,
-    "acceleration": 20.0,
-    "turn_acceleration": 300.0,
-    "stall_timeout": 2.0,
-    "settle_time": 0.5,
-    "motion": "lanes",
-    **TIGHT_MARGINS,
-}
+SETTINGS = {"speed": 1.0, **TIGHT_MARGINS}  # the drawings have no room for the default margins
 HALL = "\n".join(["." * 14] * 9)
 
 

@@ -23,7 +23,7 @@ def note_abort(
     robot.abort = abort = Abort(reason[:LONGEST_REASON], place, now)
     if goal is None or goal.outcome or is_explained:
         return
-    if goal.aborts and abs(now - goal.aborts[-1].time) < registry.traffic.settings.stall_timeout:
+    if goal.aborts and now - goal.aborts[-1].time < registry.traffic.settings.stall_timeout:
         return
     goal.aborts.append(abort)
     if sum(math.dist(place, other.place) < ONE_PLACE for other in goal.aborts) >= MOST_ABORTS:

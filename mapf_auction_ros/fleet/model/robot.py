@@ -231,20 +231,3 @@ class Robot:
     def is_stuck(self) -> bool:
         """Whether it has failed often enough, planned alone, for another to be given its turn."""
         return self.trouble is not None and self.trouble.failures >= 2
-
-    def shift_time(self, jump: float) -> None:
-        self.since += jump
-        self.cleared_at += jump
-        self.cancelled_at += jump
-        self.turning_since += jump
-        if self.obstructed_at is not None:
-            self.obstructed_at += jump
-        if self.trouble:
-            self.trouble.retry_at += jump
-        if seen := self.seen:
-            seen.time += jump
-            seen.heard += jump
-            seen.still_since += jump
-            seen.due += jump
-            seen.turned_at += jump
-            seen.stamp += min(jump, 0.0)

@@ -60,10 +60,6 @@ class CostmapObstacles:
         self._first, self._last = (np.insert(t, places, now) for t in (self._first, self._last))
         self._update_suspicions(name, settings, now)
 
-    def shift_time(self, jump: float) -> None:
-        self._first += jump
-        self._last += jump
-
     def _is_confirmed(self, settings: FleetSettings) -> Flags:
         return self._last - self._first >= settings.stall_timeout
 
@@ -96,7 +92,7 @@ class CostmapObstacles:
         tiles = _centres(squares, TILE)
         for tile in self._tiles.keys() - set(tiles.tolist()):
             self._suspicions.lift(self._tiles.pop(tile))
-        may_reshape = abs(now - self._reshaped) >= RESHAPE_PERIOD
+        may_reshape = now - self._reshaped >= RESHAPE_PERIOD
         for tile in np.unique(tiles).tolist():
             own = tiles == tile
             core, suspicion = np.c_[squares[own].real, squares[own].imag], self._tiles.get(tile)

@@ -32,12 +32,9 @@ class Recovery:
     ) -> None:
         """`is_current` says that the survey has all the notes."""
         self._end_openings(is_current, now)
-        if is_current and abs(now - self._helped) >= PERIOD:
+        if is_current and now - self._helped >= PERIOD:
             self._helped = now
             self._help(survey, closures, now)
-
-    def shift_time(self, jump: float) -> None:
-        self.testers = {robot: since + jump for robot, since in self.testers.items()}
 
     def _end_openings(self, is_current: bool, now: float) -> None:
         """A suspicion is open only while its tester gets a route, so that no other robot does."""
@@ -64,7 +61,7 @@ class Recovery:
             for robot in self._robots
             if robot.condition is Condition.TRACKED
             and (robot in inside or (robot.trouble and robot.trouble.failures))
-            and abs(now - self._searched.get(robot.name, -math.inf)) >= SEARCH_PERIOD
+            and now - self._searched.get(robot.name, -math.inf) >= SEARCH_PERIOD
         ]
         due.sort(key=lambda robot: self._searched.get(robot.name, -math.inf))
         for robot in due[:SEARCHES_AT_ONCE]:

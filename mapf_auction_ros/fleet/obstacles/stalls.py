@@ -74,16 +74,12 @@ class StallDiagnosis:
                 terrain = survey.fitting(self._traffic.traits.radii[robot.index]).allowed
                 self._follow_up(robot, hindrance, terrain, now)
         patience = self._traffic.settings.stall_timeout
-        self._collisions = {r: t for r, t in self._collisions.items() if 0 <= now - t < patience}
+        self._collisions = {r: t for r, t in self._collisions.items() if now - t < patience}
         for robot in robots:
             if not robot.is_broken and (
                 robot.condition is Condition.STALLED or self._has_given_up(robot, now)
             ):
                 self._try_elsewhere(robot, now)
-
-    def shift_time(self, jump: float) -> None:
-        for hindrance in self._hindrances.values():
-            hindrance.retry_at += jump
 
     @property
     def _headway(self) -> float:

@@ -187,9 +187,3 @@ class Suspicions:
             suspicion.is_reached |= distance < near
             if suspicion.is_reached and distance > 2 * near:
                 self.lift(suspicion)
-
-    def shift_time(self, jump: float) -> None:
-        for suspicion in self.all + self._faded:
-            suspicion.found += jump
-            suspicion.confirmed += jump
-            suspicion.test_at += jump

@@ -142,10 +142,6 @@ class ObstacleWatch:
         closure = self.closures.get(unlisted.area_name(robot))
         return not closure or not self.survey or closure.outline in self.survey.notes.closed
 
-    def start_clock(self, now: float) -> None:
-        """Areas may have been restored before the time was known."""
-        self.closures = {name: area._replace(since=now) for name, area in self.closures.items()}
-
     def reopen_area(self, name: str) -> bool:
         self._closure_changes += name in self.closures
         return self.closures.pop(name, None) is not None
@@ -180,7 +176,7 @@ class ObstacleWatch:
         if self._suspicions.all:
             self._suspicions.lift_under(self._discs(), settings.reach)
         self._recovery.review(survey, self._closed(), survey.notes.number == self.notes_number, now)
-        if abs(now - self._reviewed) < SLOW_PERIOD:
+        if now - self._reviewed < SLOW_PERIOD:
             return
         self._reviewed = now
         self._suspicions.fade(now)
@@ -188,11 +184,6 @@ class ObstacleWatch:
         near = self._traffic.traits.widest_gap + SLOW_PERIOD * settings.speed / 2
         self._suspicions.lift_passed(places, near)
         self._standing_room.review(self._robots, survey, settings, now)
-
-    def shift_time(self, jump: float) -> None:
-        for part in (self._suspicions, self._stalls, self._costmaps, self._recovery):
-            part.shift_time(jump)
-        self.closures = {n: c._replace(since=c.since + jump) for n, c in self.closures.items()}
 
     def _closed(self) -> dict[str, Outline]:
         """Each under the words for a robot whose way leads through it."""

@@ -26,7 +26,8 @@ class Itinerary:
     ends_at_goal: bool  # the route does, without its tail
     goal_yaw: float | None
     settings: FleetSettings
-    time: float
+    time: float  # by the fleet's clock, as the route's stamps are
+    clock_offset: float  # what the times that it gives have more
 
     @property
     def leads_to_goal(self) -> bool:
@@ -41,7 +42,9 @@ class Itinerary:
         """When the robot will be at the end of its way, facing as it should."""
         route = self._with_tail
         angle = angle_between(self._final_yaw(route), route.yaw[-1])
-        return float(route.arrive[-1]) + turning_time(self.settings.limits, angle)
+        return (
+            float(route.arrive[-1]) + self.clock_offset + turning_time(self.settings.limits, angle)
+        )
 
     @property
     def tightest(self) -> tuple[float, Point] | None:
@@ -72,6 +75,7 @@ class Itinerary:
         route = self._with_tail
         # A waypoint counts as reached a little early, so the path starts from the one before.
         path = schedule.timed_path(route.part(max(self.reached - 1, 0), len(route.points)))
+        path = TimedPath(path.points, path.yaws, path.times + self.clock_offset)
         return ending_at_yaw(path, self._final_yaw(route), self.settings)
 
     @cached_property

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
+from mapf_auction_ros.fleet.model.clock import FleetClock
 from mapf_auction_ros.fleet.model.robot import ON_ROUTE, Condition, Robot
 from mapf_auction_ros.fleet.model.views import GoalView
 from mapf_auction_ros.fleet.reporting.itinerary import Itinerary
@@ -18,10 +19,15 @@ SAYS_NOTHING = (Condition.UNSEEN, Condition.FINISHING)
 
 class Reporter:
     def __init__(
-        self, robots: list[Robot], traffic: Traffic, registry: GoalRegistry, work: WorkScheduler
+        self,
+        robots: list[Robot],
+        traffic: Traffic,
+        registry: GoalRegistry,
+        work: WorkScheduler,
+        clock: FleetClock,
     ) -> None:
         self._robots, self._traffic, self._registry = robots, traffic, registry
-        self._work = work
+        self._work, self._clock = work, clock
 
     def clearances(self, now: float) -> Iterator[tuple[str, TimedPath]]:
         changed = self._traffic.new_clearances
@@ -71,4 +77,5 @@ class Reporter:
             robot.goal.yaw if robot.goal and robot.goal.is_on_last_leg else None,
             self._traffic.traits[robot.index],
             now,
+            self._clock.offset,
         )

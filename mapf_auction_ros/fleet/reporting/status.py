@@ -66,7 +66,7 @@ def robot_status(
         )
     if robot.failure:
         status = status.remarking(f"its latest goal failed {robot.failure}", Level.ERROR)
-    elif robot.abort and 0 <= now - robot.abort.time < ALARM_TIME:
+    elif robot.abort and now - robot.abort.time < ALARM_TIME:
         status = status.remarking(robot.abort.reason, Level.WARNING)
     if not robot.has_driver and status.state != "stalled":
         status = status.remarking(NO_DRIVER)

@@ -33,10 +33,6 @@ class Trail:
             self._poses.popleft()
             self._is_full = True
 
-    def shift_time(self, jump: float) -> None:
-        self._poses = deque((time + jump, x, y) for time, x, y in self._poses)
-        self._measured_at += jump
-
     def is_unbroken(self, seconds: float) -> bool:
         """Whether poses have kept coming for the last `seconds`, at their usual rate."""
         times = [time for time, _, _ in self._poses]

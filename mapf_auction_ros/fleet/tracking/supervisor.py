@@ -123,10 +123,6 @@ class Supervisor:
             robot.seen = None
             self._enter(robot, Condition.UNSEEN, now)
 
-    def shift_time(self, jump: float) -> None:
-        for trail in self._trails.values():
-            trail.shift_time(jump)
-
     def readmit(self, robot: Robot, now: float) -> None:
         robot.cause = "it has rejoined"
         self._enter(robot, Condition.STOPPING if robot.seen else Condition.UNSEEN, now)

@@ -77,11 +77,6 @@ class Gates:
                 gate.is_overdue = True
                 self._warn(f"{zone.title} is not granted, so routes avoid it: check its controller")
 
-    def shift_time(self, jump: float) -> None:
-        for gate in self._gates.values():
-            gate.since += jump
-            gate.granted_at += jump
-
     def _first_due(self, row: int) -> float:
         traffic, routes = self._traffic, self._traffic.routes
         first, progress = routes.first[:-1], traffic.progress

@@ -232,10 +232,7 @@ class Traffic:
             self.stale_paths[robot] = min(self.stale_paths.get(robot, math.inf), wrong_from[robot])
             self._drift[robot] = 0
 
-    def shift_time(self, jump: float) -> None:
-        rows = self.routes.rows
-        self.routes = self.routes.with_columns(arrive=rows.arrive + jump, depart=rows.depart + jump)
-        self.revision += 1
+    def announce_paths(self) -> None:
         for robot in np.flatnonzero(~np.isnan(self.routes.ends[:, 0])).tolist():
             self.stale_paths[robot] = -math.inf
 

@@ -98,7 +98,13 @@ def test_numbers_that_are_no_place_leave_the_last_good_state(bad):
 
 def test_stamps_allow_for_speed_acceleration_and_turning():
     stage = Stage(
-        HALL, {"a": (0, 0)}, speed=0.5, turn_rate=1.0, acceleration=0.5, turn_acceleration=2.0
+        HALL,
+        {"a": (0, 0)},
+        speed=0.5,
+        turn_rate=1.0,
+        acceleration=0.5,
+        turn_acceleration=2.0,
+        motion="lanes",
     )
     stage.send("a", 4, 3)
     stage.run(0.15)

@@ -66,7 +66,7 @@ def test_a_silent_robot_that_is_cleared_to_the_end_keeps_its_task():
 
 def test_a_task_that_no_free_robot_can_reach_does_not_block_the_queue():
     stage = Stage("....#....", {"left": (0, 0), "right": (8, 0)})
-    stage.world.robots["right"].effort = 0.2
+    stage.world.robots["right"].effort = 0.5
     stage.send("right", 5, 0)
     far, near = stage.send("", 8, 0), stage.send("", 3, 0)
     stage.reach(near)

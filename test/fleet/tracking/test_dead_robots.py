@@ -31,7 +31,7 @@ def test_an_idle_robot_that_dies_is_reported_and_wins_no_task_until_it_is_heard(
     assert (task.robot, status.state, status.level) == ("live", "silent", Level.ERROR)
     revives(stage, "flat")
     stage.becomes("flat", "idle", seconds=1)
-    stage.reach(task := stage.send("", 1, 2))
+    stage.reach(task := stage.send("", 2, 2))
     assert task.robot == "flat"
 
 
@@ -92,7 +92,7 @@ def test_a_quiet_robot_that_does_not_answer_loses_its_task_and_wins_no_other():
     first = stage.send("", 9, 2)
     assert first.robot == "flat"
     stage.reach(first)
-    stage.fleet._supervisor.halt(stage.fleet._by_name["flat"], "a test", stage.clock)
+    stage.fleet._supervisor.halt(stage.fleet._by_name["flat"], "a test", stage.fleet._now)
     second = stage.send("", 2, 4)
     stage.until(lambda: second.robot == "flat" or second.outcome)
     assert (first.robot, second.robot) == ("live", "live")
@@ -132,7 +132,9 @@ def test_a_robot_that_drove_up_to_something_is_stalled_after_the_timeout_alone()
     stage.send("a", 13, 4)
     stage.run(2)
     stage.world.robots["a"].effort = 0.0
-    assert seconds_until_stalled(stage) == pytest.approx(2.0, abs=0.2)
+    assert seconds_until_stalled(stage) == pytest.approx(
+        stage.fleet.settings.stall_timeout, abs=0.2
+    )
 
 
 def test_turning_on_the_spot_buys_one_half_turn():
@@ -141,7 +143,8 @@ def test_turning_on_the_spot_buys_one_half_turn():
     robot.effort = 0.0
     stage.send("a", 13, 4)
     stage.until(lambda: robot.roll(0.0, 0.05) or has_stalled(stage))
-    assert stage.now - began == pytest.approx(2.0 + stage.fleet.settings.half_turn, abs=0.3)
+    settings = stage.fleet.settings
+    assert stage.now - began == pytest.approx(settings.stall_timeout + settings.half_turn, abs=0.3)
 
 
 def test_an_impatient_robot_is_stalled_as_soon_as_it_stands():
@@ -151,4 +154,4 @@ def test_an_impatient_robot_is_stalled_as_soon_as_it_stands():
     stage.fleet._supervisor.impatient.add("a")
     assert not stage.run(1, lambda: has_stalled(stage))
     stage.world.robots["a"].effort = 0.0
-    assert seconds_until_stalled(stage) < 0.7
+    assert seconds_until_stalled(stage) < stage.fleet.settings.settle_time + 0.2

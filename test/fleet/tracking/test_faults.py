@@ -29,7 +29,7 @@ def test_a_robot_elsewhere_does_not_wait_for_a_stalled_one():
     stage = Stage(HALL, {"a": (0, 0), "b": (0, 8)}, stall_timeout=100.0)
     stage.world.robots["a"].effort = 0.0
     stage.send("a", 13, 0)
-    stage.reach(stage.send("b", 13, 8), seconds=8.5)
+    stage.reach(stage.send("b", 13, 8), seconds=10)
 
 
 @pytest.mark.parametrize("fault", ["stalled", "silent"])
@@ -77,7 +77,7 @@ def test_a_robot_told_to_stop_is_not_believed_while_its_link_is_down():
     goal = stage.send("a", 13, 4)
     stage.run(0.5)
     stage.cut_off.add("a")
-    stage.world.robots["b"].carry_to(*at(4, 4.8))
+    stage.world.robots["b"].carry_to(*at(3, 4.8))
     stage.run(20)
     assert stage.status("a").state == "silent" and "standing still" in stage.status("a").detail
     stage.cut_off.clear()

@@ -80,9 +80,5 @@ class RollingPolicy:
         has_lingered = any(now - since > PATIENCE * stretch for _, _, since in lingering.values())
         stranded_for = now - min(self._stranded.values(), default=now)
         if has_lingered or stranded_for > STRANDED_PATIENCE * stretch:
-            self.reset_clock()
+            self._lingering, self._stranded = {}, {}
             self._suspended_until = now + SUSPENSION * step
-
-    def reset_clock(self) -> None:
-        self._last_round = self._suspended_until = -math.inf
-        self._lingering, self._stranded = {}, {}
