@@ -7,6 +7,7 @@ and can stop all who might hit it, in time. Otherwise links fail at any moment.
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import cycle
 from pathlib import Path
@@ -14,12 +15,13 @@ from typing import Any
 
 import numpy as np
 
+from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.model.robot import Goal, Outcome
 from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.motion.own_values import OwnValue
 from mapf_auction_ros.motion.settings import TIGHT_MARGINS
-from mapf_auction_ros.poses import Point
+from mapf_auction_ros.poses import GoalPose, Point
 from mapf_auction_ros.sim.hazards.clutter import Clutter
 from mapf_auction_ros.sim.rehearsal import Link, Rehearsal
 from mapf_auction_ros.sim.robot import SimRobot
@@ -86,7 +88,14 @@ def _mixed(robots: int, radii: Sequence[float]) -> Iterator[OwnValue]:
 
 
 class Chaos:
-    def __init__(self, rehearsal: Rehearsal, state_path: Path) -> None:
+    def __init__(
+        self,
+        rehearsal: Rehearsal,
+        state_path: Path,
+        rate: float = EVENTS_PER_SECOND,
+        has_clutter: bool = True,
+    ) -> None:
+        self._rate, self._has_clutter = rate, has_clutter
         self.rehearsal, self.world, self.rng = rehearsal, rehearsal.world, rehearsal.world.rng
         self.events = Counter[str]()
         self.goals_reached = 0
@@ -134,15 +143,12 @@ class Chaos:
         for entry in [entry for entry in self._undo if entry[0] <= rehearsal.now]:
             self._undo.remove(entry)
             entry[1]()
-        if self.rng.random() < EVENTS_PER_SECOND * rehearsal.duration:
+        if self.rng.random() < self._rate * rehearsal.duration:
             self._happen()
         for outage in [outage for outage in self._outages if outage[0] <= rehearsal.now]:
             self._outages.remove(outage)
             (self._silence, self._partition)[self.rng.integers(2)](outage[1])
-        under_way = {goal.robot for goal in self._open if goal.outcome is None}
-        for name in self.world.robots:
-            if name not in under_way and self.rng.random() < rehearsal.duration / 2:
-                self._replace_goal(name)
+        self._give_work()
         self._step_clutter()
         rehearsal.step()
         for name, jitter in self._jitters.items():
@@ -152,13 +158,17 @@ class Chaos:
         self._state.save()
         self._count_arrivals()
 
-    def drain(self, seconds: float) -> bool:
-        """End all faults. Returns whether every open goal is then reached in time."""
+    def calm_down(self) -> None:
+        """End all faults."""
         self.rehearsal.run(max(0.0, self._calm_until - self.rehearsal.now))
         while self._undo:
             self._undo.pop(0)[1]()
         self._clutter.clear()
         self._step_clutter()
+
+    def drain(self, seconds: float) -> bool:
+        """End all faults. Returns whether every open goal is then reached in time."""
+        self.calm_down()
         fleet = self.rehearsal.fleet
 
         def is_done() -> bool:
@@ -170,8 +180,14 @@ class Chaos:
 
         return self.rehearsal.run(seconds, is_done)
 
+    def _give_work(self) -> None:
+        under_way = {goal.robot for goal in self._open if goal.outcome is None}
+        for name in self.world.robots:
+            if name not in under_way and self.rng.random() < self.rehearsal.duration / 2:
+                self._replace_goal(name)
+
     def _step_clutter(self) -> None:
-        if grid := self._clutter.step(self.rehearsal.duration):
+        if self._has_clutter and (grid := self._clutter.step(self.rehearsal.duration)):
             self.rehearsal.show_map(grid)
 
     def _count_arrivals(self) -> None:
@@ -187,13 +203,15 @@ class Chaos:
         if name not in self._busy and event(name) is not False:
             self.events[event.__name__.lstrip("_")] += 1
 
-    def _for_a_while(self, names: set[str], undo: Callable[[], object]) -> None:
+    def _for_a_while(
+        self, names: set[str], undo: Callable[[], object], longest: float = LONGEST_FAULT
+    ) -> None:
         def end() -> None:
             self._busy -= names
             undo()
 
         self._busy |= names
-        self._undo.append((self.rehearsal.now + self.rng.uniform(REACTION, LONGEST_FAULT), end))
+        self._undo.append((self.rehearsal.now + self.rng.uniform(REACTION, longest), end))
 
     def _is_linked(self, name: str) -> bool:
         return name not in self.rehearsal.silent and name not in self.rehearsal.cut_off
@@ -229,11 +247,14 @@ class Chaos:
         self._calm_until = rehearsal.now + 2 * REACTION
         return spot[0], spot[1]
 
-    def _send(self, name: str, point: Point) -> None:
+    def _send(self, name: str, to: Point | str) -> None:
         yaw = self.rng.uniform(-math.pi, math.pi) if self.rng.random() < 0.5 else None
-        goal = self.rehearsal.fleet.set_goal(name, *point, yaw)
-        if goal not in self._open and goal.outcome is not Outcome.REACHED:
-            self._open.append(goal)
+        with suppress(InputError):  # a robot with a load takes no goal
+            goal = self.rehearsal.fleet.send(
+                name, to if isinstance(to, str) else GoalPose(*to, yaw)
+            )
+            if goal not in self._open and goal.outcome is not Outcome.REACHED:
+                self._open.append(goal)
 
     def _random_spot(self, name: str = "") -> Point:
         spots = self.world.spots_for(name)
@@ -341,14 +362,14 @@ class Chaos:
 
     def _repeat_goal(self, name: str) -> None:
         for goal in [goal for goal in self._open if goal.robot == name and not goal.outcome]:
-            again = self.rehearsal.fleet.set_goal(
-                "" if goal.is_task else name, *goal.asked, goal.yaw
-            )
+            target = goal.place.name if goal.place else GoalPose(*goal.asked, goal.yaw)
+            again = self.rehearsal.fleet.send("" if goal.is_task else name, target)
             if again is not goal:
                 raise AssertionError("the same goal again was taken for a new one")
 
     def _cancel(self, name: str) -> None:
-        self.rehearsal.fleet.cancel(name)
+        with suppress(InputError):  # it may be taken for a repeat
+            self.rehearsal.fleet.cancel(name)
 
     def _impossible_goal(self, name: str) -> None:
         self._send(name, (-1e3, 1e3))

@@ -43,6 +43,11 @@ class SimRobot:
     def believed_pose(self) -> Pose:
         return Pose(self.x, self.y, self.yaw)
 
+    @property
+    def is_held(self) -> bool:
+        """By an order to stop, or by something in sight."""
+        return self._legs.withdrawn or bool(self.in_sight)
+
     def take_clearance(self, path: TimedPath) -> None:
         """The robot joins the path at its nearest point. An empty one stops it dead."""
         points = [(x, y) for x, y in path.points.tolist()]

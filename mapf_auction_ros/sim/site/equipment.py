@@ -18,13 +18,16 @@ class Doors:
         self._openings = {zone.name: 0.0 for zone in site.zones_with(Rule.GATE).values()}
         self.requests = dict.fromkeys(self._openings, False)
         self.stuck: set[str] = set()
+        self.interlocks: tuple[tuple[str, str], ...] = ()  # one opens only while the other is shut
 
     def is_open(self, name: str) -> bool:
         return self._openings[name] == 1
 
     def step(self, duration: float) -> None:
         for name, opening in self._openings.items():
-            is_opening = self.requests[name] and name not in self.stuck
+            others = (other for pair in self.interlocks if name in pair for other in pair)
+            is_locked = any(self._openings[other] for other in others if other != name)
+            is_opening = self.requests[name] and name not in self.stuck and not is_locked
             opening += (1 if is_opening else -1) * duration / DOOR_TIME
             self._openings[name] = min(max(opening, 0.0), 1.0)
 

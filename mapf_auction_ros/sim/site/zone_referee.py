@@ -1,6 +1,8 @@
 """Count the breaches of a site's zones, from where the robots truly are."""
 
+import math
 from collections import Counter
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -16,17 +18,26 @@ WRONG_WAY = 0.3  # metres against the heading, in one visit
 
 
 class ZoneReferee:
-    def __init__(self, world: World, site: Site, doors: Doors) -> None:
+    def __init__(
+        self, world: World, site: Site, doors: Doors, rules: Sequence[Rule] = tuple(Rule)
+    ) -> None:
         from matplotlib.path import Path  # for geometry that the planner does not share
 
         self._world, self._doors = world, doors
-        self._polygons = {zone: Path([*zone.outline, zone.outline[0]]) for zone in site.zones}
+        self._polygons = {
+            zone: Path([*zone.outline, zone.outline[0]])
+            for zone in site.zones_with(*rules).values()
+        }
         self._before = world.positions()
         self._tallies = {zone: np.zeros(len(self._before)) for zone in site.zones}
         self._breaching: set[tuple[str, int]] = set()
         self.breaches: Counter[str] = Counter()  # by zone
 
-    def watch(self, duration: float) -> None:
+    def watch(self, duration: float, is_faulty: Sequence[bool] = ()) -> None:
+        """A robot that has a fault in a no-stopping zone is excused until it has left."""
+        for zone, tally in self._tallies.items():
+            if zone.rule is Rule.NO_STOPPING:
+                tally[np.flatnonzero(is_faulty)] = -math.inf
         before, self._before = self._before, self._world.positions()
         breaching = {
             (zone.name, int(robot))
@@ -47,7 +58,7 @@ class ZoneReferee:
             return tally > WRONG_WAY
         is_in |= self._to_edges(zone) < self._world.radii()
         if zone.rule is Rule.NO_STOPPING:
-            tally[:] = (is_in & (metres == 0)) * (tally + duration)
+            tally[:] = np.where(is_in & ((metres == 0) | np.isinf(tally)), tally + duration, 0.0)
             return tally > LONGEST_STOP
         if zone.rule is Rule.CAPACITY:
             return is_in & bool(is_in.sum() > zone.value)
