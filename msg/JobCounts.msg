@@ -5,3 +5,4 @@ uint32 driving
 uint32 dwelling
 uint32 confirming
 uint32 held
+uint32 waiting

@@ -2,9 +2,10 @@
 
 string QUEUED=queued          # no robot has begun it
 string DRIVING=driving        # to the present stop
+string WAITING=waiting        # on the way there, for its turn; no person is needed
 string DWELLING=dwelling      # at the present stop
 string CONFIRMING=confirming  # at the present stop, until fleet/confirm_stop is called
-string HELD=held              # its robot has a fault, and the job cannot go to another
+string HELD=held              # its robot cannot go on by itself, and no other can take over
 string DONE=done
 string CANCELLED=cancelled
 string REFUSED=refused

@@ -2,6 +2,7 @@
 
 string STATION=station
 string PARKING=parking
+string HOLDING=holding
 string CHARGER=charger
 
 string name

@@ -30,6 +30,7 @@ bool has_battery
 float64 battery                  # from 0 to 1
 string job                       # the id of the one that it is doing, or empty
 string place                     # the name of its goal, or empty
+string cause                     # a code for why it waits, or empty; docs/ros-interface.md has them
 
 string WORKING=working  # at a stop of its job
 string CHARGING=charging

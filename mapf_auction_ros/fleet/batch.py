@@ -53,7 +53,6 @@ def plan_batch(
         obstacles=NO_BODIES,
         obstacle_robots=np.empty(0, np.int64),
         goals=dict(enumerate(spots)),
-        queued=set(),
         time=0.0,
         seed=settings.seed,
     )
@@ -89,7 +88,7 @@ def _on_lanes(snapshot: Snapshot) -> Revision:
     round_ = WholeRound(snapshot, list(snapshot.goals), snapshot.settings.time_limit)
     result = round_.run(time.perf_counter)
     for robot, failure in result.failures.items():
-        raise InputError(f"robot {robot}: {failure.reason}")
+        raise InputError(f"robot {robot}: {failure.words}")
     assert result.revision is not None
     return result.revision
 

@@ -112,6 +112,7 @@ class Coordinator(Cycle):
                     f"{gate.title} is not granted: check its controller"
                     for gate in self._gates.overdue
                 ),
+                *(self._waits.standstills(self._now) if names is None and not hold_up else ()),
                 *(
                     f"job {j.order.id!r} is held: {j.detail}"
                     for j in jobs
@@ -316,7 +317,7 @@ class Coordinator(Cycle):
         registry.task_refusal = ""
         registry.queue(goal)
         if self._supervisor.started:
-            self._work.auction_tasks(self._now)
+            self._work.hold_auction(self._paused, self._now)
         if goal in registry.tasks and len(registry.tasks) > self.settings.max_queued_tasks:
             registry.tasks.remove(goal)
             reason = f"no robot is free and {len(registry.tasks)} tasks are waiting"

@@ -6,20 +6,22 @@ from collections import deque
 import numpy as np
 
 from mapf_auction_ros.fleet.goals.intake import follow_places
-from mapf_auction_ros.fleet.goals.pilot import advance_legs
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
+from mapf_auction_ros.fleet.goals.waypoints import advance_legs
 from mapf_auction_ros.fleet.model.clock import FleetClock
 from mapf_auction_ros.fleet.model.robot import Robot
 from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.fleet.obstacles.unlisted import area_name
 from mapf_auction_ros.fleet.obstacles.watch import ObstacleWatch
-from mapf_auction_ros.fleet.planners.snapshot import Result, Revision
+from mapf_auction_ros.fleet.planners.round import Result, Round
+from mapf_auction_ros.fleet.planners.snapshot import Revision
 from mapf_auction_ros.fleet.reporting.reporter import Reporter
-from mapf_auction_ros.fleet.rounds import Round, RoundScheduler
+from mapf_auction_ros.fleet.rounds import RoundScheduler
 from mapf_auction_ros.fleet.tracking.map_changes import fit_routes
 from mapf_auction_ros.fleet.tracking.supervisor import Supervisor
+from mapf_auction_ros.fleet.tracking.waits import WaitGraph
 from mapf_auction_ros.fleet.traffic.gates import Gates
-from mapf_auction_ros.fleet.traffic.traffic import Traffic
+from mapf_auction_ros.fleet.traffic.traffic import LONGEST_STAY, Traffic
 from mapf_auction_ros.fleet.work.scheduler import WorkScheduler
 from mapf_auction_ros.fleet.world.notes import Survey
 from mapf_auction_ros.maps.masks import zones_of
@@ -41,9 +43,12 @@ class Cycle:
         )
         self._registry = GoalRegistry(self._robots, self._traffic, self._warnings.append)
         self._rounds = RoundScheduler(self._robots, self._traffic)
-        self._work = WorkScheduler(self._registry, self._warnings.append)
+        self._waits = WaitGraph(self._robots, self._traffic)
+        self._work = WorkScheduler(self._registry, self._waits, self._warnings.append)
         self._gates = Gates(
-            self._robots, self._traffic, self._supervisor.halt, self._warnings.append
+            self._traffic,
+            lambda index, *why: self._supervisor.halt(self._robots[index], *why),
+            self._warnings.append,
         )
         self._reporter = Reporter(
             self._robots, self._traffic, self._registry, self._work, self._clock
@@ -54,7 +59,6 @@ class Cycle:
         self._planned_on: Survey | None = None  # by the round that is running
         self._paused, self._stop_cause = False, ""
         self._reviewed = self._retimed = -math.inf
-        self._turns_taken = 0
 
     @property
     def settings(self) -> FleetSettings:
@@ -160,41 +164,56 @@ class Cycle:
         self._registry.note_waiting(REVIEW_PERIOD)
         if self._supervisor.started:  # until then, a restored task stays with its robot
             self._work.review(seconds, self._paused, now)
-        self._registry.take_turns()
+        self._rounds.wake(now)
 
     def _review_zones(self, now: float) -> None:
-        self._gates.review(now)
+        inherited, guard = self._supervisor.whereabouts.inherited_ways(), self._traffic.guard
+        self._gates.review(
+            guard.site if self._watch.survey else self._registry.site, inherited, now
+        )
         self._watch.shut_gates(self._gates.overdue)
-        while let_in := self._traffic.guard.let_in:
-            name = self._robots[let_in.pop()].name
-            self._warnings.append(
-                f"{name} may have to stop where none should, or robots would deadlock"
-            )
 
     def _repair(self, now: float) -> None:
         """Make the routes agree with faults and lost goals, before anything more is cleared."""
         registry, traffic = self._registry, self._traffic
-        if self._turns_taken != registry.changes:
-            self._turns_taken = registry.changes
-            registry.take_turns()
         if not registry.dropped and not self._supervisor.disturbed:
             return
-        stop, dropped = (
-            traffic.routes.last,
-            [robot.index for robot in registry.dropped if robot in self._robots],
-        )
-        stop[dropped] = traffic.progress.cleared[dropped]
+        stop, dropped = traffic.routes.last, [r for r in self._robots if r in registry.dropped]
         registry.dropped.clear()
+        for robot, index in ((robot, robot.index) for robot in dropped if not robot.needs_plan):
+            is_booked_on = traffic.stops[index] < stop[index]
+            if robot.goal and registry.ends_at_goal(robot):
+                stop[index] = (
+                    stop[index] if robot.goal.stay <= LONGEST_STAY else traffic.stops[index]
+                )
+            elif (
+                is_booked_on and traffic.is_cleared_to_end(index) and not traffic.may_be_cut(index)
+            ):
+                traffic.release([index])  # the next one is on its way
+            else:
+                stop[index] = traffic.progress.cleared[index]
+        is_planned = self._rounds.is_planning_for(
+            [robot.index for robot in dropped if not robot.needs_plan]
+        )
         if self._supervisor.disturbed:
             self._rounds.retry_soon(now)
-        elif (stop == traffic.routes.last).all() and not self._rounds.is_planning_for(dropped):
+        elif (stop == traffic.routes.last).all() and not is_planned:
             return
         self._supervisor.disturbed = False
         self._rounds.cut_back(stop)
 
     def _retime(self, now: float) -> None:
         self._retimed = now
-        self._traffic.retime(self._supervisor.sightings(now), now)
+        traffic = self._traffic
+        at_stops = (traffic.progress.reached == traffic.stops) & (
+            traffic.stops < traffic.routes.last
+        )
+        goals = {index: self._robots[index].goal for index in np.flatnonzero(at_stops).tolist()}
+        stays = {
+            i: min(g.stay, LONGEST_STAY) if g and not self._robots[i].needs_plan else 0.0
+            for i, g in goals.items()
+        }
+        traffic.retime(self._supervisor.sightings(now), stays, now)
         for robot in self._robots:
             if robot.tail is not None:
                 self._traffic.stale_paths.setdefault(robot.index, now)

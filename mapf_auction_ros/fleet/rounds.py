@@ -1,29 +1,28 @@
 """Choose the next round of planning, and take over its result."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from mapf_auction_ros.arrays import Indices
 from mapf_auction_ros.fleet.model.robot import Condition, Robot, Trouble
+from mapf_auction_ros.fleet.model.status import Cause, Wait
 from mapf_auction_ros.fleet.model.traits import LOOKAHEAD, SPEED
-from mapf_auction_ros.fleet.planners.approach_round import ApproachRound
 from mapf_auction_ros.fleet.planners.escape_round import EscapeRound
-from mapf_auction_ros.fleet.planners.free.round import FreeRound, ReauctionRound
+from mapf_auction_ros.fleet.planners.free.round import GoalRound, ReauctionRound
 from mapf_auction_ros.fleet.planners.lanes.refresh_round import RefreshRound, long_waits
-from mapf_auction_ros.fleet.planners.lanes.whole_round import WholeRound
 from mapf_auction_ros.fleet.planners.rolling.policy import RollingPolicy
 from mapf_auction_ros.fleet.planners.rolling.round import RollingRound
-from mapf_auction_ros.fleet.planners.snapshot import Failure, Result, Revision, Snapshot
-from mapf_auction_ros.fleet.traffic.order import committed
+from mapf_auction_ros.fleet.planners.round import NO_ROOM, Result, Round
+from mapf_auction_ros.fleet.planners.snapshot import Hold, Revision, Snapshot
+from mapf_auction_ros.fleet.snapshots import snapshot_of
 from mapf_auction_ros.fleet.traffic.schedule import LEAD
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
 from mapf_auction_ros.fleet.world.notes import Survey
 from mapf_auction_ros.fleet.world.terrain import Terrain
-
-Round = WholeRound | RollingRound | ReauctionRound | EscapeRound | ApproachRound
-Refresh = RefreshRound | ReauctionRound
 
 QUICK_BUDGET = 0.05  # seconds, and per bidder:
 BUDGET_PER_BIDDER = 0.004
@@ -35,7 +34,6 @@ RETRY_DUTY = 20  # a round that ran out of time is tried again after this many t
 YIELDS = 5  # times running that a long round gives way to new goals
 REFRESH_PERIOD = 0.35
 BUSY_FLEET = 60  # robots for each further period, so that re-auctions leave the core to new goals
-THROUGH = 0.7  # share of its top speed at which a bid takes a robot to pass a waypoint
 MOST_VAIN = 10  # each refresh in a row that gained nothing puts the next off by another period
 
 
@@ -47,13 +45,15 @@ class _Running:
 
 
 class RoundScheduler:
+    """Every robot that needs a route is planned, and again until it has one or loses its goal."""
+
     def __init__(self, robots: list[Robot], traffic: Traffic) -> None:
         self.robots, self.traffic = robots, traffic
         self.rolling = RollingPolicy(robots)
         self._running: _Running | None = None
         self._escaping: set[Robot] = set()
         self._rounds = self._yields = self._vain_refreshes = 0
-        self._refreshed = -math.inf
+        self._refreshed, self._books_stops = -math.inf, True
         self._allowance = 0.0  # beyond the budget, for a machine that has been too slow
 
     @property
@@ -61,10 +61,14 @@ class RoundScheduler:
         return self._running is not None
 
     def is_rolling(self, survey: Survey, now: float) -> bool:
-        if self.traffic.guard.is_needed:  # a window may end anywhere
+        return self._is_crowd(survey) and not self.rolling.is_suspended(now)
+
+    def _is_crowd(self, survey: Survey) -> bool:
+        """Whether it is planned in a window, which may end anywhere, and so can book no turn."""
+        if self.traffic.guard.is_needed or survey.notes.site.has_approaches:
             return False
         smallest = survey.fitting(self.traffic.traits.radii.min(initial=math.inf))
-        return self.rolling.is_on(self.traffic.settings, smallest.mapped.lattice, now)
+        return self.rolling.is_wanted(self.traffic.settings, smallest.mapped.lattice)
 
     def is_planning_for(self, robots: list[int]) -> bool:
         return self._running is not None and not set(robots).isdisjoint(self._running.round.bidders)
@@ -75,8 +79,7 @@ class RoundScheduler:
         One that is handed out while another runs replaces it: drop the other's result.
         """
         terrains, waiting = [one.trusted for one in survey.sizes], self._waiting()
-        docking = [robot for robot in waiting if _is_docking(robot)]
-        waiting = [robot for robot in waiting if robot not in docking]
+        self._books_stops = not self._is_crowd(survey)
         round_: Round | None
         if self._running:
             if not any(robot.trouble is None for robot in waiting) or not self._gives_way():
@@ -84,17 +87,14 @@ class RoundScheduler:
             round_ = self._whole_round(waiting, terrains, now)
         elif robot := next((r for r in self.robots if r.ways_out), None):
             round_ = self._escape_round(robot, [one.mapped for one in survey.sizes], now)
-        elif robot := next(
-            (r for r in docking if not r.trouble or r.trouble.retry_at <= now), None
-        ):
-            snapshot = self._snapshot(terrains, QUICK_BUDGET, now)
-            round_ = ApproachRound(snapshot, QUICK_BUDGET, robot.index)
         elif self.is_rolling(survey, now):
+            waiting = [robot for robot in waiting if not robot.queued_behind]
             round_ = self._rolling_round(waiting, terrains, now) if waiting else None
         else:
             round_ = self._whole_round(waiting, terrains, now) or self._refresh_round(terrains, now)
         if round_:
-            departures = round_.snapshot.routes.rows.depart[round_.snapshot.cut_rows]
+            is_under_way = round_.snapshot.cut < self.traffic.stops
+            departures = round_.snapshot.routes.rows.depart[round_.snapshot.cut_rows][is_under_way]
             horizon = self._horizon(round_.budget, now)
             expiry = departures[departures >= horizon].min(initial=math.inf)
             self._running = _Running(round_, self.traffic.revision, expiry)
@@ -110,9 +110,11 @@ class RoundScheduler:
             return None
         if _can_wait(round_):
             self._yields = 0
-        if isinstance(round_, Refresh):
+        if round_.is_refresh:
             self._vain_refreshes = 0 if revision else min(self._vain_refreshes + 1, MOST_VAIN)
-        elif revision and isinstance(round_, FreeRound):  # a new route is a new chance
+        elif (
+            revision and isinstance(round_, GoalRound) and round_.snapshot.terrain.mesh
+        ):  # a new route is a new chance
             self._vain_refreshes //= 2
         if revision and now + LEAD / 2 > running.expiry:
             self._allowance = 2 * self._allowance + QUICK_BUDGET
@@ -129,8 +131,8 @@ class RoundScheduler:
             self.rolling.note_progress(round_.snapshot, round_.stranded, now)
         elif isinstance(round_, EscapeRound):
             self._escaping.update(self.robots[index] for index in round_.bidders if revision)
-        elif not isinstance(round_, Refresh):
-            self._note_failures(round_, result.failures, now)
+        elif not round_.is_refresh:
+            self._note_failures(round_, result, now)
         return revision
 
     def abandon(self) -> None:
@@ -164,7 +166,10 @@ class RoundScheduler:
         if robot.condition is not Condition.TRACKED:
             return None
         return EscapeRound(
-            self._snapshot(terrains, QUICK_BUDGET, now), QUICK_BUDGET, robot.index, ways
+            self._snapshot(terrains, QUICK_BUDGET, now, [robot.index]),
+            robot.index,
+            QUICK_BUDGET,
+            ways,
         )
 
     def _horizon(self, budget: float, now: float) -> float:
@@ -186,25 +191,32 @@ class RoundScheduler:
 
     def _whole_round(
         self, waiting: list[Robot], terrains: list[Terrain], now: float
-    ) -> WholeRound | None:
+    ) -> Round | None:
         """New goals go together. A robot that has failed goes alone, so that it fails no other."""
-        bidders = [robot.index for robot in waiting if robot.trouble is None]
-        if terrains[0].mesh:
-            bidders = sorted(bidders, key=self._turn_of)[:MOST_FREE_BIDDERS]
+        waiting = sorted(waiting, key=_turn_of)
+        fresh = [robot for robot in waiting if robot.trouble is None]
+        bidders = self._apart(fresh[:MOST_FREE_BIDDERS] if terrains[0].mesh else fresh)
         budget = self._budget(len(bidders))
         if not bidders:
-            due = [(r.trouble.retry_at, r.index, r.trouble.budget) for r in waiting if r.trouble]
-            if not due or min(due)[0] > now:
+            due = [(r.trouble, r.index) for r in waiting if r.trouble and r.trouble.retry_at <= now]
+            if not due:
                 return None
-            bidders, budget = [min(due)[1]], min(min(due)[2], self.traffic.settings.time_limit)
-        kind = FreeRound if terrains[0].mesh else WholeRound
-        return kind(self._snapshot(terrains, budget, now), bidders, budget)
+            trouble, index = min(due, key=lambda entry: entry[0].retry_at)
+            bidders, budget = [index], min(trouble.budget, self.traffic.settings.time_limit)
+        return GoalRound(self._snapshot(terrains, budget, now, bidders), bidders, budget)
 
-    def _turn_of(self, index: int) -> int:
-        goal = self.robots[index].goal
-        return goal.number if goal else 0
+    def _apart(self, robots: list[Robot]) -> list[int]:
+        """Less those whose goals overlap with an earlier one's. They bid after it."""
+        points = np.array([r.goal.point for r in robots if r.goal]).reshape(-1, 2)
+        pairs = KDTree(points).query_pairs(self._overlap) if len(robots) > 1 else ()
+        later = {max(pair) for pair in pairs}
+        return [robot.index for row, robot in enumerate(robots) if row not in later]
 
-    def _refresh_round(self, terrains: list[Terrain], now: float) -> Refresh | None:
+    @property
+    def _overlap(self) -> float:
+        return self.traffic.traits.widest_gap - self.traffic.settings.reach
+
+    def _refresh_round(self, terrains: list[Terrain], now: float) -> Round | None:
         periods = (
             1 + self._vain_refreshes + (len(self.robots) / BUSY_FLEET if terrains[0].mesh else 0)
         )
@@ -212,9 +224,9 @@ class RoundScheduler:
             return None
         self._refreshed, budget = now, self._budget(0)
         if terrains[0].mesh:
-            if (self.traffic.progress.cleared == self.traffic.routes.last).all():
+            if (self.traffic.progress.cleared == self.traffic.stops).all():
                 return None
-            return ReauctionRound(self._snapshot(terrains, budget, now), budget)
+            return ReauctionRound(self._snapshot(terrains, budget, now), [], budget)
         if not len(long_waits(self.traffic.routes, self.traffic.settings, now)[0]):
             return None
         return RefreshRound(self._snapshot(terrains, budget, now), budget)
@@ -231,109 +243,118 @@ class RoundScheduler:
         self._yields += 1
         return True
 
-    def _snapshot(self, terrains: list[Terrain], seconds: float, now: float) -> Snapshot:
+    def _snapshot(
+        self, terrains: list[Terrain], seconds: float, now: float, bidders: Sequence[int] = ()
+    ) -> Snapshot:
         """Routes stand as they are for that long."""
-        traffic, progress = self.traffic, self.traffic.progress
-        routes = traffic.routes
-        yaw, arrive = routes.rows.yaw.copy(), routes.rows.arrive.copy()
-        for index in np.flatnonzero(progress.reached == routes.last):
-            # A robot at rest starts from the heading that it has, and no sooner than now.
-            end, seen = routes.first[index + 1] - 1, self.robots[index].seen
-            if seen and arrive[end] < now:
-                yaw[end], arrive[end] = seen.yaw, now
-        speed = routes.rows.speed.copy()
-        for robot in self.robots:
-            if robot.needs_plan and robot.goal and robot.goal.cleared_via:
-                speed[routes.first[robot.index + 1] - 1] = (
-                    THROUGH * traffic.traits[robot.index].speed
-                )
         self._rounds += 1
-        open_goals = sorted(
-            (r.goal.number, r.index, r.goal.waited)
-            for r in self.robots
-            if r.goal and not r.goal.outcome
-        )
-        return Snapshot(
-            traffic.settings,
-            traffic.traits,
-            terrains[0],
-            tuple(terrains),
-            [robot.name for robot in self.robots],
-            routes.with_columns(yaw=yaw, arrive=arrive, speed=speed),
-            traffic.order,
-            progress.reached.copy(),
-            committed(routes, traffic.order, progress.cleared, self._horizon(seconds, now)),
-            traffic.frozen.copy(),
-            *traffic.obstacles(),
-            {r.index: r.goal.point for r in self.robots if r.goal and r.goal.point},
-            {robot.index for robot in self.robots if robot.queued_behind},
-            now,
-            traffic.settings.seed + self._rounds,
-            {index: waited for _, index, waited in open_goals},
-            frozenset(robot.index for robot in self.robots if robot.is_spared),
-        )
+        horizon = self._horizon(seconds, now)
+        snapshot = snapshot_of(self.robots, self.traffic, terrains, horizon, self._books_stops, now)
+        routes = snapshot.routes.without_stops(bidders) if bidders else snapshot.routes
+        return replace(snapshot, routes=routes, seed=snapshot.seed + self._rounds)
 
     def _is_still_wanted(self, snapshot: Snapshot, robot: Robot) -> bool:
-        goal = robot.goal.point if robot.goal else None
-        is_queued = robot.index in snapshot.queued
-        return goal == snapshot.goals.get(robot.index) and bool(robot.queued_behind) == is_queued
+        return (robot.goal.point if robot.goal else None) == snapshot.goals.get(robot.index)
 
     def _note_routes(self, round_: Round, revision: Revision) -> None:
-        snapshot, ends = round_.snapshot, revision.routes.ends
+        snapshot = round_.snapshot
         for index in revision.changed:
             robot = self.robots[index]
             robot.tail = revision.tails.get(index)
             if not robot.goal or not robot.goal.point:
                 continue
+            has_yielded = (
+                snapshot.visit_of(index).hold is Hold.YIELDS and index not in round_.bidders
+            )
             if not self._is_still_wanted(snapshot, robot):
                 robot.needs_plan = True
-            elif not robot.queued_behind:
-                robot.needs_plan = not snapshot.is_at_goal(index, ends[index])
-            elif index in round_.bidders:
-                robot.needs_plan = isinstance(round_, RollingRound)
-            if not robot.needs_plan:
+            elif robot.needs_plan or not (has_yielded and robot.goal.outcome):
+                robot.needs_plan = not self._leads_to_goal(robot)
+            if not robot.needs_plan or (robot.queued_behind and isinstance(round_, RollingRound)):
                 robot.trouble = None
 
-    def _note_failures(
-        self, round_: WholeRound | ApproachRound, failures: dict[int, Failure], now: float
-    ) -> None:
-        stop, was_alone = self.traffic.routes.last, len(round_.bidders) == 1
-        for index in round_.bidders:
-            robot = self.robots[index]
-            if not self._is_still_wanted(round_.snapshot, robot):
+    def _leads_to_goal(self, robot: Robot) -> bool:
+        point, reach = robot.goal.point if robot.goal else None, self.traffic.settings.reach
+        return (
+            point is not None and math.dist(self.traffic.destination(robot.index), point) <= reach
+        )
+
+    def _note_failures(self, round_: Round, result: Result, now: float) -> None:
+        was_alone = len(round_.bidders) == 1
+        for robot in (self.robots[index] for index in round_.bidders):
+            if not robot.needs_plan or not self._is_still_wanted(round_.snapshot, robot):
                 continue
-            if not robot.needs_plan and index not in failures:
-                continue
-            failure = failures.get(index, Failure("another robot stands too near its goal"))
-            count = (robot.trouble.failures if robot.trouble else 0) + was_alone
+            wait, old = result.failures.get(robot.index, NO_ROOM), robot.trouble
+            if result.crash:
+                wait = Wait(Cause.PLANNER_FAULT, f"planning crashed ({result.crash}): report that")
+            is_same = old is not None and old.wait.cause.is_a_turn == wait.cause.is_a_turn
+            count, since = (old.failures, old.since) if old and is_same else (0, now)
+            count += was_alone
             delay = RETRY_DELAYS[min(count, len(RETRY_DELAYS)) - 1] if was_alone else 0.0
-            if robot.barrier:  # only a new survey can help, and that brings a retry
+            if robot.barrier and count > len(RETRY_DELAYS):  # a new survey brings a retry
                 delay = BARRED_DELAY
             budget = QUICK_BUDGET
-            if failure.out_of_time and was_alone:
+            if wait.cause is Cause.OUT_OF_TIME and was_alone:
                 budget, delay = 4 * round_.budget, max(delay, RETRY_DUTY * round_.budget)
-            robot.needs_plan = True
             if robot.tail is not None:
                 robot.tail = None
-                self.traffic.announce(index)
-            robot.trouble = Trouble(failure.reason, failure.blocker, count, now + delay, budget)
-            if was_alone and count == 1 and index in failures:
-                stop[index] = self.traffic.progress.cleared[index]  # it led to its last goal
-        if (stop < self.traffic.routes.last).any():
+                self.traffic.announce(robot.index)
+            robot.trouble = Trouble(
+                wait, count, since, now + delay, budget, self._state_of(wait.robot)
+            )
+            if was_alone and not result.revision:
+                self._leave_old_route(
+                    robot, result.is_holding, count == 1 and not round_.snapshot.is_site
+                )
+
+    def _leave_old_route(self, robot: Robot, is_holding: bool, is_final: bool) -> None:
+        """It may lead to an earlier goal. On a site, others may be booked behind it."""
+        traffic, index, stop = self.traffic, robot.index, self.traffic.routes.last
+        if traffic.progress.cleared[index] == stop[index]:
+            return
+        if not is_holding and (is_final or traffic.may_be_cut(index)):
+            stop[index] = traffic.progress.cleared[index]
             self.cut_back(stop)
+        elif traffic.stops[index] < stop[index]:
+            traffic.release([index])
+
+    def _state_of(self, name: str) -> object:
+        """What must change about a robot for it to be out of another's way."""
+        robot = next((robot for robot in self.robots if robot.name == name), None)
+        if robot is None:
+            return None
+        end = self.traffic.routes.rows.points[self.traffic.routes.first[robot.index + 1] - 1]
+        return end.tobytes(), robot.condition, robot.goal is None
+
+    def wake(self, now: float) -> None:
+        """Have robots tried again at once when what they wait for has changed."""
+        waiting = [
+            (robot, robot.trouble)
+            for robot in self.robots
+            if robot.trouble and robot.trouble.wait.robot
+        ]
+        states = {
+            name: self._state_of(name) for name in {trouble.wait.robot for _, trouble in waiting}
+        }
+        for robot, trouble in waiting:
+            if (state := states[trouble.wait.robot]) != trouble.blocker_was:
+                trouble.retry_at, trouble.blocker_was = min(trouble.retry_at, now), state
+                if not self._books_stops and robot.queued_behind:  # a window tries nobody again
+                    robot.trouble = None
 
     def cut_back(self, stop: Indices | None = None) -> None:
         """Shorten the routes as `Traffic.cut_back` does, and plan the robots concerned again."""
         for index in self.traffic.cut_back(stop):
             robot = self.robots[index]
             robot.tail = None
-            robot.needs_plan = bool(robot.goal and robot.goal.point)
+            robot.needs_plan = bool(robot.goal and robot.goal.point) and not self._leads_to_goal(
+                robot
+            )
 
 
-def _is_docking(robot: Robot) -> bool:
-    return robot.goal is not None and robot.goal.is_straight
+def _turn_of(robot: Robot) -> tuple[int, int]:
+    return (-robot.goal.priority, robot.goal.number) if robot.goal else (0, 0)
 
 
 def _can_wait(round_: Round) -> bool:
-    is_long_retry = len(round_.bidders) == 1 and round_.budget > 2 * QUICK_BUDGET
-    return isinstance(round_, Refresh) or is_long_retry
+    return round_.is_refresh or (len(round_.bidders) == 1 and round_.budget > 2 * QUICK_BUDGET)

@@ -8,9 +8,13 @@ import numpy as np
 from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.model.geometry import NO_BODIES
 from mapf_auction_ros.fleet.model.settings import FleetSettings
-from mapf_auction_ros.fleet.planners.bids.bidder import Bidder
+from mapf_auction_ros.fleet.model.traits import Traits
+from mapf_auction_ros.fleet.planners.bids.bidder import Bidder, request_for
 from mapf_auction_ros.fleet.planners.bids.request import Start
 from mapf_auction_ros.fleet.planners.bids.timetable import timetable_of_obstacles
+from mapf_auction_ros.fleet.planners.bids.timing import robots_in_the_way
+from mapf_auction_ros.fleet.traffic.order import marks_behind, order_of, ranks_with_whole_passages
+from mapf_auction_ros.fleet.traffic.routes import Routes
 from mapf_auction_ros.fleet.world.surveyor import Surveyor
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OCCUPIED, OccupancyMap
@@ -59,10 +63,14 @@ def _bid_once(fleet: Coordinator) -> None:
     """For the kernels that only a robot among others needs."""
     assert fleet.terrain and fleet.terrain.mesh
     settings, start = fleet.settings, Start(1 + 1j, 0.0, 0.0, 0.0, 0.0)
-    bidder = Bidder(0, start, (1.0, 2.0), settings.parking_gap, fleet.terrain.mesh, settings)
+    bidder = Bidder(0, start, (1.0, 2.0), fleet.terrain.mesh, settings)
     table = timetable_of_obstacles(NO_BODIES, settings)
     if bid := bidder.bid(table):
-        bidder.rivals(bid, table)
+        robots_in_the_way(request_for(0, start, settings, table), bid.route)
+        routes, start_rows = Routes.of([bid.route]), np.zeros(1, np.int64)
+        order = order_of(routes, start_rows, Traits([settings]))
+        ranks_with_whole_passages(routes, order, start_rows, np.ones(len(routes.robot), bool))
+        marks_behind(routes, order, np.zeros(len(routes.robot), np.int64))
 
 
 def main() -> None:

@@ -8,7 +8,7 @@ from functools import partial
 
 from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.model.settings import FleetSettings
-from mapf_auction_ros.fleet.planners.snapshot import Result
+from mapf_auction_ros.fleet.planners.round import Result
 from mapf_auction_ros.fleet.world.surveyor import Surveyor
 from mapf_auction_ros.fleet.world.terrain import Terrain
 from mapf_auction_ros.maps.floor import Floor

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.goals.legs import thinned
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
+from mapf_auction_ros.fleet.goals.waypoints import thinned
 from mapf_auction_ros.fleet.model.robot import Goal, Outcome, Robot
 from mapf_auction_ros.fleet.model.views import GoalView
 from mapf_auction_ros.poses import GoalPose, Point, check_pose

@@ -1,4 +1,4 @@
-"""Goals from acceptance to arrival: where they lie on the map, and whose turn it is."""
+"""Goals from acceptance to arrival: where they lie on the map, and when they are reached."""
 
 import itertools
 import math
@@ -6,22 +6,22 @@ from collections import deque
 from collections.abc import Callable
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.goals.legs import is_on_leg, next_leg
 from mapf_auction_ros.fleet.model.robot import Condition, Goal, Outcome, Purpose, Refusal, Robot
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
 from mapf_auction_ros.fleet.world.notes import Survey
 from mapf_auction_ros.fleet.world.terrain import Terrain
 from mapf_auction_ros.maps.site.reach import check_may_stand, end_of_approach
 from mapf_auction_ros.maps.site.site import NO_SITE, Place
-from mapf_auction_ros.poses import GoalPose, Point, Pose, angle_between
+from mapf_auction_ros.poses import GoalPose, Point, angle_between
 
 DRIVING = 0.1  # the share of a second under way that counts as waiting, so that every goal ages
 
 
 class GoalRegistry:
+    """It alone gives and takes goals. Each ends with an outcome, or waits with a reason."""
+
     def __init__(self, robots: list[Robot], traffic: Traffic, warn: Callable[[str], None]) -> None:
         self.robots, self.traffic, self.warn = robots, traffic, warn
         self.survey: Survey | None = None
@@ -31,7 +31,7 @@ class GoalRegistry:
         self.task_refusal = ""  # why the latest task was refused
         self.refusals: deque[Refusal] = deque(maxlen=20)  # those that nobody has taken yet
         self.changes = 0  # counts every change that a saved state should show
-        self.dropped: set[Robot] = set()  # those whose routes lead to a goal that they have lost
+        self.dropped: set[Robot] = set()  # those whose routes may lead further than they should
         self._numbers = itertools.count(1)
 
     @property
@@ -60,7 +60,7 @@ class GoalRegistry:
             self.return_task(robot)
         elif robot.goal:
             self.close(robot.goal, Outcome.WITHDRAWN, "replaced by another goal")
-        goal.number, robot.goal, robot.queued_behind = next(self._numbers), goal, ""
+        goal.number, robot.goal = next(self._numbers), goal
         robot.failure = ""
         self.changes += 1
         self.dropped.discard(robot)
@@ -71,10 +71,11 @@ class GoalRegistry:
             self.tasks.append(task)
             self.changes += 1
 
-    def take_from(self, robot: Robot) -> None:
-        robot.goal, robot.queued_behind, robot.trouble, robot.tail = None, "", None, None
-        robot.needs_plan = False
-        self.dropped.add(robot)
+    def take_from(self, robot: Robot, stops: bool = True) -> None:
+        """Unless it `stops`, it drives the rest of its route."""
+        robot.goal, robot.trouble, robot.tail, robot.needs_plan = None, None, None, False
+        if stops:
+            self.dropped.add(robot)
         self.changes += 1
 
     def dismiss(self, robot: Robot) -> None:
@@ -87,7 +88,7 @@ class GoalRegistry:
     def return_task(self, robot: Robot) -> None:
         """Put the robot's task back at the head of the queue, however full that is."""
         if robot.goal and robot.goal.outcome is None:
-            robot.goal.robot, robot.goal.accepted, robot.goal.leg = "", True, None
+            robot.goal.robot, robot.goal.accepted = "", True
             self.place(robot.goal, None)
             self.tasks.appendleft(robot.goal)
         self.take_from(robot)
@@ -133,38 +134,18 @@ class GoalRegistry:
     def fits(self, robot: Robot, place: Place) -> bool:
         return not self.objection(robot, place)
 
-    def start_next_leg(self, robot: Robot) -> None:
-        assert robot.goal is not None
-        self.place(robot.goal, robot)
-        self.replan(robot)
-        self.changes += 1  # it may have to queue now
-
     def _end_of_leg(
         self, goal: Goal, robot: Robot | None, places: list[Point], terrain: Terrain
     ) -> Point:
         end = self._last_spot(goal.place or GoalPose(*goal.asked, goal.yaw), places, terrain)
-        if robot is None or not (goal.via or goal.leg or self.site.places):
+        if robot is None or goal.is_on_last_leg:
             return end
         for number, point in enumerate(() if goal.accepted else goal.via, 1):
             try:
                 self._spot_for(point, places, terrain)
             except InputError as error:
                 raise InputError(f"waypoint {number}: {error}") from None
-        route, cleared = (
-            self.traffic.routes.route(robot.index),
-            self.traffic.progress_of(robot.index)[1],
-        )
-        x, y = route.points[cleared].tolist()
-        pose = Pose(x, y, float(route.yaw[cleared]))
-        is_queued = bool(robot.queued_behind) and robot.goal is goal
-        goal.leg = leg = next_leg(goal, end, pose, is_queued, self.site, self.traffic.settings)
-        return (
-            end
-            if leg is None
-            else leg.end
-            if leg.start
-            else self._spot_for(leg.end, places, terrain)
-        )
+        return self._spot_for(goal.via[len(goal.cleared_via)], places, terrain)
 
     def _last_spot(self, target: Place | GoalPose, places: list[Point], terrain: Terrain) -> Point:
         settings = self.traffic.settings
@@ -223,22 +204,29 @@ class GoalRegistry:
     def place_again(self, robot: Robot) -> None:
         """After a change of map, or when the robot has turned up somewhere else."""
         if goal := robot.goal:
-            before, leg = goal.point, goal.leg
+            before = goal.point
             if not self.place(goal, robot):
                 self.take_from(robot)
-            elif goal.leg != leg:
-                self.replan(robot)
-            elif before and not leg and self._is_as_good(before, robot, goal):
+                return
+            if before and self._is_as_good(before, robot, goal):
                 goal.point = before
-            elif goal.point != before:
+            elif self._has_only_slipped(robot, goal):
+                goal.point = self.traffic.destination(robot.index)
+            if goal.point != before:
                 self.replan(robot)
+
+    def _has_only_slipped(self, robot: Robot, goal: Goal) -> bool:
+        """A robot that is being loaded must not drive because its pose was corrected."""
+        is_at_work = goal.purpose is Purpose.JOB and goal.outcome is Outcome.REACHED
+        offset = math.dist(self.traffic.destination(robot.index), goal.point or goal.asked)
+        return is_at_work and offset <= self.traffic.settings.goal_tolerance
 
     def _is_as_good(self, old: Point, robot: Robot, goal: Goal) -> bool:
         """Whether the robot has a route to a spot that only a flickering wall would move."""
         terrain = self.terrain_for(robot)
         if not terrain or not goal.point:
             return False
-        floor, end = terrain.floor, self.traffic.routes.ends[robot.index]
+        floor, end = terrain.floor, self.traffic.destination(robot.index)
         change = abs(math.dist(old, goal.asked) - math.dist(goal.point, goal.asked))
         return (
             math.dist(end, old) <= self.traffic.settings.reach
@@ -267,21 +255,10 @@ class GoalRegistry:
     def replan(self, robot: Robot) -> None:
         robot.trouble, robot.tail, robot.turning_since = None, None, math.inf
         has_spot = bool(robot.goal and robot.goal.point)
-        robot.needs_plan = has_spot and not (self.ends_at_goal(robot) and not robot.queued_behind)
-        robot.is_docked &= not robot.needs_plan
-        if not has_spot or self._leaves_its_straight_leg(robot):
-            self.dropped.add(robot)
-        elif not robot.needs_plan:
+        robot.needs_plan = has_spot and not self.ends_at_goal(robot)
+        if not robot.needs_plan:
             self.traffic.announce(robot.index)  # the heading may be new
-
-    def _leaves_its_straight_leg(self, robot: Robot) -> bool:
-        if not robot.goal or not robot.goal.leg or not robot.goal.is_straight:
-            return False
-        ahead = self.traffic.routes.route(robot.index).points[
-            self.traffic.progress.cleared[robot.index] :
-        ]
-        margin = self.traffic.settings.margin
-        return not all(is_on_leg(robot.goal.leg, (x, y), margin) for x, y in ahead.tolist())
+            self.dropped.add(robot)
 
     def is_at_goal(self, robot: Robot) -> bool:
         is_on_route = robot.condition is Condition.TRACKED and self.ends_at_goal(robot)
@@ -292,55 +269,10 @@ class GoalRegistry:
 
     def ends_at_goal(self, robot: Robot) -> bool:
         """Or at the end of the goal's present leg."""
-        if not robot.goal or not robot.goal.point:
-            return False
-        routes = self.traffic.routes
-        end = routes.rows.points[routes.first[robot.index + 1] - 1]
-        return math.dist(end, robot.goal.point) <= self.traffic.settings.reach
-
-    def take_turns(self) -> None:
-        """Of the robots whose goals overlap, one goes and the others queue."""
-        claims = [(robot, robot.goal) for robot in self.robots if robot.goal and robot.goal.point]
-        if not claims:
-            return
-        points = np.array([(goal.leg and goal.leg.claim) or goal.point for _, goal in claims])
-        pairs = [
-            (a, b)
-            for a, b in KDTree(points).query_pairs(self.traffic.traits.widest_gap)
-            if math.dist(points[a], points[b]) < self._gap_between(claims[a][0], claims[b][0])
-        ]
-        rivals: dict[int, list[Robot]] = {i: [] for pair in pairs for i in pair}
-        for a, b in pairs:
-            rivals[a].append(claims[b][0])
-            rivals[b].append(claims[a][0])
-
-        for robot, goal in (claims[i] for i in rivals):
-            if robot.is_stuck:  # the next in line may have a way
-                goal.number = next(self._numbers)
-
-        def precedence(i: int) -> tuple[float, bool, bool, int]:
-            robot, goal = claims[i]
-            is_held_up = robot.condition is not Condition.TRACKED
-            # On an approach, the one that is further in has to come out first.
-            depth = math.dist(self.traffic.clearance(robot.index)[-1], points[i])
-            depth = depth if goal.is_straight else math.inf
-            return depth, not self.ends_at_goal(robot), is_held_up, goal.number
-
-        ahead, going = dict.fromkeys(range(len(claims)), ""), set()
-        for i in sorted(rivals, key=precedence):
-            ahead[i] = next((rival.name for rival in rivals[i] if rival in going), "")
-            if not ahead[i]:
-                going.add(claims[i][0])
-        for i, (robot, _) in enumerate(claims):
-            was_queued, robot.queued_behind = bool(robot.queued_behind), ahead[i]
-            if was_queued != bool(ahead[i]):
-                self.replan(robot)
-
-    def _gap_between(self, *robots: Robot) -> float:
-        """How near to each other two robots may stand at their goals."""
-        one, other = (self.traffic.traits[robot.index] for robot in robots)
-        gap = one.parking_gap if self.terrain and self.terrain.mesh else one.gaps.planned
-        return gap + (other.robot_radius - one.robot_radius)
+        point, traffic = robot.goal.point if robot.goal else None, self.traffic
+        return bool(
+            point and math.dist(traffic.destination(robot.index), point) <= traffic.settings.reach
+        )
 
     def note_waiting(self, seconds: float) -> None:
         progress = self.traffic.progress
@@ -353,7 +285,7 @@ class GoalRegistry:
             if (
                 robot.trouble
                 and goal.point
-                and not goal.leg
+                and not (goal.place and goal.place.approach)
                 and (terrain := self.terrain_for(robot))
             ):
                 floor = terrain.floor
@@ -362,7 +294,7 @@ class GoalRegistry:
 
     def note_arrivals(self, now: float) -> None:
         traffic = self.traffic
-        for index in np.flatnonzero(traffic.progress.reached == traffic.routes.last).tolist():
+        for index in np.flatnonzero(traffic.progress.reached == traffic.stops).tolist():
             robot = self.robots[index]
             goal, seen = robot.goal, robot.seen
             if not goal or not seen or goal.outcome or robot.condition is not Condition.TRACKED:
@@ -377,7 +309,6 @@ class GoalRegistry:
                 robot.turning_since = min(robot.turning_since, now)
             else:
                 robot.goals_reached += goal.purpose in (Purpose.ASKED, Purpose.JOB)
-                robot.is_docked = goal.is_straight
                 self.close(goal, Outcome.REACHED)
                 if goal.is_task:
                     self.dismiss(robot)

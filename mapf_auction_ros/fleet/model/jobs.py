@@ -68,6 +68,7 @@ class JobRequest:
 class JobState(Enum):
     QUEUED = "queued"
     DRIVING = "driving"
+    WAITING = "waiting"
     DWELLING = "dwelling"
     CONFIRMING = "confirming"
     HELD = "held"

@@ -6,6 +6,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from mapf_auction_ros.arrays import Points
+from mapf_auction_ros.fleet.model.status import Cause, Wait
 from mapf_auction_ros.maps.site.site import Place
 from mapf_auction_ros.poses import Point, angle_between
 
@@ -34,28 +35,18 @@ class Purpose(Enum):
     PARKING = auto()
 
 
-class Leg(NamedTuple):
-    """The part of the way to a goal that is being planned."""
-
-    end: Point
-    start: Point | None = None  # of one that must be driven straight
-    claim: Point | None = None  # the place that it leads into or out of
-    is_waypoint: bool = False
-    is_last: bool = False
-
-
 @dataclass(eq=False)
 class Goal:
     asked: Point
     yaw: float | None
     is_task: bool = False  # any robot will do
     accepted: bool = False  # from then on a change of map makes it wait, and never refuses it
-    number: int = 0  # the earlier of two goals at one place goes first
+    number: int = 0  # of two goals that wait for one place, the earlier goes first
     point: Point | None = None  # where its present leg ends; None while the map has no such spot
     robot: str = ""
     outcome: Outcome | None = None
     reason: str = ""  # for the outcome, or for having no point
-    failed_by: set[str] = field(default_factory=set)  # robots that won it and found no path
+    failed_by: dict[str, float] = field(default_factory=dict)  # robots, and its age then
     waited: float = 0.0  # seconds, which raise its bid
     obstructions: int = 0  # times that something which is not on the map has stopped its robot
     obstructed_near: Point = (0.0, 0.0)  # the last time
@@ -65,22 +56,22 @@ class Goal:
     route: tuple[Point, ...] = ()  # its waypoints
     via: list[Point] = field(default_factory=list)  # those still to be passed
     cleared_via: list[Point] = field(default_factory=list)  # where the first of those are cleared
-    leg: Leg | None = None  # None on a last leg that has no approach
+    stay: float = math.inf  # seconds that its robot has yet to stand there, if that is known
+    priority: int = 0
+    onward: Point | None = None  # the stop after it
+    age: float = 0.0  # of a task, in seconds
+
+    def __post_init__(self) -> None:
+        self.stay = 0.0 if self.is_task else self.stay
 
     @property
     def is_on_last_leg(self) -> bool:
-        return self.leg is None or self.leg.is_last
-
-    @property
-    def is_straight(self) -> bool:
-        return self.leg is not None and self.leg.start is not None
+        return len(self.cleared_via) == len(self.via)
 
     @property
     def metres_beyond_leg(self) -> float:
         """In straight lines."""
-        if self.leg is None or self.leg.is_last:
-            return 0.0
-        points = [self.leg.end, *self.via[len(self.cleared_via) :], self.asked]
+        points = [*self.via[len(self.cleared_via) :], self.asked]
         return sum(map(math.dist, points, points[1:]))
 
     def move_to(self, place: Place) -> None:
@@ -156,11 +147,12 @@ class Jitter(NamedTuple):
 class Trouble:
     """Why the last attempt to plan a robot failed."""
 
-    reason: str
-    blocker: str
-    failures: int
+    wait: Wait
+    failures: int  # when it was planned alone
+    since: float  # it has been waiting for a turn, or else for something amiss
     retry_at: float
     budget: float
+    blocker_was: object = None  # another try is due as soon as the robot in its way differs from it
 
 
 @dataclass(eq=False)
@@ -176,7 +168,6 @@ class Robot:
     jitter: Jitter | None = None  # while it is JITTERING
     cleared_at: float = 0.0  # when it was last cleared from a standstill
     goal: Goal | None = None
-    queued_behind: str = ""
     needs_plan: bool = False
     trouble: Trouble | None = None
     tail: Points | None = None  # in a rolling window: the unreserved rest of its way
@@ -196,7 +187,6 @@ class Robot:
     load: str = ""  # the same, from the first stop on; if cancelled, until a person clears it
     cancelled_at: float = -math.inf  # when its work was last cancelled by the robot's name
     must_charge: bool = False
-    is_docked: bool = False  # it stands at the end of a straight approach
     idle_for: float = 0.0  # seconds
 
     @property
@@ -210,13 +200,10 @@ class Robot:
         return self.is_between_work and not self.must_charge and not self.load
 
     @property
-    def is_spared(self) -> bool:
-        """Whether it must not be moved to make room: it is docking, loading or charging."""
-        goal = self.goal
-        if goal is None:
-            return self.is_docked
-        is_at_work = goal.outcome is not None and goal.purpose in (Purpose.JOB, Purpose.CHARGING)
-        return goal.is_straight or (is_at_work and not self.needs_plan)
+    def queued_behind(self) -> str:
+        """The robot that has its goal."""
+        wait = self.trouble.wait if self.trouble else None
+        return wait.robot if wait and wait.cause is Cause.GOAL_TAKEN else ""
 
     @property
     def why_stalled(self) -> str:
@@ -229,5 +216,6 @@ class Robot:
 
     @property
     def is_stuck(self) -> bool:
-        """Whether it has failed often enough, planned alone, for another to be given its turn."""
-        return self.trouble is not None and self.trouble.failures >= 2
+        """Whether it has failed again, and for more than that it is not its turn."""
+        trouble = self.trouble
+        return trouble is not None and trouble.failures >= 2 and not trouble.wait.cause.is_a_turn

@@ -1,13 +1,46 @@
 """What a robot is doing, and why."""
 
 from dataclasses import dataclass, replace
-from enum import IntEnum
+from enum import Enum, IntEnum
+from typing import NamedTuple
 
 
 class Level(IntEnum):
     OK = 0
     WARNING = 1
     ERROR = 2
+
+
+class Cause(Enum):
+    """Why a robot waits. The value is the code that its status carries."""
+
+    NONE = ""
+    PASSING = "robot_passing"
+    ZONE_FULL = "zone_full"
+    GATE = "gate"
+    GOAL_TAKEN = "goal_taken"
+    AT_WORK = "robot_at_work"
+    IMMOVABLE = "robot_immovable"
+    BARRIER = "barrier"
+    NO_SPOT = "no_spot"
+    NO_WAY = "no_way"
+    NO_ROOM = "no_room"
+    OUT_OF_TIME = "out_of_time"
+    PLANNER_FAULT = "planner_fault"
+    HOLD_UP = "fleet_held"
+
+    @property
+    def is_a_turn(self) -> bool:
+        """Whether it is the wait of every day, for another robot to be done."""
+        return self in (Cause.PASSING, Cause.ZONE_FULL, Cause.GOAL_TAKEN, Cause.AT_WORK)
+
+
+class Wait(NamedTuple):
+    """An edge of the wait-for graph."""
+
+    cause: Cause
+    words: str
+    robot: str = ""  # that it waits for, if any
 
 
 @dataclass(frozen=True)
@@ -18,6 +51,7 @@ class Status:
     waiting_for: str = ""
     arrival: float | None = None
     distance: float = 0.0
+    cause: Cause = Cause.NONE
 
     def remarking(self, remark: str, level: Level = Level.OK) -> "Status":
         return replace(self, detail=f"{self.detail}; {remark}", level=max(self.level, level))

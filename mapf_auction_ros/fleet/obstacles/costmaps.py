@@ -7,11 +7,12 @@ import numpy as np
 from mapf_auction_ros.arrays import Flags, Floats
 from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.fleet.obstacles.suspicions import LIFETIME, Suspicion, Suspicions
-from mapf_auction_ros.fleet.world.painting import is_under
+from mapf_auction_ros.fleet.world.painting import is_inside, is_under
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OCCUPIED, OccupancyMap
 from mapf_auction_ros.maps.mesh.mesh import as_complex
 from mapf_auction_ros.maps.mesh.wall_cost import Polyline
+from mapf_auction_ros.maps.site.outline import Outline
 from mapf_auction_ros.poses import Point
 
 SQUARE = 0.1  # metres within which two sightings are of one thing
@@ -36,6 +37,7 @@ class CostmapObstacles:
         grid: OccupancyMap,
         viewpoint: Point,
         robots: Floats,
+        doors: list[Outline],
         floor: Floor,
         settings: FleetSettings,
         now: float,
@@ -47,6 +49,8 @@ class CostmapObstacles:
         blur = settings.margin + grid.resolution + floor.grid.resolution / 2
         points = points[floor.segment_clearance(points, points, 2 * blur) > blur]
         points = points[~is_under(points, robots, blur)]
+        for outline in doors:  # a shut one opens when it is asked
+            points = points[~is_inside(points, outline, blur)]
         seen = np.unique(_centres(as_complex(points), SQUARE))
         is_seen = np.isin(self._squares, seen)
         self._last[is_seen] = now

@@ -155,7 +155,10 @@ class ObstacleWatch:
         if self.survey and robot.seen and robot.condition in ON_ROUTE:
             floor, place = self.survey.mapped.floor, (robot.seen.x, robot.seen.y)
             settings = self._traffic.settings
-            self._costmaps.report(robot.name, grid, place, self._discs(), floor, settings, now)
+            doors = [gate.outline for gate in self._site.zones_with(Rule.GATE).values()]
+            self._costmaps.report(
+                robot.name, grid, place, self._discs(), doors, floor, settings, now
+            )
 
     def report_collision_ahead(self, robot: Robot, now: float) -> None:
         self._stalls.note_collision_ahead(robot, now)

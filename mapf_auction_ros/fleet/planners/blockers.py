@@ -1,78 +1,162 @@
-"""Find who stands between a robot and its goal."""
+"""Find a way along the lanes, whatever the time, and who will stand in it for good."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from mapf_auction_ros.arrays import Points, Segments
+from mapf_auction_ros.arrays import Flags, Points, Segments
 from mapf_auction_ros.fleet.model.geometry import (
     bodies_of,
-    near,
     obstructing,
     segments_of,
+    without_repeats,
 )
+from mapf_auction_ros.fleet.model.status import Cause, Wait
 from mapf_auction_ros.fleet.planners.full_zones import full_for_good
-from mapf_auction_ros.fleet.planners.snapshot import Failure, Snapshot
+from mapf_auction_ros.fleet.planners.snapshot import Hold, Snapshot
+from mapf_auction_ros.fleet.world.painting import is_inside
+from mapf_auction_ros.fleet.world.terrain import one_way_lanes
 from mapf_auction_ros.maps.lattice.lattice import Approach
 from mapf_auction_ros.maps.lattice.ways import Ways
-from mapf_auction_ros.maps.site.rules import Rule
+from mapf_auction_ros.maps.site.rules import NEARLY_SQUARELY, Rule, going_against
+from mapf_auction_ros.maps.site.site import Site, Zone
 from mapf_auction_ros.poses import Point
 
 # Costs, in steps along a lane.
 OFF_LANE = 3.0  # for each spacing
-ASKING = 25.0  # a robot to step aside
-IMPASSABLE = 1e7
+ASKING, WAITING, IMPASSABLE = 25.0, 1e5, 1e10  # a robot to step aside; for one to be done
 
 
 class Way(NamedTuple):
+    points: Points
     vertices: set[int]  # on which another robot would be in the way
-    segments: Segments
+    blockers: list[int]  # that must be asked to leave it, or a zone on it
+
+    @property
+    def segments(self) -> Segments:
+        return segments_of(self.points)
 
 
-def find_way(snapshot: Snapshot, robot: int) -> Way | Failure:
-    """The way to the robot's goal that troubles the fewest others, or why there is none."""
-    footprints, gaps = snapshot.footprints, snapshot.traits[robot].gaps
-    lattice, spots = footprints.lattice, snapshot.traits.at(snapshot.routes.ends)
-    others = ~snapshot.frozen & (np.arange(len(spots)) != robot)
-    pinned = np.flatnonzero(others & ~snapshot.may_step_aside & ~snapshot.is_moving)
-    fixed = np.vstack([snapshot.obstacles, spots[pinned]])
-    cost = np.ones(len(lattice.points))
-    cost[list(footprints.covered(spots[others]))] = ASKING
-    full = list(full_for_good(snapshot, robot))
-    cost[footprints.held(np.vstack([fixed, *(bodies for _, _, bodies in full)]))[1]] = IMPASSABLE
+class WayFinder:
+    """For one robot. Those that are `movable` step aside, and the `evictable` leave a zone."""
 
-    def price(a: Approach) -> float:
-        is_barred = obstructing(fixed, segments_of(a.points), gaps).any()
-        return OFF_LANE * a.length / lattice.spacing + IMPASSABLE * is_barred
+    def __init__(self, snapshot: Snapshot, robot: int, movable: Flags, evictable: Flags) -> None:
+        self._snapshot, self._robot, self._evictable = snapshot, robot, evictable
+        self._terrain, self._gaps = snapshot.terrain_of(robot), snapshot.traits[robot].gaps
+        others = np.flatnonzero(~snapshot.frozen & (np.arange(len(movable)) != robot))
+        self._bodies = np.vstack(
+            [snapshot.obstacles, snapshot.traits.at(snapshot.routes.ends)[others]]
+        )
+        self._owners = np.r_[snapshot.obstacle_robots, others]
+        self._price = np.where(movable, ASKING, np.where(snapshot.is_fixed, IMPASSABLE, WAITING))
+        self._holders, self._held = self._terrain.footprints.held(self._bodies)
+        self._cost = np.ones(len(self._terrain.lattice.points))
+        np.maximum.at(self._cost, self._held, self._price[self._owners[self._holders]])
+        self._zones: list[tuple[Zone, list[int], set[int]]] = []  # with who must leave them
+        for zone, stayers, bodies in full_for_good(snapshot, robot):
+            stayers.sort(key=self._price_in_zone)
+            leavers, vertices = (
+                stayers[: len(stayers) + 1 - int(zone.value)],
+                self._terrain.footprints.held(bodies)[1],
+            )
+            self._cost[vertices] = np.maximum(
+                self._cost[vertices], self._price_in_zone(leavers[-1]) / 5
+            )
+            self._zones.append((zone, leavers, set(vertices.tolist())))
 
-    def usable(point: Point | Points, step: int) -> list[Approach]:
-        is_wrong_way = snapshot.terrain.is_wrong_way
-        each = footprints.approaches(point)
-        return [a for a in each if not is_wrong_way(segments_of(a.points[::step]))]
+    def way(self, start: Point, goal: Point, fixed: Segments | None = None) -> Way | Wait:
+        """The one that troubles the fewest others, or why there is none.
 
-    entries = usable(snapshot.cut_points[robot], 1)
-    if not entries:
-        return Failure("no lane can be reached from where it stands")
-    ways = Ways(lattice, entries, price, cost)
-    dock = min(usable(snapshot.goals[robot], -1), key=ways.cost_with, default=None)
-    if dock is None or (total := ways.cost_with(dock)) == np.inf:
-        zones = ", with its one-way zones" if snapshot.site.zones_with(Rule.ONE_WAY) else ""
-        return Failure(f"no lane leads to its goal on the present map{zones}")
-    vertices = ways.vertices_to(dock.vertex)
-    ends = np.vstack([segments_of(a.points) for a in (ways.entry_for(dock.vertex), dock)])
-    segments = np.vstack([ends, segments_of(lattice.points[vertices])])
-    for zone, other, bodies in full:
-        if near(
-            bodies, segments, gaps, np.inf if total >= IMPASSABLE and not len(fixed) else 1
-        ).any():
-            name = snapshot.names[other]
-            return Failure(f"{zone.title} is full until {name} is sent out of it", name)
-    if total < IMPASSABLE:
-        return Way(footprints.covered(bodies_of(ends, gaps.radius)).union(vertices), segments)
-    # What blocks an edge may hold an end of it that is a little further away than the gap.
-    blocking = next(
-        found for n in (1, 3, np.inf) if (found := near(fixed, segments, gaps, n)).any()
-    )
-    blocker = int(np.r_[snapshot.obstacle_robots, pinned][blocking][0])
-    name, why = snapshot.names[blocker], "is pinned" if blocker in pinned else "cannot move now"
-    return Failure(f"{name} is in the way and {why}", name)
+        `fixed` must be driven too, as approaches are. A robot that has long been stuck in a
+        one-way zone may back out of it.
+        """
+        site = self._terrain.site
+        found = self._way(site, start, goal, fixed)
+        if (
+            isinstance(found, Way)
+            or found.cause.is_a_turn
+            or self._robot not in self._snapshot.stuck
+        ):
+            return found
+        here = np.array(start)
+        zones = [
+            z
+            for z in site.zones
+            if z.rule is not Rule.ONE_WAY or not is_inside(here, z.outline, self._gaps.planned)
+        ]
+        if len(zones) == len(site.zones):
+            return found
+        backwards = self._way(replace(site, zones=tuple(zones)), start, goal, fixed)
+        return backwards if isinstance(backwards, Way) else found
+
+    def _way(self, site: Site, start: Point, goal: Point, fixed: Segments | None) -> Way | Wait:
+        footprints, lattice = self._terrain.footprints, self._terrain.lattice
+        lattice = lattice if site is self._terrain.site else one_way_lanes(lattice, site)
+
+        def in_the_way(a: Approach) -> list[int]:
+            return self._owners[
+                obstructing(self._bodies, segments_of(a.points), self._gaps)
+            ].tolist()  # type: ignore[no-any-return]
+
+        def price(a: Approach) -> float:
+            return OFF_LANE * a.length / lattice.spacing + float(
+                self._price[in_the_way(a)].max(initial=0)
+            )
+
+        def usable(point: Point, step: int) -> list[Approach]:
+            def is_allowed(a: Approach) -> bool:
+                moves = segments_of(a.points[::step])
+                return (
+                    a.length <= self._terrain.slight
+                    or not going_against(site.rules, moves, NEARLY_SQUARELY).any()
+                )
+
+            return list(filter(is_allowed, footprints.approaches(point)))
+
+        if not (entries := usable(start, 1)):
+            return Wait(Cause.NO_WAY, "no lane can be reached from where it stands")
+        ways = Ways(lattice, entries, price, self._cost)
+        dock = min(usable(goal, -1), key=ways.cost_with, default=None)
+        if dock is None or ways.cost_with(dock) == np.inf:
+            zones = ", with its one-way zones" if site.zones_with(Rule.ONE_WAY) else ""
+            return Wait(Cause.NO_WAY, f"no lane leads to its goal on the present map{zones}")
+        vertices = ways.straightest_to(dock.vertex)
+        entry = ways.entry_for(vertices[0])
+        blockers = {
+            *self._owners[self._holders[np.isin(self._held, vertices)]].tolist(),
+            *in_the_way(entry),
+            *in_the_way(dock),
+        }
+        if fixed is not None:
+            docking = self._gaps._replace(planned=self._snapshot.traits[self._robot].parking_gap)
+            blockers.update(self._owners[obstructing(self._bodies, fixed, docking)].tolist())
+        ends = np.vstack([segments_of(a.points) for a in (entry, dock)])
+        covered = footprints.covered(bodies_of(ends, self._gaps.radius)).union(vertices)
+        points = np.vstack([entry.points[:-1], lattice.points[vertices], dock.points[-2::-1]])
+        return self._verdict(Way(without_repeats(points), covered, sorted(blockers)), {*vertices})
+
+    def _verdict(self, way: Way, vertices: set[int]) -> Way | Wait:
+        snapshot, price = self._snapshot, self._price
+        worst = max(way.blockers, key=lambda robot: price[robot], default=None)
+        if worst is not None and price[worst] == IMPASSABLE:
+            name, why = (
+                snapshot.names[worst],
+                "cannot move now" if snapshot.frozen[worst] else "is pinned",
+            )
+            return Wait(Cause.IMMOVABLE, f"{name} is in the way and {why}", name)
+        blockers = list(way.blockers)
+        for zone, leavers, held in self._zones:
+            if held & vertices and not self._evictable[last := leavers[-1]]:
+                name, is_at_work = snapshot.names[last], snapshot.visit_of(last).hold is Hold.WORK
+                cause = Cause.IMMOVABLE if snapshot.is_fixed[last] else Cause.ZONE_FULL
+                leaves = "leaves" if is_at_work else "is sent out of"
+                return Wait(cause, f"{zone.title} is full until {name} {leaves} it", name)
+            blockers += leavers if held & vertices else ()
+        if worst is not None and price[worst] == WAITING:
+            name = snapshot.names[worst]
+            return Wait(Cause.AT_WORK, f"{name} is in the way until it is done there", name)
+        return way._replace(blockers=list(dict.fromkeys(blockers)))
+
+    def _price_in_zone(self, robot: int) -> float:
+        return ASKING if self._evictable[robot] else max(float(self._price[robot]), WAITING)

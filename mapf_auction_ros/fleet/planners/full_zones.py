@@ -11,7 +11,7 @@ from mapf_auction_ros.fleet.model.geometry import NO_BODIES, Bodies, bodies_of
 from mapf_auction_ros.fleet.planners.snapshot import Snapshot
 from mapf_auction_ros.fleet.traffic.capacity import Span, full_spans, limits_of
 from mapf_auction_ros.fleet.traffic.passages import Passage, passages_of, unfinished
-from mapf_auction_ros.fleet.traffic.routes import Routes
+from mapf_auction_ros.fleet.traffic.routes import Route, Routes
 from mapf_auction_ros.maps.site.cover import cover_of
 from mapf_auction_ros.maps.site.site import Zone
 
@@ -42,12 +42,27 @@ def closed_to(
     return Closed(*map(np.vstack, zip(*found)))
 
 
-def full_for_good(snapshot: Snapshot, robot: int) -> Iterator[tuple[Zone, int, Bodies]]:
-    """The zones that others will fill and stay in, with one of those others."""
+def full_for_good(snapshot: Snapshot, robot: int) -> Iterator[tuple[Zone, list[int], Bodies]]:
+    """The zones that others will fill and stay in, with those others."""
     stayers = _visits(snapshot, snapshot.routes, [robot], lambda p: ALWAYS if p.stays else None)
     for zone, limit, visits, is_inside in stayers:
-        if len({other for other, _ in visits}) >= limit and not is_inside:
-            yield zone, next(iter(visits))[0], _bodies(snapshot, zone)
+        if len(robots := sorted({other for other, _ in visits})) >= limit and not is_inside:
+            yield zone, robots, _bodies(snapshot, zone)
+
+
+def zone_rivals(snapshot: Snapshot, robot: int, route: Route) -> set[int]:
+    """The robots that are booked into a zone with a limit while this route would be in it."""
+    if not (limits := limits_of(snapshot.site)):
+        return set()
+    routes, rivals = snapshot.routes.replaced({robot: route}), set[int]()
+    passages = passages_of(snapshot.site, routes, snapshot.traits, snapshot.settings.reach)
+    for visits in (passages.get(zone, []) for zone in limits):
+        for own in (one for one in visits if one.robot == robot):
+            overlapping = (
+                p for p in visits if p.entry_rank < own.exit_rank and own.entry_rank < p.exit_rank
+            )
+            rivals.update(one.robot for one in overlapping)
+    return rivals - {robot}
 
 
 def _visits(

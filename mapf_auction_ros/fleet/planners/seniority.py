@@ -22,7 +22,9 @@ def seniors_to(
     snapshot: Snapshot, bidders: Collection[int], way: Segments | None = None
 ) -> set[int]:
     """The robots whose routes stand against the bidders. `way` is where those need to pass."""
-    older = list(takewhile(lambda robot: robot not in bidders, snapshot.waited))
+    priority = max((snapshot.visit_of(robot).priority for robot in bidders), default=0)
+    earlier = takewhile(lambda robot: robot not in bidders, snapshot.waited)
+    older = [robot for robot in earlier if snapshot.visit_of(robot).priority >= priority]
     routes, ends = snapshot.routes, snapshot.routes.ends
     seniors = [robot for robot in older if snapshot.waited[robot] > PATIENCE]
     due = []
@@ -32,7 +34,7 @@ def seniors_to(
         due = [robot for robot in older if is_due[robot]]
 
     def on_their_way(robots: list[int]) -> list[int]:
-        arriving = (r for r in robots if not snapshot.frozen[r] and snapshot.is_at_goal(r, ends[r]))
+        arriving = (r for r in robots if not snapshot.frozen[r] and snapshot.leads_to_goal(r))
         return [
             r for r in arriving if routes.first[r] + snapshot.reached[r] + 1 < routes.first[r + 1]
         ]

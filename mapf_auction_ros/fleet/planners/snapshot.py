@@ -1,29 +1,58 @@
 """The fleet as one round of planning sees it, and what the round gives back."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from enum import Enum, auto
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from mapf_auction_ros.arrays import Flags, Indices, Points
-from mapf_auction_ros.fleet.model.geometry import Bodies, segments_of
+from mapf_auction_ros.fleet.model.geometry import Bodies
 from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.fleet.model.traits import Traits
 from mapf_auction_ros.fleet.traffic import schedule
 from mapf_auction_ros.fleet.traffic.capacity import limits_of, one_too_many, with_turns
-from mapf_auction_ros.fleet.traffic.order import Order, order_among
+from mapf_auction_ros.fleet.traffic.order import Order, order_among, ranks_with_whole_passages
 from mapf_auction_ros.fleet.traffic.order_update import updated_order
-from mapf_auction_ros.fleet.traffic.passages import Passages, passages_of, standing_in
+from mapf_auction_ros.fleet.traffic.passages import (
+    Passages,
+    passages_of,
+    standing_in,
+    where_clearances_may_end,
+)
 from mapf_auction_ros.fleet.traffic.route_check import keep_off_walls, safe_progress
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE, Routes
 from mapf_auction_ros.fleet.world.footprints import Footprints
-from mapf_auction_ros.fleet.world.terrain import Terrain
+from mapf_auction_ros.fleet.world.holding import HoldingSpots
+from mapf_auction_ros.fleet.world.terrain import Terrain, in_use
+from mapf_auction_ros.maps.site.reach import mouth_behind
+from mapf_auction_ros.maps.site.rules import UNBROKEN
 from mapf_auction_ros.maps.site.site import Site
-from mapf_auction_ros.poses import Point
+from mapf_auction_ros.poses import Point, Pose
 
 FEW_CHANGED = 12  # robots, for which mending the order is quicker than making it anew
+
+
+class Hold(Enum):
+    """How firmly a robot keeps its goal."""
+
+    YIELDS = auto()  # it gives the place up to whoever needs it, as a parked robot does
+    GOAL = auto()  # it steps aside, and comes back
+    WORK = auto()  # nothing moves it
+
+
+class Visit(NamedTuple):
+    mouth: Point | None = None  # of the goal's straight approach
+    stay: float = math.inf  # a finite one is booked with the way on to a holding spot
+    hold: Hold = Hold.GOAL
+    priority: int = 0
+    onward: Point | None = None  # where the robot is bound afterwards
+
+
+PLAIN = Visit()
 
 
 @dataclass(frozen=True)
@@ -43,11 +72,12 @@ class Snapshot:
     obstacles: Bodies  # that frozen robots hold
     obstacle_robots: Indices
     goals: dict[int, Point]
-    queued: set[int]  # robots that wait near their goal until it is free
     time: float
     seed: int
     waited: dict[int, float] = field(default_factory=dict)  # seconds; open goals, oldest first
-    spared: frozenset[int] = frozenset()  # robots whose routes and places no other may change
+    visits: dict[int, Visit] = field(default_factory=dict)  # where a goal is more than a point
+    at_work: frozenset[int] = frozenset()  # robots that have arrived, and must not be moved
+    stuck: frozenset[int] = frozenset()  # robots that have had no way for a while
 
     @property
     def footprints(self) -> Footprints:
@@ -66,6 +96,47 @@ class Snapshot:
     def fits(self) -> Flags:
         """Which robots may use the lanes."""
         return self.traits.radii <= self.terrain.size
+
+    @property
+    def is_site(self) -> bool:
+        """Whether the floor has anything to take turns at."""
+        return bool(self.site.places or self.site.zones)
+
+    def visit_of(self, robot: int) -> Visit:
+        return self.visits.get(robot, PLAIN)
+
+    def holding_spots(self, robot: int) -> HoldingSpots:
+        ends = np.delete(self.traits.at(self.routes.ends), robot, axis=0)
+        others, terrains = (
+            np.vstack([ends, self.obstacles]),
+            in_use(self.terrains, self.traits.radii),
+        )
+        return HoldingSpots(terrains, others, self.names[robot], self.traits[robot])
+
+    def goals_of_others(self, robot: int) -> Bodies:
+        others = [other for other in self.goals if other != robot]
+        return self.traits.on(
+            np.array([self.goals[other] * 2 for other in others]).reshape(-1, 4), others
+        )
+
+    def way_out(self, robot: int, progress: int) -> Point | None:
+        """The mouth of the approach that the robot is on at this point of its route, if any."""
+        if not self.site.has_approaches:
+            return None
+        route, settings = self.routes.route(robot), self.traits[robot]
+        if route.gap[progress] == math.inf and progress not in (0, route.stop):
+            return None
+        pose = Pose(*route.points[progress].tolist(), float(route.yaw[progress]))  # type: ignore[call-arg]
+        return mouth_behind(self.site, pose, self.terrain_of(robot).floor, settings.reach)
+
+    def needs_booking(self, robot: int) -> bool:
+        """Whether its way is more than the lattice can plan."""
+        visit = self.visit_of(robot)
+        return bool(visit.mouth or visit.stay < math.inf or self.way_out(robot, self.cut[robot]))
+
+    def leads_to_goal(self, robot: int) -> bool:
+        route = self.routes.route(robot)
+        return self.is_at_goal(robot, route.points[route.stop])
 
     def terrain_of(self, robot: int) -> Terrain:
         return next(one for one in self.terrains if one.size >= self.traits.radii[robot])
@@ -90,19 +161,35 @@ class Snapshot:
         return self.routes.rows.points[self.cut_rows]
 
     @cached_property
+    def may_bid_again(self) -> Flags:
+        """Whose way to its stop, or to its end, goes on beyond its cut."""
+        return (self.cut < self.routes.stops) & ~self.frozen
+
+    @cached_property
+    def is_fixed(self) -> Flags:
+        """Who is never asked to step aside."""
+        return self.frozen | np.isin(self.names, self.settings.pinned_robots)
+
+    @cached_property
+    def is_spared(self) -> Flags:
+        """Whose route the lattice leaves alone, as it knows of neither stops nor approaches."""
+        is_spared = self.routes.stops < self.routes.last
+        is_spared[list(self.at_work)] = True
+        for robot in (
+            np.flatnonzero(~is_spared & ~self.frozen).tolist() if self.site.has_approaches else ()
+        ):
+            is_docking = self.visit_of(robot).mouth and self.leads_to_goal(robot)
+            is_spared[robot] = bool(is_docking or self.way_out(robot, self.cut[robot]))
+        return is_spared
+
+    @cached_property
     def is_moving(self) -> Flags:
-        """Whose route goes on beyond its cut, and may be changed."""
-        return (self.cut < self.routes.last) & ~self._is_spared
+        """Whose route goes on beyond its cut, and may be changed on the lattice."""
+        return (self.cut < self.routes.last) & ~self.is_spared
 
     @cached_property
     def may_step_aside(self) -> Flags:
-        return ~self.frozen & ~np.isin(self.names, self.settings.pinned_robots) & ~self._is_spared
-
-    @cached_property
-    def _is_spared(self) -> Flags:
-        is_spared = np.zeros(len(self.names), bool)
-        is_spared[list(self.spared)] = True
-        return is_spared
+        return ~self.is_fixed & ~self.is_spared
 
     @cached_property
     def dropped(self) -> Indices:
@@ -110,39 +197,60 @@ class Snapshot:
         return np.maximum(self.reached - 1, 0)
 
     def revised(
-        self, routes: Routes, changed: Iterable[int], is_chosen: bool = False
+        self, routes: Routes, changed: Iterable[int], is_escape: bool = False
     ) -> "Revision | None":
         """Check and order new routes, which lack the `dropped` rows. None if they do not check.
 
-        Only a way that `is_chosen`, as an escape or an approach is, may go against a one-way zone.
+        Only an escape, and a move at a crawl as on an approach, may go against a one-way zone.
         """
-        cut, traits, changed = self.cut - self.dropped, self.traits, sorted(changed)
-        reached = self.reached - self.dropped
+        cut, changed, reached = (
+            self.cut - self.dropped,
+            sorted(changed),
+            self.reached - self.dropped,
+        )
+        points, first, passages = routes.rows.points, routes.first, self._passages(routes)
+        ways = {robot: points[first[robot] + cut[robot] : first[robot + 1]] for robot in changed}
+        is_open = routes.progress > cut[routes.robot]
+        new = np.flatnonzero(is_open & np.isin(routes.robot, changed))
+        if not self._keep_off_walls(ways) or self._ends_in_a_passage(passages, first[:-1] + cut):
+            return None
+        free = new[routes.rows.gap[new] == math.inf]
+        if not is_escape and self.terrain.is_wrong_way(np.hstack([points[free - 1], points[free]])):
+            return None
+        order = self._checked_order(routes, passages, changed, len(changed) <= FEW_CHANGED)
+        may_end = where_clearances_may_end(self.site, passages, len(points))
+        inside, rank = np.flatnonzero(is_open & ~may_end), routes.rows.rank
+        if order and (rank[inside] != rank[inside + 1]).any():
+            rank = ranks_with_whole_passages(routes, order, reached, may_end | ~is_open)
+            if not len(rank):
+                return None
+            routes = routes.with_columns(rank=rank)
+            order = self._checked_order(routes, self._passages(routes), changed, may_mend=False)
+        return Revision(routes, order, self.dropped, changed, self.names) if order else None
+
+    def _checked_order(
+        self, routes: Routes, passages: Passages, changed: list[int], may_mend: bool
+    ) -> Order | None:
+        cut, reached, traits = self.cut - self.dropped, self.reached - self.dropped, self.traits
         moves = routes.moves_after(reached)
         safe = safe_progress(routes, moves, cut, routes.last, self.obstacles, traits.table)
-        points, first = routes.rows.points, routes.first
-        ways = {robot: points[first[robot] + cut[robot] : first[robot + 1]] for robot in changed}
-        if (safe < routes.last).any() or not self._keep_off_walls(ways):
+        if (safe < routes.last).any():
             return None
-        segments = map(segments_of, ways.values())
-        if self.site.zones and not is_chosen and any(map(self.terrain.is_wrong_way, segments)):
-            return None
-        passages = self._passages(routes)
         if crowding := self._crowding(routes, passages, reached, cut):
             before = self._crowding(
                 self.routes, self._passages(self.routes), self.reached, self.cut
             )
             if crowding - before.difference(changed):
                 return None
-        if len(changed) <= FEW_CHANGED:
-            order = updated_order(
+        if may_mend and not limits_of(self.site):  # turns in zones may change for any robot
+            return updated_order(
                 self.order, self.routes, self.dropped, routes, moves, reached, changed, traits
             )
-        else:
-            order = order_among(routes, moves, traits)
-        if passages:
-            order = with_turns(order, self.site, passages, routes, reached)
-        return Revision(routes, order, self.dropped, changed, self.names)
+        return with_turns(order_among(routes, moves, traits), self.site, passages, routes, reached)
+
+    def _ends_in_a_passage(self, passages: Passages, cut_rows: Indices) -> bool:
+        ahead = (one for zone in self.site.zones_with(*UNBROKEN) for one in passages.get(zone, ()))
+        return any(one.stays and one.entry > cut_rows[one.robot] for one in ahead)
 
     def _keep_off_walls(self, ways: dict[int, Points]) -> bool:
         by_size: dict[Terrain, list[Points]] = {}
@@ -151,10 +259,7 @@ class Snapshot:
         return all(keep_off_walls(terrain.floor, lines) for terrain, lines in by_size.items())
 
     def _passages(self, routes: Routes) -> Passages:
-        has_limits = limits_of(self.site)
-        return (
-            passages_of(self.site, routes, self.traits, self.settings.reach) if has_limits else {}
-        )
+        return passages_of(self.site, routes, self.traits, self.settings.reach)
 
     def _crowding(
         self, routes: Routes, passages: Passages, reached: Indices, cut: Indices
@@ -172,16 +277,9 @@ class Snapshot:
         return replace(self, routes=routes, order=revision.order, reached=reached, cut=cut)
 
     def is_at_goal(self, robot: int, point: Points) -> bool:
-        if robot not in self.goals or robot in self.queued:
+        if robot not in self.goals:
             return False
         return bool(np.hypot(*(point - self.goals[robot])) <= self.settings.reach)
-
-
-@dataclass
-class Failure:
-    reason: str
-    blocker: str = ""
-    out_of_time: bool = False
 
 
 class Award(NamedTuple):
@@ -211,9 +309,3 @@ class Revision:
             return self
         changed = sorted({*earlier.changed, *self.changed})
         return replace(self, dropped=earlier.dropped + self.dropped, changed=changed)
-
-
-@dataclass
-class Result:
-    revision: Revision | None
-    failures: dict[int, Failure]

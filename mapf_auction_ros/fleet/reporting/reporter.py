@@ -9,6 +9,7 @@ from mapf_auction_ros.fleet.model.views import GoalView
 from mapf_auction_ros.fleet.reporting.itinerary import Itinerary
 from mapf_auction_ros.fleet.reporting.status import robot_status
 from mapf_auction_ros.fleet.reporting.view import RobotView
+from mapf_auction_ros.fleet.tracking.waits import WaitGraph
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
 from mapf_auction_ros.fleet.work.scheduler import WorkScheduler
 from mapf_auction_ros.poses import STOP, Pose, TimedPath
@@ -27,7 +28,7 @@ class Reporter:
         clock: FleetClock,
     ) -> None:
         self._robots, self._traffic, self._registry = robots, traffic, registry
-        self._work, self._clock = work, clock
+        self._work, self._clock, self._waits = work, clock, WaitGraph(robots, traffic)
 
     def clearances(self, now: float) -> Iterator[tuple[str, TimedPath]]:
         changed = self._traffic.new_clearances
@@ -49,10 +50,8 @@ class Reporter:
                 yield robot.name, itinerary.timed_path() if itinerary else STOP
 
     def view_of(self, robot: Robot, hold_up: str, now: float) -> RobotView:
-        itinerary, other = self._itinerary(robot, now), self._traffic.waits_for(robot.index)
-        waits_for = "" if other is None else self._robots[other].name
-        zone = self._traffic.held_before.get(robot.index)
-        status = robot_status(robot, itinerary, waits_for, zone, hold_up, now)
+        itinerary = self._itinerary(robot, now)
+        status = robot_status(robot, itinerary, self._waits.wait_of(robot), hold_up, now)
         return RobotView(
             robot.name,
             Pose(robot.seen.x, robot.seen.y, robot.seen.yaw) if robot.seen else None,
@@ -70,7 +69,7 @@ class Reporter:
         if robot.condition not in ON_ROUTE:
             return None
         return Itinerary(
-            self._traffic.routes.route(robot.index),
+            self._traffic.published(robot.index),
             *self._traffic.progress_of(robot.index),
             robot.tail,
             self._registry.ends_at_goal(robot),

@@ -5,13 +5,12 @@ from dataclasses import replace
 
 from mapf_auction_ros.fleet.model.robot import NO_DRIVER, ON_ROUTE, Condition, Jitter, Robot
 from mapf_auction_ros.fleet.model.settings import FleetSettings
-from mapf_auction_ros.fleet.model.status import Level, Status
+from mapf_auction_ros.fleet.model.status import Cause, Level, Status, Wait
 from mapf_auction_ros.fleet.reporting.itinerary import Itinerary
-from mapf_auction_ros.maps.site.rules import Rule
-from mapf_auction_ros.maps.site.site import Zone
 
 ALARM_TIME = 10.0  # seconds for which an obstacle in a clearance stays an error
 LONG_UNHEARD = 5.0  # seconds, after which a robot that has yet to settle is said to be silent
+LONG_TURN = 300.0  # seconds behind a robot that may stay for good
 OFTEN_OBSTRUCTED = 6  # times on the way to one goal
 NAMED = 5  # robots named in one sentence
 
@@ -28,20 +27,15 @@ def describe_hold_up(has_map: bool, awaited: list[Robot], is_paused: bool) -> st
 
 
 def robot_status(
-    robot: Robot,
-    itinerary: Itinerary | None,
-    waits_for: str,
-    zone: Zone | None,
-    hold_up: str,
-    now: float,
+    robot: Robot, itinerary: Itinerary | None, wait: Wait | None, hold_up: str, now: float
 ) -> Status:
-    """`waits_for` names the robot that keeps its clearance from growing, and `zone` the zone."""
+    """`wait` is its edge in the wait-for graph."""
     goal, status = robot.goal, _fault(robot, itinerary, hold_up, now)
     if status is None:
         assert itinerary and robot.seen
         beyond = goal.metres_beyond_leg if goal else 0.0
         status = replace(
-            _activity(robot, itinerary, waits_for, zone, hold_up),
+            _activity(robot, itinerary, wait, hold_up),
             distance=itinerary.distance_from((robot.seen.x, robot.seen.y)) + beyond,
             arrival=itinerary.arrival + beyond / itinerary.settings.speed
             if goal and not goal.outcome and itinerary.leads_to_goal
@@ -64,6 +58,10 @@ def robot_status(
             f"last near ({x:.1f}, {y:.1f}): have that cleared",
             Level.ERROR,
         )
+    if wait and wait.cause.is_a_turn and robot.trouble and now - robot.trouble.since > LONG_TURN:
+        minutes = (now - robot.trouble.since) / 60
+        remark = f"it has waited {minutes:.0f} min: see whether {wait.robot} can be sent on"
+        status = status.remarking(remark, Level.WARNING)
     if robot.failure:
         status = status.remarking(f"its latest goal failed {robot.failure}", Level.ERROR)
     elif robot.abort and now - robot.abort.time < ALARM_TIME:
@@ -117,48 +115,33 @@ def _describe(jitter: Jitter) -> str:
     )
 
 
-def _activity(
-    robot: Robot, itinerary: Itinerary, waits_for: str, zone: Zone | None, hold_up: str
-) -> Status:
+def _activity(robot: Robot, itinerary: Itinerary, wait: Wait | None, hold_up: str) -> Status:
     goal = robot.goal
+    where = repr(goal.place.name) if goal and goal.place else "its goal"
     if itinerary.cleared > itinerary.reached:
-        if robot.queued_behind:
-            return Status("moving", f"to queue behind {robot.queued_behind}")
-        is_between_legs = robot.needs_plan and goal and (goal.leg or goal.via)
-        return Status(
-            "moving",
-            "to its goal" if itinerary.leads_to_goal or is_between_legs else "to a place to wait",
-        )
-    if zone and zone.rule is Rule.GATE:
-        return Status("waiting", f"for {zone.title} to be granted")
-    if zone and waits_for:
-        return Status("waiting", f"for {waits_for} to leave {zone.title}", waiting_for=waits_for)
-    if waits_for:
-        return Status("waiting", f"for {waits_for} to pass", waiting_for=waits_for)
-    if robot.barrier and itinerary.is_finished:
-        return Status("blocked", robot.barrier, Level.WARNING)
+        if wait:
+            return Status("moving", f"to queue behind {wait.robot}", cause=wait.cause)
+        is_bound = itinerary.leads_to_goal or (robot.needs_plan and goal and goal.via)
+        return Status("moving", f"to {where}" if is_bound else "to a place to wait")
+    is_planned = wait and not (robot.trouble and wait is robot.trouble.wait)
+    if wait and (is_planned or not hold_up):
+        state = "queued" if wait.cause is Cause.GOAL_TAKEN else "waiting"
+        if wait.cause.is_a_turn or wait.cause is Cause.GATE:
+            return Status(state, wait.words, Level.OK, wait.robot, cause=wait.cause)
+        level = Level.ERROR if wait.cause is Cause.PLANNER_FAULT else Level.WARNING
+        return Status("blocked", wait.words, level, wait.robot, cause=wait.cause)
     if goal is None:
         return Status("idle", "no goal")
-    if goal.point is None:
-        return Status("blocked", goal.reason, Level.WARNING)
-    if itinerary.ends_at_goal and not robot.queued_behind:
+    if itinerary.ends_at_goal:
         if not itinerary.is_finished or not goal.is_on_last_leg:
             return Status("waiting", "for its next clearance")
         if goal.outcome:
-            return Status("arrived", "at its goal")
+            return Status("arrived", f"at {where}")
         return _last_turn(robot, itinerary.settings, itinerary.time)
     if hold_up:
-        return Status("waiting", hold_up)
-    if robot.queued_behind:
-        return Status(
-            "queued",
-            f"until {robot.queued_behind} leaves its goal",
-            waiting_for=robot.queued_behind,
-        )
-    if robot.trouble and robot.trouble.failures:  # a failed batch says nothing about one robot
-        return Status("blocked", robot.trouble.reason, Level.WARNING, robot.trouble.blocker)
+        return Status("waiting", hold_up, cause=Cause.HOLD_UP)
     if robot.tail is not None:
-        return Status("waiting", "for room to move")
+        return Status("waiting", "for room to move", cause=Cause.PASSING)
     return Status("planning", "it has a goal and no path yet")
 
 

@@ -10,6 +10,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from mapf_auction_ros.arrays import Points
+from mapf_auction_ros.fleet.model.geometry import NO_BODIES, Bodies, bodies_of, segments_of
 from mapf_auction_ros.fleet.model.robot import ON_ROUTE, Condition, Robot
 from mapf_auction_ros.fleet.model.traits import LOOKAHEAD
 from mapf_auction_ros.fleet.traffic.schedule import corners
@@ -37,6 +38,15 @@ class Whereabouts:
     ) -> None:
         self.longest, self.places = longest, {name: (x, y) for name, (x, y) in places.items()}
         self.inherited = {name: np.array(way, float) for name, way in ways.items()}
+
+    def inherited_ways(self) -> Bodies:
+        """Those that robots may still be driving."""
+        ways = [
+            bodies_of(segments_of(way), self._traffic.settings.of(name).robot_radius)
+            for name, way in self.inherited.items()
+            if name in self._listed()
+        ]
+        return np.vstack([NO_BODIES, *ways])
 
     def is_outrun(self) -> bool:
         """Whether a robot may be where this, as last drawn up, does not have it."""

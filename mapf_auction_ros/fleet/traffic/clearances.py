@@ -21,7 +21,7 @@ from mapf_auction_ros.fleet.model.traits import (
     TraitTable,
     gaps_in,
 )
-from mapf_auction_ros.fleet.traffic.order import Order, is_between_pieces
+from mapf_auction_ros.fleet.traffic.order import Order, is_between_pieces, last_piece
 from mapf_auction_ros.fleet.traffic.routes import Routes
 from mapf_auction_ros.kernels.jit import inner, kernel
 
@@ -79,7 +79,9 @@ def grant(
                 break
             if _doubles_back(points, behind, move, margin):
                 if move - 1 - routes.first[robot] > good_end == progress.reached[robot]:
-                    good_end = progress.cleared[robot]  # no wait would make it one piece
+                    progress.waits_for[robot] = _awaited_in_passage(routes, order, progress, move)
+                    if progress.waits_for[robot] == NOBODY and _is_open(entrances, move):
+                        good_end = progress.cleared[robot]  # it turns there, and waits for nothing
                 break
             other = _awaited_robot(routes, order, progress, move)
             if other == NOBODY:
@@ -102,6 +104,22 @@ def _awaited_robot(routes: Routes, order: Order, progress: Progress, move: int) 
         if routes.first[other] + progress.reached[other] < order.awaited[i]:
             return other
     return NOBODY
+
+
+@inner
+def _awaited_in_passage(routes: Routes, order: Order, progress: Progress, move: int) -> int:
+    other = NOBODY
+    for piece in range(move, last_piece(routes, move) + 1):
+        other = max(other, _awaited_robot(routes, order, progress, piece))
+    return other
+
+
+@inner
+def _is_open(entrances: Entrances, move: int) -> bool:
+    """Whether nothing bars the rest of the passage."""
+    while not entrances.is_barred[move] and not entrances.may_end[move]:
+        move += 1
+    return not entrances.is_barred[move]
 
 
 @inner

@@ -1,19 +1,24 @@
-"""Ask for each gate ahead of the robots that need it, and release it behind the last."""
+"""Ask for each gate when a robot's turn there is near, and release it behind the last."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from mapf_auction_ros.fleet.model.robot import Robot
-from mapf_auction_ros.fleet.traffic.passages import unfinished
+import numpy as np
+
+from mapf_auction_ros.fleet.model.geometry import Bodies
+from mapf_auction_ros.fleet.traffic.order import marks_behind
+from mapf_auction_ros.fleet.traffic.passages import Passage, standing_in, unfinished
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
 from mapf_auction_ros.maps.site.rules import Rule
-from mapf_auction_ros.maps.site.site import Zone
+from mapf_auction_ros.maps.site.site import Site, Zone
 
 NOTICE = 5.0  # seconds before a robot is due at a gate, for the door to open
 PATIENCE = 30.0  # seconds without a grant, after which routes avoid the gate
 LAPSE = 2.5  # seconds after which a grant that was not repeated counts as taken back
 REST = 1.0  # seconds between a release and a request, so that no old grant answers the new one
+# For these seconds of one gate's wait the others are let shut: it may be interlocked with one.
+GIVING_WAY = (12.0, 20.0)
 
 
 @dataclass
@@ -26,14 +31,14 @@ class _Gate:
 
 
 class Gates:
+    """A gate is requested while any robot may be in it, and else only for a passage that waits
+    for no other gate. So the first passage of the order is never locked out by a later one.
+    """
+
     def __init__(
-        self,
-        robots: list[Robot],
-        traffic: Traffic,
-        halt: Callable[[Robot, str, float], None],
-        warn: Callable[[str], None],
+        self, traffic: Traffic, halt: Callable[[int, str, float], None], warn: Callable[[str], None]
     ) -> None:
-        self._robots, self._traffic, self._halt, self._warn = robots, traffic, halt, warn
+        self._traffic, self._halt, self._warn = traffic, halt, warn
         self._gates: dict[str, _Gate] = {}
 
     @property
@@ -57,48 +62,73 @@ class Gates:
             open_gates.remove(name)
             self._stop_those_outside(gate.zone, now)
 
-    def review(self, now: float) -> None:
-        traffic, guard = self._traffic, self._traffic.guard
-        zones, old = guard.site.zones_with(Rule.GATE), self._gates
+    def review(self, site: Site, inherited: Bodies, now: float) -> None:
+        """`inherited` is what robots may have been cleared for before a restart."""
+        traffic, open_gates = self._traffic, self._traffic.guard.open_gates
+        zones, old = site.zones_with(Rule.GATE), self._gates
         self._gates = {zone.name: old.get(zone.name, _Gate(zone)) for zone in zones.values()}
-        guard.open_gates &= self._gates.keys()
-        strays = guard.strays(traffic.progress, traffic.traits) if zones else {}
+        open_gates.intersection_update(self._gates)
+        if not zones:
+            return
+        held = np.vstack([traffic.held()[0], inherited])
+        in_use = standing_in(site, held, np.arange(len(held)), traffic.settings.reach)
+        due = self._first_due()
+        awaited = [
+            g for name, g in self._gates.items() if g.is_requested and name not in open_gates
+        ]
+        starved = [gate for gate in awaited if GIVING_WAY[0] < now - gate.since < GIVING_WAY[1]]
         for row, zone in zones.items():
             gate = self._gates[zone.name]
             if now - gate.granted_at > LAPSE:
                 self.report(zone.name, False, now)
             gate.zone, notice = zone, NOTICE * (2 if gate.is_requested else 1)
-            is_needed = gate.is_overdue or row in strays or self._first_due(row) < now + notice
+            gives_way = bool(starved) and gate not in awaited
+            is_due = due.get(zone.name, math.inf) < now + notice and not gives_way
+            is_needed = gate.is_overdue or row in in_use or is_due
             if is_needed != gate.is_requested and (gate.is_requested or now - gate.since >= REST):
                 gate.is_requested, gate.since = is_needed, now
-                guard.open_gates.discard(zone.name)
-            is_awaited = gate.is_requested and zone.name not in guard.open_gates
+                open_gates.discard(zone.name)
+            is_awaited = gate.is_requested and zone.name not in open_gates
             if is_awaited and not gate.is_overdue and now - gate.since > PATIENCE:
                 gate.is_overdue = True
                 self._warn(f"{zone.title} is not granted, so routes avoid it: check its controller")
 
-    def _first_due(self, row: int) -> float:
-        traffic, routes = self._traffic, self._traffic.routes
-        first, progress = routes.first[:-1], traffic.progress
-        passages = traffic.guard.passages(routes, traffic.traits).get(row, [])
-        return min(
-            (
-                # Stamps move on while a robot waits, so one at the gate counts as due.
-                float(routes.rows.arrive[one.entry - 1])
-                if one.entry > first[one.robot] + progress.cleared[one.robot]
-                else -math.inf
-                for one in unfinished(passages, first + progress.reached)
-            ),
-            default=math.inf,
-        )
+    def _passages(self) -> dict[str, list[Passage]]:
+        """Those still to be finished, by gate."""
+        traffic, guard = self._traffic, self._traffic.guard
+        passages = guard.passages(traffic.routes, traffic.traits)
+        reached = traffic.routes.first[:-1] + traffic.progress.reached
+        gates = guard.site.zones_with(Rule.GATE).items()
+        return {gate.name: unfinished(passages.get(row, []), reached) for row, gate in gates}
+
+    def _first_due(self) -> dict[str, float]:
+        """Stamps move on while a robot waits, so one that stands at a gate counts as due."""
+        traffic, routes, passages = self._traffic, self._traffic.routes, self._passages()
+        first, rank = routes.first[:-1], routes.rows.rank
+        cleared, stops = first + traffic.progress.cleared, first + traffic.stops
+        marks, due = np.zeros(len(rank), np.int64), dict[str, float]()
+        for mark, name in enumerate(passages, 1):
+            for one in () if name in traffic.guard.open_gates else passages[name]:
+                if one.exit > cleared[one.robot]:
+                    marks[one.exit] = mark
+        behind = marks_behind(routes, traffic.order, marks)
+        for mark, name in enumerate(passages, 1):
+            for one in passages[name]:
+                start = entry = max(one.entry, int(first[one.robot]) + 1)
+                while (
+                    entry <= one.exit
+                    and start - 1 > first[one.robot]
+                    and rank[start - 1] == rank[entry]
+                ):
+                    start -= 1  # a gate just before, which is passed in the same piece
+                if start <= stops[one.robot] and behind[start] in (0, mark):
+                    due[name] = min(due.get(name, math.inf), routes.rows.arrive[start - 1])
+        return due
 
     def _stop_those_outside(self, zone: Zone, now: float) -> None:
         """One that is already in the doorway does better to drive on."""
-        traffic, guard = self._traffic, self._traffic.guard
-        routes, progress = traffic.routes, traffic.progress
-        for row, gate in guard.site.zones_with(Rule.GATE).items():
-            passages = guard.passages(routes, traffic.traits).get(row, [])
-            for one in passages if gate.name == zone.name else ():
-                entry = one.entry - routes.first[one.robot]
-                if progress.reached[one.robot] < entry <= progress.cleared[one.robot]:
-                    self._halt(self._robots[one.robot], f"{zone.title} is no longer granted", now)
+        routes, progress = self._traffic.routes, self._traffic.progress
+        for one in self._passages().get(zone.name, ()):
+            entry = one.entry - routes.first[one.robot]
+            if progress.reached[one.robot] < entry <= progress.cleared[one.robot]:
+                self._halt(one.robot, f"{zone.title} is no longer granted", now)

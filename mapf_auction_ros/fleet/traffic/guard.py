@@ -1,4 +1,7 @@
-"""Decide which robots may be cleared into a guarded zone. This is what the rules rest on."""
+"""Decide which robots may be cleared into a guarded zone. This is what the rules rest on.
+
+It adds no wait to those of the order but for a gate's grant, or a robot that is off its route.
+"""
 
 import numpy as np
 
@@ -12,9 +15,10 @@ from mapf_auction_ros.fleet.traffic.passages import (
     passages_of,
     standing_in,
     unfinished,
+    where_clearances_may_end,
 )
 from mapf_auction_ros.fleet.traffic.routes import Routes
-from mapf_auction_ros.maps.site.rules import GUARDED, UNBROKEN, Rule
+from mapf_auction_ros.maps.site.rules import GUARDED, Rule
 from mapf_auction_ros.maps.site.site import Site, Zone
 
 
@@ -23,7 +27,6 @@ class Guard:
         self.site, self._reach = site, reach
         self.is_needed = bool(site.zones_with(*GUARDED))
         self.open_gates: set[str] = set()
-        self.let_in: set[int] = set()  # robots that had to be cleared to a stop inside a zone
         self._limits, self._gates = limits_of(site), site.zones_with(Rule.GATE)
         self._passages: Passages = {}
         self._may_end = ALL_OPEN.may_end
@@ -35,10 +38,7 @@ class Guard:
         if routes.rows.points is not points or routes.rows.rank is not rank:
             self._worked_out_for = routes.rows.points, routes.rows.rank
             self._passages = passages_of(self.site, routes, traits, self._reach)
-            self._may_end = np.ones(len(routes.robot), bool)
-            for zone in self.site.zones_with(*UNBROKEN):
-                for one in self._passages.get(zone, ()):
-                    self._may_end[one.entry : one.exit] = False
+            self._may_end = where_clearances_may_end(self.site, self._passages, len(routes.robot))
         return self._passages
 
     def strays(self, progress: Progress, traits: Traits) -> dict[int, set[int]]:
@@ -48,9 +48,8 @@ class Guard:
     def entrances(self, routes: Routes, progress: Progress, traits: Traits) -> Entrances:
         if not self.is_needed:
             return ALL_OPEN
-        passages, may_end = self.passages(routes, traits), self._may_end.copy()
+        passages, may_end = self.passages(routes, traits), self._may_end
         reached, cleared = (routes.first[:-1] + at for at in (progress.reached, progress.cleared))
-        may_end[cleared[self._first_of_each_ring(routes, progress)] + 1] = True
         strays, self._bars = self.strays(progress, traits), {}
         for zone, limit in self._limits.items():
             ahead = unfinished(passages.get(zone, []), reached)
@@ -89,23 +88,3 @@ class Guard:
             if len(set(robots)) >= limit:
                 self._bars[one.entry] = zone, robots[0]
             before.append(one)
-
-    def _first_of_each_ring(self, routes: Routes, progress: Progress) -> list[int]:
-        """Waiting for a whole passage is no part of the order, so robots may wait in a ring.
-
-        The move of the lowest rank in it waits for nothing else.
-        """
-        is_held = (progress.waits_for != NOBODY) & (progress.reached == progress.cleared)
-        is_held &= progress.cleared < routes.last
-        waits = {int(robot): int(progress.waits_for[robot]) for robot in np.flatnonzero(is_held)}
-        moves, firsts = routes.first[:-1] + progress.cleared + 1, []
-        while waits:
-            robot, chain = next(iter(waits)), []
-            while robot in waits:
-                chain.append(robot)
-                robot = waits.pop(robot)
-            if robot in chain:
-                ring = chain[chain.index(robot) :]
-                firsts.append(min(ring, key=lambda robot: routes.rows.rank[moves[robot]]))
-        self.let_in.update(robot for robot in firsts if not self._may_end[moves[robot]])
-        return firsts

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mapf_auction_ros.arrays import Indices, Points
+from mapf_auction_ros.arrays import Flags, Floats, Indices, Points
 from mapf_auction_ros.fleet.model.geometry import (
     joining,
     nearer_than,
@@ -133,14 +133,61 @@ def _find_awaited(
 
 @inner
 def is_between_pieces(routes: Routes, row: int) -> bool:
-    """An edge may be driven in pieces, which share a rank, so that robots follow more closely."""
+    """Moves that share a rank are pieces of one turn in the order.
+
+    So is a passage through a zone in which none may stop, and in a rolling window an edge.
+    """
     robot = routes.robot[row]
     is_inside = routes.first[robot] < row < routes.first[robot + 1] - 1
     return is_inside and routes.rows.rank[row] == routes.rows.rank[row + 1]  # type: ignore[no-any-return]
 
 
+@inner
+def last_piece(routes: Routes, move: int) -> int:
+    while is_between_pieces(routes, move):
+        move += 1
+    return move
+
+
 @kernel
-def committed(routes: Routes, order: Order, cleared: Indices, horizon: float) -> Indices:
+def ranks_with_whole_passages(
+    routes: Routes, order: Order, reached: Indices, may_end: Flags
+) -> Floats:
+    """New ranks in the same order, shared by the moves of each passage. Empty if there are none."""
+    rank, done, turn = np.zeros(len(may_end)), routes.first[:-1] + reached, 0
+    left, before = len(order.moves), -1
+    while left and left != before:
+        before = left
+        for move in order.moves:
+            last, ready = move, move == done[routes.robot[move]] + 1
+            while ready and not may_end[last]:
+                last += 1
+            for piece in range(move, last + 1):
+                for i in range(order.span[piece, 0], order.span[piece, 1]):
+                    ready = ready and order.awaited[i] <= done[routes.robot[order.awaited[i]]]
+            if ready:
+                turn, left, done[routes.robot[move]] = turn + 1, left - (last + 1 - move), last
+                rank[move : last + 1] = turn
+    return rank[:0] if left else rank
+
+
+@kernel
+def marks_behind(routes: Routes, order: Order, marks: Indices) -> Indices:
+    """By move: the mark of those that must be made before it. 0 is none, and -1 several."""
+    behind = np.zeros(len(marks), np.int64)
+    for move in order.moves:
+        for i in range(order.span[move, 0] - 1, order.span[move, 1]):
+            earlier = move - 1 if i < order.span[move, 0] else order.awaited[i]
+            for mark in (marks[earlier], behind[earlier]):
+                if mark and mark != behind[move]:
+                    behind[move] = -1 if behind[move] else mark
+    return behind
+
+
+@kernel
+def committed(
+    routes: Routes, order: Order, cleared: Indices, horizon: float, is_guarded: bool
+) -> Indices:
     """How far each route must stand: all that is cleared, or that is due before `horizon`.
 
     A robot that follows the stamps may have set off on the latter before a new path reaches it.
@@ -150,10 +197,14 @@ def committed(routes: Routes, order: Order, cleared: Indices, horizon: float) ->
         robot = routes.robot[move]
         if move - routes.first[robot] != cut[robot] + 1 or routes.rows.depart[move - 1] >= horizon:
             continue
-        ready = True
-        for i in range(order.span[move, 0], order.span[move, 1]):
-            other = routes.robot[order.awaited[i]]
-            ready = ready and order.awaited[i] - routes.first[other] <= cut[other]
+        ready, last = (
+            not routes.rows.stay[move - 1],
+            last_piece(routes, move) if is_guarded else move,
+        )
+        for piece in range(move, last + 1):
+            for i in range(order.span[piece, 0], order.span[piece, 1]):
+                other = routes.robot[order.awaited[i]]
+                ready = ready and order.awaited[i] - routes.first[other] <= cut[other]
         if ready:
             cut[robot] += 1
     _complete_pieces(routes, order, cut)

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mapf_auction_ros.arrays import Indices
+from mapf_auction_ros.arrays import Flags, Indices
 from mapf_auction_ros.fleet.model.geometry import Bodies
 from mapf_auction_ros.fleet.model.traits import Traits
 from mapf_auction_ros.fleet.traffic.routes import Routes
-from mapf_auction_ros.maps.site.rules import GUARDED, touching
+from mapf_auction_ros.maps.site.rules import GUARDED, UNBROKEN, touching
 from mapf_auction_ros.maps.site.site import Site
 
 
@@ -45,6 +45,15 @@ def passages_of(site: Site, routes: Routes, traits: Traits, reach: float) -> Pas
     for zone, *fields in zip(*(column.tolist() for column in columns)):
         found[zone].append(Passage(*fields))
     return {zone: sorted(each, key=lambda one: one.entry_rank) for zone, each in found.items()}
+
+
+def where_clearances_may_end(site: Site, passages: Passages, rows: int) -> Flags:
+    """By row: everywhere but inside a zone that is passed in one piece."""
+    may_end = np.ones(rows, bool)
+    for zone in site.zones_with(*UNBROKEN):
+        for one in passages.get(zone, ()):
+            may_end[one.entry : one.exit] = False
+    return may_end
 
 
 def unfinished(passages: list[Passage], reached_rows: Indices) -> list[Passage]:

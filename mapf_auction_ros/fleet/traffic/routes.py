@@ -28,15 +28,16 @@ class Route(NamedTuple):
     room: Floats  # between the hull and the walls during the move, where that is under the margin
     gap: Floats  # that the move keeps from a like robot at rest; infinite for the usual one
     limit: Floats  # on its speed during the move, by a speed mask or a zone; infinite for none
+    stay: Floats  # seconds; above 0 at a stop, which no clearance passes until it is released
 
     @staticmethod
     def blank(rows: int) -> "Route":
         """Off the lattice, unscheduled, and with room all round."""
-        rank, yaw, speed = np.zeros((3, rows))
+        rank, yaw, speed, stay = np.zeros((4, rows))
         arrive, depart, room, gap, limit = np.full((5, rows), math.inf)
         vertex = np.full(rows, OFF_LATTICE)
         return Route(
-            np.zeros((rows, 2)), vertex, rank, yaw, arrive, depart, speed, room, gap, limit
+            np.zeros((rows, 2)), vertex, rank, yaw, arrive, depart, speed, room, gap, limit, stay
         )
 
     @staticmethod
@@ -45,13 +46,19 @@ class Route(NamedTuple):
         route.points[0], route.vertex[0], route.yaw[0], route.arrive[0] = (x, y), vertex, yaw, now
         return route
 
+    @property
+    def stop(self) -> int:
+        """The row of its stop, or else its last. What lies beyond is booked, and not published."""
+        return int(self.stay.argmax()) if self.stay.any() else len(self.stay) - 1
+
     def part(self, start: int, stop: int) -> "Route":
         return Route._make(column[start:stop] for column in self)
 
     def joined(self, onward: "Route") -> "Route":
         """With the moves of a route that starts where this one ends."""
         route = Route._make(np.concatenate([old, new[1:]]) for old, new in zip(self, onward))
-        route.depart[len(self.points) - 1] = onward.depart[0]
+        joint = len(self.points) - 1
+        route.depart[joint], route.stay[joint] = onward.depart[0], onward.stay[0]
         return route
 
     def extended(
@@ -90,6 +97,13 @@ class Routes(NamedTuple):
     def last(self) -> Indices:
         """Each robot's progress at the end of its route."""
         return np.diff(self.first) - 1
+
+    @property
+    def stops(self) -> Indices:
+        """Each robot's progress at its stop, or else at its end."""
+        found, rows = self.last, np.flatnonzero(self.rows.stay)
+        found[self.robot[rows]] = rows - self.first[self.robot[rows]]
+        return found
 
     @property
     def ends(self) -> Points:
@@ -139,6 +153,10 @@ class Routes(NamedTuple):
 
     def with_columns(self, **columns: Any) -> "Routes":
         return self._replace(rows=self.rows._replace(**columns))
+
+    def without_stops(self, robots: Sequence[int]) -> "Routes":
+        """These robots drive on past their stops."""
+        return self.with_columns(stay=np.where(np.isin(self.robot, robots), 0.0, self.rows.stay))
 
     def with_own_stamps(self) -> "Routes":
         """A copy that can be timed afresh while others read this one."""

@@ -62,7 +62,7 @@ def fill_caps(rows: Route, first: int, last: int, limits: Limits, caps: Floats) 
         top = min(top_speed(rows, i, limits), top_speed(rows, i + 1, limits))
         leg += metres
         through = bend(limits, abs(angle), min(steering_room(leg, angle, other), caps[i]), top)[0]
-        caps[i] = min(through, braking_speed(limits, metres, caps[i + 1]))
+        caps[i] = 0.0 if rows.stay[i] else min(through, braking_speed(limits, metres, caps[i + 1]))
         if abs(angle) >= STRAIGHT:
             leg, other = 0.0, angle
 
@@ -76,6 +76,7 @@ def time_move(
     A robot brakes for the end of its clearance, so the moves after this one count as well.
     """
     entry, depart = min(rows.speed[move - 1], caps[move - 1]), rows.arrive[move - 1]
+    depart += rows.stay[move - 1]
     if cleared[move] > depart:
         entry = 0.0
     if entry == 0:

@@ -1,7 +1,7 @@
 """The routes in force and each robot's progress along them. Robots are indices here."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -23,8 +23,12 @@ from mapf_auction_ros.fleet.traffic.routes import NOWHERE, Route, Routes
 from mapf_auction_ros.fleet.traffic.speeds import speed_limits
 from mapf_auction_ros.maps.masks import NO_ZONES, Zones, limits_along
 from mapf_auction_ros.maps.site.site import NO_SITE, Site, Zone
+from mapf_auction_ros.poses import Point
 
 NOTICEABLE = 0.05  # seconds that stamps may drift from the published ones; within the slack
+# Seconds that a stay is booked for longer, so that the route which replaces the rest still fits in.
+HANDOVER = 1.5
+LONGEST_STAY = 30.0  # seconds; behind a longer one, robots wait at holding spots and not on the way
 POSE_LAG = 0.2  # seconds by which a punctual robot's pose may trail its stamps
 
 
@@ -42,10 +46,39 @@ class Traffic:
         self.moves_made = 0
         self.guard = Guard(NO_SITE, settings.reach)
         self.held_before: dict[int, Zone] = {}  # by robot: the zone that it may not enter yet
-        self._zones = NO_ZONES
+        self._zones, self._stops = NO_ZONES, (self.routes.rows.stay, self.routes.stops)
         self._drift = np.zeros(0)
         self._places = np.zeros((0, 2))  # where each robot was last seen on its route
         self._speed_limits = np.zeros(0)  # as last taken
+
+    @property
+    def stops(self) -> Indices:
+        """Each robot's progress at the end of its published path."""
+        if self._stops[0] is not self.routes.rows.stay:
+            self._stops = self.routes.rows.stay, self.routes.stops
+        return self._stops[1]
+
+    def published(self, robot: int) -> Route:
+        first = self.routes.first[robot]
+        return self.routes.rows.part(first, first + self.stops[robot] + 1)
+
+    def destination(self, robot: int) -> Point:
+        """Where its published path ends."""
+        x, y = self.routes.rows.points[self.routes.first[robot] + self.stops[robot]].tolist()
+        return x, y
+
+    def release(self, robots: list[int]) -> None:
+        """Let these robots drive on from their stops, as booked."""
+        if robots:
+            self.routes, self.revision = self.routes.without_stops(robots), self.revision + 1
+        for robot in robots:
+            self.announce(robot)
+
+    def may_be_cut(self, robot: int) -> bool:
+        """Whether it could stay at the end of its clearance, and leave every other route whole."""
+        stop = self.routes.last
+        stop[robot] = self.progress.cleared[robot]
+        return bool((self._kept(stop) == stop).all())
 
     def configure(self, settings: FleetSettings) -> None:
         self.settings, self.traits = settings, Traits([settings.of(name) for name in self._names])
@@ -61,7 +94,6 @@ class Traffic:
                 for column, old_column in zip(progress, self.progress):
                     column[new] = old_column[old]
         progress.waits_for[:], self.held_before = NOBODY, {}
-        self.guard.let_in.clear()
         routes = [NOWHERE if old is None else self.routes.route(old) for old in sources]
         self.new_clearances = {i for i, old in enumerate(sources) if old in self.new_clearances}
         self.stale_paths = {
@@ -89,12 +121,8 @@ class Traffic:
 
         Clearances are never touched. Returns the robots whose routes were shortened.
         """
-        routes, cleared = self.routes, self.progress.cleared
-        stop = np.where(self.frozen, cleared, routes.last if stop is None else stop)
-        moves, obstacles = routes.moves_after(cleared), self.obstacles()[0]
-        kept = safe_progress(routes, moves, cleared, stop, obstacles, self.traits.table)
-        while self.guard.is_needed and ((stop := self._ends_for_zones(kept)) < kept).any():
-            kept = safe_progress(routes, moves, cleared, stop, obstacles, self.traits.table)
+        routes = self.routes
+        kept = self._kept(routes.last if stop is None else stop)
         shortened = np.flatnonzero(kept < routes.last)
         self._install(routes.between(np.zeros_like(kept), kept))
         for robot in shortened.tolist():
@@ -156,15 +184,14 @@ class Traffic:
 
     def set_final_yaw(self, robot: int, yaw: float) -> None:
         yaws = self.routes.rows.yaw.copy()  # views and rounds may still be reading the old ones
-        yaws[self.routes.first[robot + 1] - 1] = yaw
+        yaws[self.routes.first[robot] + self.stops[robot]] = yaw
         self.routes = self.routes.with_columns(yaw=yaws)
 
     def is_cleared_to_move(self, robot: int) -> bool:
         return bool(self.progress.cleared[robot] > self.progress.reached[robot])
 
     def is_cleared_to_end(self, robot: int) -> bool:
-        first = self.routes.first
-        return bool(first[robot] + self.progress.cleared[robot] + 1 == first[robot + 1])
+        return bool(self.progress.cleared[robot] == self.stops[robot])
 
     def observe(self, robot: int, x: float, y: float, time: float) -> bool:
         """Note a pose. Returns whether it is on the robot's path."""
@@ -190,7 +217,7 @@ class Traffic:
         """Returns the robots whose clearance grew, and which of those had been at its end."""
         progress, settings = self.progress, self.settings
         before = progress.cleared.copy()
-        limit = self.routes.last if self.limit is None else self.limit
+        limit = self.stops if self.limit is None else np.minimum(self.limit, self.stops)
         routes, traits = self.routes, self.traits
         entrances = self.guard.entrances(routes, progress, traits)
         grant(routes, self.order, progress, limit, entrances, traits.table, settings.margin)
@@ -214,10 +241,15 @@ class Traffic:
             int(i): float(self._speed_limits[i]) for i in np.flatnonzero(old != self._speed_limits)
         }
 
-    def retime(self, seen: schedule.Sightings, now: float) -> None:
-        """Bring the stamps up to date with where robots were `seen`."""
+    def retime(self, seen: schedule.Sightings, stays: Mapping[int, float], now: float) -> None:
+        """Bring the stamps up to date with where robots were `seen`, and what is left of stays."""
         old, reached = self.routes.rows, self.progress.reached
         routes = self.routes.with_own_stamps()
+        for robot, seconds in stays.items():
+            if old.stay[row := routes.first[robot] + reached[robot]]:
+                routes = routes.with_columns(stay=routes.rows.stay.copy())
+                routes.rows.stay[row] = max(now - old.arrive[row], 0.0) + seconds + HANDOVER
+                routes.rows.depart[row] = old.arrive[row] + routes.rows.stay[row]
         traits = self.traits.table
         soonest = schedule.rebase(routes, self.progress, seen, traits, self.settings.reach, now)
         schedule.fill_in(routes, self.order, reached, soonest, traits, now)
@@ -243,6 +275,15 @@ class Traffic:
             if waits_for[robot] == NOBODY:
                 waits_for[robot] = other
 
+    def _kept(self, stop: Indices) -> Indices:
+        routes, cleared = self.routes, self.progress.cleared
+        stop = np.where(self.frozen, cleared, stop)
+        moves, obstacles = routes.moves_after(cleared), self.obstacles()[0]
+        kept = safe_progress(routes, moves, cleared, stop, obstacles, self.traits.table)
+        while self.guard.is_needed and ((stop := self._ends_for_zones(kept)) < kept).any():
+            kept = safe_progress(routes, moves, cleared, stop, obstacles, self.traits.table)
+        return kept
+
     def _ends_for_zones(self, kept: Indices) -> Indices:
         """Routes cut to `kept` must not end where none may stop, nor enter a zone that is full."""
         site, progress, reach = self.guard.site, self.progress, self.settings.reach
@@ -258,7 +299,7 @@ class Traffic:
     def _is_on_its_stamps(self, robot: int, x: float, y: float, time: float) -> bool:
         """A robot that follows the stamps can be past a clearance that waits for a late pose."""
         route, settings = self.routes.route(robot), self.traits[robot]
-        cleared, last = int(self.progress.cleared[robot]), len(route.points) - 1
+        cleared, last = int(self.progress.cleared[robot]), route.stop
         if cleared == last or not route.depart[cleared] <= time + POSE_LAG:
             return False
         lag = math.dist(schedule.timed_path(route).point_at(time), (x, y))

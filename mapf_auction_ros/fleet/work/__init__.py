@@ -1,5 +1,5 @@
 """What robots do between a caller's goals: jobs, charging and parking.
 
 May import: maps, maps.lattice, maps.mesh, maps.site, motion, fleet.goals, fleet.model,
-fleet.traffic, fleet.world.
+fleet.tracking, fleet.traffic, fleet.world.
 """

@@ -16,6 +16,7 @@ from mapf_auction_ros.poses import Point
 
 TRAFFIC = 1.3  # how much longer than alone a robot is taken to drive
 NO_GAIN = 300.0  # seconds on a charger with no rise, after which the robot tries another
+OUT_OF_REACH = 5.0  # seconds without a route to a charger, after which it does so too
 SHUNNED = 1800.0  # seconds for which it then prefers the others
 WORTH_SWAPPING = 0.15  # of a battery, between a robot that is nearly flat and one that charges
 TOP_UP_BELOW = 0.05  # of a battery under `battery_charged`, so that a full robot stays parked
@@ -33,6 +34,7 @@ class Charging:
     def __init__(self, registry: GoalRegistry, travel: Travel, warn: Callable[[str], None]) -> None:
         self._registry, self._travel, self._warn = registry, travel, warn
         self._records: defaultdict[str, _Record] = defaultdict(_Record)
+        self._passed_over = places.PassedOver()
 
     def report(self, robot: Robot, percentage: float, charge: float, capacity: float) -> None:
         self._records[robot.name].battery.read(percentage, charge, capacity)
@@ -61,19 +63,23 @@ class Charging:
                 record.shunned = {n: s - seconds for n, s in record.shunned.items() if s > seconds}
                 self._note_level(robot, record, seconds)
 
-    def review(self, robots: list[Robot]) -> None:
+    def review(self, robots: list[Robot], now: float) -> None:
         """`robots` may be moved."""
         settings, levels = self._registry.traffic.settings, []
         for robot in robots:
-            if self._has_charger(robot) and self._is_in_vain(robot):
+            share, trouble = self.share_of(robot), robot.trouble
+            if self._has_charger(robot) and places.has_yielded(self._registry, robot):
+                self._registry.take_from(robot, stops=False)
+            elif self._has_charger(robot) and self._is_in_vain(robot):
                 self._registry.take_from(robot)
-            share = self.share_of(robot)
+            elif self._has_charger(robot) and trouble and now - trouble.since > OUT_OF_REACH:
+                self._try_another(robot, share or 0.0, now)
             if share is not None and not self._has_charger(robot) and robot.is_between_work:
                 levels.append((share, robot.index, robot))
         for share, _, robot in sorted(levels):
             is_idle = robot.idle_for >= settings.park_after or _is_for(robot, Purpose.PARKING)
             if robot.must_charge or (is_idle and share < settings.battery_charged - TOP_UP_BELOW):
-                self._find_charger(robot, share)
+                self._find_charger(robot, share, now)
 
     def described(self, robot: Robot, status: Status) -> Status:
         record, settings = self._records.get(robot.name), self._registry.traffic.settings
@@ -93,7 +99,11 @@ class Charging:
             return status.remarking(f"its battery is at {share:.0%}")
         if not robot.must_charge:
             return status
-        plan = "it waits for a charger" if robot.is_between_work else "it charges after this"
+        plan = (
+            "it waits for a charger that it can reach"
+            if robot.is_between_work
+            else "it charges after this"
+        )
         if robot.name in settings.pinned_robots:
             plan = "it is pinned, so send it to charge"
         if share < settings.battery_reserve:
@@ -130,25 +140,22 @@ class Charging:
             record.shunned[goal.place.name], record.without_gain = SHUNNED, 0.0
             self._warn(f"{robot.name} does not charge at {goal.place.name!r}: check that")
             return True
-        is_wanted = any(other.queued_behind == robot.name for other in self._registry.robots)
-        if is_wanted and not robot.must_charge:
-            return True
-        is_lost = not goal.point or (robot.is_stuck and bool(robot.barrier))
-        return (
-            is_lost
-            or goal.place not in self._chargers_for(robot)
-            or self._is_taken(robot, goal.place)
-        )
+        return not goal.point or goal.place not in self._chargers_for(robot)
 
-    def _is_taken(self, robot: Robot, charger: Place) -> bool:
-        """By one that is not about to leave."""
-        is_held_up = robot.queued_behind or robot.is_stuck
-        holders = places.holders(self._registry, robot, charger) if is_held_up else []
-        return any(other.goal or self._registry.traffic.frozen[other.index] for other in holders)
+    def _try_another(self, robot: Robot, share: float, now: float) -> None:
+        """A robot that must charge waits on, with its reason, if there is none."""
+        assert robot.goal is not None and robot.goal.place is not None
+        goal = robot.goal
+        self._passed_over.add(robot, robot.goal.place, now)
+        self._find_charger(robot, share, now)
+        if robot.goal is goal and not robot.must_charge:
+            self._registry.take_from(robot, stops=False)
 
-    def _find_charger(self, robot: Robot, share: float) -> None:
+    def _find_charger(self, robot: Robot, share: float, now: float) -> None:
         registry, start = self._registry, self._travel.position(robot)
         chargers = places.by_distance(self._chargers_for(robot), start)
+        if not robot.must_charge or self._has_charger(robot):
+            chargers = self._passed_over.without(robot, chargers, now)
         shunned = self._records[robot.name].shunned
         working = [one for one in chargers if one.name not in shunned]
         holders = {one: places.holders(registry, robot, one) for one in chargers}

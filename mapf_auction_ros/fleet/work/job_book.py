@@ -26,6 +26,7 @@ class Job:
     is_loaded: bool = False
     age: float = 0.0
     stayed: float = 0.0  # seconds at the present stop
+    waited: float = 0.0  # seconds since its robot last drove
     is_confirmed: bool = False
     goal: Goal | None = None
     pause: float = 0.0  # seconds until a stop that has failed is tried again

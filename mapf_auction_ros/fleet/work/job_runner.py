@@ -1,27 +1,26 @@
 """Take each job from stop to stop, and decide what a fault means for it."""
 
+import math
 from collections.abc import Callable
 
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
-from mapf_auction_ros.fleet.goals.task_auction import has_dropped_out
-from mapf_auction_ros.fleet.model.jobs import JobState, describe_load
+from mapf_auction_ros.fleet.model.jobs import JobState, Stop, describe_load
 from mapf_auction_ros.fleet.model.robot import Condition, Outcome, Purpose, Robot
+from mapf_auction_ros.fleet.model.status import Wait
+from mapf_auction_ros.fleet.tracking.waits import WaitGraph, fault_of
 from mapf_auction_ros.fleet.work import places
 from mapf_auction_ros.fleet.work.job_book import Job, JobBook
+from mapf_auction_ros.fleet.work.tasks import has_dropped_out
 
 RETRY = 30.0  # seconds until a stop that has failed is tried again
-STUCK_FOR = 15.0  # seconds of waiting, before a robot with no path gives a job up or is reported
-FAULTS = {
-    Condition.UNSEEN: "has not been heard",
-    Condition.JITTERING: "has a pose that jitters",
-    Condition.STALLED: "does not move",
-    Condition.SILENT: "is silent",
-}
+BRIEF = 2.0  # seconds of a wait that do not make a job `waiting`
 
 
 class JobRunner:
-    def __init__(self, registry: GoalRegistry, book: JobBook, warn: Callable[[str], None]) -> None:
-        self._registry, self._book, self._warn = registry, book, warn
+    def __init__(
+        self, registry: GoalRegistry, book: JobBook, waits: WaitGraph, warn: Callable[[str], None]
+    ) -> None:
+        self._registry, self._book, self._waits, self._warn = registry, book, waits, warn
 
     def begin(self, job: Job, robot: Robot) -> None:
         job.robot, job.state = robot.name, JobState.DRIVING
@@ -33,11 +32,11 @@ class JobRunner:
         self._release(job, robot)
         self._book.end(job, JobState.CANCELLED, detail)
 
-    def review(self, seconds: float) -> None:
+    def review(self, seconds: float, now: float) -> None:
         for job in self._book.under_way():
             robot = self._robot_of(job)
             if robot is None:
-                self._fault(job, None, "has left the fleet", may_pass_on=True)
+                self._fault(job, None, f"{job.robot} has left the fleet", may_pass_on=True)
             elif job.goal is None:
                 job.pause -= seconds
                 if robot.goal and robot.goal.purpose is Purpose.ASKED and not job.is_loaded:
@@ -47,9 +46,9 @@ class JobRunner:
             elif robot.goal is not job.goal:
                 self._note_lost_goal(job, robot)
             elif job.goal.outcome is Outcome.REACHED:
-                self._stay(job, robot, seconds)
+                self._stay(job, robot, seconds, now)
             else:
-                self._drive(job, robot)
+                self._drive(job, robot, seconds, now)
 
     def _robot_of(self, job: Job) -> Robot | None:
         listed = (r for r in self._registry.robots if r.condition is not Condition.LEAVING)
@@ -58,34 +57,47 @@ class JobRunner:
     def _set_off(self, job: Job, robot: Robot) -> None:
         target = self._book.target(job.order.stops[job.stop])
         robot.job, robot.load = job.order.id, job.order.id if job.is_loaded else ""
-        job.goal = places.send(self._registry, robot, target, Purpose.JOB)
+        stop, later = job.order.stops[job.stop], job.order.stops[job.stop + 1 :]
+        onward = later[0].pose.point if later and later[0].pose else None
+        job.goal = places.send(
+            self._registry,
+            robot,
+            target,
+            Purpose.JOB,
+            _left_of(job, stop),
+            job.order.priority,
+            onward,
+        )
         job.state, job.detail = JobState.DRIVING, f"to {self._stop_name(job)}"
 
-    def _drive(self, job: Job, robot: Robot) -> None:
-        goal, fault = job.goal, self._fault_of(robot)
-        assert goal is not None
-        if fault:
-            self._fault(job, robot, fault, has_dropped_out(self._registry, robot))
-        elif goal.point is None and robot.condition is Condition.TRACKED:
-            self._fault(job, robot, f"cannot go on: {goal.reason}", may_pass_on=True)
-        elif robot.is_stuck and robot.trouble and goal.waited > STUCK_FOR:
-            cause = robot.barrier or robot.trouble.reason
-            self._fault(job, robot, f"has no path: {cause}", may_pass_on=True)
+    def _drive(self, job: Job, robot: Robot, seconds: float, now: float, back: str = "") -> None:
+        wait = self._waits.wait_of(robot)
+        job.waited = job.waited + seconds if wait else 0.0
+        if fault := fault_of(robot):
+            self._fault(
+                job, robot, f"{robot.name} {fault[0]}", has_dropped_out(self._registry, robot)
+            )
+        elif wait and (blockage := self._waits.blockage(robot, now)):
+            self._fault(job, robot, blockage.words, may_pass_on=True)
+        elif wait and job.waited > BRIEF:
+            job.state, job.detail = (
+                JobState.WAITING,
+                f"{back}to {self._stop_name(job)}: {_said(wait)}",
+            )
         else:
-            job.state, job.detail = JobState.DRIVING, f"to {self._stop_name(job)}"
+            job.state, job.detail = JobState.DRIVING, f"{back}to {self._stop_name(job)}"
 
-    def _stay(self, job: Job, robot: Robot, seconds: float) -> None:
+    def _stay(self, job: Job, robot: Robot, seconds: float, now: float) -> None:
         stop, registry = job.order.stops[job.stop], self._registry
         if not job.is_loaded:
             job.is_loaded, robot.load = True, job.order.id
             registry.changes += 1
-        if fault := self._fault_of(robot):
-            self._fault(job, robot, fault, may_pass_on=False)
+        if fault_of(robot) or not registry.is_at_goal(robot):
+            self._drive(job, robot, seconds, now, "back ")
             return
-        if not registry.is_at_goal(robot):
-            job.state, job.detail = JobState.DRIVING, f"back to {self._stop_name(job)}"
-            return
-        job.stayed += seconds
+        assert job.goal is not None
+        job.stayed, job.waited = job.stayed + seconds, 0.0
+        job.goal.stay = _left_of(job, stop)
         if stop.confirm and not job.is_confirmed:
             job.state = JobState.CONFIRMING
             job.detail = f"at {self._stop_name(job)}, until the job is confirmed"
@@ -104,21 +116,16 @@ class JobRunner:
         assert job.goal is not None
         reason, job.goal, job.pause = job.goal.reason, None, RETRY if robot.failure else 0.0
         if robot.failure:
-            self._fault(job, robot, f"has {reason}", may_pass_on=True)
-
-    def _fault_of(self, robot: Robot) -> str:
-        if robot.too_close_to:
-            return f"is too close to {robot.too_close_to}"
-        return FAULTS.get(Condition.STALLED if robot.is_broken else robot.condition, "")
+            self._fault(job, robot, f"{robot.name} has {reason}", may_pass_on=True)
 
     def _fault(self, job: Job, robot: Robot | None, cause: str, may_pass_on: bool) -> None:
         if may_pass_on and not job.is_loaded and not job.order.robot:
             job.failed_by[job.robot] = job.age
-            self._warn(f"{job.robot} {cause}; job {job.order.id!r} is auctioned again")
-            self._requeue(job, robot, f"{job.robot} {cause}")
+            self._warn(f"{cause}; job {job.order.id!r} is auctioned again")
+            self._requeue(job, robot, cause)
             return
-        load = ", and has the load" if job.is_loaded else ""
-        job.detail = f"{job.robot} {cause}{load}: see to it, or cancel the job"
+        load = f"; {job.robot} has the load" if job.is_loaded else ""
+        job.detail = f"{cause}{load}: see to it, or cancel the job"
         if job.state is not JobState.HELD:
             job.state = JobState.HELD
             self._warn(f"job {job.order.id!r} is held: {job.detail}")
@@ -141,3 +148,12 @@ class JobRunner:
         assert stop.pose is not None
         where = repr(stop.place) if stop.place else f"({stop.pose.x:.1f}, {stop.pose.y:.1f})"
         return f"{where}, stop {job.stop + 1} of {len(job.order.stops)}"
+
+
+def _left_of(job: Job, stop: Stop) -> float:
+    """The seconds of its stay at the present stop."""
+    return math.inf if stop.confirm and not job.is_confirmed else max(stop.dwell - job.stayed, 0.0)
+
+
+def _said(wait: Wait) -> str:
+    return f"it waits {wait.words}" if wait.words.startswith(("for ", "until ")) else wait.words

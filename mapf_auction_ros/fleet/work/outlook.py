@@ -3,12 +3,13 @@
 import bisect
 import math
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
 from mapf_auction_ros.fleet.model.jobs import JobState, Stop
 from mapf_auction_ros.fleet.model.robot import Robot
-from mapf_auction_ros.fleet.work.job_book import Job, JobBook
+from mapf_auction_ros.fleet.work.job_book import JobBook
 from mapf_auction_ros.fleet.work.travel import Travel
 from mapf_auction_ros.maps.site.site import Place
 from mapf_auction_ros.motion.profile import CRAWL
@@ -43,7 +44,7 @@ class Forecast:
         if robot.is_free:
             return here
         job = self._book.open.get(robot.job)
-        if not goal or not goal.point or robot.trouble or (job and job.state is JobState.HELD):
+        if not goal or not goal.point or robot.is_stuck or (job and job.state is JobState.HELD):
             return None
         driving = 0.0 if goal.outcome else self._seconds_to_goal(robot, here.place)
         here = Outlook(driving, 0.0, entry_of(goal.place or GoalPose(*goal.asked, None)))
@@ -52,15 +53,15 @@ class Forecast:
             is_asked = stop.confirm and not job.is_confirmed
             stay = max(stop.dwell - job.stayed, max(CONFIRMATION, job.stayed) if is_asked else 0.0)
             here = self._visit(robot, here, stop, stay, books=True)
-            here = self.after(robot, here, job, job.stop + 1, books=True)
-        # What it has waited already is the best guess of what it still will.
-        return here._replace(standing=here.standing + (0.0 if goal.outcome else goal.waited))
+            here = self.after(robot, here, job.order.stops[job.stop + 1 :], books=True)
+        # With no booking, what it has waited already is the best guess of what it still will.
+        waited = self._now - robot.trouble.since if robot.trouble else 0.0
+        return here._replace(standing=here.standing + waited)
 
     def after(
-        self, robot: Robot, outlook: Outlook, job: Job, first: int = 0, books: bool = False
+        self, robot: Robot, outlook: Outlook, stops: Sequence[Stop], books: bool = False
     ) -> Outlook:
-        """With the job's stops from the `first` on."""
-        for stop in job.order.stops[first:]:
+        for stop in stops:
             entry = entry_of(self._book.target(stop))
             driving = outlook.driving + self._travel.seconds(robot, outlook.place, entry)
             stay = max(stop.dwell, CONFIRMATION if stop.confirm else 0.0)
@@ -91,7 +92,7 @@ class Forecast:
         goal, traffic = robot.goal, self._registry.traffic
         assert goal is not None and goal.point is not None
         beyond = goal.metres_beyond_leg / traffic.traits[robot.index].speed
-        arrival = float(traffic.routes.route(robot.index).arrive[-1])
+        arrival = float(traffic.published(robot.index).arrive[-1])
         if self._registry.ends_at_goal(robot) and math.isfinite(arrival):
             return max(arrival - self._now, 0.0) + beyond
         return self._travel.seconds(robot, start, goal.point) + beyond

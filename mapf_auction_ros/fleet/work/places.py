@@ -12,16 +12,57 @@ from mapf_auction_ros.fleet.work.travel import Travel
 from mapf_auction_ros.maps.site.site import Place
 from mapf_auction_ros.poses import GoalPose, Point
 
+PASSED_OVER_FOR = 60.0  # seconds
 MOST_COMPARED = 8  # places, the nearest as the crow flies; each may cost a search of the lanes
 
 
-def send(registry: GoalRegistry, robot: Robot, target: Place | GoalPose, purpose: Purpose) -> Goal:
+def send(
+    registry: GoalRegistry,
+    robot: Robot,
+    target: Place | GoalPose,
+    purpose: Purpose,
+    stay: float = math.inf,
+    priority: int = 0,
+    onward: Point | None = None,
+) -> Goal:
     """Nobody asked for it, so it is never refused: where it has no spot, it waits."""
     x, y, yaw = target.pose if isinstance(target, Place) else target
     place = target if isinstance(target, Place) else None
-    goal = Goal((x, y), yaw, accepted=True, place=place, purpose=purpose)
+    goal = Goal(
+        (x, y),
+        yaw,
+        accepted=True,
+        place=place,
+        purpose=purpose,
+        stay=stay,
+        priority=priority,
+        onward=onward,
+    )
     registry.give(robot, goal)
     return goal
+
+
+def has_yielded(registry: GoalRegistry, robot: Robot) -> bool:
+    """Whether it has been moved off a place that it did not need, for one that does."""
+    return (
+        bool(robot.goal and robot.goal.point)
+        and not robot.needs_plan
+        and not registry.ends_at_goal(robot)
+    )
+
+
+class PassedOver:
+    """The places that each robot has failed to get to. It tries the others first for a while."""
+
+    def __init__(self) -> None:
+        self._until: dict[tuple[str, str], float] = {}
+
+    def add(self, robot: Robot, place: Place, now: float) -> None:
+        self._until = {key: until for key, until in self._until.items() if until > now}
+        self._until[robot.name, place.name] = now + PASSED_OVER_FOR
+
+    def without(self, robot: Robot, places: Iterable[Place], now: float) -> list[Place]:
+        return [one for one in places if self._until.get((robot.name, one.name), now) <= now]
 
 
 def holders(registry: GoalRegistry, robot: Robot, place: Place) -> list[Robot]:

@@ -6,16 +6,17 @@ from collections.abc import Callable
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
-from mapf_auction_ros.fleet.goals.task_auction import auction_tasks
 from mapf_auction_ros.fleet.model.jobs import JobRequest, JobState, JobView
 from mapf_auction_ros.fleet.model.robot import Condition, Goal, Purpose, Robot
 from mapf_auction_ros.fleet.model.status import Level, Status
+from mapf_auction_ros.fleet.tracking.waits import WaitGraph
+from mapf_auction_ros.fleet.work.auction import WorkAuction
 from mapf_auction_ros.fleet.work.charging import Charging
 from mapf_auction_ros.fleet.work.confirmation import check_confirmation
-from mapf_auction_ros.fleet.work.job_auction import JobAuction
 from mapf_auction_ros.fleet.work.job_book import Job, JobBook
 from mapf_auction_ros.fleet.work.job_runner import JobRunner
 from mapf_auction_ros.fleet.work.parking import Parking
+from mapf_auction_ros.fleet.work.tasks import take_back_tasks
 from mapf_auction_ros.fleet.work.travel import Travel
 
 PERIOD = 1.0  # seconds between looks for work, while no goal or job changes
@@ -23,12 +24,16 @@ LONG_UNCONFIRMED = 300.0  # seconds
 
 
 class WorkScheduler:
-    def __init__(self, registry: GoalRegistry, warn: Callable[[str], None]) -> None:
+    """Work that is taken is done once, or cancelled, or held with what a person can do."""
+
+    def __init__(
+        self, registry: GoalRegistry, waits: WaitGraph, warn: Callable[[str], None]
+    ) -> None:
         self._registry, self._travel = registry, Travel(registry)
         self.book = JobBook(registry)
         self.charging = Charging(registry, self._travel, warn)
-        self._runner = JobRunner(registry, self.book, warn)
-        self._auction = JobAuction(registry, self.book, self._travel, self.charging)
+        self._runner = JobRunner(registry, self.book, waits, warn)
+        self._auction = WorkAuction(registry, self.book, self._travel, self.charging)
         self._parking = Parking(registry, self._travel)
         self._since_look, self._looked_at = math.inf, (0, 0)
 
@@ -76,32 +81,58 @@ class WorkScheduler:
             elif robot.name in loads:
                 robot.load = loads[robot.name]
 
-    def auction_tasks(self, now: float) -> None:
-        auction_tasks(self._registry, self._may_take, now)
+    def hold_auction(self, is_paused: bool, now: float) -> None:
+        """In a pause, only tasks are awarded."""
+        registry, robots = self._registry, self._sound(now)
+        loaded = {job.robot for job in self.book.to_unload.values()}
+        jobs = [] if is_paused else self.book.queue()
+        queue: list[Job | Goal] = [job for job in jobs if job.order.robot not in loaded]
+        queue += (task for task in registry.tasks if task.point)
+        robots, awards = [robot for robot in robots if robot.name not in loaded], {}
+        if queue and registry.survey and any(robot.is_free for robot in robots):
+            self._travel.look()
+            awards = dict(self._auction.awards(queue, robots, now))
+        everyone = {robot.name for robot in registry.robots}
+        for job in jobs:
+            who, job.robot = job.order.robot or "every robot", ""
+            job.detail = self._auction.passed_over.get(job, f"{who} is busy")
+            if loaded and ({job.order.robot} if job.order.robot else everyone) <= loaded:
+                job.detail = f"{who} must be unloaded"
+        for work, robot in awards.items():
+            if isinstance(work, Goal):
+                registry.tasks.remove(work)
+                registry.give(robot, work)
+            elif robot.is_free:
+                self._runner.begin(work, robot)
+            else:
+                work.robot, work.detail = (
+                    robot.name,
+                    f"{robot.name} will be there first, after its work",
+                )
 
     def review(self, seconds: float, is_paused: bool, now: float) -> None:
         registry = self._registry
         for job in self.book.open.values():
             job.age += seconds
         self.book.history.pass_time(seconds)
-        self._runner.review(seconds)
+        self._runner.review(seconds, -math.inf if is_paused else now)  # a pause blocks nobody
         self.charging.pass_time(seconds)
-        self.auction_tasks(now)
-        if not (self.book.open or registry.site.places or registry.site.zones):
+        take_back_tasks(registry, seconds)
+        is_site = registry.site.places or registry.site.zones
+        if not (self.book.open or registry.tasks or is_site):
             return
         for robot in registry.robots:
             robot.idle_for = 0.0 if robot.goal else robot.idle_for + seconds
         self._since_look += seconds
-        # A robot that has come free should not wait for the period, nor should a new job.
-        news = sum(robot.is_between_work for robot in registry.robots), len(self.book.open)
-        if (
-            registry.survey
-            and not is_paused
-            and (self._since_look >= PERIOD or news != self._looked_at)
-        ):
-            self._look_for_work(now)
-            self._since_look = 0.0
-            self._looked_at = sum(r.is_between_work for r in registry.robots), len(self.book.open)
+        if registry.survey and (self._since_look >= PERIOD or self._news() != self._looked_at):
+            self.hold_auction(is_paused, now)
+            if is_site and not is_paused:
+                pinned = registry.traffic.settings.pinned_robots
+                movable = [r for r in self._sound(now) if r.name not in pinned and not r.job]
+                self._travel.look()
+                self.charging.review(movable, now)
+                self._parking.review(movable, now)
+            self._since_look, self._looked_at = 0.0, self._news()
 
     def described(self, robot: Robot, status: Status) -> Status:
         job, goal = self.book.open.get(robot.job), robot.goal
@@ -118,7 +149,8 @@ class WorkScheduler:
             )
             status = status.remarking(remark, Level.ERROR)
         elif job:
-            status = status.remarking(f"job {robot.job!r} goes {job.detail}")
+            stop = f"stop {job.stop + 1} of {len(job.order.stops)}"
+            status = status.remarking(f"job {robot.job!r} goes to {stop}")
         elif goal and goal.purpose is Purpose.PARKING:
             where = f"at {goal.place.name!r}" if goal.place else "out of the way"
             is_there = status.state == "arrived"
@@ -138,28 +170,19 @@ class WorkScheduler:
             status = status.remarking(remark, Level.WARNING)
         return self.charging.described(robot, status)
 
-    def _look_for_work(self, now: float) -> None:
-        registry, pinned = self._registry, self._registry.traffic.settings.pinned_robots
-        sound = [
+    def _news(self) -> tuple[int, int]:
+        """A robot that has come free should not wait for the period, nor should new work."""
+        robots, work = self._registry.robots, len(self.book.open) + len(self._registry.tasks)
+        return sum(r.is_between_work and r.condition is Condition.TRACKED for r in robots), work
+
+    def _sound(self, now: float) -> list[Robot]:
+        """One whose pose is late may have just died, and would block what it was cleared for."""
+        return [
             robot
-            for robot in registry.robots
-            if robot.condition is Condition.TRACKED and not robot.is_broken
+            for robot in self._registry.robots
+            if robot.condition is Condition.TRACKED and not (robot.is_broken or robot.pose_refusal)
             if robot.seen and now <= robot.seen.due
         ]
-        if self.book.open:
-            for job, robot in self._auction.awards(sound, now):
-                self._runner.begin(job, robot)
-        movable = [robot for robot in sound if robot.name not in pinned and not robot.job]
-        self.charging.review(movable)
-        self._parking.review(movable)
-
-    def _may_take(self, robot: Robot, task: Goal) -> bool:
-        if task.place and not self._registry.fits(robot, task.place):
-            return False
-        if self.charging.share_of(robot) is None or task.point is None:
-            return True
-        seconds = self._travel.seconds(robot, self._travel.position(robot), task.point)
-        return math.isinf(seconds) or self.charging.can_afford(robot, seconds, 0.0, task.point)
 
     def _known(self, job_id: str) -> Job:
         if job := self.book.find(job_id):

@@ -1,24 +1,25 @@
 """One floor, made ready for planning. That takes a while, so the node does it on a thread."""
 
 import copy
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from mapf_auction_ros.arrays import Indices, Mask, Segments
+from mapf_auction_ros.arrays import Floats, Indices, Mask, Segments
 from mapf_auction_ros.fleet.model.geometry import bodies_of
 from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.fleet.world.footprints import Footprints
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.lattice.lattice import Lattice
-from mapf_auction_ros.maps.masks import Zones
+from mapf_auction_ros.maps.masks import NO_ZONES, Zones
 from mapf_auction_ros.maps.mesh.mesh import Mesh
+from mapf_auction_ros.maps.mesh.wall_cost import Ground, ground_of
 from mapf_auction_ros.maps.site.cover import cover_of
 from mapf_auction_ros.maps.site.rules import GUARDED, NEARLY_SQUARELY, Rule, going_against
-from mapf_auction_ros.maps.site.site import NO_SITE, Site, Use
+from mapf_auction_ros.maps.site.site import NO_SITE, Site
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +28,7 @@ class Terrain:
     footprints: Footprints
     mesh: Mesh | None  # None keeps robots on the lanes
     site: Site = NO_SITE
+    zones: Zones = NO_ZONES
 
     @staticmethod
     def of(lattice: Lattice, settings: FleetSettings) -> "Terrain":
@@ -43,22 +45,36 @@ class Terrain:
     def floor(self) -> Floor:
         return self.lattice.floor
 
+    @cached_property
+    def ground(self) -> Ground:
+        if self.mesh:
+            return self.mesh.ground
+        return ground_of(
+            self.floor, self.size, self.slight, self.size + self.slight / 2, self.zones
+        )
+
+    @cached_property
+    def bottlenecks(self) -> dict[int, bool]:
+        """By vertex, whether a robot there would shut a way of the empty floor. Filled as asked."""
+        return {}
+
     def with_zones(self, zones: Zones, site: Site) -> "Terrain":
         """`zones` has the site's among them."""
-        if not (self.mesh and zones.are_any) and site == self.site:
+        if not zones.are_any and site == self.site:
             return self
         mesh = self.mesh.with_zones(zones) if self.mesh and zones.are_any else self.mesh
-        return self._on(self.lattice, mesh, site)
+        return self._on(self.lattice, mesh, site, zones)
 
     def is_wrong_way(self, moves: Segments) -> bool:
         """Whether one of them goes against a one-way zone, by more than a robot may stray."""
         if not self.site.zones:
             return False
-        is_long = np.hypot(*(moves[:, 2:] - moves[:, :2]).T) > self._slight
+        is_long = np.hypot(*(moves[:, 2:] - moves[:, :2]).T) > self.slight
         return bool(going_against(self.site.rules, moves[is_long], NEARLY_SQUARELY).any())
 
     @property
-    def _slight(self) -> float:
+    def slight(self) -> float:
+        """The length of a move that a robot's own errors may make."""
         gaps = self.footprints.gaps
         return gaps.planned - 2 * gaps.radius
 
@@ -76,7 +92,7 @@ class Terrain:
             (zone.rule is Rule.CAPACITY, bodies_of(cover_of(zone.outline, 2 * self.size), 0.0))
             for zone in self.site.zones_with(*GUARDED).values()
         ]
-        used = (one for one in self.site.places if one.approach or one.use is not Use.PARKING)
+        used = (one for one in self.site.places if one.approach or not one.use.is_for_waiting)
         lines = np.array([(*one.mouth, *one.pose.point) for one in used]).reshape(-1, 4)
         areas.append((False, bodies_of(lines, self.size)))
         return [(is_room, self.footprints.covered(bodies)) for is_room, bodies in areas]
@@ -96,17 +112,23 @@ class Terrain:
         floor = self.floor.with_obstacles(blocked)
         lattice, centres = self.lattice.restricted_to(floor), floor.grid.to_world(pixels + 0.5)
         mesh = self.mesh.restricted_to(floor, centres) if self.mesh else None
-        return self._on(lattice, mesh, self.site)
+        return self._on(lattice, mesh, self.site, self.zones)
 
-    def _on(self, lattice: Lattice, mesh: Mesh | None, site: Site) -> "Terrain":
+    def _on(self, lattice: Lattice, mesh: Mesh | None, site: Site, zones: Zones) -> "Terrain":
         lattice = one_way_lanes(lattice, site)
         is_same = lattice is self.lattice
         footprints = self.footprints if is_same else Footprints(lattice, self.footprints.gaps)
-        return Terrain(lattice, footprints, mesh, site)
+        return Terrain(lattice, footprints, mesh, site, zones)
+
+
+def in_use(terrains: Sequence[Terrain], radii: Floats) -> list[Terrain]:
+    """Of these, which rise in size, those on which robots of these radii drive."""
+    sizes = np.unique(np.searchsorted([terrain.size for terrain in terrains], radii))
+    return [terrains[size] for size in sizes.tolist()]
 
 
 def one_way_lanes(lattice: Lattice, site: Site) -> Lattice:
-    if not site.zones_with(Rule.ONE_WAY):
+    if not site.zones_with(Rule.ONE_WAY) and lattice.graph.onward is lattice.graph.neighbours:
         return lattice
     graph, points = lattice.graph, lattice.points
     moves = np.hstack([points.repeat(4, axis=0), points[graph.neighbours.ravel()]])

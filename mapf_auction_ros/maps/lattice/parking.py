@@ -7,7 +7,6 @@ from itertools import islice
 from mapf_auction_ros.planning.graph import Graph, Neighbours
 
 NEIGHBOURHOOD = 40  # vertices within which a way round counts as near
-QUEUE_CANDIDATES = 400
 
 
 def outward(edges: Neighbours, source: int, barred: Collection[int] = ()) -> Iterator[int]:
@@ -38,15 +37,4 @@ def resting_place(
         for vertex in outward(graph.onward, near, barred):
             if vertex not in taken:
                 return vertex
-    return None
-
-
-def queue_place(
-    whole: Graph, free: Graph, goal: int, start: int, taken: Collection[int]
-) -> int | None:
-    """The vertex nearest to `goal` at which a robot from `start` leaves the way out clear."""
-    for vertex in islice(outward(whole.neighbours, goal), QUEUE_CANDIDATES):
-        is_open = vertex not in taken and free.component[vertex] == free.component[start]
-        if is_open and is_easily_passed(whole, vertex) and is_easily_passed(free, vertex):
-            return vertex
     return None

@@ -45,6 +45,19 @@ class Ways:
             vertex = int(self._before[vertex])
         return vertices[::-1]
 
+    def straightest_to(self, vertex: int) -> list[int]:
+        """As cheap as `vertices_to`, with fewer corners."""
+        graph, vertices, direction = self._lattice.graph, [vertex], 0
+        while 0 <= (before := int(self._before[vertices[-1]])) < len(self.totals):
+            beside = graph.neighbours[vertices[-1]].tolist()
+            straight_on = beside[direction]
+            is_as_cheap = straight_on >= 0 and self.totals[straight_on] <= self.totals[before] + 0.5
+            if is_as_cheap and vertices[-1] in graph.onward[straight_on]:
+                before = straight_on
+            vertices.append(before)
+            direction = beside.index(before)
+        return vertices[::-1]
+
     def entry_for(self, vertex: int) -> Approach:
         return self._entries[self.vertices_to(vertex)[0]]
 

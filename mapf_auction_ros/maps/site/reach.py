@@ -1,5 +1,7 @@
 """Where a robot of one size stands at a place, and whether it can get there and back."""
 
+import cmath
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -7,11 +9,14 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.maps.floor import Floor
+from mapf_auction_ros.maps.floor import SLACK, Floor
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.maps.site.rules import UNBROKEN, touching
 from mapf_auction_ros.maps.site.site import Place, Site
-from mapf_auction_ros.poses import Point
+from mapf_auction_ros.poses import Point, Pose
+
+PARALLEL = 0.25  # the sine of the largest angle between a robot and the approach that it is on
+LEAST_SLIP = 0.25  # metres from an approach within which a robot counts as on it
 
 
 def end_of_approach(place: Place, floor: Floor, tolerance: float) -> Point:
@@ -21,6 +26,25 @@ def end_of_approach(place: Place, floor: Floor, tolerance: float) -> Point:
     for x, y in ends[floor.segments_clear(place.mouth, ends)].tolist():
         return x, y
     raise InputError(f"the approach to {place.name!r} is too near a wall for this robot")
+
+
+def along_and_across(place: Place, point: Point) -> tuple[float, float]:
+    """The metres from the mouth of its approach, and from the line of that."""
+    offset = (complex(*point) - complex(*place.mouth)) * cmath.rect(1.0, -(place.pose.yaw or 0.0))
+    return offset.real, abs(offset.imag)
+
+
+def mouth_behind(site: Site, pose: Pose, floor: Floor, reach: float) -> Point | None:
+    """That of the approach which a robot is at the end of, or on and along, if it can get there."""
+    slip = max(2 * reach, LEAST_SLIP)
+    for place in site.places_near(pose.point, slip):
+        along, across = along_and_across(place, pose.point)
+        is_along = abs(math.sin(pose.yaw - (place.pose.yaw or 0.0))) < PARALLEL
+        is_on = place.approach and reach < along <= place.approach + slip and across <= slip
+        if is_on and (is_along or along >= place.approach - slip):
+            room = min(floor.radius, float(floor.clearance_at(pose.point))) - SLACK
+            return place.mouth if floor.segment_clearance(pose.point, place.mouth) >= room else None
+    return None
 
 
 def check_may_stand(site: Site, spot: Point, reach: float) -> None:

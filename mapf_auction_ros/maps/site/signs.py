@@ -16,11 +16,12 @@ from mapf_auction_ros.poses import Point
 
 MOST_LINES = 40  # of one pattern
 HATCHING = {Rule.KEEP_OUT: (1, -1), Rule.NO_STOPPING: (1,), Rule.GATE: (-1,)}  # slopes
-# In radii, as x + iy. A square, a P in a square, and a flash in a diamond.
+# In radii, as x + iy. A square, a P or an H in a square, and a flash in a diamond.
 _SQUARE = [1 + 1j, -1 + 1j, -1 - 1j, 1 - 1j, 1 + 1j]
-SYMBOLS = {
+SYMBOLS: dict[Use, list[list[complex]]] = {
     Use.STATION: [_SQUARE],
     Use.PARKING: [_SQUARE, [-0.3 - 0.6j, -0.3 + 0.6j, 0.4 + 0.6j, 0.4, -0.3]],
+    Use.HOLDING: [_SQUARE, [-0.4 - 0.6j, -0.4 + 0.6j], [0.4 - 0.6j, 0.4 + 0.6j], [-0.4, 0.4]],
     Use.CHARGER: [[1.4, 1.4j, -1.4, -1.4j, 1.4], [0.25 + 0.7j, -0.3, 0.3, -0.25 - 0.7j]],
 }
 
@@ -70,7 +71,7 @@ def _place_sign(place: Place, radius: float) -> Sign:
     at, lines = place.pose.point, SYMBOLS[place.use]
     edges = np.vstack([_strokes(complex(*at) + radius * np.array(line)) for line in lines])
     approach = np.array([(*place.mouth, *at)])[: int(place.approach > 0)]
-    caption = "" if place.use is Use.PARKING else place.name
+    caption = "" if place.use.is_for_waiting else place.name
     return Sign(place.use.value, place.name, caption, at, 1.2 * radius, edges, approach)
 
 

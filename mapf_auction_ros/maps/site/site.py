@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
+from mapf_auction_ros.arrays import Segments
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.site.outline import Outline
 from mapf_auction_ros.maps.site.rules import Rule, Rules
@@ -22,6 +23,11 @@ class Use(Enum):
     STATION = "station"
     PARKING = "parking"
     CHARGER = "charger"
+    HOLDING = "holding"
+
+    @property
+    def is_for_waiting(self) -> bool:
+        return self in (Use.PARKING, Use.HOLDING)
 
 
 @dataclass(frozen=True)
@@ -75,6 +81,21 @@ class Site:
             table.append((*box, *rows, zone.rule, zone.value))
             corners += [complex(*corner) for corner in zone.outline]
         return Rules(np.array(corners, complex), np.array(table, float).reshape(-1, 8))
+
+    @cached_property
+    def lines(self) -> Segments:
+        """For each place, from its mouth to its pose."""
+        return np.array([(*one.mouth, *one.pose.point) for one in self.places]).reshape(-1, 4)
+
+    @cached_property
+    def has_approaches(self) -> bool:
+        return any(place.approach for place in self.places)
+
+    def places_near(self, point: Point, metres: float) -> list[Place]:
+        """All whose pose or approach is, and maybe a few more."""
+        mouths, poses = self.lines[:, :2], self.lines[:, 2:]
+        apart = np.hypot(*(poses - point).T) - np.hypot(*(poses - mouths).T)
+        return [self.places[i] for i in np.flatnonzero(apart <= metres).tolist()]
 
     def zones_with(self, *rules: Rule) -> dict[int, Zone]:
         """By their rows in `rules`."""

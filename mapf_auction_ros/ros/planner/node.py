@@ -15,7 +15,7 @@ from std_srvs.srv import SetBool
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.model.settings import FleetSettings
-from mapf_auction_ros.fleet.planners.snapshot import Result
+from mapf_auction_ros.fleet.planners.round import Result
 from mapf_auction_ros.fleet.warmup import compile_all_kernels
 from mapf_auction_ros.ros import interfaces
 from mapf_auction_ros.ros.actions.errands import Errands
@@ -291,7 +291,8 @@ class Planner(FleetNode):
             self.get_logger().error(
                 f"a round of planning failed: {error!r}", throttle_duration_sec=1.0
             )
-        revision = self._fleet.finish_round(Result(None, {}) if error else finished.result(), now)
+        result = Result(None, crash=repr(error)[:200]) if error else finished.result()
+        revision = self._fleet.finish_round(result, now)
         if revision:  # the winner hears before the clearances that the round has held back
             self._save()
             self._publish_paths(1, now)

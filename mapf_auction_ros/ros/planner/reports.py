@@ -64,6 +64,8 @@ class Reports:
         name, status = robot.name, robot.status
         arrival = "" if status.arrival is None else f"{max(0.0, status.arrival - now):.1f}"
         values = {"state": status.state, "waiting_for": status.waiting_for, "arrives_in": arrival}
+        if status.cause.value:
+            values["cause"] = status.cause.value
         if robot.battery is not None:
             values["battery"] = f"{robot.battery:.2f}"
         if robot.job:

@@ -98,6 +98,7 @@ def _fill(message: RobotStatus, robot: RobotView) -> None:
     status, goal = robot.status, robot.goal
     message.name, message.state, message.detail = robot.name, status.state, status.detail
     message.waiting_for, message.level = status.waiting_for, int(status.level)
+    message.cause = status.cause.value
     message.has_goal, message.place = goal is not None, goal.place if goal else ""
     message.has_arrival, message.distance_remaining = status.arrival is not None, status.distance
     message.goals_reached, message.job, message.radius = (

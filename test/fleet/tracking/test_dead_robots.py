@@ -110,7 +110,8 @@ def test_a_robot_that_never_set_off_loses_a_task_that_it_was_cleared_for_to_the_
     stage = Stage(HALL, {"flat": (2, 2), "live": (13, 8)})
     dies(stage, "flat")
     task = stage.send("", 4, 2)
-    stage.until(lambda: task.robot == "live")
+    assert task.robot == "flat"
+    stage.until(lambda: not task.robot)
     del stage.world.robots["flat"]
     stage.fleet.set_robots(["live"], stage.clock)
     assert stage.fleet.reopen_area("unlisted robot flat")

@@ -144,7 +144,7 @@ def test_a_cut_takes_in_the_rest_of_an_edge_and_all_that_this_awaits():
     routes = table([leader, follower], [[1] * 4 + [3] * 4, [2] * 4 + [4] * 4])
     order = order_of(routes, np.zeros(2, np.int64), traits([0.4, 0.4]))
     for cleared, cut in (([0, 0], [0, 0]), ([1, 0], [4, 0]), ([0, 1], [4, 4]), ([4, 5], [8, 8])):
-        assert committed(routes, order, np.array(cleared), 0.0).tolist() == cut
+        assert committed(routes, order, np.array(cleared), 0.0, False).tolist() == cut
 
 
 def test_only_a_move_that_is_marked_may_dock_beside_a_robot_and_never_within_the_least_gap():

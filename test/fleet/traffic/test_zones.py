@@ -115,7 +115,7 @@ def test_a_zone_that_stays_full_names_who_must_leave(motion):
     site = Site(HALL, alike(a=(1, 1), b=(1, 4)), [room], motion=motion)
     site.send(a=(10, 1))
     goal = site.fleet.set_goal("b", 10, 4, None)
-    site.says("b", "blocked: the capacity zone 'room' is full until a is sent out of it")
+    site.says("b", "waiting: the capacity zone 'room' is full until a is sent out of it")
     site.fleet.cancel("a")  # an idle robot leaves by itself
     site.until(lambda: goal.outcome is Outcome.REACHED)
 

@@ -168,7 +168,7 @@ def test_a_robot_at_work_is_not_asked_to_step_aside():
     site.fleet.submit_job(order("j", Stop(place="p", dwell=15), robot="a"))
     becomes(site, "j", JobState.DWELLING)
     goal, before = site.fleet.set_goal("b", 11, 0.4, None), site.driven["a"]
-    site.says("b", "a is in the way")
+    site.says("b", "waiting: for a to leave 'p'")
     becomes(site, "j", JobState.DONE)
     assert site.driven["a"] - before < 0.05
     site.until(lambda: goal.outcome)

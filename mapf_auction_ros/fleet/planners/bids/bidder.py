@@ -8,17 +8,25 @@ import numpy as np
 from mapf_auction_ros.arrays import Indices, Segments
 from mapf_auction_ros.fleet.model.geometry import Bodies, near
 from mapf_auction_ros.fleet.model.settings import FleetSettings
+from mapf_auction_ros.fleet.planners.bids.course import Course
 from mapf_auction_ros.fleet.planners.bids.docking import Dock, dock_at
 from mapf_auction_ros.fleet.planners.bids.pulling import pull_taut
-from mapf_auction_ros.fleet.planners.bids.request import Request, Start
-from mapf_auction_ros.fleet.planners.bids.search import MOST_LABELS, Ends, MeshWay, search_mesh
+from mapf_auction_ros.fleet.planners.bids.request import Request, Start, bookings_near
+from mapf_auction_ros.fleet.planners.bids.search import (
+    FOR_GOOD,
+    MOST_LABELS,
+    Ends,
+    MeshWay,
+    Window,
+    search_mesh,
+)
 from mapf_auction_ros.fleet.planners.bids.shaping import shaped
 from mapf_auction_ros.fleet.planners.bids.timetable import Bookings, Timetable
-from mapf_auction_ros.fleet.planners.bids.timing import new_sheet, robots_in_the_way, time_polyline
+from mapf_auction_ros.fleet.planners.bids.timing import new_sheet, time_course
 from mapf_auction_ros.fleet.traffic.routes import Route
 from mapf_auction_ros.fleet.traffic.speeds import time_alone
 from mapf_auction_ros.maps.mesh.mesh import Mesh
-from mapf_auction_ros.maps.mesh.wall_cost import Polyline, wall_costs
+from mapf_auction_ros.maps.mesh.wall_cost import Ground, Polyline, wall_costs
 from mapf_auction_ros.motion.profile import CRAWL, turning_time
 from mapf_auction_ros.poses import Point, angle_between
 
@@ -47,11 +55,42 @@ FIRST, WARY, LAST = Attempt(1.0, 0.1, 1.1), Attempt(0.8, 0.2, 1.6), Attempt(0.8,
 
 class Bid(NamedTuple):
     route: Route  # from the robot's cut, ranked by time
-    corners: Polyline
+    course: Course
 
     @property
     def arrival(self) -> float:
-        return float(self.route.arrive[-1])
+        return float(self.route.arrive[self.route.stop])
+
+
+def request_for(robot: int, start: Start, settings: FleetSettings, table: Timetable) -> Request:
+    bookings, follows = table.bookings, np.zeros(table.robots + 1, bool)  # the last is for NO_OWNER
+    request = Request(
+        robot,
+        start,
+        settings.limits,
+        settings.gaps,
+        pace=PACE,
+        patience=PATIENCE,
+        spare_room=0.0,
+        spare_time=0.0,
+        caution=CAUTION,
+        most_expanded=MOST_LABELS,
+        table=table,
+        follows=follows,
+        found=np.empty(len(table.grid.entries), np.int64),
+    )
+    behind = _passing_start(request)
+    follows[bookings.owner[behind[bookings.rank[behind] < start.time + CLOSE_BEHIND]]] = True
+    return request
+
+
+def timed(request: Request, ground: Ground, course: Course) -> Bid | None:
+    """The earliest that the course can be driven without making a booking wait."""
+    corners = course.corners
+    moves = int(np.abs(np.diff(corners)).sum() / request.gaps.planned) + len(corners)
+    sheet = new_sheet(moves, request.table.robots)
+    last = time_course(request, ground, course, sheet)
+    return Bid(sheet.rows.part(0, last + 1), course) if last > 0 else None
 
 
 class Bidder:
@@ -60,17 +99,15 @@ class Bidder:
         robot: int,
         start: Start,
         goal: Point,
-        goal_gap: float,
         mesh: Mesh,
         settings: FleetSettings,
         may_give_up: bool = False,
+        window: Window = FOR_GOOD,
     ) -> None:
-        """`goal_gap` is how near to its goal a like robot may be parked. `settings` are its own.
-
-        Only with `may_give_up` does a search in a crowd end before it has tried every way.
-        """
+        """Only with `may_give_up` does a search in a crowd end before it has tried every way."""
         self.robot, self.start, self.goal = robot, start, complex(*goal)
-        self._goal_gap, self._mesh, self._may_give_up = goal_gap, mesh, may_give_up
+        self._settings, self._mesh, self._may_give_up = settings, mesh, may_give_up
+        self._window, self._end_gaps = window, (settings.gaps.planned,) * 2
         self._limits, self._gaps = settings.limits, settings.gaps
 
     def bid(self, table: Timetable) -> Bid | None:
@@ -96,37 +133,6 @@ class Bidder:
                 break
         return min(bids, key=lambda bid: bid.arrival, default=None)
 
-    def renewed(self, bid: Bid, table: Timetable) -> Bid | None:
-        """The bid after others have won: as it was if they leave it so, and else a new one."""
-        prepared = self._prepare(table)
-        same = self._timed(prepared[0], bid.corners) if prepared else None
-        return same if same and same.arrival <= bid.arrival + NO_WAIT else self.bid(table)
-
-    def rivals(self, bid: Bid, table: Timetable) -> list[int]:
-        """The robots whose bookings a bid that was made without them would cross."""
-        return np.flatnonzero(robots_in_the_way(self._request(table), bid.route)[:-1]).tolist()
-
-    def _request(self, table: Timetable) -> Request:
-        follows = np.zeros(table.robots + 1, bool)  # the last is for NO_OWNER
-        found, gap = np.empty(len(table.grid.entries), np.int64), self._gaps.planned
-        return Request(
-            self.robot,
-            self.start,
-            self._limits,
-            self._gaps,
-            start_gap=gap,
-            goal_gap=gap,
-            pace=PACE,
-            patience=PATIENCE,
-            spare_room=0.0,
-            spare_time=0.0,
-            caution=CAUTION,
-            most_expanded=MOST_LABELS,
-            table=table,
-            follows=follows,
-            found=found,
-        )
-
     def _tuned(self, request: Request, attempt: Attempt, crowding: float) -> Request:
         def blend(alone: float, in_a_crowd: float) -> float:
             return alone + crowding * (in_a_crowd - alone)
@@ -147,36 +153,28 @@ class Bidder:
     def _prepare(self, table: Timetable) -> tuple[Request, Dock, Dock, float] | None:
         """With the ways out and in, and when another robot needs the start."""
         start, gaps, bookings, ground = self.start, self._gaps, table.bookings, self._mesh.ground
-        around_start, around_goal = (self._around(bookings, p) for p in (start.point, self.goal))
-        soon = start.time + CLOSE_BEHIND
+        request = request_for(self.robot, start, self._settings, table)
+        around_start, around_goal = (_around(request, p) for p in (start.point, self.goal))
         is_there = (bookings.release[around_start] > start.time) & (
             bookings.claim[around_start] < start.time
         )
         beside_start = _resting(bookings, around_start[is_there])
-        beside_goal = _resting(bookings, around_goal[np.isinf(bookings.release[around_goal])])
-        if near(beside_goal, _spot(self.goal), gaps._replace(planned=self._goal_gap)).any():
+        stays = np.isinf(bookings.release[around_goal])
+        if self._window.stay < math.inf:  # it may be gone before they come
+            stays &= bookings.claim[around_goal] < start.time
+        beside_goal = _resting(bookings, around_goal[stays])
+        if near(
+            beside_goal, _spot(self.goal), gaps._replace(planned=self._settings.parking_gap)
+        ).any():
             return None
         exit_ = dock_at(start.point, beside_start, self.goal, ground, gaps, is_exit=True)
         entry = dock_at(self.goal, beside_goal, start.point, ground, gaps, is_exit=False)
         if entry is None:
             return None
         exit_ = exit_ or Dock(start.point, gaps.planned)
-        request = self._request(table)._replace(start_gap=exit_.gap, goal_gap=entry.gap)
-        behind = self._passing_start(bookings, around_start)
-        request.follows[bookings.owner[behind[bookings.rank[behind] < soon]]] = True
-        return request, exit_, entry, float(bookings.rank[behind].min(initial=math.inf))
-
-    def _around(self, bookings: Bookings, point: complex) -> Indices:
-        is_near = near(bookings.bodies, _spot(point), self._gaps, NEIGHBOURHOOD)
-        return np.flatnonzero(is_near & (bookings.owner != self.robot))
-
-    def _passing_start(self, bookings: Bookings, among: Indices) -> Indices:
-        """The moves that come by the start after the robot has got there."""
-        bodies = bookings.bodies[among]
-        passes = near(bodies, _spot(self.start.point), self._gaps)
-        passes &= (bodies[:, :2] != bodies[:, 2:4]).any(axis=1)
-        passes &= np.isfinite(bookings.claim[among]) & (bookings.rank[among] > self.start.rank)
-        return among[passes]
+        self._end_gaps = exit_.gap, entry.gap
+        leave_by = bookings.rank[_passing_start(request)].min(initial=math.inf)
+        return request, exit_, entry, float(leave_by)
 
     def _straight(self, request: Request) -> Bid | None:
         """The straight line, if it is no nearer to the walls than its own ends have to be."""
@@ -205,7 +203,7 @@ class Bidder:
             leave_by = math.inf
         begin, end = start.xy, entry.xy
         onto, off = mesh.links_from(begin), mesh.links_to(end)
-        ends = Ends(start, entry.mouth, leave_by, onto, off, mesh.cost_to(end))
+        ends = Ends(start, entry.mouth, leave_by, onto, off, mesh.cost_to(end), self._window)
         way = search_mesh(request, mesh.graph, ends)
         if way is None:
             return None
@@ -226,14 +224,23 @@ class Bidder:
         return self._timed(request, rounded) or self._timed(request, way.points[taut])
 
     def _timed(self, request: Request, corners: Polyline) -> Bid | None:
-        moves = int(np.abs(np.diff(corners)).sum() / self._gaps.planned) + len(corners)
-        sheet = new_sheet(moves, request.table.robots)
-        last = time_polyline(request, self._mesh.ground, corners, sheet)
-        if last <= 0:
-            return None
-        route = sheet.rows.part(0, last + 1)
-        route.rank[1:] = route.depart[:-1]
-        return Bid(route, corners)
+        course = Course.through(corners, self._gaps.planned).staying(self._window.stay)
+        course.gap[1] = self._end_gaps[0]
+        course.gap[-1] = min(course.gap[-1], self._end_gaps[1])
+        return timed(request, self._mesh.ground, course._replace(opens=self._window.opens))
+
+
+def _around(request: Request, point: complex) -> Indices:
+    reach = NEIGHBOURHOOD * request.gaps.planned
+    return np.unique(request.found[: bookings_near(request, point, point, reach)])
+
+
+def _passing_start(request: Request) -> Indices:
+    """The moves that come by the start after the robot has got there."""
+    bookings, start = request.table.bookings, request.start
+    found = request.found[: bookings_near(request, start.point, start.point, request.gaps.planned)]
+    passes = (bookings.bodies[found, :2] != bookings.bodies[found, 2:4]).any(axis=1)
+    return found[passes & np.isfinite(bookings.claim[found]) & (bookings.rank[found] > start.rank)]
 
 
 def _spot(point: complex) -> Segments:

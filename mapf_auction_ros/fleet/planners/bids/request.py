@@ -12,7 +12,7 @@ from mapf_auction_ros.fleet.model.geometry import (
 )
 from mapf_auction_ros.fleet.planners.bids.timetable import Timetable, find_near
 from mapf_auction_ros.fleet.traffic.routes import Route
-from mapf_auction_ros.kernels.jit import inner
+from mapf_auction_ros.kernels.jit import inner, kernel
 from mapf_auction_ros.motion.profile import Limits
 from mapf_auction_ros.poses import Point
 
@@ -43,8 +43,6 @@ class Request(NamedTuple):
     start: Start
     limits: Limits
     gaps: Gaps
-    start_gap: float  # that it keeps from robots at rest on its first leg,
-    goal_gap: float  # and on its last
     pace: float  # share of the top speed with which the search reckons
     patience: int  # labels that it expands before it gets greedier
     spare_room: float  # share of the gap that it adds beside moving robots, for rounding corners
@@ -61,6 +59,12 @@ def look_up(request: Request, segment: Segment, reach: float, begin: float, end:
     """How many bookings `find_near` has put in `found`."""
     table, radius = request.table, request.gaps.radius
     return find_near(table, request.robot, segment, reach, radius, begin, end, request.found)  # type: ignore[no-any-return]
+
+
+@kernel
+def bookings_near(request: Request, a: complex, b: complex, reach: float) -> int:
+    """As `look_up`, for all time."""
+    return look_up(request, (a.real, a.imag, b.real, b.imag), reach, -math.inf, math.inf)  # type: ignore[no-any-return]
 
 
 @inner

@@ -42,6 +42,16 @@ MOST_LABELS = 60_000
 UNSEEN = -1
 
 
+class Window(NamedTuple):
+    """When a robot may come to its goal, and for how long it needs that."""
+
+    opens: float = -math.inf
+    stay: float = math.inf
+
+
+FOR_GOOD = Window()
+
+
 class Ends(NamedTuple):
     """Where the search begins and ends, and how those two points join the mesh."""
 
@@ -51,6 +61,7 @@ class Ends(NamedTuple):
     onto: Links
     off: Links
     cost_to_goal: Costs
+    window: Window
 
 
 class MeshWay(NamedTuple):
@@ -132,10 +143,14 @@ def _search(request: Request, graph: MeshGraph, ends: Ends, labels: _Labels, hea
     labels.penalty[0], labels.heading[0], labels.used[0] = 0.0, cmath.rect(1.0, start.yaw), 1
     if not _open(request, labels, goal, ends.goal, start.time, 0.0):
         return -1
-    home = labels.stop[goal] - 1
-    if home < labels.first[goal] or labels.closes[home] < math.inf:
+    kept = labels.first[goal]
+    for label in range(labels.first[goal], labels.stop[goal]):
+        opens, closes = max(labels.opens[label], ends.window.opens), labels.closes[label]
+        if closes == math.inf or (closes := closes - ends.window.stay) >= opens:
+            labels.opens[kept], labels.closes[kept], kept = opens, closes, kept + 1
+    labels.stop[goal] = kept
+    if kept == labels.first[goal]:
         return -1
-    labels.first[goal] = home
     for i in range(len(ends.onto.nodes)):
         _relax(request, graph, ends, labels, heap, 0, ends.onto.nodes[i], ends.onto.costs[i], True)
     before, after = free_time(request)
@@ -146,7 +161,7 @@ def _search(request: Request, graph: MeshGraph, ends: Ends, labels: _Labels, hea
             _reorder(request, ends, labels, heap)
             continue  # it may have held only labels that are done
         label = pop(heap)[1]
-        if label == home:
+        if labels.node[label] == goal:
             return label
         if labels.done[label]:
             continue

@@ -22,7 +22,7 @@ from mapf_auction_ros.fleet.model.traits import (
     TraitTable,
     limits_in,
 )
-from mapf_auction_ros.fleet.traffic.order import Order
+from mapf_auction_ros.fleet.traffic.order import Order, last_piece
 from mapf_auction_ros.fleet.traffic.routes import Routes
 from mapf_auction_ros.fleet.traffic.speeds import SLACK
 from mapf_auction_ros.kernels.jit import inner, kernel
@@ -58,10 +58,16 @@ def ranks_by_time(routes: Routes, order: Order) -> Floats:
     """New ranks in the same order: the time at which each move begins."""
     rows, rank = routes.rows, np.full(len(routes.robot), -1.0)
     for move in order.moves:
-        begins = max(rows.depart[move - 1], rank[move - 1] + INSTANT)
-        for i in range(order.span[move, 0], order.span[move, 1]):
-            begins = max(begins, rank[order.awaited[i]] + INSTANT)
-        rank[move] = begins
+        if rank[move] > -1:
+            continue  # a piece
+        begins, last = (
+            max(rows.depart[move - 1], rank[move - 1] + INSTANT),
+            last_piece(routes, move),
+        )
+        for piece in range(move, last + 1):
+            for i in range(order.span[piece, 0], order.span[piece, 1]):
+                begins = max(begins, rank[order.awaited[i]] + INSTANT)
+        rank[move : last + 1] = begins
     return rank
 
 

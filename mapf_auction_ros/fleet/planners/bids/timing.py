@@ -1,4 +1,4 @@
-"""The earliest that a robot can drive a polyline without making any reserved route wait."""
+"""The earliest that a robot can drive a course without making any reserved route wait."""
 
 import math
 from typing import NamedTuple
@@ -14,6 +14,7 @@ from mapf_auction_ros.fleet.model.geometry import (
     row,
     toward,
 )
+from mapf_auction_ros.fleet.planners.bids.course import Course
 from mapf_auction_ros.fleet.planners.bids.request import Request, is_within, look_up, needed_from
 from mapf_auction_ros.fleet.planners.bids.search import free_time
 from mapf_auction_ros.fleet.planners.bids.timetable import NO_OWNER, segment_of
@@ -21,7 +22,7 @@ from mapf_auction_ros.fleet.traffic.routes import Route
 from mapf_auction_ros.fleet.traffic.speeds import SLACK, fill_caps, time_move
 from mapf_auction_ros.kernels.jit import inner, inner_auto_inline, kernel
 from mapf_auction_ros.maps.masks import limit_along
-from mapf_auction_ros.maps.mesh.wall_cost import Ground, Polyline, room_along
+from mapf_auction_ros.maps.mesh.wall_cost import Ground, room_along
 from mapf_auction_ros.maps.site.rules import SQUARELY, Rule, goes_against, touches_any
 from mapf_auction_ros.motion.profile import BRAKING
 
@@ -47,13 +48,13 @@ def new_sheet(moves: int, robots: int) -> Sheet:
 
 
 @kernel
-def time_polyline(request: Request, ground: Ground, corners: Polyline, sheet: Sheet) -> int:
-    """Cut the polyline into moves and time them. Returns the last row, or -1 if no timing fits.
+def time_course(request: Request, ground: Ground, course: Course, sheet: Sheet) -> int:
+    """Cut the course into moves and time them. Returns the last row, or -1 if no timing fits.
 
     Each move goes before each booking near it if it can, and else after it. Going after one only
     makes everything later, so repeating that until nothing changes gives the earliest timing.
     """
-    last, encounters = _lay_moves(request, ground, corners, sheet)
+    last, encounters = _lay_moves(request, ground, course, sheet)
     if last <= 0:
         return last
     rows, bookings, start, limits = (
@@ -66,10 +67,11 @@ def time_polyline(request: Request, ground: Ground, corners: Polyline, sheet: Sh
     rows.speed[0] = min(start.speed, sheet.caps[0])
     slowing = (start.speed - rows.speed[0]) ** 2 / (2 * BRAKING * limits.acceleration)
     rows.arrive[0] = start.time + (slowing / start.speed if start.speed else 0.0)
-    rows.depart[last] = math.inf
-    for _ in range(MOST_PASSES):
+    sheet.cleared[sheet.begins_with[last]] = course.opens
+    for _ in range(MOST_PASSES + last):
         for move in range(1, last + 1):
             time_move(rows, move, last, sheet.caps, sheet.cleared, -math.inf, limits)
+        rows.depart[last] = rows.arrive[last] + (rows.stay[last] if rows.stay[last] else math.inf)
         is_settled = True
         for i in range(encounters):
             move, booking = sheet.move[i], sheet.booking[i]
@@ -82,6 +84,8 @@ def time_polyline(request: Request, ground: Ground, corners: Polyline, sheet: Sh
             if release > sheet.cleared[move]:
                 sheet.cleared[move], is_settled = release, False
         if is_settled:
+            for move in range(1, last + 1):  # a passage is one turn
+                rows.rank[move] = rows.depart[sheet.begins_with[move] - 1]
             return last
     return -1
 
@@ -108,9 +112,7 @@ def _runs_over_start(request: Request, booking: int) -> bool:
 
 
 @inner_auto_inline
-def _lay_moves(
-    request: Request, ground: Ground, corners: Polyline, sheet: Sheet
-) -> tuple[int, int]:
+def _lay_moves(request: Request, ground: Ground, course: Course, sheet: Sheet) -> tuple[int, int]:
     """Returns the last row and the number of encounters; -1 for the first if they do not fit."""
     rows, start, gaps, bookings = sheet.rows, request.start, request.gaps, request.table.bookings
     rows.points[0, 0], rows.points[0, 1], rows.yaw[0] = (
@@ -121,32 +123,33 @@ def _lay_moves(
     rows.arrive[0], rows.room[0], rows.gap[0] = start.time, math.inf, math.inf
     rows.limit[0], top, reach = math.inf, request.limits.speed, request.limits.margin / 3
     move = encounters = 0
-    soonest, rules = start.time, ground.zones.rules
+    begin = soonest = start.time
+    corners, rules, rows.stay[0] = course.corners, ground.zones.rules, course.stay[0]
     for leg in range(1, len(corners)):
         a, b = corners[leg - 1], corners[leg]
-        metres, gap = abs(b - a), gaps.planned
+        metres, gap = abs(b - a), course.gap[leg]
         pieces = math.ceil(metres / gaps.planned - 1e-5)
-        if leg == 1:
-            gap = request.start_gap
-        if leg == len(corners) - 1:
-            gap = min(gap, request.goal_gap)
         is_slight = metres < reach  # not worth turning for
         yaw = rows.yaw[move] if is_slight else math.atan2((b - a).imag, (b - a).real)
-        is_wrong_way = not is_slight and goes_against(rules, a, b, SQUARELY)
+        is_wrong_way = not (is_slight or course.is_fixed[leg]) and goes_against(
+            rules, a, b, SQUARELY
+        )
         if move + pieces >= len(rows.yaw) or is_wrong_way:
             return -1, 0
         for piece in range(pieces):
             tail, move = complex(rows.points[move, 0], rows.points[move, 1]), move + 1
             head = b if piece == pieces - 1 else a + (b - a) * ((piece + 1) / pieces)
             rows.points[move, 0], rows.points[move, 1], rows.yaw[move] = head.real, head.imag, yaw
-            rows.room[move], rows.gap[move] = room_along(ground, tail, head), math.inf
+            rows.room[move] = room_along(ground, tail, head)
+            rows.gap[move] = gap if course.is_fixed[leg] else math.inf
             rows.limit[move] = limit_along(ground.zones, tail, head, top, reach)
             sheet.cleared[move], segment = -math.inf, segment_of(tail, head)
             may_wait = move == 1 or not touches_any(
                 rules, Rule.NO_STOPPING.value, tail, tail, gaps.radius + reach
             )
             sheet.begins_with[move] = move if may_wait else sheet.begins_with[move - 1]
-            begin, soonest = soonest, soonest + metres / pieces / request.limits.speed
+            begin = soonest if may_wait else begin
+            soonest += metres / pieces / request.limits.speed
             count = look_up(request, segment, gaps.planned, begin, math.inf)
             if encounters + count > len(sheet.move):
                 return -1, 0
@@ -158,6 +161,7 @@ def _lay_moves(
                 elif length(other) > 0 or obstructs(other, segment, toward(gaps, radius)):
                     sheet.move[encounters], sheet.booking[encounters] = move, booking
                     encounters += 1
+        rows.stay[move] = max(rows.stay[move], course.stay[leg])
     return move, encounters
 
 

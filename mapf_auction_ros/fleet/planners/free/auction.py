@@ -1,153 +1,204 @@
 """The auction in seconds: robots bid routes at any angle, and each winner's route is reserved."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Set
+from dataclasses import replace
 
 import numpy as np
 
-from mapf_auction_ros.fleet.planners.bids.bidder import Bid, Bidder
-from mapf_auction_ros.fleet.planners.bids.request import Start, start_at
+from mapf_auction_ros.fleet.planners.bids.bidder import Bid
 from mapf_auction_ros.fleet.planners.bids.timetable import (
-    INSTANT,
     Timetable,
     ranks_by_time,
     timetable_of,
 )
-from mapf_auction_ros.fleet.planners.full_zones import closed_to
+from mapf_auction_ros.fleet.planners.free.trip import Trip
+from mapf_auction_ros.fleet.planners.full_zones import closed_to, zone_rivals
 from mapf_auction_ros.fleet.planners.seniority import seniors_to, urgency
-from mapf_auction_ros.fleet.planners.snapshot import Award, Revision, Snapshot
+from mapf_auction_ros.fleet.planners.snapshot import PLAIN, Award, Revision, Snapshot, Visit
 from mapf_auction_ros.fleet.traffic.capacity import Span, limits_of
 from mapf_auction_ros.fleet.traffic.passages import Passage
-from mapf_auction_ros.fleet.traffic.routes import Routes
-from mapf_auction_ros.maps.mesh.mesh import Mesh
 from mapf_auction_ros.planning.auction.auctioneers import AUCTIONEERS
 from mapf_auction_ros.poses import Point
 
-SETTING_OFF = 0.1  # seconds until a robot at rest has heard of its clearance
 GRACE = 2.0  # seconds that a released robot has to get away before another comes by
 WORTH = 0.3  # seconds that each new path must save
 DELAYED = 1.0  # seconds behind a robot alone, from which bidding again may pay
 MOST_OUTBID = 3
+OUTRANKED = 0.05  # what a second is worth to a robot of lower priority
+LONGEST_DETOUR = 12.0  # gaps of its present route that a robot drives first, if it must
 BIDDERS_AT_ONCE = 4  # each may have to bid again after every winner
 FEW_ROBOTS = 50  # in a larger fleet a bid takes too long to make many for one goal
 
 
 class FreeAuction:
-    """Works on a copy of the snapshot's routes; `revision` gives the outcome."""
+    """Works on a copy of the snapshot; `revision` gives the outcome."""
 
     def __init__(
         self, snapshot: Snapshot, is_over: Callable[[], bool], may_give_up: bool = False
     ) -> None:
         """`may_give_up` is for the bidders."""
-        self._snapshot, self._is_over = snapshot, is_over
-        self._routes = snapshot.routes.with_columns(
-            rank=ranks_by_time(snapshot.routes, snapshot.order)
-        )
+        self._before, self._is_over, self._may_give_up = snapshot, is_over, may_give_up
+        ranks = ranks_by_time(snapshot.routes, snapshot.order)
+        self.snapshot = replace(
+            snapshot, routes=snapshot.routes.with_columns(rank=ranks)
+        )  # as sold so far
         self._rng, self._count = np.random.default_rng(snapshot.seed), len(snapshot.names)
-        self._may_give_up = may_give_up
         self.changed: set[int] = set()
         self.without_bid: set[int] = set()  # at some time
         self.awards: list[Award] = []
 
-    def sell(self, goals: Mapping[int, Point]) -> None:
-        """Round after round, until each robot has won or those that are left have no bid.
+    def sell(self, robots: Iterable[int]) -> None:
+        """Round after round, until each robot has won its goal or those left have no bid.
 
         Of many robots, only the few whose distances promise to win bid in a round.
         """
-        sign = AUCTIONEERS[self._snapshot.settings.auctioneer]
-        bidders = [self._bidder(robot, goal) for robot, goal in goals.items()]
-        bidders.sort(key=lambda b: (sign * abs(b.goal - b.start.point), self._rng.random()))
+        before, sign = self._before, AUCTIONEERS[self._before.settings.auctioneer]
+
+        def promise(robot: int) -> tuple[int, float, float]:
+            metres = math.dist(before.goals[robot], before.cut_points[robot])
+            return -before.visit_of(robot).priority, sign * metres, self._rng.random()
+
+        bidders = sorted(robots, key=promise)
         at_once = BIDDERS_AT_ONCE if self._count < FEW_ROBOTS else 1
         bids: dict[int, Bid] = {}
         while bidders and not (self.changed and self._is_over()):
             table, standing, bids = None, bids, {}
-            for bidder in bidders.copy():
+            for robot in bidders.copy():
                 if len(bids) == at_once or ((bids or self.changed) and self._is_over()):
                     break
-                old = standing.get(bidder.robot)
-                if table is None or limits_of(self._snapshot.site):  # a zone is full of the others
-                    table = self._timetable(self._routes, bidder.robot)
-                if bid := bidder.renewed(old, table) if old else bidder.bid(table):
-                    bids[bidder.robot] = bid
-                elif bidder.robot in self.without_bid:  # the winners since have not helped it
-                    bidders.remove(bidder)
-                else:
-                    self.without_bid.add(bidder.robot)
-                    bidders.append(bidders.pop(bidders.index(bidder)))
+                if table is None or limits_of(before.site):  # a zone is full of the others
+                    table = self._timetable(self.snapshot, robot)
+                trip = self._trip(self.snapshot, robot, before.goals[robot], before.visit_of(robot))
+                if (
+                    bid := trip.renewed(standing[robot], table)
+                    if robot in standing
+                    else trip.bid(table)
+                ):
+                    bids[robot] = bid
+                    continue
+                bidders.remove(robot)
+                if robot not in self.without_bid:  # the winners to come may help it
+                    self.without_bid.add(robot)
+                    bidders.append(robot)
             if not bids:
                 return
-            winner = min(bids, key=lambda robot: (sign * bids[robot].arrival, self._rng.random()))
-            bidders = [bidder for bidder in bidders if bidder.robot != winner]
+            winner = min(
+                bids,
+                key=lambda r: (
+                    -before.visit_of(r).priority,
+                    sign * bids[r].arrival,
+                    self._rng.random(),
+                ),
+            )
+            bidders.remove(winner)
             self._accept({winner: bids[winner]})
+
+    def book(
+        self, robot: int, goal: Point, visit: Visit = PLAIN, longest_detour: float = LONGEST_DETOUR
+    ) -> bool:
+        """Give the robot any trip that is found: if need be after its route, or on the lanes."""
+        route = self.snapshot.routes.route(robot)
+        left = np.hypot(*np.diff(route.points[self.snapshot.cut[robot] :], axis=0).T).sum()
+        table, has_mesh = self._timetable(self.snapshot, robot), bool(self.snapshot.terrain.mesh)
+        for by_lanes in (False, True) if has_mesh else (True,):
+            for from_end in (
+                (False, True)
+                if 0 < left <= longest_detour * self.snapshot.traits.widest_gap
+                else (False,)
+            ):
+                trip = Trip(self.snapshot, robot, goal, visit, from_end=from_end, by_lanes=by_lanes)
+                if (bid := trip.bid(table)) and self._checks(
+                    self._with(self.snapshot, {robot: bid}), {robot}
+                ):
+                    self._accept({robot: bid})
+                    return True
+        return False
 
     def delay_of(self, robot: int) -> float:
         """The seconds that its route takes beyond the cheapest way for a robot alone."""
-        start, limits = self._start(robot), self._snapshot.traits[robot].limits
-        metres = self._mesh(robot).cost_between(start.xy, self._end(robot))
-        alone = metres / limits.speed + limits.speed / limits.acceleration
-        return self._arrival(robot) - start.time - alone
+        trip, limits = self._same_trip(self.snapshot, robot), self.snapshot.traits[robot].limits
+        mesh = self.snapshot.terrain_of(robot).mesh
+        assert mesh is not None
+        alone = (
+            mesh.cost_between(trip.start.xy, trip.goal) / limits.speed
+            + limits.speed / limits.acceleration
+        )
+        return self._arrival(robot) - trip.start.time - alone
 
     def bid_again(self, robot: int) -> None:
         """Give the robot an earlier route to the same place, if the others leave one."""
-        bid = self._bidder(robot, self._end(robot)).bid(self._timetable(self._routes, robot))
+        bid = self._same_trip(self.snapshot, robot).bid(self._timetable(self.snapshot, robot))
         if bid and bid.arrival < self._arrival(robot) - WORTH:
             self._accept({robot: bid})
 
     def outbid(self, robot: int) -> None:
         """Let the robot go before those in its way, if its gain is worth more than their loss."""
-        snapshot, routes = self._snapshot, self._routes
-        is_mover = (snapshot.cut < routes.last) & ~snapshot.frozen
-        is_mover[list(seniors_to(snapshot, [robot]) | snapshot.spared)] = False
-        movers = np.flatnonzero(is_mover).tolist()
-        bidder = self._bidder(robot, self._end(robot))
-        ideal = bidder.bid(self._timetable(routes, robot, movers))
+        snapshot, priority = self.snapshot, self.snapshot.visit_of(robot).priority
+        is_mover = snapshot.may_bid_again.copy()
+        is_mover[list(seniors_to(snapshot, [robot]))] = False
+        is_mover[[r for r, visit in snapshot.visits.items() if visit.priority > priority]] = False
+        movers, trip = np.flatnonzero(is_mover).tolist(), self._same_trip(snapshot, robot)
+        ideal = trip.bid(self._timetable(snapshot, robot, movers))
         if not ideal or self._is_over() or ideal.arrival > self._arrival(robot) - DELAYED:
             return
-        crossed = bidder.rivals(ideal, self._timetable(routes, robot))
-        rivals = sorted(set(crossed).intersection(movers))
+        crossed = {
+            *trip.rivals(ideal, self._timetable(snapshot, robot)),
+            *zone_rivals(snapshot, robot, ideal.route),
+        }
+        rivals = sorted(crossed.intersection(movers))
         waiting = [robot, *self._rng.permutation(rivals)[:MOST_OUTBID].tolist()]
         bids, gain = {}, 0.0
         while waiting:
             turn = waiting.pop(0)
-            bid = self._bidder(turn, self._end(turn)).bid(self._timetable(routes, turn, waiting))
+            bid = self._same_trip(snapshot, turn).bid(self._timetable(snapshot, turn, waiting))
             if bid is None or self._is_over():
                 return
-            gain += urgency(snapshot, turn) * (self._arrival(turn) - bid.arrival) - WORTH
+            weight = (
+                OUTRANKED
+                if snapshot.visit_of(turn).priority < priority
+                else urgency(snapshot, turn)
+            )
+            gain += weight * (self._arrival(turn) - bid.arrival) - WORTH
             if gain <= 0:
                 return
-            bids[turn], routes = bid, self._with(routes, {turn: bid})
-        self._accept(bids)
+            bids[turn], snapshot = bid, self._with(snapshot, {turn: bid})
+        if not snapshot.is_site or self._checks(snapshot, bids.keys()):
+            self._accept(bids)
 
     def revision(self) -> Revision | None:
         """None if nothing has changed, or the outcome does not check."""
         if not self.changed:
             return None
-        snapshot, routes = self._snapshot, self._routes
-        revision = snapshot.revised(routes.between(snapshot.dropped, routes.last), self.changed)
-        if revision:
+        if revision := self._checks(self.snapshot, set()):
             revision.stage, revision.awards = "auction", self.awards
         return revision
 
+    def _checks(self, sold: Snapshot, robots: Set[int]) -> Revision | None:
+        before, routes = self._before, sold.routes
+        return before.revised(routes.between(before.dropped, routes.last), self.changed | robots)
+
     def _accept(self, bids: Mapping[int, Bid]) -> None:
-        snapshot = self._snapshot
-        self._routes = self._with(self._routes, bids)
+        self.snapshot = snapshot = self._with(self.snapshot, bids)
         self.changed.update(bids)
         for robot, bid in bids.items():
             step = snapshot.terrain_of(robot).lattice.spacing / snapshot.traits[robot].speed
             seconds = bid.arrival - snapshot.time
             self.awards.append(Award(robot, math.ceil(seconds / step), seconds))
 
-    def _with(self, routes: Routes, bids: Mapping[int, Bid]) -> Routes:
+    def _with(self, snapshot: Snapshot, bids: Mapping[int, Bid]) -> Snapshot:
         new = {}
         for robot, bid in bids.items():
-            old = routes.route(robot)
-            new[robot] = route = old.part(0, self._snapshot.cut[robot] + 1).joined(bid.route)
+            old = snapshot.routes.route(robot)
+            new[robot] = route = old.part(0, snapshot.cut[robot] + 1).joined(bid.route)
             if np.array_equal(route.points[-1], old.points[-1]):
                 route.vertex[-1] = old.vertex[-1]
-        return routes.replaced(new)
+        return replace(snapshot, routes=snapshot.routes.replaced(new))
 
-    def _timetable(self, routes: Routes, bidder: int, released: Iterable[int] = ()) -> Timetable:
-        snapshot, stays_until = self._snapshot, np.full(self._count, math.inf)
+    def _timetable(
+        self, snapshot: Snapshot, bidder: int, released: Iterable[int] = ()
+    ) -> Timetable:
+        routes, stays_until = snapshot.routes, np.full(self._count, math.inf)
         released = list(released)
         at_cut = routes.rows.arrive[routes.first[released] + snapshot.cut[released]]
         stays_until[released] = np.maximum(at_cut, snapshot.time) + GRACE
@@ -171,25 +222,21 @@ class FreeAuction:
             closed_to(snapshot, routes, [bidder], visit),
         )
 
-    def _bidder(self, robot: int, goal: Point) -> Bidder:
-        settings, mesh = self._snapshot.traits[robot], self._mesh(robot)
-        start, gap = self._start(robot), settings.parking_gap
-        return Bidder(robot, start, goal, gap, mesh, settings, self._may_give_up)
+    def _trip(self, snapshot: Snapshot, robot: int, goal: Point, visit: Visit) -> Trip:
+        trip = Trip(snapshot, robot, goal, visit)
+        trip.may_give_up = self._may_give_up
+        return trip
 
-    def _mesh(self, robot: int) -> Mesh:
-        mesh = self._snapshot.terrain_of(robot).mesh
-        assert mesh is not None
-        return mesh
-
-    def _start(self, robot: int) -> Start:
-        snapshot = self._snapshot
-        route, cut = self._routes.route(robot), int(snapshot.cut[robot])
-        start = start_at(route, int(snapshot.reached[robot]), cut, snapshot.time + SETTING_OFF)
-        return start._replace(time=max(start.time, start.rank + INSTANT))
-
-    def _end(self, robot: int) -> Point:
-        x, y = self._routes.route(robot).points[-1].tolist()
-        return x, y
+    def _same_trip(self, snapshot: Snapshot, robot: int) -> Trip:
+        route = snapshot.routes.route(robot)
+        x, y = route.points[route.stop].tolist()
+        return self._trip(
+            snapshot,
+            robot,
+            (x, y),
+            snapshot.visit_of(robot) if snapshot.leads_to_goal(robot) else PLAIN,
+        )
 
     def _arrival(self, robot: int) -> float:
-        return float(self._routes.route(robot).arrive[-1])
+        route = self.snapshot.routes.route(robot)
+        return float(route.arrive[route.stop])

@@ -4,14 +4,13 @@ Steps do not show turns, the last stretch to a goal or a late robot, so long wai
 the schedule. Left alone they pass down the order until a large fleet is mostly waiting.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 
 from mapf_auction_ros.arrays import Floats, Indices
 from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.fleet.planners.lanes.whole_round import Stage, WholeRound
-from mapf_auction_ros.fleet.planners.snapshot import Result, Revision, Snapshot
+from mapf_auction_ros.fleet.planners.round import Clock, Result
+from mapf_auction_ros.fleet.planners.snapshot import Revision, Snapshot
 from mapf_auction_ros.fleet.traffic.routes import Routes
 
 LONG_WAIT = 4.0  # steps, beyond a half turn
@@ -29,16 +28,18 @@ def long_waits(routes: Routes, settings: FleetSettings, now: float) -> tuple[Ind
 
 
 class RefreshRound(WholeRound):
+    is_refresh = True
+
     def __init__(self, snapshot: Snapshot, budget: float) -> None:
         super().__init__(snapshot, [], budget)
 
-    def run(self, clock: Callable[[], float]) -> Result:
+    def run(self, clock: Clock) -> Result:
         self.bidders = self._culprits()
         if self.bidders:
             terrains = map(self.snapshot.terrain_of, self.bidders)
             self.snapshot = self.snapshot.on(max(terrains, key=lambda terrain: terrain.size))
         revision = self.attempt(Stage(set(self.bidders), False, set()), self.budget, clock)
-        return Result(revision if revision and self._is_better(revision) else None, {})
+        return Result(revision if revision and self._is_better(revision) else None)
 
     def _culprits(self) -> list[int]:
         """Those ahead of a few long waits, drawn at random so that a hopeless one does no harm."""
@@ -58,7 +59,7 @@ class RefreshRound(WholeRound):
             culprits |= {
                 r
                 for r in free
-                if r not in kept | snapshot.spared and snapshot.is_at_goal(r, ends[r])
+                if r not in kept and not snapshot.is_spared[r] and snapshot.is_at_goal(r, ends[r])
             }
         return sorted(culprits)
 

@@ -1,6 +1,6 @@
 """A round of planning that reserves whole paths, disturbing as few robots as it can."""
 
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -9,20 +9,21 @@ from mapf_auction_ros.fleet.model.geometry import (
     bodies_of,
     near,
 )
-from mapf_auction_ros.fleet.planners.blockers import Way, find_way
+from mapf_auction_ros.fleet.model.status import Cause, Wait
+from mapf_auction_ros.fleet.planners.blockers import Way, WayFinder
 from mapf_auction_ros.fleet.planners.lanes.making_way import make_way
 from mapf_auction_ros.fleet.planners.lanes.reservations import fixture_vertices, timed_holds
 from mapf_auction_ros.fleet.planners.lanes.route_builder import RouteBuilder
+from mapf_auction_ros.fleet.planners.round import NO_ROOM, Clock, Result, Round
 from mapf_auction_ros.fleet.planners.seniority import seniors_to
-from mapf_auction_ros.fleet.planners.snapshot import Award, Failure, Result, Revision, Snapshot
+from mapf_auction_ros.fleet.planners.snapshot import Award, Revision, Snapshot
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE
-from mapf_auction_ros.maps.lattice.parking import queue_place, resting_place
+from mapf_auction_ros.maps.lattice.parking import resting_place
 from mapf_auction_ros.planning.solver import Options, solve_graph
 
 ATTEMPTS_PER_ROBOT = 30  # re-auctions; beyond this a live fleet gains less than it waits
 NEARBY = 4.0  # spacings from a blocked way within which idle robots may be asked to make room
 FEW = 10  # moving robots for each bidder
-QUEUE_GAP = 1.5  # spacings that a queue keeps from its goal
 
 
 class Stage(NamedTuple):
@@ -34,14 +35,13 @@ class Stage(NamedTuple):
 MAKE_WAY = Stage(set(), False, set())  # stands for the stages of `make_way`
 
 
-class WholeRound:
+class WholeRound(Round):
     def __init__(self, snapshot: Snapshot, bidders: list[int], budget: float) -> None:
-        self.snapshot, self.bidders, self.budget = snapshot, bidders, budget
-        self.abandoned = False
-        self._failures: dict[int, Failure] = {}
+        super().__init__(snapshot, bidders, budget)
+        self._failures: dict[int, Wait] = {}
         self._way: Way | None = None  # of a lone bidder, if others are in it
 
-    def run(self, clock: Callable[[], float]) -> Result:
+    def run(self, clock: Clock) -> Result:
         """Bidders of another size than the first are left for the next round."""
         whole, spent, seniors = self.snapshot, 0.0, set[int]()
         terrain = whole.terrain_of(self.bidders[0])
@@ -64,8 +64,10 @@ class WholeRound:
             if self.abandoned:
                 break
         if seniors and self._way and (first := self._first_in_the_way(seniors, self._way)):
-            self._failures[self.bidders[0]] = Failure(
-                f"{first} asked first, and must arrive before it can make room", first
+            self._failures[self.bidders[0]] = Wait(
+                Cause.AT_WORK,
+                f"{first} asked first, and must arrive before it can make room",
+                first,
             )
         return Result(None, self._failures)
 
@@ -83,14 +85,17 @@ class WholeRound:
         """The bidders alone, and then with others: first on their own lanes, then on wider ones."""
         own, released = self.snapshot, set(self.bidders)
         yield Stage(released, False, set())
-        if len(released) > 1 or released <= own.queued:
+        if len(released) > 1:
             # A few bidders among many robots are cheaper to try one by one.
             moving = set(np.flatnonzero(own.is_moving & own.fits).tolist())
             if 0 < len(moving - released) <= FEW * len(released):
                 yield Stage(released | moving, True, set())
             return
-        way = find_way(own, self.bidders[0])
-        if isinstance(way, Failure):
+        (robot,), nobody = self.bidders, np.zeros(len(own.names), bool)
+        finder = WayFinder(own, robot, own.may_step_aside | own.is_moving, nobody)
+        x, y = own.cut_points[robot].tolist()
+        way = finder.way((x, y), own.goals[robot])
+        if isinstance(way, Wait):
             self._failures = {self.bidders[0]: way}
             return
         self._way = way
@@ -117,9 +122,7 @@ class WholeRound:
                 released = wider
                 yield Stage(released, True, avoid)
 
-    def _make_way(
-        self, seniors: set[int], timeout: float, clock: Callable[[], float]
-    ) -> Revision | None:
+    def _make_way(self, seniors: set[int], timeout: float, clock: Clock) -> Revision | None:
         def attempt(snapshot: Snapshot, robots: set[int], avoid: set[int]) -> Revision | None:
             part = WholeRound(snapshot, sorted(robots), timeout / 2)
             revision = part.attempt(Stage(robots, False, avoid), timeout / 2, clock)
@@ -129,13 +132,14 @@ class WholeRound:
         self._failures = {}
         return make_way(self.snapshot, self.bidders[0], self._way, seniors, attempt)
 
-    def attempt(self, stage: Stage, timeout: float, clock: Callable[[], float]) -> Revision | None:
+    def attempt(self, stage: Stage, timeout: float, clock: Clock) -> Revision | None:
         snapshot, released = self.snapshot, set(stage.released)
         self._failures = {}
         while not released.isdisjoint(self.bidders) and not self.abandoned:
             # Bidders come first, so that they have the first choice of vertices.
             ordered = sorted(released, key=lambda robot: (robot not in self.bidders, robot))
-            kept = np.where(snapshot.fits & stage.stops_all, snapshot.cut, snapshot.routes.last)
+            is_stopped = snapshot.fits & ~snapshot.is_spared & stage.stops_all
+            kept = np.where(is_stopped, snapshot.cut, snapshot.routes.last)
             builder = RouteBuilder(snapshot, ordered, kept)
             goals, failures = self._choose_vertices(builder, stage.avoid)
             if not failures:
@@ -150,17 +154,19 @@ class WholeRound:
 
     def _choose_vertices(
         self, builder: RouteBuilder, avoid: set[int]
-    ) -> tuple[dict[int, int], dict[int, Failure]]:
+    ) -> tuple[dict[int, int], dict[int, Wait]]:
         """Each released robot's last vertex, and the robots that have no first or last."""
         snapshot, ends = self.snapshot, self.snapshot.routes.ends
         exact = {
             robot: snapshot.goals[robot]
             for robot in builder.released
-            if (robot in self.bidders and robot in snapshot.goals and robot not in snapshot.queued)
+            if (robot in self.bidders and robot in snapshot.goals)
             or snapshot.is_at_goal(robot, ends[robot])
         }
         if hemmed_in := builder.enter(exact):
-            return {}, dict.fromkeys(hemmed_in, Failure("other robots keep it from the lanes"))
+            return {}, dict.fromkeys(
+                hemmed_in, Wait(Cause.NO_ROOM, "other robots keep it from the lanes")
+            )
         chosen = {robot: builder.choose_dock(robot, goal) for robot, goal in exact.items()}
         taken = set(avoid)
         for dock in builder.docks.values():
@@ -176,7 +182,7 @@ class WholeRound:
         stranded = [robot for robot, vertex in chosen.items() if vertex is None]
         goals = {robot: vertex for robot, vertex in chosen.items() if vertex is not None}
         return goals, dict.fromkeys(
-            stranded, Failure("other robots stand in the way and have no room to give")
+            stranded, Wait(Cause.NO_ROOM, "other robots stand in the way and have no room to give")
         )
 
     def _place_to_rest(
@@ -188,15 +194,6 @@ class WholeRound:
         movers: Collection[int],
     ) -> int | None:
         snapshot, start, component = self.snapshot, builder.starts[robot], builder.graph.component
-        is_queued = robot in self.bidders and robot in snapshot.goals
-        if is_queued and (docks := snapshot.footprints.approaches(snapshot.goals[robot])):
-            lattice, goal = builder.lattice, snapshot.goals[robot]
-            crowding = np.hypot(*(lattice.points - goal).T) < QUEUE_GAP * lattice.spacing
-            barred = taken.union(np.flatnonzero(crowding).tolist(), no_rest)
-            free = builder.graph.without(list(taken - {start, OFF_LATTICE}))
-            place = queue_place(lattice.graph, free, int(docks[0].vertex), start, barred)
-            if place is not None:
-                return place
         end = int(snapshot.routes.route(robot).vertex[-1])
         goes_on = (
             robot not in self.bidders and end != OFF_LATTICE and component[end] == component[start]
@@ -208,7 +205,7 @@ class WholeRound:
         builder: RouteBuilder,
         goals: dict[int, int],
         timeout: float,
-        clock: Callable[[], float],
+        clock: Clock,
     ) -> Revision | None:
         settings, robots = self.snapshot.settings, builder.released
         starts = np.array([builder.starts[robot] for robot in robots])
@@ -248,10 +245,10 @@ class WholeRound:
             ]
             return revision
         if revision:
-            failure = Failure("another robot stands too near its goal")
+            failure = Wait(Cause.NO_ROOM, "another robot stands too near its goal")
         elif solution.outcome == "out_of_time":
-            failure = Failure("planning ran out of time", out_of_time=True)
+            failure = Wait(Cause.OUT_OF_TIME, "planning ran out of time")
         else:
-            failure = Failure("there is no room to get past the other robots")
+            failure = NO_ROOM
         self._failures |= {robot: failure for robot in self.bidders if robot in robots}
         return None

@@ -31,8 +31,11 @@ class RollingPolicy:
         self._lingering: dict[str, tuple[Point, int, float]] = {}  # goal, fewest steps, since
         self._stranded: dict[str, float] = {}  # since
 
-    def is_on(self, settings: FleetSettings, lattice: Lattice, now: float) -> bool:
-        if settings.planning == "whole" or now < self._suspended_until:
+    def is_suspended(self, now: float) -> bool:
+        return now < self._suspended_until
+
+    def is_wanted(self, settings: FleetSettings, lattice: Lattice) -> bool:
+        if settings.planning == "whole":
             return False
         crowd = max(CROWD, CROWDED_SHARE * lattice.graph.free.sum())
         return bool(settings.planning == "rolling" or len(self.robots) >= crowd)

@@ -1,7 +1,5 @@
 """A round of planning that reserves only the next few steps of every robot under way."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from mapf_auction_ros.errors import InputError
@@ -9,29 +7,30 @@ from mapf_auction_ros.fleet.planners.lanes.reservations import fixture_vertices
 from mapf_auction_ros.fleet.planners.lanes.route_builder import RouteBuilder
 from mapf_auction_ros.fleet.planners.rolling.arrivals import Arrivals
 from mapf_auction_ros.fleet.planners.rolling.headings import start_headings
-from mapf_auction_ros.fleet.planners.snapshot import Result, Snapshot
+from mapf_auction_ros.fleet.planners.round import Clock, Result, Round
+from mapf_auction_ros.fleet.planners.snapshot import Snapshot
 from mapf_auction_ros.planning.rolling.planner import RollingPlanner
 
 RESERVED_STEPS = 8  # of a longer window; the next round comes long before the rest is cleared
 MOST_PIECES = 4  # of an edge; with fewer, a robot gains nothing where its way crosses another
 
 
-class RollingRound:
+class RollingRound(Round):
     def __init__(
         self, snapshot: Snapshot, planner: RollingPlanner, budget: float, waiting: set[int]
     ) -> None:
         """Robots that are at their goals, or parked in a queue and not `waiting`, stay put."""
-        self.snapshot, self.planner, self.budget = snapshot, planner, budget
-        self.bidders = [
+        bidders = [
             robot
             for robot in snapshot.goals
             if (robot in waiting or snapshot.is_moving[robot])
             and not snapshot.is_at_goal(robot, snapshot.cut_points[robot])
         ]
-        self.abandoned = False
+        super().__init__(snapshot, bidders, budget)
+        self.planner = planner
         self.stranded = set(self.bidders)  # those that the round could not send toward their goals
 
-    def run(self, clock: Callable[[], float]) -> Result:
+    def run(self, clock: Clock) -> Result:
         snapshot, robots = self.snapshot, self.bidders
         while True:
             builder = RouteBuilder(snapshot, robots, snapshot.cut)
@@ -39,7 +38,7 @@ class RollingRound:
                 break
             robots = [robot for robot in robots if robot not in hemmed_in]
         if not robots:
-            return Result(None, {})
+            return Result(None)
         arrivals = Arrivals(builder, robots, RESERVED_STEPS)
         starts, aims, headings = arrivals.starts, arrivals.aims, start_headings(builder, robots)
         blocked = arrivals.make_room(fixture_vertices(builder, set(starts.tolist())))
@@ -59,4 +58,4 @@ class RollingRound:
                     revision.tails[robot] = np.vstack([onward, snapshot.goals[robot]])
                 except InputError:  # one-way aisles leave it no way
                     self.stranded.add(robot)
-        return Result(revision, {})
+        return Result(revision)

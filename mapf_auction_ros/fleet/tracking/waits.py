@@ -1,0 +1,127 @@
+"""The wait-for graph: what each standing robot waits for, and where each chain of waits ends."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from mapf_auction_ros.fleet.model.robot import Condition, Robot
+from mapf_auction_ros.fleet.model.status import Cause, Wait
+from mapf_auction_ros.fleet.traffic.traffic import Traffic
+from mapf_auction_ros.maps.site.rules import Rule
+
+LASTING = 15.0  # seconds, after which planning again has not helped
+NAMED = 5  # robots in one sentence
+REVIVE = "revive it, or take it out of robots"
+FAULTS = {
+    Condition.UNSEEN: ("has not been heard", REVIVE),
+    Condition.JITTERING: ("has a pose that jitters", "mend its localisation"),
+    Condition.STALLED: ("does not move", "see to its drive, or push it out of the way"),
+    Condition.SILENT: ("is silent", REVIVE),
+}
+CURES = {
+    Cause.NO_ROOM: "move one of them by hand, or cancel its work",
+    Cause.OUT_OF_TIME: "raise time_limit, or cancel the work of one of them",
+}
+
+
+class Blockage(NamedTuple):
+    """A chain of waits that will not end by itself."""
+
+    chain: list[str]  # each waits for the next
+    end: str  # what is wrong with the last, with its name, and what a person can do
+
+    @property
+    def words(self) -> str:
+        names = (
+            self.chain if len(self.chain) <= NAMED else [*self.chain[: NAMED - 1], self.chain[-1]]
+        )
+        links = ", which waits for ".join(names[1:])
+        return f"{names[0]} waits for {links}; {self.end}" if links else self.end
+
+
+def fault_of(robot: Robot) -> tuple[str, str] | None:
+    """What is wrong with it, and what a person can do."""
+    if robot.too_close_to:
+        return f"is too close to {robot.too_close_to}", "move them apart"
+    return FAULTS.get(Condition.STALLED if robot.is_broken else robot.condition)
+
+
+class WaitGraph:
+    """It holds nothing of its own: each edge is read from the order, or from a failed plan."""
+
+    def __init__(self, robots: list[Robot], traffic: Traffic) -> None:
+        self._robots, self._traffic = robots, traffic
+
+    def wait_of(self, robot: Robot) -> Wait | None:
+        """None for a robot that drives to its goal, or is done, or has a fault itself."""
+        traffic, index, goal, trouble = self._traffic, robot.index, robot.goal, robot.trouble
+        if robot.condition is not Condition.TRACKED:
+            return None
+        if traffic.is_cleared_to_move(index):
+            return trouble.wait if trouble and trouble.wait.cause.is_a_turn else None
+        if not traffic.is_cleared_to_end(index):
+            zone, other = traffic.held_before.get(index), traffic.waits_for(index)
+            if zone and zone.rule is Rule.GATE and other is None:
+                return Wait(Cause.GATE, f"for {zone.title} to be granted")
+            if other is not None and zone and zone.rule is Rule.CAPACITY:
+                name = self._robots[other].name
+                return Wait(Cause.ZONE_FULL, f"for {name} to leave {zone.title}", name)
+            if other is not None:
+                return self._behind(robot, self._robots[other])
+        elif robot.barrier:
+            return Wait(Cause.BARRIER, robot.barrier)
+        if goal and goal.point is None:
+            return Wait(Cause.NO_SPOT, goal.reason)
+        return (
+            trouble.wait if trouble and trouble.failures else None
+        )  # a batch tells nothing of one
+
+    def blockage(self, robot: Robot, now: float) -> Blockage | None:
+        """None while its wait is an ordinary one, or too young to tell."""
+        by_name, chain = {one.name: one for one in self._robots}, [robot.name]
+        while wait := self.wait_of(robot):
+            trouble = robot.trouble if robot.trouble and robot.trouble.wait is wait else None
+            since = robot.trouble.since if robot.trouble else now
+            if (
+                wait.cause is not Cause.NO_SPOT
+                and now - since < LASTING
+                and (trouble or not wait.robot)
+            ):
+                return None
+            if not wait.robot or wait.robot not in by_name:
+                cure = CURES.get(wait.cause)
+                return Blockage(
+                    chain, f"{robot.name} has no path: {wait.words}" + f": {cure}" * bool(cure)
+                )
+            if wait.robot in chain:
+                return Blockage([*chain, wait.robot], f"none can make room: {CURES[Cause.NO_ROOM]}")
+            robot = by_name[wait.robot]
+            chain.append(robot.name)
+            if fault := fault_of(robot):
+                return Blockage(chain, f"{robot.name} {fault[0]}: {fault[1]}")
+            if wait.cause is Cause.IMMOVABLE and robot.condition is Condition.TRACKED:
+                return Blockage(chain, f"{robot.name} is pinned: send it elsewhere")
+            if robot.condition is not Condition.TRACKED and now - robot.since > LASTING:
+                return Blockage(chain, f"{robot.name} is not seen to stand: {REVIVE}")
+        return None
+
+    def standstills(self, now: float) -> Iterator[str]:
+        """For each end at which robots are stuck behind each other, its longest chain."""
+        longest: dict[object, Blockage] = {}
+        for robot in self._robots:
+            if robot.trouble and (found := self.blockage(robot, now)):
+                chain = found.chain
+                is_ring = chain[-1] in chain[:-1]
+                end = frozenset(chain[chain.index(chain[-1]) :]) if is_ring else chain[-1]
+                is_shared = len(chain) > 1 or robot.trouble.wait.cause in (
+                    *CURES,
+                    Cause.PLANNER_FAULT,
+                )
+                if is_shared and len(chain) > len(longest[end].chain if end in longest else ()):
+                    longest[end] = found
+        return (found.words for found in longest.values())
+
+    def _behind(self, robot: Robot, other: Robot) -> Wait:
+        mine, theirs, what = robot.goal, other.goal, "pass"
+        if theirs and (theirs.outcome or (mine and mine.place and mine.place == theirs.place)):
+            what = f"leave {theirs.place.name!r}" if theirs.place else "leave its stop"
+        return Wait(Cause.PASSING, f"for {other.name} to {what}", other.name)
