@@ -9,6 +9,7 @@ are taken in turn, the floor stays connected.
 import math
 from collections import defaultdict, deque
 from collections.abc import Collection, Iterator, Sequence
+from functools import cached_property
 from itertools import islice
 
 import numpy as np
@@ -32,6 +33,7 @@ from mapf_auction_ros.poses import Point
 POCKET = 4  # vertices, as in a corner, that may be cut off if nothing is there
 BERTH = 1.5  # gaps between a spot and the point that it is sought for
 MOST_VERTICES = 1500  # looked at in one search
+MOST_REMEMBERED = 50_000
 NAMED_WITHIN = 15.0  # metres within which a spot that the site names is preferred
 
 
@@ -45,16 +47,37 @@ class HoldingSpots:
         self._others = others = others[~np.isnan(others[:, 0])]
         self._sizes = [_Lanes(terrain, others) for terrain in terrains]
         self._own = next(one for one in self._sizes if one.terrain.size >= settings.robot_radius)
-        self._alone = HoldingSpots(terrains, NO_BODIES, name, settings) if len(others) else None
+        self._verdicts: dict[Point, bool] = {}
 
     def allows(self, point: Point) -> bool:
-        body, site = self._body(point), self._own.terrain.site
-        if touching(site.rules, body[:, :4].copy(), body[:, 4] + self._settings.reach).any():
-            return False
-        if self._alone and not self._alone.is_passed(point):  # a way that another shuts for now
-            return False
-        gaps = self._settings.gaps._replace(planned=self._settings.parking_gap)
-        return not near(self._others, body[:, :4].copy(), gaps).any() and self.is_passed(point)
+        if point not in self._verdicts:
+            gaps = self._settings.gaps._replace(planned=self._settings.parking_gap)
+            is_free = (
+                self._suits(point)
+                and not near(self._others, np.array([point * 2], float), gaps).any()
+            )
+            self._verdicts[point] = is_free and self.is_passed(point)
+        return self._verdicts[point]
+
+    def _suits(self, point: Point) -> bool:
+        """On the empty floor: a way that another robot shuts for now is still a way."""
+        terrain, body = self._own.terrain, self._body(point)
+        known, key = (
+            terrain.holding_spots,
+            (point, self._settings.robot_radius, len(self._terrains)),
+        )
+        if key not in known:
+            if len(known) > MOST_REMEMBERED:
+                known.clear()
+            is_in_zone = touching(
+                terrain.site.rules, body[:, :4].copy(), body[:, 4] + self._settings.reach
+            ).any()
+            known[key] = not is_in_zone and self._alone.is_passed(point)
+        return known[key]
+
+    @cached_property
+    def _alone(self) -> "HoldingSpots":
+        return HoldingSpots(self._terrains, NO_BODIES, self._name, self._settings)
 
     def is_passed(self, point: Point) -> bool:
         """Whether all have a way round a robot there. The site's own spots may be on a one-way."""
@@ -87,12 +110,7 @@ class HoldingSpots:
         for way in (footprints.approaches(anchor) or footprints.approaches(start))[:1]:
             edges = lanes.onward if anchor == start else lanes.neighbours
             for vertex in islice(outward(edges, way.vertex), MOST_VERTICES):
-                if (
-                    vertex in taken
-                    or vertex in self._own.holders
-                    or not is_reached[vertex]
-                    or self._is_bottleneck(vertex)
-                ):
+                if vertex in taken or vertex in self._own.holders or not is_reached[vertex]:
                     continue
                 x, y = terrain.lattice.points[vertex].tolist()
                 is_apart = math.dist((x, y), anchor) >= BERTH * self._settings.gaps.planned
@@ -113,13 +131,6 @@ class HoldingSpots:
                 and self.allows(spot)
             ):
                 yield spot
-
-    def _is_bottleneck(self, vertex: int) -> bool:
-        terrain = self._own.terrain
-        if vertex not in terrain.bottlenecks:
-            x, y = terrain.lattice.points[vertex].tolist()
-            terrain.bottlenecks[vertex] = not (self._alone or self).allows((x, y))
-        return terrain.bottlenecks[vertex]
 
     def _body(self, point: Point) -> Bodies:
         return bodies_of(np.array([point * 2], float), self._settings.robot_radius)

@@ -54,8 +54,8 @@ class Terrain:
         )
 
     @cached_property
-    def bottlenecks(self) -> dict[int, bool]:
-        """By vertex, whether a robot there would shut a way of the empty floor. Filled as asked."""
+    def holding_spots(self) -> dict[object, bool]:
+        """What `HoldingSpots` has found out about the empty floor."""
         return {}
 
     def with_zones(self, zones: Zones, site: Site) -> "Terrain":

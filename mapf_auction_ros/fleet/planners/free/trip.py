@@ -28,7 +28,7 @@ from mapf_auction_ros.poses import Point
 
 SETTING_OFF = 0.1  # seconds until a robot at rest has heard of its clearance
 MOMENT = 0.1  # seconds for which a robot stays at the end of a part, when that is timed alone
-SPOTS_COMPARED, SPOTS_TRIED = 5, 2
+SPOTS_COMPARED, SPOTS_TRIED = 4, 2
 NEARBY = 5.0  # gaps within which a spot that nobody is due to pass is preferred
 
 
@@ -113,14 +113,14 @@ class Trip:
         whole = whole.then(self._straight(self.goal, visit.mouth)) if visit.mouth else whole
         if (leaving := self._after(request, whole)) is None:
             return None
-        spots = list(islice(self._holding_spots(leaving, request.table), SPOTS_TRIED))
-        for by_lanes in dict.fromkeys((self._by_lanes, True)):
-            for spot in spots:
+        spot = None
+        for spot in islice(self._holding_spots(leaving, request.table), SPOTS_TRIED):
+            for by_lanes in dict.fromkeys((self._by_lanes, True)):
                 onward = self._across(leaving, spot, FOR_GOOD, request.table, by_lanes)
                 if onward and (bid := timed(request, ground, whole.then(onward))):
                     return bid
         # On a site that is not well formed it may have nowhere to go, and others wait for it.
-        return timed(request, ground, course) if self._by_lanes or not spots else None
+        return timed(request, ground, course) if self._by_lanes or not spot else None
 
     def _to_the_stop(self, request: Request, opens: float) -> Course | None:
         visit, here, reach = self._visit, self.start.xy, self._settings.reach
