@@ -24,6 +24,7 @@ from playwright.sync_api import sync_playwright
 from rclpy.node import Node
 
 from mapf_auction_ros.cli.node_processes import keep_to_this_machine, running
+from mapf_auction_ros.fleet.model.events import Cleared, Routed
 from mapf_auction_ros.fleet.model.status import Level
 from mapf_auction_ros.maps.files.map_server import load_map
 from mapf_auction_ros.maps.floor import Floor
@@ -58,31 +59,35 @@ def record(node: Node, floor: Floor, options: argparse.Namespace) -> list[Tick]:
     play = Rehearsal(world, build_lattice(floor, SETTINGS.lane_margin), SETTINGS, STEP)
     fleet, errands, reports = play.fleet, Errands(world, -1), TypedReports(node)
     channels = {name: RobotChannel(node, name, lambda _: False) for name in world.robots}
-    take_clearances, finish_round = fleet.take_clearances, fleet.finish_round
+    take_events, finish_round = fleet.take_events, fleet.finish_round
     ticks: list[Tick] = []
     step: list[Tick] = []
 
-    def noting_clearances() -> Iterator[Any]:
-        for tick, (name, path) in zip(itertools.cycle(step), take_clearances()):
-            tick.append(partial(channels[name].cleared_path.publish, path_bytes("map", 0, path)))
-            tick.append(partial(reports.clearances.note, name, path))
-            yield name, path
+    def noting_events(_: int | None) -> Iterator[Any]:
+        events = list(take_events(PATHS_PER_TICK * len(step)))
+        for tick, event in zip(itertools.cycle(step), events):
+            if isinstance(event, Cleared | Routed):
+                channel, is_timed = channels[event.robot], isinstance(event, Routed)
+                topic, digest = (
+                    (channel.path, reports.paths)
+                    if is_timed
+                    else (channel.cleared_path, reports.clearances)
+                )
+                tick.append(partial(topic.publish, path_bytes("map", 0, event.path)))
+                tick.append(partial(digest.note, *event))
+        return iter(events)
 
     def noting_round(*arguments: Any) -> None:
         if revision := finish_round(*arguments):
             step[0].append(partial(reports.publish_plan, revision, fleet, "map"))
 
-    fleet.take_clearances, fleet.finish_round = noting_clearances, noting_round
+    fleet.take_events, fleet.finish_round = noting_events, noting_round
     for number in range(round((options.warm_up + options.seconds) / STEP)):
         step = [[] for _ in range(round(STEP / TICK))]
         for name in world.robots:
             if goal := errands.next_goal(name, play.now):
                 fleet.set_goal(name, *goal, None)
         play.step()
-        for tick in step:
-            for name, path in fleet.take_paths(PATHS_PER_TICK):
-                tick.append(partial(channels[name].path.publish, path_bytes("map", 0, path)))
-                tick.append(partial(reports.paths.note, name, path))
         if number % round(REPORT_PERIOD / STEP) == 0:
             step[0].append(partial(reports.publish_status, fleet.view(), Level.OK, "", "map"))
         ticks += step

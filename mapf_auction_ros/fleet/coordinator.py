@@ -1,12 +1,13 @@
-"""The fleet's one front door. Every call takes the time; none blocks for planning.
+"""The fleet's one front door: inputs go in, and events come out. No call blocks.
 
-Feed it surveys, poses and goals; call `tick` often; run each round that `start_round` hands out, on
-any thread, and bring the result of the latest to `finish_round`. Send on what the `take_` methods
-give, and read everything else from `view`.
+Feed it surveys, poses and work; call `tick` often; run each round that `start_round` hands out, on
+any thread, and bring the result of the latest to `finish_round`. Act on what `take_events` gives,
+and read everything else from `view`. The same inputs and results give the same events.
 """
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import islice
 from types import MappingProxyType
 
 import numpy as np
@@ -15,15 +16,15 @@ from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.cycle import Cycle
 from mapf_auction_ros.fleet.goals import intake
 from mapf_auction_ros.fleet.goals.aborts import note_abort
-from mapf_auction_ros.fleet.model.jobs import JobRequest, JobState, JobView
-from mapf_auction_ros.fleet.model.robot import Goal, Purpose, Refusal, Robot
+from mapf_auction_ros.fleet.model.events import Event, Recorded, SpeedLimited, Warned
+from mapf_auction_ros.fleet.model.jobs import EndedJob, JobRequest, JobState, JobView, StoredJob
+from mapf_auction_ros.fleet.model.robot import Goal, Robot
 from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.fleet.model.views import GoalView
 from mapf_auction_ros.fleet.reporting.status import describe_hold_up
 from mapf_auction_ros.fleet.reporting.view import FleetView
-from mapf_auction_ros.fleet.tracking.whereabouts import NO_PLACES, Whereabouts
-from mapf_auction_ros.fleet.work.job_book import Job
-from mapf_auction_ros.fleet.work.job_history import JobHistory
+from mapf_auction_ros.fleet.tracking.whereabouts import NO_PLACES
+from mapf_auction_ros.fleet.work.scheduler import Undo
 from mapf_auction_ros.fleet.world.notes import FloorNotes
 from mapf_auction_ros.fleet.world.terrain import Terrain
 from mapf_auction_ros.maps.grid import OccupancyMap
@@ -31,12 +32,19 @@ from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.maps.masks import Masks
 from mapf_auction_ros.maps.site.outline import Outline
 from mapf_auction_ros.maps.site.site import Site
-from mapf_auction_ros.poses import GoalPose, Point, TimedPath, check_pose
+from mapf_auction_ros.poses import GoalPose, Point, check_pose
 
-REPEAT_TIME = 15.0  # seconds in which a cancel may be a repeat; longer than clients wait for one
+
+def describe_refusal(problem: str) -> str:
+    return f"it would be lost in a restart, as {problem}; free the disk, or set state_file"
 
 
 class Coordinator(Cycle):
+    """Robots that keep within their clearances never touch, whatever its inputs and their timing.
+
+    An input that cannot be used raises InputError, or ends as refused, and changes nothing else.
+    """
+
     @property
     def lattice(self) -> Lattice | None:
         return self._watch.survey.mapped.lattice if self._watch.survey else None
@@ -56,7 +64,7 @@ class Coordinator(Cycle):
 
     @property
     def closed_areas(self) -> dict[str, Outline]:
-        return {name: closure.outline for name, closure in self._watch.closures.items()}
+        return self._watch.closed_areas
 
     @property
     def note_changes(self) -> int:
@@ -66,11 +74,6 @@ class Coordinator(Cycle):
     def goal_changes(self) -> int:
         """Grows with every change to `goals()`, the jobs, the pause or the closed areas."""
         return self._registry.changes
-
-    @property
-    def whereabouts(self) -> Whereabouts:
-        """What robots may have been cleared for, to be kept across a restart."""
-        return self._supervisor.whereabouts
 
     @property
     def moves_made(self) -> int:
@@ -122,41 +125,57 @@ class Coordinator(Cycle):
         )
 
     def goals(self) -> list[GoalView]:
-        """The robots' goals in the order of asking, and then the tasks that wait."""
-        asked = (r.goal for r in self._robots if r.goal and r.goal.purpose is Purpose.ASKED)
-        given = sorted(asked, key=lambda goal: goal.number)
-        return [GoalView.of(goal) for goal in (*given, *self._registry.tasks)]
+        return self._registry.views()
 
-    def take_clearances(self) -> Iterator[tuple[str, TimedPath]]:
-        """The clearances that have changed since they were last taken."""
-        return self._reporter.clearances(self._now)
+    def take_events(self, most_paths: int | None = None) -> Iterator[Event]:
+        """What has changed since they were last taken. Timed paths come the most urgent first.
 
-    def take_paths(self, most: int | None = None) -> Iterator[tuple[str, TimedPath]]:
-        """The paths that have changed since they were last taken, the most urgent first.
-
-        With a limit, only the first may be one that holds for a while yet.
+        With a limit, only the first of those may be one that holds for a while yet.
         """
-        return self._reporter.paths(most, self._now)
+        paths = self._reporter.paths(most_paths, self._now)
+        yield from islice(paths, 1)  # a round's winner hears before the clearances that it held up
+        for index, limit in self._traffic.take_speed_limits().items():
+            yield SpeedLimited(self._robots[index].name, limit)
+        yield from self._reporter.clearances(self._recorder.may_send, self._now)
+        yield from paths
+        if self._recorder.is_due(self._now):
+            yield self.record()
+        while self._warnings:
+            yield Warned(self._warnings.popleft())
+        while self._registry.refusals:
+            yield self._registry.refusals.popleft()
 
-    def take_speed_limits(self) -> dict[str, float]:
-        """The speeds to keep under that have changed since they were last taken."""
-        changes = self._traffic.take_speed_limits()
-        return {self._robots[index].name: limit for index, limit in changes.items()}
+    def keep_records(self) -> None:
+        """From now on it gives `Recorded` events, and clears no robot beyond what is stored."""
+        self._recorder.is_kept = True
 
-    def take_warnings(self) -> list[str]:
-        warnings = list(self._warnings)
-        self._warnings.clear()
-        return warnings
+    @property
+    def has_news(self) -> bool:
+        """Whether the latest record is out of date."""
+        return self._recorder.has_news
 
-    def take_refusals(self) -> list[Refusal]:
-        refusals = list(self._registry.refusals)
-        self._registry.refusals.clear()
-        return refusals
+    def ask_for_record(self) -> None:
+        self._registry.changes += 1
+
+    def record(self) -> Recorded:
+        """One out of turn. The last must have been answered."""
+        return self._recorder.record(self._paused, self._now)
+
+    def note_stored(self, problem: str) -> None:
+        """The latest record is on disk, or why not. Until one is, new work is refused."""
+        self._recorder.note_stored(problem)
+
+    def _check_storage(self) -> None:
+        if problem := self._recorder.problem:
+            raise InputError(describe_refusal(problem))
 
     def configure(self, settings: FleetSettings) -> None:
         self._traffic.configure(settings)
 
-    def set_robots(self, names: Sequence[str], time: float) -> None:
+    def set_robots(
+        self, names: Sequence[str], time: float, confirming: Collection[str] = ()
+    ) -> None:
+        """The `confirming` ones drive all of a clearance unless they confirm an order to stop."""
         now = self._advance(time)
         for name in set(self._by_name) - set(names):
             robot = self._by_name.pop(name)
@@ -172,27 +191,27 @@ class Coordinator(Cycle):
                 if returning:
                     self._supervisor.readmit(returning, now)
                 else:
-                    self._robots.append(Robot(name, since=now))
+                    self._robots.append(Robot(name, confirms_stops=name in confirming, since=now))
                 self._by_name[name] = returning or self._robots[-1]
         self._regroup()
         self._work.claim_robots()
 
     def _close_round(self, robot: Robot, now: float) -> None:
         if robot.seen:
-            inherited = self.whereabouts.inherited.get(robot.name, NO_PLACES)
+            inherited = self._supervisor.whereabouts.inherited.get(robot.name, NO_PLACES)
             held = self._traffic.clearance(robot.index), [(robot.seen.x, robot.seen.y)], inherited
             self._watch.close_round(robot.name, np.vstack(held), now)
         else:
-            self._watch.close_round(robot.name, self.whereabouts.of(robot.name), now)
+            self._watch.close_round(robot.name, self._supervisor.whereabouts.of(robot.name), now)
         self._registry.changes += 1
 
     def inherit(
         self, ways: Mapping[str, Sequence[Point]], longest: float, places: Mapping[str, Point]
     ) -> None:
         """Take back the `whereabouts` after a restart. The places of unlisted robots are closed."""
-        self.whereabouts.inherit(ways, longest, places)
+        self._supervisor.whereabouts.inherit(ways, longest, places)
         for name in sorted({*ways, *places} - self._by_name.keys()):
-            self._watch.close_round(name, self.whereabouts.of(name), self._now)
+            self._watch.close_round(name, self._supervisor.whereabouts.of(name), self._now)
 
     @property
     def unlisted_robots(self) -> list[str]:
@@ -201,9 +220,11 @@ class Coordinator(Cycle):
 
     def note_readers(self, name: str, are_any: bool) -> None:
         """Whether anything reads a robot's clearances. One that obeys its stamps needs nothing."""
-        robot = self._by_name[name]
-        robot.has_driven |= self._traffic.progress_of(robot.index)[0] > 0
-        robot.has_driver = are_any or robot.has_driven
+        self._supervisor.note_readers(self._by_name[name], are_any)
+
+    def report_stopped(self, name: str) -> None:
+        """A robot that `confirms_stops` has given up its clearance, as it was told to."""
+        self._supervisor.note_stopped(self._by_name[name])
 
     def stop_all(self, cause: str) -> None:
         """Withdraw every clearance, and give none until this is called with no cause."""
@@ -293,7 +314,7 @@ class Coordinator(Cycle):
     def refuse_pose(self, name: str, reason: str) -> None:
         """A pose came and could not be used. The robot is stopped unless a good one follows."""
         if robot := self._by_name.get(name):
-            robot.pose_refusal = reason
+            self._supervisor.refuse_pose(robot, reason)
 
     def set_goal(self, name: str, x: float, y: float, yaw: float | None) -> Goal:
         return self.send(name, GoalPose(x, y, yaw))
@@ -310,9 +331,9 @@ class Coordinator(Cycle):
         goal = intake.goal_for(registry, robot, target, via)
         if in_force := registry.repeated_by(goal, robot):
             return in_force
+        self._check_storage()
         if robot:
-            robot.refusal = ""
-            registry.give(robot, goal)
+            intake.give(registry, robot, goal)
             return goal
         registry.task_refusal = ""
         registry.queue(goal)
@@ -343,12 +364,8 @@ class Coordinator(Cycle):
         robot = self._by_name.get(name)
         if not robot or not (robot.job or robot.goal):
             return ""
-        if robot.job and self._now - robot.cancelled_at < REPEAT_TIME:
-            raise InputError(
-                f"it was cancelled just before, and has begun job {robot.job!r} since: "
-                "to cancel that too, name the job"
-            )
-        robot.cancelled_at, answer = self._now, "it stops at the end of its clearance"
+        intake.note_cancel(robot, self._now)
+        answer = "it stops at the end of its clearance"
         if robot.job:
             return f"{answer}; {self.cancel_job(robot.job)}"
         assert robot.goal is not None
@@ -361,7 +378,8 @@ class Coordinator(Cycle):
 
     def submit_job(self, order: JobRequest) -> JobView:
         """A new job, the one that has this id already, or a refusal."""
-        return self._work.submit(order)
+        problem = self._recorder.problem
+        return self._work.submit(order, problem and describe_refusal(problem))
 
     def job(self, job_id: str) -> JobView | None:
         job = self._work.book.find(job_id)
@@ -375,23 +393,29 @@ class Coordinator(Cycle):
         job = self._work.cancel(job_id)
         return f"job {job_id} is cancelled" + (f": {job.detail}" if job.awaits_unloading else "")
 
-    def confirm_job(self, job_id: str, stop: int | None = None) -> None:
+    def retract_job(self, order: JobRequest, problem: str) -> JobView:
+        """Refuse a new job after all, as it could not be stored. Its id is free again."""
+        return self._work.retract(order, describe_refusal(problem))
+
+    def confirm_job(self, job_id: str, stop: int | None = None) -> Undo:
         """Let its robot leave the stop, counted from 0. Raises InputError unless it waits there."""
-        self._work.confirm(job_id, stop)
+        return self._work.confirm(job_id, stop)
 
-    def confirm_unloaded(self, job_id: str) -> None:
+    def confirm_unloaded(self, job_id: str) -> Undo:
         """Let the robot of a job that was cancelled with its load take work again."""
-        self._work.confirm_unloaded(job_id)
+        return self._work.confirm_unloaded(job_id)
 
-    @property
-    def job_history(self) -> JobHistory:
-        return self._work.book.history
+    def ended_jobs(self) -> list[EndedJob]:
+        return list(self._work.book.history.jobs.values())
 
-    def jobs_to_store(self) -> list[Job]:
-        """Those of which the history does not tell enough."""
-        return [*self._work.book.to_unload.values(), *self._work.book.open.values()]
+    def stored_jobs(self) -> list[StoredJob]:
+        return self._work.book.to_store()
 
-    def restore_job(self, job: Job) -> None:
+    def restore_history(self, jobs: Iterable[EndedJob]) -> None:
+        for job in jobs:
+            self._work.book.history.add(job)
+
+    def restore_job(self, job: StoredJob) -> None:
         self._work.restore(job)
 
     def pause(self, paused: bool) -> None:

@@ -15,10 +15,12 @@ from mapf_auction_ros.fleet.obstacles.unlisted import area_name
 from mapf_auction_ros.fleet.obstacles.watch import ObstacleWatch
 from mapf_auction_ros.fleet.planners.round import Result, Round
 from mapf_auction_ros.fleet.planners.snapshot import Revision
+from mapf_auction_ros.fleet.recorder import Recorder
 from mapf_auction_ros.fleet.reporting.reporter import Reporter
 from mapf_auction_ros.fleet.rounds import RoundScheduler
 from mapf_auction_ros.fleet.tracking.map_changes import fit_routes
 from mapf_auction_ros.fleet.tracking.supervisor import Supervisor
+from mapf_auction_ros.fleet.tracking.timeouts import sightings
 from mapf_auction_ros.fleet.tracking.waits import WaitGraph
 from mapf_auction_ros.fleet.traffic.gates import Gates
 from mapf_auction_ros.fleet.traffic.traffic import LONGEST_STAY, Traffic
@@ -55,6 +57,9 @@ class Cycle:
         )
         self._watch = ObstacleWatch(
             self._robots, self._traffic, self._supervisor, self._warnings.append
+        )
+        self._recorder = Recorder(
+            self._registry, self._work.book, self._watch, self._supervisor.whereabouts
         )
         self._planned_on: Survey | None = None  # by the round that is running
         self._paused, self._stop_cause = False, ""
@@ -93,10 +98,7 @@ class Cycle:
             self._review(seconds if math.isfinite(seconds) else 0.0, now)
         self._repair(now)
         for index, was_at_rest in zip(*self._traffic.extend_clearances()):
-            robot = self._robots[index]
-            if was_at_rest:
-                robot.cleared_at = now
-            self._supervisor.locate(robot, now)  # a short move may be over before it begins
+            self._supervisor.note_cleared(self._robots[index], was_at_rest, now)
         advance_legs(self._registry)
         period = RETIME_PERIOD * max(len(self._traffic.order.moves) / MANY_MOVES, 1.0)
         if now - self._retimed >= period and not self._rounds.is_busy:
@@ -213,7 +215,7 @@ class Cycle:
             i: min(g.stay, LONGEST_STAY) if g and not self._robots[i].needs_plan else 0.0
             for i, g in goals.items()
         }
-        traffic.retime(self._supervisor.sightings(now), stays, now)
+        traffic.retime(sightings(self._robots, traffic, now), stays, now)
         for robot in self._robots:
             if robot.tail is not None:
                 self._traffic.stale_paths.setdefault(robot.index, now)

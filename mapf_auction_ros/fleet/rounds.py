@@ -162,7 +162,7 @@ class RoundScheduler:
     def _escape_round(
         self, robot: Robot, terrains: list[Terrain], now: float
     ) -> EscapeRound | None:
-        ways, robot.ways_out = robot.ways_out, []
+        ways = robot.take_ways_out()
         if robot.condition is not Condition.TRACKED:
             return None
         return EscapeRound(

@@ -52,9 +52,7 @@ def _plan_for_one_robot(motion: str) -> Coordinator:
         fleet.tick(now)
         if round_ := fleet.start_round(now):
             fleet.finish_round(round_.run(lambda: 0.0), now)
-        list(fleet.take_clearances())
-        list(fleet.take_paths())
-        fleet.take_speed_limits()
+        list(fleet.take_events())
     fleet.pause(True)
     return fleet
 

@@ -2,11 +2,21 @@
 
 import heapq
 import itertools
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
 from mapf_auction_ros.fleet.coordinator import Coordinator
+from mapf_auction_ros.fleet.model.events import (
+    Cleared,
+    Event,
+    Recorded,
+    Refused,
+    Routed,
+    SpeedLimited,
+    Warned,
+)
 from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.fleet.planners.round import Result
 from mapf_auction_ros.fleet.world.surveyor import Surveyor
@@ -18,6 +28,7 @@ from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.poses import Pose, TimedPath
 from mapf_auction_ros.sim.world import World
 
+KEPT_EVENTS = 200
 CLOCK_READING = 0.0005  # seconds that each look at the clock costs, which bounds a round's work
 
 
@@ -41,6 +52,7 @@ class Rehearsal:
         self.clock_offset = 0.0  # of the fleet's clock from true time
         self.silent: set[str] = set()  # robots whose poses are lost
         self.cut_off: set[str] = set()  # robots that neither send nor receive
+        self.events: deque[Event] = deque(maxlen=KEPT_EVENTS)  # that are not for the robots
         self._earlier_moves = 0
         self._terrain: Terrain | None = None
         self._noted = -1
@@ -91,6 +103,11 @@ class Rehearsal:
         for survey in self._surveyor.surveys(floor, notes, self.now):
             self.fleet.set_survey(survey, self.clock)
 
+    def take_warnings(self) -> list[str]:
+        warnings = [event.text for event in self.events if isinstance(event, Warned)]
+        self.events.clear()
+        return warnings
+
     def use_clock_for_rounds(self, clock: Callable[[], float]) -> None:
         self._round_clock = clock
 
@@ -123,12 +140,14 @@ class Rehearsal:
         fleet.tick(self.clock)
         round_ = fleet.start_round(self.clock)
         self._result = round_.run(self._round_clock) if round_ else None
-        for name, limit in fleet.take_speed_limits().items():
-            if name in self.world.robots:
-                self.world.robots[name].take_speed_limit(limit)
-        paths = fleet.take_paths() if self.world.drive == "stamps" else fleet.take_clearances()
-        for name, path in paths:
-            self._send(partial(self._hear_path, name, path, next(self._serial)))
+        by_stamps = self.world.drive == "stamps"
+        for event in fleet.take_events(None if by_stamps else 0):
+            if isinstance(event, Routed if by_stamps else Cleared):
+                self._send(partial(self._hear_path, event.robot, event.path, next(self._serial)))
+            elif isinstance(event, SpeedLimited) and event.robot in self.world.robots:
+                self.world.robots[event.robot].take_speed_limit(event.speed)
+            elif isinstance(event, Warned | Refused | Recorded):
+                self.events.append(event)
         self._deliver()
 
     def _send(self, deliver: Callable[[], None], least_delay: float = 0.0) -> None:

@@ -3,10 +3,16 @@
 import math
 from typing import Any
 
-from mapf_auction_ros.fleet.model.jobs import JobRequest, JobState, Stop, describe_load
+from mapf_auction_ros.fleet.model.jobs import (
+    EndedJob,
+    JobRequest,
+    JobState,
+    JobView,
+    Stop,
+    StoredJob,
+    describe_load,
+)
 from mapf_auction_ros.fleet.model.views import GoalView
-from mapf_auction_ros.fleet.work.job_book import Job
-from mapf_auction_ros.fleet.work.job_history import EndedJob
 from mapf_auction_ros.poses import FARTHEST, GoalPose
 
 Entry = dict[str, Any]
@@ -42,10 +48,10 @@ def goal_of(entry: Entry) -> GoalView:
     return GoalView(_pose(entry), None, entry["robot"], *flags, entry["place"], points)
 
 
-def job_entry(job: Job) -> Entry:
-    order, is_queued = job.order, job.state is JobState.QUEUED
-    entry: Entry = {"id": order.id, "digest": job.digest, "state": job.state.value}
-    entry |= {"robot": "" if is_queued else job.robot, "loaded": job.is_loaded}
+def job_entry(stored: StoredJob) -> Entry:
+    job, order = stored.view, stored.view.order
+    entry: Entry = {"id": order.id, "digest": stored.digest, "state": job.state.value}
+    entry |= {"robot": "" if job.state is JobState.QUEUED else job.robot, "loaded": job.is_loaded}
     if job.state.has_ended:
         return entry
     entry["stops"] = [
@@ -54,32 +60,33 @@ def job_entry(job: Job) -> Entry:
         if stop.pose
     ]
     entry |= {"for": order.robot, "priority": order.priority, "stop": job.stop}
-    entry |= {"confirmed": job.is_confirmed}
-    return entry | {"stayed": round(job.stayed, 1), "age": round(job.age, 1)}
+    entry |= {"confirmed": stored.is_confirmed}
+    return entry | {"stayed": round(stored.stayed, 1), "age": round(job.age, 1)}
 
 
-def job_of(entry: Entry) -> Job:
+def job_of(entry: Entry) -> StoredJob:
     _check(entry, _JOB | {"loaded": _FLAG})
-    state = _state(entry)
-    job = Job(JobRequest(entry["id"], ()), entry["digest"], state, state.value, entry["robot"])
-    job.is_loaded = entry["loaded"]
-    if job.view.awaits_unloading:
-        job.detail = describe_load(job.robot)
+    state, robot, is_loaded = _state(entry), entry["robot"], entry["loaded"]
     if state.has_ended:
-        return job
+        detail = describe_load(robot) if is_loaded and state is JobState.CANCELLED else state.value
+        return StoredJob(
+            JobView(JobRequest(entry["id"], ()), state, detail, robot, 0, is_loaded),
+            entry["digest"],
+        )
     _check(entry, _OPEN_JOB)
     for stop in entry["stops"]:
         _check(stop, _STOP)
     stops = tuple(Stop(_pose(s), s["place"], s["dwell"], s["confirm"]) for s in entry["stops"])
-    job.order = JobRequest(entry["id"], stops, entry["for"], entry["priority"])
-    job.order.check()
+    order = JobRequest(entry["id"], stops, entry["for"], entry["priority"])
+    order.check()
     if not 0 <= entry["stop"] < len(stops):
         raise ValueError("has no valid stop")
-    job.stop, job.is_confirmed = entry["stop"], entry["confirmed"]
-    job.stayed, job.age, job.detail = entry["stayed"], entry["age"], "the planner has restarted"
     if state is not JobState.QUEUED:  # its robot must be found at the stop again
-        job.state = JobState.DRIVING
-    return job
+        state = JobState.DRIVING
+    view = JobView(
+        order, state, "the planner has restarted", robot, entry["stop"], is_loaded, entry["age"]
+    )
+    return StoredJob(view, entry["digest"], entry["stayed"], entry["confirmed"])
 
 
 def ended_entry(job: EndedJob) -> Entry:

@@ -5,11 +5,13 @@ Lines are appended, so that a save costs the same however long the history is.
 
 import contextlib
 import json
+from collections.abc import Iterable
 from pathlib import Path
 
 from mapf_auction_ros.disk import append_to_file, damaged_path, replace_file
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.work.job_history import EndedJob, JobHistory
+from mapf_auction_ros.fleet.model.jobs import EndedJob
+from mapf_auction_ros.fleet.work.job_history import JobHistory
 from mapf_auction_ros.maps.files.text import read_text
 from mapf_auction_ros.store.entries import ended_entry, ended_of
 
@@ -22,10 +24,22 @@ def history_path(state_file: Path) -> Path:
 
 
 class HistoryFile:
-    def __init__(self, path: Path, history: JobHistory) -> None:
-        self.path, self._history = path, history
+    def __init__(self, path: Path, ended: Iterable[EndedJob]) -> None:
+        """It keeps a history of its own, which only the thread that writes touches."""
+        self.path, self._history = path, JobHistory()
+        self.add(ended)
         self._saved = 0  # of those that were added to the history
         self._lines: int | None = None  # None while the file cannot be appended to
+
+    @property
+    def jobs(self) -> list[EndedJob]:
+        return list(self._history.jobs.values())
+
+    def add(self, ended: Iterable[EndedJob]) -> None:
+        for job in ended:
+            if self._history.jobs.get(job.id) != job:
+                self._history.add(job)
+        self._history.pass_time(0.0)
 
     def restore(self) -> str:
         """Takes every line that can be read. Returns the problem with the others, if any."""

@@ -7,8 +7,10 @@ from typing import Any
 from mapf_auction_ros.disk import damaged_path, replace_file
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
+from mapf_auction_ros.fleet.model.events import Recorded
 from mapf_auction_ros.fleet.model.robot import Goal
-from mapf_auction_ros.fleet.work.job_book import Job
+from mapf_auction_ros.fleet.tracking.whereabouts import DECIMALS
+from mapf_auction_ros.fleet.traffic.schedule import corners
 from mapf_auction_ros.maps.files.text import read_text
 from mapf_auction_ros.maps.sketch import Sketch
 from mapf_auction_ros.poses import FARTHEST
@@ -28,8 +30,8 @@ class StateFile:
         self._pause_cause = ""
         self.problem = ""  # with the file as found; it stays for the operator to see
         self.write_problem = ""
-        self._history = HistoryFile(history_path(self.path), fleet.job_history)
-        self._saved_changes = -1
+        self._history = HistoryFile(history_path(self.path), fleet.ended_jobs())
+        fleet.ask_for_record()
         self._unlisted: list[dict[str, Any]] = []  # goals of robots that are not in the fleet now
 
     def restore(self) -> list[Goal]:
@@ -37,6 +39,7 @@ class StateFile:
         if self.path.exists() and not self.path.is_file():
             raise InputError(f"state_file {self.path} is not a file")
         self.problem = self._history.restore()
+        self._fleet.restore_history(self._history.jobs)
         if not self.path.exists():
             return []
         try:
@@ -80,12 +83,12 @@ class StateFile:
                 "closed areas, cancel those that are wrong here, and resume it"
             )
         if sketch != self._map:
-            self._saved_changes = -1
+            self._fleet.ask_for_record()
         self._map, self._is_map_stored = sketch, False
 
     def _has_work(self) -> bool:
         fleet = self._fleet
-        return bool(fleet.goals() or self._unlisted or fleet.jobs_to_store() or fleet.closed_areas)
+        return bool(fleet.goals() or self._unlisted or fleet.stored_jobs() or fleet.closed_areas)
 
     def _pause(self, cause: str) -> None:
         self._fleet.pause(True)
@@ -98,29 +101,39 @@ class StateFile:
         return [goal for _, goal in outcomes if goal]
 
     def save(self) -> None:
-        """Write the state if the file no longer covers it. A crash leaves the old or the new."""
-        fleet = self._fleet
-        if self._saved_changes == fleet.goal_changes and not fleet.whereabouts.is_outrun():
-            return
-        self._saved_changes = -1
-        entries = [goal_entry(goal) for goal in fleet.goals()] + self._unlisted
-        state: dict[str, Any] = {"version": VERSION, "paused": fleet.is_paused, "goals": entries}
+        """Write the state now, if the file no longer covers it."""
+        if self._fleet.has_news or self.write_problem:
+            self._fleet.note_stored(self.write(self._fleet.record()))
+
+    def write(self, record: Recorded) -> str:
+        """Any one thread may call it. A crash leaves the old or the new. Returns why it failed."""
+        self._history.add(record.ended)
         history_problem = self._save_history()  # first, as the state then lets go of ended jobs
-        jobs = [*map(Job.of, self._history.unsaved()), *fleet.jobs_to_store()]
-        state["jobs"] = [job_entry(job) for job in jobs]
-        state |= {"simulation": self.world, "places": fleet.whereabouts.last_places()}
+        jobs = [*(job.stored for job in self._history.unsaved()), *record.jobs]
+        state: dict[str, Any] = {"version": VERSION, "paused": record.is_paused}
+        state |= {"goals": [*map(goal_entry, record.goals), *self._unlisted]}
+        state |= {
+            "jobs": list(map(job_entry, jobs)),
+            "simulation": self.world,
+            "places": record.places,
+        }
         if self._map:
             state["map"] = self._map
-        if closed := fleet.closed_areas:
-            state["closed"] = closed
-        if ways := fleet.whereabouts.draw_up():
-            state |= {"ways": ways, "longest_clearance": fleet.whereabouts.longest}
+        if record.closed:
+            state["closed"] = record.closed
+        if record.ways:
+            ways = {
+                name: way[corners(way)].round(DECIMALS).tolist()
+                for name, way in record.ways.items()
+            }
+            state |= {"ways": ways, "longest_clearance": record.longest_clearance}
         try:
             replace_file(self.path, json.dumps(state))
         except OSError as error:
             self.write_problem = f"state_file {self.path} cannot be written: {error.strerror}"
-        else:
-            self._saved_changes, self.write_problem = fleet.goal_changes, history_problem
+            return self.write_problem
+        self.write_problem = history_problem
+        return ""
 
     def _save_history(self) -> str:
         try:

@@ -2,7 +2,7 @@ import dataclasses
 
 import numpy as np
 import pytest
-from stage import HALL, Stage, at
+from stage import HALL, Stage, at, refusals
 
 
 def test_a_view_stays_as_it_was_while_the_fleet_goes_on():
@@ -39,7 +39,7 @@ def test_a_view_shows_the_pause_the_queue_and_who_is_leaving():
 def test_a_refusal_is_handed_out_once_with_its_place():
     stage = Stage(HALL, {"a": (0, 0)})
     stage.send("a", 99, 5), stage.fleet.refuse_goal("", "no such frame")
-    off_the_map, nowhere = stage.fleet.take_refusals()
+    off_the_map, nowhere = refusals(stage.fleet)
     assert off_the_map == ("a", at(99, 5), stage.robot("a").refusal) and off_the_map.reason
     assert nowhere == ("", None, "no such frame")
-    assert stage.fleet.take_refusals() == []
+    assert refusals(stage.fleet) == []

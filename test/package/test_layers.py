@@ -123,6 +123,26 @@ def test_the_coordinators_folders_import_one_way():
     graphlib.TopologicalSorter(imports).prepare()
 
 
+def test_each_field_of_a_robot_is_written_by_its_owner_alone():
+    robot = ast.parse(FILES[f"{PACKAGE}.fleet.model.robot"].read_text())
+    owners = {
+        field.target.id: owner[1]
+        for part in robot.body
+        if isinstance(part, ast.ClassDef)
+        if (owner := re.search(r"Only `(\w+)", ast.get_docstring(part) or ""))
+        for field in part.body
+        if isinstance(field, ast.AnnAssign)
+    }
+    writes = {
+        (node.attr, module.split(".")[2])
+        for module in modules_of("fleet")
+        for node in ast.walk(ast.parse(FILES[module].read_text()))
+        if isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store)
+        if node.attr in owners and ast.unparse(node.value) in ("robot", "other", "one")
+    }
+    assert writes == set(owners.items())
+
+
 def test_package_xml_lists_what_is_imported():
     launch_files = [imports_of(path) for path in (ROOT / "launch").glob("*.py")]
     imported = outside(set().union(*IMPORTS.values(), *launch_files))

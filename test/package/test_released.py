@@ -15,6 +15,7 @@ from stage import HALL, Stage
 from std_srvs.srv import SetBool
 
 from mapf_auction_ros.cli.plan_file import load_plan
+from mapf_auction_ros.fleet.model.events import Warned
 from mapf_auction_ros.store.state_file import StateFile
 
 RELEASED = Path(__file__).with_name("released")
@@ -70,7 +71,10 @@ def test_every_field_of_the_state_is_restored(state_file):
     fleet = Stage(HALL, STARTS | {"gone": (13, 0)}, start=False).fleet
     state = StateFile(state_file, fleet)
     state.restore()
-    assert (state.problem, fleet.take_warnings()) == ("", []) and fleet.view().is_paused
+    assert (state.problem, [e for e in fleet.take_events() if isinstance(e, Warned)]) == (
+        "",
+        [],
+    ) and fleet.view().is_paused
     assert [(g.robot, g.asked, g.is_task, g.is_accepted, g.is_reached) for g in fleet.goals()] == [
         ("b", pytest.approx((2.7, 4.5, None)), False, True, False),
         ("c", pytest.approx((5.7, 3.9, 2.0)), True, True, False),

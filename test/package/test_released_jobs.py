@@ -75,7 +75,7 @@ def test_every_field_of_the_state_is_restored(folder, times):
     assert (jobs[4].order.priority, jobs[4].order.stops[0].dwell) == (2, 0.5)
     assert [(g.robot, g.asked) for g in fleet.goals()] == [("e", pytest.approx((5.7, 2.7, 1)))]
     assert fleet.closed_areas == {"spill": ((6.9, 3.9), (7.8, 3.9), (7.8, 4.8), (6.9, 4.8))}
-    assert fleet.whereabouts.draw_up().keys() == set("cde") and not fleet.is_paused
+    assert fleet.record().ways.keys() == set("cde") and not fleet.is_paused
     for repeat, state in (
         (JobRequest("done", (Stop(place="packing"),), "d"), JobState.DONE),
         (JobRequest("cancelled", (Stop(place="outbound"),)), JobState.CANCELLED),

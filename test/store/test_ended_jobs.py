@@ -47,11 +47,11 @@ def test_an_id_outlasts_many_jobs_and_restarts_and_no_save_grows_with_them(site,
 
 def test_an_id_is_forgotten_after_seven_days_and_its_line_goes(site, state, tmp_path):
     end(site, state, *range(5))
-    site.fleet.job_history.pass_time(6.9 * DAY)
+    site.fleet._work.book.history.pass_time(6.9 * DAY)
     end(site, state, "young")
     state = restart(site, tmp_path)
     assert is_known(site, 0)
-    site.fleet.job_history.pass_time(0.2 * DAY)
+    site.fleet._work.book.history.pass_time(0.2 * DAY)
     assert is_known(site, "young") and not is_known(site, 0)
     end(site, state, "new")
     assert len((tmp_path / "state.json.ended").read_text().splitlines()) == 3

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from mapf_auction_ros.fleet.model.events import Refused
 from mapf_auction_ros.fleet.model.robot import Outcome
 from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.maps.floor import Floor
@@ -36,6 +37,10 @@ def lattice_of(grid):
 
 def statuses(fleet):
     return {name: robot.status for name, robot in fleet.view().robots.items()}
+
+
+def refusals(fleet):
+    return [event for event in fleet.take_events() if isinstance(event, Refused)]
 
 
 class Stage(Rehearsal):

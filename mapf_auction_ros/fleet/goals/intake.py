@@ -9,6 +9,8 @@ from mapf_auction_ros.fleet.model.robot import Goal, Outcome, Robot
 from mapf_auction_ros.fleet.model.views import GoalView
 from mapf_auction_ros.poses import GoalPose, Point, check_pose
 
+REPEAT_TIME = 15.0  # seconds in which a cancel may be a repeat; longer than clients wait for one
+
 
 def goal_for(
     registry: GoalRegistry, robot: Robot | None, target: GoalPose | str, via: Sequence[Point]
@@ -26,6 +28,20 @@ def goal_for(
         raise InputError(f"{place.name!r} is only for {', '.join(place.robots)}")
     via = thinned(via, (x, y), registry.traffic.settings.gaps.planned)
     return Goal((x, y), yaw, is_task=robot is None, place=place, via=via, route=tuple(via))
+
+
+def give(registry: GoalRegistry, robot: Robot, goal: Goal) -> None:
+    robot.refusal = ""
+    registry.give(robot, goal)
+
+
+def note_cancel(robot: Robot, now: float) -> None:
+    if robot.job and now - robot.cancelled_at < REPEAT_TIME:
+        raise InputError(
+            f"it was cancelled just before, and has begun job {robot.job!r} since: "
+            "to cancel that too, name the job"
+        )
+    robot.cancelled_at = now
 
 
 def restore(registry: GoalRegistry, stored: GoalView, robot: Robot | None) -> Goal | None:

@@ -8,7 +8,9 @@ from collections.abc import Callable
 import numpy as np
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.model.robot import Condition, Goal, Outcome, Purpose, Refusal, Robot
+from mapf_auction_ros.fleet.model.events import Refused
+from mapf_auction_ros.fleet.model.robot import Condition, Goal, Outcome, Purpose, Robot
+from mapf_auction_ros.fleet.model.views import GoalView
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
 from mapf_auction_ros.fleet.world.notes import Survey
 from mapf_auction_ros.fleet.world.terrain import Terrain
@@ -29,7 +31,7 @@ class GoalRegistry:
         self.tasks: deque[Goal] = deque()
         self.knows_the_fleet = False  # until then, nobody can tell whether a task is sealed off
         self.task_refusal = ""  # why the latest task was refused
-        self.refusals: deque[Refusal] = deque(maxlen=20)  # those that nobody has taken yet
+        self.refusals: deque[Refused] = deque(maxlen=20)  # those that nobody has taken yet
         self.changes = 0  # counts every change that a saved state should show
         self.dropped: set[Robot] = set()  # those whose routes may lead further than they should
         self._numbers = itertools.count(1)
@@ -45,6 +47,11 @@ class GoalRegistry:
     def survey_for(self, robot: Robot) -> Survey:
         assert self.survey is not None
         return self.survey.fitting(self.traffic.traits.radii[robot.index])
+
+    def views(self) -> list[GoalView]:
+        """The goals that callers gave, in the order of asking, and then the tasks that wait."""
+        asked = (r.goal for r in self.robots if r.goal and r.goal.purpose is Purpose.ASKED)
+        return list(map(GoalView.of, (*sorted(asked, key=lambda goal: goal.number), *self.tasks)))
 
     def repeated_by(self, goal: Goal, robot: Robot | None) -> Goal | None:
         """The robot's goal, or with no robot an open task, that this one merely asks for again."""
@@ -73,7 +80,8 @@ class GoalRegistry:
 
     def take_from(self, robot: Robot, stops: bool = True) -> None:
         """Unless it `stops`, it drives the rest of its route."""
-        robot.goal, robot.trouble, robot.tail, robot.needs_plan = None, None, None, False
+        robot.goal = None
+        robot.plan_afresh(is_needed=False)
         if stops:
             self.dropped.add(robot)
         self.changes += 1
@@ -194,7 +202,7 @@ class GoalRegistry:
         self.note_refusal(robot, reason, goal.asked)
 
     def note_refusal(self, robot: Robot | None, reason: str, asked: Point | None = None) -> None:
-        self.refusals.append(Refusal(robot.name if robot else "", asked, reason))
+        self.refusals.append(Refused(robot.name if robot else "", asked, reason))
         self.warn(f"goal for {robot.name if robot else 'the fleet'} refused: {reason}")
         if robot:
             robot.refusal = reason
@@ -253,9 +261,9 @@ class GoalRegistry:
         )
 
     def replan(self, robot: Robot) -> None:
-        robot.trouble, robot.tail, robot.turning_since = None, None, math.inf
+        robot.turning_since = math.inf
         has_spot = bool(robot.goal and robot.goal.point)
-        robot.needs_plan = has_spot and not self.ends_at_goal(robot)
+        robot.plan_afresh(has_spot and not self.ends_at_goal(robot))
         if not robot.needs_plan:
             self.traffic.announce(robot.index)  # the heading may be new
             self.dropped.add(robot)

@@ -5,6 +5,7 @@ import math
 import secrets
 from dataclasses import dataclass
 from enum import Enum
+from typing import NamedTuple
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.site.outline import LONGEST_NAME, is_a_name
@@ -98,3 +99,25 @@ class JobView:
     @property
     def needs_a_person(self) -> bool:
         return self.state in (JobState.CONFIRMING, JobState.HELD) or self.awaits_unloading
+
+
+class StoredJob(NamedTuple):
+    """What a restart needs of a job."""
+
+    view: JobView
+    digest: str
+    stayed: float = 0.0
+    is_confirmed: bool = False
+
+
+class EndedJob(NamedTuple):
+    id: str
+    digest: str
+    state: JobState
+    robot: str
+    time: float  # by the history's clock
+
+    @property
+    def stored(self) -> StoredJob:
+        view = JobView(JobRequest(self.id, ()), self.state, self.state.value, self.robot)
+        return StoredJob(view, self.digest)

@@ -92,12 +92,6 @@ class Goal:
         return angle_between(self.yaw, other.yaw) <= ROUNDING
 
 
-class Refusal(NamedTuple):
-    robot: str  # empty for a task
-    asked: Point | None  # None if the message gave no place in the map's frame
-    reason: str
-
-
 class Condition(Enum):
     UNSEEN = auto()
     FINISHING = auto()  # may be driving a clearance from before the planner started
@@ -155,39 +149,80 @@ class Trouble:
     blocker_was: object = None  # another try is due as soon as the robot in its way differs from it
 
 
-@dataclass(eq=False)
-class Robot:
-    name: str
-    index: int = -1
+@dataclass(eq=False, kw_only=True)
+class Tracking:
+    """What poses have shown. Only `tracking/` writes it."""
+
     condition: Condition = Condition.UNSEEN
     since: float = 0.0  # in this condition
     cause: str = ""  # why it was told to stop
     may_be_driving: bool = False  # so silence does not show that it has stopped
+    has_confirmed: bool = False  # the latest order to stop
     too_close_to: str = ""
     seen: Sighting | None = None
     jitter: Jitter | None = None  # while it is JITTERING
     cleared_at: float = 0.0  # when it was last cleared from a standstill
+    pose_refusal: str = ""
+    obstructed_at: float | None = None  # when an obstacle appeared in its clearance
+    has_driven: bool = False
+    has_driver: bool = True  # it has driven, or something reads its clearances
+
+
+@dataclass(eq=False, kw_only=True)
+class Assignment:
+    """Where it is to go, and how that has gone. Only `goals/` writes it."""
+
     goal: Goal | None = None
-    needs_plan: bool = False
-    trouble: Trouble | None = None
-    tail: Points | None = None  # in a rolling window: the unreserved rest of its way
     turning_since: float = math.inf  # at its goal, and not yet at its heading
     goals_reached: int = 0
     refusal: str = ""  # why its latest goal was refused
     failure: str = ""  # where and why its latest goal failed
     abort: Abort | None = None  # the latest
-    pose_refusal: str = ""
-    obstructed_at: float | None = None  # when an obstacle appeared in its clearance
+    cancelled_at: float = -math.inf  # when its work was last cancelled by the robot's name
+
+
+@dataclass(eq=False, kw_only=True)
+class Planning:
+    """How its route stands. Only `rounds.py` writes it; others ask for a new plan."""
+
+    needs_plan: bool = False
+    trouble: Trouble | None = None
+    tail: Points | None = None  # in a rolling window: the unreserved rest of its way
+
+    def plan_afresh(self, is_needed: bool) -> None:
+        self.needs_plan, self.trouble, self.tail = is_needed, None, None
+
+
+@dataclass(eq=False, kw_only=True)
+class Obstruction:
+    """What holds it that is not on the map. Only `obstacles/` writes it."""
+
     is_broken: bool = False  # it has failed to move in every direction that it was given
-    has_driven: bool = False
-    has_driver: bool = True  # it has driven, or something reads its clearances
-    ways_out: list[Points] = field(default_factory=list)  # for the next round to choose from
     barrier: str = ""  # the closed area or suspicion that leaves it no way, in words
+    ways_out: list[Points] = field(default_factory=list)  # for the next round to choose from
+
+    def take_ways_out(self) -> list[Points]:
+        ways, self.ways_out = self.ways_out, []
+        return ways
+
+
+@dataclass(eq=False, kw_only=True)
+class Employment:
+    """What it does between a caller's goals. Only `work/` writes it."""
+
     job: str = ""  # the id of the one that it is doing
     load: str = ""  # the same, from the first stop on; if cancelled, until a person clears it
-    cancelled_at: float = -math.inf  # when its work was last cancelled by the robot's name
     must_charge: bool = False
     idle_for: float = 0.0  # seconds
+
+
+@dataclass(eq=False)
+class Robot(Tracking, Assignment, Planning, Obstruction, Employment):
+    """Any part of the coordinator may read all of it."""
+
+    name: str
+    index: int = -1  # its row in the tables of `traffic/`
+    confirms_stops: bool = False  # until it has, it may drive all of a clearance
 
     @property
     def is_between_work(self) -> bool:

@@ -55,6 +55,10 @@ class ObstacleWatch:
         return [robot.index for robot in self._recovery.testers if robot in self._robots]
 
     @property
+    def closed_areas(self) -> dict[str, Outline]:
+        return {name: closure.outline for name, closure in self.closures.items()}
+
+    @property
     def notes_number(self) -> int:
         return self._closure_changes + self._suspicions.changes + self._standing_room.changes
 

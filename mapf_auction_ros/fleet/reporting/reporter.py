@@ -1,9 +1,10 @@
 """Copy what the coordinator's parts know into values that no longer change."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
 from mapf_auction_ros.fleet.model.clock import FleetClock
+from mapf_auction_ros.fleet.model.events import Cleared, Routed
 from mapf_auction_ros.fleet.model.robot import ON_ROUTE, Condition, Robot
 from mapf_auction_ros.fleet.model.views import GoalView
 from mapf_auction_ros.fleet.reporting.itinerary import Itinerary
@@ -12,7 +13,7 @@ from mapf_auction_ros.fleet.reporting.view import RobotView
 from mapf_auction_ros.fleet.tracking.waits import WaitGraph
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
 from mapf_auction_ros.fleet.work.scheduler import WorkScheduler
-from mapf_auction_ros.poses import STOP, Pose, TimedPath
+from mapf_auction_ros.poses import STOP, Pose
 
 SOON = 1.0  # seconds
 SAYS_NOTHING = (Condition.UNSEEN, Condition.FINISHING)
@@ -30,15 +31,15 @@ class Reporter:
         self._robots, self._traffic, self._registry = robots, traffic, registry
         self._work, self._clock, self._waits = work, clock, WaitGraph(robots, traffic)
 
-    def clearances(self, now: float) -> Iterator[tuple[str, TimedPath]]:
+    def clearances(self, may_send: Callable[[Robot], bool], now: float) -> Iterator[Cleared]:
         changed = self._traffic.new_clearances
-        while changed:
-            robot = self._robots[changed.pop()]
+        for robot in filter(may_send, [self._robots[index] for index in changed]):
+            changed.remove(robot.index)
             if robot.condition not in SAYS_NOTHING:
                 itinerary = self._itinerary(robot, now)
-                yield robot.name, itinerary.clearance() if itinerary else STOP
+                yield Cleared(robot.name, itinerary.clearance() if itinerary else STOP)
 
-    def paths(self, most: int | None, now: float) -> Iterator[tuple[str, TimedPath]]:
+    def paths(self, most: int | None, now: float) -> Iterator[Routed]:
         stale = self._traffic.stale_paths
         for taken, index in enumerate(sorted(stale, key=stale.__getitem__)[:most]):
             if most and taken and stale[index] > now + SOON:
@@ -47,7 +48,7 @@ class Reporter:
             robot = self._robots[index]
             if robot.condition not in SAYS_NOTHING:
                 itinerary = self._itinerary(robot, now)
-                yield robot.name, itinerary.timed_path() if itinerary else STOP
+                yield Routed(robot.name, itinerary.timed_path() if itinerary else STOP)
 
     def view_of(self, robot: Robot, hold_up: str, now: float) -> RobotView:
         itinerary = self._itinerary(robot, now)

@@ -99,7 +99,8 @@ def _fault(robot: Robot, itinerary: Itinerary | None, hold_up: str, now: float) 
         return Status("too_close", detail, Level.ERROR, robot.too_close_to)
     if robot.condition is Condition.TRACKED:
         return None
-    detail = hold_up or f"it must be seen standing still: {robot.cause}"
+    must = "confirm that it has stopped" if robot.confirms_stops and not robot.has_confirmed else ""
+    detail = hold_up or f"it must {must or 'be seen standing still'}: {robot.cause}"
     status = Status("settling", _describe(robot.jitter) if robot.jitter else detail, Level.WARNING)
     if unheard > LONG_UNHEARD and (robot.may_be_driving or now > robot.seen.due):
         remark = f"it has been silent for {unheard:.0f} s: revive it, or take it out of robots"

@@ -11,13 +11,12 @@ from mapf_auction_ros.fleet.model.geometry import (
     near,
     obstructing,
 )
-from mapf_auction_ros.fleet.model.robot import ON_ROUTE, Condition, Jitter, Robot, Sighting
-from mapf_auction_ros.fleet.tracking import credibility, fences
-from mapf_auction_ros.fleet.tracking.hearing import LOST_POSES, OLDEST_STAMP, hear, last_active
+from mapf_auction_ros.fleet.model.robot import ON_ROUTE, Condition, Jitter, Robot
+from mapf_auction_ros.fleet.tracking import credibility, fences, timeouts
+from mapf_auction_ros.fleet.tracking.hearing import LOST_POSES, hear, last_active
 from mapf_auction_ros.fleet.tracking.jitter import WINDOW, Trail
 from mapf_auction_ros.fleet.tracking.whereabouts import Whereabouts
 from mapf_auction_ros.fleet.traffic.routes import NOWHERE, OFF_LATTICE, Route
-from mapf_auction_ros.fleet.traffic.schedule import Sightings
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
 from mapf_auction_ros.fleet.world.notes import Survey
 from mapf_auction_ros.maps.floor import Floor
@@ -30,6 +29,8 @@ GLITCH = 0.5  # seconds without a good pose, after which a bad one has its robot
 
 
 class Supervisor:
+    """A robot's clearance is given to others only once the robot is known to have stopped."""
+
     def __init__(
         self,
         robots: list[Robot],
@@ -91,6 +92,20 @@ class Supervisor:
         if self.quiet_at_rest and robot.seen and not robot.pose_refusal:
             robot.seen.heard, robot.seen.is_missed = now, False
 
+    def refuse_pose(self, robot: Robot, reason: str) -> None:
+        robot.pose_refusal = reason
+
+    def note_readers(self, robot: Robot, are_any: bool) -> None:
+        robot.has_driven |= self.traffic.progress_of(robot.index)[0] > 0
+        robot.has_driver = are_any or robot.has_driven
+
+    def note_cleared(self, robot: Robot, was_at_rest: bool, now: float) -> None:
+        robot.cleared_at = now if was_at_rest else robot.cleared_at
+        self.locate(robot, now)  # a short move may be over before it begins
+
+    def note_stopped(self, robot: Robot) -> None:
+        robot.has_confirmed = robot.condition in (Condition.STOPPING, Condition.LEAVING)
+
     def locate(self, robot: Robot, now: float) -> None:
         seen = robot.seen
         if seen and not self.traffic.observe(robot.index, seen.x, seen.y, seen.time):
@@ -143,7 +158,11 @@ class Supervisor:
         for robot in self.robots:
             seen, settings = robot.seen, self.traffic.traits[robot.index]
             is_cleared = self.traffic.is_cleared_to_move(robot.index)
-            if seen and is_cleared and self._has_stood(robot, seen, settings.settle_time, now):
+            if (
+                seen
+                and is_cleared
+                and timeouts.has_stood(robot, seen, self.traffic, settings.settle_time, now)
+            ):
                 self.halt(robot, "the fleet is paused", now)
 
     def review(self, survey: Survey | None, on_lanes: bool, now: float) -> list[Robot]:
@@ -177,23 +196,6 @@ class Supervisor:
             or (robot.condition is Condition.UNSEEN and now - robot.since < timeout)
         ]
 
-    def sightings(self, now: float) -> Sightings:
-        points, times = (
-            np.full((len(self.robots), 2), math.nan),
-            np.full(len(self.robots), math.nan),
-        )
-        driving = (self.traffic.progress.cleared > self.traffic.progress.reached).tolist()
-        for robot in self.robots:
-            if robot.seen and robot.condition in ON_ROUTE:
-                # An old pose is still true of a robot that may not move.
-                time = max(robot.seen.time, robot.cleared_at - OLDEST_STAMP / 4)
-                is_current = robot.condition is not Condition.TRACKED or (
-                    not driving[robot.index] and now - time > OLDEST_STAMP
-                )
-                points[robot.index] = robot.seen.x, robot.seen.y
-                times[robot.index] = now if is_current else time
-        return Sightings(points, times)
-
     def _review_driving(self, robot: Robot, now: float) -> None:
         seen, condition = robot.seen, Condition.TRACKED
         assert seen is not None
@@ -201,11 +203,13 @@ class Supervisor:
             self.halt(robot, f"its pose cannot be used: {robot.pose_refusal}", now)
             return
         is_cleared = self.traffic.is_cleared_to_move(robot.index)
-        if self._is_silent(robot, seen, is_cleared, now):
+        if timeouts.is_silent(robot, seen, self.traffic, self.quiet_at_rest, now):
             condition, seen.is_missed, seen.due = Condition.SILENT, True, -math.inf
         elif robot.condition is Condition.SILENT:  # it could not be expected to drive unheard
             robot.cleared_at = now
-        elif is_cleared and self._is_stalled(robot, seen, now):
+        elif is_cleared and timeouts.is_stalled(
+            robot, seen, self.traffic, robot.name in self.impatient, now
+        ):
             condition, end = Condition.STALLED, self.traffic.clearance(robot.index)[-1]
             if math.dist(end, (seen.x, seen.y)) <= self.traffic.settings.near_the_end:
                 self.halt(robot, "it stopped short of the end of its clearance", now)
@@ -216,39 +220,12 @@ class Supervisor:
                 self.warn(f"{robot.name} is silent; {effect}")
             self._enter(robot, condition, now)
 
-    def _is_silent(self, robot: Robot, seen: Sighting, is_cleared: bool, now: float) -> bool:
-        settings = self.traffic.traits[robot.index]
-        may_pause = self.quiet_at_rest or not seen.reports_at_rest
-        if is_cleared:
-            tolerated = settings.pose_timeout + (settings.half_turn if may_pause else 0.0)
-            return now - max(seen.heard, robot.cleared_at) > tolerated
-        if may_pause:  # it can only show that it is alive by driving, so its own goal is tried
-            goal = robot.goal
-            return seen.is_missed and not (goal and not goal.is_task and not goal.outcome)
-        return now > seen.due + settings.pose_timeout
-
-    def _is_stalled(self, robot: Robot, seen: Sighting, now: float) -> bool:
-        is_answering = seen.heard > robot.cleared_at and now <= seen.due
-        if not is_answering and robot.condition is not Condition.STALLED:
-            return False  # it is about to be found silent, which says nothing of what is ahead
-        settings = self.traffic.traits[robot.index]
-        if robot.name in self.impatient:
-            active = last_active(seen, robot.cleared_at, settings)
-            return now - active > min(settings.settle_time, settings.stall_timeout)
-        return self._has_stood(robot, seen, settings.stall_timeout, now)
-
-    def _has_stood(self, robot: Robot, seen: Sighting, seconds: float, now: float) -> bool:
-        """And for so long that driving would have moved it by more than its pose may err."""
-        active = last_active(seen, robot.cleared_at, self.traffic.traits[robot.index])
-        stood, error = now - max(active, robot.cleared_at), 3 * self.traffic.settings.reach
-        return stood > seconds and stood > error / self.traffic.speed_limit(robot.index)
-
     def _review_stopping(self, robot: Robot, now: float) -> None:
         jitter = self._jitter_of(robot, now)
         if robot.condition is Condition.FINISHING:
             if jitter or self._has_settled(robot, now):
                 self._enter(robot, Condition.STOPPING, now)
-        elif jitter:
+        elif jitter and not _may_drive_on(robot):
             self.warn(f"{robot.name} is taken for an obstacle: its pose jitters; see its status")
             self._stop(robot, Condition.JITTERING, now)
             self._fence_jitter(robot, jitter, now)
@@ -259,6 +236,7 @@ class Supervisor:
         """The robot is known to stand, so it gives up its clearance."""
         robot.may_be_driving, robot.too_close_to = False, ""
         self.whereabouts.inherited.pop(robot.name, None)
+        self.whereabouts.is_stale = True
         self._enter(robot, condition, now)
         self.traffic.place(robot.index, NOWHERE)
 
@@ -323,9 +301,9 @@ class Supervisor:
     def _has_settled(self, robot: Robot, now: float) -> bool:
         seen, settings = robot.seen, self.traffic.traits[robot.index]
         assert seen is not None
-        if robot.pose_refusal:
-            return False
         is_finishing = robot.condition is Condition.FINISHING
+        if robot.pose_refusal or (not is_finishing and _may_drive_on(robot)):
+            return False
         active = last_active(seen, robot.since, settings) if is_finishing else seen.still_since
         settled_at = max(active, robot.since) + settings.settle_time
         if seen.heard >= settled_at:
@@ -391,5 +369,11 @@ class Supervisor:
         robot.condition, robot.since, robot.jitter = condition, now, None
         self.traffic.frozen[robot.index] = condition is not Condition.TRACKED
         if condition in (Condition.STOPPING, Condition.LEAVING):
+            robot.has_confirmed = False
             self.traffic.announce(robot.index)
         self.disturbed = True
+
+
+def _may_drive_on(robot: Robot) -> bool:
+    """Standing still shows nothing of a robot that keeps its clearance until it confirms."""
+    return robot.confirms_stops and not robot.has_confirmed

@@ -6,6 +6,7 @@ where it is to well beyond its clearance. That stays true until the robot is rer
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,7 +14,6 @@ from mapf_auction_ros.arrays import Points
 from mapf_auction_ros.fleet.model.geometry import NO_BODIES, Bodies, bodies_of, segments_of
 from mapf_auction_ros.fleet.model.robot import ON_ROUTE, Condition, Robot
 from mapf_auction_ros.fleet.model.traits import LOOKAHEAD
-from mapf_auction_ros.fleet.traffic.schedule import corners
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
 from mapf_auction_ros.poses import Point
 
@@ -23,6 +23,11 @@ DECIMALS = 3
 NO_PLACES = np.empty((0, 2))
 
 
+class Drawing(NamedTuple):
+    moves: dict[str, bytes]  # the waypoints of each way
+    longest: float
+
+
 class Whereabouts:
     def __init__(self, robots: list[Robot], traffic: Traffic) -> None:
         self._robots, self._traffic = robots, traffic
@@ -30,7 +35,7 @@ class Whereabouts:
         self.places: dict[str, Point] = {}  # where each was last heard, also before a restart
         self.is_stale = False  # a robot stands somewhere new
         self.longest = 0.0  # no clearance on the ways is longer, in metres
-        self._moves: dict[str, bytes] = {}  # the waypoints of the ways last drawn up
+        self.drawn = Drawing({}, 0.0)
         self._checked_ends = np.zeros((0, 2))  # of the clearances, when they last lay on the ways
 
     def inherit(
@@ -48,23 +53,27 @@ class Whereabouts:
         ]
         return np.vstack([NO_BODIES, *ways])
 
+    def covers(self, robot: Robot, drawing: Drawing) -> bool:
+        """Whether a restart from that would know of the robot's clearance."""
+        clearance = self._traffic.clearance(robot.index)
+        if len(clearance) < 2 or robot.condition not in ON_ROUTE:
+            return True
+        length = np.hypot(*(clearance[1:] - clearance[:-1]).T).sum()
+        return bool(
+            clearance.tobytes() in drawing.moves.get(robot.name, b"") and length <= drawing.longest
+        )
+
     def is_outrun(self) -> bool:
         """Whether a robot may be where this, as last drawn up, does not have it."""
-        if self.is_stale:
-            return True
         traffic, routes = self._traffic, self._traffic.routes
         ends = routes.rows.points[routes.first[:-1] + traffic.progress.cleared]
         unchecked = traffic.progress.cleared > traffic.progress.reached
         if ends.shape == self._checked_ends.shape:
             unchecked &= (ends != self._checked_ends).any(axis=1)
-        for index in np.flatnonzero(unchecked).tolist():
-            robot, clearance = self._robots[index], traffic.clearance(index)
-            is_on_way = clearance.tobytes() in self._moves.get(robot.name, b"")
-            length = np.hypot(*np.diff(clearance, axis=0).T).sum()
-            if robot.condition in ON_ROUTE and (not is_on_way or length > self.longest):
-                return True
+        robots = (self._robots[index] for index in np.flatnonzero(unchecked).tolist())
+        self.is_stale = self.is_stale or not all(self.covers(robot, self.drawn) for robot in robots)
         self._checked_ends = ends
-        return False
+        return self.is_stale
 
     def of(self, name: str) -> Points:
         """Of a robot that has not been heard since the restart."""
@@ -72,9 +81,11 @@ class Whereabouts:
         return np.vstack([place, self.inherited.get(name, NO_PLACES)])
 
     def last_places(self) -> dict[str, Point]:
-        """Of the listed robots that have ever been on a route."""
+        """Of the listed robots that have ever been seen to stand on this floor."""
         for robot in self._robots:
-            if robot.seen and (robot.condition in ON_ROUTE or robot.name in self.places):
+            if robot.seen and (
+                robot.condition in (*ON_ROUTE, Condition.STOPPED) or robot.name in self.places
+            ):
                 self.places[robot.name] = (
                     round(robot.seen.x, DECIMALS),
                     round(robot.seen.y, DECIMALS),
@@ -85,7 +96,7 @@ class Whereabouts:
         """The others have closed areas instead."""
         return [robot.name for robot in self._robots if robot.condition is not Condition.LEAVING]
 
-    def draw_up(self) -> dict[str, list[list[float]]]:
+    def draw_up(self) -> dict[str, Points]:
         """The way of every robot that has one, from now on."""
         traffic, traits, self.is_stale = self._traffic, self._traffic.traits, False
         routes, progress = traffic.routes, traffic.progress
@@ -93,7 +104,7 @@ class Whereabouts:
         metres, first = steps.cumsum(), routes.first[:-1]
         ahead = AHEAD * np.array([traits[robot.index].speed for robot in self._robots])
         beyond = np.searchsorted(metres, metres[first + progress.cleared] + ahead)
-        starts, stops = first + progress.reached, np.minimum(beyond + 1, routes.first[1:])
+        starts, stops = first + progress.reached, np.minimum(beyond, first + traffic.stops) + 1
         ways = {
             robot.name: routes.rows.points[start:stop]
             for robot, start, stop in zip(self._robots, starts, stops)
@@ -106,7 +117,7 @@ class Whereabouts:
             LAST_MOVE, traits.widest_gap
         )
         self.longest = max(usual, float(lengths.max(initial=0.0)) + 10**-DECIMALS, handed_on)
-        self._moves = {name: way.tobytes() for name, way in ways.items()}
-        ways = {name: way[corners(way)] for name, way in ways.items()}
-        ways |= {name: self.inherited[name] for name in self._listed() if name in self.inherited}
-        return {name: way.round(DECIMALS).tolist() for name, way in ways.items()}
+        self.drawn = Drawing({name: way.tobytes() for name, way in ways.items()}, self.longest)
+        return ways | {
+            name: self.inherited[name] for name in self._listed() if name in self.inherited
+        }

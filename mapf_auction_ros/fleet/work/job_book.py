@@ -5,9 +5,17 @@ from dataclasses import dataclass, field, replace
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
-from mapf_auction_ros.fleet.model.jobs import JobRequest, JobState, JobView, Stop, new_job_id
+from mapf_auction_ros.fleet.model.jobs import (
+    EndedJob,
+    JobRequest,
+    JobState,
+    JobView,
+    Stop,
+    StoredJob,
+    new_job_id,
+)
 from mapf_auction_ros.fleet.model.robot import Goal, Robot
-from mapf_auction_ros.fleet.work.job_history import EndedJob, JobHistory
+from mapf_auction_ros.fleet.work.job_history import JobHistory
 from mapf_auction_ros.maps.site.site import Place
 from mapf_auction_ros.poses import GoalPose
 
@@ -33,9 +41,11 @@ class Job:
     failed_by: dict[str, float] = field(default_factory=dict)  # robots, and its age then
 
     @staticmethod
-    def of(ended: EndedJob) -> "Job":
-        state = ended.state
-        return Job(JobRequest(ended.id, ()), ended.digest, state, state.value, ended.robot)
+    def of(stored: StoredJob) -> "Job":
+        view, job = stored.view, Job(stored.view.order, stored.digest, stayed=stored.stayed)
+        job.state, job.detail, job.robot, job.stop = view.state, view.detail, view.robot, view.stop
+        job.is_loaded, job.age, job.is_confirmed = view.is_loaded, view.age, stored.is_confirmed
+        return job
 
     @property
     def view(self) -> JobView:
@@ -56,7 +66,7 @@ class JobBook:
         if job := self.open.get(job_id) or self.to_unload.get(job_id):
             return job
         ended = self.history.jobs.get(job_id)
-        return (self._just_ended.get(job_id) or Job.of(ended)) if ended else None
+        return (self._just_ended.get(job_id) or Job.of(ended.stored)) if ended else None
 
     def queue(self) -> list[Job]:
         waiting = (job for job in self.open.values() if job.state is JobState.QUEUED)
@@ -70,6 +80,11 @@ class JobBook:
         latest = (self.find(one) for one in ids if one not in self.to_unload)
         jobs = (*self.to_unload.values(), *self.under_way(), *self.queue(), *filter(None, latest))
         return tuple(job.view for job in jobs)
+
+    def to_store(self) -> list[StoredJob]:
+        """Those of which the history does not tell enough."""
+        jobs = (*self.to_unload.values(), *self.open.values())
+        return [StoredJob(job.view, job.digest, job.stayed, job.is_confirmed) for job in jobs]
 
     def restore(self, job: Job) -> None:
         if job.state.has_ended:

@@ -2,19 +2,10 @@
 
 import itertools
 from collections import OrderedDict
-from typing import NamedTuple
 
-from mapf_auction_ros.fleet.model.jobs import JobState
+from mapf_auction_ros.fleet.model.jobs import EndedJob
 
 DAYS_KEPT = 7
-
-
-class EndedJob(NamedTuple):
-    id: str
-    digest: str
-    state: JobState
-    robot: str
-    time: float  # by the history's clock
 
 
 class JobHistory:

@@ -27,10 +27,12 @@ class JobRunner:
         self._set_off(job, robot)
 
     def cancel(self, job: Job) -> None:
-        robot = self._robot_of(job) if job.state is not JobState.QUEUED else None
         detail = describe_load(job.robot) if job.is_loaded else "cancelled"
-        self._release(job, robot)
+        self.release(job)
         self._book.end(job, JobState.CANCELLED, detail)
+
+    def release(self, job: Job) -> None:
+        self._release(job, self._robot_of(job) if job.state is not JobState.QUEUED else None)
 
     def review(self, seconds: float, now: float) -> None:
         for job in self._book.under_way():

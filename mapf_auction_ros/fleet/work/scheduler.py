@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
-from mapf_auction_ros.fleet.model.jobs import JobRequest, JobState, JobView
+from mapf_auction_ros.fleet.model.jobs import JobRequest, JobState, JobView, StoredJob
 from mapf_auction_ros.fleet.model.robot import Condition, Goal, Purpose, Robot
 from mapf_auction_ros.fleet.model.status import Level, Status
 from mapf_auction_ros.fleet.tracking.waits import WaitGraph
@@ -21,6 +21,8 @@ from mapf_auction_ros.fleet.work.travel import Travel
 
 PERIOD = 1.0  # seconds between looks for work, while no goal or job changes
 LONG_UNCONFIRMED = 300.0  # seconds
+
+Undo = Callable[[], None]  # takes a command back, if it is called before the next tick
 
 
 class WorkScheduler:
@@ -37,12 +39,22 @@ class WorkScheduler:
         self._parking = Parking(registry, self._travel)
         self._since_look, self._looked_at = math.inf, (0, 0)
 
-    def submit(self, order: JobRequest) -> JobView:
+    def submit(self, order: JobRequest, refusal: str) -> JobView:
+        """With a `refusal`, only a job that is known already is taken."""
         try:
+            if refusal and not self.book.find(order.id):
+                raise InputError(refusal)
             return self.book.take(order).view
         except InputError as error:
             self._registry.warn(f"job {order.id[:100]!r} refused: {error}")
             return JobView(order, JobState.REFUSED, str(error))
+
+    def retract(self, order: JobRequest, reason: str) -> JobView:
+        if job := self.book.find(order.id):
+            if job.state.has_ended or job.is_loaded:
+                return job.view
+            self._runner.release(self.book.open.pop(order.id))
+        return JobView(order, JobState.REFUSED, reason)
 
     def cancel(self, job_id: str) -> JobView:
         if (job := self._known(job_id)).state is JobState.DONE:
@@ -52,23 +64,26 @@ class WorkScheduler:
             self.claim_robots()
         return job.view
 
-    def confirm(self, job_id: str, stop: int | None) -> None:
+    def confirm(self, job_id: str, stop: int | None) -> Undo:
         check_confirmation(job := self._known(job_id), stop)
-        job.is_confirmed = True
+        was_confirmed, job.is_confirmed = job.is_confirmed, True
         self._registry.changes += 1
+        return lambda: setattr(job, "is_confirmed", was_confirmed)
 
-    def confirm_unloaded(self, job_id: str) -> None:
+    def confirm_unloaded(self, job_id: str) -> Undo:
         job = self._known(job_id)
         if not self.book.to_unload.pop(job_id, None):
             raise InputError(f"job {job_id!r} has left no load to clear: it is {job.state.value}")
+        before = StoredJob(job.view, job.digest)
         job.is_loaded, job.detail = False, "cancelled, and unloaded"
         for robot in self._registry.robots:
             if robot.load == job_id:
                 robot.load = ""
         self._registry.changes += 1
+        return lambda: self.restore(before)
 
-    def restore(self, job: Job) -> None:
-        self.book.restore(job)
+    def restore(self, job: StoredJob) -> None:
+        self.book.restore(Job.of(job))
         self.claim_robots()
 
     def claim_robots(self) -> None:

@@ -3,19 +3,21 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import partial
 from typing import Any, NamedTuple
 
 from rclpy.action import ActionServer
 from rclpy.node import Node
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.coordinator import Coordinator
+from mapf_auction_ros.fleet.coordinator import Coordinator, describe_refusal
 from mapf_auction_ros.fleet.model.robot import Goal, Outcome
 from mapf_auction_ros.fleet.reporting.view import FleetView, RobotView
 from mapf_auction_ros.ros.actions.deferred import Conclude, send_last_results, serve_deferred
 from mapf_auction_ros.ros.convert import now_of
 from mapf_auction_ros.ros.goals.targets import target_of
 from mapf_auction_ros.ros.poses.sources import PoseSources
+from mapf_auction_ros.store.store import Store
 
 
 class Cause(Enum):
@@ -49,6 +51,7 @@ class _Errand:
     order: ActionRequest
     began: float
     conclude: Callable[[Ending], None]
+    is_stored: bool = False  # until then it gets no feedback
 
 
 class Errands:
@@ -58,9 +61,15 @@ class Errands:
     """
 
     def __init__(
-        self, node: Node, fleet: Coordinator, poses: PoseSources, on_order: Callable[[str], None]
+        self,
+        node: Node,
+        fleet: Coordinator,
+        poses: PoseSources,
+        on_order: Callable[[str], None],
+        store: Store,
     ) -> None:
         self._node, self._fleet, self._poses, self._on_order = node, fleet, poses, on_order
+        self._store = store
         self._errands: list[_Errand] = []
         self._farewell: Ending | None = None
 
@@ -93,7 +102,7 @@ class Errands:
             self._fleet.withdraw(errand.goal, reason)
 
     def send_feedback(self, view: FleetView) -> None:
-        for errand in self._errands:
+        for errand in (errand for errand in self._errands if errand.is_stored):
             self._describe(errand, view)
 
     def close(self) -> None:
@@ -110,6 +119,7 @@ class Errands:
         self, handle: Any, order: ActionRequest, conclude: Callable[[Ending], None]
     ) -> Ending | None:
         fleet, name, cause = self._fleet, order.robot, Cause.UNREADABLE
+        changes = fleet.goal_changes
         try:
             target = target_of(
                 handle.request.pose, name if fleet.has_robot(name) else None, self._poses
@@ -130,9 +140,17 @@ class Errands:
         for other in earlier if order.is_exclusive else ():
             if other.goal.outcome is not Outcome.REACHED:
                 self._give_up(other, Cause.PREEMPTED, "replaced by another goal")
-        if name and not goal.outcome:  # at once, as clients keep the last goal's feedback till then
-            self._describe(errand, fleet.view([name]))
+        self._store.then(partial(self._on_stored, errand, fleet.goal_changes != changes))
         return None
+
+    def _on_stored(self, errand: _Errand, is_new: bool, problem: str) -> None:
+        goal, errand.is_stored = errand.goal, True
+        if errand not in self._errands or goal.outcome:
+            return
+        if problem and is_new:
+            self._give_up(errand, Cause.REFUSED, describe_refusal(problem))
+        elif self._fleet.has_robot(goal.robot):  # at once, as clients keep the last goal's feedback
+            self._describe(errand, self._fleet.view([goal.robot]))
 
     def _has_arrived(self, name: str) -> bool:
         return self._fleet.view([name]).robots[name].status.state == "arrived"

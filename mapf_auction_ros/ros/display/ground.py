@@ -8,7 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from mapf_auction_ros.arrays import Points
-from mapf_auction_ros.fleet.model.robot import Refusal
+from mapf_auction_ros.fleet.model.events import Refused
 from mapf_auction_ros.fleet.model.status import Level
 from mapf_auction_ros.fleet.model.views import AreaView
 from mapf_auction_ros.maps.lattice.lattice import Lattice
@@ -83,7 +83,7 @@ def refusal_cross(at: Point, framing: Framing, height: float) -> Shape:
     return cross.shape("refusals")
 
 
-def refusal_label(refusal: Refusal, at: Point, radius: float) -> Label:
+def refusal_label(refusal: Refused, at: Point, radius: float) -> Label:
     heading = f"goal for {refusal.robot} refused:" if refusal.robot else "task refused:"
     rows = textwrap.wrap(printable(refusal.reason), COLUMNS, max_lines=ROWS, placeholder=" ...")
     texts = "\n".join([heading, *rows]), "refused"

@@ -8,7 +8,7 @@ from rclpy.node import Node
 from visualization_msgs.msg import MarkerArray
 
 from mapf_auction_ros.fleet.coordinator import Coordinator
-from mapf_auction_ros.fleet.model.robot import Refusal
+from mapf_auction_ros.fleet.model.events import Refused
 from mapf_auction_ros.fleet.model.status import Level
 from mapf_auction_ros.ros.convert import LATCHED
 from mapf_auction_ros.ros.display.marker_bytes import marker_bytes
@@ -23,15 +23,15 @@ MOST_REFUSALS = 8
 
 class RecentRefusals:
     def __init__(self) -> None:
-        self._times: dict[Refusal, float] = {}
+        self._times: dict[Refused, float] = {}
 
-    def note(self, refusal: Refusal, now: float) -> None:
+    def note(self, refusal: Refused, now: float) -> None:
         self._times.pop(refusal, None)
         self._times[refusal] = now
         if len(self._times) > MOST_REFUSALS:
             del self._times[next(iter(self._times))]
 
-    def latest_first(self, now: float) -> list[Refusal]:
+    def latest_first(self, now: float) -> list[Refused]:
         return [r for r, since in reversed(self._times.items()) if now - since < REFUSAL_TIME]
 
 
@@ -49,13 +49,14 @@ class Painter:
     def announce(self, level: Level, trouble: str) -> None:
         self._level, self._trouble = level, trouble
 
+    def note_refusal(self, refusal: Refused) -> None:
+        self._refusals.note(refusal, time.monotonic())
+
     def paint(
         self, fleet: Coordinator, frame: str, time_height: float, label_height: float
     ) -> None:
         """Publish markers if they are due and anyone is looking."""
         now, self._frame = time.monotonic(), frame
-        for refusal in fleet.take_refusals():
-            self._refusals.note(refusal, now)
         if self._painting and self._painting.done():
             painting, self._painting = self._painting, None
             painting.result()

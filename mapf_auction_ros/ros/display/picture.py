@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from mapf_auction_ros.fleet.model.robot import Refusal
+from mapf_auction_ros.fleet.model.events import Refused
 from mapf_auction_ros.fleet.model.status import Level
 from mapf_auction_ros.fleet.reporting.view import FleetView
 from mapf_auction_ros.poses import Pose
@@ -30,7 +30,7 @@ class Notices(NamedTuple):
     clock: str = ""
     level: Level = Level.OK
     trouble: str = ""
-    refusals: Sequence[Refusal] = ()  # the latest first
+    refusals: Sequence[Refused] = ()  # the latest first
 
 
 class Picture:
@@ -69,7 +69,7 @@ class Picture:
         self,
         fleet: FleetView,
         poses: dict[str, Pose],
-        refusals: Sequence[Refusal],
+        refusals: Sequence[Refused],
         label_height: float,
         is_flat: bool,
     ) -> list[Shape]:

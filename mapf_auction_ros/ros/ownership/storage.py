@@ -4,6 +4,7 @@ import contextlib
 import fcntl
 import os
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import IO
 
@@ -17,6 +18,7 @@ from mapf_auction_ros.fleet.model.robot import Goal
 from mapf_auction_ros.ros.convert import is_simulated
 from mapf_auction_ros.ros.ownership import presence
 from mapf_auction_ros.store.state_file import REAL, SIMULATED_TIME, StateFile
+from mapf_auction_ros.store.store import Store
 
 HAND_OVER = 3.0  # seconds for which a planner that is ending may still hold the state
 
@@ -27,7 +29,7 @@ def default_folder(domain: int, namespace: str) -> Path:
 
 
 class Storage:
-    state: StateFile  # once it is open
+    store: Store  # once it is open
 
     def __init__(self, node: Node, state_file: str) -> None:
         """Raises InputError if another planner on this machine has the same state."""
@@ -38,11 +40,15 @@ class Storage:
         self._real_robots: Publisher | None = None
         self.stop_cause = ""
 
-    def open(self, fleet: Coordinator) -> list[Goal]:
+    @property
+    def state(self) -> StateFile:
+        return self.store.state
+
+    def open(self, fleet: Coordinator, wake: Callable[[], None]) -> list[Goal]:
         """Returns the goals that it restored."""
         self._fleet, simulators = fleet, presence.announcers(self._node, presence.SIMULATOR)
         world = max(simulators, default=SIMULATED_TIME if is_simulated(self._node) else REAL)
-        self.state = StateFile(self._path, fleet, world)
+        self.store = Store(StateFile(self._path, fleet, world), fleet, wake)
         return self.state.restore()
 
     def look_for_simulator(self, has_heard_robots: bool) -> None:
@@ -53,7 +59,7 @@ class Storage:
         node, world = self._node, self.state.world
         simulators = presence.announcers(node, presence.SIMULATOR)
         if simulators and world not in simulators:
-            self.state = StateFile(self._path, self._fleet, world := max(simulators))
+            self.store.state = StateFile(self._path, self._fleet, world := max(simulators))
         if world in (REAL, SIMULATED_TIME):
             if has_heard_robots and not self._real_robots:
                 self._real_robots = presence.announce(node, presence.REAL_ROBOTS)
@@ -65,6 +71,7 @@ class Storage:
             self.stop_cause = "the simulator has gone: start it again, or restart the planner"
 
     def close(self) -> None:
+        self.store.close()
         if self._lock:
             self._lock.close()
 

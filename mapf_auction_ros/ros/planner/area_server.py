@@ -11,13 +11,14 @@ from mapf_auction_ros.ros.convert import now_of
 from mapf_auction_ros.ros.poses.frames import Transform
 from mapf_auction_ros.ros.poses.sources import PoseSources
 from mapf_auction_ros.srv import CloseArea, ReopenArea
+from mapf_auction_ros.store.store import with_caveat
 
 
 class AreaServer:
     def __init__(
-        self, node: Node, fleet: Coordinator, poses: PoseSources, save: Callable[[], None]
+        self, node: Node, fleet: Coordinator, poses: PoseSources, save: Callable[[], str]
     ) -> None:
-        """`save` is called before a caller is told that an area is closed."""
+        """`save` is called before a caller is answered, and returns why it failed."""
         self._node, self._fleet, self._poses, self._save = node, fleet, poses, save
         node.create_service(CloseArea, "fleet/close_area", self._close)
         node.create_service(ReopenArea, "fleet/reopen_area", self._reopen)
@@ -27,14 +28,13 @@ class AreaServer:
             self._fleet.close_area(request.name, self._outline(request), now_of(self._node))
         except InputError as error:
             return CloseArea.Response(message=f"area {request.name!r} is refused: {error}")
-        self._save()
         self._node.get_logger().info(f"area {request.name!r} is closed")
-        return CloseArea.Response(success=True)
+        return CloseArea.Response(success=True, message=with_caveat("", self._save()))
 
     def _reopen(self, request: ReopenArea.Request, _: ReopenArea.Response) -> ReopenArea.Response:
         if self._fleet.reopen_area(request.name):
             self._node.get_logger().info(f"area {request.name!r} is open again")
-            return ReopenArea.Response(success=True)
+            return ReopenArea.Response(success=True, message=with_caveat("", self._save()))
         closed = [area.name for area in self._fleet.view(names=()).areas if area.is_closed]
         names = ", ".join(closed) or "none"
         return ReopenArea.Response(message=f"no area is named {request.name!r}; closed: {names}")

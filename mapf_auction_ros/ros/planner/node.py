@@ -14,6 +14,14 @@ from std_srvs.srv import SetBool
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
+from mapf_auction_ros.fleet.model.events import (
+    Cleared,
+    Recorded,
+    Refused,
+    Routed,
+    SpeedLimited,
+    Warned,
+)
 from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.fleet.planners.round import Result
 from mapf_auction_ros.fleet.warmup import compile_all_kernels
@@ -41,6 +49,7 @@ from mapf_auction_ros.ros.poses.sources import PoseSources
 from mapf_auction_ros.ros.site.gate_topics import GateTopics
 from mapf_auction_ros.ros.site.robot_inputs import RobotInputs
 from mapf_auction_ros.ros.site.site_input import SiteInput
+from mapf_auction_ros.store.store import with_caveat
 
 TICK = 0.01
 ROBOTS_PER_TICK = 250  # each tick looks at every robot, so a larger fleet's come less often
@@ -79,13 +88,13 @@ class Planner(FleetNode):
             self, self._fleet, self._poses, self._settings.obstacle_topic
         )
         self._set_robots(self._settings)  # first, so that each keeps its stored task
-        self._record.adopt(self._storage.open(self._fleet))
+        self._record.adopt(self._storage.open(self._fleet, self._tick_soon))
         if problem := self._storage.state.problem:
             self.get_logger().error(problem)
         self._rivals = Rivals(self)
         self._painter = Painter(self)
         self._reports = Reports(self, self._poses.clocks, self._painter)
-        self._errands = Errands(self, self._fleet, self._poses, self._on_order)
+        self._errands = Errands(self, self._fleet, self._poses, self._on_order, self._storage.store)
         self._navigators = Navigators(
             self, self._fleet, self._poses, self._errands, self._settings.navigate_action
         )
@@ -102,7 +111,7 @@ class Planner(FleetNode):
             self._typed_reports = TypedReports(self)
             self._go_to = GoToServer(self._errands)
             self._batches = BatchServer(self, self._fleet, self._poses)
-            self._jobs = JobServer(self, self._fleet, self._poses, self._save)
+            self._jobs = JobServer(self, self._fleet, self._poses, self._storage.store)
             self.create_timer(JOB_PERIOD, self._jobs.poll, clock=steady)
             AreaServer(self, self._fleet, self._poses, self._save)
         self._worker = ThreadPoolExecutor(2)  # a replaced round takes a moment to stop
@@ -128,12 +137,13 @@ class Planner(FleetNode):
         if self._go_to and self._batches:
             self._go_to.close()
             self._batches.close()
-        self._save()
+        self._goals.save()
         self._storage.close()
 
-    def _save(self) -> None:
+    def _save(self) -> str:
+        """Returns why the state is not stored, if it is not."""
         self._goals.save()
-        self._storage.state.save()
+        return self._storage.store.flush()
 
     def _look_around(self) -> None:
         self._goal_topics.look_for_publishers()
@@ -207,21 +217,19 @@ class Planner(FleetNode):
     def _cancel(self, name: str) -> str:
         self._robot_inputs.forget_early(name)
         answer = self._goals.cancel(name)
-        self._save()
-        return answer
+        return answer and with_caveat(answer, self._save())
 
     def _serve_pause(
         self, request: SetBool.Request, response: SetBool.Response
     ) -> SetBool.Response:
         self._fleet.pause(request.data)
-        self._save()
-        response.success = True
-        response.message = (
-            "robots stop at the ends of their clearances" if request.data else "resumed"
-        )
+        answer = "robots stop at the ends of their clearances" if request.data else "resumed"
+        response.success, response.message = True, with_caveat(answer, self._save())
         return response
 
     def _tick(self) -> None:
+        self._goals.save()
+        self._storage.store.poll()
         if not self._rivals.may_command:
             return
         fleet, now = self._fleet, now_of(self)
@@ -231,20 +239,10 @@ class Planner(FleetNode):
         if round_ := fleet.start_round(now):
             self._round = self._worker.submit(round_.run, time.perf_counter)
             self._round.add_done_callback(self._tick_soon)
-        self._save()  # before any robot acts on a goal
-        frame = self._poses.map_frame
-        for name, limit in fleet.take_speed_limits().items():
-            self._channels[name].cleared_speed.publish(Float64(data=limit))
-        for name, path in fleet.take_clearances():
-            self._rivals.is_commanding |= len(path) > 1
-            self._channels[name].cleared_path.publish(path_bytes(frame, now, path))
-            if self._typed_reports:
-                self._typed_reports.clearances.note(name, path)
-        self._publish_paths(PATHS_PER_TICK * self._ticks_in_one, now)
+        self._send_events(PATHS_PER_TICK * self._ticks_in_one, now)
         self._gates.publish(now)
         self._errands.poll()
-        for warning in fleet.take_warnings():
-            self._warn(warning)
+        frame = self._poses.map_frame
         self._painter.paint(fleet, frame, self._settings.time_height, self._settings.label_height)
         if round_ and round_.bidders and self._goal_changes != fleet.goal_changes:
             self._goal_changes = fleet.goal_changes
@@ -257,11 +255,28 @@ class Planner(FleetNode):
             self._next_head_start = began + (time.monotonic() - began) / HEAD_START_SHARE
             self._finish_round(now_of(self))
 
-    def _publish_paths(self, most: int, now: float) -> None:
-        for name, path in self._fleet.take_paths(most):
-            self._channels[name].path.publish(path_bytes(self._poses.map_frame, now, path))
-            if self._typed_reports:
-                self._typed_reports.paths.note(name, path)
+    def _send_events(self, most_paths: int, now: float) -> None:
+        self._goals.save()
+        frame, typed = self._poses.map_frame, self._typed_reports
+        for event in self._fleet.take_events(most_paths):
+            match event:
+                case Cleared(name, path):
+                    self._rivals.is_commanding |= len(path) > 1
+                    self._channels[name].cleared_path.publish(path_bytes(frame, now, path))
+                    if typed:
+                        typed.clearances.note(name, path)
+                case Routed(name, path):
+                    self._channels[name].path.publish(path_bytes(frame, now, path))
+                    if typed:
+                        typed.paths.note(name, path)
+                case SpeedLimited(name, speed):
+                    self._channels[name].cleared_speed.publish(Float64(data=speed))
+                case Warned(text):
+                    self._warn(text)
+                case Refused():
+                    self._painter.note_refusal(event)
+                case Recorded():
+                    self._storage.store.take(event)
 
     def _tick_soon(self, _: object = None) -> None:
         if self.executor:
@@ -293,9 +308,8 @@ class Planner(FleetNode):
             )
         result = Result(None, crash=repr(error)[:200]) if error else finished.result()
         revision = self._fleet.finish_round(result, now)
-        if revision:  # the winner hears before the clearances that the round has held back
-            self._save()
-            self._publish_paths(1, now)
+        if revision:
+            self._send_events(1, now)
         if revision and self._typed_reports:
             self._typed_reports.publish_plan(revision, self._fleet, self._poses.map_frame)
 
@@ -308,7 +322,7 @@ class Planner(FleetNode):
                 name, self._channels[name].cleared_path.get_subscription_count() > 0
             )
         view, state = self._fleet.view(), self._storage.state
-        problems = [state.problem, state.why_paused, state.write_problem]
+        problems = [state.problem, state.why_paused, self._storage.store.problem]
         self._navigators.update(view.robots)
         cautions = [self._record.problem, self._obstacles.problem, self._navigators.problem]
         problems += [self._maps.refusal, *self._masks.problems, self._site.problem, *view.problems]

@@ -10,13 +10,14 @@ from rclpy.node import Node
 
 from mapf_auction_ros.action import DoJob
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.coordinator import Coordinator
+from mapf_auction_ros.fleet.coordinator import Coordinator, describe_refusal
 from mapf_auction_ros.fleet.model.jobs import MOST_STOPS, JobRequest, JobState, JobView, Stop
 from mapf_auction_ros.ros.actions.deferred import Conclude, send_last_results, serve_deferred
 from mapf_auction_ros.ros.goals.targets import target_of
 from mapf_auction_ros.ros.poses.sources import PoseSources
 from mapf_auction_ros.ros.site.messages import counts_message, job_message
 from mapf_auction_ros.srv import ConfirmStop, JobCommand, ListJobs
+from mapf_auction_ros.store.store import Store, with_caveat
 
 MOST_REQUESTS = 2000  # open at once; a client that repeats one for ever must not fill the memory
 JOBS_A_PAGE = 100
@@ -29,14 +30,12 @@ class _Request:
     job: JobView  # as last told
     conclude: Conclude
     repeats: int = REPEATS
+    awaits_store: bool = True
 
 
 class JobServer:
-    def __init__(
-        self, node: Node, fleet: Coordinator, poses: PoseSources, save: Callable[[], None]
-    ) -> None:
-        """`save` is called before a caller is told that an order was taken."""
-        self._node, self._fleet, self._poses, self._save = node, fleet, poses, save
+    def __init__(self, node: Node, fleet: Coordinator, poses: PoseSources, store: Store) -> None:
+        self._node, self._fleet, self._poses, self._store = node, fleet, poses, store
         self._requests: list[_Request] = []
         self._early: list[tuple[Any, Conclude]] = []  # until the map has come, its frame is unknown
         self._server = serve_deferred(node, DoJob, "fleet/do_job", self._begin)
@@ -54,28 +53,45 @@ class JobServer:
         early, self._early = self._early, []
         for handle, conclude in early:
             self._begin(handle, conclude)
-        for request in list(self._requests):
+        for request in [request for request in self._requests if not request.awaits_store]:
             if request.handle.is_cancel_requested:
                 with contextlib.suppress(InputError):  # it was done first
                     self._fleet.cancel_job(request.job.order.id)
             job = self._fleet.job(request.job.order.id) or request.job
             if job.state.has_ended:
-                self._save()
-                self._requests.remove(request)
-                self._end(job, request.conclude)
+                request.awaits_store, request.job = True, job
+                self._store.then(functools.partial(self._on_stored, request, False))
             elif request.repeats or replace(job, age=request.job.age) != request.job:
                 request.job, request.repeats = job, max(request.repeats - 1, 0)
                 self._tell(request)
 
+    def _on_stored(self, request: _Request, is_new: bool, problem: str) -> None:
+        """Only now is the caller told that its job was taken, or has ended."""
+        job, request.awaits_store = request.job, False
+        if problem and not job.state.has_ended:
+            if is_new or not self._fleet.job(job.order.id):
+                job = self._fleet.retract_job(job.order, problem)
+        elif problem:
+            job = replace(job, detail=with_caveat(job.detail, problem))
+        if request not in self._requests:
+            return
+        if job.state.has_ended:
+            self._requests.remove(request)
+            self._end(job, request.conclude)
+        else:
+            self._tell(request)
+
     def close(self) -> None:
         """Tell the clients, who would wait for ever. Their jobs stay, for the state file."""
         self.poll()
+        has_clients = bool(self._requests or self._early)
+        self._store.flush()
         detail = "the planner is shutting down: send the job again with its id, to follow it"
         for request in self._requests:
             self._end(replace(request.job, detail=detail), request.conclude)
         for handle, conclude in self._early:
             self._end(_refused(handle.request, "the planner is shutting down"), conclude)
-        if self._requests or self._early:
+        if has_clients:
             self._requests, self._early = [], []
             send_last_results(self._node)
         self._server.destroy()
@@ -90,15 +106,15 @@ class JobServer:
             if self._fleet.lattice is None and not all(stop.place for stop in goal.stops):
                 self._early.append((handle, conclude))
                 return
+            is_new = not self._fleet.job(goal.id)
             job = self._fleet.submit_job(self._order(goal))
         except InputError as error:
             job = _refused(goal, str(error))
-        self._save()
-        if job.state.has_ended:
+        if job.state is JobState.REFUSED:
             self._end(job, conclude)
         else:
-            self._requests.append(_Request(handle, job, conclude))
-            self._tell(self._requests[-1])
+            self._requests.append(request := _Request(handle, job, conclude))
+            self._store.then(functools.partial(self._on_stored, request, is_new))
 
     def _order(self, goal: DoJob.Goal) -> JobRequest:
         if len(goal.stops) > MOST_STOPS:
@@ -128,23 +144,28 @@ class JobServer:
             response.message = str(error)
         else:
             response.success = True
-            self._save()
         return response
 
     def _cancel(self, request: JobCommand.Request) -> str:
-        return self._fleet.cancel_job(request.id)
+        return with_caveat(self._fleet.cancel_job(request.id), self._store.flush())
 
     def _confirm_first_stop(self, request: JobCommand.Request) -> str:
-        self._fleet.confirm_job(request.id)
+        self._keep_if_stored(self._fleet.confirm_job(request.id))
         return f"job {request.id} is confirmed"
 
     def _confirm_stop(self, request: ConfirmStop.Request) -> str:
-        self._fleet.confirm_job(request.id, request.stop)
+        self._keep_if_stored(self._fleet.confirm_job(request.id, request.stop))
         return f"job {request.id} is confirmed at stop {request.stop + 1}"
 
     def _confirm_unloaded(self, request: JobCommand.Request) -> str:
-        self._fleet.confirm_unloaded(request.id)
+        self._keep_if_stored(self._fleet.confirm_unloaded(request.id))
         return f"job {request.id} is unloaded, and its robot takes work again"
+
+    def _keep_if_stored(self, undo: Callable[[], None]) -> None:
+        if problem := self._store.flush():
+            undo()
+            self._fleet.ask_for_record()
+            raise InputError(f"it is not confirmed: {describe_refusal(problem)}")
 
     def _list(self, request: ListJobs.Request, response: ListJobs.Response) -> ListJobs.Response:
         """By id, so that no job is passed over when others end between two pages."""

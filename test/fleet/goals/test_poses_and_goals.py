@@ -132,7 +132,7 @@ def test_paths_never_jump_while_goals_keep_changing(planning):
         before = stage.world.positions()
         stage.step()
         assert np.hypot(*(stage.world.positions() - before).T).max() <= 2.0 * 0.05 + 0.02
-    assert stage.moves > 200 and not stage.fleet.take_warnings()
+    assert stage.moves > 200 and not stage.take_warnings()
 
 
 def test_a_clearance_only_grows_and_never_holds_a_position_twice():

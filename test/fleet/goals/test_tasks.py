@@ -27,7 +27,8 @@ def test_tasks_wait_in_a_bounded_queue_and_each_is_done_once():
     )
     tasks = [stage.send("", 2 * i, 6) for i in range(6)]
     assert tasks[5].outcome is Outcome.REFUSED and "3 tasks are waiting" in tasks[5].reason
-    assert "refused" in stage.fleet.take_warnings()[-1]
+    stage.step()
+    assert "refused" in stage.take_warnings()[-1]
     stage.reach(*tasks[:5])
     stage.run(5)
     counts = [robot.goals_reached for robot in stage.fleet.view().robots.values()]

@@ -70,7 +70,7 @@ def test_a_person_who_stands_for_a_few_seconds_closes_nothing():
     assert not scene.run(2.5, lambda: suspicions(scene))
     scene.world.obstacles.clear()
     scene.reach(goal, seconds=14)
-    assert not suspicions(scene) and not scene.fleet.take_warnings()
+    assert not suspicions(scene) and not scene.take_warnings()
 
 
 @BOTH_MOTIONS

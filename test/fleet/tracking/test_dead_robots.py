@@ -66,7 +66,7 @@ def test_silence_at_rest_is_no_fault_of_a_source_that_is_quiet_at_rest():
     stage.until(lambda: stage.offset("a", 1, 1) > 0.25)
     stage.silent.clear()
     stage.reach(task)
-    assert not stage.fleet.take_warnings()
+    assert not stage.take_warnings()
 
 
 def test_a_source_that_is_found_to_report_only_changes_is_not_taken_for_dead():
@@ -119,7 +119,7 @@ def test_a_robot_that_never_set_off_loses_a_task_that_it_was_cleared_for_to_the_
 
 
 def has_stalled(stage):
-    return any("it makes no headway" in warning for warning in stage.fleet.take_warnings())
+    return any("it makes no headway" in warning for warning in stage.take_warnings())
 
 
 def seconds_until_stalled(stage):

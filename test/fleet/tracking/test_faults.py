@@ -152,7 +152,7 @@ def test_a_clock_that_is_set_loses_nothing(jump):
     stage.step()
     assert stage.status("a").arrival - stage.clock == pytest.approx(left, abs=0.1)
     stage.reach(*goals, seconds=12)
-    assert not stage.fleet.take_warnings()
+    assert not stage.take_warnings()
 
 
 def test_a_paused_clock_runs_out_no_timeout():
@@ -171,7 +171,7 @@ def test_a_late_pose_is_not_taken_for_a_jump_back():
     stage.run(4)
     stage.fleet.report_pose("a", *at(0, 4), 0.0, old_stamp, stage.clock)
     stage.reach(goal)
-    assert not stage.fleet.take_warnings()
+    assert not stage.take_warnings()
 
 
 def test_after_a_restart_a_robot_seen_turning_is_not_taken_to_be_at_rest():

@@ -63,11 +63,11 @@ def test_jitter_that_begins_and_ends_under_way_disturbs_nobody_meanwhile(motion)
     stage.jitter = 0.1
     stage.until(stage.is_fenced, seconds=8)
     stage.run(5)
-    stage.fleet.take_warnings()
+    stage.take_warnings()
     revision = stage.fleet._traffic.revision
     for row in (8, 0, 8, 0):
         stage.reach(stage.send("a", 4, row), seconds=30)
-    assert not stage.fleet.take_warnings() and stage.fleet._traffic.revision <= revision + 4
+    assert not stage.take_warnings() and stage.fleet._traffic.revision <= revision + 4
     stage.jitter = 0.0
     stage.reach(goal, seconds=30)
 

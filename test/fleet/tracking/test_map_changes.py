@@ -30,7 +30,7 @@ def test_a_new_obstacle_reroutes_only_those_it_affects():
     stage.run(0.5)
     assert stage.robot("b").timed_path().end == pytest.approx(before)
     stage.reach(*goals)
-    assert not stage.fleet.take_warnings()
+    assert not stage.take_warnings()
 
 
 def test_an_obstacle_inside_a_clearance_stops_the_robot_with_an_error():

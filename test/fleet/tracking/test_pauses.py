@@ -47,7 +47,7 @@ def test_one_that_drives_finishes_its_clearance():
     scene.fleet.pause(True)
     end = scene.robot("a").clearance().end
     scene.run(10)
-    assert scene["a"].x == pytest.approx(end.x, abs=0.03) and not scene.fleet.take_warnings()
+    assert scene["a"].x == pytest.approx(end.x, abs=0.03) and not scene.take_warnings()
 
 
 def test_a_robot_is_not_blamed_for_standing_while_it_was_unheard():

@@ -153,4 +153,4 @@ def test_a_slow_robot_is_not_taken_for_stalled():
     scene = DefaultScene(a=(1, 3, 0))
     scene.fleet.configure(replace(scene.fleet.settings, speed=0.06))
     scene.reach(scene.send("a", 3, 3))
-    assert max(scene.speeds["a"]) < 0.07 and not scene.fleet.take_warnings()
+    assert max(scene.speeds["a"]) < 0.07 and not scene.take_warnings()

@@ -29,7 +29,7 @@ def test_a_robot_leaves_and_regains_a_place_where_the_map_has_it_drawn(motion, p
     back = scene.send("a", *place)
     scene.reach(back)
     assert back.point == back.asked
-    assert len([w for w in scene.fleet.take_warnings() if "obstacle under a" in w]) <= 1
+    assert len([w for w in scene.take_warnings() if "obstacle under a" in w]) <= 1
 
 
 def test_a_robot_that_a_live_map_shows_as_it_drives_is_not_stopped():
@@ -75,7 +75,7 @@ def test_a_flickering_wall_stops_no_robot_and_moves_none_that_has_arrived(motion
         for _ in range(8):
             flicker()
         assert scene.driven("a") == pytest.approx(driven, abs=0.005)
-    assert not [warning for warning in scene.fleet.take_warnings() if "stop" in warning]
+    assert not [warning for warning in scene.take_warnings() if "stop" in warning]
 
 
 def test_a_wall_that_has_really_lost_a_cell_is_believed_with_no_further_map():

@@ -12,10 +12,10 @@ pytest.importorskip("rclpy")
 
 from matplotlib.path import Path as Polygon
 from rclpy.serialization import deserialize_message
-from stage import HALL, Stage, at, lattice_of
+from stage import HALL, Stage, at, lattice_of, refusals
 from visualization_msgs.msg import Marker, MarkerArray
 
-from mapf_auction_ros.fleet.model.robot import Refusal
+from mapf_auction_ros.fleet.model.events import Refused
 from mapf_auction_ros.fleet.model.status import Level, Status
 from mapf_auction_ros.fleet.model.views import AreaView
 from mapf_auction_ros.maps.files.site_file import load_site
@@ -207,7 +207,7 @@ def test_a_band_keeps_its_width_round_a_corner(degrees):
 def test_a_refused_goal_is_marked_with_its_reason():
     stage = Stage(HALL, {"a": (0, 0)})
     stage.send("a", 14.5, 4), stage.fleet.refuse_goal("a", "no frame 'Küche'\n" + "x" * 999)
-    markers = draw(stage.fleet.view(), refusals=stage.fleet.take_refusals())
+    markers = draw(stage.fleet.view(), refusals=refusals(stage.fleet))
     cross = of(markers, "refusals", Marker.TRIANGLE_LIST)[0]
     assert colour_under(cross, np.add(at(14.5, 4), (0.001, 0.002))) == RED
     placed, placeless = of(markers, "refusals")
@@ -219,7 +219,7 @@ def test_a_refused_goal_is_marked_with_its_reason():
 
 
 def test_only_the_latest_refusals_show_and_not_for_ever():
-    recent, refusals = painter.RecentRefusals(), [Refusal("", (x, 0), "no") for x in range(30)]
+    recent, refusals = painter.RecentRefusals(), [Refused("", (x, 0), "no") for x in range(30)]
     for refusal in refusals:
         recent.note(refusal, 0.0)
     recent.note(refusals[-3], 10.0)
