@@ -89,7 +89,7 @@ def record(node: Node, floor: Floor, options: argparse.Namespace) -> list[Tick]:
                 fleet.set_goal(name, *goal, None)
         play.step()
         if number % round(REPORT_PERIOD / STEP) == 0:
-            step[0].append(partial(reports.publish_status, fleet.view(), Level.OK, "", "map"))
+            step[0].append(partial(reports.publish_status, fleet.view(), Level.OK, [], "map"))
         ticks += step
     for send in itertools.chain(*ticks[: round(options.warm_up / TICK)]):
         send()  # so that every latched topic holds a message

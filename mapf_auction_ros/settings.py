@@ -1,7 +1,9 @@
 """Settings as frozen dataclasses whose fields carry a description and a range."""
 
+import array
 import dataclasses
 import math
+import typing
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
@@ -9,6 +11,7 @@ from mapf_auction_ros.errors import InputError
 
 T = TypeVar("T")
 DERIVED = math.nan  # a default that `__post_init__` works out from other settings
+_KIND_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -56,3 +59,17 @@ def check_value(name: str, value: Any, rule: Rule) -> None:
         raise InputError(f"{name} must be at least {rule.low}, not {value}")
     if rule.high is not None and value > rule.high:
         raise InputError(f"{name} must be at most {rule.high}, not {value}")
+
+
+def coerce(name: str, value: Any, kind: Any) -> Any:
+    if typing.get_origin(kind) is tuple:
+        if value is None or value == [""]:  # the two ways in which ROS 2 spells an empty list
+            return ()
+        if not isinstance(value, list | tuple | array.array):
+            raise InputError(f"{name} must be a list such as [a, b], not {value!r}")
+        return tuple(coerce(name, item, typing.get_args(kind)[0]) for item in value)
+    if kind is float and type(value) is int:
+        return float(value)
+    if type(value) is not kind:
+        raise InputError(f"{name} must be {_KIND_NAMES[kind]}, not {value!r}")
+    return value

@@ -11,3 +11,4 @@ uint8 level          # of the trouble, as in diagnostics
 string trouble       # what concerns the whole fleet, in words; empty if nothing does
 JobCounts job_counts  # of all open jobs, which fleet/list_jobs lists
 bool has_map          # until it has, a job with a pose is not answered
+string[] problems  # the sentences of `trouble`, less that of a pause

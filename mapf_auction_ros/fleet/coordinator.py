@@ -25,7 +25,7 @@ from mapf_auction_ros.fleet.reporting.status import describe_hold_up
 from mapf_auction_ros.fleet.reporting.view import FleetView
 from mapf_auction_ros.fleet.tracking.whereabouts import NO_PLACES
 from mapf_auction_ros.fleet.work.scheduler import Undo
-from mapf_auction_ros.fleet.world.notes import FloorNotes
+from mapf_auction_ros.fleet.world.notes import FloorNotes, Survey
 from mapf_auction_ros.fleet.world.terrain import Terrain
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.lattice.lattice import Lattice
@@ -48,6 +48,10 @@ class Coordinator(Cycle):
     @property
     def lattice(self) -> Lattice | None:
         return self._watch.survey.mapped.lattice if self._watch.survey else None
+
+    @property
+    def survey(self) -> Survey | None:
+        return self._watch.survey
 
     @property
     def terrain(self) -> Terrain | None:

@@ -308,7 +308,7 @@ components:
         yaw: {type: [number, "null"], description: Null is any heading}
     Summary:
       type: object
-      required: &summary_fields [live, age, timeout, read_only, typed, time, paused, level, trouble, queued_tasks, open_jobs, job_counts, open_gates]
+      required: &summary_fields [live, age, timeout, read_only, typed, time, paused, level, trouble, problems, queued_tasks, open_jobs, job_counts, open_gates]
       properties: &summary
         live: {type: boolean, description: The planner is reporting. Otherwise all else is old}
         age: {type: [number, "null"], description: Seconds since its last report; null if it has made none}
@@ -319,6 +319,7 @@ components:
         paused: {type: [boolean, "null"], description: Null until the planner has reported}
         level: {enum: [ok, warning, error, unknown], description: Unknown unless `live` is true}
         trouble: {type: string, description: "What concerns the whole fleet, in words"}
+        problems: {type: array, items: {type: string}, description: "Its sentences, less that of a pause"}
         queued_tasks: {type: [integer, "null"], description: Goals that wait for a free robot; null if unknown}
         open_jobs: {type: [integer, "null"], description: "All of them, however few `jobs` lists; null if unknown"}
         job_counts: {type: [object, "null"], additionalProperties: {type: integer}, description: "The same, by state"}
@@ -335,13 +336,14 @@ components:
         goals: &goals {type: array, items: {$ref: "#/components/schemas/Goal"}, description: "Given through this server, oldest first: the open ones, and the last 200 that ended"}
     Robot:
       type: object
-      required: [name, state, detail, level, waiting_for, pose, radius, goal, place, job, arrives_in, distance_remaining, battery, goals_reached]
+      required: [name, state, detail, level, waiting_for, cause, pose, radius, goal, place, job, arrives_in, distance_remaining, battery, goals_reached]
       properties:
         name: &text {type: string}
         state: {enum: [unseen, settling, idle, planning, moving, waiting, queued, blocked, arrived, stalled, silent, too_close, working, charging]}
         detail: {type: string, description: "The state in words, with its cause"}
         level: {$ref: "#/components/schemas/Level"}
         waiting_for: &optional_text {type: [string, "null"]}
+        cause: {type: [string, "null"], description: A code for why it waits; docs/ros-interface.md lists them.}
         pose: &pose {$ref: "#/components/schemas/Pose"}
         radius: *real
         goal: *pose
@@ -375,7 +377,7 @@ components:
       required: [id, state, detail, robot, priority, stops, stop, loaded, age]
       properties:
         id: *text
-        state: {enum: [queued, driving, dwelling, confirming, held, done, cancelled, refused]}
+        state: {enum: [queued, driving, waiting, dwelling, confirming, held, done, cancelled, refused]}
         detail: *text
         robot: *optional_text
         priority: *whole
@@ -440,7 +442,7 @@ components:
             required: [name, kind, pose, approach, robots]
             properties:
               name: *text
-              kind: {enum: [station, parking, charger]}
+              kind: {enum: [station, parking, charger, holding]}
               pose: *pose
               approach: *real
               robots: *texts

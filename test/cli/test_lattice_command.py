@@ -140,3 +140,25 @@ def test_a_site_is_drawn_and_its_places_are_checked_for_each_size(command, tmp_p
     assert "far" not in json.loads(command(f"{words} --own-radius tug=0.4")[1])["unreachable"]
     (tmp_path / "site.yaml").write_text(SITE.partition("zones")[0])
     assert command(words)[0] == 0
+
+
+def test_the_fleets_file_gives_the_sizes_the_site_and_the_number_of_robots(command, tmp_path):
+    (tmp_path / "site.yaml").write_text(SITE.partition("zones")[0])
+    values = "robot_radius: 0.2, margin: 0.1, site_file: site.yaml, robot: {tug: {radius: 0.6}}"
+
+    def run(robots, more=""):
+        (tmp_path / "fleet.yaml").write_text(
+            f"/**: {{ros__parameters: {{robots: {robots}, {values}}}}}"
+        )
+        return command(f"rooms.yaml --params-file fleet.yaml --json {more}")
+
+    status, out, _ = run("[a, b]")
+    assert status == 0 and json.loads(out)["spacing"] == pytest.approx(0.5)
+    assert json.loads(run("[a]", "--margin 0.2")[1])["spacing"] == pytest.approx(0.6)
+    assert "far" in json.loads(run("[a, tug]")[1])["unreachable"]
+    status, out, err = run([f"r{i}" for i in range(150)])
+    assert (
+        status == 1 and "of 150 robots find a holding spot" in json.loads(out)["faults"][0] in err
+    )
+    assert "fleet.yaml: robots must be a list" in run("3")[2]
+    assert "is not a file" in command("rooms.yaml --params-file none.yaml")[2]

@@ -3,29 +3,22 @@
 import argparse
 import json
 import sys
-from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from mapf_auction_ros.cli.map_options import add_own_radius_argument, add_radius_argument, read_map
+from mapf_auction_ros.cli.lattice_options import add_lattice_options, fill_in
+from mapf_auction_ros.cli.map_options import read_map
 from mapf_auction_ros.cli.output_files import check_output
-from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.model.settings import FleetSettings
-from mapf_auction_ros.fleet.world.notes import FloorNotes
-from mapf_auction_ros.fleet.world.surveyor import Surveyor
+from mapf_auction_ros.fleet.world.site_check import SiteCheck
 from mapf_auction_ros.fleet.world.terrain import Terrain
 from mapf_auction_ros.maps.files.map_server import image_of
 from mapf_auction_ros.maps.files.site_file import load_site
-from mapf_auction_ros.maps.floor import MAX_RADIUS, MIN_RADIUS, Floor
+from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.lattice.builder import build_lattice
 from mapf_auction_ros.maps.lattice.lattice import Lattice
-from mapf_auction_ros.maps.site.reach import unreachable
-from mapf_auction_ros.maps.site.rules import Rule
 from mapf_auction_ros.maps.site.site import NO_SITE, Site
-from mapf_auction_ros.motion.settings import DEFAULT_MARGIN
-from mapf_auction_ros.settings import DERIVED
 
 WORTH_A_WARNING = 1.0  # square metres
 
@@ -33,53 +26,22 @@ WORTH_A_WARNING = 1.0  # square metres
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("map", type=Path, metavar="MAP.yaml", help="a map_server YAML file")
-    add_radius_argument(parser)
-    add(
-        "--margin",
-        type=float,
-        default=DEFAULT_MARGIN,
-        metavar="M",
-        help="between robots; default: %(default)s",
-    )
-    add(
-        "--wall-margin",
-        type=float,
-        default=DERIVED,
-        metavar="M",
-        help="least gap to a wall; default: a third of the margin",
-    )
-    add("--pitch", type=float, metavar="M", help="lay an even grid instead of fitting the lanes")
-    add("--origin", type=float, nargs=2, metavar=("X", "Y"), help="one vertex of that grid")
-    add("--occupied-threshold", type=int, default=65, metavar="N", help="default: %(default)s")
-    add("--unknown-is-free", action="store_true", help="drive over unknown cells")
-    add("--costmap", action="store_true", help="the map is inflated: avoid only lethal cells")
-    add("--site", type=Path, metavar="FILE", help="draw a site file too, and check its places")
-    add_own_radius_argument(parser)
+    add_lattice_options(parser)
     add("--json", action="store_true", help="print the lattice; draw it only with --output")
     add("--output", type=Path, metavar="FILE", help=".png, .svg or .pdf (default: lattice.png)")
 
 
 def run(arguments: argparse.Namespace) -> int:
+    settings, inputs = fill_in(arguments), [arguments.map, image_of(arguments.map)]
     picture = arguments.output or (None if arguments.json else Path("lattice.png"))
     check_output(
-        picture,
-        "picture",
-        [arguments.map, image_of(arguments.map), *filter(None, [arguments.site])],
+        picture, "picture", inputs + [Path(f) for f in (arguments.site, arguments.params_file) if f]
     )
-    site = load_site(arguments.site) if arguments.site else NO_SITE
+    site = load_site(Path(arguments.site).expanduser()) if arguments.site else NO_SITE
     obstacles = arguments.occupied_threshold, arguments.unknown_is_free, arguments.costmap
-    if arguments.wall_margin is not DERIVED and not 0 <= arguments.wall_margin <= MAX_RADIUS:
-        raise InputError(
-            f"the wall margin is {arguments.wall_margin:g}; it must be from 0 to {MAX_RADIUS} m"
-        )
-    settings = FleetSettings(
-        robot_radius=arguments.robot_radius,
-        margin=arguments.margin,
-        wall_margin=arguments.wall_margin,
-    )
     floor = Floor(read_map(arguments.map), settings.floor_radius, *obstacles)
     lattice = build_lattice(floor, settings.lane_margin, arguments.pitch, arguments.origin)
-    faults = _unreachable(site, lattice, settings, arguments)
+    faults, flaws = _check(site, lattice, settings, arguments) if site != NO_SITE else ({}, [])
     summary = (
         f"{lattice.graph.free.sum():,} vertices, {len(lattice.edges):,} edges, "
         f"{lattice.coverage:.1%} of the drivable area served"
@@ -90,39 +52,35 @@ def run(arguments: argparse.Namespace) -> int:
         title = f"{arguments.map.name}, robot radius {arguments.robot_radius:g} m\n{summary}"
         room = settings.robot_radius + settings.reach
         save_lattice_picture(lattice, room, title.replace("$", r"\$"), site, set(faults), picture)
-    report = _as_json(lattice) | ({"unreachable": faults} if arguments.site else {})
+    report = _as_json(lattice) | (
+        {"unreachable": faults, "faults": flaws} if arguments.site else {}
+    )
     print(json.dumps(report) if arguments.json else f"{summary}\nwrote {picture}")
-    for warning in [*_warnings(lattice), *(f"place {n!r}: {why}" for n, why in faults.items())]:
+    for warning in [
+        *_warnings(lattice),
+        *(f"place {n!r}: {why}" for n, why in faults.items()),
+        *flaws,
+    ]:
         print(f"warning: {warning}", file=sys.stderr)
-    return 0 if len(lattice.edges) and not faults else 1
+    return 0 if len(lattice.edges) and not faults and not flaws else 1
 
 
-def _unreachable(
+def _check(
     site: Site, lattice: Lattice, settings: FleetSettings, arguments: argparse.Namespace
-) -> dict[str, str]:
-    """By place: which robots cannot reach it, and why."""
-    own, faults = dict(arguments.own_radius), dict[str, list[str]]()
-    site = site.spelt_as(own)
-    keep_out = tuple(zone.outline for zone in site.zones_with(Rule.KEEP_OUT).values())
-    for radius in sorted({settings.robot_radius, *own.values()}) if site.places else ():
-        if not MIN_RADIUS <= radius <= MAX_RADIUS:
-            raise InputError(
-                f"a radius is {radius:g}; it must be from {MIN_RADIUS} to {MAX_RADIUS} m"
-            )
-        sized = replace(settings, robot_radius=radius, motion="lanes")
-        build = partial(
-            build_lattice, margin=sized.lane_margin, pitch=arguments.pitch, origin=arguments.origin
+) -> tuple[dict[str, str], list[str]]:
+    """By place, which robots cannot reach it and why; and why the site is not well formed."""
+    robots, terrains = {name: settings.of(name) for name in arguments.robots}, []
+    for sized in map(settings.sized, sorted({own.robot_radius for own in robots.values()})):
+        floor = lattice.floor.for_radius(sized.floor_radius)
+        is_laid = floor is lattice.floor
+        laid = (
+            lattice
+            if is_laid
+            else build_lattice(floor, sized.lane_margin, arguments.pitch, arguments.origin)
         )
-        is_usual = radius == settings.robot_radius
-        laid = lattice if is_usual else build(lattice.floor.for_radius(sized.floor_radius))
-        surveyor = Surveyor(sized, build, Terrain.of(laid, sized))
-        (survey,) = surveyor.surveys(None, FloorNotes(closed=keep_out, site=site), 0.0)
-        lanes = laid, survey.allowed.lattice
-        for place, why in unreachable(site, *lanes, radius + sized.reach, sized.goal_tolerance):
-            radii = {own.get(name, settings.robot_radius) for name in place.robots}
-            if radius in radii or not radii:
-                faults.setdefault(place.name, []).append(f"with a radius of {radius:g} m, {why}")
-    return {name: "; ".join(reasons) for name, reasons in faults.items()}
+        terrains.append(Terrain.of(laid, sized))
+    check = SiteCheck(site.spelt_as(robots), terrains, robots)
+    return check.unreachable(), check.faults()
 
 
 def _as_json(lattice: Lattice) -> dict:

@@ -4,6 +4,8 @@ from dataclasses import dataclass, replace
 from enum import Enum, IntEnum
 from typing import NamedTuple
 
+PAUSED = "the fleet is paused"
+
 
 class Level(IntEnum):
     OK = 0

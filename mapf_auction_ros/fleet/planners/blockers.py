@@ -1,5 +1,6 @@
 """Find a way along the lanes, whatever the time, and who will stand in it for good."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -39,10 +40,12 @@ class Way(NamedTuple):
 
 
 class WayFinder:
-    """For one robot. Those that are `movable` step aside, and the `evictable` leave a zone."""
+    """For one robot. The `movable` step aside, and leave a zone unless they are its `keepers`."""
 
-    def __init__(self, snapshot: Snapshot, robot: int, movable: Flags, evictable: Flags) -> None:
-        self._snapshot, self._robot, self._evictable = snapshot, robot, evictable
+    def __init__(
+        self, snapshot: Snapshot, robot: int, movable: Flags, keepers: Mapping[Zone, Flags]
+    ) -> None:
+        self._snapshot, self._robot = snapshot, robot
         self._terrain, self._gaps = snapshot.terrain_of(robot), snapshot.traits[robot].gaps
         others = np.flatnonzero(~snapshot.frozen & (np.arange(len(movable)) != robot))
         self._bodies = np.vstack(
@@ -53,17 +56,14 @@ class WayFinder:
         self._holders, self._held = self._terrain.footprints.held(self._bodies)
         self._cost = np.ones(len(self._terrain.lattice.points))
         np.maximum.at(self._cost, self._held, self._price[self._owners[self._holders]])
-        self._zones: list[tuple[Zone, list[int], set[int]]] = []  # with who must leave them
+        # Each with who must leave it, whether the last of those will, and its vertices.
+        self._zones: list[tuple[Zone, list[int], bool, set[int]]] = []
         for zone, stayers, bodies in full_for_good(snapshot, robot):
-            stayers.sort(key=self._price_in_zone)
-            leavers, vertices = (
-                stayers[: len(stayers) + 1 - int(zone.value)],
-                self._terrain.footprints.held(bodies)[1],
-            )
-            self._cost[vertices] = np.maximum(
-                self._cost[vertices], self._price_in_zone(leavers[-1]) / 5
-            )
-            self._zones.append((zone, leavers, set(vertices.tolist())))
+            price = np.maximum(self._price, WAITING * keepers.get(zone, np.False_))
+            leavers = sorted(stayers, key=price.__getitem__)[: len(stayers) + 1 - int(zone.value)]
+            vertices, dearest = self._terrain.footprints.held(bodies)[1], price[leavers[-1]]
+            self._cost[vertices] = np.maximum(self._cost[vertices], dearest / 5)
+            self._zones.append((zone, leavers, dearest == ASKING, set(vertices.tolist())))
 
     def way(self, start: Point, goal: Point, fixed: Segments | None = None) -> Way | Wait:
         """The one that troubles the fewest others, or why there is none.
@@ -146,8 +146,9 @@ class WayFinder:
             )
             return Wait(Cause.IMMOVABLE, f"{name} is in the way and {why}", name)
         blockers = list(way.blockers)
-        for zone, leavers, held in self._zones:
-            if held & vertices and not self._evictable[last := leavers[-1]]:
+        for zone, leavers, will_leave, held in self._zones:
+            if held & vertices and not will_leave:
+                last = leavers[-1]
                 name, is_at_work = snapshot.names[last], snapshot.visit_of(last).hold is Hold.WORK
                 cause = Cause.IMMOVABLE if snapshot.is_fixed[last] else Cause.ZONE_FULL
                 leaves = "leaves" if is_at_work else "is sent out of"
@@ -157,6 +158,3 @@ class WayFinder:
             name = snapshot.names[worst]
             return Wait(Cause.AT_WORK, f"{name} is in the way until it is done there", name)
         return way._replace(blockers=list(dict.fromkeys(blockers)))
-
-    def _price_in_zone(self, robot: int) -> float:
-        return ASKING if self._evictable[robot] else max(float(self._price[robot]), WAITING)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from mapf_auction_ros.fleet.model.robot import NO_DRIVER, ON_ROUTE, Condition, Jitter, Robot
 from mapf_auction_ros.fleet.model.settings import FleetSettings
-from mapf_auction_ros.fleet.model.status import Cause, Level, Status, Wait
+from mapf_auction_ros.fleet.model.status import PAUSED, Cause, Level, Status, Wait
 from mapf_auction_ros.fleet.reporting.itinerary import Itinerary
 
 ALARM_TIME = 10.0  # seconds for which an obstacle in a clearance stays an error
@@ -23,7 +23,7 @@ def describe_hold_up(has_map: bool, awaited: list[Robot], is_paused: bool) -> st
         names = ", ".join(robot.name for robot in awaited[:NAMED])
         more = f" and {len(awaited) - NAMED} more" if len(awaited) > NAMED else ""
         return f"every robot must first be seen standing still: waiting for {names}{more}"
-    return "the fleet is paused" if is_paused else ""
+    return PAUSED if is_paused else ""
 
 
 def robot_status(

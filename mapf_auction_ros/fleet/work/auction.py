@@ -24,6 +24,7 @@ from mapf_auction_ros.poses import GoalPose
 AGEING = 0.05  # seconds off a bid for each second that the work has waited, so that none starves
 SHUNNED = 60.0  # seconds in which a robot does not bid for work that it has failed
 MOST_OFFERS, MOST_BIDS = 40, 1000  # in one auction; the offers are the first of the queue
+OUT_OF_REACH = "no robot that is at work can reach it"
 STRAIGHT_LINE, FIRST_STOP, WHOLE = range(3)  # what a bid has counted so far; each can only raise it
 
 
@@ -84,9 +85,8 @@ class WorkAuction:
             if self._may_bid(robot, offer)
         ]
         heapq.heapify(bids)
-        reasons = dict.fromkeys(
-            (offer.work for offer in offers), "no robot that is at work can reach it"
-        )
+        busy = {robot.name for robot in robots}.difference(robot.name for robot in bidders)
+        reasons = {offer.work: OUT_OF_REACH for offer in offers if offer.robot not in busy}
         won: set[Robot | Job | Goal] = set()
         while bids and not free <= won:
             rank, bid, counted, row, column = heapq.heappop(bids)

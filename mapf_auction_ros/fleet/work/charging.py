@@ -66,8 +66,11 @@ class Charging:
     def review(self, robots: list[Robot], now: float) -> None:
         """`robots` may be moved."""
         settings, levels = self._registry.traffic.settings, []
+        awaited = {robot.trouble.wait.robot for robot in self._registry.robots if robot.trouble}
         for robot in robots:
             share, trouble = self.share_of(robot), robot.trouble
+            if robot.name in awaited and self._has_enough(robot):
+                robot.must_charge = False  # so it gives way
             if self._has_charger(robot) and places.has_yielded(self._registry, robot):
                 self._registry.take_from(robot, stops=False)
             elif self._has_charger(robot) and self._is_in_vain(robot):
@@ -183,10 +186,13 @@ class Charging:
             return False
         if not holder.must_charge:
             return robot.must_charge or has >= settings.battery_charged
-        is_enough = (
-            robot.must_charge and has >= (settings.battery_low + settings.battery_charged) / 2
-        )
-        return is_enough or (share < settings.battery_reserve and has > share + WORTH_SWAPPING)
+        is_swapped = share < settings.battery_reserve and has > share + WORTH_SWAPPING
+        return is_swapped or (robot.must_charge and self._has_enough(holder))
+
+    def _has_enough(self, robot: Robot) -> bool:
+        """Whether it is half way from low to charged, and so may leave for another's sake."""
+        settings = self._registry.traffic.settings
+        return 2 * (self.share_of(robot) or 0.0) >= settings.battery_low + settings.battery_charged
 
 
 def _is_for(robot: Robot, purpose: Purpose) -> bool:

@@ -10,7 +10,7 @@ import math
 from collections import defaultdict, deque
 from collections.abc import Collection, Iterator, Sequence
 from functools import cached_property
-from itertools import islice
+from itertools import islice, takewhile
 
 import numpy as np
 
@@ -118,6 +118,24 @@ class HoldingSpots:
                     yield x, y
         yield from named
 
+    def better_than(
+        self, spot: Point, by: float, anchor: Point, start: Point, avoid: Bodies, barred: Bodies
+    ) -> Iterator[Point]:
+        """Those `around` that the site names if it does not name `spot`, or that are nearer."""
+        places = self._own.terrain.site.places_near(anchor, NAMED_WITHIN)
+        named = {place.pose.point for place in places if place.use is Use.HOLDING}
+        bar = spot not in named, math.dist(spot, anchor) - by
+        found = self.around(anchor, start, avoid, barred) if named or bar[1] > 0 else ()
+        return takewhile(lambda one: (one not in named, math.dist(one, anchor)) < bar, found)
+
+    def occupy(self, point: Point) -> Bodies:
+        """Take a like robot to stand there from now on. Returns all that stand."""
+        body, self._verdicts = self._body(point), {}
+        self._others = np.vstack([self._others, body])
+        for lanes in self._sizes:
+            lanes.add(body)
+        return self._others
+
     def _named(self, anchor: Point, is_reached: Flags, avoid: Bodies) -> Iterator[Point]:
         terrain = self._own.terrain
         places = terrain.site.places_near(anchor, NAMED_WITHIN)
@@ -140,10 +158,16 @@ class _Lanes:
     """Those of one size, less what the other robots hold."""
 
     def __init__(self, terrain: Terrain, others: Bodies) -> None:
-        self.terrain, self._others = terrain, others
+        self.terrain, self._others = terrain, NO_BODIES
         self.holders = defaultdict[int, set[int]](set)  # by vertex: rows of `others`
-        for holder, vertex in zip(*(column.tolist() for column in terrain.footprints.held(others))):
-            self.holders[vertex].add(holder)
+        self.add(others)
+
+    def add(self, bodies: Bodies) -> None:
+        for row, vertex in zip(
+            *(column.tolist() for column in self.terrain.footprints.held(bodies))
+        ):
+            self.holders[vertex].add(len(self._others) + row)
+        self._others = np.vstack([self._others, bodies])
 
     def lead_round(self, body: Bodies, terrains: Sequence[Terrain], is_named: bool) -> bool:
         graph, held = self.terrain.lattice.graph, self.terrain.footprints.held(body)[1]

@@ -1,6 +1,5 @@
 """Declare a settings dataclass as a node's parameters, and keep the two in step."""
 
-import array
 import dataclasses
 import re
 import typing
@@ -15,11 +14,10 @@ from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.motion.own_values import OWN_NAMES, FleetWide, OwnValue
 from mapf_auction_ros.ros.humble import after_parameters_change
 from mapf_auction_ros.ros.parameters.fleet_node import FleetNode
-from mapf_auction_ros.settings import DERIVED, Rule, check_ranges, check_value, ruled_fields
+from mapf_auction_ros.settings import DERIVED, Rule, check_ranges, check_value, coerce, ruled_fields
 
 S = TypeVar("S")
 MAX_ROBOTS = 2000
-_KIND_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text"}
 
 
 def declare(node: Node, settings_class: type[S], on_change: Callable[[S], None] | None = None) -> S:
@@ -42,7 +40,7 @@ def declare(node: Node, settings_class: type[S], on_change: Callable[[S], None] 
     def build(changes: Sequence[Parameter]) -> S:
         given = {name: node.get_parameter(name).value for name in fields if name not in derived}
         given |= {change.name: change.value for change in changes if change.name in fields}
-        settings = settings_class(**{n: _coerce(n, given[n], kinds[n]) for n in given}, **own)
+        settings = settings_class(**{n: coerce(n, given[n], kinds[n]) for n in given}, **own)
         check_ranges(settings)
         return settings
 
@@ -88,7 +86,7 @@ def _declare_own(node: Node, fields: dict[str, dataclasses.Field[Any]]) -> tuple
             rule = dataclasses.replace(fields[setting].metadata["rule"], live=False)
             if not node.has_parameter(name):
                 node.declare_parameter(name, fields[setting].default, _describe(rule))
-            value = _coerce(name, node.get_parameter(name).value, float)
+            value = coerce(name, node.get_parameter(name).value, float)
             check_value(name, value, rule)
             values.append(OwnValue(robot, setting, value))
     return tuple(values)
@@ -119,24 +117,10 @@ def _describe(rule: Rule) -> ParameterDescriptor:
     else:
         limits = (("at least", rule.low), ("at most", rule.high))
         constraints = ", ".join(f"{word} {limit}" for word, limit in limits if limit is not None)
-    # Dynamic typing lets `speed:=1` mean 1.0; `_coerce` checks the type instead.
+    # Dynamic typing lets `speed:=1` mean 1.0; `coerce` checks the type instead.
     return ParameterDescriptor(
         description=rule.description,
         additional_constraints=constraints,
         read_only=not rule.live,
         dynamic_typing=True,
     )
-
-
-def _coerce(name: str, value: Any, kind: Any) -> Any:
-    if typing.get_origin(kind) is tuple:
-        if value is None or value == [""]:  # the two ways in which ROS 2 spells an empty list
-            return ()
-        if not isinstance(value, list | tuple | array.array):
-            raise InputError(f"{name} must be a list such as [a, b], not {value!r}")
-        return tuple(_coerce(name, item, typing.get_args(kind)[0]) for item in value)
-    if kind is float and type(value) is int:
-        return float(value)
-    if type(value) is not kind:
-        raise InputError(f"{name} must be {_KIND_NAMES[kind]}, not {value!r}")
-    return value

@@ -147,6 +147,7 @@ class Planner(FleetNode):
 
     def _look_around(self) -> None:
         self._goal_topics.look_for_publishers()
+        self._site.check(self._fleet.survey)
         self._storage.look_for_simulator(self._has_heard_robots)
         self._fleet.stop_all(
             self._rivals.stop_cause or self._storage.stop_cause or self._masks.stop_cause
@@ -324,11 +325,16 @@ class Planner(FleetNode):
         view, state = self._fleet.view(), self._storage.state
         problems = [state.problem, state.why_paused, self._storage.store.problem]
         self._navigators.update(view.robots)
-        cautions = [self._record.problem, self._obstacles.problem, self._navigators.problem]
+        cautions = [
+            self._record.problem,
+            self._obstacles.problem,
+            self._navigators.problem,
+            self._site.caution,
+        ]
         problems += [self._maps.refusal, *self._masks.problems, self._site.problem, *view.problems]
-        level, trouble = self._reports.diagnose(view, problems, cautions)
+        level, troubles = self._reports.diagnose(view, problems, cautions)
         if self._typed_reports:
-            self._typed_reports.publish_status(view, level, trouble, self._poses.map_frame)
+            self._typed_reports.publish_status(view, level, troubles, self._poses.map_frame)
         self._errands.send_feedback(view)
         for name in self._channels.keys() - {*view.robots, *view.leaving}:
             self._channels.pop(name).close()

@@ -23,8 +23,8 @@ class Reports:
 
     def diagnose(
         self, fleet: FleetView, errors: list[str], cautions: list[str]
-    ) -> tuple[Level, str]:
-        """Returns the trouble of the fleet as a whole.
+    ) -> tuple[Level, list[str]]:
+        """Returns the troubles of the fleet as a whole.
 
         Each of the `cautions` is also logged when it arises, however its wording goes on.
         """
@@ -38,7 +38,8 @@ class Reports:
         if fleet.task_refusal:
             warnings.append(f"the latest fleet goal was refused: {fleet.task_refusal}")
         level = Level.ERROR if any(errors) else Level.WARNING if any(warnings) else Level.OK
-        trouble = "; ".join(dict.fromkeys(filter(None, errors + warnings)))
+        troubles = list(dict.fromkeys(filter(None, errors + warnings)))
+        trouble = "; ".join(troubles)
         self._painter.announce(level, trouble)
         values = {
             "queued_tasks": len(fleet.tasks),
@@ -47,7 +48,7 @@ class Reports:
         entries = [self._robot_entry(robot, fleet.time) for robot in fleet.robots.values()]
         summary = self._diagnostics.entry("fleet", level, trouble or census(fleet), values)
         self._diagnostics.publish([summary, self._areas_entry(fleet), *entries])
-        return level, trouble
+        return level, troubles
 
     def _areas_entry(self, fleet: FleetView) -> DiagnosticStatus:
         closed = sum(area.is_closed for area in fleet.areas)

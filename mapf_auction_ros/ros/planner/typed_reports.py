@@ -7,7 +7,7 @@ from rclpy.node import Node
 
 from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.model.jobs import JobView
-from mapf_auction_ros.fleet.model.status import Level
+from mapf_auction_ros.fleet.model.status import PAUSED, Level
 from mapf_auction_ros.fleet.planners.snapshot import Revision
 from mapf_auction_ros.fleet.reporting.view import FleetView, RobotView
 from mapf_auction_ros.msg import Area, Award, FleetPlan, FleetStatus, RobotPlan, RobotStatus, Site
@@ -33,7 +33,9 @@ class TypedReports:
         self.paths = PathDigest(node, "fleet/paths")
         self.clearances = PathDigest(node, "fleet/clearances")
 
-    def publish_status(self, fleet: FleetView, level: Level, trouble: str, frame: str) -> None:
+    def publish_status(
+        self, fleet: FleetView, level: Level, troubles: list[str], frame: str
+    ) -> None:
         if self._site_sent != (fleet.site, frame):
             self._site_sent = fleet.site, frame
             self._site.publish(site_message(fleet.site, frame, fleet.time))
@@ -49,7 +51,8 @@ class TypedReports:
         for entry, robot in zip(self._robots, fleet.robots.values()):
             _fill(entry, robot)
         message.robots = self._robots[: len(fleet.robots)]
-        message.level, message.trouble = int(level), trouble
+        message.level, message.trouble = int(level), "; ".join(troubles)
+        message.problems = [trouble for trouble in troubles if trouble != PAUSED]
         message.jobs = [job_message(job, frame) for job in _shown(fleet.jobs)]
         message.job_counts, message.has_map = counts_message(fleet.jobs), fleet.lattice is not None
         message.open_gates = sorted(fleet.open_gates)

@@ -1,14 +1,24 @@
 """The site file. It is read again when it changes, and a bad one leaves the last good one."""
 
+import math
 import os
+import time
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
 from rclpy.node import Node
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
+from mapf_auction_ros.fleet.model.settings import FleetSettings
+from mapf_auction_ros.fleet.world.notes import Survey
+from mapf_auction_ros.fleet.world.site_check import SiteCheck
+from mapf_auction_ros.fleet.world.terrain import Terrain
 from mapf_auction_ros.maps.files.site_file import load_site
-from mapf_auction_ros.maps.site.site import NO_SITE
+from mapf_auction_ros.maps.site.site import NO_SITE, Site
+
+RECHECK = 30.0  # seconds, while the map keeps changing
+MOST_FAULTS = 5  # named in diagnostics
 
 
 class SiteInput:
@@ -18,6 +28,11 @@ class SiteInput:
         self.site = self._written = NO_SITE
         self._refusal = self._strangers = ""
         self._robots = self._listed_robots()
+        self.caution = ""  # why the site is not well formed
+        self._checker = ThreadPoolExecutor(1)
+        self._check: Future[str] | None = None
+        self._checked: tuple[object, object] = None, None
+        self._checked_at = -math.inf
         self._read = self._seen = _version_of(file)
         try:
             self._load(file)
@@ -43,6 +58,27 @@ class SiteInput:
             self._refusal = f"site_file refused, and the last good one stays: {error}"
             self._log.error(self._refusal)
 
+    def check(self, survey: Survey | None) -> None:
+        """Call it often. It looks again when the site, the fleet or the map has changed."""
+        if self._check and self._check.done():
+            done, self._check = self._check, None
+            self.caution = done.result()
+        if (
+            self._check
+            or survey is None
+            or not (self.site.places or self.site.zones or self.caution)
+        ):
+            return
+        (given, mapped), self._checked = self._checked, ((self.site, self._robots), survey.mapped)
+        if given == self._checked[0] and (
+            mapped is survey.mapped or time.monotonic() < self._checked_at + RECHECK
+        ):
+            self._checked = given, mapped
+            return
+        robots = {name: self._fleet.settings.of(name) for name in sorted(self._robots)}
+        terrains, self._checked_at = [size.mapped for size in survey.sizes], time.monotonic()
+        self._check = self._checker.submit(_faults, self.site, terrains, robots)
+
     def _listed_robots(self) -> frozenset[str]:
         """From the parameter, since the site is read before the fleet has its robots."""
         return frozenset(filter(None, self._node.get_parameter("robots").value or ()))
@@ -63,6 +99,13 @@ class SiteInput:
             self.site = site
             self._fleet.set_site(site)
             self._log.info(f"the site has {len(site.zones)} zones and {len(site.places)} places")
+
+
+def _faults(site: Site, mapped: list[Terrain], robots: dict[str, FleetSettings]) -> str:
+    check = SiteCheck(site, mapped, robots)
+    faults = [*check.useless(), *check.faults()]
+    more = [f"and {len(faults) - MOST_FAULTS} more"] * (len(faults) > MOST_FAULTS)
+    return "; ".join([f"site_file: {fault}" for fault in faults[:MOST_FAULTS]] + more)
 
 
 def _version_of(file: str) -> tuple[object, ...]:

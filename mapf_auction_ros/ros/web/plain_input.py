@@ -6,6 +6,7 @@ from collections.abc import Callable
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from rclpy.node import Node
 
+from mapf_auction_ros.fleet.model.status import PAUSED
 from mapf_auction_ros.ros.convert import seconds
 from mapf_auction_ros.ros.poses.sources import PoseSources
 from mapf_auction_ros.ros.web.grid_input import GridInput
@@ -40,10 +41,12 @@ class PlainInput:
         robots = {name: entry for name, entry in entries.items() if "state" in _values(entry)}
         robots.pop("fleet areas", None)  # an area may be named so
         self._follow(set(robots))
+        troubles = fleet.message.split("; ") if ord(fleet.level) else []
         report = Report(
             time=seconds(message.header.stamp),
             robots=[self._robot(name, entry) for name, entry in robots.items()],
-            paused="the fleet is paused" in fleet.message,
+            paused=PAUSED in troubles,
+            problems=[one for one in troubles if one != PAUSED],
             level=level_name(ord(fleet.level)),
             trouble=fleet.message if ord(fleet.level) else "",
             queued_tasks=int(_values(fleet)["queued_tasks"]),
@@ -72,6 +75,7 @@ class PlainInput:
             "detail": entry.message.removeprefix(f"{state}: "),
             "level": level_name(ord(entry.level)),
             "waiting_for": values["waiting_for"] or None,
+            "cause": values.get("cause"),
             "pose": self._poses.get(name),
             "radius": self._planner.radius_of(name),
             **dict.fromkeys(("goal", "place", "job", "distance_remaining", "battery")),

@@ -16,6 +16,7 @@ interface Robot {
   detail: string;
   level: Level;
   waiting_for: string | null;
+  cause: string | null;
   pose: Pose | null;
   radius: number;
   goal: Pose | null;
@@ -36,6 +37,7 @@ interface Summary {
   paused: boolean | null;
   level: Level | "unknown";
   trouble: string;
+  problems: string[];
   queued_tasks: number | null;
   open_jobs: number | null;
   open_gates: string[];

@@ -79,6 +79,7 @@ class Board:
             "paused": report.paused if has_heard else None,
             "level": report.level if self.is_live else "unknown",
             "trouble": report.trouble if has_heard else "the planner has not reported yet",
+            "problems": report.problems,
             "queued_tasks": report.queued_tasks if has_heard else None,
             "open_jobs": None if counts is None else sum(counts.values()),
             "job_counts": counts,

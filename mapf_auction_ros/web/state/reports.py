@@ -21,6 +21,7 @@ class Report:
     paused: bool = False
     level: str = "ok"
     trouble: str = ""
+    problems: Sequence[str] = ()
     queued_tasks: int = 0
     open_gates: Sequence[str] = ()
     areas: Sequence[Json] = ()

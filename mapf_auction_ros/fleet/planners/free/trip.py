@@ -162,7 +162,7 @@ class Trip:
             bid = self._searched(start, goal, window, table)
             return bid.course.staying(0.0) if bid else None
         nobody = np.zeros(len(self._snapshot.names), bool)
-        way = WayFinder(self._snapshot, self.robot, nobody, nobody).way(start.xy, goal)
+        way = WayFinder(self._snapshot, self.robot, nobody, {}).way(start.xy, goal)
         if not isinstance(way, Way):
             return None
         course = Course.through(as_complex(way.points), self._settings.gaps.planned)

@@ -18,8 +18,8 @@ from mapf_auction_ros.fleet.planners.full_zones import full_for_good
 from mapf_auction_ros.fleet.planners.round import NO_ROOM
 from mapf_auction_ros.fleet.planners.seniority import seniors_to
 from mapf_auction_ros.fleet.planners.snapshot import PLAIN, Hold, Revision, Snapshot
-from mapf_auction_ros.fleet.traffic.capacity import limits_of
 from mapf_auction_ros.fleet.traffic.passages import standing_in
+from mapf_auction_ros.maps.site.site import Zone
 from mapf_auction_ros.poses import Point
 
 DEEPEST = 2  # robots that make room for one that makes room
@@ -81,13 +81,14 @@ class Unblocking:
             return None, is_holding and robot in snapshot.stuck
         anchor = (self._visit.mouth or self._goal) if is_turn else self._start(snapshot, robot)
         auction = FreeAuction(snapshot, self._is_over)
-        left = math.dist((x, y), anchor) - WORTH_MOVING * snapshot.traits[robot].gaps.planned
-        if is_holding and left <= 0:
-            return None, True
-        if self._send_away(auction, robot, anchor, NO_BODIES, (), left if is_holding else math.inf):
-            revision = auction.revision()
-            return revision, revision is not None or is_holding
-        return None, is_holding
+        if is_holding:
+            nearer = WORTH_MOVING * snapshot.traits[robot].gaps.planned
+            better = spots.better_than((x, y), nearer, anchor, *self._ways_off(snapshot, robot))
+            is_sent = any(auction.book(robot, spot) for spot in islice(better, SPOTS_TRIED))
+        else:
+            is_sent = self._send_away(auction, robot, anchor, NO_BODIES, ())
+        revision = auction.revision() if is_sent else None
+        return revision, revision is not None or is_holding
 
     def _may_overtake(self, other: int) -> bool:
         snapshot, theirs = self._snapshot, self._snapshot.visit_of(other)
@@ -109,8 +110,8 @@ class Unblocking:
         visit, start = self._visit if is_bidder else PLAIN, self._start(snapshot, robot)
         x, y = snapshot.cut_points[robot].tolist()
         fixed = np.array([(x, y, *start), (*(visit.mouth or goal), *goal)])
-        movable, evictable = self._movable(snapshot, [*waiting, *auction.changed], is_bidder)
-        way = WayFinder(snapshot, robot, movable, evictable).way(start, visit.mouth or goal, fixed)
+        movable, keepers = self._movable(snapshot, [*waiting, *auction.changed], is_bidder)
+        way = WayFinder(snapshot, robot, movable, keepers).way(start, visit.mouth or goal, fixed)
         is_free = isinstance(way, Way) and not way.blockers
         has_no_lane = isinstance(way, Wait) and way.cause is Cause.NO_WAY
         if (is_free or not (is_bidder and has_no_lane)) and auction.book(robot, goal, visit):
@@ -140,45 +141,39 @@ class Unblocking:
         anchor: Point | None,
         avoid: Bodies,
         waiting: Collection[int],
-        within: float = math.inf,
     ) -> bool:
         """To a holding spot off `avoid`: that nearest to `anchor`, or to the robot."""
-        snapshot = auction.snapshot
-        start, avoid = (
-            self._start(snapshot, robot),
-            np.vstack([avoid, snapshot.goals_of_others(robot)]),
-        )
+        snapshot, spots = auction.snapshot, auction.snapshot.holding_spots(robot)
+        start, goals, full = self._ways_off(snapshot, robot)
         anchor = anchor or (snapshot.goals[robot] if robot in self._overtaken else start)
+        avoid = np.vstack([avoid, goals])
+        if found := list(islice(spots.around(anchor, start, avoid, full), SPOTS_TRIED)):
+            return any(auction.book(robot, spot) for spot in found)
+        spot = next(spots.around(start, start, avoid, None), None)  # others must make room first
+        return spot is not None and self._book(auction, robot, spot, waiting) is None
+
+    def _ways_off(self, snapshot: Snapshot, robot: int) -> tuple[Point, Bodies, Bodies]:
+        """Where it sets off, where it must not stay, and what it cannot pass."""
         full = np.vstack([NO_BODIES, *(bodies for _, _, bodies in full_for_good(snapshot, robot))])
-        spots = snapshot.holding_spots(robot)
-        found = list(islice(spots.around(anchor, start, avoid, full), SPOTS_TRIED))
-        if found or within < math.inf:
-            return any(
-                auction.book(robot, spot) for spot in found if math.dist(spot, anchor) < within
-            )
-        found = list(
-            islice(spots.around(start, start, avoid, None), 1)
-        )  # others must make room first
-        return any(self._book(auction, robot, spot, waiting) is None for spot in found)
+        return self._start(snapshot, robot), snapshot.goals_of_others(robot), full
 
     def _movable(
         self, snapshot: Snapshot, staying: list[int], is_bidder: bool
-    ) -> tuple[Flags, Flags]:
-        """Who steps aside for the bidder, and who leaves a zone for it."""
+    ) -> tuple[Flags, dict[Zone, Flags]]:
+        """Who steps aside for the bidder, and who keeps a zone from it even so."""
         movable = ~snapshot.is_fixed & (snapshot.routes.stops == snapshot.routes.last)
         movable[[*staying, *seniors_to(snapshot, [self._robot])]] = False
-        evictable, hold = movable.copy(), self._visit.hold
+        keeps, hold = np.zeros_like(movable), self._visit.hold
         is_lasting = self._visit.stay == math.inf and (hold is not Hold.WORK or not is_bidder)
         goal = snapshot.traits.on(np.array([self._goal * 2]), [self._robot])
         zones = standing_in(snapshot.site, goal, np.zeros(1, int), snapshot.settings.reach)
-        stays_in_a_zone = is_lasting and not zones.keys().isdisjoint(limits_of(snapshot.site))
         for other in filter(snapshot.leads_to_goal, snapshot.goals):
             theirs = snapshot.visit_of(other).hold
             if theirs is Hold.WORK and other not in self._overtaken:
-                movable[other] = evictable[other] = False
-            elif stays_in_a_zone and (theirs is Hold.GOAL or hold is Hold.YIELDS):
-                evictable[other] = False  # or they would turn each other out for ever
-        return movable, evictable
+                movable[other] = False
+            keeps[other] = is_lasting and (theirs is Hold.GOAL or hold is Hold.YIELDS)
+        # Two that both stay in a zone would turn each other out for ever. One may pass through.
+        return movable, {snapshot.site.zones[row]: keeps for row in zones}
 
     @staticmethod
     def _start(snapshot: Snapshot, robot: int) -> Point:

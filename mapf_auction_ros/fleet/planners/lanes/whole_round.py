@@ -91,8 +91,8 @@ class WholeRound(Round):
             if 0 < len(moving - released) <= FEW * len(released):
                 yield Stage(released | moving, True, set())
             return
-        (robot,), nobody = self.bidders, np.zeros(len(own.names), bool)
-        finder = WayFinder(own, robot, own.may_step_aside | own.is_moving, nobody)
+        (robot,), keepers = self.bidders, dict.fromkeys(own.site.zones, np.ones_like(own.frozen))
+        finder = WayFinder(own, robot, own.may_step_aside | own.is_moving, keepers)
         x, y = own.cut_points[robot].tolist()
         way = finder.way((x, y), own.goals[robot])
         if isinstance(way, Wait):

@@ -9,6 +9,7 @@ import { isOnScreen, toScreen, view } from "./view.js";
 const KINDS = {
   station: { colour: "#0f766e", icon: "box" },
   parking: { colour: "#64748b", icon: "parking" },
+  holding: { colour: "#92795a", icon: "pause" },
   charger: { colour: "#15803d", icon: "bolt" },
 };
 
@@ -49,7 +50,7 @@ export function drawPlaces(pen) {
     const width = name.length * 6.2;
     if (
       ui.names &&
-      kind !== "parking" &&
+      !["parking", "holding"].includes(kind) &&
       half > 5 &&
       hasRoom(left - width / 2, top + half + 3, width, 12)
     ) {

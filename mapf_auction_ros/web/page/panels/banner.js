@@ -29,9 +29,7 @@ function message() {
     ];
   }
   if (ui.health !== "live" || !fleet) return null;
-  const trouble = capitalised(
-    fleet.trouble.replace(/the fleet is paused(; )?|; the fleet is paused$/, ""),
-  );
+  const trouble = capitalised(fleet.problems.join("; "));
   if (fleet.paused) {
     const text = `Robots stop at the ends of their clearances, and keep their goals. ${trouble}`;
     return [fleet.level === "error" ? "error" : "paused", "The fleet is paused", text];

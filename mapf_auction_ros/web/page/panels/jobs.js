@@ -7,7 +7,7 @@ import { find, make, setAttribute, setText } from "../ui/dom.js";
 import { LOOKS } from "../ui/looks.js";
 import { makeButton, makeRow } from "../ui/rows.js";
 import { stillList } from "../ui/still_list.js";
-import { capitalised, describeTarget, duration, stateName } from "../ui/words.js";
+import { describeTarget, duration, stateName } from "../ui/words.js";
 import { fetched, startJobPages } from "./job_pages.js";
 import { setCount } from "./tabs.js";
 
@@ -16,6 +16,7 @@ const QUEUED = { ...LOOKS.idle, icon: "clock" };
 const OPEN = {
   queued: QUEUED,
   driving: LOOKS.moving,
+  waiting: LOOKS.waiting,
   dwelling: LOOKS.working,
   confirming: LOOKS.waiting,
   held: LOOKS.error,
@@ -38,12 +39,7 @@ function confirmationOf(job) {
 function jobEntry(job) {
   const { id, state } = job;
   const look = OPEN[state] ?? (state === "done" ? LOOKS.arrived : { ...LOOKS.idle, icon: "cross" });
-  const namesRobot = Boolean(job.robot) && job.detail.startsWith(`${job.robot} `);
-  const facts = [
-    namesRobot ? "" : job.robot,
-    job.priority ? `priority ${job.priority}` : "",
-    namesRobot ? job.detail : capitalised(job.detail),
-  ];
+  const facts = [job.robot, job.priority ? `priority ${job.priority}` : "", job.detail];
   return {
     key: `job ${id}`,
     texts: {

@@ -43,8 +43,6 @@ export function describeTarget({ place, pose }) {
 }
 
 /** The planner's words, which continue the state's name. @param {Robot} robot */
-export function why({ detail, place }) {
-  return capitalised(
-    place ? detail.replace(/^(to|at) its goal/, (_, word) => `${word} ${place}`) : detail,
-  );
+export function why({ detail }) {
+  return capitalised(detail);
 }
