@@ -12,7 +12,12 @@ from rclpy.action.server import GoalEvent
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
 
+from mapf_auction_ros.ros.convert import COMMANDS
+
 FAREWELL = 0.3  # seconds of spinning at shutdown, in which the last results go out
+EVERY_MESSAGE: dict[str, Any] = {
+    f"{service}_service_qos_profile": COMMANDS for service in ("goal", "result", "cancel")
+}
 
 Conclude = Callable[[bool, Any], None]  # whether it succeeded, and the result
 
@@ -51,6 +56,7 @@ def serve_deferred(
         handle_accepted_callback=accept,
         cancel_callback=lambda _: CancelResponse.ACCEPT,
         callback_group=ReentrantCallbackGroup(),
+        **EVERY_MESSAGE,
     )
     return server
 

@@ -7,7 +7,7 @@ from rclpy.node import Node
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.poses import Point
-from mapf_auction_ros.ros.convert import now_of
+from mapf_auction_ros.ros.convert import COMMANDS, now_of
 from mapf_auction_ros.ros.poses.frames import Transform
 from mapf_auction_ros.ros.poses.sources import PoseSources
 from mapf_auction_ros.srv import CloseArea, ReopenArea
@@ -20,8 +20,8 @@ class AreaServer:
     ) -> None:
         """`save` is called before a caller is answered, and returns why it failed."""
         self._node, self._fleet, self._poses, self._save = node, fleet, poses, save
-        node.create_service(CloseArea, "fleet/close_area", self._close)
-        node.create_service(ReopenArea, "fleet/reopen_area", self._reopen)
+        node.create_service(CloseArea, "fleet/close_area", self._close, qos_profile=COMMANDS)
+        node.create_service(ReopenArea, "fleet/reopen_area", self._reopen, qos_profile=COMMANDS)
 
     def _close(self, request: CloseArea.Request, _: CloseArea.Response) -> CloseArea.Response:
         try:

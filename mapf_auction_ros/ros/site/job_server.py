@@ -13,6 +13,7 @@ from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator, describe_refusal
 from mapf_auction_ros.fleet.model.jobs import MOST_STOPS, JobRequest, JobState, JobView, Stop
 from mapf_auction_ros.ros.actions.deferred import Conclude, send_last_results, serve_deferred
+from mapf_auction_ros.ros.convert import COMMANDS
 from mapf_auction_ros.ros.goals.targets import target_of
 from mapf_auction_ros.ros.poses.sources import PoseSources
 from mapf_auction_ros.ros.site.messages import counts_message, job_message
@@ -46,8 +47,9 @@ class JobServer:
             (JobCommand, "confirm_unloaded", self._confirm_unloaded),
         ]
         for kind, name, command in commands:
-            node.create_service(kind, f"fleet/{name}", functools.partial(self._serve, command))
-        node.create_service(ListJobs, "fleet/list_jobs", self._list)
+            serve = functools.partial(self._serve, command)
+            node.create_service(kind, f"fleet/{name}", serve, qos_profile=COMMANDS)
+        node.create_service(ListJobs, "fleet/list_jobs", self._list, qos_profile=COMMANDS)
 
     def poll(self) -> None:
         early, self._early = self._early, []

@@ -3,6 +3,6 @@
 The `typed_` files need the package's own messages. Where those were not built, the `plain_` ones
 do what standard messages allow.
 
-May import: maps, fleet.model, web, web.commands, web.state, ros, ros.parameters, ros.planner,
-ros.poses.
+May import: maps, fleet.model, web, web.commands, web.state, ros, ros.actions, ros.parameters,
+ros.planner, ros.poses.
 """

@@ -11,16 +11,16 @@ from typing import Any
 from action_msgs.msg import GoalStatus
 from rclpy.action import ActionClient
 from rclpy.node import Node
-from rclpy.qos import QoSProfile
 
 from mapf_auction_ros.action import GoTo
+from mapf_auction_ros.ros.actions.deferred import EVERY_MESSAGE
+from mapf_auction_ros.ros.convert import COMMANDS
 from mapf_auction_ros.ros.web.targets import target_json, target_message
 from mapf_auction_ros.web.commands import desk, orders
 from mapf_auction_ros.web.commands.refusal import Refusal
 from mapf_auction_ros.web.state.frames import Json
 from mapf_auction_ros.web.state.goal_log import GoalLog, LoggedGoal
 
-FEEDBACK = QoSProfile(depth=2000)  # that of all goals comes at once, on one topic
 ENDINGS = {GoalStatus.STATUS_SUCCEEDED: "reached", GoalStatus.STATUS_CANCELED: "cancelled"}
 
 
@@ -37,7 +37,9 @@ class _Request:
 
 class TypedGoals:
     def __init__(self, node: Node) -> None:
-        self._client = ActionClient(node, GoTo, "fleet/go_to", feedback_sub_qos_profile=FEEDBACK)
+        self._client = ActionClient(
+            node, GoTo, "fleet/go_to", feedback_sub_qos_profile=COMMANDS, **EVERY_MESSAGE
+        )
         self._log = GoalLog()
         self._requests: dict[str, _Request] = {}  # that have not ended, by id
 

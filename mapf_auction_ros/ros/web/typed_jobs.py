@@ -10,8 +10,9 @@ from rclpy.node import Node
 
 from mapf_auction_ros.action import DoJob
 from mapf_auction_ros.msg import JobStatus, Stop
+from mapf_auction_ros.ros.actions.deferred import EVERY_MESSAGE
+from mapf_auction_ros.ros.convert import COMMANDS
 from mapf_auction_ros.ros.web.targets import target_message
-from mapf_auction_ros.ros.web.typed_goals import FEEDBACK
 from mapf_auction_ros.ros.web.typed_input import counts_json, job_json
 from mapf_auction_ros.srv import ListJobs
 from mapf_auction_ros.web.commands import orders
@@ -22,7 +23,9 @@ from mapf_auction_ros.web.state.frames import Json
 
 class TypedJobs:
     def __init__(self, node: Node) -> None:
-        self._client = ActionClient(node, DoJob, "fleet/do_job", feedback_sub_qos_profile=FEEDBACK)
+        self._client = ActionClient(
+            node, DoJob, "fleet/do_job", feedback_sub_qos_profile=COMMANDS, **EVERY_MESSAGE
+        )
         self._lists = node.create_client(ListJobs, "fleet/list_jobs")
 
     def send(self, order: orders.DoJob, answer: Future[Json]) -> None:

@@ -19,7 +19,7 @@ from stage import at
 from mapf_auction_ros.cli.verbs.send import stop_of
 from mapf_auction_ros.errors import InputError, OutcomeUnknown
 from mapf_auction_ros.fleet.model.jobs import JobRequest
-from mapf_auction_ros.ros.convert import pose_message
+from mapf_auction_ros.ros.convert import COMMANDS, pose_message
 from mapf_auction_ros.ros.site.client import connected
 from mapf_auction_ros.ros.web.typed_goals import TypedGoals
 from mapf_auction_ros.web.commands import desk, orders
@@ -91,18 +91,13 @@ def test_all_of_many_jobs_are_counted_listed_and_found(ros):
     fleet.show_map()
     web.command("pause", paused=True)
     web.shows("fleet", lambda now: now["paused"] and "map" not in now["trouble"])
-    client, names = ActionClient(ros.node, DoJob, "fleet/do_job"), [f"j/{n}" for n in range(310)]
+    client = ActionClient(ros.node, DoJob, "fleet/do_job", goal_service_qos_profile=COMMANDS)
+    names = [f"j/{n}" for n in range(310)]
     stops = [Stop(pose=pose_message("", *at(5, 5), None, 0.0))]
     ros.spin_until(client.server_is_ready)
-    for first in range(0, len(names), 5):  # no more than the service's queue holds
-        for name in names[first : first + 5]:
-            client.send_goal_async(DoJob.Goal(id=name, stops=stops))
-        ros.spin_until(
-            lambda wanted=first + 5: (
-                ros.call(ListJobs, "fleet/list_jobs", ListJobs.Request(id="x")).counts.queued
-                == wanted
-            )
-        )
+    ros.result(client.send_goal_async(DoJob.Goal(id=names[0], stops=stops)))
+    for name in names[1:]:  # faster than the planner takes them
+        client.send_goal_async(DoJob.Goal(id=name, stops=stops))
     web.shows("fleet", lambda now: now["open_jobs"] == 310)
     assert b'mapf_jobs{state="queued"} 310' in web.client.ask("GET", "/metrics")[1]
     text = run_command(ros, "status")
