@@ -1,6 +1,6 @@
-"""The coordinator, and the view that it gives of the fleet. Time is an argument.
+"""The coordinator: inputs in, events out, and time as an argument.
 
-Outside callers give commands to `coordinator.py` and read `view.py`; the folders are its parts.
+Outside callers use `coordinator.py`; the folders are its parts.
 
 May import: planning, planning.rolling, maps, maps.lattice, maps.site, motion, fleet.goals,
 fleet.model, fleet.obstacles, fleet.planners, fleet.planners.bids, fleet.planners.free,

@@ -1,4 +1,4 @@
-"""Goals from acceptance to arrival, and the auction of tasks.
+"""Goals from acceptance to arrival.
 
 May import: maps.site, fleet.model, fleet.traffic, fleet.world.
 """

@@ -1,4 +1,4 @@
-"""Rounds of planning: which runs next, and how a plan in steps becomes routes in metres.
+"""Rounds of planning. Each takes a snapshot of the fleet, and gives routes that are checked.
 
 May import: maps.lattice, maps.site, fleet.model, fleet.traffic, fleet.world.
 """
