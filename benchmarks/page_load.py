@@ -118,10 +118,8 @@ def main() -> None:
     options = parser.parse_args()
     keep_to_this_machine()
     rclpy.init(args=[])
-    node, floor = (
-        Node("planner", namespace="/load"),
-        Floor(load_map(options.map), SETTINGS.robot_radius),
-    )
+    node = Node("planner", namespace="/load")
+    floor = Floor(load_map(options.map), SETTINGS.robot_radius)
     node.create_publisher(OccupancyGrid, "map", LATCHED).publish(map_to_message(floor.grid))
     ticks = itertools.cycle(record(node, floor, options))
     alone = replay(ticks, options.seconds)

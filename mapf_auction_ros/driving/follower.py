@@ -177,10 +177,8 @@ class Follower:
             top, limits = min(settings.speed, self._speed_limit), settings.limits
             agility = min(PROMPT / settings.response_time, 1.0)
             limits = limits._replace(turn_acceleration=agility * limits.turn_acceleration)
-            self._course, self._course_for = (
-                Course(legs.behind, legs.points, limits, top),
-                wanted,
-            )
+            self._course = Course(legs.behind, legs.points, limits, top)
+            self._course_for = wanted
         return self._course
 
     def _drive(self, position: Point, yaw: float, speed: float) -> Command:

@@ -17,12 +17,10 @@ class Recorder:
     def __init__(
         self, registry: GoalRegistry, book: JobBook, watch: ObstacleWatch, whereabouts: Whereabouts
     ) -> None:
-        self._registry, self._book, self._watch, self._whereabouts = (
-            registry,
-            book,
-            watch,
-            whereabouts,
-        )
+        self._registry = registry
+        self._book = book
+        self._watch = watch
+        self._whereabouts = whereabouts
         self.is_kept = False  # something stores the records
         self.problem = ""  # why the latest was not stored
         self._stored, self._is_out = whereabouts.drawn, False
@@ -45,11 +43,9 @@ class Recorder:
         ended = history.latest(history.added - self._ended)[::-1]
         self._changes, self._ended = self._registry.changes, history.added
         self._made_at, self._is_out, ways = now, True, whereabouts.draw_up()
-        goals, jobs, closed = (
-            self._registry.views(),
-            self._book.to_store(),
-            self._watch.closed_areas,
-        )
+        goals = self._registry.views()
+        jobs = self._book.to_store()
+        closed = self._watch.closed_areas
         return Recorded(
             is_paused,
             goals,

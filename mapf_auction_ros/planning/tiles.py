@@ -42,10 +42,8 @@ def tile_graph(graph: Graph) -> tuple[Tiles, Vertices]:
     squares = np.flatnonzero(used)
     tile_of = np.cumsum(used) - 1
     around = squares[:, None] + (1, -1, across, -across)
-    neighbours, is_two_way = (
-        cell_of[graph.neighbours.take(vertices, axis=0)],
-        graph.onward is graph.neighbours,
-    )
+    neighbours = cell_of[graph.neighbours.take(vertices, axis=0)]
+    is_two_way = graph.onward is graph.neighbours
     tiles = Tiles(
         neighbours=neighbours,
         onward=neighbours if is_two_way else cell_of[graph.onward.take(vertices, axis=0)],

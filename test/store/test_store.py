@@ -22,10 +22,8 @@ def site():
 
 @pytest.fixture
 def store(site, tmp_path):
-    store, step = (
-        Store(StateFile(tmp_path / "state.json", site.fleet), site.fleet, lambda: None),
-        site.step,
-    )
+    store = Store(StateFile(tmp_path / "state.json", site.fleet), site.fleet, lambda: None)
+    step = site.step
     store.disk, write = threading.Event(), store.state.write
     store.disk.set()
     store.state.write = lambda record: store.disk.wait() and write(record)

@@ -75,10 +75,8 @@ def test_accepted_commands_are_answered_as_described(serve):
 )
 def test_the_states_and_kinds_are_those_of_the_messages(message, place):
     text = (Path(__file__).resolve().parents[2] / "msg" / f"{message}.msg").read_text()
-    schema, constants = (
-        DESCRIPTION["components"]["schemas"],
-        re.findall(r"(?m)^string \w+=(\w+)", text),
-    )
+    schema = DESCRIPTION["components"]["schemas"]
+    constants = re.findall(r"(?m)^string \w+=(\w+)", text)
     for key in place.split("."):
         schema = schema[key]
     assert schema["enum"] == constants

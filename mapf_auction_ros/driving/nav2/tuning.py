@@ -118,10 +118,8 @@ def lookahead_of(controller: Parameters, speed: float) -> tuple[str, float]:
     if not controller.get("use_velocity_scaled_lookahead_dist", False):
         return "lookahead_dist", controller.get("lookahead_dist", 0.6)
     scaled = speed * controller.get("lookahead_time", 1.5)
-    least, most = (
-        controller.get("min_lookahead_dist", 0.3),
-        controller.get("max_lookahead_dist", 0.9),
-    )
+    least = controller.get("min_lookahead_dist", 0.3)
+    most = controller.get("max_lookahead_dist", 0.9)
     if scaled <= least:
         return "min_lookahead_dist", least
     return "max_lookahead_dist", min(scaled, most)

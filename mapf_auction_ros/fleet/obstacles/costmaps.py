@@ -68,11 +68,9 @@ class CostmapObstacles:
         return self._last - self._first >= settings.stall_timeout
 
     def _keep(self, kept: Flags) -> None:
-        self._squares, self._first, self._last = (
-            self._squares[kept],
-            self._first[kept],
-            self._last[kept],
-        )
+        self._squares = self._squares[kept]
+        self._first = self._first[kept]
+        self._last = self._last[kept]
 
     def _forget_lifted(self) -> None:
         standing = set(self._suspicions.all)

@@ -140,10 +140,8 @@ class WayFinder:
         snapshot, price = self._snapshot, self._price
         worst = max(way.blockers, key=lambda robot: price[robot], default=None)
         if worst is not None and price[worst] == IMPASSABLE:
-            name, why = (
-                snapshot.names[worst],
-                "cannot move now" if snapshot.frozen[worst] else "is pinned",
-            )
+            name = snapshot.names[worst]
+            why = "cannot move now" if snapshot.frozen[worst] else "is pinned"
             return Wait(Cause.IMMOVABLE, f"{name} is in the way and {why}", name)
         blockers = list(way.blockers)
         for zone, leavers, will_leave, held in self._zones:

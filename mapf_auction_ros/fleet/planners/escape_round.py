@@ -3,6 +3,7 @@
 import numpy as np
 
 from mapf_auction_ros.arrays import Points
+from mapf_auction_ros.fleet.planners.plan_check import revised
 from mapf_auction_ros.fleet.planners.round import Clock, Result, Round
 from mapf_auction_ros.fleet.planners.snapshot import Snapshot
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE
@@ -26,7 +27,7 @@ class EscapeRound(Round):
             routes = routes.with_room(
                 moves, snapshot.terrain.floor, snapshot.traits.radii, settings.margin
             )
-            if revision := snapshot.revised(routes, [robot], is_escape=True):
+            if revision := revised(snapshot, routes, [robot], is_escape=True):
                 revision.stage = "escape"
                 return Result(revision)
         return Result(None)

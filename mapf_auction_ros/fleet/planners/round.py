@@ -22,7 +22,7 @@ class Round:
     """One run of planning: a snapshot in, routes out.
 
     `run` reads nothing but the snapshot, so any thread may call it. It ends within about `budget`
-    seconds, or soon after `abandoned` is set. Routes that it gives have passed `Snapshot.revised`.
+    seconds, or soon after `abandoned` is set. Its routes have passed `plan_check.revised`.
     """
 
     is_refresh = False  # it only improves routes, so a new goal need not wait for it

@@ -1,7 +1,6 @@
 """The fleet as one round of planning sees it, and what the round gives back."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from functools import cached_property
@@ -14,26 +13,17 @@ from mapf_auction_ros.fleet.model.geometry import Bodies
 from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.fleet.model.traits import Traits
 from mapf_auction_ros.fleet.traffic import schedule
-from mapf_auction_ros.fleet.traffic.capacity import limits_of, one_too_many, with_turns
-from mapf_auction_ros.fleet.traffic.order import Order, order_among, ranks_with_whole_passages
-from mapf_auction_ros.fleet.traffic.order_update import updated_order
+from mapf_auction_ros.fleet.traffic.order import Order
 from mapf_auction_ros.fleet.traffic.passages import (
-    Passages,
-    passages_of,
     standing_in,
-    where_clearances_may_end,
 )
-from mapf_auction_ros.fleet.traffic.route_check import keep_off_walls, safe_progress
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE, Routes
 from mapf_auction_ros.fleet.world.footprints import Footprints
 from mapf_auction_ros.fleet.world.holding import HoldingSpots
 from mapf_auction_ros.fleet.world.terrain import Terrain, in_use
 from mapf_auction_ros.maps.site.reach import mouth_behind
-from mapf_auction_ros.maps.site.rules import UNBROKEN
 from mapf_auction_ros.maps.site.site import Site
 from mapf_auction_ros.poses import Point, Pose
-
-FEW_CHANGED = 12  # robots, for which mending the order is quicker than making it anew
 
 
 class Hold(Enum):
@@ -107,10 +97,8 @@ class Snapshot:
 
     def holding_spots(self, robot: int) -> HoldingSpots:
         ends = np.delete(self.traits.at(self.routes.ends), robot, axis=0)
-        others, terrains = (
-            np.vstack([ends, self.obstacles]),
-            in_use(self.terrains, self.traits.radii),
-        )
+        others = np.vstack([ends, self.obstacles])
+        terrains = in_use(self.terrains, self.traits.radii)
         return HoldingSpots(terrains, others, self.names[robot], self.traits[robot])
 
     def goals_of_others(self, robot: int) -> Bodies:
@@ -195,78 +183,6 @@ class Snapshot:
     def dropped(self) -> Indices:
         """The rows at the start of each route that are no longer needed."""
         return np.maximum(self.reached - 1, 0)
-
-    def revised(
-        self, routes: Routes, changed: Iterable[int], is_escape: bool = False
-    ) -> "Revision | None":
-        """Check and order new routes, which lack the `dropped` rows. None if they do not check.
-
-        Only an escape, and a move at a crawl as on an approach, may go against a one-way zone.
-        """
-        cut, changed, reached = (
-            self.cut - self.dropped,
-            sorted(changed),
-            self.reached - self.dropped,
-        )
-        points, first, passages = routes.rows.points, routes.first, self._passages(routes)
-        ways = {robot: points[first[robot] + cut[robot] : first[robot + 1]] for robot in changed}
-        is_open = routes.progress > cut[routes.robot]
-        new = np.flatnonzero(is_open & np.isin(routes.robot, changed))
-        if not self._keep_off_walls(ways) or self._ends_in_a_passage(passages, first[:-1] + cut):
-            return None
-        free = new[routes.rows.gap[new] == math.inf]
-        if not is_escape and self.terrain.is_wrong_way(np.hstack([points[free - 1], points[free]])):
-            return None
-        order = self._checked_order(routes, passages, changed, len(changed) <= FEW_CHANGED)
-        may_end = where_clearances_may_end(self.site, passages, len(points))
-        inside, rank = np.flatnonzero(is_open & ~may_end), routes.rows.rank
-        if order and (rank[inside] != rank[inside + 1]).any():
-            rank = ranks_with_whole_passages(routes, order, reached, may_end | ~is_open)
-            if not len(rank):
-                return None
-            routes = routes.with_columns(rank=rank)
-            order = self._checked_order(routes, self._passages(routes), changed, may_mend=False)
-        return Revision(routes, order, self.dropped, changed, self.names) if order else None
-
-    def _checked_order(
-        self, routes: Routes, passages: Passages, changed: list[int], may_mend: bool
-    ) -> Order | None:
-        cut, reached, traits = self.cut - self.dropped, self.reached - self.dropped, self.traits
-        moves = routes.moves_after(reached)
-        safe = safe_progress(routes, moves, cut, routes.last, self.obstacles, traits.table)
-        if (safe < routes.last).any():
-            return None
-        if crowding := self._crowding(routes, passages, reached, cut):
-            before = self._crowding(
-                self.routes, self._passages(self.routes), self.reached, self.cut
-            )
-            if crowding - before.difference(changed):
-                return None
-        if may_mend and not limits_of(self.site):  # turns in zones may change for any robot
-            return updated_order(
-                self.order, self.routes, self.dropped, routes, moves, reached, changed, traits
-            )
-        return with_turns(order_among(routes, moves, traits), self.site, passages, routes, reached)
-
-    def _ends_in_a_passage(self, passages: Passages, cut_rows: Indices) -> bool:
-        ahead = (one for zone in self.site.zones_with(*UNBROKEN) for one in passages.get(zone, ()))
-        return any(one.stays and one.entry > cut_rows[one.robot] for one in ahead)
-
-    def _keep_off_walls(self, ways: dict[int, Points]) -> bool:
-        by_size: dict[Terrain, list[Points]] = {}
-        for robot, way in ways.items():
-            by_size.setdefault(self.terrain_of(robot), []).append(way)
-        return all(keep_off_walls(terrain.floor, lines) for terrain, lines in by_size.items())
-
-    def _passages(self, routes: Routes) -> Passages:
-        return passages_of(self.site, routes, self.traits, self.settings.reach)
-
-    def _crowding(
-        self, routes: Routes, passages: Passages, reached: Indices, cut: Indices
-    ) -> set[int]:
-        """The robots that would enter a full zone."""
-        rows = routes.first[:-1] + reached, routes.first[:-1] + cut
-        return {one.robot for one in one_too_many(self.site, passages, *rows, self.frozen_in)}
 
     def after(self, revision: "Revision") -> "Snapshot":
         """The fleet as it would be with the revision in force and scheduled."""

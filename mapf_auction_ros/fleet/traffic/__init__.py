@@ -1,4 +1,4 @@
-"""The routes in force: their order, their stamps, their turns in zones, and how far each robot is cleared.
+"""The routes in force: their order, stamps and turns in zones, and how far each is cleared.
 
 May import: kernels, maps, maps.site, motion, fleet.model.
 """

@@ -197,10 +197,8 @@ def committed(
         robot = routes.robot[move]
         if move - routes.first[robot] != cut[robot] + 1 or routes.rows.depart[move - 1] >= horizon:
             continue
-        ready, last = (
-            not routes.rows.stay[move - 1],
-            last_piece(routes, move) if is_guarded else move,
-        )
+        ready = not routes.rows.stay[move - 1]
+        last = last_piece(routes, move) if is_guarded else move
         for piece in range(move, last + 1):
             for i in range(order.span[piece, 0], order.span[piece, 1]):
                 other = routes.robot[order.awaited[i]]

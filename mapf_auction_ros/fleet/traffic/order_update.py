@@ -50,10 +50,8 @@ def updated_order(
     is_changed = np.zeros(len(reached), bool)
     is_changed[changed] = True
     new = moves[is_changed[routes.robot[moves]]]
-    segments, shift = (
-        np.hstack([points[new - 1], points[new]]),
-        routes.first[:-1] - old_routes.first[:-1] - dropped,
-    )
+    segments = np.hstack([points[new - 1], points[new]])
+    shift = routes.first[:-1] - old_routes.first[:-1] - dropped
     row_now = np.arange(len(old_routes.robot)) + shift[old_routes.robot]
     behind = np.where(is_changed, np.iinfo(np.int64).max, routes.first[:-1] + reached)
     row_now *= row_now > behind[old_routes.robot]

@@ -85,10 +85,8 @@ def safe_progress(
                         free = free and _may_pass(a, b, spot, spot, gap + radius, least + radius)
                     other = crowd.following[other]
         for i in range(len(obstacles)):
-            c, d = (
-                complex(obstacles[i, 0], obstacles[i, 1]),
-                complex(obstacles[i, 2], obstacles[i, 3]),
-            )
+            c = complex(obstacles[i, 0], obstacles[i, 1])
+            d = complex(obstacles[i, 2], obstacles[i, 3])
             radius = obstacles[i, 4]
             if not _are_far_apart(a, b, c, d, planned + radius):
                 free = free and _may_pass(a, b, c, d, planned + radius, least + radius)

@@ -156,10 +156,8 @@ class Traffic:
         """Wherever robots may be, and the robot of each."""
         segments, robots = self.routes.stretches(self.progress.reached, self.progress.cleared)
         stray = self.progress.stray
-        segments, robots = (
-            np.vstack([segments, np.hstack([stray, stray])]),
-            np.r_[robots, : len(stray)],
-        )
+        segments = np.vstack([segments, np.hstack([stray, stray])])
+        robots = np.r_[robots, : len(stray)]
         somewhere = ~np.isnan(segments[:, 0])
         return self.traits.on(segments, robots)[somewhere], robots[somewhere]
 

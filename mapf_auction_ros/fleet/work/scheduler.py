@@ -120,10 +120,8 @@ class WorkScheduler:
             elif robot.is_free:
                 self._runner.begin(work, robot)
             else:
-                work.robot, work.detail = (
-                    robot.name,
-                    f"{robot.name} will be there first, after its work",
-                )
+                work.robot = robot.name
+                work.detail = f"{robot.name} will be there first, after its work"
 
     def review(self, seconds: float, is_paused: bool, now: float) -> None:
         registry = self._registry

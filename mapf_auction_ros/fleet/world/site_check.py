@@ -108,14 +108,10 @@ class SiteCheck:
         for size in reversed(range(len(self._allowed))):
             if not (names := [name for name in self._robots if self._sizes[name] == size]):
                 continue
-            lattice, largest = (
-                self._allowed[size].lattice,
-                max(names, key=lambda n: self._robots[n].robot_radius),
-            )
-            spots, left = (
-                HoldingSpots(self._allowed, standing, largest, self._robots[largest]),
-                len(names),
-            )
+            lattice = self._allowed[size].lattice
+            largest = max(names, key=lambda n: self._robots[n].robot_radius)
+            spots = HoldingSpots(self._allowed, standing, largest, self._robots[largest])
+            left = len(names)
             for x, y in [*named, *lattice.points[rng.permutation(lattice.main_vertices)].tolist()]:
                 if left and spots.allows((x, y)):
                     standing, left = spots.occupy((x, y)), left - 1

@@ -111,10 +111,8 @@ class Lattice:
         if not self.floor.clearance_at(point) > 0:
             return []
         vertices = self._vertices_near(point, component)
-        start, ends = (
-            complex(self.floor.to_cells(point)),
-            self.floor.to_cells(self.points[vertices]),
-        )
+        start = complex(self.floor.to_cells(point))
+        ends = self.floor.to_cells(self.points[vertices])
         straight = straight_approaches(self._space, start, ends)
         found = [
             _approach(vertex, np.array([point, self.points[vertex]]))

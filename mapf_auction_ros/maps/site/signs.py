@@ -58,10 +58,8 @@ def _zone_sign(zone: Zone, radius: float) -> Sign:
     rule = {Rule.SLOW: f"{zone.value:g} m/s", Rule.CAPACITY: f"at most {zone.value:g}"}
     caption = f"{zone.name}: {rule.get(zone.rule, zone.kind.replace('_', ' '))}"
     x, y = (corners.min(axis=0) + corners.max(axis=0)) / 2
-    edges, inside = (
-        np.hstack([corners, np.roll(corners, -1, axis=0)]),
-        np.ptp(corners, axis=0).min() / 2,
-    )
+    edges = np.hstack([corners, np.roll(corners, -1, axis=0)])
+    inside = np.ptp(corners, axis=0).min() / 2
     return Sign(
         zone.kind, zone.name, caption, (x, y), inside, edges, np.vstack([edges[:0], *pattern])
     )

@@ -51,10 +51,8 @@ def new_nodes(
 ) -> Nodes:
     cells, order = np.empty((2, capacity, len(starts)), np.int32)
     cells[ROOT], order[ROOT] = starts, np.argsort(-priorities, kind="stable")
-    links, buckets = (
-        np.empty((capacity, 8), np.int64),
-        np.zeros(2 ** capacity.bit_length(), np.int32),
-    )
+    links = np.empty((capacity, 8), np.int64)
+    buckets = np.zeros(2 ** capacity.bit_length(), np.int32)
     return Nodes(
         cells, order, ageing, patience, links, buckets, np.array([ROOT, NONE, ROOT, 2**62, 0])
     )

@@ -104,11 +104,9 @@ def _fill(message: RobotStatus, robot: RobotView) -> None:
     message.cause = status.cause.value
     message.has_goal, message.place = goal is not None, goal.place if goal else ""
     message.has_arrival, message.distance_remaining = status.arrival is not None, status.distance
-    message.goals_reached, message.job, message.radius = (
-        robot.goals_reached,
-        robot.job,
-        robot.radius,
-    )
+    message.goals_reached = robot.goals_reached
+    message.job = robot.job
+    message.radius = robot.radius
     message.has_battery, message.battery = robot.battery is not None, robot.battery or 0.0
     set_pose(message.pose, *robot.pose or (0.0, 0.0, 0.0))
     if goal:

@@ -170,10 +170,8 @@ class Simulator(FleetNode):
     def _on_settings(self, settings: SimulatorSettings) -> None:
         self._settings = settings
         self._pallets.count, self._people.count = settings.pallets, settings.people
-        self._deaths.period, self._map_noise.period = (
-            settings.death_period,
-            settings.map_noise_period,
-        )
+        self._deaths.period = settings.death_period
+        self._map_noise.period = settings.map_noise_period
         if not settings.death_period:
             self._deaths.clear()
         for name in self._channels.keys() - set(settings.robots):

@@ -48,10 +48,8 @@ class Batteries:
             if name not in self.shares:
                 self.shares[name] = self._world.rng.uniform(*FIRST_CHARGE)
             here = robot.x, robot.y
-            is_still, self._places[name] = (
-                math.dist(here, self._places.get(name, here)) < 1e-4,
-                here,
-            )
+            is_still = math.dist(here, self._places.get(name, here)) < 1e-4
+            self._places[name] = here
             is_on = is_still and any(math.dist(here, one) < CONTACT for one in self._chargers)
             (self.charging.add if is_on else self.charging.discard)(name)
             rate = CHARGING_RATE if is_on else -IDLE_DRAIN if is_still else -1.0

@@ -36,10 +36,8 @@ class Tally:
     def take(self, report: Report, is_continued: bool) -> None:
         """Nothing is counted across a gap in the reports, nor any time during a pause."""
         step, self._time = report.time - self._time, report.time
-        before, self._reached = (
-            self._reached,
-            {r["name"]: r["goals_reached"] for r in report.robots},
-        )
+        before = self._reached
+        self._reached = {r["name"]: r["goals_reached"] for r in report.robots}
         if not is_continued:
             return
         minute = self._present_minute()

@@ -15,10 +15,8 @@ def test_a_closed_door_gives_no_bid_whenever_the_search_gets_greedier(monkeypatc
     """Its queue may be left empty by sorting it again, and must not be read then."""
     heaps, new_heap = [], search.new_heap
     monkeypatch.setattr(search, "new_heap", lambda size: heaps.append(new_heap(size)) or heaps[-1])
-    settings, grid = (
-        FleetSettings(**TIGHT_MARGINS),
-        room(8, 4, [(3.9, 0, 4.1, 1.5), (3.9, 2.5, 4.1, 4)]),
-    )
+    settings = FleetSettings(**TIGHT_MARGINS)
+    grid = room(8, 4, [(3.9, 0, 4.1, 1.5), (3.9, 2.5, 4.1, 4)])
     mesh = Mesh(build_lattice(Floor(grid, 0.22), 0.1), 0.22, 0.1)
     robot = bidder.Bidder(0, Start(1 + 1j, 0.0, 0.0, 0.0, 0.0), (7.0, 3.0), mesh, settings)
     closed = timetable_of_obstacles(np.array([[4.0, 2.0, 4.0, 2.0, 0.22]]), settings)

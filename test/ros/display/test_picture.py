@@ -271,10 +271,8 @@ def test_the_banner_takes_the_worst_level_and_fits_the_window():
 
 def test_a_site_is_drawn_with_its_names_and_a_granted_gate_loses_its_hatching():
     view = dataclasses.replace(fleet_at([(25, 25)]), site=load_site(warehouse.SITE_FILE))
-    shut, granted = (
-        draw(view),
-        draw(dataclasses.replace(view, open_gates=frozenset({"store_door"}))),
-    )
+    shut = draw(view)
+    granted = draw(dataclasses.replace(view, open_gates=frozenset({"store_door"})))
 
     def strokes(markers, kind):
         lines = (m for m in markers if m.ns == "site" and rgb(m.color) == SITE_COLOURS[kind])

@@ -35,10 +35,8 @@ def test_the_map_topic_and_its_updates_are_followed(ros):
         "map_msgs.msg", reason="map_msgs is not installed"
     ).OccupancyGridUpdate
     settings = PlannerSettings(map_topic="global/costmap")
-    maps, surveys = (
-        MapInput(ros.node, settings, Coordinator(FleetSettings(**TIGHT_MARGINS)), "map"),
-        [],
-    )
+    maps = MapInput(ros.node, settings, Coordinator(FleetSettings(**TIGHT_MARGINS)), "map")
+    surveys = []
     whole = map_to_message(OccupancyMap(np.zeros((40, 60)), 0.05))
     ros.publisher(OccupancyGrid, "global/costmap", LATCHED, subscribers=3).publish(whole)
     ros.spin_until(lambda: list(maps.take_surveys()), "the whole map")

@@ -37,10 +37,8 @@ def pull_taut(request: Request, ground: Ground, way: MeshWay) -> Indices:
     while here < count - 1:
         good, bad, trial = here + 1, count, count - 1
         while trial > good:
-            a, b = (
-                Corner(way.points[here], way.along[here]),
-                Corner(way.points[trial], way.along[trial]),
-            )
+            a = Corner(way.points[here], way.along[here])
+            b = Corner(way.points[trial], way.along[trial])
             is_clear = (
                 wall_cost(ground, a.point, b.point, 0.0) <= cost[trial] - cost[here] + TOLERATED
             )

@@ -116,11 +116,9 @@ def _improve(
         if is_better:
             line.size[0], cost, has_changed = trial.size[0], new_cost, True
             for j in range(trial.size[0]):
-                line.points[j], line.along[j], line.wall[j] = (
-                    trial.points[j],
-                    trial.along[j],
-                    trial.wall[j],
-                )
+                line.points[j] = trial.points[j]
+                line.along[j] = trial.along[j]
+                line.wall[j] = trial.wall[j]
             if kind != SHIFT:
                 break
     return has_changed
@@ -172,11 +170,9 @@ def _splice(line: _Line, trial: _Line, i: int, edit: _Edit) -> bool:
         return False
     for j in range(size):
         source = j if j < i else j + edit.gone - edit.added
-        trial.points[j], trial.along[j], trial.wall[j] = (
-            line.points[source],
-            line.along[source],
-            line.wall[source],
-        )
+        trial.points[j] = line.points[source]
+        trial.along[j] = line.along[source]
+        trial.wall[j] = line.wall[source]
     for j in range(edit.added):
         trial.points[i + j], trial.along[i + j] = edit.second if j else edit.first
     for j in range(i, min(i + edit.added + 1, size)):

@@ -60,10 +60,8 @@ def ranks_by_time(routes: Routes, order: Order) -> Floats:
     for move in order.moves:
         if rank[move] > -1:
             continue  # a piece
-        begins, last = (
-            max(rows.depart[move - 1], rank[move - 1] + INSTANT),
-            last_piece(routes, move),
-        )
+        begins = max(rows.depart[move - 1], rank[move - 1] + INSTANT)
+        last = last_piece(routes, move)
         for piece in range(move, last + 1):
             for i in range(order.span[piece, 0], order.span[piece, 1]):
                 begins = max(begins, rank[order.awaited[i]] + INSTANT)

@@ -57,12 +57,10 @@ def time_course(request: Request, ground: Ground, course: Course, sheet: Sheet) 
     last, encounters = _lay_moves(request, ground, course, sheet)
     if last <= 0:
         return last
-    rows, bookings, start, limits = (
-        sheet.rows,
-        request.table.bookings,
-        request.start,
-        request.limits,
-    )
+    rows = sheet.rows
+    bookings = request.table.bookings
+    start = request.start
+    limits = request.limits
     fill_caps(rows, 0, last, limits, sheet.caps)
     rows.speed[0] = min(start.speed, sheet.caps[0])
     slowing = (start.speed - rows.speed[0]) ** 2 / (2 * BRAKING * limits.acceleration)
@@ -115,11 +113,9 @@ def _runs_over_start(request: Request, booking: int) -> bool:
 def _lay_moves(request: Request, ground: Ground, course: Course, sheet: Sheet) -> tuple[int, int]:
     """Returns the last row and the number of encounters; -1 for the first if they do not fit."""
     rows, start, gaps, bookings = sheet.rows, request.start, request.gaps, request.table.bookings
-    rows.points[0, 0], rows.points[0, 1], rows.yaw[0] = (
-        start.point.real,
-        start.point.imag,
-        start.yaw,
-    )
+    rows.points[0, 0] = start.point.real
+    rows.points[0, 1] = start.point.imag
+    rows.yaw[0] = start.yaw
     rows.arrive[0], rows.room[0], rows.gap[0] = start.time, math.inf, math.inf
     rows.limit[0], top, reach = math.inf, request.limits.speed, request.limits.margin / 3
     move = encounters = 0

@@ -14,6 +14,7 @@ from mapf_auction_ros.fleet.planners.bids.timetable import (
 )
 from mapf_auction_ros.fleet.planners.free.trip import Trip
 from mapf_auction_ros.fleet.planners.full_zones import closed_to, zone_rivals
+from mapf_auction_ros.fleet.planners.plan_check import revised
 from mapf_auction_ros.fleet.planners.seniority import seniors_to, urgency
 from mapf_auction_ros.fleet.planners.snapshot import PLAIN, Award, Revision, Snapshot, Visit
 from mapf_auction_ros.fleet.traffic.capacity import Span, limits_of
@@ -176,7 +177,7 @@ class FreeAuction:
 
     def _checks(self, sold: Snapshot, robots: Set[int]) -> Revision | None:
         before, routes = self._before, sold.routes
-        return before.revised(routes.between(before.dropped, routes.last), self.changed | robots)
+        return revised(before, routes.between(before.dropped, routes.last), self.changed | robots)
 
     def _accept(self, bids: Mapping[int, Bid]) -> None:
         self.snapshot = snapshot = self._with(self.snapshot, bids)

@@ -178,10 +178,8 @@ class Trip:
     def _holding_spots(self, leaving: Start, table: Timetable) -> Iterator[Point]:
         """First one that nobody is due to pass, on the side to which the robot is bound."""
         spots, here, bookings = self._snapshot.holding_spots(self.robot), leaving.xy, table.bookings
-        goals, reach = (
-            self._snapshot.goals_of_others(self.robot),
-            NEARBY * self._settings.gaps.planned,
-        )
+        goals = self._snapshot.goals_of_others(self.robot)
+        reach = NEARBY * self._settings.gaps.planned
         is_later = (bookings.release > leaving.time) & ~np.isin(
             bookings.owner, (self.robot, NO_OWNER)
         )

@@ -36,11 +36,9 @@ class Unblocking:
 
     def taken(self) -> Wait | None:
         """If another robot is bound for its goal for good, and goes first."""
-        snapshot, routes, settings = (
-            self._snapshot,
-            self._snapshot.routes,
-            self._snapshot.traits[self._robot],
-        )
+        snapshot = self._snapshot
+        routes = self._snapshot.routes
+        settings = self._snapshot.traits[self._robot]
         gaps = (
             settings.gaps._replace(planned=settings.parking_gap)
             if snapshot.terrain.mesh

@@ -19,6 +19,7 @@ from mapf_auction_ros.fleet.model.geometry import (
     within,
     without_repeats,
 )
+from mapf_auction_ros.fleet.planners.plan_check import revised
 from mapf_auction_ros.fleet.planners.snapshot import Revision, Snapshot
 from mapf_auction_ros.fleet.traffic.order import earliest_steps
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE, Routes
@@ -130,7 +131,7 @@ class RouteBuilder:
             np.flatnonzero(added), self.lattice.floor, self._traits.radii, settings.margin
         )
         shortened = np.flatnonzero(self.kept < old.last).tolist()
-        return snapshot.revised(routes, {*self.entries, *shortened})
+        return revised(snapshot, routes, {*self.entries, *shortened})
 
     def _in_pieces(
         self, source: Indices, target: Indices, pieces: int

@@ -236,10 +236,8 @@ class WholeRound(Round):
         revision = builder.finish(dict(zip(robots, solution.paths))) if solution.solved else None
         # A batch may leave some short of their goals: they are tried alone afterwards.
         if revision and (len(self.bidders) > 1 or self._are_at_goals(builder.docks, revision)):
-            revision.stage, step = (
-                solution.stage,
-                builder.lattice.spacing / self.snapshot.traits[robots[0]].speed,
-            )
+            revision.stage = solution.stage
+            step = builder.lattice.spacing / self.snapshot.traits[robots[0]].speed
             revision.awards = [
                 Award(robots[winner], int(bid), bid * step) for winner, bid in solution.awards
             ]
