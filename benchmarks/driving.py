@@ -11,13 +11,14 @@ import sys
 import time
 from pathlib import Path
 
+from trials.trips import Figures, Trips
+
 from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.maps.files.map_server import load_map
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.lattice.builder import build_lattice
 from mapf_auction_ros.motion.settings import TIGHT_MARGINS
-from mapf_auction_ros.sim.trips import Figures, Trips
 
 
 def run(grid: OccupancyMap, settings: FleetSettings, options: argparse.Namespace) -> Figures:

@@ -11,6 +11,7 @@ import itertools
 import math
 
 import numpy as np
+from trials.zone_referee import ZoneReferee
 
 from mapf_auction_ros.fleet.model.jobs import JobRequest, JobState, Stop
 from mapf_auction_ros.fleet.model.settings import FleetSettings
@@ -25,7 +26,6 @@ from mapf_auction_ros.motion.settings import TIGHT_MARGINS
 from mapf_auction_ros.poses import GoalPose
 from mapf_auction_ros.sim.site import warehouse
 from mapf_auction_ros.sim.site.rehearsal import SiteRehearsal
-from mapf_auction_ros.sim.site.zone_referee import ZoneReferee
 from mapf_auction_ros.sim.world import World
 
 STEP, DWELL, STATIONS = 0.1, 5.0, 30

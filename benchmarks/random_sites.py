@@ -10,7 +10,7 @@ from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
-from mapf_auction_ros.sim.site.chaos import site_episode
+from trials.site_chaos import site_episode
 
 SECONDS = 100  # of faults and new jobs; the open work must then end
 

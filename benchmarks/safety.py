@@ -12,13 +12,14 @@ import time
 from collections import Counter
 from pathlib import Path
 
+from trials.chaos import run_episode
+
 from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.maps.files.map_server import load_map
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.generate import warehouse_map
 from mapf_auction_ros.maps.lattice.builder import build_lattice
 from mapf_auction_ros.motion.settings import TIGHT_MARGINS
-from mapf_auction_ros.sim.chaos import run_episode
 
 
 def main() -> int:

@@ -15,14 +15,15 @@ import time
 from functools import partial
 from pathlib import Path
 
+from trials.shift.operator import PATIENCE
+from trials.shift.run import Conditions, Score, Shift, clock_time
+
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.maps.files.map_server import load_map
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.lattice.builder import build_lattice
 from mapf_auction_ros.motion.settings import TIGHT_MARGINS
-from mapf_auction_ros.sim.shift.operator import PATIENCE
-from mapf_auction_ros.sim.shift.run import Conditions, Score, Shift, clock_time
 
 PROGRESS_PERIOD = 1800.0  # seconds of simulated time
 

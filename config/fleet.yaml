@@ -6,93 +6,96 @@
 /**:
   ros__parameters:
     robots: [robot0, robot1, robot2, robot3, robot4, robot5, robot6, robot7]
-    # robot_radius: 0.22   # REQUIRED: of a disc that holds the robot however it turns
-
-    # margin: 0.66         # between robots; each must keep within a third of it of its path
-    # wall_margin: 0.22    # least gap to a wall, which closes narrower doors; a third of margin
-    # speed: 0.5
-    # turn_rate: 1.5
-    # acceleration: 1.0    # no more than the base can do, or it will overshoot
-    # turn_acceleration: 3.0
-    # yaw_tolerance: 0.2   # heading error that counts as arrived
-    ## A robot may have its own radius, speed, turn_rate, acceleration and turn_acceleration:
+    # robot_radius: 0.22          # REQUIRED: of a disc that holds the robot however it turns
+    ## A robot may have its own radius, speed, turn_rate, acceleration, turn_acceleration:
     # robot.robot0.radius: 0.4
 
-    # site_file: ""        # zones and named places, as in docs/site.md; it is read again when saved
-    # battery_runtime: 7200.0   # of work in a full battery, until a robot's own is measured
+    ## Margins and limits
+    # margin: 0.66                # Gap kept between robots, in metres. Each must keep within a third of it of
+                                  # its path
+    # speed: 0.5                  # Top speed, in m/s
+    # turn_rate: 1.5              # Top rate of turn, in rad/s
+    # acceleration: 1.0           # Of speeding up and braking, in m/s^2; no more than the base can do
+    # turn_acceleration: 3.0      # Limit on changing the rate of turn, in rad/s^2
+    # wall_margin: 0.22           # Least gap to a wall, which closes narrower doors; by default a third of
+                                  # margin
+    # yaw_tolerance: 0.2          # Heading error that counts as arrived, in rad
 
-    # pose_source: pose    # pose (PoseStamped), odom, amcl_pose or tf
-    # pose_topic: ""       # empty means {robot}/pose, {robot}/odom or {robot}/amcl_pose
-    # map_frame: map
-    # tf_topic: /tf        # "{robot}/tf" under Nav2's bring-up; "" ignores TF
-    # base_frame: "{robot}/base_link"   # base_link with a tree per robot
-    ## For odometry without TF: x, y and yaw of the place on the map where it reads zero.
-    # start_poses: ["robot0 1.0 2.0 0.0", "robot1 1.0 3.0 1.57"]
+    ## Poses
+    # pose_source: pose           # A PoseStamped, Odometry, AMCL's pose, or TF. One of pose, odom, amcl_pose,
+                                  # tf
+    # pose_topic: ''              # Each robot's pose topic; empty means {robot}/<pose_source>
+    # map_frame: map              # The frame of the map, and of all paths
+    # tf_topic: /tf               # /tf for one shared tree, {robot}/tf for a tree per robot, or empty to ignore
+                                  # TF
+    # base_frame: '{robot}/base_link'  # Each robot's own frame, for pose_source tf
+    # start_poses: [robot0 1.0 2.0 0.0, robot1 1.0 3.0 1.57]  # For odometry without TF: 'robot x y yaw' of the
+                                  # place on the map where it reads zero
 
-    ## The map
-    # map_topic: map           # changes on its _updates topic are followed too
-    # occupied_threshold: 65   # cells of this value or more are obstacles
-    # unknown_is_free: false
-    # map_is_costmap: false    # an inflated Nav2 costmap: only lethal cells are obstacles
-    # lattice_pitch: 0.0       # distance between lanes; 0 fits the lanes to the map
-    # lattice_origin: [0.0, 0.0]   # one vertex of a floor with a real grid
-    # obstacle_topic: "{robot}/local_costmap/costmap"   # what each robot sees; "" for none
-    # navigate_action: ""      # "{robot}/navigate_to_pose" takes the place of Nav2's bt_navigator
+    ## The map, the site and the state
+    # map_topic: map              # The OccupancyGrid of the floor; its _updates are followed too
+    # occupied_threshold: 65      # Map cells of this value or more are obstacles
+    # unknown_is_free: false      # Whether robots may drive over unknown cells
+    # map_is_costmap: false       # The map is an inflated Nav2 costmap: only its lethal cells are obstacles
+    # obstacle_topic: '{robot}/local_costmap/costmap'  # Each robot's OccupancyGrid of what it sees, in which
+                                  # 100 is an obstacle; empty for none
+    # site_file: ''               # The YAML file of zones and places, which is read again when saved
+    # keepout_mask_file: ''       # A keep-out mask's map_server YAML file; empty for none
+    # speed_mask_file: ''         # A speed mask's map_server YAML file; empty for none
+    # speed_mask_unit: percent    # Of a speed mask's limits. One of percent, m/s
+    # speed_mask_base: 100.0      # A limit is this, plus the multiplier times the cell
+    # speed_mask_multiplier: -1.0  # See speed_mask_base
+    # navigate_action: ''         # Each robot's NavigateToPose action, such as {robot}/navigate_to_pose; empty
+                                  # for none
+    # lattice_pitch: 0.0          # Distance between lanes, in metres; 0 fits the lanes to the map
+    # lattice_origin: [0.0, 0.0]  # [x, y] of one vertex, in the map's frame, with lattice_pitch
+    # state_file: ''              # File that keeps work across a restart; empty for one in ROS_HOME
+    # time_height: 0.0            # Metres of height per second at which markers draw paths; 0 is flat
+    # label_height: 0.0           # Height of the markers' text, in metres; 0 suits a view of the whole map
 
-    ## Nav2's masks. Those on topics hold beside these files.
-    # keepout_mask_file: ""
-    # speed_mask_file: ""
-    # speed_mask_unit: percent   # of a robot's speed, or m/s
-    # speed_mask_base: 100.0     # a cell's limit is base + multiplier x its value
-    # speed_mask_multiplier: -1.0
-
-    ## Planning
-    # motion: auto             # free, lanes, or auto: free unless the lattice is a fixed grid
-    # auctioneer: min_bid      # min_bid, max_bid or random
-    # planning: auto           # whole paths, a rolling window, or auto: rolling on a crowded floor
-    # time_limit: 1.0          # for one round
-    # seed: 0
-    # lookahead: 2.0           # length of a clearance; more if a robot needs more to brake
-
-    ## Goals
-    # goal_tolerance: 0.5      # how far a goal may be moved off a wall
-    # max_queued_tasks: 100    # fleet goals that may wait for a free robot
-    # state_file: ""           # keeps work across a restart; "" is a file under ROS_HOME
-    # pinned_robots: [robot0]   # never asked to step aside, and take no fleet goals
-
-    ## On a site with parking spots and chargers. A battery goes from 0 to 1.
-    # park_after: 5.0          # of being idle
-    # battery_low: 0.25        # a robot goes to charge
-    # battery_charged: 0.9     # and returns to work
-    # battery_reserve: 0.1     # it takes no work that would leave less than this at a charger
-
-    ## Faults
-    # pose_timeout: 2.0        # a robot whose pose is this late is silent
-    # stall_timeout: 5.0       # a cleared robot that stands this long has met something, or is broken
-    # settle_time: 1.0         # a robot told to stop is believed once it has stood this long
-    # startup_timeout: 0.0     # robots unheard by then are taken to be off the floor; 0 waits for all
-
-    # time_height: 0.0         # metres per second at which RViz draws time as height
-    # label_height: 0.0        # of text in RViz, in metres; 0 suits a view of the whole map
+    ## Planning, faults and batteries
+    # motion: auto                # Routes at any angle, or along the lanes; auto is free unless the lattice is
+                                  # a fixed grid. One of auto, free, lanes
+    # lookahead: 2.0              # Length of a clearance, in metres; more if a robot needs more to brake
+    # auctioneer: min_bid         # Who wins a round. One of min_bid, max_bid, random
+    # planning: auto              # Reserve whole paths, or a rolling window; auto rolls on a crowded floor. One
+                                  # of auto, whole, rolling
+    # time_limit: 1.0             # Longest that one round of planning may take, in s
+    # seed: 0                     # Seed for breaking ties
+    # goal_tolerance: 0.5         # How far a goal may be moved off a wall, in metres
+    # pose_timeout: 2.0           # A robot whose pose is this many s late is silent
+    # stall_timeout: 5.0          # Others are routed round a cleared robot that neither drives nor turns for
+                                  # this many s
+    # settle_time: 1.0            # A robot told to stop is believed once it has stood for this many s
+    # startup_timeout: 0.0        # Seconds after which robots never heard are taken to be off the floor; 0
+                                  # waits for all
+    # pinned_robots: [robot0]     # Robots that are never asked to step aside and take no fleet goals
+    # max_queued_tasks: 100       # Fleet goals that may wait for a free robot
+    # park_after: 5.0             # Seconds after which an idle robot goes to park
+    # battery_reserve: 0.1        # Share of a battery that must be left at a charger
+    # battery_low: 0.25           # Share at which a robot goes to charge
+    # battery_charged: 0.9        # Share at which it returns to work
+    # battery_runtime: 7200.0     # Seconds of work in a full battery, until a robot's own rate has been
+                                  # measured
 
     ## The follower
-    # cmd_vel_topic: "{robot}/cmd_vel"
-    # stamped_cmd_vel: false   # TwistStamped, as Nav2 has it from Kilted on
-    # response_time: 0.2       # that the base takes to reach a new speed; raise it if robots weave
-    # max_pose_age: 0.5        # the robot stops when its pose is older
+    # response_time: 0.2          # Seconds that the base takes to reach a new speed; raise it if robots weave
+    # max_pose_age: 0.5           # A robot stops when its pose is older than this, in s
+    # cmd_vel_topic: '{robot}/cmd_vel'  # Each robot's velocity topic
+    # stamped_cmd_vel: false      # Send TwistStamped, as Nav2 does from Kilted on
 
     ## The Nav2 adapter
-    # follow_path_action: "{robot}/follow_path"
-    ## Where the controller server has several plug-ins of a kind. Empty takes the first that suits.
-    # controller_id: ""
-    # goal_checker_id: ""
-    # progress_checker_id: ""
-    # path_handler_id: ""      # after Kilted
+    # follow_path_action: '{robot}/follow_path'  # Each robot's FollowPath action
+    # controller_id: ''           # Nav2's controller, if it has several
+    # goal_checker_id: ''         # Nav2's goal checker, if it has several
+    # progress_checker_id: ''     # Nav2's progress checker, if it has several
+    # path_handler_id: ''         # Nav2's path handler, after Kilted
 
     ## The operator's page
-    # address: 127.0.0.1       # any other needs a token; 0.0.0.0 is every address of this machine
-    # port: 8080
-    # token_file: ""
-    # host_names: [fleet.example.org]   # by which the page is reached, as through a proxy
-    # read_only: false
-    # planner_timeout: 2.0     # without a report, after which the page says that the planner is gone
+    # address: 127.0.0.1          # The IP address to listen on; any other needs a token, and 0.0.0.0 is every
+                                  # one
+    # port: 8080                  # The TCP port; 0 takes a free one
+    # token_file: ''              # A file with the token that clients must give; empty for none
+    # host_names: [fleet.example.org]  # Names by which the page is reached, as by a proxy
+    # read_only: false            # Refuse every command
+    # planner_timeout: 2.0        # Seconds without a report after which the planner counts as gone

@@ -12,25 +12,14 @@ from numpy.typing import ArrayLike
 
 from mapf_auction_ros.arrays import Flags, Indices, Mask
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.maps.files.movingai import load_grid, load_scenario
 from mapf_auction_ros.maps.grid import Cells, check_size
-from mapf_auction_ros.planning.auction.auctioneers import Auctioneer
 from mapf_auction_ros.planning.graph import Graph
+from mapf_auction_ros.planning.options import Options
 from mapf_auction_ros.planning.size_limit import check_robots_fit
-from mapf_auction_ros.planning.solver import Options, Solution, solve_graph
+from mapf_auction_ros.planning.solution import Solution
+from mapf_auction_ros.planning.solver import solve_graph
 from mapf_auction_ros.planning.validator import find_fault
 from mapf_auction_ros.planning.warmup import compile_kernels
-
-__all__ = [
-    "Auctioneer",
-    "InputError",
-    "Options",
-    "Solution",
-    "load_grid",
-    "load_scenario",
-    "solve",
-    "validate",
-]
 
 
 def solve(

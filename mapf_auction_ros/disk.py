@@ -1,21 +1,26 @@
-"""Write files that outlast a crash or a loss of power, and that only their owner can read."""
+"""Write files that outlast a crash. By default, only their owner can read them."""
 
 import itertools
 import os
 from pathlib import Path
 
 
-def replace_file(path: Path, text: str) -> None:
-    """A crash leaves the old or the new. Raises OSError, as the others here do."""
-    draft = path.with_name(path.name + ".new")
+def replace_file(path: Path, data: str | bytes, sync: bool = True, mode: int = 0o600) -> None:
+    """A crash leaves the old or the new; with `sync`, so does a loss of power. Raises OSError.
+
+    No maintained library that rosdep knows does this.
+    """
+    # One planner owns its state, but several processes may compile the same kernel at once.
+    draft = path.with_name(path.name + (".new" if sync else f".{os.getpid()}.new"))
     make_folder_of(path)
-    _write(draft, os.O_CREAT | os.O_TRUNC, text)
+    _write(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, mode), data, sync)
     draft.replace(path)
-    folder = os.open(path.parent, os.O_RDONLY)
-    try:
-        os.fsync(folder)
-    finally:
-        os.close(folder)
+    if sync:
+        folder = os.open(path.parent, os.O_RDONLY)
+        try:
+            os.fsync(folder)
+        finally:
+            os.close(folder)
 
 
 def make_folder_of(path: Path) -> None:
@@ -29,7 +34,7 @@ def open_private(path: str | Path, flags: int) -> int:
 
 def append_to_file(path: Path, text: str) -> None:
     """The file must exist. A crash may leave a part of the text."""
-    _write(path, os.O_APPEND, text)
+    _write(os.open(path, os.O_WRONLY | os.O_APPEND), text, sync=True)
 
 
 def damaged_path(path: Path) -> Path:
@@ -38,8 +43,9 @@ def damaged_path(path: Path) -> Path:
     return next(name for name in names if not name.exists())
 
 
-def _write(path: Path, flags: int, text: str) -> None:
-    with open(open_private(path, os.O_WRONLY | flags), "w", encoding="utf-8") as file:
-        file.write(text)
+def _write(descriptor: int, data: str | bytes, sync: bool) -> None:
+    with open(descriptor, "wb") as file:
+        file.write(data.encode() if isinstance(data, str) else data)
         file.flush()
-        os.fsync(file.fileno())
+        if sync:
+            os.fsync(descriptor)

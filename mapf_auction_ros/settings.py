@@ -21,6 +21,7 @@ class Rule:
     high: float | None
     choices: Sequence[str] | None
     live: bool
+    example: Sequence[Any]
 
 
 def setting(
@@ -31,9 +32,13 @@ def setting(
     high: float | None = None,
     choices: Sequence[str] | None = None,
     live: bool = False,
+    example: Sequence[Any] = (),
 ) -> T:
-    """A dataclass field. `live` ones may change while a node runs; lists are tuples."""
-    rule = Rule(description, low, high, choices, live)
+    """A dataclass field. `live` ones may change while a node runs; lists are tuples.
+
+    An empty list needs an `example` for the files in config/, as ROS 2 cannot read `[]`.
+    """
+    rule = Rule(description, low, high, choices, live, example)
     return dataclasses.field(default=default, metadata={"rule": rule})
 
 

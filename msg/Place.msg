@@ -2,8 +2,8 @@
 
 string STATION=station
 string PARKING=parking
-string HOLDING=holding
 string CHARGER=charger
+string HOLDING=holding
 
 string name
 string kind              # one of the constants above

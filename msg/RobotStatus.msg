@@ -12,9 +12,11 @@ string ARRIVED=arrived
 string STALLED=stalled      # does not move in any direction that it is cleared for
 string SILENT=silent        # stopped reporting
 string TOO_CLOSE=too_close  # to another robot
+string WORKING=working      # at a stop of its job
+string CHARGING=charging
 
 string name
-string state                     # one of the constants, above or below
+string state                     # one of the constants above
 string detail                    # the same in words, with the cause
 string waiting_for               # a robot's name, or empty
 geometry_msgs/Pose pose          # last known, in the map's frame
@@ -31,6 +33,3 @@ float64 battery                  # from 0 to 1
 string job                       # the id of the one that it is doing, or empty
 string place                     # the name of its goal, or empty
 string cause                     # a code for why it waits, or empty; docs/ros-interface.md has them
-
-string WORKING=working  # at a stop of its job
-string CHARGING=charging

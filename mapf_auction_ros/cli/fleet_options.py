@@ -6,11 +6,12 @@ import sys
 from contextlib import AbstractContextManager
 from typing import TYPE_CHECKING, Any
 
+from mapf_auction_ros.commands.definition import Command
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.ros import interfaces
 
 if TYPE_CHECKING:
-    from mapf_auction_ros.ros.site.client import FleetClient
+    from mapf_auction_ros.ros.commands.client import FleetClient
 
 
 def add_fleet_arguments(parser: argparse.ArgumentParser) -> None:
@@ -25,17 +26,19 @@ def connect(arguments: argparse.Namespace) -> AbstractContextManager["FleetClien
         raise InputError(f"--timeout is {arguments.timeout:g}; it must be above 0")
     if not interfaces.ARE_BUILT:
         raise InputError("this needs the package's own messages, which a colcon build makes")
-    from mapf_auction_ros.ros.site.client import connected
+    from mapf_auction_ros.ros.commands.client import connected
 
     return connected(arguments.namespace, arguments.timeout)
 
 
-def print_answer(answer: Any, subject: str = "") -> int:
-    """Returns the exit status."""
-    if not answer.success:
-        print(f"mapf-auction: {subject}{answer.message}", file=sys.stderr)
+def give(arguments: argparse.Namespace, command: Command, subject: str = "") -> int:
+    """Print the planner's answer, and return the exit status."""
+    with connect(arguments) as fleet:
+        response = fleet.give(command)
+    if not response.success:
+        print(f"mapf-auction: {subject}{response.message}", file=sys.stderr)
         return 1
-    print(f"{subject}{answer.message}")
+    print(f"{subject}{response.message}")
     return 0
 
 

@@ -3,17 +3,22 @@
 import json
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.maps.files.json_fields import without_repeats
-from mapf_auction_ros.maps.files.text import quoted, read_text
+from mapf_auction_ros.maps.files.text import read_json
 from mapf_auction_ros.maps.grid import Cells
-from mapf_auction_ros.planning.solver import Options, Solution
+from mapf_auction_ros.planning.options import Options
+from mapf_auction_ros.planning.solution import Solution
+from mapf_auction_ros.schema import FLAG, TEXT, checker, listed, or_null, record, whole
 
 VERSION = 1
+_WHOLE = whole(-(10**15), 10**15)
+_OPTIONAL = {"version": {"enum": [VERSION]}, "solved": FLAG, "rotations": FLAG, "at_goal": TEXT}
+_OPTIONAL |= {"flowtime": or_null(_WHOLE), "makespan": or_null(_WHOLE)}
+_PATHS = listed(listed(listed(_WHOLE, 2, 2), 1))
+_check = checker(record(_OPTIONAL | {"paths": _PATHS}, _OPTIONAL), "a plan")
 
 
 @dataclass(frozen=True)
@@ -46,41 +51,12 @@ def plan_as_json(solution: Solution, options: Options) -> str:
 
 
 def load_plan(file: Path) -> SavedPlan:
-    text = read_text(file)
+    plan = read_json(file)
     try:
-        return _parse(json.loads(text, object_pairs_hook=without_repeats))
-    except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}"
-        raise InputError(f"{file}, {place}: this is not JSON ({error.msg})") from None
-    except (ValueError, RecursionError) as error:  # InputError is a ValueError
+        _check(plan)
+        rules = Options(at_goal=plan.get("at_goal", "stay"), rotations=plan.get("rotations", True))
+    except InputError as error:
         raise InputError(f"{file}: {error}") from None
-
-
-def _parse(plan: Any) -> SavedPlan:
-    if not isinstance(plan, dict) or not isinstance(plan.get("paths"), list):
-        raise InputError('a plan is a JSON object with a list of "paths"')
-    if plan.get("version", VERSION) != VERSION:
-        raise InputError(f'"version" must be the number {VERSION}, not {quoted(plan["version"])}')
-    for key in "solved", "rotations":
-        if not isinstance(plan.get(key, True), bool):
-            raise InputError(f'"{key}" must be true or false, not {quoted(plan[key])}')
     claims = {key: plan[key] for key in ("flowtime", "makespan") if plan.get(key) is not None}
-    for key, value in claims.items():
-        if not _is_whole(value):
-            raise InputError(f'"{key}" must be a whole number, not {quoted(value)}')
-    rules = Options(at_goal=plan.get("at_goal", "stay"), rotations=plan.get("rotations", True))
-    paths = [_parse_path(robot, path) for robot, path in enumerate(plan["paths"])]
+    paths = [np.array(path, np.int64) for path in plan["paths"]]
     return SavedPlan(paths if plan.get("solved", True) else [], rules, claims)
-
-
-def _parse_path(robot: int, path: Any) -> Cells:
-    if not isinstance(path, list) or not path:
-        raise InputError(f"paths[{robot}] must be a list of one or more [x, y]")
-    for step, cell in enumerate(path):
-        if not (isinstance(cell, list) and len(cell) == 2 and all(map(_is_whole, cell))):
-            raise InputError(f"paths[{robot}][{step}] is {quoted(cell)}, not two whole numbers")
-    return np.array(path, np.int64)
-
-
-def _is_whole(value: Any) -> bool:
-    return type(value) in (int, float) and abs(value) < 2**53 and value == int(value)

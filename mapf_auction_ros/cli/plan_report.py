@@ -6,7 +6,8 @@ from pathlib import Path
 from mapf_auction_ros.arrays import Mask
 from mapf_auction_ros.cli.plan_file import plan_as_json
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.planning.solver import Options, Solution
+from mapf_auction_ros.planning.options import Options
+from mapf_auction_ros.planning.solution import Solution
 
 SUFFIXES = {"output": (), "picture": (".png", ".svg", ".pdf"), "animation": (".gif",)}
 VERDICTS = {

@@ -36,7 +36,11 @@ LEAP = 0.1  # metres; a pose that jumps by less may be frozen, with noise on top
 @dataclass(frozen=True)
 class FollowingSettings(MotionSettings):
     response_time: float = setting(
-        0.2, "Seconds that the base takes to reach a new speed", low=0.1, high=5.0, live=True
+        0.2,
+        "Seconds that the base takes to reach a new speed; raise it if robots weave",
+        low=0.1,
+        high=5.0,
+        live=True,
     )
     max_pose_age: float = setting(
         0.5, "A robot stops when its pose is older than this, in s", low=0.01, high=60.0, live=True

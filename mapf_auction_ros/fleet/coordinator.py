@@ -12,7 +12,7 @@ from types import MappingProxyType
 
 import numpy as np
 
-from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.errors import Code, InputError
 from mapf_auction_ros.fleet.cycle import Cycle
 from mapf_auction_ros.fleet.goals import intake
 from mapf_auction_ros.fleet.goals.aborts import note_abort
@@ -171,7 +171,7 @@ class Coordinator(Cycle):
 
     def _check_storage(self) -> None:
         if problem := self._recorder.problem:
-            raise InputError(describe_refusal(problem))
+            raise InputError(describe_refusal(problem), Code.NOT_STORED)
 
     def configure(self, settings: FleetSettings) -> None:
         self._traffic.configure(settings)
@@ -331,7 +331,7 @@ class Coordinator(Cycle):
         """
         registry, robot = self._registry, self._by_name.get(name)
         if name and not robot:
-            raise InputError(f"there is no robot named {name!r}")
+            raise InputError(f"there is no robot named {name!r}", Code.UNKNOWN_ROBOT)
         goal = intake.goal_for(registry, robot, target, via)
         if in_force := registry.repeated_by(goal, robot):
             return in_force
@@ -346,7 +346,7 @@ class Coordinator(Cycle):
         if goal in registry.tasks and len(registry.tasks) > self.settings.max_queued_tasks:
             registry.tasks.remove(goal)
             reason = f"no robot is free and {len(registry.tasks)} tasks are waiting"
-            registry.refuse(goal, None, reason)
+            registry.refuse(goal, None, reason, Code.TOO_MANY)
         return goal
 
     def restore_goal(self, stored: GoalView) -> Goal | None:

@@ -1,6 +1,5 @@
 """Compile every kernel, so that no goal ever waits for the compiler."""
 
-import time
 from functools import partial
 
 import numpy as np
@@ -69,13 +68,3 @@ def _bid_once(fleet: Coordinator) -> None:
         order = order_of(routes, start_rows, Traits([settings]))
         ranks_with_whole_passages(routes, order, start_rows, np.ones(len(routes.robot), bool))
         marks_behind(routes, order, np.zeros(len(routes.robot), np.int64))
-
-
-def main() -> None:
-    began = time.monotonic()
-    compile_all_kernels()
-    print(f"kernels ready in {time.monotonic() - began:.0f} s")
-
-
-if __name__ == "__main__":  # the first release's docs offered this in place of `compile`
-    main()

@@ -2,7 +2,8 @@
 
 Numba's own cache misses a change to a callee in another file, fails where nothing is writable, and
 shares an index between processes without a lock. Here each compiled signature is one file, written
-atomically and named after every source that it can depend on.
+atomically and named after every source that it can depend on. That takes Numba's private API, so
+the package accepts only the releases of Numba up to the one that it is tested with.
 """
 
 import contextlib
@@ -12,7 +13,6 @@ import os
 import pickle
 import re
 import sys
-import tempfile
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -21,6 +21,8 @@ import numba
 import numpy as np
 from numba.core import caching, compiler, serialize
 from numba.core.runtime import rtsys
+
+from mapf_auction_ros.disk import replace_file
 
 _CONFIG: Any = numba.config  # its settings appear only at run time
 _PACKAGE = Path(__file__).resolve().parents[1]
@@ -50,10 +52,7 @@ class KernelCache(caching.NullCache):
         for folder in self._folders:
             with contextlib.suppress(OSError):
                 folder.mkdir(parents=True, exist_ok=True)
-                with tempfile.NamedTemporaryFile(dir=folder, delete=False) as file:
-                    file.write(serialize.dumps(data._reduce()))
-                os.chmod(file.name, 0o644)
-                os.replace(file.name, folder / name)
+                replace_file(folder / name, serialize.dumps(data._reduce()), sync=False, mode=0o644)
                 for old in folder.glob(f"{self._name}.*.kernel"):
                     if self._sources not in old.name:
                         old.unlink(missing_ok=True)

@@ -25,7 +25,11 @@ class MotionSettings(FleetWide):
     speed: float = setting(0.5, "Top speed, in m/s", low=0.01, high=20.0, live=True)
     turn_rate: float = setting(1.5, "Top rate of turn, in rad/s", low=0.01, high=100.0, live=True)
     acceleration: float = setting(
-        1.0, "Limit on speeding up and braking, in m/s^2", low=0.01, high=100.0, live=True
+        1.0,
+        "Of speeding up and braking, in m/s^2; no more than the base can do",
+        low=0.01,
+        high=100.0,
+        live=True,
     )
     turn_acceleration: float = setting(
         3.0, "Limit on changing the rate of turn, in rad/s^2", low=0.01, high=1000.0, live=True
@@ -45,7 +49,7 @@ class HullSettings(MotionSettings):
     )
     wall_margin: float = setting(
         DERIVED,
-        "Least gap between a robot and a wall, in metres; by default a third of margin",
+        "Least gap to a wall, which closes narrower doors; by default a third of margin",
         low=0.0,
         high=5.0,
     )

@@ -16,9 +16,7 @@ from mapf_auction_ros.planning.options import Options
 from mapf_auction_ros.planning.rescue.feasibility import check_tasks
 from mapf_auction_ros.planning.solution import Solution, Unsolved
 from mapf_auction_ros.planning.validator import find_fault
-from mapf_auction_ros.planning.workspace import FOREVER, Workspace
-
-__all__ = ["FOREVER", "Options", "Solution", "solve_graph"]
+from mapf_auction_ros.planning.workspace import Workspace
 
 MAX_ROBOTS = 50_000
 

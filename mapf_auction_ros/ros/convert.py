@@ -17,7 +17,7 @@ from mapf_auction_ros.poses import TimedPath
 
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 # A service keeps ten requests by default, and loses the rest of a burst without a word.
-COMMANDS = QoSProfile(depth=2000)
+BURSTS = QoSProfile(depth=2000)
 
 
 def yaw_of(q: Quaternion) -> float:

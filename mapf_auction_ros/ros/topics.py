@@ -1,4 +1,7 @@
-"""Patterns for topics and frames, in which {robot} stands for a robot's name."""
+"""Robots' names, and patterns for topics and frames in which {robot} stands for one."""
+
+import re
+from collections.abc import Sequence
 
 from rclpy.exceptions import InvalidTopicNameException
 from rclpy.validate_topic_name import validate_topic_name
@@ -8,6 +11,26 @@ from mapf_auction_ros.errors import InputError
 COLLISION_AHEAD = "fleet/collision_ahead"  # a String: the robot whose controller has given up
 ABORTS = "fleet/aborts"  # a String, "robot: reason", each time that a controller gives up
 PLACE_FRAME = "place:"  # a goal whose frame is "place:dock1" is that place
+MAX_ROBOTS = 2000
+
+
+def is_a_robot_name(name: str) -> bool:
+    return bool(re.fullmatch(r"[A-Za-z]\w*(/[A-Za-z]\w*)*", name, re.ASCII)) and len(name) <= 100
+
+
+def check_robot_names(names: Sequence[str]) -> None:
+    """Raise InputError unless the names are distinct and can each begin a topic."""
+    if len(names) > MAX_ROBOTS:
+        raise InputError(f"robots lists {len(names)} names; the limit is {MAX_ROBOTS}")
+    seen = set()
+    for name in names:
+        if not is_a_robot_name(name):
+            raise InputError(f"robot name {name!r} must be a letter, then letters, digits or _")
+        if name in ("fleet", "markers"):
+            raise InputError(f"robot name {name!r} is reserved for the fleet's own topics")
+        if name in seen:
+            raise InputError(f"robots lists {name!r} twice")
+        seen.add(name)
 
 
 def gate_topics(name: str) -> tuple[str, str]:

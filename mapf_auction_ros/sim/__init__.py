@@ -1,5 +1,5 @@
-"""Simulated robots, the contact referee, random faults and lifelong runs, with no ROS.
+"""Simulated robots, their referee, the coordinator in simulated time, and lifelong runs. No ROS.
 
 May import: planning, planning.auction, planning.rolling, maps, maps.files, maps.lattice, motion,
-driving, fleet, fleet.model, fleet.planners, fleet.world, store, sim.hazards.
+driving, fleet, fleet.model, fleet.planners, fleet.world.
 """

@@ -8,9 +8,11 @@ import numpy as np
 
 from mapf_auction_ros.arrays import Flags, Indices, Mask
 from mapf_auction_ros.planning.graph import Graph, Vertices
+from mapf_auction_ros.planning.options import Options
 from mapf_auction_ros.planning.rolling.dead_ends import in_deep_dead_ends
 from mapf_auction_ros.planning.rolling.planner import RollingPlanner
-from mapf_auction_ros.planning.solver import Options, Solution, solve_graph
+from mapf_auction_ros.planning.solution import Solution
+from mapf_auction_ros.planning.solver import solve_graph
 from mapf_auction_ros.planning.warmup import compile_kernels
 from mapf_auction_ros.sim.sliced import Sliced
 from mapf_auction_ros.sim.whole_paths import Headings, WholePaths

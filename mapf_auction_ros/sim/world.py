@@ -18,7 +18,6 @@ from mapf_auction_ros.sim.robot import SimRobot
 ELBOW_ROOM = 0.1  # metres between a random spot's disc and the walls
 DRAWS = 2000
 SIGHT = 0.5  # metres that a robot's sensors reach beyond what it needs to brake
-DRIVES = ("cleared", "stamps", "cmd_vel", "odom")  # with odom they move elsewhere, as in Gazebo
 
 
 class World:

@@ -13,6 +13,7 @@ from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.model.jobs import EndedJob
 from mapf_auction_ros.fleet.work.job_history import JobHistory
 from mapf_auction_ros.maps.files.text import read_text
+from mapf_auction_ros.schema import parse_json
 from mapf_auction_ros.store.entries import ended_entry, ended_of
 
 VERSION = 1
@@ -49,7 +50,7 @@ class HistoryFile:
             raise InputError(f"{self.path}, which is for the jobs that have ended, is not a file")
         try:
             self._read()
-        except (ValueError, RecursionError) as error:
+        except InputError as error:
             kept = damaged_path(self.path)
             with contextlib.suppress(OSError):  # then the next save fails too, and says why
                 self.path.rename(kept)
@@ -78,16 +79,16 @@ class HistoryFile:
 
     def _read(self) -> None:
         header, *lines = read_text(self.path).split("\n")
-        if json.loads(header) != HEADER:
-            raise ValueError(f"it does not begin with version {VERSION}, which this release reads")
+        if parse_json(header) != HEADER:
+            raise InputError(f"it does not begin with version {VERSION}, which this release reads")
         is_torn, fault = not lines or lines.pop() != "", ""  # a crash may cut the last line short
         for number, line in enumerate(lines, 2):
             try:
-                self._history.add(ended_of(json.loads(line)))
-            except (ValueError, RecursionError, OverflowError):
+                self._history.add(ended_of(parse_json(line)))
+            except InputError:
                 fault = fault or f"line {number} is not a job that has ended"
         if fault:
-            raise ValueError(fault)
+            raise InputError(fault)
         self._lines = None if is_torn else len(lines)
 
 

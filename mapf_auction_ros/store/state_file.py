@@ -17,9 +17,7 @@ from mapf_auction_ros.poses import FARTHEST
 from mapf_auction_ros.store.entries import goal_entry, goal_of, job_entry, job_of
 from mapf_auction_ros.store.history_file import HistoryFile, history_path
 from mapf_auction_ros.store.versions import VERSION, parse
-from mapf_auction_ros.store.worlds import REAL, SIMULATED_TIME, path_for
-
-__all__ = ["REAL", "SIMULATED_TIME", "StateFile"]
+from mapf_auction_ros.store.worlds import REAL, path_for
 
 
 class StateFile:
@@ -44,7 +42,7 @@ class StateFile:
             return []
         try:
             state = parse(read_text(self.path))
-        except (ValueError, RecursionError, OverflowError) as error:
+        except InputError as error:
             kept = damaged_path(self.path)
             try:
                 self.path.rename(kept)

@@ -3,11 +3,10 @@
 A state says which world it is of: REAL, SIMULATED_TIME, or the id of one run of the simulator.
 """
 
-import json
 from pathlib import Path
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.maps.files.text import read_text
+from mapf_auction_ros.maps.files.text import read_json
 from mapf_auction_ros.store.history_file import history_path
 
 REAL, SIMULATED_TIME = "", "time"
@@ -31,8 +30,8 @@ def path_for(world: str, path: Path) -> Path:
 def _world_of(path: Path) -> object:
     """None if the file does not say, as those of earlier releases do not."""
     try:
-        return json.loads(read_text(path))["simulation"] if path.is_file() else None
-    except (ValueError, RecursionError, KeyError, TypeError):
+        return read_json(path)["simulation"] if path.is_file() else None
+    except (InputError, KeyError, TypeError):
         return None
 
 

@@ -1,6 +1,6 @@
 """The operator's page and the JSON API: who may ask, how much, and what is served. No ROS.
 
-`page/` holds the browser's side, and `openapi.yaml` describes the routes.
+`page/` holds the browser's side, and `openapi.py` describes the routes.
 
-May import: web.commands, web.state.
+May import: commands, web.state.
 """

@@ -4,11 +4,10 @@ import hmac
 import ipaddress
 import re
 import socket
-from http import HTTPStatus
 
 from aiohttp import web
 
-from mapf_auction_ros.web.commands.refusal import Refusal
+from mapf_auction_ros.errors import Code, InputError
 from mapf_auction_ros.web.settings import WebSettings
 
 # A browser cannot give a WebSocket a header, and an address ends up in logs. So it offers the
@@ -73,13 +72,13 @@ class Access:
             return parts["name"] in self._names
 
 
-def missing_token() -> Refusal:
+def missing_token() -> InputError:
     reason = "the token is missing or wrong: send it as `Authorization: Bearer TOKEN`"
-    return Refusal(HTTPStatus.UNAUTHORIZED, reason, WWW_Authenticate="Bearer")
+    return InputError(reason, Code.NO_TOKEN)
 
 
-def _forbidden(reason: str) -> Refusal:
-    return Refusal(HTTPStatus.FORBIDDEN, reason)
+def _forbidden(reason: str) -> InputError:
+    return InputError(reason, Code.FORBIDDEN)
 
 
 def _is_same(given: str, secret: str) -> bool:

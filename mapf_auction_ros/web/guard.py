@@ -1,13 +1,14 @@
-"""What every request passes before it is served, and the one form of a refusal."""
+"""What every request passes before it is served."""
 
 import time
 
 from aiohttp import web
 
+from mapf_auction_ros.errors import Code, InputError
 from mapf_auction_ros.web import limits
 from mapf_auction_ros.web.access import PROTECTIONS, Access, missing_token
-from mapf_auction_ros.web.commands.refusal import Refusal
 from mapf_auction_ros.web.connections import Connections
+from mapf_auction_ros.web.refusal import refusal_response
 from mapf_auction_ros.web.routes import Handler, is_for_data
 
 
@@ -18,17 +19,21 @@ class Guard:
 
     @web.middleware
     async def serve(self, request: web.Request, handler: Handler) -> web.StreamResponse:
-        self._connections.note_request(request)
         try:
+            self._connections.note_request(request)
             self._check(request)
             response = await handler(request)
-        except Refusal as refusal:
-            response = _refusal(refusal.status, refusal.reason, refusal.headers)
+        except InputError as error:
+            response = refusal_response(error)
         except web.HTTPMethodNotAllowed as error:
             allowed = error.headers["Allow"]
-            response = _refusal(error.status, f"this route takes {allowed}", {"Allow": allowed})
-        except web.HTTPNotFound as error:
-            response = _refusal(error.status, "no such route: /api/openapi.json lists them", {})
+            response = refusal_response(
+                InputError(f"this route takes {allowed}", Code.WRONG_METHOD)
+            )
+            response.headers["Allow"] = allowed
+        except web.HTTPNotFound:
+            reason = "no such route: /api/openapi.json lists them"
+            response = refusal_response(InputError(reason, Code.NOT_FOUND))
         if not response.prepared:
             response.headers.update(PROTECTIONS)
         return response
@@ -43,7 +48,3 @@ class Guard:
         allowance.spend((request.remote, has_token), time.monotonic())
         if is_for_data(request) and not has_token:
             raise missing_token()
-
-
-def _refusal(status: int, reason: str, headers: dict[str, str]) -> web.Response:
-    return web.json_response({"error": reason}, status=status, headers=headers)

@@ -1,11 +1,9 @@
 """How much clients may ask for. docs/web.md states the same figures."""
 
-import math
 from collections.abc import Hashable
-from http import HTTPStatus
 from typing import NamedTuple
 
-from mapf_auction_ros.web.commands.refusal import Refusal
+from mapf_auction_ros.errors import Code, InputError
 
 LARGEST_BODY = 65_536  # bytes
 MOST_CONNECTIONS, MOST_STREAMS = 256, 32
@@ -37,9 +35,8 @@ class Allowance:
         if len(self._left) > MOST_REMEMBERED:
             del self._left[next(iter(self._left))]
         if left < 1:
-            raise Refusal(
-                HTTPStatus.TOO_MANY_REQUESTS,
+            raise InputError(
                 f"too many {rate.of}: the limit is {rate.a_second:g} a second, after the first "
                 f"{rate.at_once}",
-                Retry_After=str(math.ceil((1 - left) / rate.a_second)),
+                Code.TOO_FAST,
             )

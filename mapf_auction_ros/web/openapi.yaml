@@ -1,3 +1,4 @@
+# What can be read. openapi.py adds the commands, and turns x-refusals into responses.
 openapi: 3.1.0
 info:
   title: mapf_auction_ros
@@ -13,80 +14,62 @@ paths:
       summary: The fleet as last reported. Believe it only if `live` is true
       responses:
         "200": {description: The fleet, content: {application/json: {schema: {$ref: "#/components/schemas/Fleet"}}}}
-        <<: &refusals
-          "401": &refusal {$ref: "#/components/responses/Refusal"}
-          "403": *refusal
-          "429": *refusal
-          "503": *refusal
   /api/jobs:
     get:
       summary: The open jobs in the order of their ids, 100 at a time
       parameters: [{name: after, in: query, description: The `next` of the page before, schema: {$ref: "#/components/schemas/Name"}}]
       responses:
         "200": {description: A page, content: {application/json: {schema: {$ref: "#/components/schemas/JobPage"}}}}
-        <<: &lookup_refusals
-          <<: *refusals
-          "400": *refusal
-          "501": *refusal
-          "504": *refusal
+      x-refusals: [invalid, no_planner, not_built, no_answer]
   /api/jobs/{id}:
     get:
       summary: Any job that is open, or has ended in the last 7 days
       parameters: [{name: id, in: path, required: true, schema: {$ref: "#/components/schemas/Name"}}]
       responses:
         "200": {description: The job, content: {application/json: {schema: {$ref: "#/components/schemas/Job"}}}}
-        "404": *refusal
-        <<: *lookup_refusals
+      x-refusals: [invalid, no_planner, not_built, no_answer, unknown_job]
   /api/paths:
     get:
       summary: Each robot's timed path
       responses:
         "200": {description: By robot, content: {application/json: {schema: {type: object, additionalProperties: {$ref: "#/components/schemas/Path"}}}}}
-        <<: *refusals
   /api/clearances:
     get:
       summary: What each robot may drive now
       responses:
         "200": {description: By robot, content: {application/json: {schema: {type: object, additionalProperties: {$ref: "#/components/schemas/Points"}}}}}
-        <<: *refusals
   /api/map:
     get:
       summary: Where the pictures of the floor and of Nav2's masks lie
       responses:
         "200": {description: Those that have been received, content: {application/json: {schema: {$ref: "#/components/schemas/Map"}}}}
-        <<: *refusals
   /api/map/{layer}.png:
     get:
       summary: One of those pictures. Its first row and column are at its origin
       parameters: [{name: layer, in: path, required: true, schema: {enum: [floor, keepout, speed]}}]
       responses:
         "200": {description: The picture, content: {image/png: {}}}
-        "404": *refusal
-        <<: *refusals
+      x-refusals: [not_found]
   /api/site:
     get:
       summary: The zones and places of the site file
       responses:
         "200": {description: The site, content: {application/json: {schema: {$ref: "#/components/schemas/Site"}}}}
-        <<: *refusals
   /api/auctions:
     get:
       summary: The winning bids of the last eight auctions
       responses:
         "200": {description: Latest first, content: {application/json: {schema: {$ref: "#/components/schemas/Auctions"}}}}
-        <<: *refusals
   /api/statistics:
     get:
       summary: Goals and waiting in the last hour, pauses left out
       responses:
         "200": {description: The figures, content: {application/json: {schema: {$ref: "#/components/schemas/Statistics"}}}}
-        <<: *refusals
   /api/heat:
     get:
       summary: Where robots have waited in that hour
       responses:
         "200": {description: The heat map, content: {application/json: {schema: {$ref: "#/components/schemas/Heat"}}}}
-        <<: *refusals
   /api/stream:
     get:
       summary: A WebSocket of changes, each a text message with the schema `Changes`
@@ -97,206 +80,29 @@ paths:
         the token in lower-case hexadecimal.
       responses:
         "101": {description: The stream begins}
-        "426": *refusal
-        <<: *refusals
+      x-refusals: [needs_websocket]
   /api/clock:
     get:
       summary: The server's steady clock, against which the stream's `sent` shows a delay
       responses:
         "200": {description: Seconds, content: {application/json: {schema: {type: object, required: [now], properties: {now: {type: number}}}}}}
-        <<: *refusals
   /api/openapi.json:
     get:
       summary: This description
       responses:
         "200": {description: OpenAPI 3.1, content: {application/json: {schema: {type: object}}}}
-        <<: *refusals
   /metrics:
     get:
       summary: The fleet's figures for Prometheus
       responses:
         "200": {description: Text format 0.0.4, content: {text/plain: {}}}
-        <<: *refusals
-
-  /api/go_to:
-    post:
-      summary: Send a robot, or the one that bids best, to a pose or a place
-      description: It answers once the goal is accepted. To repeat an open goal changes nothing. After a 504, it is withdrawn.
-      requestBody:
-        required: true
-        content:
-          application/json:
-            example: {robot: robot0, x: 1.5, y: 2.0, yaw: 1.57}
-            schema:
-              type: object
-              additionalProperties: false
-              oneOf: &pose_or_place [{required: [x, "y"]}, {required: [place]}]
-              properties:
-                robot: &name {$ref: "#/components/schemas/Name"}
-                <<: &target
-                  x: &number {$ref: "#/components/schemas/Number"}
-                  "y": *number
-                  yaw: *number
-                  place: *name
-      responses:
-        "200": {description: Accepted, content: {application/json: {schema: {$ref: "#/components/schemas/Goal"}}}}
-        "404": *refusal
-        "422": *refusal
-        <<: &command_refusals
-          <<: *refusals
-          "400": *refusal
-          "408": *refusal
-          "409": *refusal
-          "413": *refusal
-          "415": *refusal
-          "501": *refusal
-          "504": *refusal
-  /api/cancel:
-    post:
-      summary: Drop a robot's goal or job, or by its id a goal that was given through this server
-      requestBody:
-        required: true
-        content:
-          application/json:
-            example: {robot: robot0, goal: [1.5, 2.0]}
-            schema:
-              type: object
-              additionalProperties: false
-              oneOf: [{required: [robot]}, {required: [id]}]
-              dependentRequired: {goal: [robot]}
-              properties:
-                robot: *name
-                id: *name
-                goal: {type: array, minItems: 2, maxItems: 2, items: *number, description: "Only if the robot was last reported with no job, and with its goal at this x and y"}
-      responses:
-        "200": &done {$ref: "#/components/responses/Done"}
-        "404": *refusal
-        <<: *command_refusals
-  /api/pause:
-    post:
-      summary: Stop all robots at the ends of their clearances, or resume
-      requestBody:
-        required: true
-        content:
-          application/json:
-            example: {paused: true}
-            schema: {type: object, additionalProperties: false, required: [paused], properties: {paused: {type: boolean}}}
-      responses: &plain_answers
-        "200": *done
-        <<: *command_refusals
-  /api/close_area:
-    post:
-      summary: Keep robots out of a polygon, or of the box between two corners
-      description: The same name again replaces that area.
-      requestBody:
-        required: true
-        content:
-          application/json:
-            example: {name: spill, outline: [[2, 1], [4, 3]]}
-            schema:
-              type: object
-              additionalProperties: false
-              required: [name, outline]
-              properties:
-                name: *name
-                outline: {type: array, minItems: 2, maxItems: 200, items: {type: array, minItems: 2, maxItems: 2, items: *number}}
-      responses: *plain_answers
-  /api/reopen_area:
-    post:
-      summary: Let robots into a closed area again
-      requestBody:
-        required: true
-        content:
-          application/json:
-            example: {name: spill}
-            schema: {type: object, additionalProperties: false, required: [name], properties: {name: *name}}
-      responses: *plain_answers
-  /api/clear_suspicions:
-    post:
-      summary: Forget every suspected obstacle
-      requestBody:
-        required: true
-        content:
-          application/json:
-            example: {}
-            schema: {type: object, additionalProperties: false}
-      responses: *plain_answers
-  /api/do_job:
-    post:
-      summary: Have one robot visit stops in turn
-      description: It answers once the job is accepted. The same id again starts no other job. A 504 names the id.
-      requestBody:
-        required: true
-        content:
-          application/json:
-            example: {id: order-17, priority: 1, stops: [{x: 1.5, "y": 2.0, confirm: true}, {place: dock, dwell: 5}]}
-            schema:
-              type: object
-              additionalProperties: false
-              required: [stops]
-              properties:
-                id: *name
-                robot: *name
-                priority: {type: integer, minimum: -10000000, maximum: 10000000}
-                stops:
-                  type: array
-                  minItems: 1
-                  maxItems: 100
-                  items:
-                    type: object
-                    additionalProperties: false
-                    oneOf: *pose_or_place
-                    properties:
-                      <<: *target
-                      dwell: {type: number, minimum: 0, maximum: 10000000, description: Seconds to stay}
-                      confirm: {type: boolean, description: Also stay until /api/confirm_job}
-      responses:
-        "200": {description: Accepted, content: {application/json: {schema: {$ref: "#/components/schemas/Job"}}}}
-        "404": *refusal
-        "422": *refusal
-        <<: *command_refusals
-  /api/cancel_job:
-    post:
-      summary: End a job
-      requestBody:
-        required: true
-        content:
-          application/json:
-            example: {id: order-17}
-            schema: {type: object, additionalProperties: false, required: [id], properties: {id: *name}}
-      responses: *plain_answers
-  /api/confirm_job:
-    post:
-      summary: Let a job's robot leave the stop at which it waits, or say that it is unloaded
-      requestBody:
-        required: true
-        content:
-          application/json:
-            example: {id: order-17, stop: 0, unloaded: false}
-            schema:
-              type: object
-              additionalProperties: false
-              required: [id]
-              not: {required: [stop, unloaded], properties: {unloaded: {const: true}}}
-              properties:
-                id: *name
-                stop: {type: integer, minimum: 0, maximum: 10000000, description: "The job's `stop`. Without it, only the first that is to be confirmed can be"}
-                unloaded: {type: boolean, description: "The load of this cancelled job is off its robot, which takes work again"}
-      responses: *plain_answers
 
 components:
   securitySchemes:
     token: {type: http, scheme: bearer, description: Needed where the server has a token_file}
-  responses:
-    Refusal:
-      description: Not carried out, except that after a 504 it may yet be
-      content: {application/json: {schema: {type: object, required: [error], properties: {error: {type: string, description: The cause}}}}}
-    Done:
-      description: Carried out
-      content: {application/json: {schema: {type: object, required: [message], properties: {message: {type: string}}}}}
   schemas:
     Name: {type: string, minLength: 1, maxLength: 100}
-    Number: {type: number, minimum: -10000000, maximum: 10000000}
+    Done: {type: object, required: [message], properties: {message: {type: string, description: What was done}}}
     Level: {enum: [ok, warning, error]}
     Points: {type: array, items: {type: array, minItems: 2, maxItems: 2, items: {type: number}}}
     Pose:

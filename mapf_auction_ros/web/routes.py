@@ -3,26 +3,25 @@
 import asyncio
 import time
 from collections.abc import Awaitable, Callable
-from functools import cache, partial
-from http import HTTPStatus
+from functools import partial
 from pathlib import Path
 
-import yaml
 from aiohttp import web
+from prometheus_client import generate_latest
 
+from mapf_auction_ros.commands.catalogue import COMMANDS, FindJobs
+from mapf_auction_ros.commands.definition import Command
+from mapf_auction_ros.errors import Code, InputError
 from mapf_auction_ros.web import limits
-from mapf_auction_ros.web.commands import orders
-from mapf_auction_ros.web.commands.desk import Desk
-from mapf_auction_ros.web.commands.fields import Fields, parse_body
-from mapf_auction_ros.web.commands.readers import READERS
-from mapf_auction_ros.web.commands.refusal import Refusal
+from mapf_auction_ros.web.openapi import description
+from mapf_auction_ros.web.relay import Relay
 from mapf_auction_ros.web.state.board import Board
 from mapf_auction_ros.web.state.frames import to_json
-from mapf_auction_ros.web.state.metrics import metrics_text
+from mapf_auction_ros.web.state.metrics import Metrics
 from mapf_auction_ros.web.stream import Stream
 
 Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
-PAGE, OPENAPI = Path(__file__).with_name("page"), Path(__file__).with_name("openapi.yaml")
+PAGE = Path(__file__).with_name("page")
 TYPES = {
     ".html": "text/html",
     ".css": "text/css",
@@ -45,7 +44,7 @@ def page_routes() -> list[web.RouteDef]:
     return [web.get(path, partial(_serve_file, file)) for path, file in files.items()]
 
 
-def api_routes(board: Board, desk: Desk, stream: Stream) -> list[web.RouteDef]:
+def api_routes(board: Board, relay: Relay, stream: Stream) -> list[web.RouteDef]:
     async def fleet(_: web.Request) -> web.Response:
         return _json(to_json(board.fleet()))
 
@@ -53,49 +52,41 @@ def api_routes(board: Board, desk: Desk, stream: Stream) -> list[web.RouteDef]:
         return _json(board.frame.text_of(name))
 
     async def jobs(request: web.Request) -> web.Response:
-        after = Fields(dict(request.query), "after").text("after", "")
-        return _json(to_json(await desk.carry_out(orders.ListJobs(after))))
-
-    async def job(request: web.Request) -> web.Response:
-        job_id = Fields(dict(request.match_info), "id").text("id")
-        return _json(to_json(await desk.carry_out(orders.FindJob(job_id))))
+        return _json(
+            to_json(await relay.ask(FindJobs.read({**request.query, **request.match_info})))
+        )
 
     async def clock(_: web.Request) -> web.Response:
         return _json(to_json({"now": round(time.monotonic(), 3)}))
 
     async def picture(request: web.Request) -> web.Response:
         if not (found := board.pictures.get(layer := request.match_info["layer"])):
-            raise Refusal(HTTPStatus.NOT_FOUND, f"no layer {layer!r} has been received")
+            raise InputError(f"no layer {layer!r} has been received", Code.NOT_FOUND)
         return web.Response(body=found.png, content_type="image/png")
 
     async def openapi(_: web.Request) -> web.Response:
-        return _json(_description())
+        return _json(to_json(description()))
 
     async def metrics(_: web.Request) -> web.Response:
-        text = metrics_text(board, stream.clients)
-        return web.Response(body=text.encode(), headers={"Content-Type": PROMETHEUS})
+        text = generate_latest(Metrics(board, stream.clients))
+        return web.Response(body=text, headers={"Content-Type": PROMETHEUS})
 
-    async def command(name: str, request: web.Request) -> web.Response:
-        desk.check_open()
-        return _json(to_json(await desk.carry_out(READERS[name](parse_body(await _body(request))))))
+    async def command(kind: type[Command], request: web.Request) -> web.Response:
+        relay.check_open()
+        return _json(to_json(await relay.ask(kind.from_json(await _body(request) or b"{}"))))
 
     return [
         web.get("/api/fleet", fleet),
         *(web.get(f"/api/{name}", partial(section, name)) for name in SECTIONS),
         web.get("/api/jobs", jobs),
-        web.get("/api/jobs/{id:.+}", job),
+        web.get("/api/jobs/{id:.+}", jobs),
         web.get("/api/clock", clock),
         web.get("/api/map/{layer}.png", picture),
         web.get("/api/stream", stream.serve),
         web.get("/api/openapi.json", openapi),
         web.get("/metrics", metrics),
-        *(web.post(f"/api/{name}", partial(command, name)) for name in READERS),
+        *(web.post(f"/api/{kind.verb()}", partial(command, kind)) for kind in COMMANDS),
     ]
-
-
-@cache
-def _description() -> str:
-    return to_json(yaml.safe_load(OPENAPI.read_text(encoding="utf-8")))
 
 
 async def _serve_file(file: Path, _: web.Request) -> web.Response:
@@ -110,12 +101,12 @@ async def _body(request: web.Request) -> bytes:
     """No form on another site can send this type, even from a browser that gives no Origin."""
     if request.content_type != "application/json" or "Content-Encoding" in request.headers:
         reason = "a command needs `Content-Type: application/json`, and no compression"
-        raise Refusal(HTTPStatus.UNSUPPORTED_MEDIA_TYPE, reason)
+        raise InputError(reason, Code.WRONG_TYPE)
     try:
         return await asyncio.wait_for(request.read(), limits.SLOWEST_CLIENT)
     except web.HTTPRequestEntityTooLarge:
         reason = f"the body is too large: the limit is {limits.LARGEST_BODY} bytes"
-        raise Refusal(HTTPStatus.REQUEST_ENTITY_TOO_LARGE, reason) from None
+        raise InputError(reason, Code.TOO_LARGE) from None
     except (asyncio.TimeoutError, ConnectionError):
         reason = f"the body did not come within {limits.SLOWEST_CLIENT:g} s"
-        raise Refusal(HTTPStatus.REQUEST_TIMEOUT, reason) from None
+        raise InputError(reason, Code.TOO_SLOW) from None

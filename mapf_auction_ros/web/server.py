@@ -13,9 +13,9 @@ from aiohttp import web
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.web import limits
 from mapf_auction_ros.web.access import Access
-from mapf_auction_ros.web.commands.desk import Ask, Desk
 from mapf_auction_ros.web.connections import Connections
 from mapf_auction_ros.web.guard import Guard
+from mapf_auction_ros.web.relay import Ask, Relay
 from mapf_auction_ros.web.routes import api_routes, page_routes
 from mapf_auction_ros.web.settings import WebSettings
 from mapf_auction_ros.web.state.board import Board, News
@@ -34,7 +34,7 @@ class Server:
             middlewares=[Guard(access, self._connections).serve],
             client_max_size=limits.LARGEST_BODY,
         )
-        self.app.add_routes(api_routes(self._board, Desk(self._board, ask), self._stream))
+        self.app.add_routes(api_routes(self._board, Relay(self._board, ask), self._stream))
         self.app.add_routes(page_routes())
         self._socket = _listen(settings)
         self.port: int = self._socket.getsockname()[1]

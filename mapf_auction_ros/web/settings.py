@@ -16,11 +16,16 @@ SHORTEST_TOKEN, LONGEST_TOKEN = 16, 512
 
 @dataclass(frozen=True)
 class WebSettings:
-    address: str = setting("127.0.0.1", "The IP address to listen on; 0.0.0.0 is every one")
+    address: str = setting(
+        "127.0.0.1",
+        "The IP address to listen on; any other needs a token, and 0.0.0.0 is every one",
+    )
     port: int = setting(DEFAULT_PORT, "The TCP port; 0 takes a free one", low=0, high=65535)
     # The token itself is no parameter: every node on the network can read those.
     token_file: str = setting("", "A file with the token that clients must give; empty for none")
-    host_names: tuple[str, ...] = setting((), "Names by which the page is reached, as by a proxy")
+    host_names: tuple[str, ...] = setting(
+        (), "Names by which the page is reached, as by a proxy", example=("fleet.example.org",)
+    )
     read_only: bool = setting(False, "Refuse every command")
     planner_timeout: float = setting(
         2.0, "Seconds without a report after which the planner counts as gone", low=1.0, high=600.0

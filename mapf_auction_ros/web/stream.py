@@ -3,12 +3,11 @@
 import asyncio
 import contextlib
 import time
-from http import HTTPStatus
 
 from aiohttp import WSCloseCode, web
 
+from mapf_auction_ros.errors import Code, InputError
 from mapf_auction_ros.web import limits
-from mapf_auction_ros.web.commands.refusal import Refusal
 from mapf_auction_ros.web.state.board import Board
 from mapf_auction_ros.web.state.frames import Frame, changes
 
@@ -40,9 +39,9 @@ class Stream:
         # In this order, a plain request tells a browser why its WebSocket was refused.
         if self.clients >= limits.MOST_STREAMS:
             reason = f"too many streams: the limit is {limits.MOST_STREAMS}"
-            raise Refusal(HTTPStatus.SERVICE_UNAVAILABLE, reason, Retry_After="1")
+            raise InputError(reason, Code.TOO_MANY)
         if not socket.can_prepare(request):
-            raise Refusal(HTTPStatus.UPGRADE_REQUIRED, "this is a WebSocket", Upgrade="websocket")
+            raise InputError("this is a WebSocket", Code.NEEDS_WEBSOCKET)
         has_news = self._clients[socket] = asyncio.Event()
         try:
             await socket.prepare(request)

@@ -3,9 +3,11 @@
 import csv
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
+import time
 
 import pytest
 from PIL import Image
@@ -86,7 +88,7 @@ def test_ctrl_c_gives_the_best_plan_so_far(command, monkeypatch):
         if "flowtime" in text:
             os.kill(os.getpid(), signal.SIGINT)
 
-    monkeypatch.setattr(progress.ProgressLine, "update", update)
+    monkeypatch.setattr(progress.ProgressLine, "show", update)
     status, out, _ = command(
         "plan",
         "--json",
@@ -113,13 +115,11 @@ def crossing():
 @pytest.mark.parametrize("terminal", [True, False])
 def test_progress_is_redrawn_only_on_a_terminal(monkeypatch, capsys, terminal):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
-    times = iter([0, 0.5, 6, 6, 6.01])
-    monkeypatch.setattr(progress, "monotonic", times.__next__)
+    monkeypatch.setattr(progress, "QUIET_SECONDS", 0.001)
     with progress.ProgressLine() as line:
-        for text in "early", "shown", "too soon":
-            line.update(0.5, text)
-    bar = f"\r[{'#' * 12}{'.' * 12}]  50%  shown\x1b[K\r\x1b[K"
-    assert capsys.readouterr().err == (bar if terminal else " 50%  shown\n")
+        time.sleep(0.2)
+        line.show(0.5, "half")
+    assert bool(re.fullmatch(r"\r 50% .* half\r +\r", capsys.readouterr().err)) == terminal
 
 
 @pytest.mark.parametrize(
@@ -129,10 +129,10 @@ def test_progress_is_redrawn_only_on_a_terminal(monkeypatch, capsys, terminal):
         ({"flowtime": 10}, 1, "the flowtime is 11, but the file says 10"),
         ({"paths": [[[0, 0], [4, 0]]]}, 1, "robot 0 jumps to (4, 0) at step 1"),
         ({"solved": False}, 1, "no solution"),
-        ({"version": 2}, 2, "must be the number 1, not '2'"),
+        ({"version": 2}, 2, "version must be 1, not 2"),
         ({"runtime_ms": float("nan")}, 0, "Valid"),
         ({"paths": [[[0, 0], [1.5, 0]]]}, 2, "paths[0][1]"),
-        ({"paths": None}, 2, 'list of "paths"'),
+        ({"paths": None}, 2, "paths must be a list"),
         ({"at_goal": "hover"}, 2, "plan.json: at_goal must be"),
         ({"rotations": "no"}, 2, "true or false"),
     ],
@@ -148,7 +148,7 @@ def test_validate(command, tmp_path, change, status, words):
 
 def test_validate_says_where_a_file_breaks_off(command, tmp_path):
     (tmp_path / "plan.json").write_text('{"paths":\n[[[0, 0]')
-    assert "plan.json, line 2, column 9" in command("validate", "plan.json")[2]
+    assert "plan.json: line 2, column 9" in command("validate", "plan.json")[2]
 
 
 def test_validate_counts_the_robots(command):

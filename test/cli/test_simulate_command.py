@@ -73,7 +73,7 @@ def test_the_picture_and_the_animation_are_written(command, steps):
 
 
 def test_ctrl_c_reports_the_steps_so_far(command, monkeypatch):
-    monkeypatch.setattr(ProgressLine, "update", lambda *_: signal.raise_signal(signal.SIGINT))
+    monkeypatch.setattr(ProgressLine, "show", lambda *_: signal.raise_signal(signal.SIGINT))
     status, out, _ = command("a.json --json")
     assert (status, json.loads(out)["steps"]) == (0, 1)
 

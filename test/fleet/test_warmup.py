@@ -11,7 +11,7 @@ from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.generate import warehouse_map
 from mapf_auction_ros.maps.lattice.builder import build_lattice
 from mapf_auction_ros.poses import GoalPose
-from mapf_auction_ros.sim.chaos import run_episode
+from trials.chaos import run_episode
 
 def loaded():
     modules = [m for name, m in sys.modules.items() if name.startswith("mapf_auction_ros")]

@@ -3,8 +3,6 @@
 import subprocess
 import sys
 
-import pytest
-
 # Runs a module as `python -m` does, where ROS cannot be imported, and counts the kernels.
 SCRIPT = """
 import runpy, sys
@@ -28,9 +26,8 @@ print(len(after_the_command), "of", len(ready()))
 """
 
 
-@pytest.mark.parametrize("words", ["mapf_auction_ros compile", "mapf_auction_ros.fleet.warmup"])
-def test_every_kernel_is_compiled_without_ros(words):
-    command = [sys.executable, "-c", SCRIPT, *words.split()]
+def test_every_kernel_is_compiled_without_ros():
+    command = [sys.executable, "-c", SCRIPT, "mapf_auction_ros", "compile"]
     result = subprocess.run(command, capture_output=True, text=True)
     assert (result.returncode, result.stderr) == (0, "")
     message, count = result.stdout.splitlines()

@@ -2,13 +2,16 @@
 
 import importlib.util
 import re
+import runpy
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 import yaml
 from rclpy.qos import DurabilityPolicy
 
-from mapf_auction_ros.ros.parameters.names import KNOWN, NAMES
+from mapf_auction_ros.ros.settings.catalogue import NAMES
 from mapf_auction_ros.web.settings import WebSettings
 
 CONFIG = Path(__file__).resolve().parents[2] / "config"
@@ -32,8 +35,15 @@ def test_each_parameter_is_known_and_listed_at_its_default(ros, node):
     assert declared == {name: values[name] for name in declared}
 
 
-def test_the_files_list_no_other_name():
-    assert listed("fleet.yaml").keys() | listed("simulator.yaml").keys() == KNOWN
+def test_the_files_are_up_to_date():
+    files = runpy.run_path(CONFIG.parent / "scripts" / "write_config.py")["files"]()
+    assert files == {name: (CONFIG / name).read_text() for name in files}, "run write_config.py"
+
+
+@pytest.mark.parametrize("module", ["settings.catalogue", "drivers.follower"])
+def test_a_robots_own_node_loads_no_numba(module):
+    program = f"import sys, mapf_auction_ros.ros.{module}; sys.exit('numba' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", program]).returncode == 0
 
 
 def test_a_copy_of_the_file_sets_only_the_names_and_needs_a_size(ros):

@@ -13,7 +13,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 PACKAGE = "mapf_auction_ros"
 LAYERS = ["kernels", "planning", "maps", "motion", "driving", "fleet", "store"]
-LAYERS += ["sim", "web", "ros", "cli"]
+LAYERS += ["commands", "sim", "web", "ros", "cli"]
 MOST_FILES = 15
 # What `ros/`, `sim/` and `cli/` may use of the coordinator's parts, besides `fleet.model`.
 FRONT_DOOR = {"fleet.planners.snapshot", "fleet.world.notes", "fleet.world.surveyor"}
@@ -22,13 +22,16 @@ FRONT_DOOR |= {"fleet.world.site_check"}
 # Import name: (name on PyPI, rosdep key). Every other outside import is a ROS package.
 LIBRARIES = {
     "aiohttp": ("aiohttp", "python3-aiohttp"),
+    "fastjsonschema": ("fastjsonschema", "python3-fastjsonschema"),
     "matplotlib": ("matplotlib", "python3-matplotlib"),
     "mpl_toolkits": ("matplotlib", "python3-matplotlib"),
     "numba": ("numba", "python3-numba"),
     "llvmlite": ("numba", "python3-numba"),
     "numpy": ("numpy", "python3-numpy"),
     "PIL": ("pillow", "python3-pil"),
+    "prometheus_client": ("prometheus-client", "python3-prometheus-client"),
     "scipy": ("scipy", "python3-scipy"),
+    "tqdm": ("tqdm", "python3-tqdm"),
     "yaml": ("pyyaml", "python3-yaml"),
 }
 OPTIONAL = {"map_msgs", "nav2_msgs"}  # rosdep would fail wherever one is not released

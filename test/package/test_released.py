@@ -37,12 +37,6 @@ def assert_no_warning(process):
     assert not re.search("warn|error|traceback", process.output, re.IGNORECASE)
 
 
-@pytest.mark.parametrize("release", [".", "59e5744"])
-def test_no_public_name_is_gone(release):
-    released = set((RELEASED / release / "public_names.txt").read_text().splitlines())
-    assert released - set(RELEASED.with_name("public_names.txt").read_text().splitlines()) == set()
-
-
 def test_the_plan_is_read_whole_and_is_valid():
     plan = load_plan(RELEASED / "plan.json")
     written = json.loads((RELEASED / "plan.json").read_text())

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 from mapf_auction_ros.planning.graph import EAST, WEST, Graph
-from mapf_auction_ros.planning.solver import Options, solve_graph
+from mapf_auction_ros.planning.options import Options
+from mapf_auction_ros.planning.solver import solve_graph
 from mapf_auction_ros.planning.validator import find_fault
 
 

@@ -9,8 +9,8 @@ from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.planning import solver
 from mapf_auction_ros.planning.graph import Graph
 from mapf_auction_ros.planning.rescue import lacam, searches
-from mapf_auction_ros.planning.solver import FOREVER, Options, solve_graph
 from mapf_auction_ros.planning.validator import find_fault
+from mapf_auction_ros.planning.workspace import FOREVER, Options, solve_graph
 
 
 def ticking(seconds=0.001):

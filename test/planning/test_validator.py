@@ -3,8 +3,8 @@ import pytest
 from paper_reference import drawn_graph
 
 from mapf_auction_ros.planning.graph import Graph
-from mapf_auction_ros.planning.solver import FOREVER
 from mapf_auction_ros.planning.validator import find_fault
+from mapf_auction_ros.planning.workspace import FOREVER
 
 RING = [[0, 1], [1, 4], [4, 3], [3, 0]]
 

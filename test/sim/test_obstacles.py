@@ -3,11 +3,11 @@ import math
 import numpy as np
 import pytest
 from stage import HALL, grid_of
+from trials.following_robot import FollowingRobot
 
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.motion.profile import Limits
 from mapf_auction_ros.poses import Pose, TimedPath
-from mapf_auction_ros.sim.following_robot import FollowingRobot
 from mapf_auction_ros.sim.obstacles import Disc
 from mapf_auction_ros.sim.robot import SimRobot
 from mapf_auction_ros.sim.world import World

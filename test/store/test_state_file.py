@@ -55,11 +55,14 @@ def test_goals_tasks_and_a_pause_survive_a_restart(tmp_path):
     [
         (VERSION_1[:90], "line 2"),
         ("", "line 1|empty"),
-        ("[]", "no version"),
-        (VERSION_1.replace('"version": 1', '"version": 99'), "version is 99"),
-        (VERSION_1.replace("6.3", "NaN"), "goal 3 has no valid x"),
-        (VERSION_1.replace('"task": true', '"task": 1'), "goal 3 has no valid task"),
-        *((WAYS % way, "way of 'a'") for way in ("[]", "[[1]]", "[[1, NaN]]", '[[1, "2"]]', "3")),
+        ("[]", "must be an object"),
+        (
+            VERSION_1.replace('"version": 1', '"version": 99'),
+            "version must be a whole number from 1 to 3, not 99",
+        ),
+        (VERSION_1.replace("6.3", "NaN"), "goals[2].x must be a number"),
+        (VERSION_1.replace('"task": true', '"task": 1'), "goals[2].task must be true or false"),
+        *((WAYS % way, "ways.a") for way in ("[]", "[[1]]", "[[1, NaN]]", '[[1, "2"]]', "3")),
     ],
 )
 def test_a_damaged_file_is_reported_and_kept(tmp_path, text, cause):
@@ -138,7 +141,7 @@ def test_a_robot_that_was_not_cleared_may_fall_silent_in_a_restart(tmp_path):
 def test_the_file_always_holds_every_clearance_and_is_seldom_written(tmp_path, motion):
     starts = {f"r{row}": (0, row) for row in range(0, 9, 2)}
     stage, path = Stage(HALL, starts, motion=motion), tmp_path / "state.json"
-    state, texts = StateFile(path, stage.fleet), []
+    state, texts, checked = StateFile(path, stage.fleet), [], 0
     goals = [stage.send(name, 13, 8 - row) for name, (_, row) in starts.items()]
     while not all(goal.outcome for goal in goals):
         stage.step()
@@ -149,4 +152,5 @@ def test_the_file_always_holds_every_clearance_and_is_seldom_written(tmp_path, m
             if robot.status.state == "moving":
                 way = segments_of(np.array(ways[name]))
                 assert all(distances(p, way).min() < 0.002 for p in robot.clearance().points)
-    assert len(set(texts)) < len(texts) / 10
+                checked += 1
+    assert checked > len(texts) and len(set(texts)) < len(texts) / 10

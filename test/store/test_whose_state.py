@@ -12,7 +12,8 @@ from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.sketch import Sketch
-from mapf_auction_ros.store.state_file import REAL, SIMULATED_TIME, StateFile
+from mapf_auction_ros.store.state_file import StateFile
+from mapf_auction_ros.store.worlds import REAL, SIMULATED_TIME
 
 SHELVES = [(2, 1, 3, 5), (5, 1, 6, 5), (8, 1, 9, 5)]
 HALL = room(12, 6, SHELVES)

@@ -2,10 +2,10 @@
 
 from floors import room
 from scenes import Scene
+from trials.following_robot import FollowingRobot
 
 from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.poses import Pose
-from mapf_auction_ros.sim.following_robot import FollowingRobot
 from mapf_auction_ros.store.state_file import StateFile
 
 DEFAULTS = FleetSettings(robot_radius=0.25)

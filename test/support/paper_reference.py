@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mapf_auction_ros.planning.graph import Graph
-from mapf_auction_ros.planning.solver import FOREVER
+from mapf_auction_ros.planning.workspace import FOREVER
 
 
 @dataclass

@@ -5,6 +5,7 @@ from collections import Counter
 
 import numpy as np
 from stage import statuses
+from trials.following_robot import FollowingRobot
 
 from mapf_auction_ros.fleet.model.robot import Outcome
 from mapf_auction_ros.fleet.model.settings import FleetSettings
@@ -12,7 +13,6 @@ from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.lattice.builder import build_lattice
 from mapf_auction_ros.motion.settings import TIGHT_MARGINS
 from mapf_auction_ros.poses import Pose
-from mapf_auction_ros.sim.following_robot import FollowingRobot
 from mapf_auction_ros.sim.rehearsal import Rehearsal
 from mapf_auction_ros.sim.world import World
 

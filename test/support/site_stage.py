@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 from stage import statuses
+from trials.zone_referee import ZoneReferee
 
 from mapf_auction_ros.fleet.model.robot import Outcome
 from mapf_auction_ros.fleet.model.settings import FleetSettings
@@ -19,7 +20,6 @@ from mapf_auction_ros.motion.settings import TIGHT_MARGINS
 from mapf_auction_ros.poses import GoalPose
 from mapf_auction_ros.sim.robot import SimRobot
 from mapf_auction_ros.sim.site.rehearsal import SiteRehearsal
-from mapf_auction_ros.sim.site.zone_referee import ZoneReferee
 from mapf_auction_ros.sim.world import World
 
 SMALL, LARGE = {"robot_radius": 0.15}, {"robot_radius": 0.5}

@@ -7,8 +7,8 @@ from concurrent.futures import Future
 import numpy as np
 from web_client import PATIENCE, WebClient
 
+from mapf_auction_ros.commands import catalogue
 from mapf_auction_ros.maps.grid import OccupancyMap
-from mapf_auction_ros.web.commands import orders
 from mapf_auction_ros.web.server import Server
 from mapf_auction_ros.web.settings import WebSettings
 from mapf_auction_ros.web.state.pictures import floor_picture
@@ -20,12 +20,13 @@ MIDDLE = dict(zip("xy", FLOOR.to_world((50, 30)).tolist()))
 GOAL = {"id": "1", "state": "driving", "robot": "ada", "reason": "", "place": "dock", "pose": None}
 JOB = {"id": "1", "state": "queued", "detail": "", "robot": None, "priority": 0, "stops": []}
 JOB |= {"stop": 0, "loaded": False, "age": 0.0}
-ANSWERS = {orders.GoTo: GOAL, orders.DoJob: JOB, orders.FindJob: JOB}
-ANSWERS[orders.ListJobs] = {"jobs": [JOB], "next": None, "open_jobs": 1}
+ANSWERS = {catalogue.GoTo: GOAL, catalogue.DoJob: JOB}
+ANSWERS[catalogue.FindJobs] = {"jobs": [JOB], "next": None, "open_jobs": 1}
 
 
 def robot(name, x=MIDDLE["x"], y=MIDDLE["y"], **fields):
-    unset = ("waiting_for", "goal", "place", "job", "arrives_in", "distance_remaining", "battery")
+    unset = ("waiting_for", "cause", "goal", "place", "job", "arrives_in", "battery")
+    unset += ("distance_remaining",)
     usual = {"state": "idle", "detail": "no goal", "level": "ok", "radius": 0.3, "goals_reached": 0}
     pose = {"x": x, "y": y, "yaw": 0.0}
     return {"name": name, "pose": pose} | dict.fromkeys(unset) | usual | fields
@@ -71,6 +72,8 @@ class ToldServer:
         answer = Future()
         if self.refusal:
             answer.set_exception(self.refusal)
+        elif isinstance(order, catalogue.FindJobs) and order.id:
+            answer.set_result(JOB)
         elif self.answers:
             answer.set_result(ANSWERS.get(type(order), {"message": ""}))
         return answer

@@ -1,4 +1,4 @@
-"""A client of the JSON API that holds every answer against openapi.yaml."""
+"""A client of the JSON API that holds every answer against its description."""
 
 import copy
 import http.client
@@ -6,12 +6,11 @@ import json
 import re
 
 import pytest
-import yaml
 
-from mapf_auction_ros.web.routes import OPENAPI
+from mapf_auction_ros.web.openapi import description
 
-DESCRIPTION = yaml.safe_load(OPENAPI.read_text())
-PATIENCE = 240.0
+DESCRIPTION = description()
+PATIENCE = float(__import__("os").environ.get("P", 240))  # TMP
 
 
 def _closed(part):
@@ -42,8 +41,6 @@ def _check(method, path, response, body):
     route = re.sub(r"/jobs/.+", "/jobs/{id}", route)
     if operation := DESCRIPTION["paths"].get(route, {}).get(method.lower()):
         described = operation["responses"][str(response.status)]
-        if "$ref" in described:
-            described = COMPONENTS["responses"][described["$ref"].rpartition("/")[2]]
         content = described["content"][response.headers.get_content_type()]
         validator_of(content.get("schema", {})).validate(body)
 

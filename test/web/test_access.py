@@ -4,8 +4,8 @@ import socket
 import pytest
 from told_server import MIDDLE
 
+from mapf_auction_ros.commands.catalogue import COMMANDS
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.web.commands.readers import READERS
 from mapf_auction_ros.web.settings import WebSettings
 
 UPGRADE = {"Connection": "Upgrade", "Upgrade": "websocket", "Sec_WebSocket_Version": "13"}
@@ -119,5 +119,5 @@ def test_only_the_pages_own_files_are_served(serve, path):
 
 def test_a_read_only_server_refuses_every_command(serve):
     told = serve(read_only=True)
-    assert {told.client.refusal(route) for route in READERS} == {"403 this server is read-only"}
+    assert {told.client.refusal(one.verb()) for one in COMMANDS} == {"403 this server is read-only"}
     assert told.client.get("fleet")["read_only"] and not told.orders

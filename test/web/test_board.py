@@ -6,12 +6,13 @@ import re
 import numpy as np
 import pytest
 from PIL import Image
+from prometheus_client import generate_latest
 from told_server import robot
 
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.web.state import goal_log, pictures
 from mapf_auction_ros.web.state.board import Board
-from mapf_auction_ros.web.state.metrics import metrics_text
+from mapf_auction_ros.web.state.metrics import Metrics
 from mapf_auction_ros.web.state.reports import PlannerLeft, Report
 from mapf_auction_ros.web.state.tally import Tally
 
@@ -102,19 +103,19 @@ def test_metrics_are_well_formed_and_none_is_stale():
     board, robots = Board(timeout=2.0), [robot('a"\\\n', battery=0.25), robot("b", state="moving")]
     for now in (1.0, 1.5):
         is_live_after(board, now, Report(now, robots))
-    text = metrics_text(board, streams=3)
+    text = generate_latest(Metrics(board, streams=3)).decode()
     sample = r'(mapf_[a-z_]+)(\{[a-z]+="([^"\\\n]|\\["\\n])*"\})? [\d.]+'
     for line in (line for line in text.splitlines() if not line.startswith("# ")):
         assert f"# TYPE {re.fullmatch(sample, line)[1]} " in text
     assert {
-        "mapf_planner_up 1",
-        'mapf_robots{state="moving"} 1',
-        'mapf_robots{state="silent"} 0',
+        "mapf_planner_up 1.0",
+        'mapf_robots{state="moving"} 1.0',
+        'mapf_robots{state="silent"} 0.0',
         'mapf_robot_battery_ratio{robot="a\\"\\\\\\n"} 0.25',
         "mapf_under_way_seconds_total 0.5",
     } <= set(text.splitlines())
     is_live_after(board, 9.0)
-    text = metrics_text(board, streams=0)
+    text = generate_latest(Metrics(board, streams=0)).decode()
     assert "mapf_planner_up 0" in text and "mapf_robots" not in text
 
 

@@ -1,17 +1,17 @@
 import math
-from http import HTTPStatus
 
 import pytest
 from told_server import FLOOR, MIDDLE, robot, wait_until
 
-from mapf_auction_ros.poses import GoalPose
-from mapf_auction_ros.web.commands import desk, orders
-from mapf_auction_ros.web.commands.refusal import Refusal
+from mapf_auction_ros.commands import catalogue
+from mapf_auction_ros.errors import Code
+from mapf_auction_ros.web import relay
+from mapf_auction_ros.web.refusal import Conflict
 from mapf_auction_ros.web.state.reports import PlannerLeft
 
 
-def test_bodies_become_orders(serve):
-    told, here = serve(), GoalPose(**MIDDLE, yaw=None)
+def test_bodies_become_commands(serve):
+    told, stop = serve(), catalogue.JobStop(**MIDDLE, dwell=3.0, confirm=True)
     told.client.command("go_to", robot=None, **MIDDLE)
     told.client.command("go_to", robot="bob", place="dock")
     told.client.command("cancel", robot="bob")
@@ -20,32 +20,36 @@ def test_bodies_become_orders(serve):
         "do_job", id="a", priority=2, stops=[MIDDLE | {"dwell": 3, "confirm": True}]
     )
     assert told.orders == [
-        orders.GoTo("", here),
-        orders.GoTo("bob", "dock"),
-        orders.CancelRobot("bob"),
-        orders.CloseArea("spill", ((1.0, 2.0), (3.0, 4.5))),
-        orders.DoJob("a", "", 2, (orders.JobStop(here, 3.0, True),)),
+        catalogue.GoTo(**MIDDLE),
+        catalogue.GoTo(robot="bob", place="dock"),
+        catalogue.Cancel(robot="bob"),
+        catalogue.CloseArea("spill", ((1.0, 2.0), (3.0, 4.5))),
+        catalogue.DoJob(id="a", priority=2, stops=(stop,)),
     ]
 
 
 @pytest.mark.parametrize(
     ("body", "status", "cause"),
     [
-        (MIDDLE | {"x": math.nan}, 400, "x must be a finite number"),
-        (MIDDLE | {"yaw": math.inf}, 400, "not Infinity"),
-        (b'{"x": 1e999, "y": 0}', 400, "x must be a finite number"),
-        (MIDDLE | {"y": 10**400}, 400, "y must be a finite number"),
-        (MIDDLE | {"robto": "ada"}, 400, '"robto" is unknown: the fields are robot, x'),
+        (MIDDLE | {"x": math.nan}, 400, "x must be a number from"),
+        (MIDDLE | {"yaw": math.inf}, 400, "not 'Infinity'"),
+        (b'{"x": 1e999, "y": 0}', 400, "x must be a number from"),
+        (MIDDLE | {"y": 10**400}, 400, "y must be a number from"),
+        (
+            MIDDLE | {"robto": "ada"},
+            400,
+            "'robto' is unknown: the fields are x, y, yaw, place, robot",
+        ),
         (MIDDLE | {"robot": ""}, 400, "robot must be text"),
         (MIDDLE | {"place": "dock"}, 400, "either a place"),
         ({"place": "a\0b"}, 400, "printable"),
         ({"place": "\ud800"}, 400, "printable"),
-        ({"x": 1}, 400, "y is missing"),
+        ({"x": 1}, 400, "either a place, or x, y"),
         (b'{"robot": "ada", "robot": "bob"}', 400, "twice"),
         (b"[]", 400, "must be an object"),
         (b"{", 400, "not JSON"),
         (b"\xff\xff\xff", 400, "not JSON"),
-        pytest.param(b"[" * 60_000, 400, "the body is n", id="deep"),
+        pytest.param(b"[" * 60_000, 400, "not JSON", id="deep"),
         (MIDDLE | {"robot": "adda"}, 404, "no robot named 'adda': did you mean 'ada'?"),
         # Within the map, were it not turned.
         ({"x": FLOOR.origin.x + 9, "y": FLOOR.origin.y + 1}, 422, "(109.00, 51.00) is off the map"),
@@ -74,10 +78,10 @@ def test_a_form_cannot_give_a_command(serve):
 
 def test_the_planners_refusal_and_its_silence_reach_the_client(serve, monkeypatch):
     told = serve()
-    told.refusal = Refusal(HTTPStatus.CONFLICT, "it is in a wall")
+    told.refusal = Conflict("it is in a wall", Code.UNREACHABLE)
     assert told.client.refusal("go_to", **MIDDLE) == "409 it is in a wall"
     told.refusal, told.answers = None, False
-    monkeypatch.setattr(desk, "PATIENCE", 0.01)
+    monkeypatch.setattr(relay, "PATIENCE", 0.01)
     assert told.client.refusal("go_to", **MIDDLE).startswith("504 ")
 
 
@@ -88,7 +92,7 @@ def test_only_a_pause_is_sent_to_a_planner_that_does_not_report(serve):
     assert told.client.refusal("go_to", **MIDDLE).startswith("503 ")
     assert told.client.refusal("pause", paused=False).startswith("503 ")
     told.client.command("pause", paused=True)
-    assert told.orders == [orders.Pause(True)]
+    assert told.orders == [catalogue.Pause(True)]
 
 
 def test_a_job_that_the_planner_would_keep_for_later_is_not_sent(serve):
@@ -100,7 +104,7 @@ def test_a_job_that_the_planner_would_keep_for_later_is_not_sent(serve):
 def test_a_job_that_is_in_doubt_is_named(serve, monkeypatch):
     told = serve()
     told.answers = False
-    monkeypatch.setattr(desk, "PATIENCE", 0.01)
+    monkeypatch.setattr(relay, "PATIENCE", 0.01)
     refusal = told.client.refusal("do_job", stops=[MIDDLE])
     assert refusal.startswith("504 ") and f"id is {told.orders[0].id}:" in refusal
 

@@ -5,8 +5,8 @@ import pytest
 from told_server import MIDDLE, wait_until
 from web_client import PATIENCE
 
+from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.web import limits
-from mapf_auction_ros.web.commands.refusal import Refusal
 
 
 def connect(told):
@@ -22,7 +22,7 @@ def test_an_allowance_refills_and_is_each_clients_own():
     allowance = limits.Allowance(limits.Rate("commands", 2, 3))
     for client, now in [("a", 0)] * 3 + [("b", 0), ("a", 0.5)]:
         allowance.spend(client, now)
-    with pytest.raises(Refusal, match="too many commands: the limit is 2 a second"):
+    with pytest.raises(InputError, match="too many commands: the limit is 2 a second"):
         allowance.spend("a", 0.6)
 
 
@@ -44,8 +44,10 @@ def test_a_flood_of_commands_stops_neither_a_pause_nor_the_tokens_owner(
 def test_a_connection_too_many_is_told_so(serve, monkeypatch):
     monkeypatch.setattr(limits, "MOST_CONNECTIONS", 2)
     monkeypatch.setattr(limits, "SLOWEST_CLIENT", PATIENCE)
+    monkeypatch.setattr("mapf_auction_ros.web.connections.TURNING_AWAY", PATIENCE)
     told = serve()
     with connect(told), connect(told), connect(told) as third:
+        third.sendall(b"GET /api/fleet HTTP/1.1\r\nHost: localhost\r\n\r\n")
         answer = third.makefile().read()
     assert answer.startswith("HTTP/1.1 503") and "too many connections: the limit is 2" in answer
     wait_until(lambda: is_served(told))

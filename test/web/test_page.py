@@ -2,14 +2,14 @@
 
 import math
 import re
-from http import HTTPStatus
 
 import pytest
 from browser import button, drag, expect, pixel_of, tab
 from told_server import FLOOR, JOB, MIDDLE, next_order, robot
 
-from mapf_auction_ros.web.commands import orders
-from mapf_auction_ros.web.commands.refusal import Refusal
+from mapf_auction_ros.commands import catalogue
+from mapf_auction_ros.errors import Code
+from mapf_auction_ros.web.refusal import Conflict
 from mapf_auction_ros.web.state.frames import changes
 from mapf_auction_ros.web.state.reports import Auction, SitePlan
 
@@ -56,13 +56,13 @@ def test_the_mouse_gives_goals_and_areas_and_a_refusal_shows_its_reason(browser,
         drag(page, (X - 1, Y), (X - 1, Y + 1))
         order = next_order(told)
         assert order.robot == "bob"
-        assert order.target == pytest.approx((X - 1, Y, math.pi / 2), abs=0.03)
+        assert order.pose == pytest.approx((X - 1, Y, math.pi / 2), abs=0.03)
 
         button(page, "Deselect").click()
-        told.refusal = Refusal(HTTPStatus.CONFLICT, "no robot fits there")
+        told.refusal = Conflict("no robot fits there", Code.UNREACHABLE)
         button(page, "Send a robot").click()
         page.mouse.click(*pixel_of(page, X, Y + 2))
-        assert next_order(told) == orders.GoTo("", "dock")
+        assert next_order(told) == catalogue.GoTo(place="dock")
         expect(page.locator(".toast.refusal")).to_contain_text("No robot fits there")
 
         button(page, "Dismiss").click()
@@ -84,8 +84,8 @@ def test_the_keyboard_alone_chooses_a_robot_and_sends_it(browser, serve):
         for key in ("ArrowDown", "s", "ArrowRight", "[", "[", "Enter"):
             page.keyboard.press(key)
         order = next_order(told)
-        assert order.robot == "bob" and order.target.yaw == pytest.approx(math.radians(30 + 15))
-        assert FLOOR.to_pixels(order.target.point)[0] > 51
+        assert order.robot == "bob" and order.pose.yaw == pytest.approx(math.radians(30 + 15))
+        assert FLOOR.to_pixels(order.pose.point)[0] > 51
 
 
 def test_a_tablet_shows_all_and_a_pinch_sends_nobody(browser, serve):
@@ -105,7 +105,7 @@ def test_a_tablet_shows_all_and_a_pinch_sends_nobody(browser, serve):
             )
         assert pixel_of(page, X + 1, Y)[0] - pixel_of(page, X, Y)[0] == pytest.approx(2 * span)
         page.touchscreen.tap(*pixel_of(page, X + 1, Y))
-        assert next_order(told).target == pytest.approx((X + 1, Y, None), abs=0.03)
+        assert next_order(told).pose == pytest.approx((X + 1, Y, None), abs=0.03)
 
 
 def test_trouble_comes_first_and_names_are_never_markup(browser, serve):
@@ -119,15 +119,15 @@ def test_trouble_comes_first_and_names_are_never_markup(browser, serve):
     jobs = [JOB | {"id": markup, "state": "confirming"}]
     told.server.tell(SitePlan(places=[DOCK | {"name": markup}, DOCK]))
     areas = [area | {"age": 1.0, "detail": markup}]
-    told.report(robots, areas=areas, jobs=jobs, level="error", trouble=markup)
+    told.report(robots, areas=areas, jobs=jobs, level="error", trouble=markup, problems=[markup])
     with tab(browser, told.client.url) as page:
         rows = [f"^tSilent{markup}", "^sIdle", "^r9Movingin 1 min 15 s.*42%", "^r10Idle"]
         expect(page.locator("[data-robot]")).to_have_text(list(map(re.compile, rows)))
         expect(page.locator("#banner")).to_contain_text(markup)
         for panel, name, order in (
-            ("jobs", "Confirm", orders.ConfirmJob(markup, 0)),
-            ("jobs", "Cancel", orders.CancelJob(markup)),
-            ("areas", "Reopen", orders.ReopenArea(markup)),
+            ("jobs", "Confirm", catalogue.ConfirmJob(markup, 0)),
+            ("jobs", "Cancel", catalogue.CancelJob(markup)),
+            ("areas", "Reopen", catalogue.ReopenArea(markup)),
         ):
             page.locator(f"#tab-{panel}").click()
             expect(page.locator(f"#{panel} strong")).to_have_text(markup)

@@ -1,14 +1,13 @@
 """A click on the page acts only on what the operator saw, and it claims only what it knows."""
 
 import re
-from http import HTTPStatus
 
 import pytest
 from browser import button, expect, tab
 from told_server import JOB, MIDDLE, ToldServer, next_order, robot
 
-from mapf_auction_ros.web.commands import orders
-from mapf_auction_ros.web.commands.refusal import Refusal
+from mapf_auction_ros.commands import catalogue
+from mapf_auction_ros.errors import Code, InputError
 from mapf_auction_ros.web.state.reports import SitePlan
 
 X, Y = MIDDLE.values()
@@ -43,13 +42,13 @@ def test_a_double_click_gives_one_command_and_a_confirmation_names_its_stop(brow
     with tab(browser, told.client.url) as page:
         page.locator("#tab-jobs").click()
         button(page, "Confirm").dblclick()
-        assert next_order(told) == orders.ConfirmJob("a", 1)
+        assert next_order(told) == catalogue.ConfirmJob("a", 1)
         button(page, "Cancel").dblclick()
-        assert next_order(told) == orders.CancelJob("a")
+        assert next_order(told) == catalogue.CancelJob("a")
         told.report([], jobs=[job("a", "cancelled", loaded=True, detail="ada still has the load")])
-        expect(page.locator("#job-list")).to_contain_text("Ada still has the load")
+        expect(page.locator("#job-list")).to_contain_text("ada still has the load")
         button(page, "Unloaded").click()
-        assert next_order(told) == orders.ConfirmUnloaded("a") and not told.orders
+        assert next_order(told) == catalogue.ConfirmJob("a", unloaded=True) and not told.orders
 
 
 @pytest.mark.parametrize("panel", ["jobs", "areas", "robots"])
@@ -74,7 +73,7 @@ def test_rows_hold_still_under_the_pointer(browser, serve, panel):
         assert row.bounding_box()["y"] == top
         if panel == "areas":
             page.mouse.click(*spot)
-            assert next_order(told) == orders.ReopenArea("c")
+            assert next_order(told) == catalogue.ReopenArea("c")
             page.mouse.move(0, 0)
         page.clock.fast_forward(100 if panel == "areas" else 15_000)  # or it is left lying
         expect(titles).to_have_text(["new", "b", "c", "d"])
@@ -86,13 +85,13 @@ def test_a_robots_card_cancels_the_job_or_goal_that_it_shows(browser, serve):
     with tab(browser, told.client.url) as page:
         page.locator("[data-robot=ada]").click()
         button(page, "Cancel job").click()
-        assert next_order(told) == orders.CancelJob("first")
+        assert next_order(told) == catalogue.CancelJob("first")
         stop_clock(page)
         told.report([robot("ada", goal=goal)])
         expect(button(page, "Cancel goal")).to_be_disabled()  # until there was time to see it
         page.clock.resume()
         button(page, "Cancel goal").click()
-        assert next_order(told) == orders.CancelRobot("ada", (X, Y))
+        assert next_order(told) == catalogue.Cancel(robot="ada", goal=(X, Y))
 
 
 def test_a_job_that_is_in_doubt_keeps_its_id_when_it_is_added_again(browser, serve):
@@ -103,7 +102,7 @@ def test_a_job_that_is_in_doubt_keeps_its_id_when_it_is_added_again(browser, ser
         page.locator("#tab-jobs").click()
         stop_clock(page)  # so that notices stay
         ids = []
-        for told.refusal in (Refusal(HTTPStatus.GATEWAY_TIMEOUT, "no answer"), None, None):
+        for told.refusal in (InputError("no answer", Code.NO_ANSWER), None, None):
             page.locator("#job-from").select_option("a")
             page.locator("#job-to").select_option("b")
             button(page, "Add job").click()
@@ -121,13 +120,13 @@ def test_jobs_beyond_the_stream_are_counted_listed_and_found(browser, serve):
         expect(page.locator("#job-pages")).to_contain_text("The first 1 of 640 open jobs")
         button(page, "List all").click()
         expect(page.locator("#job-list strong")).to_have_text([JOB["id"]])
-        told.refusal = Refusal(HTTPStatus.NOT_FOUND, "there is no such job")
+        told.refusal = InputError("there is no such job", Code.UNKNOWN_JOB)
         page.get_by_label("Find a job").fill("a/b?")
         expect(page.locator("#job-list")).to_have_attribute("data-empty", "There is no such job")
-        assert told.orders[0] == orders.ListJobs("")
-        while (order := next_order(told)) == orders.ListJobs(""):
+        assert told.orders[0] == catalogue.FindJobs()
+        while (order := next_order(told)) == catalogue.FindJobs():
             pass
-        assert order == orders.FindJob("a/b?")
+        assert order == catalogue.FindJobs("a/b?")
 
 
 def test_a_link_that_lags_from_the_start_is_not_live(browser, serve):

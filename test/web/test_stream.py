@@ -107,7 +107,8 @@ def test_it_is_dropped_in_time_and_its_place_is_free_again(serve, monkeypatch, i
 
     with deaf_client(told):
         assert told.client.ask("GET", "/api/stream")[1] == {
-            "error": "too many streams: the limit is 1"
+            "error": "too many streams: the limit is 1",
+            "code": "too_many",
         }
         if is_flooded:
             monkeypatch.setattr(limits, "SLOWEST_CLIENT", 0.2)

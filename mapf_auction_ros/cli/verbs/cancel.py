@@ -2,7 +2,8 @@
 
 import argparse
 
-from mapf_auction_ros.cli.fleet_options import add_fleet_arguments, connect, print_answer
+from mapf_auction_ros.cli.fleet_options import add_fleet_arguments, give
+from mapf_auction_ros.commands.catalogue import Cancel, CancelJob
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -13,7 +14,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    with connect(arguments) as fleet:
-        if arguments.job is None:
-            return print_answer(fleet.cancel_robot(arguments.robot), f"{arguments.robot}: ")
-        return print_answer(fleet.command_job("cancel_job", arguments.job))
+    if arguments.job is None:
+        return give(arguments, Cancel.read({"robot": arguments.robot}), f"{arguments.robot}: ")
+    return give(arguments, CancelJob.read({"id": arguments.job}))

@@ -1,8 +1,9 @@
 """mapf-auction compile: compile every kernel now, so that no first run has to."""
 
 import argparse
+import time
 
-from mapf_auction_ros.fleet import warmup
+from mapf_auction_ros.fleet.warmup import compile_all_kernels
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -10,5 +11,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    warmup.main()
+    began = time.monotonic()
+    compile_all_kernels()
+    print(f"kernels ready in {time.monotonic() - began:.0f} s")
     return 0

@@ -2,7 +2,8 @@
 
 import argparse
 
-from mapf_auction_ros.cli.fleet_options import add_fleet_arguments, connect, print_answer
+from mapf_auction_ros.cli.fleet_options import add_fleet_arguments, give
+from mapf_auction_ros.commands.catalogue import ConfirmJob
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.model.jobs import MOST_STOPS
 
@@ -26,8 +27,5 @@ def run(arguments: argparse.Namespace) -> int:
     job, stop = arguments.job, arguments.stop
     if stop is not None and not 1 <= stop <= MOST_STOPS:
         raise InputError(f"--stop is {stop}; it must be from 1 to {MOST_STOPS}")
-    with connect(arguments) as fleet:
-        if stop:
-            return print_answer(fleet.confirm_stop(job, stop - 1))
-        service = "confirm_unloaded" if arguments.unloaded else "confirm_job"
-        return print_answer(fleet.command_job(service, job))
+    values = {"id": job, "stop": stop and stop - 1, "unloaded": arguments.unloaded}
+    return give(arguments, ConfirmJob.read(values))

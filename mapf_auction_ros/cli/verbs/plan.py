@@ -7,16 +7,18 @@ import threading
 import time
 from pathlib import Path
 
-from mapf_auction_ros.api import Options, Solution, load_grid, load_scenario, solve
+from mapf_auction_ros.api import solve
 from mapf_auction_ros.arrays import Mask
 from mapf_auction_ros.cli.map_warnings import printing_warnings
 from mapf_auction_ros.cli.plan_file import plan_as_json
 from mapf_auction_ros.cli.plan_report import check_files, summary, write_files
 from mapf_auction_ros.cli.progress import ProgressLine, compile_notice
+from mapf_auction_ros.maps.files.movingai import load_grid, load_scenario
 from mapf_auction_ros.maps.grid import Cells
 from mapf_auction_ros.planning.auction.auctioneers import AUCTIONEERS
-from mapf_auction_ros.planning.options import AT_GOAL, OBJECTIVES
+from mapf_auction_ros.planning.options import AT_GOAL, OBJECTIVES, Options
 from mapf_auction_ros.planning.size_limit import check_robots_fit
+from mapf_auction_ros.planning.solution import Solution
 from mapf_auction_ros.planning.warmup import compile_kernels
 
 TIME_LIMIT_HELP = (
@@ -77,7 +79,7 @@ def _solve_in_view(free: Mask, starts: Cells, goals: Cells, options: Options) ->
 
     def poll() -> bool:
         seconds = time.monotonic() - started
-        line.update(seconds / max(limit, 1e-9), f"{seconds:.1f} s  {state}")
+        line.show(seconds / max(limit, 1e-9), f"{seconds:.1f} s  {state}")
         return interrupted.is_set()
 
     previous = signal.signal(signal.SIGINT, lambda *_: interrupted.set())

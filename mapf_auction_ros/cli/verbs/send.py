@@ -5,9 +5,8 @@ import re
 import sys
 
 from mapf_auction_ros.cli.fleet_options import add_fleet_arguments, connect, describe_job
+from mapf_auction_ros.commands.catalogue import DoJob
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.model.jobs import JobRequest, Stop, new_job_id
-from mapf_auction_ros.poses import GoalPose
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -27,9 +26,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    stops, job_id = tuple(map(stop_of, arguments.stops)), arguments.id or new_job_id()
-    order = JobRequest(job_id, stops, arguments.robot, arguments.priority)
-    order.check()
+    values = {"id": arguments.id or None, "robot": arguments.robot or None}
+    values |= {"priority": arguments.priority, "stops": list(map(stop_of, arguments.stops))}
+    order = DoJob.read(values)
     said = ""
     with connect(arguments) as fleet:
         for job in fleet.follow(order):
@@ -43,15 +42,15 @@ def run(arguments: argparse.Namespace) -> int:
     return 1 if job.state == "cancelled" else 0
 
 
-def stop_of(text: str) -> Stop:
+def stop_of(text: str) -> dict[str, object]:
     found = re.fullmatch(r"(.*?)(?::([-+]?[\d.]+)s?)?(:confirm)?", text.strip(), re.I | re.S)
     assert found is not None
     where, confirm = found[1], bool(found[3])
     try:
         dwell = float(found[2] or 0)
         if not re.fullmatch(r"[-+.\deE\s]+(,[-+.\deE\s]*)+", where):
-            return Stop(None, where, dwell, confirm)
+            return {"place": where, "dwell": dwell, "confirm": confirm}
         x, y, *yaw = map(float, where.split(",", 2))
     except ValueError:
         raise InputError(f"stop {text!r} is not like dock1, 2.5,4 or 2.5,4,1.57:10") from None
-    return Stop(GoalPose(x, y, yaw[0] if yaw else None), "", dwell, confirm)
+    return {"x": x, "y": y, "yaw": yaw[0] if yaw else None, "dwell": dwell, "confirm": confirm}

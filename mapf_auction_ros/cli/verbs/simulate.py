@@ -76,7 +76,7 @@ def _simulate_in_view(instance: Instance, arguments: argparse.Namespace) -> Run:
     interrupted, steps = threading.Event(), arguments.steps
 
     def show(step: int, goals: int) -> None:
-        line.update(step / steps, f"step {step:,}: {goals:,} goals, {goals / step:.2f} a step")
+        line.show(step / steps, f"step {step:,}: {goals:,} goals, {goals / step:.2f} a step")
 
     previous = signal.signal(signal.SIGINT, lambda *_: interrupted.set())
     try:

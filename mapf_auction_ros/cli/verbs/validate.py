@@ -6,9 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from mapf_auction_ros.api import load_grid, load_scenario, validate
+from mapf_auction_ros.api import validate
 from mapf_auction_ros.cli.map_warnings import printing_warnings
 from mapf_auction_ros.cli.plan_file import load_plan
+from mapf_auction_ros.maps.files.movingai import load_grid, load_scenario
 from mapf_auction_ros.maps.grid import Cells
 
 

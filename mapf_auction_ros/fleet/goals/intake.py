@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.errors import Code, InputError
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
 from mapf_auction_ros.fleet.goals.waypoints import thinned
 from mapf_auction_ros.fleet.model.robot import Goal, Outcome, Robot
@@ -23,9 +23,11 @@ def goal_for(
     x, y, yaw = target
     check_pose(x, y, yaw)
     if robot and robot.job and robot.load:
-        raise InputError(f"it has the load of job {robot.load!r}: cancel that first")
+        raise InputError(
+            f"it has the load of job {robot.load!r}: cancel that first", Code.ROBOT_LOADED
+        )
     if robot and place and not place.admits(robot.name):
-        raise InputError(f"{place.name!r} is only for {', '.join(place.robots)}")
+        raise InputError(f"{place.name!r} is only for {', '.join(place.robots)}", Code.UNREACHABLE)
     via = thinned(via, (x, y), registry.traffic.settings.gaps.planned)
     return Goal((x, y), yaw, is_task=robot is None, place=place, via=via, route=tuple(via))
 
@@ -39,7 +41,8 @@ def note_cancel(robot: Robot, now: float) -> None:
     if robot.job and now - robot.cancelled_at < REPEAT_TIME:
         raise InputError(
             f"it was cancelled just before, and has begun job {robot.job!r} since: "
-            "to cancel that too, name the job"
+            "to cancel that too, name the job",
+            Code.MAYBE_REPEATED,
         )
     robot.cancelled_at = now
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.errors import Code, InputError
 from mapf_auction_ros.fleet.model.events import Refused
 from mapf_auction_ros.fleet.model.robot import Condition, Goal, Outcome, Purpose, Robot
 from mapf_auction_ros.fleet.model.views import GoalView
@@ -122,7 +122,7 @@ class GoalRegistry:
             self.changes += is_certain and not goal.accepted
             goal.accepted, goal.reason = goal.accepted or is_certain, ""
         elif not goal.accepted:
-            self.refuse(goal, robot, goal.reason)
+            self.refuse(goal, robot, goal.reason, Code.UNREACHABLE)
             return False
         return True
 
@@ -197,7 +197,8 @@ class GoalRegistry:
             raise InputError(reason)
         return min(spots, key=lambda spot: math.dist(spot, point))
 
-    def refuse(self, goal: Goal, robot: Robot | None, reason: str) -> None:
+    def refuse(self, goal: Goal, robot: Robot | None, reason: str, code: Code) -> None:
+        goal.code = code
         self.close(goal, Outcome.REFUSED, reason)
         self.note_refusal(robot, reason, goal.asked)
 

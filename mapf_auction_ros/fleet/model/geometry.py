@@ -1,26 +1,18 @@
 """Distances between points and segments. A segment is (x0, y0, x1, y1); NaN is nowhere."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.arrays import Flags, Points, Segments
+from mapf_auction_ros.fleet.model.gaps import Gaps
 from mapf_auction_ros.kernels.jit import inner, kernel
 
 Segment = tuple[float, float, float, float]
 Bodies = NDArray[np.float64]  # (n, 5): a segment, and the radius of the robot that is on it
 
 NO_BODIES: Bodies = np.empty((0, 5))
-
-
-class Gaps(NamedTuple):
-    """Distances between the centres of two robots of one `radius`."""
-
-    planned: float  # what plans keep
-    least: float  # robots found nearer than planned may part, down to this
-    radius: float
 
 
 def segments_of(points: Points) -> Segments:

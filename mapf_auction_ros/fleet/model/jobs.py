@@ -1,16 +1,14 @@
 """What a caller says of a job, and what it is told."""
 
 import hashlib
-import math
 import secrets
 from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
 
-from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.maps.site.outline import LONGEST_NAME, is_a_name
+from mapf_auction_ros.errors import Code
 from mapf_auction_ros.maps.site.site import folded
-from mapf_auction_ros.poses import GoalPose, check_pose
+from mapf_auction_ros.poses import GoalPose
 
 MOST_STOPS = 100
 LONGEST_DWELL = 7 * 86400.0  # seconds
@@ -36,6 +34,8 @@ class Stop:
 
 @dataclass(frozen=True)
 class JobRequest:
+    """Its values are within the limits that `commands.catalogue.DoJob` states."""
+
     id: str
     stops: tuple[Stop, ...]
     robot: str = ""  # empty for any
@@ -49,21 +49,6 @@ class JobRequest:
             for stop in self.stops
         ]
         return hashlib.sha256(repr((stops, self.robot, self.priority)).encode()).hexdigest()[:12]
-
-    def check(self) -> None:
-        if not is_a_name(self.id):
-            raise InputError(f"a job's id has 1 to {LONGEST_NAME} printable characters")
-        if not 1 <= len(self.stops) <= MOST_STOPS:
-            raise InputError(f"it has {len(self.stops)} stops; a job has 1 to {MOST_STOPS}")
-        if not -(2**31) <= self.priority < 2**31:
-            raise InputError(f"its priority, {self.priority}, does not fit 32 bits")
-        for number, stop in enumerate(self.stops, 1):
-            if not (math.isfinite(stop.dwell) and 0 <= stop.dwell <= LONGEST_DWELL):
-                raise InputError(f"stop {number}: dwell must be from 0 to {LONGEST_DWELL:g} s")
-            if stop.pose:
-                check_pose(*stop.pose)
-            elif not stop.place:
-                raise InputError(f"stop {number} has neither a place nor a pose")
 
 
 class JobState(Enum):
@@ -91,6 +76,7 @@ class JobView:
     stop: int = 0  # the present one
     is_loaded: bool = False  # its robot has reached the first stop, and so keeps it
     age: float = 0.0
+    code: Code | None = None  # of its refusal
 
     @property
     def awaits_unloading(self) -> bool:

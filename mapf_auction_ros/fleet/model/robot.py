@@ -6,6 +6,7 @@ from enum import Enum, auto
 from typing import NamedTuple
 
 from mapf_auction_ros.arrays import Points
+from mapf_auction_ros.errors import Code
 from mapf_auction_ros.fleet.model.status import Cause, Wait
 from mapf_auction_ros.maps.site.site import Place
 from mapf_auction_ros.poses import Point, angle_between
@@ -46,6 +47,7 @@ class Goal:
     robot: str = ""
     outcome: Outcome | None = None
     reason: str = ""  # for the outcome, or for having no point
+    code: Code | None = None  # of its refusal
     failed_by: dict[str, float] = field(default_factory=dict)  # robots, and its age then
     waited: float = 0.0  # seconds, which raise its bid
     obstructions: int = 0  # times that something which is not on the map has stopped its robot

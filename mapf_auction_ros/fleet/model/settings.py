@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.model.geometry import Gaps
+from mapf_auction_ros.fleet.model.gaps import Gaps
 from mapf_auction_ros.motion.profile import stopping_distance, turning_time
 from mapf_auction_ros.motion.settings import HullSettings
 from mapf_auction_ros.planning.auction.auctioneers import AUCTIONEERS, DEFAULT_AUCTIONEER
@@ -70,7 +70,10 @@ class FleetSettings(HullSettings):
         live=True,
     )
     pinned_robots: tuple[str, ...] = setting(
-        (), "Robots that are never asked to step aside and take no fleet goals", live=True
+        (),
+        "Robots that are never asked to step aside and take no fleet goals",
+        example=("robot0",),
+        live=True,
     )
     max_queued_tasks: int = setting(
         100, "Fleet goals that may wait for a free robot", low=0, high=10_000, live=True

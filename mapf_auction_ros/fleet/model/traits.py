@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from mapf_auction_ros.arrays import Points, Segments
-from mapf_auction_ros.fleet.model.geometry import Bodies, Gaps, toward
+from mapf_auction_ros.fleet.model.gaps import Gaps
+from mapf_auction_ros.fleet.model.geometry import Bodies, toward
 from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.kernels.jit import inner
 from mapf_auction_ros.motion.profile import Limits

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from mapf_auction_ros.arrays import Floats, Points
-from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.errors import Code, InputError
 from mapf_auction_ros.fleet.model.robot import ON_ROUTE, Robot
 from mapf_auction_ros.fleet.model.views import AreaView
 from mapf_auction_ros.fleet.obstacles import unlisted
@@ -106,9 +106,9 @@ class ObstacleWatch:
     def close_area(self, name: str, corners: Sequence[Point], now: float) -> None:
         outline = checked_outline(name, corners)
         if name not in self.closures and len(self.closures) >= MOST_AREAS:
-            raise InputError(f"{MOST_AREAS} areas are closed, which is the limit")
+            raise InputError(f"{MOST_AREAS} areas are closed, which is the limit", Code.TOO_MANY)
         if self.survey and not overlaps(self.survey.mapped.floor.grid, np.array(outline)):
-            raise InputError(f"area {name!r} is off the map")
+            raise InputError(f"area {name!r} is off the map", Code.OFF_MAP)
         if name not in self.closures or self.closures[name].outline != outline:
             self.keep_closed(name, outline, now)
 

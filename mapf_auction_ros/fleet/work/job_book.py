@@ -3,7 +3,7 @@
 from collections import OrderedDict
 from dataclasses import dataclass, field, replace
 
-from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.errors import Code, InputError
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
 from mapf_auction_ros.fleet.model.jobs import (
     EndedJob,
@@ -12,7 +12,6 @@ from mapf_auction_ros.fleet.model.jobs import (
     JobView,
     Stop,
     StoredJob,
-    new_job_id,
 )
 from mapf_auction_ros.fleet.model.robot import Goal, Robot
 from mapf_auction_ros.fleet.work.job_history import JobHistory
@@ -95,19 +94,18 @@ class JobBook:
 
     def take(self, order: JobRequest) -> Job:
         """A new job, or the one that has this id. Raises InputError."""
-        order = order if order.id else replace(order, id=new_job_id())
-        order.check()
         if known := self.find(order.id):
             if known.digest != order.digest:
                 raise InputError(
-                    f"the id {order.id!r} belongs to another job, which is {known.state.value}"
+                    f"the id {order.id!r} belongs to another job, which is {known.state.value}",
+                    Code.ID_TAKEN,
                 )
             return known
         if len(self.open) >= MOST_OPEN:
-            raise InputError(f"{MOST_OPEN:,} jobs are open, which is the limit")
+            raise InputError(f"{MOST_OPEN:,} jobs are open, which is the limit", Code.TOO_MANY)
         robots = [robot for robot in self._registry.robots if order.robot in ("", robot.name)]
         if order.robot and not robots:
-            raise InputError(f"there is no robot named {order.robot!r}")
+            raise InputError(f"there is no robot named {order.robot!r}", Code.UNKNOWN_ROBOT)
         stops = tuple(map(self._with_pose, order.stops))
         self._check_that_one_can(robots, stops)
         self.open[order.id] = job = Job(replace(order, stops=stops), order.digest)
@@ -150,4 +148,4 @@ class JobBook:
                 return
             reason = reason or first
         if reason:
-            raise InputError(reason)
+            raise InputError(reason, Code.UNREACHABLE)

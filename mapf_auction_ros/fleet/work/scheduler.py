@@ -4,7 +4,7 @@ import math
 import shlex
 from collections.abc import Callable
 
-from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.errors import Code, InputError
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
 from mapf_auction_ros.fleet.model.jobs import JobRequest, JobState, JobView, StoredJob
 from mapf_auction_ros.fleet.model.robot import Condition, Goal, Purpose, Robot
@@ -43,22 +43,22 @@ class WorkScheduler:
         """With a `refusal`, only a job that is known already is taken."""
         try:
             if refusal and not self.book.find(order.id):
-                raise InputError(refusal)
+                raise InputError(refusal, Code.NOT_STORED)
             return self.book.take(order).view
         except InputError as error:
             self._registry.warn(f"job {order.id[:100]!r} refused: {error}")
-            return JobView(order, JobState.REFUSED, str(error))
+            return JobView(order, JobState.REFUSED, str(error), code=error.code)
 
     def retract(self, order: JobRequest, reason: str) -> JobView:
         if job := self.book.find(order.id):
             if job.state.has_ended or job.is_loaded:
                 return job.view
             self._runner.release(self.book.open.pop(order.id))
-        return JobView(order, JobState.REFUSED, reason)
+        return JobView(order, JobState.REFUSED, reason, code=Code.NOT_STORED)
 
     def cancel(self, job_id: str) -> JobView:
         if (job := self._known(job_id)).state is JobState.DONE:
-            raise InputError(f"job {job_id!r} is done")
+            raise InputError(f"job {job_id!r} is done", Code.NOTHING_TO_CANCEL)
         if job.state is not JobState.CANCELLED:
             self._runner.cancel(job)
             self.claim_robots()
@@ -73,7 +73,8 @@ class WorkScheduler:
     def confirm_unloaded(self, job_id: str) -> Undo:
         job = self._known(job_id)
         if not self.book.to_unload.pop(job_id, None):
-            raise InputError(f"job {job_id!r} has left no load to clear: it is {job.state.value}")
+            reason = f"job {job_id!r} has left no load to clear: it is {job.state.value}"
+            raise InputError(reason, Code.NOT_AWAITED)
         before = StoredJob(job.view, job.digest)
         job.is_loaded, job.detail = False, "cancelled, and unloaded"
         for robot in self._registry.robots:
@@ -200,4 +201,4 @@ class WorkScheduler:
     def _known(self, job_id: str) -> Job:
         if job := self.book.find(job_id):
             return job
-        raise InputError(f"there is no job {job_id[:100]!r}")
+        raise InputError(f"there is no job {job_id[:100]!r}", Code.UNKNOWN_JOB)

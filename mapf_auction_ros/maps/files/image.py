@@ -10,15 +10,15 @@ from numpy.typing import NDArray
 from PIL import Image
 
 from mapf_auction_ros.arrays import Mask
-from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.maps.files.text import decode, quoted, read_bytes
+from mapf_auction_ros.errors import InputError, quoted
+from mapf_auction_ros.maps.files.text import read_bytes
 from mapf_auction_ros.maps.grid import MAX_CELLS, check_size
 
 Greys = NDArray[np.uint8]  # (rows, columns): 0 is black and 255 white
 
 _FORMATS = ["PNG", "BMP", "PPM", "JPEG", "TIFF", "GIF"]
 _GAP = rb"(?:\s|#[^\r\n]*[\r\n])+"
-_PGM_HEADER = re.compile(rb"\s*P[25]" + (_GAP + rb"([0-9]{1,12})") * 3 + rb"(?:#[^\r\n]*)?\s")
+_PGM_HEADER = re.compile(rb"P[25]" + (_GAP + rb"([0-9]{1,12})") * 3 + rb"(?:#[^\r\n]*)?\s")
 
 
 def load_image(path: Path) -> tuple[Greys, Mask | None]:
@@ -27,13 +27,9 @@ def load_image(path: Path) -> tuple[Greys, Mask | None]:
     The content decides the format, not the suffix.
     """
     data = read_bytes(path)
-    # An ASCII PGM is text, so an editor may have added a byte-order mark or made it UTF-16.
-    magic = data[:64].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff \t\r\n")[:2]
-    if magic == b"P2":
-        data = decode(data, path).encode()
     try:
-        if magic in (b"P2", b"P5"):
-            return _read_pgm(data, binary=magic == b"P5"), None
+        if data.startswith((b"P2", b"P5")):
+            return _read_pgm(data, binary=data.startswith(b"P5")), None
         return _read_with_pillow(data)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
@@ -73,10 +69,12 @@ def _binary_greys(data: bytes, start: int, count: int, white: int) -> NDArray[np
 
 
 def _ascii_greys(data: bytes, start: int) -> NDArray[np.int32]:
-    body = re.sub(rb"#[^\n]*", b"", data[start:])
+    body = re.sub(rb"#[^\r\n]*", b"", data[start:])
     if strange := re.search(rb"(?<!\S)(?![0-9]{1,9}(?!\S))\S+", body):
         line = data.count(b"\n", 0, start) + body.count(b"\n", 0, strange.start()) + 1
-        raise InputError(f"line {line}: {quoted(strange[0].decode())} is not a grey value")
+        raise InputError(
+            f"line {line}: {quoted(strange[0].decode(errors='replace'))} is not a grey value"
+        )
     return np.fromstring(body.strip(), np.int32, sep=" ")
 
 
@@ -90,7 +88,8 @@ def _read_with_pillow(data: bytes) -> tuple[Greys, Mask | None]:
     except Image.DecompressionBombError:
         raise InputError(f"the image has more than the limit of {MAX_CELLS:,} pixels") from None
     except Image.UnidentifiedImageError:
-        raise InputError("this is not a PGM, PNG or BMP image") from None
+        cause = f"this is not a PGM, PNG or BMP image: it begins with {data[:4]!r}"
+        raise InputError(f"{cause}; save an ASCII PGM with no byte-order mark") from None
     except InputError:
         raise
     except (OSError, ValueError, SyntaxError, EOFError) as error:

@@ -1,6 +1,5 @@
 """Lifelong instances: read in the League of Robot Runners 2023 format, or generated."""
 
-import json
 import os
 import re
 from dataclasses import dataclass
@@ -11,10 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mapf_auction_ros.arrays import Mask
-from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.maps.files.json_fields import without_repeats
+from mapf_auction_ros.errors import InputError, quoted
 from mapf_auction_ros.maps.files.movingai import load_grid
-from mapf_auction_ros.maps.files.text import numbered_lines, quoted, read_text
+from mapf_auction_ros.maps.files.text import numbered_lines, read_json, read_text
 from mapf_auction_ros.planning.graph import Graph, Vertices
 
 TASKS_PER_ROBOT = 200  # in a generated instance, after which they repeat
@@ -93,16 +91,7 @@ def generate_instance(free: Mask, robots: int, seed: int) -> Instance:
 
 
 def _read_fields(path: str | os.PathLike[str]) -> dict[str, Any]:
-    text = read_text(path)
-    try:
-        fields = json.loads(text, object_pairs_hook=without_repeats, parse_int=float)
-    except json.JSONDecodeError as error:
-        place = f"{path}, line {error.lineno}, column {error.colno}"
-        raise InputError(f"{place}: not JSON: {error.msg.lower()}") from None
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    except RecursionError:
-        raise InputError(f"{path}: the JSON is nested too deeply") from None
+    fields = read_json(path)
     if not isinstance(fields, dict):
         raise InputError(f"{path}: an instance is a JSON object")
     if _LATER_YEAR.search(str(fields.get("version", ""))):

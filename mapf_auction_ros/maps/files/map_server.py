@@ -10,9 +10,9 @@ import numpy as np
 import yaml
 from numpy.typing import NDArray
 
-from mapf_auction_ros.errors import InputError, MapWarning
+from mapf_auction_ros.errors import InputError, MapWarning, quoted
 from mapf_auction_ros.maps.files.image import load_image
-from mapf_auction_ros.maps.files.text import quoted, read_text
+from mapf_auction_ros.maps.files.text import read_text
 from mapf_auction_ros.maps.files.yaml_nodes import compose, number_in
 from mapf_auction_ros.maps.grid import FREE, OCCUPIED, UNKNOWN, OccupancyMap
 

@@ -7,8 +7,8 @@ import warnings
 import numpy as np
 
 from mapf_auction_ros.arrays import Mask
-from mapf_auction_ros.errors import InputError, MapWarning
-from mapf_auction_ros.maps.files.text import numbered_lines, quoted, read_text
+from mapf_auction_ros.errors import InputError, MapWarning, quoted
+from mapf_auction_ros.maps.files.text import numbered_lines, read_text
 from mapf_auction_ros.maps.grid import Cells, check_size
 
 FREE_SYMBOLS = ".GSE"  # S and E mark the stations of lifelong instances

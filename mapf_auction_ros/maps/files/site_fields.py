@@ -10,8 +10,7 @@ from pathlib import Path
 
 import yaml
 
-from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.maps.files.text import quoted
+from mapf_auction_ros.errors import InputError, quoted
 from mapf_auction_ros.maps.files.yaml_nodes import number_in
 
 COMPASS = {"east": 0.0, "north": math.pi / 2, "west": math.pi, "south": -math.pi / 2}

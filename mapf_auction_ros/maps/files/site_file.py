@@ -9,21 +9,20 @@ from pathlib import Path
 import numpy as np
 import yaml
 
-from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.errors import InputError, quoted
 from mapf_auction_ros.maps.files.site_fields import Field
-from mapf_auction_ros.maps.files.text import quoted, read_text
+from mapf_auction_ros.maps.files.text import read_text
 from mapf_auction_ros.maps.files.yaml_nodes import compose
 from mapf_auction_ros.maps.site.outline import (
-    LONGEST_NAME,
     Outline,
     box,
     checked_outline,
     crosses_itself,
-    is_a_name,
 )
 from mapf_auction_ros.maps.site.rules import Rule
 from mapf_auction_ros.maps.site.site import Place, Site, Use, Zone, folded
 from mapf_auction_ros.poses import FARTHEST, GoalPose, Point
+from mapf_auction_ros.schema import LONGEST_NAME, is_a_name
 
 VERSION = 1
 MOST_CHARACTERS, MOST_ZONES, MOST_PLACES = 500_000, 200, 2000

@@ -1,23 +1,15 @@
-"""Read files as people save them. This is the one place that decodes text."""
+"""Read a user's file, up to a limit. Each fault names the file."""
 
-import codecs
+import json
 import os
-import re
 import stat
 from pathlib import Path
+from typing import Any
 
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.schema import parse_json
 
 MAX_FILE_BYTES = 512 * 2**20
-
-# UTF-32 comes first because its little-endian mark begins with that of UTF-16.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-_COMMENT = re.compile(rb"(?<!\S)#[^\r\n]*")
 
 
 def read_bytes(path: str | os.PathLike[str]) -> bytes:
@@ -36,52 +28,28 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
 
 
 def read_text(path: str | os.PathLike[str]) -> str:
-    """The text of a file, with no byte-order mark and with every line end as a line feed."""
     return decode(read_bytes(path), path)
 
 
 def decode(data: bytes, path: str | os.PathLike[str]) -> str:
-    """As `read_text`, for bytes already read from `path`."""
-    encoding = _encoding(data)
-    if encoding == "utf-8":
-        data = _COMMENT.sub(_readable_comment, data)
+    """UTF-8 or UTF-16, with or without a byte-order mark, as the json module reads bytes."""
     try:
-        text = data.decode(encoding)
+        return data.decode(json.detect_encoding(data))
     except UnicodeDecodeError as error:
-        line = data[: error.start].decode(encoding, "replace").count("\n") + 1
-        raise InputError(
-            f"{path}, line {line}: byte 0x{data[error.start]:02x} is not {encoding.upper()} text; "
-            "save the file as UTF-8"
-        ) from None
-    if "\0" in text:
-        raise InputError(f"{path}: this is not a text file")
-    # Some DOS tools end a file with Ctrl-Z; text pasted from a web page has no-break spaces.
-    text = text.lstrip("\ufeff").rstrip("\x1a").replace("\xa0", " ")
-    return re.sub("\r+\n|\r", "\n", text)
+        line = data.count(b"\n", 0, error.start) + 1
+        cause = f"byte 0x{error.object[error.start]:02x} is not {error.encoding.upper()} text"
+        raise InputError(f"{path}, line {line}: {cause}; save the file as UTF-8") from None
+
+
+def read_json(path: str | os.PathLike[str]) -> Any:
+    text = read_text(path)
+    try:
+        return parse_json(text)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
 
 
 def numbered_lines(text: str) -> list[tuple[int, str]]:
     """The lines that are not blank, trimmed, each with its number in the file."""
-    lines = enumerate((line.strip() for line in text.split("\n")), start=1)
+    lines = enumerate((line.strip() for line in text.splitlines()), start=1)
     return [(number, line) for number, line in lines if line]
-
-
-def quoted(value: object) -> str:
-    """A value from a file, short and on one line, for a message."""
-    text = str(value)
-    return repr(text if len(text) <= 40 else text[:37] + "...")
-
-
-def _readable_comment(comment: re.Match[bytes]) -> bytes:
-    """A comment in some legacy code page changes nothing, so it is no reason to refuse a file."""
-    return comment[0].decode("utf-8", "replace").encode()
-
-
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows in the zero byte of a first character that is ASCII.
-    if len(data) >= 2 and (data[0] == 0) != (data[1] == 0):
-        return "utf-16-be" if data[0] == 0 else "utf-16-le"
-    return "utf-8"

@@ -6,26 +6,43 @@ from pathlib import Path
 
 import yaml
 
-from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.maps.files.text import quoted
+from mapf_auction_ros.errors import InputError, quoted
 
 _NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
 
+class _Loader(yaml.composer.Composer, yaml.CSafeLoader):
+    """libyaml takes tabs between words, as Nav2 does. Its composer would crash on deep nesting."""
+
+    def __init__(self, text: str) -> None:
+        yaml.CSafeLoader.__init__(self, text)
+        yaml.composer.Composer.__init__(self)
+
+
 def compose(text: str, path: Path) -> yaml.Node | None:
     """None for a file with nothing in it."""
+    # YAML forbids it, but released site files may be indented with tabs throughout.
+    if not re.search(r"(?m)^ +[^\s#]", text):
+        text = text.expandtabs()
     try:
-        # PyYAML refuses tabs that Nav2 accepts.
-        return yaml.compose(text.replace("\t", " "), yaml.SafeLoader)  # type: ignore[no-any-return]
+        return yaml.compose(text, _Loader)  # type: ignore[no-any-return]
     except yaml.MarkedYAMLError as error:
-        mark = error.context_mark or error.problem_mark
-        place = f"{path}, line {mark.line + 1}" if mark else path
-        tab = re.search(r"^ *\t", text, re.MULTILINE)
-        line = tab and text.count("\n", 0, tab.start()) + 1
-        hint = f"; line {line} is indented with a tab, which counts as one space" if tab else ""
-        raise InputError(f"{place}: this is not valid YAML: {error.problem}{hint}") from None
+        raise InputError(f"{path}, {_describe(error, text.splitlines())}") from None
     except (yaml.YAMLError, RecursionError) as error:
         raise InputError(f"{path}: this is not valid YAML: {str(error).splitlines()[0]}") from None
+
+
+def _describe(error: yaml.MarkedYAMLError, lines: list[str]) -> str:
+    """A bracket that is left open is noticed only on a later line."""
+    assert error.problem_mark
+    row = min(error.problem_mark.line, len(lines) - 1)
+    if lines[row].lstrip(" ").startswith("\t"):
+        return f"line {row + 1}: this is not valid YAML: it is indented with a tab; use spaces"
+    if error.context_mark and "block" not in str(error.context):
+        row = min(error.context_mark.line, row)
+    return (
+        f"line {row + 1}: this is not valid YAML: {error.problem} in {quoted(lines[row].strip())}"
+    )
 
 
 def number_in(text: str) -> float:

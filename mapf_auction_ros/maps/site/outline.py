@@ -6,14 +6,11 @@ import numpy as np
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.poses import FARTHEST, Point
+from mapf_auction_ros.schema import LONGEST_NAME, is_a_name
 
-MOST_CORNERS, LONGEST_NAME = 200, 100
+MOST_CORNERS = 200
 
 Outline = tuple[Point, ...]  # the corners of a polygon
-
-
-def is_a_name(text: str) -> bool:
-    return bool(text.strip()) and len(text) <= LONGEST_NAME and text.isprintable()
 
 
 def checked_outline(name: str, corners: Sequence[Point]) -> Outline:

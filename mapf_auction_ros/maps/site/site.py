@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from mapf_auction_ros.arrays import Segments
-from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.errors import Code, InputError
 from mapf_auction_ros.maps.site.outline import Outline
 from mapf_auction_ros.maps.site.rules import Rule, Rules
 from mapf_auction_ros.poses import GoalPose, Point
@@ -114,7 +114,7 @@ class Site:
         nearest = difflib.get_close_matches(folded(name[:100]), self._by_name, NAMES_OFFERED, 0)
         names = ", ".join(repr(self._by_name[key].name) for key in nearest)
         hint = f"the nearest names are {names}" if names else "site_file names none"
-        raise InputError(f"there is no place named {name[:100]!r}: {hint}")
+        raise InputError(f"there is no place named {name[:100]!r}: {hint}", Code.UNKNOWN_PLACE)
 
     def spelt_as(self, robots: Collection[str]) -> "Site":
         """With the robots that its places name in the letter case of these."""

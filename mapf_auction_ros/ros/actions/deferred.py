@@ -12,11 +12,11 @@ from rclpy.action.server import GoalEvent
 from rclpy.callback_groups import ReentrantCallbackGroup
 from rclpy.node import Node
 
-from mapf_auction_ros.ros.convert import COMMANDS
+from mapf_auction_ros.ros.convert import BURSTS
 
 FAREWELL = 0.3  # seconds of spinning at shutdown, in which the last results go out
 EVERY_MESSAGE: dict[str, Any] = {
-    f"{service}_service_qos_profile": COMMANDS for service in ("goal", "result", "cancel")
+    f"{service}_service_qos_profile": BURSTS for service in ("goal", "result", "cancel")
 }
 
 Conclude = Callable[[bool, Any], None]  # whether it succeeded, and the result

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from rclpy.action import ActionServer
 from rclpy.node import Node
 
-from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.errors import Code, InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator, describe_refusal
 from mapf_auction_ros.fleet.model.robot import Goal, Outcome
 from mapf_auction_ros.fleet.reporting.view import FleetView, RobotView
@@ -34,6 +34,7 @@ class Ending:
     cause: Cause
     reason: str = ""
     robot: str = ""  # that had the goal last
+    code: Code | None = None  # if it was not taken
 
 
 class ActionRequest(NamedTuple):
@@ -93,7 +94,9 @@ class Errands:
         for errand in list(self._errands):
             goal = errand.goal
             if goal.outcome:
-                self._end(errand, Ending(Cause[goal.outcome.name], goal.reason, goal.robot))
+                self._end(
+                    errand, Ending(Cause[goal.outcome.name], goal.reason, goal.robot, goal.code)
+                )
             elif errand.handle.is_cancel_requested:
                 self._give_up(errand, Cause.CANCELLED, "cancelled")
 
@@ -108,7 +111,9 @@ class Errands:
     def close(self) -> None:
         """Tell the clients, who would wait for ever. Their goals stay, for the state file."""
         self.poll()
-        self._farewell = Ending(Cause.WITHDRAWN, "the planner is shutting down")
+        self._farewell = Ending(
+            Cause.WITHDRAWN, "the planner is shutting down", "", Code.SHUTTING_DOWN
+        )
         has_clients = bool(self._errands)
         for errand in list(self._errands):
             self._end(errand, Ending(Cause.WITHDRAWN, self._farewell.reason, errand.goal.robot))
@@ -128,7 +133,7 @@ class Errands:
             goal = fleet.send(name, target)
         except InputError as error:
             fleet.refuse_goal(name, str(error))
-            return Ending(cause, str(error))
+            return Ending(cause, str(error), code=error.code)
         if name and goal.outcome is Outcome.REACHED and not self._has_arrived(name):
             fleet.withdraw(goal)  # it has left since, and success must mean that it is there
             goal = fleet.send(name, target)
@@ -148,7 +153,7 @@ class Errands:
         if errand not in self._errands or goal.outcome:
             return
         if problem and is_new:
-            self._give_up(errand, Cause.REFUSED, describe_refusal(problem))
+            self._give_up(errand, Cause.REFUSED, describe_refusal(problem), Code.NOT_STORED)
         elif self._fleet.has_robot(goal.robot):  # at once, as clients keep the last goal's feedback
             self._describe(errand, self._fleet.view([goal.robot]))
 
@@ -160,9 +165,11 @@ class Errands:
         if feedback := errand.order.describe(view.robots.get(errand.goal.robot), seconds):
             errand.handle.publish_feedback(feedback)
 
-    def _give_up(self, errand: _Errand, cause: Cause, reason: str) -> None:
+    def _give_up(
+        self, errand: _Errand, cause: Cause, reason: str, code: Code | None = None
+    ) -> None:
         goal = errand.goal
-        self._end(errand, Ending(cause, reason, goal.robot))
+        self._end(errand, Ending(cause, reason, goal.robot, code))
         if not goal.outcome and not any(other.goal is goal for other in self._errands):
             self._fleet.withdraw(goal, reason)
 

@@ -1,4 +1,4 @@
 """The nodes that take robots along their clearances.
 
-May import: motion, driving, driving.nav2, ros, ros.parameters, ros.planner, ros.poses.
+May import: driving, driving.nav2, ros, ros.parameters, ros.poses, ros.settings.
 """

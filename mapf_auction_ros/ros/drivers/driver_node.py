@@ -21,13 +21,13 @@ from mapf_auction_ros.ros.convert import (
     steady_time_of,
 )
 from mapf_auction_ros.ros.diagnostics import OK, WARNING, Diagnostics
-from mapf_auction_ros.ros.parameters.declaring import check_robot_names, declare
+from mapf_auction_ros.ros.parameters.declaring import declare
 from mapf_auction_ros.ros.parameters.fleet_node import FleetNode
-from mapf_auction_ros.ros.planner.settings import DEFAULT_ROBOTS
 from mapf_auction_ros.ros.poses.sources import PoseSources
 from mapf_auction_ros.ros.poses.tf_listener import frame_name
 from mapf_auction_ros.ros.runner import end_when_suspended
-from mapf_auction_ros.settings import setting
+from mapf_auction_ros.ros.settings.drivers import DrivenRobots
+from mapf_auction_ros.ros.topics import check_robot_names
 
 REPEAT_WARNING = 10.0  # seconds
 REPORT_PERIOD = 1.0
@@ -35,11 +35,6 @@ PLANNER_START = 20.0  # seconds for which diagnostics wait for the planner's fir
 # Seconds for an order to stop to get out before its sender is destroyed. A service request cannot
 # be waited for without spinning. The other robots miss one cycle of control.
 DELIVERY_TIME = 0.05
-
-
-@dataclasses.dataclass(frozen=True)
-class DrivenRobots:
-    robots: tuple[str, ...] = setting(DEFAULT_ROBOTS, "The robots that this node drives", live=True)
 
 
 class Driver(Protocol):

@@ -17,10 +17,10 @@ from mapf_auction_ros.driving.nav2.tuning import KINDS, PURE_PURSUIT, Tuning, pl
 from mapf_auction_ros.poses import TimedPath
 from mapf_auction_ros.ros.convert import LATCHED, path_message, steady_time_of
 from mapf_auction_ros.ros.drivers.goal_guard import GoalGuard
-from mapf_auction_ros.ros.drivers.nav2_settings import Nav2Settings
 from mapf_auction_ros.ros.drivers.nav2_stack import StackReader
 from mapf_auction_ros.ros.drivers.speed_limiter import SpeedLimiter
 from mapf_auction_ros.ros.poses.sources import PoseSources
+from mapf_auction_ros.ros.settings.drivers import Nav2Settings
 from mapf_auction_ros.ros.topics import for_robot
 
 # Nav2's controllers report a collision ahead as NO_VALID_CONTROL, which its server turns into

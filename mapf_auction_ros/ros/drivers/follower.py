@@ -1,7 +1,5 @@
 """The follower node: `<robot>/cleared_path` in, `cmd_vel` out, for one robot or many."""
 
-import dataclasses
-
 from geometry_msgs.msg import Twist, TwistStamped
 from rclpy.duration import Duration
 from rclpy.node import Node
@@ -13,19 +11,10 @@ from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.ros.convert import LATCHED, now_of, set_stamp
 from mapf_auction_ros.ros.drivers.driver_node import DriverNode
 from mapf_auction_ros.ros.parameters.declaring import declare
-from mapf_auction_ros.ros.topics import check_topic_pattern, for_robot
-from mapf_auction_ros.settings import setting
+from mapf_auction_ros.ros.settings.drivers import CmdVelSettings
+from mapf_auction_ros.ros.topics import for_robot
 
 CONTROL_PERIOD = 0.05
-
-
-@dataclasses.dataclass(frozen=True)
-class CmdVelSettings:
-    cmd_vel_topic: str = setting("{robot}/cmd_vel", "Each robot's velocity topic")
-    stamped_cmd_vel: bool = setting(False, "Send TwistStamped instead of Twist")
-
-    def __post_init__(self) -> None:
-        check_topic_pattern("cmd_vel_topic", self.cmd_vel_topic)
 
 
 class VelocityLink:

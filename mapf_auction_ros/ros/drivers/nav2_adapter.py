@@ -10,9 +10,9 @@ from std_msgs.msg import String
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.ros.drivers.driver_node import DriverNode
 from mapf_auction_ros.ros.drivers.follow_path_link import FollowPathLink
-from mapf_auction_ros.ros.drivers.nav2_settings import Nav2Settings
 from mapf_auction_ros.ros.parameters.declaring import declare
 from mapf_auction_ros.ros.parameters.named_robots import require_sizes
+from mapf_auction_ros.ros.settings.drivers import Nav2Settings
 from mapf_auction_ros.ros.topics import ABORTS, COLLISION_AHEAD
 
 UPDATE_PERIOD = 0.05

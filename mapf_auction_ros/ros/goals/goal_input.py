@@ -66,11 +66,6 @@ class GoalInput:
         self._give(name, message, sent)
         return True
 
-    def cancel(self, name: str) -> str:
-        """As `Coordinator.cancel`."""
-        self.supersede(name)
-        return self._fleet.cancel(name)
-
     def supersede(self, name: str) -> None:
         """The robot has an order from elsewhere, which no goal published before may undo."""
         self._early = [entry for entry in self._early if entry.name != name]

@@ -1,7 +1,7 @@
 """Which goal messages have been dealt with. A latching publisher offers them to every new planner.
 
-A message is known by when it was sent. The file is JSON: `version` 1, and `topics` by robot (empty
-for tasks), each with the `done`, `unfinished` and `horizon` of a TopicRecord.
+A message is known by when it was sent. The file is JSON, with a TopicRecord for each robot, and one
+under an empty name for tasks.
 """
 
 import contextlib
@@ -14,14 +14,30 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from mapf_auction_ros.disk import make_folder_of, open_private
+from mapf_auction_ros.disk import replace_file
+from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.model.robot import Goal, Outcome
 from mapf_auction_ros.maps.files.text import read_text
 from mapf_auction_ros.poses import GoalPose
 from mapf_auction_ros.ros.goals.goal_topics import GOAL_DEPTH, TASK_DEPTH
+from mapf_auction_ros.schema import (
+    by_name,
+    checker,
+    listed,
+    number,
+    or_null,
+    parse_json,
+    record,
+    row,
+    whole,
+)
 
 VERSION = 1
 RETRY_PERIOD = 1.0  # seconds between attempts to write where that has failed
+_SENT = whole(-(2**63), 2**63)
+_UNFINISHED = listed(row(_SENT, number(), number(), or_null(number())))
+_TOPIC = record({"done": listed(_SENT), "unfinished": _UNFINISHED, "horizon": _SENT})
+_check = checker(record({"version": {"enum": [VERSION]}, "topics": by_name(_TOPIC)}), "it")
 
 
 @dataclass
@@ -111,13 +127,9 @@ class GoalRecord:
             for name, topic in self._topics.items()
             if topic.is_latched
         }
-        draft = self._path.with_name(self._path.name + ".new")
         try:
-            make_folder_of(self._path)
-            # No fsync, which would hold up the goal's path: this has to outlast only the process.
-            with open(draft, "w", encoding="utf-8", opener=open_private) as file:
-                json.dump({"version": VERSION, "topics": topics}, file)
-            draft.replace(self._path)
+            # A sync would hold up the goal's path, and this has to outlast only the process.
+            replace_file(self._path, json.dumps({"version": VERSION, "topics": topics}), sync=False)
         except OSError as error:
             self._next_try = time.monotonic() + RETRY_PERIOD
             self._write_problem = (
@@ -146,29 +158,15 @@ class GoalRecord:
         if not os.path.isfile(self._path):
             return {}
         try:
-            return _parse(json.loads(read_text(self._path)))
-        except (ValueError, RecursionError, OverflowError) as error:
+            _check(stored := parse_json(read_text(self._path)))
+            return {name: _topic_of(topic) for name, topic in stored["topics"].items()}
+        except InputError as error:
             self._read_problem = f"{self._path} is unusable ({error}): latched goals may repeat"
             with contextlib.suppress(OSError):
                 self._path.replace(self._path.with_name(self._path.name + ".damaged"))
             return {}
 
 
-def _parse(stored: Any) -> dict[str, TopicRecord]:
-    try:
-        if stored["version"] != VERSION:
-            raise ValueError(f"its version is {stored['version']!r}; this release reads {VERSION}")
-        return {
-            name: TopicRecord(
-                dict.fromkeys(map(int, topic["done"])),
-                {
-                    int(sent): GoalPose(float(x), float(y), None if yaw is None else float(yaw))
-                    for sent, x, y, yaw in topic["unfinished"]
-                },
-                int(topic["horizon"]),
-                is_latched=True,
-            )
-            for name, topic in stored["topics"].items()
-        }
-    except (KeyError, TypeError, AttributeError):
-        raise ValueError("it is not a record of goals") from None
+def _topic_of(stored: dict[str, Any]) -> TopicRecord:
+    unfinished = {sent: GoalPose(*pose) for sent, *pose in stored["unfinished"]}
+    return TopicRecord(dict.fromkeys(stored["done"]), unfinished, stored["horizon"], True)

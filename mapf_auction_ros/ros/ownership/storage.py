@@ -17,8 +17,9 @@ from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.model.robot import Goal
 from mapf_auction_ros.ros.convert import is_simulated
 from mapf_auction_ros.ros.ownership import presence
-from mapf_auction_ros.store.state_file import REAL, SIMULATED_TIME, StateFile
+from mapf_auction_ros.store.state_file import StateFile
 from mapf_auction_ros.store.store import Store
+from mapf_auction_ros.store.worlds import REAL, SIMULATED_TIME
 
 HAND_OVER = 3.0  # seconds for which a planner that is ending may still hold the state
 

@@ -17,7 +17,6 @@ from mapf_auction_ros.ros.parameters.fleet_node import FleetNode
 from mapf_auction_ros.settings import DERIVED, Rule, check_ranges, check_value, coerce, ruled_fields
 
 S = TypeVar("S")
-MAX_ROBOTS = 2000
 
 
 def declare(node: Node, settings_class: type[S], on_change: Callable[[S], None] | None = None) -> S:
@@ -90,25 +89,6 @@ def _declare_own(node: Node, fields: dict[str, dataclasses.Field[Any]]) -> tuple
             check_value(name, value, rule)
             values.append(OwnValue(robot, setting, value))
     return tuple(values)
-
-
-def is_a_robot_name(name: str) -> bool:
-    return bool(re.fullmatch(r"[A-Za-z]\w*(/[A-Za-z]\w*)*", name, re.ASCII)) and len(name) <= 100
-
-
-def check_robot_names(names: Sequence[str]) -> None:
-    """Raise InputError unless the names are distinct and can each begin a topic."""
-    if len(names) > MAX_ROBOTS:
-        raise InputError(f"robots lists {len(names)} names; the limit is {MAX_ROBOTS}")
-    seen = set()
-    for name in names:
-        if not is_a_robot_name(name):
-            raise InputError(f"robot name {name!r} must be a letter, then letters, digits or _")
-        if name in ("fleet", "markers"):
-            raise InputError(f"robot name {name!r} is reserved for the fleet's own topics")
-        if name in seen:
-            raise InputError(f"robots lists {name!r} twice")
-        seen.add(name)
 
 
 def _describe(rule: Rule) -> ParameterDescriptor:

@@ -9,29 +9,8 @@ from collections.abc import Collection, Iterator, Sequence
 
 from mapf_auction_ros.motion.own_values import OWN_NAMES
 from mapf_auction_ros.ros.parameters.files import Entry
+from mapf_auction_ros.ros.settings.catalogue import KNOWN, NAMES
 
-# All our nodes share one file, so each must know the others' names. Their settings classes would
-# bring Numba into a follower, so a test holds these lists to the running nodes instead.
-_MOTION = "robots margin speed turn_rate acceleration turn_acceleration map_frame"
-_POSES = "pose_source pose_topic tf_topic base_frame start_poses"
-_HULL = "robot_radius wall_margin yaw_tolerance"
-_NAMES = {
-    "planner": f"""{_MOTION} {_POSES} {_HULL} auctioneer battery_charged battery_low battery_reserve
-        battery_runtime goal_tolerance keepout_mask_file label_height lattice_origin lattice_pitch
-        lookahead map_is_costmap map_topic max_queued_tasks motion navigate_action obstacle_topic
-        occupied_threshold park_after pinned_robots planning pose_timeout seed settle_time site_file
-        speed_mask_base speed_mask_file speed_mask_multiplier speed_mask_unit stall_timeout
-        startup_timeout state_file time_height time_limit unknown_is_free""",
-    "follower": f"{_MOTION} {_POSES} cmd_vel_topic max_pose_age response_time stamped_cmd_vel",
-    "nav2_adapter": f"""{_MOTION} {_POSES} {_HULL} controller_id follow_path_action goal_checker_id
-        path_handler_id progress_checker_id""",
-    "simulator": f"""{_MOTION} battery_runtime clock_rate death_period drive goals map
-        map_noise_period pallets people pose_loss pose_noise pose_rate publish_clock robot_radius
-        seed silent site_file slow stalled stamped_cmd_vel""",
-    "web": "address host_names planner_timeout port read_only token_file",
-}
-NAMES = {node: frozenset(names.split()) for node, names in _NAMES.items()}
-KNOWN = frozenset[str]().union(*NAMES.values())
 LONG_NAME = 10  # letters from which a name with two slips is still a near miss
 
 
@@ -101,18 +80,6 @@ def _unknown(name: str, nearest: str) -> str:
 
 
 def _slips(a: str, b: str) -> int:
-    """Letters to add, drop, change or swap with the next, to make one word of the other.
-
-    Beyond a near miss, the count is only a lower bound.
-    """
-    if (least := max(abs(len(a) - len(b)), len(set(a) - set(b)))) > 2:
-        return least
-    earlier, above = [0], list(range(len(b) + 1))
-    for i, letter in enumerate(a, 1):
-        row = [i]
-        for j, other in enumerate(b, 1):
-            cost = min(above[j] + 1, row[-1] + 1, above[j - 1] + (letter != other))
-            is_swap = i > 1 and j > 1 and (a[i - 2], letter) == (other, b[j - 2])
-            row.append(min(cost, earlier[j - 2] + 1) if is_swap else cost)
-        earlier, above = above, row
-    return above[-1]
+    """A letter that is added, dropped, changed or swapped with the next counts as one."""
+    matches = difflib.SequenceMatcher(None, a, b).get_matching_blocks()
+    return max(len(a), len(b)) - sum(match.size for match in matches)

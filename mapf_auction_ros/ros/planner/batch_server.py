@@ -9,9 +9,9 @@ from rclpy.node import Node
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.batch import plan_batch
 from mapf_auction_ros.fleet.coordinator import Coordinator
-from mapf_auction_ros.ros.parameters.declaring import MAX_ROBOTS
 from mapf_auction_ros.ros.planner.typed_reports import plan_message
 from mapf_auction_ros.ros.poses.sources import PoseSources
+from mapf_auction_ros.ros.topics import MAX_ROBOTS
 from mapf_auction_ros.srv import PlanBatch
 
 

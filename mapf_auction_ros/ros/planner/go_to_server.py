@@ -19,7 +19,7 @@ def _read(request: GoTo.Goal) -> ActionRequest:
 
 
 def _result(ending: Ending) -> GoTo.Result:
-    return GoTo.Result(robot=ending.robot, reason=ending.reason)
+    return GoTo.Result(robot=ending.robot, reason=ending.reason, code=str(ending.code or ""))
 
 
 def _feedback(robot: RobotView | None, _: float) -> GoTo.Feedback:

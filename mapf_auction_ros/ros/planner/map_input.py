@@ -31,7 +31,7 @@ from mapf_auction_ros.ros.planner.grid_updates import (
     follow_updates,
     updates_topic,
 )
-from mapf_auction_ros.ros.planner.settings import PlannerSettings
+from mapf_auction_ros.ros.settings.planner import PlannerSettings
 
 LONGEST_SLEEP = 3600.0  # seconds
 MOST_NAMED = 20  # doors in one line of the log

@@ -19,8 +19,8 @@ from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.mask_sources import one_mask
 from mapf_auction_ros.maps.masks import Masks, SpeedScale
 from mapf_auction_ros.ros.convert import LATCHED, map_from_message
-from mapf_auction_ros.ros.planner.settings import PlannerSettings
 from mapf_auction_ros.ros.poses.tf_listener import frame_name
+from mapf_auction_ros.ros.settings.planner import PlannerSettings
 from mapf_auction_ros.ros.site.filter_infos import FilterInfos
 from mapf_auction_ros.ros.topics import check_topic_pattern
 

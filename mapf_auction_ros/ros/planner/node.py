@@ -10,7 +10,6 @@ from geometry_msgs.msg import PoseStamped
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from std_msgs.msg import Float64
-from std_srvs.srv import SetBool
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
@@ -28,6 +27,7 @@ from mapf_auction_ros.fleet.warmup import compile_all_kernels
 from mapf_auction_ros.ros import interfaces
 from mapf_auction_ros.ros.actions.errands import Errands
 from mapf_auction_ros.ros.actions.navigators import Navigators
+from mapf_auction_ros.ros.commands.server import CommandServer
 from mapf_auction_ros.ros.convert import now_of
 from mapf_auction_ros.ros.display.painter import Painter
 from mapf_auction_ros.ros.goals.goal_input import GoalInput
@@ -35,21 +35,22 @@ from mapf_auction_ros.ros.goals.goal_record import GoalRecord
 from mapf_auction_ros.ros.goals.goal_topics import Delivery, GoalTopics
 from mapf_auction_ros.ros.ownership.rivals import Rivals
 from mapf_auction_ros.ros.ownership.storage import Storage
-from mapf_auction_ros.ros.parameters.declaring import declare, is_a_robot_name
+from mapf_auction_ros.ros.parameters.declaring import declare
 from mapf_auction_ros.ros.parameters.fleet_node import FleetNode
 from mapf_auction_ros.ros.parameters.named_robots import check_named_robots, require_sizes
 from mapf_auction_ros.ros.path_bytes import path_bytes
+from mapf_auction_ros.ros.planner.handlers import Handlers
 from mapf_auction_ros.ros.planner.map_input import MapInput
 from mapf_auction_ros.ros.planner.mask_input import MaskInput
 from mapf_auction_ros.ros.planner.obstacle_input import ObstacleInput
 from mapf_auction_ros.ros.planner.reports import Reports
 from mapf_auction_ros.ros.planner.robot_topics import RobotChannel
-from mapf_auction_ros.ros.planner.settings import PlannerSettings
 from mapf_auction_ros.ros.poses.sources import PoseSources
+from mapf_auction_ros.ros.settings.planner import PlannerSettings
 from mapf_auction_ros.ros.site.gate_topics import GateTopics
 from mapf_auction_ros.ros.site.robot_inputs import RobotInputs
 from mapf_auction_ros.ros.site.site_input import SiteInput
-from mapf_auction_ros.store.store import with_caveat
+from mapf_auction_ros.ros.topics import is_a_robot_name
 
 TICK = 0.01
 ROBOTS_PER_TICK = 250  # each tick looks at every robot, so a larger fleet's come less often
@@ -79,6 +80,7 @@ class Planner(FleetNode):
         self._gates = GateTopics(self, self._fleet)
         self._maps: MapInput = MapInput(self, self._settings, self._fleet, self._poses.map_frame)
         self._channels: dict[str, RobotChannel] = {}
+        self._commands = CommandServer(self, self._poses)
         self._has_heard_robots = False
         self._record = GoalRecord(self._storage.goal_record)
         self._goals = GoalInput(self._fleet, self._poses, self._record, self._warn)
@@ -102,7 +104,6 @@ class Planner(FleetNode):
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self._typed_reports = self._go_to = self._batches = self._jobs = None
         if interfaces.ARE_BUILT:
-            from mapf_auction_ros.ros.planner.area_server import AreaServer
             from mapf_auction_ros.ros.planner.batch_server import BatchServer
             from mapf_auction_ros.ros.planner.go_to_server import GoToServer
             from mapf_auction_ros.ros.planner.typed_reports import TypedReports
@@ -113,13 +114,12 @@ class Planner(FleetNode):
             self._batches = BatchServer(self, self._fleet, self._poses)
             self._jobs = JobServer(self, self._fleet, self._poses, self._storage.store)
             self.create_timer(JOB_PERIOD, self._jobs.poll, clock=steady)
-            AreaServer(self, self._fleet, self._poses, self._save)
         self._worker = ThreadPoolExecutor(2)  # a replaced round takes a moment to stop
         self._round: Future[Result] | None = None
         self._goal_changes, self._next_head_start = 0, 0.0
         self._ticks_in_one = max(round(len(self._settings.robots) / ROBOTS_PER_TICK), 1)
         self._goal_topics.add("")
-        self.create_service(SetBool, "fleet/pause", self._serve_pause)
+        self._commands.open(Handlers(self, self._fleet, self._save, self._on_order))
         self.create_timer(TICK * self._ticks_in_one, self._tick, clock=steady)
         look_period = LOOK_PERIOD * self._ticks_in_one
         self.create_timer(look_period, self._look_around, clock=steady)
@@ -183,7 +183,8 @@ class Planner(FleetNode):
                 self._obstacles.add(name)
                 self._robot_inputs.add(name)
             if name not in self._channels:
-                self._channels[name] = RobotChannel(self, name, self._cancel)
+                self._channels[name] = RobotChannel(self, name)
+                self._commands.add_robot(name)
                 self._goal_topics.add(name)
         self._listen_for_poses()
 
@@ -214,19 +215,6 @@ class Planner(FleetNode):
     def _on_order(self, name: str) -> None:
         self._robot_inputs.forget_early(name)
         self._goals.supersede(name)
-
-    def _cancel(self, name: str) -> str:
-        self._robot_inputs.forget_early(name)
-        answer = self._goals.cancel(name)
-        return answer and with_caveat(answer, self._save())
-
-    def _serve_pause(
-        self, request: SetBool.Request, response: SetBool.Response
-    ) -> SetBool.Response:
-        self._fleet.pause(request.data)
-        answer = "robots stop at the ends of their clearances" if request.data else "resumed"
-        response.success, response.message = True, with_caveat(answer, self._save())
-        return response
 
     def _tick(self) -> None:
         self._goals.save()
@@ -338,6 +326,7 @@ class Planner(FleetNode):
         self._errands.send_feedback(view)
         for name in self._channels.keys() - {*view.robots, *view.leaving}:
             self._channels.pop(name).close()
+            self._commands.remove_robot(name)
             self._goal_topics.remove(name)
 
 

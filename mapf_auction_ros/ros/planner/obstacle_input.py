@@ -10,7 +10,6 @@ from rclpy.node import Node
 from rclpy.serialization import deserialize_message
 from rclpy.subscription import Subscription
 from std_msgs.msg import String
-from std_srvs.srv import Trigger
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
@@ -50,7 +49,6 @@ class ObstacleInput:
         self._feeds: dict[str, _Feed] = {}
         node.create_subscription(String, COLLISION_AHEAD, self._take_collision, 100)
         node.create_subscription(String, ABORTS, self._take_abort, 100)
-        node.create_service(Trigger, "fleet/clear_suspicions", self._serve_clear)
 
     @property
     def problem(self) -> str:
@@ -139,8 +137,3 @@ class ObstacleInput:
                 f"{topic} names {name[:100]!r}, which is not in robots", throttle_duration_sec=5.0
             )
         return self._fleet.has_robot(name)
-
-    def _serve_clear(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        response.success = True
-        response.message = f"suspicions cleared: {self._fleet.clear_suspicions()}"
-        return response

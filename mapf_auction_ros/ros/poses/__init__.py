@@ -1,4 +1,4 @@
 """Robots' poses in the map's frame, from topics or from TF.
 
-May import: ros, ros.parameters.
+May import: ros, ros.parameters, ros.settings.
 """

@@ -1,6 +1,5 @@
 """Robots' poses in the map's frame, from whichever kind of topic their stack publishes."""
 
-import dataclasses
 import functools
 import math
 from collections.abc import Callable
@@ -14,6 +13,7 @@ from rclpy.subscription import Subscription
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.poses import GoalPose
+from mapf_auction_ros.ros import interfaces
 from mapf_auction_ros.ros.convert import LATCHED, is_simulated, now_of, steady_time_of
 from mapf_auction_ros.ros.parameters.declaring import declare
 from mapf_auction_ros.ros.poses.frames import Link, Transform
@@ -22,11 +22,10 @@ from mapf_auction_ros.ros.poses.robot_clock import RobotClock
 from mapf_auction_ros.ros.poses.tf_listener import (
     TfListener,
     frame_name,
-    tf_is_installed,
     transform_of,
 )
-from mapf_auction_ros.ros.topics import check_topic_pattern, for_robot
-from mapf_auction_ros.settings import setting
+from mapf_auction_ros.ros.settings.poses import PoseSourceSettings
+from mapf_auction_ros.ros.topics import for_robot
 
 # Best effort matches reliable and sensor-data publishers alike, and only the newest pose matters.
 STREAM = QoSProfile(depth=1, reliability=ReliabilityPolicy.BEST_EFFORT)
@@ -40,51 +39,6 @@ MESSAGES = {
 TRANSFORM_TIMEOUT = 3.0
 NEAR_ZERO = 0.2  # metres from which odometry may have come back to zero
 CLOCK_TOLERANCE = 0.5  # seconds by which stamps may be off, and still be believed as they are
-
-
-@dataclasses.dataclass(frozen=True)
-class PoseSourceSettings:
-    pose_source: str = setting(
-        "pose",
-        "Where poses come from: PoseStamped, Odometry, AMCL's PoseWithCovarianceStamped, or TF",
-        choices=(*MESSAGES, "tf"),
-    )
-    pose_topic: str = setting("", "Each robot's pose topic; empty means {robot}/<pose_source>")
-    map_frame: str = setting("map", "The frame of the map, and of all paths")
-    tf_topic: str = setting(
-        "/tf", "/tf for one shared tree, {robot}/tf for a tree per robot, or empty to ignore TF"
-    )
-    base_frame: str = setting("{robot}/base_link", "Each robot's own frame, for pose_source tf")
-    start_poses: tuple[str, ...] = setting(
-        (),
-        "For odometry without TF: 'robot x y yaw' of the place on the map where it reads zero",
-        live=True,
-    )
-
-    def __post_init__(self) -> None:
-        for name in ("pose_topic", "tf_topic"):
-            if getattr(self, name):
-                check_topic_pattern(name, getattr(self, name))
-        if self.pose_source == "tf" and not (self.tf_topic and self.base_frame):
-            raise InputError("pose_source tf needs a tf_topic and a base_frame")
-        if self.pose_source == "tf" and not tf_is_installed():
-            raise InputError("pose_source tf needs tf2_msgs: apt install ros-$ROS_DISTRO-tf2-msgs")
-        self.odometry_origins()
-
-    def odometry_origins(self) -> dict[str, Transform]:
-        origins = {}
-        for entry in self.start_poses:
-            try:
-                robot, *words = entry.replace(",", " ").replace(":", " ").split()
-                x, y, yaw = map(float, words)
-            except ValueError:
-                x = y = yaw = math.nan
-            if not math.isfinite(x + y + yaw):
-                raise InputError(f"start_poses: {entry!r} should read like 'robot0 1.5 -2 1.57'")
-            if robot in origins:
-                raise InputError(f"start_poses lists {robot!r} twice")
-            origins[robot] = Transform.planar(x, y, yaw)
-        return origins
 
 
 class PoseSources:
@@ -109,7 +63,7 @@ class PoseSources:
         self._robot_at: dict[str, str] = {}  # by source
         self._subscriptions: dict[str, Subscription] = {}  # by robot
         self._listeners: dict[str, TfListener] = {}  # by topic
-        self._has_tf = bool(self.settings.tf_topic) and tf_is_installed()
+        self._has_tf = bool(self.settings.tf_topic) and interfaces.HAS_TF
         if self._has_tf and "{robot}" not in self.settings.tf_topic:
             self._listeners[self.settings.tf_topic] = TfListener(node, self.settings.tf_topic)
 
@@ -171,7 +125,8 @@ class PoseSources:
         return self._in_map(Transform(), frame or self.map_frame, robot, now_of(self._node))
 
     def _configure(self, settings: PoseSourceSettings) -> None:
-        old, self.settings, self._origins = self._origins, settings, settings.odometry_origins()
+        old, self.settings = self._origins, settings
+        self._origins = {r: Transform.planar(*at) for r, at in settings.odometry_origins().items()}
         self._odometers = {
             r: m for r, m in self._odometers.items() if old.get(r) == self._origins.get(r)
         }

@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import importlib.util
 from collections.abc import Callable
 from typing import Any
 
@@ -18,10 +17,6 @@ from mapf_auction_ros.ros.poses.frames import FrameTree, Link, Transform
 DYNAMIC = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
 # Every publisher's latched links come at once and only once, so a limit could lose some.
 STATIC = QoSProfile(history=HistoryPolicy.KEEP_ALL, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-
-
-def tf_is_installed() -> bool:
-    return importlib.util.find_spec("tf2_msgs") is not None
 
 
 def frame_name(frame_id: str) -> str:

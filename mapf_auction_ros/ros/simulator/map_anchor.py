@@ -3,8 +3,8 @@
 from geometry_msgs.msg import TransformStamped
 from rclpy.node import Node
 
+from mapf_auction_ros.ros import interfaces
 from mapf_auction_ros.ros.convert import LATCHED
-from mapf_auction_ros.ros.poses.tf_listener import tf_is_installed
 
 
 def anchor_link(map_frame: str) -> TransformStamped:
@@ -15,7 +15,7 @@ def anchor_link(map_frame: str) -> TransformStamped:
 
 
 def anchor_map(node: Node, map_frame: str) -> None:
-    if tf_is_installed():  # as it is wherever RViz is
+    if interfaces.HAS_TF:  # as it is wherever RViz is
         from tf2_msgs.msg import TFMessage
 
         message = TFMessage(transforms=[anchor_link(map_frame)])

@@ -6,18 +6,18 @@ from concurrent.futures import Future
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 
+from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.ros import interfaces
 from mapf_auction_ros.ros.diagnostics import OK, Diagnostics
 from mapf_auction_ros.ros.parameters.declaring import declare
 from mapf_auction_ros.ros.parameters.fleet_node import FleetNode
 from mapf_auction_ros.ros.web.grid_input import GridInput
 from mapf_auction_ros.ros.web.path_input import PathInput
+from mapf_auction_ros.ros.web.plain_commands import PlainCommands
 from mapf_auction_ros.ros.web.plain_input import PlainInput
-from mapf_auction_ros.ros.web.plain_orders import PlainOrders
 from mapf_auction_ros.ros.web.planner_parameters import PlannerParameters
 from mapf_auction_ros.ros.web.services import Services
-from mapf_auction_ros.web.commands.orders import Order
-from mapf_auction_ros.web.commands.refusal import Refusal
+from mapf_auction_ros.web.relay import Question
 from mapf_auction_ros.web.server import Server
 from mapf_auction_ros.web.settings import WebSettings
 from mapf_auction_ros.web.state.frames import Json
@@ -35,16 +35,16 @@ class Web(FleetNode):
         self._grids = GridInput(self, server.tell)
         self._calls = Services(self)
         if interfaces.ARE_BUILT:
+            from mapf_auction_ros.ros.web.typed_commands import TypedCommands
             from mapf_auction_ros.ros.web.typed_input import follow_typed_topics
-            from mapf_auction_ros.ros.web.typed_orders import TypedOrders
             from mapf_auction_ros.ros.web.typed_paths import TypedPaths
 
             follow_typed_topics(self, self._on_report, server.tell)
             self._paths: TypedPaths | PathInput = TypedPaths(self)
-            self._orders: TypedOrders | PlainOrders = TypedOrders(self, self._calls)
+            self._commands: TypedCommands | PlainCommands = TypedCommands(self, self._calls)
         else:
             PlainInput(self, self._on_report, self._planner, self._grids)
-            self._paths, self._orders = PathInput(self), PlainOrders(self, self._calls)
+            self._paths, self._commands = PathInput(self), PlainCommands(self, self._calls)
         self._names: list[str] = []
         self._has_planner = False
         self._diagnostics = Diagnostics(self)
@@ -55,15 +55,15 @@ class Web(FleetNode):
 
     def close(self) -> None:
         self._server.close()
-        self._orders.close()
+        self._commands.close()
 
     def _on_report(self, report: Report) -> None:
         if (names := [robot["name"] for robot in report.robots]) != self._names:
             self._names = names
-            for part in (self._paths, self._calls, self._orders):
+            for part in (self._paths, self._calls, self._commands):
                 part.set_robots(names)
         paths, clearances = self._paths.take_changes()
-        goals = self._orders.goals()
+        goals = self._commands.goals()
         self._server.tell(
             dataclasses.replace(report, paths=paths, clearances=clearances, goals=goals)
         )
@@ -78,15 +78,15 @@ class Web(FleetNode):
     def _diagnose(self) -> None:
         self._diagnostics.publish([self._diagnostics.entry("page", OK, self._server.url, {})])
 
-    def _ask(self, order: Order) -> Future[Json]:
+    def _ask(self, question: Question) -> Future[Json]:
         """From the server's thread. All else here runs on the executor."""
         answer: Future[Json] = Future()
 
         def send() -> None:
             if answer.set_running_or_notify_cancel():
                 try:
-                    self._orders.send(order, answer)
-                except Refusal as refusal:
+                    self._commands.send(question, answer)
+                except InputError as refusal:
                     answer.set_exception(refusal)
 
         if self.executor:

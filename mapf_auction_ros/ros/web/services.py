@@ -1,58 +1,54 @@
-"""The planner's services of standard types, and how any service's answer becomes the client's."""
+"""Give the planner any command that a service carries."""
 
 from collections.abc import Sequence
 from concurrent.futures import Future
-from http import HTTPStatus
 from typing import Any
 
 from rclpy.client import Client
 from rclpy.node import Node
-from std_srvs.srv import SetBool, Trigger
 
-from mapf_auction_ros.web.commands import orders
-from mapf_auction_ros.web.commands.desk import no_planner
-from mapf_auction_ros.web.commands.refusal import Refusal
+from mapf_auction_ros.commands.catalogue import Pause
+from mapf_auction_ros.commands.definition import Command
+from mapf_auction_ros.errors import Code, InputError
+from mapf_auction_ros.ros.commands import messages
+from mapf_auction_ros.web.refusal import Conflict, no_planner
 from mapf_auction_ros.web.state.frames import Json
-
-StandardOrder = orders.Pause | orders.CancelRobot | orders.ClearSuspicions
 
 
 class Services:
     def __init__(self, node: Node) -> None:
         self._node = node
-        self._pause = node.create_client(SetBool, "fleet/pause")
-        self._clear = node.create_client(Trigger, "fleet/clear_suspicions")
-        self._cancels: dict[str, Client] = {}
+        self._clients: dict[str, Client] = {}
+        self.set_robots(())
 
     def has_planner(self) -> bool:
-        return bool(self._pause.service_is_ready())
+        return bool(self._clients[messages.name_of(Pause(True))].service_is_ready())
 
-    def set_robots(self, names: Sequence[str]) -> None:
+    def set_robots(self, robots: Sequence[str]) -> None:
         """Ahead of need: a server drops its answer to a client that it has yet to discover."""
-        for name in self._cancels.keys() - set(names):
-            self._node.destroy_client(self._cancels.pop(name))
-        for name in set(names) - self._cancels.keys():
-            self._cancels[name] = self._node.create_client(Trigger, f"{name}/cancel")
+        wanted = messages.built_services(of_a_robot=False)
+        for name, kinds in messages.built_services(of_a_robot=True).items():
+            wanted |= {name.format(robot=robot): kinds for robot in robots}
+        for name in self._clients.keys() - wanted.keys():
+            self._node.destroy_client(self._clients.pop(name))
+        for name in wanted.keys() - self._clients.keys():
+            self._clients[name] = self._node.create_client(messages.type_of(wanted[name][1]), name)
 
-    def send(self, order: StandardOrder, answer: Future[Json]) -> None:
-        match order:
-            case orders.Pause(paused):
-                call(self._pause, SetBool.Request(data=paused), answer)
-            case orders.CancelRobot(robot):
-                call(self._cancels.get(robot), Trigger.Request(), answer)
-            case orders.ClearSuspicions():
-                call(self._clear, Trigger.Request(), answer)
+    def send(self, command: Command, answer: Future[Json]) -> None:
+        def conclude(called: Any) -> None:
+            if refusal := messages.refusal_in(called.result()):
+                answer.set_exception(Conflict(str(refusal), refusal.code))
+            else:
+                answer.set_result({"message": called.result().message})
+
+        if not messages.is_built(command.service):
+            raise not_built()
+        client = self._clients.get(messages.name_of(command))
+        if not client or not client.service_is_ready():
+            raise no_planner()
+        client.call_async(messages.request_of(command)).add_done_callback(conclude)
 
 
-def call(client: Client | None, request: Any, answer: Future[Json]) -> None:
-    """For a service that answers with `success` and `message`."""
-
-    def conclude(called: Any) -> None:
-        if (response := called.result()).success:
-            answer.set_result({"message": response.message})
-        else:
-            answer.set_exception(Refusal(HTTPStatus.CONFLICT, response.message))
-
-    if not client or not client.service_is_ready():
-        raise no_planner()
-    client.call_async(request).add_done_callback(conclude)
+def not_built() -> InputError:
+    reason = "that needs the package's own messages: build it with colcon or scripts/run"
+    return InputError(reason, Code.NOT_BUILT)

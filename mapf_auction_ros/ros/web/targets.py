@@ -2,21 +2,20 @@
 
 from geometry_msgs.msg import Point, Pose, PoseStamped
 
+from mapf_auction_ros.commands.catalogue import Destination
 from mapf_auction_ros.ros.convert import pose_message, yaw_of
-from mapf_auction_ros.web.commands.orders import Target
+from mapf_auction_ros.ros.topics import PLACE_FRAME
 from mapf_auction_ros.web.state.frames import Json
 
 
-def target_message(target: Target) -> PoseStamped:
-    if isinstance(target, str):
-        return pose_message(f"place:{target}", 0.0, 0.0, None, 0.0)
-    return pose_message("", *target, 0.0)
+def target_message(target: Destination) -> PoseStamped:
+    if target.pose:
+        return pose_message("", *target.pose, 0.0)
+    return pose_message(PLACE_FRAME + target.place, 0.0, 0.0, None, 0.0)
 
 
-def target_json(target: Target) -> Json:
-    if isinstance(target, str):
-        return {"place": target, "pose": None}
-    return {"place": None, "pose": target._asdict()}
+def target_json(target: Destination) -> Json:
+    return {"place": target.place or None, "pose": target.pose and target.pose._asdict()}
 
 
 def pose_json(pose: Pose) -> Json:

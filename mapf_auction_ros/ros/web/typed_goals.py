@@ -5,7 +5,6 @@ import time
 from concurrent.futures import Future
 from dataclasses import dataclass, field
 from functools import partial
-from http import HTTPStatus
 from typing import Any
 
 from action_msgs.msg import GoalStatus
@@ -13,11 +12,14 @@ from rclpy.action import ActionClient
 from rclpy.node import Node
 
 from mapf_auction_ros.action import GoTo
+from mapf_auction_ros.commands import catalogue
+from mapf_auction_ros.errors import Code, InputError
 from mapf_auction_ros.ros.actions.deferred import EVERY_MESSAGE
-from mapf_auction_ros.ros.convert import COMMANDS
+from mapf_auction_ros.ros.commands.messages import code_named
+from mapf_auction_ros.ros.convert import BURSTS
 from mapf_auction_ros.ros.web.targets import target_json, target_message
-from mapf_auction_ros.web.commands import desk, orders
-from mapf_auction_ros.web.commands.refusal import Refusal
+from mapf_auction_ros.web import relay
+from mapf_auction_ros.web.refusal import Conflict, no_planner
 from mapf_auction_ros.web.state.frames import Json
 from mapf_auction_ros.web.state.goal_log import GoalLog, LoggedGoal
 
@@ -26,11 +28,12 @@ ENDINGS = {GoalStatus.STATUS_SUCCEEDED: "reached", GoalStatus.STATUS_CANCELED: "
 
 @dataclass(eq=False)
 class _Request:
-    order: orders.GoTo
+    order: catalogue.GoTo
     goal: LoggedGoal
     answers: list[Future[Json]] = field(default_factory=list)  # that wait for word of it
     asked_at: float = field(default_factory=time.monotonic)  # last; infinite once answered
     handle: Any = None
+    code: Code = Code.INVALID  # of its refusal
     is_accepted: bool = False
     is_superseded: bool = False  # its end is on the way
 
@@ -38,7 +41,7 @@ class _Request:
 class TypedGoals:
     def __init__(self, node: Node) -> None:
         self._client = ActionClient(
-            node, GoTo, "fleet/go_to", feedback_sub_qos_profile=COMMANDS, **EVERY_MESSAGE
+            node, GoTo, "fleet/go_to", feedback_sub_qos_profile=BURSTS, **EVERY_MESSAGE
         )
         self._log = GoalLog()
         self._requests: dict[str, _Request] = {}  # that have not ended, by id
@@ -48,34 +51,36 @@ class TypedGoals:
         self._requests = {id_: r for id_, r in self._requests.items() if id_ in self._log.goals}
         return goals
 
-    def send(self, order: orders.GoTo, answer: Future[Json]) -> None:
+    def send(self, order: catalogue.GoTo, answer: Future[Json]) -> None:
         """A repeat joins the open goal, or a client in a loop would pile them up in the planner."""
         if not self._client.server_is_ready():
-            raise desk.no_planner()
+            raise no_planner()
         for request in self._requests.values():
             if request.order == order and request.goal.is_open and not request.is_superseded:
                 request.answers.append(answer)
                 request.asked_at = max(request.asked_at, time.monotonic())
                 return
-        goal = self._log.add(order.robot, target_json(order.target), time.monotonic())
+        goal = self._log.add(order.robot, target_json(order), time.monotonic())
         request = _Request(order, goal, [answer])
         self._supersede(order.robot)
         self._requests[goal.id] = request
-        message = GoTo.Goal(robot=order.robot, pose=target_message(order.target))
+        message = GoTo.Goal(robot=order.robot, pose=target_message(order))
         sending = self._client.send_goal_async(message, partial(self._on_feedback, request))
         sending.add_done_callback(partial(self._on_handle, request))
 
     def cancel(self, id_: str, answer: Future[Json]) -> None:
         if not (goal := self._log.goals.get(id_)):
-            raise Refusal(HTTPStatus.NOT_FOUND, f"this server knows no goal with the id {id_!r}")
+            raise InputError(f"this server knows no goal with the id {id_!r}", Code.NOT_FOUND)
         if not goal.is_open or not (request := self._requests[id_]).handle:
-            raise Refusal(HTTPStatus.CONFLICT, f"that goal cannot be cancelled: it is {goal.state}")
+            raise Conflict(
+                f"that goal cannot be cancelled: it is {goal.state}", Code.NOTHING_TO_CANCEL
+            )
 
         def conclude(cancelling: Any) -> None:
             if cancelling.result().goals_canceling:
                 answer.set_result({"message": "the goal is withdrawn"})
             else:
-                answer.set_exception(Refusal(HTTPStatus.CONFLICT, "that goal has ended"))
+                answer.set_exception(Conflict("that goal has ended", Code.NOTHING_TO_CANCEL))
 
         request.is_superseded = True
         request.handle.cancel_goal_async().add_done_callback(conclude)
@@ -109,16 +114,17 @@ class TypedGoals:
         withdrawn = "cancelled" if result.reason == "cancelled" else "aborted"
         goal.state = ENDINGS.get(status, withdrawn) if request.is_accepted else "refused"
         goal.robot, goal.reason = result.robot or goal.robot, result.reason
+        request.code = code_named(result.code)
         self._answer(request)
 
     def _answer(self, request: _Request) -> None:
-        goal, is_late = request.goal, time.monotonic() - request.asked_at > desk.PATIENCE
+        goal, is_late = request.goal, time.monotonic() - request.asked_at > relay.PATIENCE
         if is_late and request.handle and goal.is_open:  # all who asked were told that it failed
             request.answers, request.asked_at, request.is_superseded = [], math.inf, True
             request.handle.cancel_goal_async()
         while request.answers and request.handle:
             if goal.state == "refused":
-                request.answers.pop().set_exception(Refusal(HTTPStatus.CONFLICT, goal.reason))
+                request.answers.pop().set_exception(Conflict(goal.reason, request.code))
             elif request.is_accepted:
                 request.asked_at = math.inf
                 request.answers.pop().set_result(goal.described())

@@ -1,4 +1,4 @@
-"""A simulated site: its gates and batteries, its work, and a referee for its zones.
+"""A simulated site: its gates, its batteries and its work.
 
-May import: maps, maps.lattice, maps.site, motion, fleet.model, sim.
+May import: maps.lattice, maps.site, fleet.model, sim.
 """

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from floors import along, room, true_clearance
 from scenes import Scene
+from trials.following_robot import SLIP
 from wheeled import distance_to_polyline
 
 from mapf_auction_ros.fleet.batch import plan_batch
@@ -20,7 +21,6 @@ from mapf_auction_ros.maps.lattice.builder import build_lattice
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.motion.settings import TIGHT_MARGINS
 from mapf_auction_ros.poses import GoalPose
-from mapf_auction_ros.sim.following_robot import SLIP
 
 HALL = room(12, 9)
 ZIGZAG = room(12, 9, [(3.5, 0, 4, 6), (7.5, 3, 8, 9)])

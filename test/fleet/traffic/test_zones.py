@@ -99,7 +99,7 @@ def test_the_referee_sees_a_fleet_that_knows_nothing_of_the_zone(kind, value):
 
 
 def test_the_guard_alone_keeps_the_limit(monkeypatch):
-    for module in ("planners.snapshot", "planners.free.auction", "planners.full_zones"):
+    for module in ("planners.plan_check", "planners.free.auction", "planners.full_zones"):
         monkeypatch.setattr(f"mapf_auction_ros.fleet.{module}.limits_of", lambda _: {})
     site = Site(HALL, alike(a=(1, 1), b=(1, 4)), [zone("capacity", 4, 0, 8, 5, 1, "bridge")])
     goals = site.fleet.set_goal("a", 11, 1, None), site.fleet.set_goal("b", 10, 4, None)

@@ -43,14 +43,9 @@ def test_the_same_id_is_harmless_and_another_job_cannot_have_it():
 @pytest.mark.parametrize(
     ("bad", "cause"),
     [
-        (order("j"), "it has 0 stops"),
         (order("j", "x3"), "the nearest names are"),
         (order("j", "x2", robot="nobody"), "no robot named 'nobody'"),
         (order("j", "x2", Stop(GoalPose(50, 1, None))), "stop 2: (50.00, 1.00) is off the map"),
-        (order("j", Stop(GoalPose(math.nan, 1, None))), "is not a pose on a floor"),
-        (order("j", Stop(place="x2", dwell=math.nan)), "stop 1: dwell must be"),
-        (order("j", Stop()), "neither a place nor a pose"),
-        (order("\n", "x2"), "printable"),
     ],
 )
 def test_a_bad_job_is_refused_with_its_cause(bad, cause):

@@ -3,11 +3,11 @@ import pytest
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components
 from site_stage import LARGE, Site, alike, place, zone
+from trials.site_chaos import site_episode
 
 from mapf_auction_ros.fleet.model.geometry import NO_BODIES
 from mapf_auction_ros.fleet.world.holding import POCKET, HoldingSpots
 from mapf_auction_ros.fleet.world.site_check import SiteCheck
-from mapf_auction_ros.sim.site.chaos import site_episode
 
 TWO_ROOMS = [(0, 0, 5, 5), (5, 2.1, 9, 2.9), (9, 0, 14, 5)]
 

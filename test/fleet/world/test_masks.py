@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from site_stage import SMALL, Site
 from stage import statuses
+from trials.following_robot import FollowingRobot
 
 from mapf_auction_ros.maps.files.map_server import load_map
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.masks import Masks, SpeedScale, forbidden_cells
 from mapf_auction_ros.poses import Pose
-from mapf_auction_ros.sim.following_robot import FollowingRobot
 
 HALL = [(0, 0, 14, 6)]
 each_motion = pytest.mark.parametrize("motion", ["free", "lanes"])

@@ -34,7 +34,7 @@ def test_an_instance_is_read_and_its_tasks_dealt_round_robin(tmp_path, encoding,
 @pytest.mark.parametrize(
     ("fields", "files", "message"),
     [
-        ({}, {"a.json": "{\n,"}, "a.json, line 2, column 1: not JSON"),
+        ({}, {"a.json": "{\n,"}, "a.json: line 2, column 1: this is not JSON"),
         ({}, {"a.json": "[]"}, "JSON object"),
         ({}, {"a.json": "{}"}, "mapFile is missing"),
         ({}, {"a.json": '{"teamSize": 1, "teamSize": 2}'}, "given twice"),

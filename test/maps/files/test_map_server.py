@@ -46,7 +46,6 @@ def load(tmp_path):
         YAML.encode("utf-16-be"),
         YAML.replace(": ", ":\t"),
         "# café\n\n" + YAML.replace("\n", "  \n\n").rstrip(),
-        ("# café\n" + YAML).encode("cp1252"),
         "%YAML:1.0\n---\n" + YAML,
         YAML.replace("0.05", "5e-2"),
         YAML.replace("0.05", '".05"'),
@@ -70,8 +69,8 @@ def test_a_yaml_file_as_people_save_it(load, text):
         b"P5\n3 2\n65535\n" + (GREYS.astype(int) * 257).astype(">u2").tobytes(),
         b"P5\n3 2\n1020\n" + (GREYS.astype(int) * 4).astype(">u2").tobytes(),
         ASCII_PGM.encode(),
-        ASCII_PGM.replace("\n", "\r\n").encode("utf-16"),
-        ASCII_PGM.encode("utf-8-sig"),
+        ASCII_PGM.replace("\n", "\r\n").encode(),
+        ASCII_PGM.replace("\n", "\r").encode(),
         b"P2 3 2 15 0 15 12 15 0 6",
     ],
 )
@@ -160,6 +159,7 @@ def png_header(width, height):
     ("image", "message"),
     [
         (b"", "not a PGM, PNG or BMP"),
+        (ASCII_PGM.encode("utf-8-sig"), "no byte-order mark"),
         (PGM[:-1], "holds 5 pixels, but its header says 3 x 2"),
         (PGM.replace(b"\n", b"\r\n"), "conversion of line ends"),
         (b"P5\n3\n", "header"),

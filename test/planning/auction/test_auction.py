@@ -4,7 +4,8 @@ from paper_reference import TimeExtendedGraph, drawn_graph, random_graph, random
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.planning.graph import Graph
-from mapf_auction_ros.planning.solver import Options, solve_graph
+from mapf_auction_ros.planning.options import Options
+from mapf_auction_ros.planning.solver import solve_graph
 
 
 def crowded_auction(seed, auctioneer, **rules):

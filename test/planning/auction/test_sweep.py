@@ -9,7 +9,7 @@ from paper_reference import (
 )
 
 from mapf_auction_ros.planning.graph import Graph
-from mapf_auction_ros.planning.solver import FOREVER, Options, solve_graph
+from mapf_auction_ros.planning.workspace import FOREVER, Options, solve_graph
 
 PLAIN = Options(plain=True)
 

@@ -8,7 +8,8 @@ import pytest
 from paper_reference import drawn_graph, random_graph, random_tasks
 
 from mapf_auction_ros.planning.graph import Graph
-from mapf_auction_ros.planning.solver import Options, solve_graph
+from mapf_auction_ros.planning.options import Options
+from mapf_auction_ros.planning.solver import solve_graph
 
 
 def has_loop(before, after, longest):

@@ -15,9 +15,9 @@ from nav_msgs.msg import OccupancyGrid
 from visualization_msgs.msg import MarkerArray
 
 from mapf_auction_ros.maps.grid import OccupancyMap
+from mapf_auction_ros.ros import interfaces
 from mapf_auction_ros.ros.convert import LATCHED, map_to_message
 from mapf_auction_ros.ros.display.framing import framing_of
-from mapf_auction_ros.ros.poses.tf_listener import tf_is_installed
 from mapf_auction_ros.ros.simulator.map_anchor import anchor_link
 
 CONFIG = Path(__file__).resolve().parents[3] / "config" / "fleet.rviz"
@@ -100,7 +100,7 @@ def test_the_simulators_transform_is_a_valid_leaf_of_its_own():
     assert link.transform.rotation.w == 1
 
 
-@pytest.mark.skipif(not tf_is_installed(), reason="tf2_msgs is not installed")
+@pytest.mark.skipif(not interfaces.HAS_TF, reason="tf2_msgs is not installed")
 def test_the_simulator_makes_its_frame_known_to_tf(ros):
     from tf2_msgs.msg import TFMessage
 

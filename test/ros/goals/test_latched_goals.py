@@ -108,12 +108,12 @@ def test_publishers_of_every_qos_share_a_topic_and_each_message_counts_once(ros)
     assert queued_tasks(fleet) == 6 and "Traceback" not in fleet.planner.output
 
 
-def test_a_planner_that_can_store_nothing_works_on_and_says_so(ros, ros_home):
+def test_a_planner_that_can_store_nothing_refuses_goals_and_says_so(ros, ros_home):
     ros_home.mkdir(parents=True)
     (ros_home / "mapf_auction_ros").write_text("a file, where a folder should be")
     fleet = LiveFleet(ros, {"a": (0, 0)})
     latch(fleet, "a", (2, 2))
     fleet.show_map()
-    fleet.reaches("a", 2, 2)
+    fleet.diagnoses.says("planner: a", "refused", "lost in a restart", "set state_file")
     assert fleet.diagnoses.says("planner: fleet", "cannot be written", "ROS_HOME").level == b"\x02"
-    assert fleet.planner.output.count("cannot be written") == 1
+    assert fleet.is_at("a", 0, 0)

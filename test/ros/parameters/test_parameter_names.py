@@ -6,7 +6,8 @@ import yaml
 
 pytest.importorskip("rclpy")
 
-from mapf_auction_ros.ros.parameters.names import KNOWN, NAMES, complaint_about
+from mapf_auction_ros.ros.parameters.names import complaint_about
+from mapf_auction_ros.ros.settings.catalogue import KNOWN, NAMES
 
 # Those of Nav2's, slam_toolbox's and the like that come nearest to ours.
 OTHER_NODES_NAMES = """

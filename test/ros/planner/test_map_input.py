@@ -13,7 +13,7 @@ from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.motion.settings import TIGHT_MARGINS
 from mapf_auction_ros.ros.convert import LATCHED, map_to_message
 from mapf_auction_ros.ros.planner.map_input import MapInput
-from mapf_auction_ros.ros.planner.settings import PlannerSettings
+from mapf_auction_ros.ros.settings.planner import PlannerSettings
 
 
 def test_a_node_that_fell_behind_takes_no_old_map_after_a_new_one(ros):

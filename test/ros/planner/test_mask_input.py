@@ -1,5 +1,3 @@
-import importlib.util
-
 import numpy as np
 import pytest
 
@@ -38,7 +36,10 @@ def test_a_keep_out_mask_holds_until_a_good_one_replaces_it(ros):
     ros.spin_until(lambda: "refused" not in fleet.diagnoses.entries["planner: fleet"].message)
 
 
-def test_a_speed_mask_from_a_file_is_scaled_by_the_parameters_and_then_by_nav2(ros, tmp_path):
+@pytest.mark.parametrize("by_nav2", [False, True])
+def test_a_speed_mask_from_a_file_is_scaled_by_the_parameters_or_by_nav2(ros, tmp_path, by_nav2):
+    if by_nav2:
+        pytest.importorskip("nav2_msgs", reason="nav2_msgs is not installed")
     Image.fromarray(np.full((9, 2), 20, np.uint8)).save(tmp_path / "slow.png")
     (tmp_path / "slow.yaml").write_text(
         f"{{image: slow.png, mode: raw, resolution: {CELL}, origin: [{5 * CELL}, 0, 0], "
@@ -57,7 +58,7 @@ def test_a_speed_mask_from_a_file_is_scaled_by_the_parameters_and_then_by_nav2(r
     fleet.robots["a"].effort = 0
     fleet.send("a", 10, 0)
     ros.spin_until(lambda: is_told(1.5))
-    if importlib.util.find_spec("nav2_msgs"):
+    if by_nav2:
         from nav2_msgs.msg import CostmapFilterInfo
 
         infos = ros.publisher(CostmapFilterInfo, "speed_costmap_filter_info", LATCHED)

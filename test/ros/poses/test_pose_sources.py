@@ -12,7 +12,8 @@ from rosgraph_msgs.msg import Clock
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.ros.convert import LATCHED, now_of, pose_message, set_yaw, to_stamp
-from mapf_auction_ros.ros.poses.sources import PoseSources, PoseSourceSettings
+from mapf_auction_ros.ros.poses.sources import PoseSources
+from mapf_auction_ros.ros.settings.poses import PoseSourceSettings
 
 QUARTER = math.pi / 2
 

@@ -4,14 +4,13 @@ import pytest
 
 pytest.importorskip("mapf_auction_ros.msg", reason="the package was not built by colcon")
 
+from commands import job_of
 from geometry_msgs.msg import Point
 from live_fleet import LiveFleet
 from mapf_auction_ros.srv import CloseArea, JobCommand, ListJobs
 from std_srvs.srv import SetBool
 
-from mapf_auction_ros.cli.verbs.send import stop_of
-from mapf_auction_ros.fleet.model.jobs import JobRequest
-from mapf_auction_ros.ros.site.client import connected
+from mapf_auction_ros.ros.commands.client import connected
 
 
 def test_nothing_is_acknowledged_that_a_restart_would_lose(ros, tmp_path):
@@ -19,11 +18,11 @@ def test_nothing_is_acknowledged_that_a_restart_would_lose(ros, tmp_path):
     fleet.show_map()
     fleet.diagnoses.says("planner: a", "idle")
     with connected("/", 100) as client:
-        next(client.follow(JobRequest("taken", (stop_of("1.5,0.3:confirm"),))))
+        next(client.follow(job_of("taken", "1.5,0.3:confirm")))
         fleet.diagnoses.says("planner: a", "until the job is confirmed")
         assert ros.call(SetBool, "fleet/pause", SetBool.Request(data=False)).message == "resumed"
         (tmp_path / "state.json.new").mkdir()
-        lost = next(client.follow(JobRequest("lost", (stop_of("3,3"),))))
+        lost = next(client.follow(job_of("lost", "3,3")))
     assert lost.state == "refused" and "cannot be written" in lost.detail
     answer = ros.call(JobCommand, "fleet/confirm_job", taken := JobCommand.Request(id="taken"))
     assert not answer.success and "would be lost in a restart" in answer.message

@@ -7,7 +7,7 @@ import pytest
 
 pytest.importorskip("mapf_auction_ros.msg", reason="the package was not built by colcon")
 
-from commands import run_command
+from commands import job_of, run_command
 from live_fleet import LiveFleet
 from live_page import LivePage
 from mapf_auction_ros.action import DoJob
@@ -16,13 +16,12 @@ from mapf_auction_ros.srv import ListJobs
 from rclpy.action import ActionClient
 from stage import at
 
-from mapf_auction_ros.cli.verbs.send import stop_of
+from mapf_auction_ros.commands import catalogue
 from mapf_auction_ros.errors import InputError, OutcomeUnknown
-from mapf_auction_ros.fleet.model.jobs import JobRequest
-from mapf_auction_ros.ros.convert import COMMANDS, pose_message
-from mapf_auction_ros.ros.site.client import connected
+from mapf_auction_ros.ros.commands.client import connected
+from mapf_auction_ros.ros.convert import BURSTS, pose_message
 from mapf_auction_ros.ros.web.typed_goals import TypedGoals
-from mapf_auction_ros.web.commands import desk, orders
+from mapf_auction_ros.web import relay
 
 
 def test_a_send_that_failed_runs_nothing_and_one_in_doubt_names_its_job(ros):
@@ -32,11 +31,11 @@ def test_a_send_that_failed_runs_nothing_and_one_in_doubt_names_its_job(ros):
         client.status()
         client._timeout = 0.5
         with pytest.raises(InputError):
-            next(client.follow(JobRequest("failed", (stop_of("3,3"),))))
+            next(client.follow(job_of("failed", "3,3")))
         fleet.show_map()
         fleet.diagnoses.says("planner: a", "idle")
         client._timeout = 100
-        news = client.follow(JobRequest("taken", (stop_of("3,3:confirm"),)))
+        news = client.follow(job_of("taken", "3,3:confirm"))
         next(news)
         listed = ros.call(ListJobs, "fleet/list_jobs").jobs
         assert [job.id for job in listed] == ["taken"]
@@ -50,8 +49,8 @@ def test_a_goal_that_is_accepted_after_its_sender_gave_up_is_withdrawn(ros, monk
     fleet, goals = LiveFleet(ros, {"a": (0, 0)}), TypedGoals(ros.node)
     ros.spin_until(goals._client.server_is_ready)
     fleet.diagnoses.says("planner: fleet", "waiting for the map")
-    monkeypatch.setattr(desk, "PATIENCE", -1.0)
-    goals.send(orders.GoTo("a", stop_of("3,3").pose), answer := Future())
+    monkeypatch.setattr(relay, "PATIENCE", -1.0)
+    goals.send(catalogue.GoTo(robot="a", x=3.0, y=3.0), answer := Future())
     ros.spin_until(lambda: goals.described()[0]["state"] == "cancelled", "the withdrawal")
     fleet.show_map()
     fleet.diagnoses.says("planner: a", "idle: no goal")
@@ -72,10 +71,11 @@ def test_stops_are_named_and_a_load_is_cleared_from_the_command_line_and_the_api
     waits_at("j", 0)
     web.command("confirm_job", id="j")
     waits_at("j", 1)
-    assert "name the stop" in web.post("confirm_job", id="j")[1]["error"]
+    refusal = web.post("confirm_job", id="j")[1]
+    assert "name the stop" in refusal["error"] and refusal["code"] == "maybe_repeated"
     assert "confirmed at stop 2" in run_command(ros, "confirm", "j", "--stop", 2)
     waits_at("j", 2)
-    assert web.post("confirm_job", id="j", stop=1)[0] == 409
+    assert web.post("confirm_job", id="j", stop=1)[1]["code"] == "already_confirmed"
     web.command("confirm_job", id="j", stop=2)
     assert "a still has the load" in web.command("cancel", robot="a")["message"]
     assert "--unloaded" in web.robot("a", level="warning", job=None)["detail"]
@@ -91,7 +91,7 @@ def test_all_of_many_jobs_are_counted_listed_and_found(ros):
     fleet.show_map()
     web.command("pause", paused=True)
     web.shows("fleet", lambda now: now["paused"] and "map" not in now["trouble"])
-    client = ActionClient(ros.node, DoJob, "fleet/do_job", goal_service_qos_profile=COMMANDS)
+    client = ActionClient(ros.node, DoJob, "fleet/do_job", goal_service_qos_profile=BURSTS)
     names = [f"j/{n}" for n in range(310)]
     stops = [Stop(pose=pose_message("", *at(5, 5), None, 0.0))]
     ros.spin_until(client.server_is_ready)

@@ -7,7 +7,7 @@ import pytest
 
 pytest.importorskip("rclpy")
 
-from commands import run_command
+from commands import job_of, run_command
 from geometry_msgs.msg import PoseStamped
 from live_fleet import QUICK, Diagnoses, LiveFleet
 from nav_msgs.msg import Path
@@ -125,7 +125,7 @@ def test_a_job_from_the_command_line_outlasts_its_planner(ros, site_file, tmp_pa
 )
 def test_a_stop_is_read_from_one_word(text, stop):
     if stop:
-        assert stop_of(text) == stop
+        assert job_of("j", text).request.stops == (stop,)
     else:
         with pytest.raises(InputError, match="is not like"):
             stop_of(text)

@@ -46,7 +46,8 @@ def test_goals_areas_and_their_refusals(ros):
 
     status, answer = web.post("go_to", robot="ada", **cell(12, 7))
     assert status == 409 and answer["error"] in web.robot("ada", level="warning")["detail"]
-    assert web.post("cancel", robot="ada") == (409, {"error": "it has no goal"})
+    nothing = {"error": "it has no goal", "code": "nothing_to_cancel"}
+    assert web.post("cancel", robot="ada") == (409, nothing)
     assert web.post("cancel", id="absent")[0] == 404
 
     fleet.robots["ada"].effort = 0.0

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mapf_auction_ros.fleet.model.geometry import Bodies, Gaps
+from mapf_auction_ros.fleet.model.gaps import Gaps
+from mapf_auction_ros.fleet.model.geometry import Bodies
 from mapf_auction_ros.maps.mesh.mesh import as_complex
 from mapf_auction_ros.maps.mesh.wall_cost import Ground, wall_costs
 from mapf_auction_ros.maps.site.rules import SQUARELY, going_against

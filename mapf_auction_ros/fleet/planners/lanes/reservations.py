@@ -12,7 +12,7 @@ from mapf_auction_ros.fleet.traffic.capacity import Span
 from mapf_auction_ros.fleet.traffic.passages import Passage
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE
 from mapf_auction_ros.planning.graph import Holds
-from mapf_auction_ros.planning.solver import FOREVER
+from mapf_auction_ros.planning.workspace import FOREVER
 
 
 def fixture_vertices(builder: RouteBuilder, spare: Set[int]) -> Indices:

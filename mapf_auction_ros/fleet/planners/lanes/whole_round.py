@@ -19,7 +19,8 @@ from mapf_auction_ros.fleet.planners.seniority import seniors_to
 from mapf_auction_ros.fleet.planners.snapshot import Award, Revision, Snapshot
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE
 from mapf_auction_ros.maps.lattice.parking import resting_place
-from mapf_auction_ros.planning.solver import Options, solve_graph
+from mapf_auction_ros.planning.options import Options
+from mapf_auction_ros.planning.solver import solve_graph
 
 ATTEMPTS_PER_ROBOT = 30  # re-auctions; beyond this a live fleet gains less than it waits
 NEARBY = 4.0  # spacings from a blocked way within which idle robots may be asked to make room

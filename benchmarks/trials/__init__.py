@@ -1,0 +1,1 @@
+"""Long runs of the real coordinator in simulated time, which benchmarks and tests share."""

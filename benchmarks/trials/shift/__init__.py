@@ -1,0 +1,1 @@
+"""A working shift under every hazard, and a count of the times that a person is needed."""

@@ -1,0 +1,89 @@
+"""A command as a service's request, and its outcome as the response. Fields match by name."""
+
+import dataclasses
+import importlib
+from typing import Any
+
+from geometry_msgs.msg import Point
+
+from mapf_auction_ros.commands.catalogue import COMMANDS, DoJob
+from mapf_auction_ros.commands.definition import Command, Service
+from mapf_auction_ros.errors import Code, InputError
+from mapf_auction_ros.ros import interfaces
+from mapf_auction_ros.ros.convert import pose_message
+
+
+def built_services(of_a_robot: bool) -> dict[str, tuple[type[Command], Service]]:
+    """Those whose types exist here, by name."""
+    return {
+        service.name: (command, service)
+        for command in COMMANDS
+        for service in command.SERVICES
+        if ("{robot}" in service.name) == of_a_robot and is_built(service)
+    }
+
+
+def is_built(service: Service) -> bool:
+    return "/" in service.type or interfaces.ARE_BUILT
+
+
+def type_of(service: Service) -> Any:
+    package, _, name = service.type.rpartition("/")
+    return getattr(importlib.import_module(f"{package or 'mapf_auction_ros'}.srv"), name)
+
+
+def name_of(command: Command) -> str:
+    return command.service.name.format_map(vars(command))
+
+
+def request_of(command: Command) -> Any:
+    request = type_of(command.service).Request()
+    kinds = request.get_fields_and_field_types()
+    for name, in_ros in _shared_names(type(command), request).items():
+        value = getattr(command, name)
+        are_points = kinds[in_ros] == "sequence<geometry_msgs/Point>"
+        setattr(request, in_ros, [Point(x=x, y=y) for x, y in value] if are_points else value)
+    return request
+
+
+def values_in(request: Any, command: type[Command]) -> dict[str, Any]:
+    """Empty text counts as left out."""
+    values = {name: getattr(request, own) for name, own in _shared_names(command, request).items()}
+    return {name: value for name, value in values.items() if value != ""}
+
+
+def note_refusal(response: Any, error: InputError) -> None:
+    """A standard type has no field for the code, so there it ends the message."""
+    if hasattr(response, "code"):
+        response.message, response.code = str(error), str(error.code)
+    else:
+        response.message = f"{error} [{error.code}]"
+
+
+def refusal_in(response: Any) -> InputError | None:
+    if response.success:
+        return None
+    if hasattr(response, "code"):
+        return InputError(response.message, code_named(response.code))
+    reason, _, code = response.message.rpartition(" [")
+    return InputError(reason or code, code_named(code.rstrip("]")))
+
+
+def code_named(name: str) -> Code:
+    return Code.__members__.get(name.upper(), Code.INVALID)
+
+
+def job_goal(job: DoJob) -> Any:
+    from mapf_auction_ros import action, msg
+
+    goal = action.DoJob.Goal(id=job.id, robot=job.robot, priority=job.priority)
+    for stop in job.stops:
+        goal.stops.append(msg.Stop(place=stop.place, dwell=stop.dwell, confirm=stop.confirm))
+        if stop.pose:
+            goal.stops[-1].pose = pose_message("", *stop.pose, 0.0)
+    return goal
+
+
+def _shared_names(command: type[Command], request: Any) -> dict[str, str]:
+    names = {f.name: f.metadata["in_ros"] or f.name for f in dataclasses.fields(command)}
+    return {name: in_ros for name, in_ros in names.items() if hasattr(request, in_ros)}

@@ -1,0 +1,73 @@
+"""What the planner does on each command that comes by a service.
+
+A handler has its command's name. It returns what it did, or raises InputError. What makes the floor
+safer takes effect even if it cannot be stored; what lets a robot leave with a load does not.
+"""
+
+from collections.abc import Callable
+
+from rclpy.node import Node
+
+from mapf_auction_ros.commands import catalogue
+from mapf_auction_ros.errors import Code, InputError
+from mapf_auction_ros.fleet.coordinator import Coordinator, describe_refusal
+from mapf_auction_ros.ros.convert import now_of
+from mapf_auction_ros.store.store import with_caveat
+
+
+class Handlers:
+    def __init__(
+        self,
+        node: Node,
+        fleet: Coordinator,
+        save: Callable[[], str],
+        supersede: Callable[[str], None],
+    ) -> None:
+        """`save` returns why it failed. `supersede` voids what was published for a robot."""
+        self._node, self._fleet, self._save, self._supersede = node, fleet, save, supersede
+
+    def cancel(self, command: catalogue.Cancel) -> str:
+        self._supersede(command.robot)
+        if not (answer := self._fleet.cancel(command.robot)):
+            raise InputError("it has no goal", Code.NOTHING_TO_CANCEL)
+        return self._stored(answer)
+
+    def pause(self, command: catalogue.Pause) -> str:
+        self._fleet.pause(command.paused)
+        stopped = "robots stop at the ends of their clearances"
+        return self._stored(stopped if command.paused else "resumed")
+
+    def close_area(self, command: catalogue.CloseArea) -> str:
+        self._fleet.close_area(command.name, command.outline, now_of(self._node))
+        self._node.get_logger().info(answer := f"area {command.name!r} is closed")
+        return self._stored(answer)
+
+    def reopen_area(self, command: catalogue.ReopenArea) -> str:
+        if not self._fleet.reopen_area(command.name):
+            closed = ", ".join(self._fleet.closed_areas) or "none"
+            reason = f"no area is named {command.name!r}; closed: {closed}"
+            raise InputError(reason, Code.UNKNOWN_AREA)
+        self._node.get_logger().info(answer := f"area {command.name!r} is open again")
+        return self._stored(answer)
+
+    def clear_suspicions(self, _: catalogue.ClearSuspicions) -> str:
+        return f"suspicions cleared: {self._fleet.clear_suspicions()}"
+
+    def cancel_job(self, command: catalogue.CancelJob) -> str:
+        return self._stored(self._fleet.cancel_job(command.id))
+
+    def confirm_job(self, command: catalogue.ConfirmJob) -> str:
+        if command.unloaded:
+            undo = self._fleet.confirm_unloaded(command.id)
+            outcome = "unloaded, and its robot takes work again"
+        else:
+            undo = self._fleet.confirm_job(command.id, command.stop)
+            outcome = "confirmed" + ("" if command.stop is None else f" at stop {command.stop + 1}")
+        if problem := self._save():
+            undo()
+            self._fleet.ask_for_record()
+            raise InputError(f"it is not confirmed: {describe_refusal(problem)}", Code.NOT_STORED)
+        return f"job {command.id} is {outcome}"
+
+    def _stored(self, answer: str) -> str:
+        return with_caveat(answer, self._save())

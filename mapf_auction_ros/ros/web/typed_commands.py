@@ -1,0 +1,44 @@
+"""Commands with the package's own messages. Goals and jobs go by actions."""
+
+from collections.abc import Sequence
+from concurrent.futures import Future
+
+from rclpy.node import Node
+
+from mapf_auction_ros.commands.catalogue import Cancel, DoJob, FindJobs, GoTo
+from mapf_auction_ros.ros.web.services import Services
+from mapf_auction_ros.ros.web.typed_goals import TypedGoals
+from mapf_auction_ros.ros.web.typed_jobs import TypedJobs
+from mapf_auction_ros.web.relay import Question
+from mapf_auction_ros.web.state.frames import Json
+
+
+class TypedCommands:
+    def __init__(self, node: Node, services: Services) -> None:
+        self._services, self._goals, self._jobs = services, TypedGoals(node), TypedJobs(node)
+
+    def set_robots(self, names: Sequence[str]) -> None:
+        """One action serves them all."""
+
+    def goals(self) -> list[Json]:
+        return self._goals.described()
+
+    def send(self, question: Question, answer: Future[Json]) -> None:
+        match question:
+            case GoTo():
+                self._goals.send(question, answer)
+            case Cancel(robot=""):
+                self._goals.cancel(question.id, answer)
+            case DoJob():
+                self._jobs.send(question, answer)
+            case FindJobs():
+                self._jobs.find(question, answer)
+            case _:
+                if isinstance(question, Cancel):
+                    self._goals.note_cancelled(question.robot)
+                self._services.send(question, answer)
+
+    def close(self) -> None:
+        """Goals and jobs go on."""
+        self._goals.close()
+        self._jobs.close()

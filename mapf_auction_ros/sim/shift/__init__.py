@@ -1,4 +1,0 @@
-"""A working shift under every hazard, and a count of the times that a person is needed.
-
-May import: maps, maps.lattice, fleet.model, fleet.reporting, sim, sim.hazards.
-"""
