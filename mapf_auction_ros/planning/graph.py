@@ -60,6 +60,20 @@ class Graph:
             _flood(self.neighbours, int(vertex), 0, 1, distance, np.empty_like(distance))
         return distance
 
+    def shortest_route(self, start: int, goal: int) -> Vertices | None:
+        """Never against a one-way edge; both ends included."""
+        distance = np.full(self.free.size, -1, np.int32)
+        _flood(self.onward, int(start), 0, 1, distance, np.empty_like(distance))
+        if distance[goal] < 0:
+            return None
+        route = [goal]
+        for steps in range(distance[goal] - 1, -1, -1):
+            beside = (v for v in self.neighbours[route[-1]].tolist() if v >= 0)
+            route.append(
+                next(v for v in beside if distance[v] == steps and route[-1] in self.onward[v])
+            )
+        return np.array(route[::-1], np.int32)
+
     def without(self, vertices: ArrayLike) -> "Graph":
         """The same graph, with the same vertex numbers, less these vertices."""
         removed = np.asarray(vertices, dtype=np.intp).ravel()

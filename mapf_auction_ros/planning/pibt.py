@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mapf_auction_ros.arrays import Flags, Indices
+from mapf_auction_ros.arrays import Indices
 from mapf_auction_ros.kernels.jit import inner
 from mapf_auction_ros.kernels.random_numbers import Rng, random_bits
 from mapf_auction_ros.planning.graph import Neighbours, Vertices
@@ -26,7 +26,7 @@ class Costs(NamedTuple):
     Any non-negative integers below 2**40 will do, as long as they fall toward the goal.
     """
 
-    table: NDArray[np.uint16] | NDArray[np.int32]
+    table: NDArray[np.uint16]
     offset: Indices
     stride: int
 
@@ -41,7 +41,6 @@ class Crowd(NamedTuple):
     occupant: Robots  # by vertex, now; NOBODY between steps
     claimant: Robots  # by vertex, next; NOBODY between steps
     rotations: bool
-    stays: Flags  # at its goal; only such a robot is worth backing off for
 
 
 class Pushes(NamedTuple):
@@ -58,9 +57,8 @@ STAY = 4
 def new_crowd(neighbours: Neighbours, goals: Vertices, rotations: bool) -> tuple[Crowd, Pushes]:
     now, following = np.full((2, len(goals)), UNDECIDED, np.int32)
     occupant, claimant = np.full((2, len(neighbours)), NOBODY, np.int32)
-    stays = np.ones(len(goals), bool)
     return (
-        Crowd(neighbours, goals, now, following, occupant, claimant, rotations, stays),
+        Crowd(neighbours, goals, now, following, occupant, claimant, rotations),
         Pushes(np.zeros((len(goals), 4), np.int32), np.zeros((len(goals), 5), np.int64)),
     )
 
@@ -220,8 +218,6 @@ def _must_swap(
     crowd: Crowd, costs: Costs, pusher: int, pushed: int, behind: int, ahead: int
 ) -> bool:
     """Whether pushing a robot along a corridor ends with the two still in each other's way."""
-    if not crowd.stays[pushed]:
-        return False
     while cost_to_go(costs, pusher, ahead) < cost_to_go(costs, pusher, behind):
         ways, onward = _ways_on(crowd, behind, ahead)
         if ways >= 2:

@@ -97,7 +97,7 @@ def simulate(
         raise InputError(f"steps must be from 1 to {most:,} with {robots:,} robots, not {steps}")
     if not time_limit >= 0:
         raise InputError(f"the time limit must be 0 or more seconds, not {time_limit}")
-    compile_rolling_kernels([headings])
+    compile_rolling_kernels()
     compile_hand_over(instance.free)
     paths, goals = np.zeros((2, steps + 1, robots), np.int32)
     arrivals, times = np.zeros((steps + 1, robots), bool), np.zeros(steps)

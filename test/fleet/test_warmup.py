@@ -1,6 +1,8 @@
 import subprocess
 import sys
+from pathlib import Path
 
+BENCHMARKS = Path(__file__).resolve().parents[2] / "benchmarks"
 SCRIPT = """
 import sys
 from pathlib import Path
@@ -11,6 +13,7 @@ from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.generate import warehouse_map
 from mapf_auction_ros.maps.lattice.builder import build_lattice
 from mapf_auction_ros.poses import GoalPose
+sys.path.append(sys.argv[2])
 from trials.chaos import run_episode
 
 def loaded():
@@ -33,6 +36,6 @@ print(len(before), *sorted(loaded() - before), sep="\\n")
 
 def test_nothing_is_compiled_after_the_warm_up(tmp_path):
     count, *late = subprocess.check_output(
-        [sys.executable, "-c", SCRIPT, tmp_path], text=True
+        [sys.executable, "-c", SCRIPT, tmp_path, BENCHMARKS], text=True
     ).splitlines()
     assert int(count) > 20 and late == []

@@ -48,7 +48,7 @@ def run(arguments: argparse.Namespace) -> int:
     with printing_warnings():
         instance = _instance(arguments.instance, arguments.robots, arguments.seed)
     with compile_notice():
-        compile_rolling_kernels([arguments.headings])
+        compile_rolling_kernels()
         compile_hand_over(instance.free)
     result = _simulate_in_view(instance, arguments)
     if arguments.json:

@@ -1,7 +1,6 @@
 """Reserve only the next few steps, for fleets whose goals keep changing.
 
-`planner.py` is the way in. The folders fill the window, each for one kind of robot.
+`planner.py` is the way in. `guidance/` knows each robot's way, and `window/` fills the next steps.
 
-May import: kernels, planning, planning.auction, planning.rolling.sideways,
-planning.rolling.turning.
+May import: kernels, planning, planning.auction, planning.rolling.window.
 """

@@ -17,9 +17,6 @@ class Timer:
         elapsed = self._clock() - self._began
         return elapsed / self._limit if self._limit > 0 else math.inf
 
-    def lasts(self, share: float) -> Callable[[], bool]:
-        return lambda: self.spent() < share
-
 
 class Call(NamedTuple):
     identities: Indices

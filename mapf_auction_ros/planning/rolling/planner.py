@@ -4,7 +4,7 @@ Tolls steer each robot's route, and auctions improve the window for as long as t
 """
 
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,11 +14,10 @@ from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.planning.auction.auctioneers import AUCTIONEERS, DEFAULT_AUCTIONEER
 from mapf_auction_ros.planning.graph import EAST, Graph, VertexPaths, Vertices
 from mapf_auction_ros.planning.rolling.call import Call, Timer
-from mapf_auction_ros.planning.rolling.holders import MAX_WINDOW
 from mapf_auction_ros.planning.rolling.roads import Roads
-from mapf_auction_ros.planning.rolling.sideways.cost_to_go import cheapest_route
-from mapf_auction_ros.planning.rolling.sideways.filler import SidewaysFiller
-from mapf_auction_ros.planning.rolling.turning.filler import TurningFiller
+from mapf_auction_ros.planning.rolling.tolls import STEPPING_RATES, TURNING_RATES
+from mapf_auction_ros.planning.rolling.window.filler import Filler
+from mapf_auction_ros.planning.rolling.window.holders import MAX_WINDOW
 
 QUICK_EFFORT = 1_500  # search steps per delayed robot and call, which bring most of the gain
 
@@ -48,9 +47,10 @@ class RollingPlanner:
             raise InputError(f"auctioneer must be one of {choices}, not {auctioneer!r}")
         if not turn >= 0:
             raise InputError(f"a turn must cost 0 or more steps, not {turn}")
-        self._roads = Roads(graph, (TurningFiller if turn else SidewaysFiller).RATES)
-        shared = self._roads, window, seed, bool(rotations), AUCTIONEERS[auctioneer], effort
-        self._filler = TurningFiller(*shared, turn) if turn else SidewaysFiller(*shared)
+        self._roads = Roads(graph, TURNING_RATES if turn else STEPPING_RATES)
+        sign = AUCTIONEERS[auctioneer]
+        self._filler = Filler(self._roads, window, seed, bool(rotations), sign, effort, turn)
+        self._turns = turn > 0
         self._window = window or 1
 
     def plan(
@@ -74,6 +74,7 @@ class RollingPlanner:
         facing = np.full(len(starts), EAST) if headings is None else np.asarray(headings, np.int64)
         if facing.shape != starts.shape or (facing >> 2).any():
             raise InputError("each robot needs one heading, from 0 to 3")
+        facing = facing if self._turns else np.zeros_like(facing)
         if not len(starts):
             return np.zeros((0, self._window + 1), np.int32)
         roads.check_room(int(identities.max()) + 1)
@@ -87,7 +88,6 @@ class RollingPlanner:
     @property
     def headings(self) -> VertexPaths:
         """The way that robots face, `[robot, step]`, in the last window. They must have turns."""
-        assert isinstance(self._filler, TurningFiller)
         return self._filler.headings
 
     @property
@@ -99,13 +99,14 @@ class RollingPlanner:
         """The way on from a vertex to a goal, ignoring robots; both ends included."""
         roads, route = self._roads, None
         if roads.graph.component[vertex] == roads.graph.component[goal] >= 0:
-            ends = int(roads.numbers[vertex]), int(roads.numbers[goal])
-            route = self._filler.route(*ends)
-            route = cheapest_route(roads.tolls, *ends) if route is None else route
+            known = self._filler.route(int(roads.numbers[vertex]), int(roads.numbers[goal]))
+            route = (
+                roads.graph.shortest_route(vertex, goal) if known is None else roads.vertices[known]
+            )
         if route is None:
             here, there = roads.graph.describe(vertex), roads.graph.describe(goal)
             raise InputError(f"there is no way from {here} to {there}")
-        return roads.vertices[route]
+        return route
 
     def _checked(
         self, starts: ArrayLike, goals: ArrayLike, identities: ArrayLike | None
@@ -125,11 +126,10 @@ class RollingPlanner:
         return starts, goals, names
 
 
-def compile_rolling_kernels(turns: Iterable[float] = (0.0, 1.0)) -> None:
-    """After this, nothing that a RollingPlanner with such a `turn` calls has to be compiled."""
-    for turn in turns:
-        planner = RollingPlanner(Graph(np.ones((2, 3), bool)[:1]), turn=turn)
-        planner.plan([0, 2], [2, 0], 1.0, blocked=[1])
-        planner.plan([0, 2], [2, 0], 1.0, clock=lambda: 0.0)
-        planner.onward(0, 2)
-        planner.onward(0, 1)
+def compile_rolling_kernels() -> None:
+    """After this, nothing that a RollingPlanner calls has to be compiled."""
+    planner = RollingPlanner(Graph(np.ones((2, 3), bool)[:1]), turn=1.0)
+    planner.plan([0, 2], [2, 0], 1.0, blocked=[1])
+    planner.plan([0, 2], [2, 0], 1.0, clock=lambda: 0.0)
+    planner.onward(0, 2)
+    planner.onward(0, 1)

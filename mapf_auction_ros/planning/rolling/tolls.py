@@ -29,6 +29,10 @@ class TollRates(NamedTuple):
     easing: float  # their sum levels off toward one over this
 
 
+STEPPING_RATES = TollRates(oncoming=0.15, head_on=0.07, crossing=0.45, sharing=0.11, easing=0.0)
+TURNING_RATES = TollRates(oncoming=0.27, head_on=0.022, crossing=0.3, sharing=0.04, easing=0.03)
+
+
 class TollGraph(NamedTuple):
     neighbours: Neighbours
     back: Directions  # the direction that leads from `neighbours[v, d]` to v

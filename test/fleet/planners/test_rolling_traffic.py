@@ -38,6 +38,13 @@ def test_a_robot_gets_to_a_goal_between_the_lanes_with_others_close_behind(setti
     assert set(stages) == {"rolling"}
 
 
+@pytest.mark.parametrize("settings", [{}, QUICK], ids=["turning", "sideways"])
+def test_an_idle_robot_is_fetched_out_of_a_dead_end_that_is_longer_than_the_window(settings):
+    aisle = [(0, 0, 3, 3), (3, 1.2, 20, 1.9)]
+    site = Site(aisle, alike(a=(1, 1.55), b=(12, 1.55)), planning="rolling", **settings)
+    site.send(400, a=(19.5, 1.55))
+
+
 def test_a_robot_does_not_shut_another_into_an_aisle_by_waiting_for_its_goal():
     aisle = [(0, 0, 3, 3), (3, 1.2, 9, 1.9)]
     site = Site(aisle, alike(a=(5, 1.55), b=(8, 1.55)), planning="rolling")

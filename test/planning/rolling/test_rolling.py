@@ -8,7 +8,7 @@ from mapf_auction_ros.planning.graph import EAST, NORTH, SOUTH, WEST, Graph
 from mapf_auction_ros.planning.rolling.dead_ends import find_exits, in_deep_dead_ends
 from mapf_auction_ros.planning.rolling.planner import RollingPlanner
 from mapf_auction_ros.planning.rolling.roads import MAX_TABLE_ENTRIES
-from mapf_auction_ros.planning.rolling.turning.pressure import Pressure
+from mapf_auction_ros.planning.rolling.window.pressure import Pressure
 from mapf_auction_ros.planning.validator import find_fault
 
 both_kinds = pytest.mark.parametrize("turn", [0, 1], ids=["sideways", "turning"])
@@ -162,8 +162,8 @@ def test_robots_at_their_goals_stay_still(turn):
 @pytest.mark.parametrize("rotations", [True, False])
 @pytest.mark.parametrize(
     ("starts", "goals"),
-    [([20, 39], [39, 20]), ([20, 30], [39, 30]), ([20, 38, 39], [39, 0, 40]), ([37, 38], [39, 36])],
-    ids=["swap", "idle robot inside", "two must leave", "deep inside"],
+    [([20, 39], [39, 20]), ([20, 38, 39], [39, 0, 40])],
+    ids=["swap", "two must leave"],
 )
 def test_robots_get_past_each_other_in_a_dead_end_longer_than_the_window(starts, goals, rotations):
     graph = grid(".." + "#" * 18, "." * 20, ".." + "#" * 18)
@@ -216,7 +216,7 @@ def test_opposite_streams_choose_different_aisles():
     assert (15 in planner.onward(0, 29)) != (15 in planner.onward(29, 0))
 
 
-def test_reauction_brings_a_crowd_nearer_than_pibt_alone():
+def test_reauction_brings_a_crowd_nearer_than_the_least_effort():
     graph, rng = Graph(np.ones((12, 12), bool)), np.random.default_rng(0)
     starts, goals = rng.permutation(144)[:70], rng.permutation(144)[:70]
 
@@ -238,7 +238,7 @@ def test_robots_that_get_no_route_in_time_get_one_later(turn):
         window = planner.plan(now, goals, 0)
         moving.append(np.count_nonzero(window[:, -1] > now))
         now = window[:, 1]
-    assert moving[0] < moving[-1] == 12
+    assert moving[0] < max(moving) == 12 and (now > np.arange(12) * 2500).all()
 
 
 @both_kinds

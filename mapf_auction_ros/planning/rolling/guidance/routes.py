@@ -8,14 +8,14 @@ from numpy.typing import NDArray
 from mapf_auction_ros.arrays import Indices
 from mapf_auction_ros.kernels.jit import inner, kernel
 from mapf_auction_ros.planning.graph import Steps, Vertices
-from mapf_auction_ros.planning.rolling.tolls import LOOKAHEAD, TollGraph
-from mapf_auction_ros.planning.rolling.turning.tables import (
+from mapf_auction_ros.planning.rolling.guidance.tables import (
     FARTHEST,
     States,
     Tables,
     cost_to_go,
     turning_loss,
 )
+from mapf_auction_ros.planning.rolling.tolls import LOOKAHEAD, TollGraph
 
 MOVES = 48  # of a route that count toward the tolls
 FADE = 0.957  # a route counts this much less with each move

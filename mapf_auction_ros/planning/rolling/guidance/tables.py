@@ -32,7 +32,7 @@ States = NDArray[np.int32]
 class Tables(NamedTuple):
     entries: NDArray[np.uint32]  # [identity, vertex]
     goals: Vertices  # by identity; -1 if it has no table
-    turn: int  # the cost of a quarter turn
+    turn: int  # the cost of a quarter turn; 0 for robots that step to any neighbour
     shift: int  # bits that costs lose, so that the longest way fits
 
 

@@ -7,15 +7,15 @@ from mapf_auction_ros.arrays import Flags, Floats, Indices
 from mapf_auction_ros.kernels.random_numbers import new_rng
 from mapf_auction_ros.planning.graph import Steps, VertexPaths, Vertices
 from mapf_auction_ros.planning.rolling.call import Call, Timer
+from mapf_auction_ros.planning.rolling.guidance.guides import Guides
 from mapf_auction_ros.planning.rolling.priorities import Priorities
 from mapf_auction_ros.planning.rolling.roads import Roads
-from mapf_auction_ros.planning.rolling.tolls import STEP, TollRates
-from mapf_auction_ros.planning.rolling.turning.auction import auction, new_chain
-from mapf_auction_ros.planning.rolling.turning.bid import WORK, new_search
-from mapf_auction_ros.planning.rolling.turning.guides import Guides
-from mapf_auction_ros.planning.rolling.turning.pressure import Pressure
-from mapf_auction_ros.planning.rolling.turning.terms import Terms, terms_for
-from mapf_auction_ros.planning.rolling.turning.window import WORTH_BITS, Window, reserve_all
+from mapf_auction_ros.planning.rolling.tolls import STEP
+from mapf_auction_ros.planning.rolling.window.auction import auction, new_chain
+from mapf_auction_ros.planning.rolling.window.bid import WORK, new_search
+from mapf_auction_ros.planning.rolling.window.pressure import Pressure
+from mapf_auction_ros.planning.rolling.window.terms import Terms, terms_for
+from mapf_auction_ros.planning.rolling.window.window import WORTH_BITS, Window, reserve_all
 
 SLICE = 5_000  # search steps between looks at the clock: about a third of a millisecond
 LEAST_WORK_EACH, LEAST_WORK = 150, 30_000  # search steps whatever the time: the lesser counts
@@ -27,9 +27,7 @@ FAVOURED = 10  # robots, whose age may more than double their urgency; many woul
 WAY_OUT = 4  # times the urgency, for a robot leaving a dead end: nobody gets in until it is out
 
 
-class TurningFiller:
-    RATES = TollRates(oncoming=0.27, head_on=0.022, crossing=0.3, sharing=0.04, easing=0.03)
-
+class Filler:
     def __init__(
         self,
         roads: Roads,

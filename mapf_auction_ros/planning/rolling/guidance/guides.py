@@ -9,9 +9,7 @@ from mapf_auction_ros.arrays import Flags, Indices
 from mapf_auction_ros.kernels.intrinsics import LANES
 from mapf_auction_ros.planning.graph import Vertices
 from mapf_auction_ros.planning.rolling.call import Call
-from mapf_auction_ros.planning.rolling.roads import Roads, with_rows
-from mapf_auction_ros.planning.rolling.tolls import STEP, set_all_tolls
-from mapf_auction_ros.planning.rolling.turning.routes import (
+from mapf_auction_ros.planning.rolling.guidance.routes import (
     END,
     MOVES,
     Routes,
@@ -19,7 +17,7 @@ from mapf_auction_ros.planning.rolling.turning.routes import (
     trace_routes,
     whole_route,
 )
-from mapf_auction_ros.planning.rolling.turning.tables import (
+from mapf_auction_ros.planning.rolling.guidance.tables import (
     DEAREST_TURN,
     FAR,
     FARTHEST,
@@ -30,6 +28,8 @@ from mapf_auction_ros.planning.rolling.turning.tables import (
     states_ahead,
     sweep,
 )
+from mapf_auction_ros.planning.rolling.roads import Roads, with_rows
+from mapf_auction_ros.planning.rolling.tolls import STEP, set_all_tolls
 
 NEW_TABLES_SHARE, RENEWALS_SHARE = 0.7, 0.25  # of the time limit, by which each must end
 RENEWED_SHARE = 0.4  # of the tables, at most, in a call
@@ -49,7 +49,7 @@ class Guides:
 
     def __init__(self, roads: Roads, turn: float) -> None:
         self._roads, vertices = roads, len(roads.vertices)
-        cost = int(np.clip(turn * STEP, STEP / 4, DEAREST_TURN)) & -2
+        cost = int(np.clip(turn * STEP, STEP / 4, DEAREST_TURN)) & -2 if turn else 0
         no_rows = np.empty(0, np.int32)
         self.tables = Tables(np.empty((0, vertices), np.uint32), no_rows, cost, 1)
         self.routes = Routes(no_rows, np.empty((0, MOVES + 1), np.int32), no_rows)

@@ -15,16 +15,16 @@ from mapf_auction_ros.arrays import Indices
 from mapf_auction_ros.kernels.jit import inner, kernel
 from mapf_auction_ros.kernels.random_numbers import Rng, random_below, random_bits
 from mapf_auction_ros.planning.pibt import NOBODY
-from mapf_auction_ros.planning.rolling.holders import rivals, rotates
-from mapf_auction_ros.planning.rolling.turning.bid import ATTEMPTS, WORK, Offer, Search, bid
-from mapf_auction_ros.planning.rolling.turning.ledger import (
-    Ledger,
+from mapf_auction_ros.planning.rolling.window.bid import ATTEMPTS, WORK, Offer, Search, bid
+from mapf_auction_ros.planning.rolling.window.changes import (
+    Changes,
     hold,
-    new_ledger,
+    new_changes,
     note,
     take_back,
 )
-from mapf_auction_ros.planning.rolling.turning.window import Window
+from mapf_auction_ros.planning.rolling.window.holders import rivals, rotates
+from mapf_auction_ros.planning.rolling.window.window import Window
 
 MAX_BIDDERS = 50  # once so many are released, nobody more is outbid
 RETRIES = 11  # in one attempt
@@ -42,13 +42,13 @@ SLACK, OWED = range(2)
 class Chain(NamedTuple):
     bidders: NDArray[np.int64]  # in the order in which they bid
     balance: NDArray[np.float64]  # before each bid: regret that may be added, and that is released
-    ledger: Ledger
+    changes: Changes
 
 
 def new_chain(robots: int, steps: int) -> Chain:
     most = MAX_BIDDERS + 2 * steps + 1
-    ledger = new_ledger(robots, steps, most * (2 * steps + 2))
-    return Chain(np.zeros((most, 4), np.int64), np.zeros((most, 2)), ledger)
+    changes = new_changes(robots, steps, most * (2 * steps + 2))
+    return Chain(np.zeros((most, 4), np.int64), np.zeros((most, 2)), changes)
 
 
 @kernel
@@ -93,33 +93,33 @@ def _attempt(
     rng: Rng,
 ) -> None:
     """Those who are outbid bid again from `lead` steps before."""
-    bidders, ledger, terms = chain.bidders, chain.ledger, window.terms
+    bidders, changes, terms = chain.bidders, chain.changes, window.terms
     last = window.states.shape[1] - 1
     search.counts[ATTEMPTS] += 1
-    ledger.size[0], bidders[0, ROBOT] = 0, first
-    note(window, ledger, first)
-    owed = -hold(window, ledger, first, start)
+    changes.size[0], bidders[0, ROBOT] = 0, first
+    note(window, changes, first)
+    owed = -hold(window, changes, first, start)
     slack, wait = allowed + owed, window.wait
     opening = wait * terms.price * PRICE_SPREAD ** _uniform(rng)
     credit, salt = wait * terms.credit * _uniform(rng), random_bits(rng) | 1
     placed, released, retries = 0, 1, RETRIES
     while placed < released:
         turn, robot = np.uint32(placed), np.uint32(bidders[np.uint32(placed), ROBOT])
-        bidders[turn, ENTRIES], bidders[turn, RELEASED] = ledger.size[0], released
+        bidders[turn, ENTRIES], bidders[turn, RELEASED] = changes.size[0], released
         chain.balance[turn, SLACK], chain.balance[turn, OWED] = slack, owed
-        start, urgency = ledger.held[robot], window.urgency[robot]
+        start, urgency = changes.held[robot], window.urgency[robot]
         owed -= (window.regret[robot, last] - window.regret[robot, np.uint32(start)]) * urgency
         price = opening * (1 + PRICE_RISE * (released - placed - 1))
         bound = (slack - OWED_SHARE * owed) / urgency + (credit if placed else 0) + ROUNDING
         offer = Offer(price if released < MAX_BIDDERS else -1.0, int(min(bound, 1e6)), salt)
         search.firm[robot] = search.counts[ATTEMPTS]
         search.counts[WORK] += BID_WORK
-        note(window, ledger, robot)
+        note(window, changes, robot)
         stands = bound >= 0 and bid(window, search, robot, start, offer, rng)
         if stands:
             freed, released = _outbid(window, chain, placed, released, lead)
-            note(window, ledger, robot)
-            slack, owed = slack + freed - hold(window, ledger, robot, last), owed + freed
+            note(window, changes, robot)
+            slack, owed = slack + freed - hold(window, changes, robot, last), owed + freed
             if placed + 1 == released:
                 stands = slack > -ROUNDING and (rotations or not _rotate(window, chain, released))
         if stands:
@@ -128,9 +128,9 @@ def _attempt(
             placed, retries = bidders[turn, OUTBID_BY], retries - 1
             released = bidders[placed, RELEASED]
             slack, owed = chain.balance[placed, SLACK], chain.balance[placed, OWED]
-            take_back(window, ledger, bidders[placed, ENTRIES])
+            take_back(window, changes, bidders[placed, ENTRIES])
         else:
-            take_back(window, ledger, 0)
+            take_back(window, changes, 0)
             return
 
 
@@ -139,19 +139,19 @@ def _outbid(
     window: Window, chain: Chain, place: int, released: int, lead: int
 ) -> tuple[float, int]:
     """Release whoever is in the way of a bid. Returns their regret, and the chain's new length."""
-    ledger, robot, freed = chain.ledger, np.uint32(chain.bidders[np.uint32(place), ROBOT]), 0.0
+    changes, robot, freed = chain.changes, np.uint32(chain.bidders[np.uint32(place), ROBOT]), 0.0
     last = window.states.shape[1] - 1
-    for step in range(ledger.held[robot] + 1, last + 1):
+    for step in range(changes.held[robot] + 1, last + 1):
         vertex = window.states[robot, np.uint32(step - 1)] >> 2
         target = window.states[robot, np.uint32(step)] >> 2
         for rival in rivals(window.holder, vertex, target, step):
-            if rival == NOBODY or ledger.held[np.uint32(rival)] < step:
+            if rival == NOBODY or changes.held[np.uint32(rival)] < step:
                 continue
-            if ledger.held[np.uint32(rival)] == last:
+            if changes.held[np.uint32(rival)] == last:
                 chain.bidders[released, ROBOT], chain.bidders[released, OUTBID_BY] = rival, place
                 released += 1
-            note(window, ledger, np.uint32(rival))
-            freed -= hold(window, ledger, np.uint32(rival), max(step - lead, 0))
+            note(window, changes, np.uint32(rival))
+            freed -= hold(window, changes, np.uint32(rival), max(step - lead, 0))
     return freed, released
 
 
@@ -159,7 +159,7 @@ def _outbid(
 def _rotate(window: Window, chain: Chain, released: int) -> bool:
     found = False
     for place in range(released):
-        found = found or rotates(window.holder, window.states, 2, chain.bidders[place, ROBOT])
+        found = found or rotates(window.holder, window.states, chain.bidders[place, ROBOT])
     return found
 
 

@@ -9,8 +9,8 @@ from mapf_auction_ros.arrays import Indices
 from mapf_auction_ros.kernels.jit import inner
 from mapf_auction_ros.kernels.random_numbers import Rng, random_bits
 from mapf_auction_ros.planning.pibt import NOBODY
-from mapf_auction_ros.planning.rolling.holders import rivals
-from mapf_auction_ros.planning.rolling.turning.window import WORTH_BITS, Window, regrets
+from mapf_auction_ros.planning.rolling.window.holders import rivals
+from mapf_auction_ros.planning.rolling.window.window import WORTH_BITS, Window, regrets
 
 MAX_LABELS = 4096
 BUCKETS, BUCKET_BITS = 1024, 2  # a bucket holds labels whose costs differ only in these bits
@@ -52,7 +52,7 @@ def bid(window: Window, search: Search, robot: int, start: int, offer: Offer, rn
         arrived |= window.states[robot, np.uint32(kept)] >> 2 == goal
     _queue(search, 0, window.states[robot, np.uint32(start)], start * 2 + arrived, 0, 0, 0, 0)
     used, bucket, top, found, noise = 1, 0, 0, False, random_bits(rng)
-    while bucket <= top and used < MAX_LABELS - 4 and not found:
+    while bucket <= top and used < MAX_LABELS - 5 and not found:
         if search.buckets[np.uint32(bucket)] < 0:
             bucket += 1
             continue
@@ -66,20 +66,26 @@ def bid(window: Window, search: Search, robot: int, start: int, offer: Offer, rn
             _write_path(window, labels, robot, start, label)
             found = True
             continue
-        forward, one, other, wait = regrets(window, robot, state, arrived)
         noise = noise * 1103515245 + 12345 & 0x7FFFFFFF
-        for drives in range(2):
-            onward = np.int64(window.ahead[np.uint32(state)]) if drives else state
+        turns, worth = window.tables.turn > 0, window.worth[np.uint32(step)]
+        forward, one, other, wait = regrets(window, robot, state, arrived)
+        for choice in range(2 if turns else 5):
+            # With no turns it may drive in all four headings. Waiting comes last, and so wins ties.
+            drives = choice == 1 if turns else choice < 4
+            leaving = state if turns else state + ((choice ^ noise >> 20) & 3)
+            onward = np.int64(window.ahead[np.uint32(leaving)]) if drives else state
             if onward < 0:
                 continue
+            if drives and not turns:
+                forward, onward = regrets(window, robot, leaving, arrived)[0], onward & ~3
+                if forward * worth >> WORTH_BITS > offer.bound - labels[label, REGRET]:
+                    continue
             paid, outbid = _pay(window, search, robot, label, onward >> 2, step, offer)
             then = step * 2 + (arrived | (onward >> 2 == goal))
-            for action in range(0 if paid >= REFUSED else 1 if drives else 3):
-                turn = 0 if drives or action == 2 else 2 + ((action ^ noise >> 20) & 1)
+            for action in range(0 if paid >= REFUSED else 3 if turns and not drives else 1):
+                turn = 0 if drives or action == 2 or not turns else 2 + ((action ^ noise >> 20) & 1)
                 loss = forward if drives else one if turn == 2 else other if turn else wait
-                regret = labels[label, REGRET] + (
-                    loss * window.worth[np.uint32(step)] >> WORTH_BITS
-                )
+                regret = labels[label, REGRET] + (loss * worth >> WORTH_BITS)
                 if regret <= offer.bound and (regret + paid) >> BUCKET_BITS < BUCKETS:
                     _queue(search, used, onward ^ turn, then, regret, paid, outbid, label)
                     used, top = used + 1, max(top, (regret + paid) >> BUCKET_BITS)
@@ -100,7 +106,11 @@ def _pay(
             continue
         if offer.price < 0 or search.firm[np.uint32(rival)] == search.counts[ATTEMPTS]:
             return REFUSED, 0
-        if step == 1 and _cannot_leave(window, np.uint32(rival), target, vertex):
+        if (
+            step == 1
+            and window.tables.turn
+            and _cannot_leave(window, np.uint32(rival), target, vertex)
+        ):
             return REFUSED, 0
         lot = (rival + 1) * offer.salt >> 8 & 0x7FFFFFFF
         bit = 1 << (lot >> 8) % 31

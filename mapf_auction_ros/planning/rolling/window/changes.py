@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 from mapf_auction_ros.arrays import Indices
 from mapf_auction_ros.kernels.jit import inner
 from mapf_auction_ros.planning.pibt import NOBODY
-from mapf_auction_ros.planning.rolling.turning.window import Window
+from mapf_auction_ros.planning.rolling.window.window import Window
 
 
-class Ledger(NamedTuple):
+class Changes(NamedTuple):
     held: Indices  # by robot: the last step that it has reserved; between attempts, all are
     size: Indices  # (1,)
     robots: Indices  # this and the rest are by entry: what a robot had before a change
@@ -20,42 +20,42 @@ class Ledger(NamedTuple):
     regret: NDArray[np.int32]
 
 
-def new_ledger(robots: int, steps: int, entries: int) -> Ledger:
+def new_changes(robots: int, steps: int, entries: int) -> Changes:
     states, regret = np.empty((2, entries, steps + 1), np.int32)
     who, held = np.empty((2, entries), np.int64)
-    return Ledger(np.full(robots, steps), np.zeros(1, np.int64), who, held, states, regret)
+    return Changes(np.full(robots, steps), np.zeros(1, np.int64), who, held, states, regret)
 
 
 @inner
-def note(window: Window, ledger: Ledger, robot: int) -> None:
-    entry = np.uint32(ledger.size[0])
-    ledger.size[0] += 1
-    ledger.robots[entry], ledger.steps[entry] = robot, ledger.held[robot]
+def note(window: Window, changes: Changes, robot: int) -> None:
+    entry = np.uint32(changes.size[0])
+    changes.size[0] += 1
+    changes.robots[entry], changes.steps[entry] = robot, changes.held[robot]
     for step in range(window.states.shape[1]):
-        ledger.states[entry, step] = window.states[robot, step]
-        ledger.regret[entry, step] = window.regret[robot, step]
+        changes.states[entry, step] = window.states[robot, step]
+        changes.regret[entry, step] = window.regret[robot, step]
 
 
 @inner
-def hold(window: Window, ledger: Ledger, robot: int, until: int) -> float:
+def hold(window: Window, changes: Changes, robot: int, until: int) -> float:
     """Reserve or release steps, so that the robot holds up to `until`. Returns the regret added."""
-    held = ledger.held[robot]
+    held = changes.held[robot]
     for step in range(min(held, until) + 1, max(held, until) + 1):
         vertex = np.uint32(window.states[robot, np.uint32(step)] >> 2)
         window.holder[vertex, np.uint32(step)] = np.int64(robot) if until > held else NOBODY
-    ledger.held[robot] = until
+    changes.held[robot] = until
     added = window.regret[robot, np.uint32(until)] - window.regret[robot, np.uint32(held)]
     return added * window.urgency[robot]  # type: ignore[no-any-return]
 
 
 @inner
-def take_back(window: Window, ledger: Ledger, size: int) -> None:
+def take_back(window: Window, changes: Changes, size: int) -> None:
     """Undo all changes but the first `size`."""
-    while ledger.size[0] > size:
-        ledger.size[0] -= 1
-        entry = np.uint32(ledger.size[0])
-        robot = np.uint32(ledger.robots[entry])
-        hold(window, ledger, robot, ledger.steps[entry])
+    while changes.size[0] > size:
+        changes.size[0] -= 1
+        entry = np.uint32(changes.size[0])
+        robot = np.uint32(changes.robots[entry])
+        hold(window, changes, robot, changes.steps[entry])
         for step in range(window.states.shape[1]):
-            window.states[robot, step] = ledger.states[entry, step]
-            window.regret[robot, step] = ledger.regret[entry, step]
+            window.states[robot, step] = changes.states[entry, step]
+            window.regret[robot, step] = changes.regret[entry, step]

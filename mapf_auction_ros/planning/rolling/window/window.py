@@ -9,16 +9,16 @@ from mapf_auction_ros.arrays import Floats, Indices
 from mapf_auction_ros.kernels.jit import inner, kernel
 from mapf_auction_ros.planning.graph import Vertices
 from mapf_auction_ros.planning.pibt import NOBODY
-from mapf_auction_ros.planning.rolling.holders import Holders
-from mapf_auction_ros.planning.rolling.tolls import STEP
-from mapf_auction_ros.planning.rolling.turning.tables import (
+from mapf_auction_ros.planning.rolling.guidance.tables import (
     States,
     Tables,
     cost_of_parts,
     cost_to_go,
     turning_loss,
 )
-from mapf_auction_ros.planning.rolling.turning.terms import Terms
+from mapf_auction_ros.planning.rolling.tolls import STEP
+from mapf_auction_ros.planning.rolling.window.holders import Holders
+from mapf_auction_ros.planning.rolling.window.terms import Terms
 
 WORTH_BITS = 8
 MOST_REGRET = 2  # waits, for a move; tolls in a jam would otherwise forbid stepping aside
@@ -48,8 +48,11 @@ def reserve_all(window: Window) -> None:
         window.holder[window.states[robot, 0] >> 2, 0], window.regret[robot, 0] = robot, 0
         for step in range(1, window.states.shape[1]):
             before, state = np.int64(window.states[robot, step - 1]), window.states[robot, step]
-            forward, one, other, wait = regrets(window, np.uint32(robot), before, arrived)
             turned = state ^ before
+            if turned and not window.tables.turn:  # it faces the way at no cost
+                while window.ahead[np.uint32(before)] >> 2 != state >> 2:
+                    before += 1
+            forward, one, other, wait = regrets(window, np.uint32(robot), before, arrived)
             loss = forward if turned > 3 else one if turned == 2 else other if turned else wait
             loss = loss * window.worth[step] >> WORTH_BITS
             window.regret[robot, step] = window.regret[robot, step - 1] + loss

@@ -22,17 +22,14 @@ def rivals(holder: Holders, vertex: int, target: int, step: int) -> tuple[int, i
 
 
 @inner
-def rotates(holder: Holders, paths: VertexPaths, shift: int, robot: int) -> bool:
-    """Whether, at some step, following who moves into whose place leads back to this robot.
-
-    An entry of `paths` is a vertex, once shifted right by `shift` bits.
-    """
-    for step in range(1, paths.shape[1]):
-        ahead = holder[paths[robot, step] >> shift, step - 1]
+def rotates(holder: Holders, states: VertexPaths, robot: int) -> bool:
+    """Whether, at some step, following who moves into whose place leads back to this robot."""
+    for step in range(1, states.shape[1]):
+        ahead = holder[states[robot, step] >> 2, step - 1]
         if ahead == robot:
             continue
         while ahead != NOBODY and ahead != robot:
-            ahead = holder[paths[ahead, step] >> shift, step - 1]
+            ahead = holder[states[ahead, step] >> 2, step - 1]
         if ahead == robot:
             return True
     return False
