@@ -46,7 +46,7 @@ from mapf_auction_ros.ros.launching import (
     web_actions,
     whole_number,
 )
-from mapf_auction_ros.ros.parameters.files import own_radii, planner_values
+from mapf_auction_ros.ros.parameters.files import entries_of, own_radii, planner_values
 
 # The node that drives, and the fleet's parameters that suit it.
 DRIVERS = {"follower": ("follower", "sim_fleet.yaml"), "nav2": ("nav2_adapter", "nav2_fleet.yaml")}
@@ -113,7 +113,9 @@ def write_world(map_file: str, arguments: dict[str, str], folder: Path) -> None:
     command += [f"--robots={whole_number('robots', arguments['robots'], least=1)}"]
     command += [f"--robot-radius={arguments['robot_radius']}", f"--output={folder}"]
     command += [f"--driver={arguments['driver']}", f"--clock-rate={arguments['clock_rate']}"]
-    radii = own_radii(planner_values(existing_file("params_file", arguments["params_file"])))
+    radii = own_radii(
+        planner_values(entries_of(existing_file("params_file", arguments["params_file"])))
+    )
     command += [f"--own-radius={name}={radius}" for name, radius in radii.items()]
     done = subprocess.run(command, capture_output=True, text=True)
     if done.returncode:

@@ -19,7 +19,7 @@ from mapf_auction_ros.ros.launching import (
     web_actions,
     whole_number,
 )
-from mapf_auction_ros.ros.parameters.files import planner_values
+from mapf_auction_ros.ros.parameters.files import entries_of, planner_values
 from mapf_auction_ros.sim.site import warehouse
 
 
@@ -47,9 +47,8 @@ def start(context: LaunchContext) -> list[Action]:
     if arguments["robots"]:
         fleet["robots"] = robot_names(arguments["robots"])
     if has_site(arguments):
-        names = fleet.get("robots") or planner_values(arguments["params_file"]).get(
-            "robots", robot_names("8")
-        )
+        given = planner_values(entries_of(arguments["params_file"]))
+        names = fleet.get("robots") or given.get("robots", robot_names("8"))
         fleet |= warehouse.site_parameters(names)
     world = fleet | {"use_sim_time": False, "publish_clock": use_sim_time}
     world["drive"] = arguments["drive"]

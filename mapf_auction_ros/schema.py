@@ -2,10 +2,7 @@
 
 import json
 from collections.abc import Callable, Collection, Mapping
-from functools import cache
 from typing import Any
-
-import fastjsonschema
 
 from mapf_auction_ros.errors import InputError, quoted
 from mapf_auction_ros.poses import FARTHEST
@@ -69,11 +66,15 @@ def parse_json(data: bytes | str) -> Any:
 
 def checker(schema: Schema, subject: str) -> Callable[[Any], None]:
     """`subject` is what a message calls the whole value."""
-    compiled = cache(lambda: fastjsonschema.compile(schema, formats={"name": is_a_name}))
+    compiled = None
 
     def check(value: Any) -> None:
+        import fastjsonschema  # only now: the Python of `ros2 launch` may lack it
+
+        nonlocal compiled
+        compiled = compiled or fastjsonschema.compile(schema, formats={"name": is_a_name})
         try:
-            compiled()(value)
+            compiled(value)
         except fastjsonschema.JsonSchemaValueException as fault:
             raise InputError(_complaint(fault, subject)) from None
 
@@ -89,9 +90,9 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return fields
 
 
-def _complaint(fault: fastjsonschema.JsonSchemaValueException, subject: str) -> str:
+def _complaint(fault: Any, subject: str) -> str:
     schema, value = fault.definition, fault.value
-    path = str(fault.name).removeprefix("data").removeprefix(".")
+    path = fault.name.removeprefix("data").removeprefix(".")
     within = f"{path}." if path else ""
     if fault.rule == "required":
         return f"{within}{next(n for n in schema['required'] if n not in value)} is missing"

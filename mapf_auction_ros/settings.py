@@ -42,6 +42,13 @@ def setting(
     return dataclasses.field(default=default, metadata={"rule": rule})
 
 
+def fixed_as_in(settings: Any, name: str) -> Any:
+    """Another class's setting, for a node that reads it only at its start."""
+    field = ruled_fields(settings)[name]
+    rule = dataclasses.replace(field.metadata["rule"], live=False)
+    return dataclasses.field(default=field.default, metadata={"rule": rule})
+
+
 def ruled_fields(settings: Any) -> dict[str, dataclasses.Field[Any]]:
     """Those that were made by `setting`, by name."""
     return {f.name: f for f in dataclasses.fields(settings) if "rule" in f.metadata}

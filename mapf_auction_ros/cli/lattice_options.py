@@ -1,7 +1,6 @@
 """The settings of `mapf-auction lattice`: a flag's, else the fleet's, else the default."""
 
 import argparse
-from pathlib import Path
 from typing import Any
 
 from mapf_auction_ros.cli.map_options import add_own_radius_argument
@@ -10,7 +9,7 @@ from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.maps.floor import MAX_RADIUS, MIN_RADIUS
 from mapf_auction_ros.motion.own_values import OwnValue
 from mapf_auction_ros.motion.settings import DEFAULT_MARGIN
-from mapf_auction_ros.ros.parameters.files import own_radii, planner_values
+from mapf_auction_ros.ros.parameters.files import own_radii, planner_values, read_entries
 from mapf_auction_ros.settings import DERIVED, coerce
 
 # By flag: its parameter, its kind and its default.
@@ -52,13 +51,8 @@ def add_lattice_options(parser: argparse.ArgumentParser) -> None:
 def fill_in(arguments: argparse.Namespace) -> FleetSettings:
     """Give each flag that was left out its value, and `robots` the fleet's names."""
     file, values = arguments.params_file, dict[str, Any]()
-    if file and not (values := planner_values(file)):
-        why = (
-            "has no parameters for the planner, or is not YAML"
-            if Path(file).is_file()
-            else "is not a file"
-        )
-        raise InputError(f"{file} {why}")
+    if file and not (values := planner_values(read_entries(file))):
+        raise InputError(f"{file} has no parameters for the planner")
     try:
         for flag, (name, kind, default) in PARAMETERS.items():
             if getattr(arguments, flag, None) is None:

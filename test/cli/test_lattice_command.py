@@ -1,6 +1,8 @@
 import json
+import re
 import sys
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -161,4 +163,10 @@ def test_the_fleets_file_gives_the_sizes_the_site_and_the_number_of_robots(comma
         status == 1 and "of 150 robots find a holding spot" in json.loads(out)["faults"][0] in err
     )
     assert "fleet.yaml: robots must be a list" in run("3")[2]
-    assert "is not a file" in command("rooms.yaml --params-file none.yaml")[2]
+    assert "no such file" in command("rooms.yaml --params-file none.yaml")[2]
+    for line, cause in (
+        ("\tmargin: 1", "a tab"),
+        ("    margin:\xa01\n    speed: 1", "no-break space"),
+    ):
+        Path("bad.yaml").write_text(f"/**:\n  ros__parameters:\n    seed: 1\n{line}\n")
+        assert re.search(f"line 4: .*{cause}", command("rooms.yaml --params-file bad.yaml")[2])

@@ -40,9 +40,10 @@ def test_the_files_are_up_to_date():
     assert files == {name: (CONFIG / name).read_text() for name in files}, "run write_config.py"
 
 
-@pytest.mark.parametrize("module", ["settings.catalogue", "drivers.follower"])
-def test_a_robots_own_node_loads_no_numba(module):
-    program = f"import sys, mapf_auction_ros.ros.{module}; sys.exit('numba' in sys.modules)"
+@pytest.mark.parametrize("module", ["drivers.follower", "parameters.files"])
+def test_a_robots_own_node_and_the_launch_files_need_none_of_the_planners_libraries(module):
+    loaded = "{'numba', 'fastjsonschema', 'aiohttp'} & sys.modules.keys() or None"
+    program = f"import sys, mapf_auction_ros.ros.{module}; sys.exit({loaded})"
     assert subprocess.run([sys.executable, "-c", program]).returncode == 0
 
 

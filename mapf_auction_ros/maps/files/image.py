@@ -88,8 +88,8 @@ def _read_with_pillow(data: bytes) -> tuple[Greys, Mask | None]:
     except Image.DecompressionBombError:
         raise InputError(f"the image has more than the limit of {MAX_CELLS:,} pixels") from None
     except Image.UnidentifiedImageError:
-        cause = f"this is not a PGM, PNG or BMP image: it begins with {data[:4]!r}"
-        raise InputError(f"{cause}; save an ASCII PGM with no byte-order mark") from None
+        cause = "this is not a PGM, PNG or BMP image, or an editor put a byte-order mark before it"
+        raise InputError(cause if data else "the file is empty") from None
     except InputError:
         raise
     except (OSError, ValueError, SyntaxError, EOFError) as error:

@@ -21,9 +21,15 @@ class _Loader(yaml.composer.Composer, yaml.CSafeLoader):
 
 def compose(text: str, path: Path) -> yaml.Node | None:
     """None for a file with nothing in it."""
-    # YAML forbids it, but released site files may be indented with tabs throughout.
+    # YAML forbids both, but released site files may have pasted spaces, or tabs throughout.
+    text = text.replace("\N{NO-BREAK SPACE}", " ")
     if not re.search(r"(?m)^ +[^\s#]", text):
         text = text.expandtabs()
+    return compose_strictly(text, path)
+
+
+def compose_strictly(text: str, path: Path) -> yaml.Node | None:
+    """As ROS 2 reads a parameter file."""
     try:
         return yaml.compose(text, _Loader)  # type: ignore[no-any-return]
     except yaml.MarkedYAMLError as error:
@@ -38,6 +44,9 @@ def _describe(error: yaml.MarkedYAMLError, lines: list[str]) -> str:
     row = min(error.problem_mark.line, len(lines) - 1)
     if lines[row].lstrip(" ").startswith("\t"):
         return f"line {row + 1}: this is not valid YAML: it is indented with a tab; use spaces"
+    for number, line in enumerate(lines[: row + 1], 1):
+        if "\N{NO-BREAK SPACE}" in line.partition("#")[0]:
+            return f"line {number}: this is not valid YAML: it has a no-break space"
     if error.context_mark and "block" not in str(error.context):
         row = min(error.context_mark.line, row)
     return (

@@ -1,4 +1,4 @@
 """A node's parameters: declaring them, and refusing those that would have no effect.
 
-May import: motion, ros, ros.settings.
+May import: maps.files, motion, ros, ros.settings.
 """

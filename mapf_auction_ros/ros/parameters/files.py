@@ -8,6 +8,10 @@ from typing import Any, NamedTuple
 
 import yaml
 
+from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.maps.files.text import read_text
+from mapf_auction_ros.maps.files.yaml_nodes import compose_strictly
+
 
 class Entry(NamedTuple):
     """One value, as a file gives it."""
@@ -36,12 +40,21 @@ class Entry(NamedTuple):
         return bool(re.fullmatch("".join(parts), full_name))
 
 
+def read_entries(file: str) -> list[Entry]:
+    """Raises InputError."""
+    try:
+        return list(_entries_in(compose_strictly(read_text(file), Path(file)), file, ""))
+    except InputError:
+        raise
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{file}: this is not a parameter file: {error}") from None
+
+
 def entries_of(file: str) -> list[Entry]:
     """There are none in a file that cannot be read: rcl says what is wrong with that."""
     try:
-        # libyaml, which rcl uses too, takes tabs that PyYAML's own parser does not.
-        return list(_entries_in(yaml.compose(Path(file).read_bytes(), yaml.CSafeLoader), file, ""))
-    except (OSError, ValueError, yaml.YAMLError, RecursionError):
+        return read_entries(file)
+    except InputError:
         return []
 
 
@@ -52,8 +65,8 @@ def entries_given(argv: Sequence[str]) -> list[Entry]:
     return [entry for file in files if Path(file).is_file() for entry in entries_of(file)]
 
 
-def planner_values(file: str) -> dict[str, Any]:
-    return {e.name: e.value for e in entries_of(file) if e.node in ("planner", "*", "**")}
+def planner_values(entries: Sequence[Entry]) -> dict[str, Any]:
+    return {e.name: e.value for e in entries if e.node in ("planner", "*", "**")}
 
 
 def own_radii(values: Mapping[str, Any]) -> dict[str, Any]:

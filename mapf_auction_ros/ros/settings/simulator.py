@@ -3,37 +3,35 @@
 from dataclasses import dataclass
 
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.motion.own_values import FleetWide
-from mapf_auction_ros.motion.settings import DEFAULT_MARGIN
+from mapf_auction_ros.ros.settings.drivers import CmdVelSettings
 from mapf_auction_ros.ros.settings.planner import DEFAULT_ROBOTS
+from mapf_auction_ros.ros.settings.poses import PoseSourceSettings
 from mapf_auction_ros.ros.topics import check_robot_names
-from mapf_auction_ros.settings import setting
+from mapf_auction_ros.settings import fixed_as_in, setting
 
 
 @dataclass(frozen=True)
 class SimulatorSettings(FleetWide):
     robots: tuple[str, ...] = setting(DEFAULT_ROBOTS, "Names of the robots", live=True)
-    robot_radius: float = setting(0.22, "Radius of a robot, in metres", low=0.01, high=10.0)
-    speed: float = setting(0.5, "Top speed, in m/s", low=0.01, high=20.0)
-    turn_rate: float = setting(1.5, "Rate of turning, in rad/s", low=0.01, high=100.0)
-    acceleration: float = setting(1.0, "Of speeding up and braking, in m/s^2", low=0.01, high=100.0)
-    turn_acceleration: float = setting(3.0, "Of turning, in rad/s^2", low=0.01, high=1000.0)
-    margin: float = setting(
-        DEFAULT_MARGIN, "The planner's margin, which sets the speed in bends", low=0.01, high=5.0
-    )
+    robot_radius: float = fixed_as_in(FleetSettings, "robot_radius")
+    speed: float = fixed_as_in(FleetSettings, "speed")
+    turn_rate: float = fixed_as_in(FleetSettings, "turn_rate")
+    acceleration: float = fixed_as_in(FleetSettings, "acceleration")
+    turn_acceleration: float = fixed_as_in(FleetSettings, "turn_acceleration")
+    margin: float = fixed_as_in(FleetSettings, "margin")
+    battery_runtime: float = fixed_as_in(FleetSettings, "battery_runtime")
     map: str = setting("", "A map_server YAML file; empty for a generated warehouse")
-    map_frame: str = setting("map", "Frame of the map, poses and goals")
+    map_frame: str = fixed_as_in(PoseSourceSettings, "map_frame")
     site_file: str = setting("", "Its gates, chargers and stations are played; empty for none")
-    battery_runtime: float = setting(
-        7200.0, "Seconds of driving in a full battery", low=10.0, high=1e7
-    )
     seed: int = setting(0, "Seed for starts, goals and faults", low=0, high=2**30)
     drive: str = setting(
         "cleared",
         "What the robots obey; odom only watches robots that move elsewhere",
         choices=("cleared", "stamps", "cmd_vel", "odom"),
     )
-    stamped_cmd_vel: bool = setting(False, "With drive cmd_vel: take TwistStamped, not Twist")
+    stamped_cmd_vel: bool = fixed_as_in(CmdVelSettings, "stamped_cmd_vel")
     goals: int = setting(-1, "Goals for each robot; -1 is without end", low=-1, high=10**9)
     pose_rate: float = setting(20.0, "Poses and steps per second", low=1.0, high=200.0)
     publish_clock: bool = setting(False, "Publish /clock, for nodes with use_sim_time")

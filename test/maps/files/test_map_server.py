@@ -45,6 +45,7 @@ def load(tmp_path):
         YAML.encode("utf-16"),
         YAML.encode("utf-16-be"),
         YAML.replace(": ", ":\t"),
+        YAML.replace(": ", ":\N{NO-BREAK SPACE}"),
         "# café\n\n" + YAML.replace("\n", "  \n\n").rstrip(),
         "%YAML:1.0\n---\n" + YAML,
         YAML.replace("0.05", "5e-2"),
@@ -158,8 +159,9 @@ def png_header(width, height):
 @pytest.mark.parametrize(
     ("image", "message"),
     [
-        (b"", "not a PGM, PNG or BMP"),
-        (ASCII_PGM.encode("utf-8-sig"), "no byte-order mark"),
+        (b"", "empty"),
+        (b"hello", "not a PGM, PNG or BMP"),
+        (ASCII_PGM.encode("utf-8-sig"), "a byte-order mark"),
         (PGM[:-1], "holds 5 pixels, but its header says 3 x 2"),
         (PGM.replace(b"\n", b"\r\n"), "conversion of line ends"),
         (b"P5\n3\n", "header"),
