@@ -79,6 +79,9 @@ class WaitGraph:
         """None while its wait is an ordinary one, or too young to tell."""
         by_name, chain = {one.name: one for one in self._robots}, [robot.name]
         while wait := self.wait_of(robot):
+            # A gate that stays shut becomes a barrier, and one that drives may yet make room.
+            if wait.cause is Cause.GATE or self._traffic.is_cleared_to_move(robot.index):
+                return None
             trouble = robot.trouble if robot.trouble and robot.trouble.wait is wait else None
             since = robot.trouble.since if robot.trouble else now
             if (

@@ -66,10 +66,9 @@ class Charging:
     def review(self, robots: list[Robot], now: float) -> None:
         """`robots` may be moved."""
         settings, levels = self._registry.traffic.settings, []
-        awaited = {robot.trouble.wait.robot for robot in self._registry.robots if robot.trouble}
         for robot in robots:
             share, trouble = self.share_of(robot), robot.trouble
-            if robot.name in awaited and self._has_enough(robot):
+            if robot.must_charge and self._has_enough(robot) and self._is_awaited(robot):
                 robot.must_charge = False  # so it gives way
             if self._has_charger(robot) and places.has_yielded(self._registry, robot):
                 self._registry.take_from(robot, stops=False)
@@ -184,10 +183,15 @@ class Charging:
             return True
         if has is None or not self._has_charger(holder):
             return False
+        if not holder.must_charge and self._is_awaited(holder):
+            return False  # who waits goes first, or one charge after another would shut it out
         if not holder.must_charge:
             return robot.must_charge or has >= settings.battery_charged
         is_swapped = share < settings.battery_reserve and has > share + WORTH_SWAPPING
         return is_swapped or (robot.must_charge and self._has_enough(holder))
+
+    def _is_awaited(self, robot: Robot) -> bool:
+        return any(r.trouble and r.trouble.wait.robot == robot.name for r in self._registry.robots)
 
     def _has_enough(self, robot: Robot) -> bool:
         """Whether it is half way from low to charged, and so may leave for another's sake."""

@@ -1,11 +1,15 @@
 """Chains of waits, and what a person is told of them."""
 
+from dataclasses import replace
+
+import pytest
 from job_stage import becomes, order
-from site_stage import Site, alike, place
+from site_stage import Site, alike, place, zone
 
 from mapf_auction_ros.fleet.model.jobs import JobState, Stop
-from mapf_auction_ros.fleet.model.status import Cause, Level
+from mapf_auction_ros.fleet.model.status import Cause, Level, Wait
 from mapf_auction_ros.fleet.planners.round import Result
+from mapf_auction_ros.fleet.tracking.waits import LASTING
 
 BAY = [(0, 0, 6, 5), (6, 2.1, 12, 2.9)]
 END = place("end", 11.5, 2.5)
@@ -44,6 +48,24 @@ def test_a_long_wait_behind_a_plain_goal_asks_for_a_look():
     site.duration = 0.1
     assert site.says("b", "see whether a can be sent on", 320).level is Level.WARNING
     assert site.fleet.job("j").state is JobState.WAITING
+
+
+@pytest.mark.parametrize("hold_up", ["a gate", "each other"])
+def test_a_robot_that_is_slow_to_reach_its_holding_spot_is_in_no_standstill(hold_up):
+    gates = [zone("gate", 21.9, 0, 22.1, 5, name="door")] if hold_up == "a gate" else []
+    robots = alike(a=(28.5, 2.5), b=(1, 2.5))
+    site = Site([(0, 0, 30, 5)], robots, gates, [place("end", 29, 2.5)])
+    site.doors.stuck.add("door")
+    site.fleet.submit_job(order("a", Stop(place="end", confirm=True), robot="a"))
+    becomes(site, "a", JobState.CONFIRMING)
+    site.fleet.submit_job(order("b", "end", robot="b"))
+    site.until(lambda: site.world.robots["b"].x > 18)
+    graph, (a, b) = site.fleet._waits, site.fleet._robots
+    if gates:
+        site.says("b", "to be granted")
+    else:  # as when a, on its way out, lets b pass
+        a.trouble = replace(b.trouble, wait=Wait(Cause.PASSING, "for b to pass", "b"))
+    assert site.clock - b.trouble.since > LASTING and graph.blockage(b, site.clock) is None
 
 
 def test_a_round_that_crashes_is_reported_as_that():

@@ -1,7 +1,7 @@
 import math
 
 import pytest
-from site_stage import Site, alike, place
+from site_stage import Site, alike, place, zone
 
 from mapf_auction_ros.fleet.model.jobs import JobRequest, JobState, Stop
 from mapf_auction_ros.fleet.model.status import Level
@@ -97,3 +97,15 @@ def test_without_chargers_a_battery_changes_nothing():
     task = site.fleet.set_goal("", 6, 1, None)
     site.until(lambda: task.outcome)
     assert site.status("a").level is Level.OK and site.fleet.view().robots["a"].battery < 0.02
+
+
+def test_one_charge_after_another_in_a_zone_for_one_shuts_nobody_out():
+    plug, room = place("plug", 8, 3.4, use="charger"), zone("capacity", 6, 0, 10, 4, 1)
+    robots = alike(a=(8, 3.4), b=(4, 3), c=(2, 3), worker=(2, 1))
+    site = Site(HALL, robots, [room], [plug, place("far", 19, 1)], battery_runtime=600.0)
+    site.batteries.shares = {"a": 0.2, "b": 0.22, "c": 0.23, "worker": 0.9}
+    site.says("a", "charging")
+    site.fleet.submit_job(JobRequest("j", (Stop(place="far"),), "worker"))
+    site.says("worker", "full until a")
+    site.until(lambda: site.fleet.job("j").state is JobState.DONE, 130)
+    assert site.batteries.shares["c"] < 0.3
