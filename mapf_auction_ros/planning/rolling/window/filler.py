@@ -14,7 +14,7 @@ from mapf_auction_ros.planning.rolling.tolls import STEP
 from mapf_auction_ros.planning.rolling.window.auction import auction, new_chain
 from mapf_auction_ros.planning.rolling.window.bid import WORK, new_search
 from mapf_auction_ros.planning.rolling.window.pressure import Pressure
-from mapf_auction_ros.planning.rolling.window.terms import Terms, terms_for
+from mapf_auction_ros.planning.rolling.window.terms import STEPPING, TURNING, Terms, terms_for
 from mapf_auction_ros.planning.rolling.window.window import WORTH_BITS, Window, reserve_all
 
 SLICE = 5_000  # search steps between looks at the clock: about a third of a millisecond
@@ -22,9 +22,6 @@ LEAST_WORK_EACH, LEAST_WORK = 150, 30_000  # search steps whatever the time: the
 HEAT = 0.2  # waits: the mean loss that is accepted at the start of a call; none is at its end
 SETTLING = 0.1  # the share of a call's crowding in the mean that the terms follow
 NEAR = 30  # steps added to the way that a robot has left, in weighing its nearness
-DOUBLING_AGE = 200  # calls with a goal, or with no headway; urgency grows with the square of each
-FAVOURED = 10  # robots, whose age may more than double their urgency; many would jam a pack
-WAY_OUT = 4  # times the urgency, for a robot leaving a dead end: nobody gets in until it is out
 
 
 class Filler:
@@ -40,6 +37,7 @@ class Filler:
     ) -> None:
         self._roads, self._steps = roads, steps
         self._rotations, self._sign, self._effort = rotations, sign, effort
+        self._fairness = TURNING if turn else STEPPING
         self._guides, self.priorities = Guides(roads, turn), Priorities(seed)
         self._pressure = Pressure(roads.tolls.neighbours)
         self._rng, self._search, self._chain = new_rng(seed), new_search(0), new_chain(0, 0)
@@ -101,11 +99,12 @@ class Filler:
 
     def _urgency(self, moves: Steps, leaving: Flags, terms: Terms) -> Floats:
         ages, stalled = self.priorities.ages(), self.priorities.stalled
-        overdue = (ages**2 + stalled**2) / DOUBLING_AGE**2
+        doubling_age, favoured, way_out = self._fairness
+        overdue = (ages**2 + stalled**2) / doubling_age**2
         rank = np.empty(len(ages))
         rank[np.argsort(-overdue)] = np.arange(1, len(ages) + 1)
-        by_time = 1 + np.minimum(overdue, (FAVOURED / rank) ** 2)
-        return (moves + NEAR) ** -terms.nearness * by_time * np.where(leaving, WAY_OUT, 1)
+        by_time = 1 + np.minimum(overdue, (favoured / rank) ** 2)
+        return (moves + NEAR) ** -terms.nearness * by_time * np.where(leaving, way_out, 1)
 
     def _open_window(
         self, states: NDArray[np.int32], call: Call, goals: Vertices, urgency: Floats, terms: Terms

@@ -46,3 +46,13 @@ PACKED = Terms(
 def terms_for(crowding: float) -> Terms:
     """`crowding` is the share of the vertices beside robots that other robots are on."""
     return Terms._make(a ** (1 - crowding) * b**crowding for a, b in zip(ROOMY, PACKED))
+
+
+class Fairness(NamedTuple):
+    doubling_age: int  # calls with a goal, or with no headway; urgency grows with their squares
+    favoured: int  # robots, whose age may more than double their urgency; many would jam a pack
+    way_out: int  # times the urgency, for one leaving a dead end: nobody gets in until it is out
+
+
+# Robots that need not turn make way more easily, so more of them may insist.
+TURNING, STEPPING = Fairness(200, 10, 4), Fairness(100, 30, 12)
