@@ -164,7 +164,7 @@ class Cycle:
         self._watch.review(now)
         self._registry.note_arrivals(now)
         self._registry.note_waiting(REVIEW_PERIOD)
-        if self._supervisor.started:  # until then, a restored task stays with its robot
+        if survey and self._supervisor.started:  # until then, restored work stays with its robot
             self._work.review(seconds, self._paused, now)
         self._rounds.wake(now)
 

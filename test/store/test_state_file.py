@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from stage import HALL, Stage, at
 
+from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.model.geometry import segments_of
 from mapf_auction_ros.fleet.tracking.fences import distances
 from mapf_auction_ros.store.state_file import StateFile
@@ -48,6 +49,21 @@ def test_goals_tasks_and_a_pause_survive_a_restart(tmp_path):
     assert fleet.view().is_paused
     assert [goal.asked.point for goal in goals] == [at(5, 5), at(9, 1), at(2, 7)]
     assert [goal.is_task for goal in goals] == [False, True, True]
+
+
+def test_a_task_stays_with_its_robot_while_the_map_is_late(tmp_path):
+    stage, state = restored(tmp_path / "state.json")
+    task = stage.send("", 5, 5)
+    stage.becomes("a", "moving")
+    state.save()
+    stage.fleet = Coordinator(stage.fleet.settings)
+    stage.fleet.set_robots(["a", "b"], stage.clock)
+    (task,) = StateFile(state.path, stage.fleet).restore()
+    stage.until(lambda: stage.fleet.view().has_started)
+    stage.run(5)
+    assert task.robot == "a" and not stage.fleet.view().tasks
+    stage.show(stage.lattice)
+    stage.reach(task)
 
 
 @pytest.mark.parametrize(
