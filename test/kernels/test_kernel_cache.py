@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from mapf_auction_ros import disk
 from mapf_auction_ros.kernels import jit, random_numbers
 
 HEADER = "from mapf_auction_ros.kernels.jit import inner, kernel\n"
@@ -23,6 +24,7 @@ def package(tmp_path):
     (root / "__init__.py").touch()
     for name in "jit.py", "cache.py":
         shutil.copy(Path(jit.__file__).with_name(name), root / "kernels")
+    shutil.copy(disk.__file__, root)
     (root / "caller.py").write_text(HEADER + CALLER)
     set_value(root, 1)
     return root

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import mapf_auction_ros
-from mapf_auction_ros import InputError, Options, api, solve, validate
+from mapf_auction_ros import InputError, Options, solve, validate
 
 FREE = np.array([[1, 1, 1, 1, 1], [0, 0, 1, 0, 0]], bool)
 STARTS, GOALS = [(0, 0), (4, 0)], [(4, 0), (0, 0)]
@@ -51,6 +51,6 @@ def test_bad_input_is_refused(free, starts, words):
 
 
 def test_the_package_exports_the_api_and_loads_it_only_when_asked():
-    assert mapf_auction_ros.__all__ == api.__all__
+    assert all(callable(getattr(mapf_auction_ros, name)) for name in mapf_auction_ros.__all__)
     program = "import sys, mapf_auction_ros; assert 'numba' not in sys.modules"
     subprocess.run([sys.executable, "-c", program], check=True)

@@ -8,9 +8,11 @@ from paper_reference import drawn_graph, random_graph, random_holds, random_task
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.planning import solver
 from mapf_auction_ros.planning.graph import Graph
+from mapf_auction_ros.planning.options import Options
 from mapf_auction_ros.planning.rescue import lacam, searches
+from mapf_auction_ros.planning.solver import solve_graph
 from mapf_auction_ros.planning.validator import find_fault
-from mapf_auction_ros.planning.workspace import FOREVER, Options, solve_graph
+from mapf_auction_ros.planning.workspace import FOREVER
 
 
 def ticking(seconds=0.001):

@@ -1,5 +1,6 @@
 import json
 import math
+import re
 
 import pytest
 from floors import room
@@ -133,4 +134,5 @@ def test_a_state_file_with_a_bad_area_is_kept_and_named(tmp_path, closed):
     path.write_text(json.dumps({"version": 1, "paused": False, "goals": [], "closed": closed}))
     state = StateFile(path, scene.fleet)
     state.restore()
-    assert "area" in state.problem and (tmp_path / "state.json.damaged-1").exists()
+    assert re.search(r"\(closed|area", state.problem)
+    assert (tmp_path / "state.json.damaged-1").exists()

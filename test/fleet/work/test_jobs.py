@@ -194,9 +194,9 @@ def test_jobs_their_progress_and_waypoints_survive_a_restart(tmp_path):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        ({"stop": 2}, "no valid stop"),
-        ({"state": "lost"}, "no valid state"),
-        ({"stops": [3]}, "no valid x"),
+        ({"stop": 2}, "job 'j' is beyond its last stop"),
+        ({"state": "lost"}, "jobs[0].state must be"),
+        ({"stops": [3]}, "jobs[0].stops[0] must be an object"),
     ],
 )
 def test_a_damaged_job_is_reported_and_the_file_kept(tmp_path, change, cause):
@@ -208,5 +208,5 @@ def test_a_damaged_job_is_reported_and_the_file_kept(tmp_path, change, cause):
     path.write_text(json.dumps(stored))
     site.restart(site.lattice, site.fleet.settings)
     state = StateFile(path, site.fleet)
-    assert state.restore() == [] and f"job 1 has {cause}" in state.problem
+    assert state.restore() == [] and cause in state.problem
     assert (tmp_path / "state.json.damaged-1").exists()

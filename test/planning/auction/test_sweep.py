@@ -9,7 +9,9 @@ from paper_reference import (
 )
 
 from mapf_auction_ros.planning.graph import Graph
-from mapf_auction_ros.planning.workspace import FOREVER, Options, solve_graph
+from mapf_auction_ros.planning.options import Options
+from mapf_auction_ros.planning.solver import solve_graph
+from mapf_auction_ros.planning.workspace import FOREVER
 
 PLAIN = Options(plain=True)
 
