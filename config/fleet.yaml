@@ -63,6 +63,8 @@
     # time_limit: 1.0             # Longest that one round of planning may take, in s
     # seed: 0                     # Seed for breaking ties
     # goal_tolerance: 0.5         # How far a goal may be moved off a wall, in metres
+    # arrival_tolerance: 0.22     # How near its goal a robot must stand, in metres; by default a third of
+                                  # margin, or 0.1
     # pose_timeout: 2.0           # A robot whose pose is this many s late is silent
     # stall_timeout: 5.0          # Others are routed round a cleared robot that neither drives nor turns for
                                   # this many s

@@ -7,8 +7,8 @@ RobotStatus[] robots
 Area[] areas         # closed, or suspected of an obstacle
 JobStatus[] jobs     # at most 300, those that need a person first; then the last few that ended
 string[] open_gates  # those that are granted
-uint8 level          # of the trouble, as in diagnostics
-string trouble       # what concerns the whole fleet, in words; empty if nothing does
+uint8 level          # of the worst trouble, as in diagnostics
+string trouble       # in words, with the robots that are worst off; empty if there is none
 JobCounts job_counts  # of all open jobs, which fleet/list_jobs lists
 bool has_map          # until it has, a job with a pose is not answered
-string[] problems  # the sentences of `trouble`, less that of a pause
+string[] problems  # the sentences of `trouble`, less those of a pause and of single robots

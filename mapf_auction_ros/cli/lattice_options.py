@@ -24,6 +24,7 @@ PARAMETERS: dict[str, tuple[str, Any, Any]] = {
     "costmap": ("map_is_costmap", bool, False),
     "site": ("site_file", str, None),
     "robots": ("robots", tuple[str, ...], ()),
+    "motion": ("motion", str, FleetSettings.motion),
     "goal_tolerance": ("goal_tolerance", float, FleetSettings.goal_tolerance),
 }
 
@@ -72,11 +73,12 @@ def fill_in(arguments: argparse.Namespace) -> FleetSettings:
         raise InputError(f"a radius is {radius:g}; it must be from {MIN_RADIUS} to {MAX_RADIUS} m")
     if (wall := arguments.wall_margin) is not None and not 0 <= wall <= MAX_RADIUS:
         raise InputError(f"the wall margin is {wall:g}; it must be from 0 to {MAX_RADIUS} m")
+    is_grid = arguments.pitch or arguments.origin
     return FleetSettings(
         own=tuple(OwnValue(name, "robot_radius", radius) for name, radius in own.items()),
         robot_radius=arguments.robot_radius,
         margin=arguments.margin,
         wall_margin=DERIVED if wall is None else wall,
         goal_tolerance=arguments.goal_tolerance,
-        motion="lanes",  # no mesh is needed
+        motion="lanes" if is_grid and arguments.motion == "auto" else arguments.motion,
     )

@@ -7,6 +7,7 @@ import os
 import sys
 
 from mapf_auction_ros.errors import InputError, OutcomeUnknown
+from mapf_auction_ros.version import version
 
 # Each verb is a module with `add_arguments(parser)` and `run(arguments) -> int`. Only the chosen
 # one is imported, which keeps start-up short.
@@ -55,6 +56,8 @@ def main() -> int:
 
 def _dispatch(words: list[str]) -> int:
     parser = argparse.ArgumentParser(prog="mapf-auction")
+    own_version = version() if "--version" in words else ""  # it reads every file
+    parser.add_argument("--version", action="version", version=f"%(prog)s {own_version}")
     verbs = parser.add_subparsers(dest="verb", required=True, metavar="COMMAND")
     chosen = words[0] if words else ""
     module_name = chosen.replace("-", "_")

@@ -80,6 +80,13 @@ class Pause(Command):
 
 
 @dataclass(frozen=True)
+class Stop(Command):
+    """Pause, and withdraw every clearance now. It is no emergency stop."""
+
+    SERVICES = (Service("fleet/stop", "std_srvs/Trigger"),)
+
+
+@dataclass(frozen=True)
 class CloseArea(Command):
     """Keep robots out of an area."""
 

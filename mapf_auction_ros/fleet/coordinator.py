@@ -16,10 +16,11 @@ from mapf_auction_ros.errors import Code, InputError
 from mapf_auction_ros.fleet.cycle import Cycle
 from mapf_auction_ros.fleet.goals import intake
 from mapf_auction_ros.fleet.goals.aborts import note_abort
-from mapf_auction_ros.fleet.model.events import Event, Recorded, SpeedLimited, Warned
+from mapf_auction_ros.fleet.model.events import Event, Recorded, SpeedLimited, Told, Warned
 from mapf_auction_ros.fleet.model.jobs import EndedJob, JobRequest, JobState, JobView, StoredJob
-from mapf_auction_ros.fleet.model.robot import Goal, Robot
+from mapf_auction_ros.fleet.model.robot import Goal, Rest, Robot
 from mapf_auction_ros.fleet.model.settings import FleetSettings
+from mapf_auction_ros.fleet.model.status import PAUSED
 from mapf_auction_ros.fleet.model.views import GoalView
 from mapf_auction_ros.fleet.reporting.status import describe_hold_up
 from mapf_auction_ros.fleet.reporting.view import FleetView
@@ -86,12 +87,14 @@ class Coordinator(Cycle):
     def has_robot(self, name: str) -> bool:
         return name in self._by_name
 
-    def view(self, names: Iterable[str] | None = None) -> FleetView:
-        """The fleet as of the latest call, with all its robots and jobs, or only these robots."""
+    def view(self, names: Iterable[str] | None = None, hold_up: str = "") -> FleetView:
+        """The fleet as of the latest call, with all its robots and jobs, or only these robots.
+
+        `hold_up` is a cause for all to wait that only the caller knows.
+        """
         registry, awaited = self._registry, self._supervisor.awaited(self._now)
-        hold_up = self._stop_cause or describe_hold_up(
-            self.lattice is not None, awaited, self._paused
-        )
+        own_cause = describe_hold_up(self.lattice is not None, awaited, self._paused)
+        hold_up = self._stop_cause or hold_up or own_cause
         robots = {
             name: self._reporter.view_of(self._by_name[name], hold_up, self._now)
             for name in (self._by_name if names is None else names)
@@ -109,6 +112,7 @@ class Coordinator(Cycle):
             tasks=tuple(map(GoalView.of, registry.tasks)),
             task_refusal=registry.task_refusal,
             areas=tuple(self._watch.areas(self._now)),
+            terrain=self.survey.mapped if self.survey else None,
             site=registry.site,
             masks=self._watch.masks,
             jobs=jobs,
@@ -128,6 +132,11 @@ class Coordinator(Cycle):
             ),
         )
 
+    def rest_of(self, name: str) -> Rest:
+        """Whether a robot stands, for whoever answers for a goal of its that has ended."""
+        robot = next((robot for robot in self._robots if robot.name == name), None)
+        return self._arrivals.rest_of(robot, self._now) if robot else Rest.STANDS
+
     def goals(self) -> list[GoalView]:
         return self._registry.views()
 
@@ -144,6 +153,8 @@ class Coordinator(Cycle):
         yield from paths
         if self._recorder.is_due(self._now):
             yield self.record()
+        while self._registry.story:
+            yield Told(self._registry.story.popleft())
         while self._warnings:
             yield Warned(self._warnings.popleft())
         while self._registry.refusals:
@@ -230,7 +241,7 @@ class Coordinator(Cycle):
         """A robot that `confirms_stops` has given up its clearance, as it was told to."""
         self._supervisor.note_stopped(self._by_name[name])
 
-    def stop_all(self, cause: str) -> None:
+    def hold_all(self, cause: str) -> None:
         """Withdraw every clearance, and give none until this is called with no cause."""
         self._stop_cause = cause
 
@@ -424,7 +435,17 @@ class Coordinator(Cycle):
 
     def pause(self, paused: bool) -> None:
         """While paused, robots keep their goals, and lose their clearances as they stop."""
-        self._paused = paused
+        if paused != self._paused:
+            self._registry.story.append(PAUSED if paused else "the fleet is resumed")
+        self._paused, self._is_stopped = paused, paused and self._is_stopped
         self._registry.changes += 1
         if paused:
             self._rounds.cut_back(self._traffic.progress.cleared)
+
+    def stop(self) -> None:
+        """Pause, and withdraw every clearance now. None is given again until the pause ends."""
+        self.pause(True)
+        self._is_stopped = True
+        self._registry.story.append("every clearance is withdrawn")
+        for robot in self._robots:
+            self._supervisor.halt(robot, PAUSED, self._now, is_news=False)

@@ -5,6 +5,7 @@ from collections import deque
 
 import numpy as np
 
+from mapf_auction_ros.fleet.goals.arrivals import Arrivals
 from mapf_auction_ros.fleet.goals.intake import follow_places
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
 from mapf_auction_ros.fleet.goals.waypoints import advance_legs
@@ -58,11 +59,12 @@ class Cycle:
         self._watch = ObstacleWatch(
             self._robots, self._traffic, self._supervisor, self._warnings.append
         )
+        self._arrivals = Arrivals(self._registry, self._supervisor, self._watch.sees_obstacle_near)
         self._recorder = Recorder(
             self._registry, self._work.book, self._watch, self._supervisor.whereabouts
         )
         self._planned_on: Survey | None = None  # by the round that is running
-        self._paused, self._stop_cause = False, ""
+        self._paused, self._is_stopped, self._stop_cause = False, False, ""
         self._reviewed = self._retimed = -math.inf
 
     @property
@@ -143,7 +145,8 @@ class Cycle:
             self._supervisor.halt(robot, self._stop_cause, now)
         if self._paused:
             self._supervisor.stop_those_that_stand(now)
-        taken_on = self._supervisor.review(None if self._stop_cause else survey, on_lanes, now)
+        is_held = self._is_stopped or bool(self._stop_cause)
+        taken_on = self._supervisor.review(None if is_held else survey, on_lanes, now)
         if taken_on:
             self._registry.knows_the_fleet = True
             self._registry.place_tasks(lambda task: not (task.accepted and task.point))
@@ -162,9 +165,9 @@ class Cycle:
                 self._registry.changes += self._watch.reopen_area(area_name(name))
         self._review_zones(now)
         self._watch.review(now)
-        self._registry.note_arrivals(now)
+        self._arrivals.review(now)
         self._registry.note_waiting(REVIEW_PERIOD)
-        if survey and self._supervisor.started:  # until then, restored work stays with its robot
+        if survey and self._supervisor.started and not is_held:  # or robots would seem to drop out
             self._work.review(seconds, self._paused, now)
         self._rounds.wake(now)
 

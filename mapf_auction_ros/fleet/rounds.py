@@ -274,10 +274,8 @@ class RoundScheduler:
                 robot.trouble = None
 
     def _leads_to_goal(self, robot: Robot) -> bool:
-        point, reach = robot.goal.point if robot.goal else None, self.traffic.settings.reach
-        return (
-            point is not None and math.dist(self.traffic.destination(robot.index), point) <= reach
-        )
+        point, end = robot.goal.point if robot.goal else None, self.traffic.destination(robot.index)
+        return point is not None and math.dist(end, point) <= self.traffic.settings.same_spot
 
     def _note_failures(self, round_: Round, result: Result, now: float) -> None:
         was_alone = len(round_.bidders) == 1

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable
 from concurrent.futures import Future
 
-from mapf_auction_ros.commands.catalogue import Cancel, DoJob, FindJobs, GoTo, Pause
+from mapf_auction_ros.commands.catalogue import Cancel, DoJob, FindJobs, GoTo, Pause, Stop
 from mapf_auction_ros.commands.definition import Command
 from mapf_auction_ros.errors import Code, InputError
 from mapf_auction_ros.poses import GoalPose, Point
@@ -30,8 +30,8 @@ class Relay:
             raise InputError("this server is read-only", Code.READ_ONLY)
 
     async def ask(self, question: Question) -> Json:
-        # A planner that hangs would obey when it wakes. Only a pause is still welcome then.
-        if not self._board.is_live and question != Pause(True):
+        # A planner that hangs would obey when it wakes. Only halting is still welcome then.
+        if not self._board.is_live and question not in (Pause(True), Stop()):
             raise no_planner()
         if robot := vars(question).get("robot"):
             self._check_robot(robot)

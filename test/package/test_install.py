@@ -11,6 +11,8 @@ from xml.etree import ElementTree
 import pytest
 from ament_index_python.packages import PackageNotFoundError, get_package_prefix
 
+from mapf_auction_ros.version import RELEASE
+
 ROOT = Path(__file__).resolve().parents[2]
 
 
@@ -19,6 +21,7 @@ def test_pip_and_colcon_describe_the_same_package():
     setup.read(ROOT / "setup.cfg")
     for key in ("version", "description", "license", "maintainer"):
         assert manifest.findtext(key) == setup["metadata"][key]
+    assert manifest.findtext("version") == RELEASE
     pinned = (ROOT / "requirements/ros-wheels.txt").read_text().split()
     for requirement in setup["options.extras_require"]["ros"].split():
         assert requirement.replace("[fastrtps]", "") in pinned

@@ -18,7 +18,7 @@ MOST_FILES = 15
 # What `ros/`, `sim/` and `cli/` may use of the coordinator's parts, besides `fleet.model`.
 FRONT_DOOR = {"fleet.planners.snapshot", "fleet.world.notes", "fleet.world.surveyor"}
 FRONT_DOOR |= {"fleet.planners.round", "fleet.world.terrain", "fleet.reporting.view"}
-FRONT_DOOR |= {"fleet.world.site_check"}
+FRONT_DOOR |= {"fleet.world.site_check", "fleet.world.reach"}
 # Import name: (name on PyPI, rosdep key). Every other outside import is a ROS package.
 LIBRARIES = {
     "aiohttp": ("aiohttp", "python3-aiohttp"),

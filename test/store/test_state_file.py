@@ -165,7 +165,7 @@ def test_the_file_always_holds_every_clearance_and_is_seldom_written(tmp_path, m
         texts.append(path.read_text())
         ways = json.loads(texts[-1]).get("ways")
         for name, robot in stage.fleet.view().robots.items():
-            if robot.status.state == "moving":
+            if len(robot.clearance()) > 1:
                 way = segments_of(np.array(ways[name]))
                 assert all(distances(p, way).min() < 0.002 for p in robot.clearance().points)
                 checked += 1

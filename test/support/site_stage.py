@@ -96,9 +96,11 @@ class Site(SiteRehearsal):
         began, took = self.now, {}
 
         def have_ended():
-            for name in (name for name, goal in goals.items() if goal.outcome):
-                took.setdefault(name, self.now - began)
-            return len(took) == len(goals)
+            for name, goal in goals.items():
+                robot = self.world.robots[name]
+                if goal.outcome or math.dist((robot.x, robot.y), goal.asked) < 0.03:
+                    took.setdefault(name, self.now - began)
+            return all(goal.outcome for goal in goals.values())
 
         assert self.run(seconds, have_ended), statuses(self.fleet)
         assert {goal.outcome for goal in goals.values()} == {Outcome.REACHED}

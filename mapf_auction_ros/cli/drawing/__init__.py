@@ -1,4 +1,4 @@
 """Pictures and animations.
 
-May import: maps, maps.lattice, maps.site, sim, ros.
+May import: fleet.world, maps, maps.site, ros, sim.
 """

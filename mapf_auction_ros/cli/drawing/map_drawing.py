@@ -14,14 +14,15 @@ from numpy.typing import NDArray
 
 from mapf_auction_ros.cli.drawing.grid_plot import Colours
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.fleet.world.reach import Reach
 from mapf_auction_ros.maps.grid import OCCUPIED, OccupancyMap
-from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.maps.site.signs import signs_of
 from mapf_auction_ros.maps.site.site import NO_SITE, Site
 from mapf_auction_ros.palette import SITE_COLOURS
 
 FLOOR, WALL, UNKNOWN = "#fbfaf7", "#39424e", "#d5d9de"
 LANE, TIGHT_LANE, CUT_OFF_LANE, UNSERVED = "#2b7bba", "#e69500", "#9c8fc4", "#e5484d"
+IN_REACH = "#e2f1e0"
 PALE_LANE = "#c3daec"  # under a site
 
 _MOST_CAPTIONS = 300
@@ -47,10 +48,10 @@ def draw_map(axes: Axes, grid: OccupancyMap) -> None:
 
 
 def save_lattice_picture(
-    lattice: Lattice, room: float, title: str, site: Site, unreachable: set[str], file: Path
+    reach: Reach, room: float, title: str, site: Site, unreachable: set[str], file: Path
 ) -> None:
     """Lanes with less `room` to a wall are marked. The suffix of `file` chooses the format."""
-    figure = Figure(layout="constrained")
+    lattice, figure = reach.lattice, Figure(layout="constrained")
     axes = figure.subplots()
     draw_map(axes, lattice.floor.grid)
     width, height = np.ptp(axes.get_xlim()), np.ptp(axes.get_ylim())
@@ -60,11 +61,15 @@ def save_lattice_picture(
     )
     figure.set_size_inches(max(width * inches_a_metre + 0.8, 8), height * inches_a_metre + 1.3)
     points_apart = 72 * inches_a_metre * lattice.spacing
-    shown = _draw_lanes(axes, lattice, room, points_apart, PALE_LANE if site != NO_SITE else LANE)
-    if lattice.unserved:
+    shown = _draw_lanes(axes, reach, room, points_apart, PALE_LANE if site != NO_SITE else LANE)
+    if (cells := lattice.floor.drivable & ~reach.cells_missed).any():
+        shades = np.array([(0, 0, 0, 0), to_rgba(IN_REACH)])
+        _draw_cells(axes, lattice.floor.grid, cells.view(np.int8), shades)
+        shown.append(Patch(color=IN_REACH, label="in reach of a robot's centre"))
+    if reach.missed:
         shades = np.array([(0, 0, 0, 0), to_rgba(UNSERVED)])
-        _draw_cells(axes, lattice.floor.grid, lattice.unserved_cells.view(np.int8), shades)
-        shown.append(Patch(color=UNSERVED, label="not served"))
+        _draw_cells(axes, lattice.floor.grid, reach.cells_missed.view(np.int8), shades)
+        shown.append(Patch(color=UNSERVED, label="out of reach"))
     shown += _draw_site(axes, site, lattice.floor.radius, unreachable)
     axes.set(title=title, xlabel="x (m)", ylabel="y (m)")
     if shown:
@@ -82,9 +87,10 @@ def save_lattice_picture(
 
 
 def _draw_lanes(
-    axes: Axes, lattice: Lattice, room: float, points_apart: float, usual: str
+    axes: Axes, reach: Reach, room: float, points_apart: float, usual: str
 ) -> list[Artist]:
-    main = np.isin(lattice.edges[:, 0], lattice.main_vertices)
+    lattice = reach.lattice
+    main = np.isin(lattice.edges[:, 0], reach.joined_vertices)
     tight = lattice.tight_edges(room)
     width = float(np.clip(points_apart / 10, 0.2, 1.6))
     shown: list[Artist] = []

@@ -11,6 +11,7 @@ from mapf_auction_ros.cli.lattice_options import add_lattice_options, fill_in
 from mapf_auction_ros.cli.map_options import read_map
 from mapf_auction_ros.cli.output_files import check_output
 from mapf_auction_ros.fleet.model.settings import FleetSettings
+from mapf_auction_ros.fleet.world.reach import SLIVER, Reach
 from mapf_auction_ros.fleet.world.site_check import SiteCheck
 from mapf_auction_ros.fleet.world.terrain import Terrain
 from mapf_auction_ros.maps.files.map_server import image_of
@@ -19,8 +20,6 @@ from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.lattice.builder import build_lattice
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.maps.site.site import NO_SITE, Site
-
-WORTH_A_WARNING = 1.0  # square metres
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,22 +41,23 @@ def run(arguments: argparse.Namespace) -> int:
     floor = Floor(read_map(arguments.map), settings.floor_radius, *obstacles)
     lattice = build_lattice(floor, settings.lane_margin, arguments.pitch, arguments.origin)
     faults, flaws = _check(site, lattice, settings, arguments) if site != NO_SITE else ({}, [])
+    reach = Terrain.of(lattice, settings).reach
     summary = (
         f"{lattice.graph.free.sum():,} vertices, {len(lattice.edges):,} edges, "
-        f"{lattice.coverage:.1%} of the drivable area served"
+        f"{reach.share:.1%} of the drivable area in reach"
     )
     if picture:
         from mapf_auction_ros.cli.drawing.map_drawing import save_lattice_picture
 
         title = f"{arguments.map.name}, robot radius {arguments.robot_radius:g} m\n{summary}"
         room = settings.robot_radius + settings.reach
-        save_lattice_picture(lattice, room, title.replace("$", r"\$"), site, set(faults), picture)
+        save_lattice_picture(reach, room, title.replace("$", r"\$"), site, set(faults), picture)
     report = _as_json(lattice) | (
         {"unreachable": faults, "faults": flaws} if arguments.site else {}
     )
     print(json.dumps(report) if arguments.json else f"{summary}\nwrote {picture}")
     for warning in [
-        *_warnings(lattice),
+        *_warnings(reach),
         *(f"place {n!r}: {why}" for n, why in faults.items()),
         *flaws,
     ]:
@@ -95,11 +95,12 @@ def _as_json(lattice: Lattice) -> dict:
     }
 
 
-def _warnings(lattice: Lattice) -> list[str]:
+def _warnings(reach: Reach) -> list[str]:
+    lattice = reach.lattice
     if not len(lattice.edges):
         return [f"no lane fits: the map has no room for a robot of radius {lattice.floor.radius:g}"]
-    large = [patch for patch in lattice.unserved[:5] if patch.area >= WORTH_A_WARNING]
-    warnings = [f"{area:.1f} m^2 around ({x:.2f}, {y:.2f}) is not served" for x, y, area in large]
+    large = [patch for patch in reach.missed[:5] if patch.area >= SLIVER]
+    warnings = [f"{area:.1f} m^2 around ({x:.2f}, {y:.2f}) is out of reach" for x, y, area in large]
     cell, diameter = lattice.floor.grid.resolution, 2 * lattice.floor.radius
     if diameter <= cell < lattice.spacing - 1e-9:
         warnings.append(f"the map's cells would be kept with a margin of {cell - diameter:g} m")

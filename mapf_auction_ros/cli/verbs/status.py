@@ -5,6 +5,7 @@ from typing import Any
 
 from mapf_auction_ros.cli.fleet_options import add_fleet_arguments, connect, describe_job
 from mapf_auction_ros.fleet.model.jobs import JobState
+from mapf_auction_ros.fleet.model.status import Level
 
 MARKS = (" ", "?", "!")  # by level
 OPEN_STATES = [state.value for state in JobState if not state.has_ended]
@@ -38,7 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
         print(f"  jobs open: {total} ({', '.join(f'{n} {s}' for s, n in counts.items() if n)})")
     if status.queued_tasks:
         print(f"  tasks queued: {status.queued_tasks}")
-    return 0
+    return int(status.level == Level.ERROR)
 
 
 def _level_of(job: Any) -> int:

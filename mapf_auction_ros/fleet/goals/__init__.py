@@ -1,4 +1,4 @@
 """Goals from acceptance to arrival.
 
-May import: maps.site, fleet.model, fleet.traffic, fleet.world.
+May import: fleet.model, fleet.tracking, fleet.traffic, fleet.world, maps.site.
 """

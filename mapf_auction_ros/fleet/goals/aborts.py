@@ -6,7 +6,7 @@ The first aborts stop the robot, which has it routed another way if there is one
 import math
 
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
-from mapf_auction_ros.fleet.model.robot import Abort, Outcome, Robot
+from mapf_auction_ros.fleet.model.robot import Abort, Robot
 
 MOST_ABORTS = 3  # counted at most once in each `stall_timeout`
 ONE_PLACE = 2.0  # metres
@@ -27,7 +27,5 @@ def note_abort(
         return
     goal.aborts.append(abort)
     if sum(math.dist(place, other.place) < ONE_PLACE for other in goal.aborts) >= MOST_ABORTS:
-        robot.failure = f"near ({place[0]:.1f}, {place[1]:.1f}), again and again: {abort.reason}"
-        registry.warn(f"the goal of {robot.name} has failed {robot.failure}")
-        registry.close(goal, Outcome.WITHDRAWN, f"failed {robot.failure}")
-        registry.take_from(robot)
+        where = f"near ({place[0]:.1f}, {place[1]:.1f})"
+        registry.fail(robot, f"{where}, again and again: {abort.reason}")

@@ -16,7 +16,7 @@ from mapf_auction_ros.fleet.world.notes import Survey
 from mapf_auction_ros.fleet.world.terrain import Terrain
 from mapf_auction_ros.maps.site.reach import check_may_stand, end_of_approach
 from mapf_auction_ros.maps.site.site import NO_SITE, Place
-from mapf_auction_ros.poses import GoalPose, Point, angle_between
+from mapf_auction_ros.poses import GoalPose, Point
 
 DRIVING = 0.1  # the share of a second under way that counts as waiting, so that every goal ages
 
@@ -32,6 +32,7 @@ class GoalRegistry:
         self.knows_the_fleet = False  # until then, nobody can tell whether a task is sealed off
         self.task_refusal = ""  # why the latest task was refused
         self.refusals: deque[Refused] = deque(maxlen=20)  # those that nobody has taken yet
+        self.story: deque[str] = deque(maxlen=2000)  # lines for the log, until they are taken
         self.changes = 0  # counts every change that a saved state should show
         self.dropped: set[Robot] = set()  # those whose routes may lead further than they should
         self._numbers = itertools.count(1)
@@ -69,6 +70,7 @@ class GoalRegistry:
             self.close(robot.goal, Outcome.WITHDRAWN, "replaced by another goal")
         goal.number, robot.goal = next(self._numbers), goal
         robot.failure = ""
+        self.story.append(f"{robot.name} is sent to {goal.words}")
         self.changes += 1
         self.dropped.discard(robot)
         self.replan(robot)
@@ -76,6 +78,7 @@ class GoalRegistry:
     def queue(self, task: Goal) -> None:
         if self.place(task, None):
             self.tasks.append(task)
+            self.story.append(f"a task at {task.where} waits for a robot")
             self.changes += 1
 
     def take_from(self, robot: Robot, stops: bool = True) -> None:
@@ -104,7 +107,20 @@ class GoalRegistry:
     def close(self, goal: Goal, outcome: Outcome, reason: str = "") -> None:
         if goal.outcome is None:
             goal.outcome, goal.reason = outcome, reason
+            if outcome is Outcome.REACHED:
+                self.story.append(f"{goal.robot} has arrived at {goal.where}")
+            elif outcome is Outcome.WITHDRAWN:
+                whose = f"{goal.robot}'s goal" if goal.robot else "the task"
+                self.story.append(f"{whose} at {goal.where} has ended: {reason}")
             self.changes += 1
+
+    def fail(self, robot: Robot, why: str) -> None:
+        """Give up its goal. The words follow "failed", and stay in its status until the next."""
+        assert robot.goal is not None
+        robot.failure = why
+        self.warn(f"the goal of {robot.name} has failed {why}")
+        self.close(robot.goal, Outcome.WITHDRAWN, f"failed {why}")
+        self.take_from(robot)
 
     def place(self, goal: Goal, robot: Robot | None) -> bool:
         """Find where the goal lies on the present map. Returns False if it is refused."""
@@ -225,10 +241,13 @@ class GoalRegistry:
                 self.replan(robot)
 
     def _has_only_slipped(self, robot: Robot, goal: Goal) -> bool:
-        """A robot that is being loaded must not drive because its pose was corrected."""
+        """It stops short, or is being loaded and must not drive because its pose was corrected."""
+        settings = self.traffic.settings
         is_at_work = goal.purpose is Purpose.JOB and goal.outcome is Outcome.REACHED
         offset = math.dist(self.traffic.destination(robot.index), goal.point or goal.asked)
-        return is_at_work and offset <= self.traffic.settings.goal_tolerance
+        if goal.is_near_enough and offset <= settings.arrival_tolerance + settings.reach:
+            return True
+        return is_at_work and offset <= settings.goal_tolerance
 
     def _is_as_good(self, old: Point, robot: Robot, goal: Goal) -> bool:
         """Whether the robot has a route to a spot that only a flickering wall would move."""
@@ -279,9 +298,8 @@ class GoalRegistry:
     def ends_at_goal(self, robot: Robot) -> bool:
         """Or at the end of the goal's present leg."""
         point, traffic = robot.goal.point if robot.goal else None, self.traffic
-        return bool(
-            point and math.dist(traffic.destination(robot.index), point) <= traffic.settings.reach
-        )
+        end = traffic.destination(robot.index)
+        return point is not None and math.dist(end, point) <= traffic.settings.same_spot
 
     def note_waiting(self, seconds: float) -> None:
         progress = self.traffic.progress
@@ -300,24 +318,3 @@ class GoalRegistry:
                 floor = terrain.floor
                 if not floor.segments_clear(goal.point, goal.point):  # it was kept for a lost route
                     self.place_again(robot)
-
-    def note_arrivals(self, now: float) -> None:
-        traffic = self.traffic
-        for index in np.flatnonzero(traffic.progress.reached == traffic.stops).tolist():
-            robot = self.robots[index]
-            goal, seen = robot.goal, robot.seen
-            if not goal or not seen or goal.outcome or robot.condition is not Condition.TRACKED:
-                continue
-            is_turned = (
-                goal.yaw is None
-                or angle_between(goal.yaw, seen.yaw) <= traffic.settings.yaw_tolerance
-            )
-            if not self.ends_at_goal(robot) or not goal.is_on_last_leg:
-                continue
-            if not is_turned:
-                robot.turning_since = min(robot.turning_since, now)
-            else:
-                robot.goals_reached += goal.purpose in (Purpose.ASKED, Purpose.JOB)
-                self.close(goal, Outcome.REACHED)
-                if goal.is_task:
-                    self.dismiss(robot)

@@ -27,6 +27,12 @@ class SpeedLimited(NamedTuple):
     speed: float
 
 
+class Told(NamedTuple):
+    """A line for the log, of what went as it should."""
+
+    text: str
+
+
 class Warned(NamedTuple):
     text: str
 
@@ -50,4 +56,4 @@ class Recorded(NamedTuple):
     longest_clearance: float
 
 
-Event = Cleared | Routed | SpeedLimited | Warned | Refused | Recorded
+Event = Cleared | Routed | SpeedLimited | Told | Warned | Refused | Recorded

@@ -29,11 +29,30 @@ class Abort(NamedTuple):
     time: float
 
 
+class Rest(Enum):
+    """Whether a robot whose goal has ended stands. The value says so of one that does not."""
+
+    STANDS = ""
+    STOPPING = "it is stopping"
+    GOES_ON = "it drives on, for another order"
+    UNKNOWN = "it has a fault, and may yet drive to the end of its clearance"
+
+
+@dataclass
+class Approach:
+    """How a robot closes in on the end of its clearance."""
+
+    end: Point
+    nearest: float  # metres
+    halts_at: float  # from then it stands, unless it comes nearer
+    is_over: bool = False
+
+
 class Purpose(Enum):
-    ASKED = auto()  # by a caller; the others are the fleet's own
-    JOB = auto()
-    CHARGING = auto()
-    PARKING = auto()
+    ASKED = ""  # by a caller; the others are the fleet's own
+    JOB = " for a job"
+    CHARGING = " to charge"
+    PARKING = " to park"
 
 
 @dataclass(eq=False)
@@ -53,6 +72,8 @@ class Goal:
     obstructions: int = 0  # times that something which is not on the map has stopped its robot
     obstructed_near: Point = (0.0, 0.0)  # the last time
     aborts: list[Abort] = field(default_factory=list)  # those that count toward its failing
+    misses: int = 0  # times that its robot has stopped near it, and not near enough
+    is_near_enough: bool = False  # its robot stops short, within `arrival_tolerance`
     purpose: Purpose = Purpose.ASKED
     place: Place | None = None
     route: tuple[Point, ...] = ()  # its waypoints
@@ -65,6 +86,14 @@ class Goal:
 
     def __post_init__(self) -> None:
         self.stay = 0.0 if self.is_task else self.stay
+
+    @property
+    def where(self) -> str:
+        return repr(self.place.name) if self.place else "({:.2f}, {:.2f})".format(*self.asked)
+
+    @property
+    def words(self) -> str:
+        return self.where + (" for a task" if self.is_task else self.purpose.value)
 
     @property
     def is_on_last_leg(self) -> bool:
@@ -176,11 +205,16 @@ class Assignment:
 
     goal: Goal | None = None
     turning_since: float = math.inf  # at its goal, and not yet at its heading
+    approach: Approach | None = None
     goals_reached: int = 0
     refusal: str = ""  # why its latest goal was refused
     failure: str = ""  # where and why its latest goal failed
     abort: Abort | None = None  # the latest
     cancelled_at: float = -math.inf  # when its work was last cancelled by the robot's name
+
+    def stands_at(self, end: Point) -> bool:
+        """Whether it has come to rest at this end of its clearance."""
+        return self.approach is not None and self.approach.is_over and self.approach.end == end
 
 
 @dataclass(eq=False, kw_only=True)

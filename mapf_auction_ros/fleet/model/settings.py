@@ -9,7 +9,7 @@ from mapf_auction_ros.fleet.model.gaps import Gaps
 from mapf_auction_ros.motion.profile import stopping_distance, turning_time
 from mapf_auction_ros.motion.settings import HullSettings
 from mapf_auction_ros.planning.auction.auctioneers import AUCTIONEERS, DEFAULT_AUCTIONEER
-from mapf_auction_ros.settings import setting
+from mapf_auction_ros.settings import DERIVED, setting
 
 ROUND_TRIP = 0.4  # seconds from a pose to the clearance that answers it, with some to spare
 MOST_SIZES = 4  # each costs a lattice and a mesh for every map
@@ -44,6 +44,13 @@ class FleetSettings(HullSettings):
     seed: int = setting(0, "Seed for breaking ties", low=0, high=2**30, live=True)
     goal_tolerance: float = setting(
         0.5, "How far a goal may be moved off a wall, in metres", low=0.0, high=10.0, live=True
+    )
+    arrival_tolerance: float = setting(
+        DERIVED,
+        "How near its goal a robot must stand, in metres; by default a third of margin, or 0.1",
+        low=0.005,
+        high=2.0,
+        live=True,
     )
     pose_timeout: float = setting(
         2.0, "A robot whose pose is this many s late is silent", low=0.1, high=600.0, live=True
@@ -100,6 +107,8 @@ class FleetSettings(HullSettings):
 
     def __post_init__(self) -> None:
         super().__post_init__()
+        if self.arrival_tolerance is DERIVED:
+            object.__setattr__(self, "arrival_tolerance", round(max(self.reach, 0.1), 6))
         if not self.battery_reserve <= self.battery_low < self.battery_charged:
             raise InputError("battery_reserve, battery_low and battery_charged must rise in turn")
 
@@ -107,6 +116,11 @@ class FleetSettings(HullSettings):
     def reach(self) -> float:
         """A waypoint is reached within this. The rest of the margin is two robots' errors."""
         return self.margin / 3
+
+    @property
+    def same_spot(self) -> float:
+        """A route that ends within this of a goal leads there."""
+        return min(self.reach, self.arrival_tolerance)
 
     @property
     def near_the_end(self) -> float:

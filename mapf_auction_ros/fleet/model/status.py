@@ -5,6 +5,12 @@ from enum import Enum, IntEnum
 from typing import NamedTuple
 
 PAUSED = "the fleet is paused"
+SEE_ROBOTS = "see the status of "
+
+
+def is_of_the_whole(trouble: str) -> bool:
+    """Whether it is more than a pause, or what robots say of themselves."""
+    return trouble != PAUSED and not trouble.startswith(SEE_ROBOTS)
 
 
 class Level(IntEnum):

@@ -195,7 +195,7 @@ class Snapshot:
     def is_at_goal(self, robot: int, point: Points) -> bool:
         if robot not in self.goals:
             return False
-        return bool(np.hypot(*(point - self.goals[robot])) <= self.settings.reach)
+        return bool(np.hypot(*(point - self.goals[robot])) <= self.settings.same_spot)
 
 
 class Award(NamedTuple):

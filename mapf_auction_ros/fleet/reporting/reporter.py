@@ -1,7 +1,10 @@
 """Copy what the coordinator's parts know into values that no longer change."""
 
+import math
 from collections.abc import Callable, Iterator
+from weakref import WeakKeyDictionary
 
+from mapf_auction_ros.fleet.goals.arrivals import EXACT
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
 from mapf_auction_ros.fleet.model.clock import FleetClock
 from mapf_auction_ros.fleet.model.events import Cleared, Routed
@@ -13,7 +16,7 @@ from mapf_auction_ros.fleet.reporting.view import RobotView
 from mapf_auction_ros.fleet.tracking.waits import WaitGraph
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
 from mapf_auction_ros.fleet.work.scheduler import WorkScheduler
-from mapf_auction_ros.poses import STOP, Pose
+from mapf_auction_ros.poses import STOP, Pose, TimedPath
 
 SOON = 1.0  # seconds
 SAYS_NOTHING = (Condition.UNSEEN, Condition.FINISHING)
@@ -30,6 +33,7 @@ class Reporter:
     ) -> None:
         self._robots, self._traffic, self._registry = robots, traffic, registry
         self._work, self._clock, self._waits = work, clock, WaitGraph(robots, traffic)
+        self._sent: WeakKeyDictionary[Robot, TimedPath] = WeakKeyDictionary()
 
     def clearances(self, may_send: Callable[[Robot], bool], now: float) -> Iterator[Cleared]:
         changed = self._traffic.new_clearances
@@ -37,7 +41,22 @@ class Reporter:
             changed.remove(robot.index)
             if robot.condition not in SAYS_NOTHING:
                 itinerary = self._itinerary(robot, now)
-                yield Cleared(robot.name, itinerary.clearance() if itinerary else STOP)
+                path = self._to_the_end(robot, itinerary) if itinerary else STOP
+                self._sent[robot] = path
+                yield Cleared(robot.name, path)
+
+    def _to_the_end(self, robot: Robot, itinerary: Itinerary) -> TimedPath:
+        """One pose means to stay, so the last move to a goal is kept until the robot stands."""
+        path, seen, sent = itinerary.clearance(), robot.seen, self._sent.get(robot, STOP)
+        end = path.end.x, path.end.y
+        if len(path) > 1 or not itinerary.ends_at_goal or not itinerary.is_finished:
+            return path
+        if not seen or robot.stands_at(end) or math.dist((seen.x, seen.y), end) <= EXACT:
+            return path
+        has_led_there = len(sent) > 1 and (sent.end.x, sent.end.y) == end
+        start = sent.points[-2] if has_led_there else (seen.x, seen.y)
+        heading = math.atan2(end[1] - start[1], end[0] - start[0])
+        return TimedPath.of([(start[0], start[1], heading, 0.0), (*end, path.end.yaw, 0.0)])
 
     def paths(self, most: int | None, now: float) -> Iterator[Routed]:
         stale = self._traffic.stale_paths

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from mapf_auction_ros.fleet.model.robot import NO_DRIVER, ON_ROUTE, Condition, Jitter, Robot
+from mapf_auction_ros.fleet.model.robot import NO_DRIVER, ON_ROUTE, Condition, Goal, Jitter, Robot
 from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.fleet.model.status import PAUSED, Cause, Level, Status, Wait
 from mapf_auction_ros.fleet.reporting.itinerary import Itinerary
@@ -11,6 +11,7 @@ from mapf_auction_ros.fleet.reporting.itinerary import Itinerary
 ALARM_TIME = 10.0  # seconds for which an obstacle in a clearance stays an error
 LONG_UNHEARD = 5.0  # seconds, after which a robot that has yet to settle is said to be silent
 LONG_TURN = 300.0  # seconds behind a robot that may stay for good
+WIDEST_TOLERANCE = 0.6  # metres, that a controller is likely to have
 OFTEN_OBSTRUCTED = 6  # times on the way to one goal
 NAMED = 5  # robots named in one sentence
 
@@ -50,12 +51,16 @@ def robot_status(
             )
     if goal and goal.point and goal.is_on_last_leg and goal.point != goal.asked:
         moved = math.dist(goal.point, goal.asked)
-        status = status.remarking(f"its goal was moved {moved:.2f} m to be reachable")
+        status = status.remarking(
+            f"it stops {moved:.2f} m short, within arrival_tolerance"
+            if goal.is_near_enough
+            else f"its goal was moved {moved:.2f} m to be reachable"
+        )
     if goal and not goal.outcome and goal.obstructions >= OFTEN_OBSTRUCTED:
         x, y = goal.obstructed_near
         status = status.remarking(
             f"it has been stopped {goal.obstructions} times by something that is not on the map, "
-            f"last near ({x:.1f}, {y:.1f}): have that cleared",
+            f"last near ({x:.1f}, {y:.1f}): have that cleared{_or_stops_short(robot, goal)}",
             Level.ERROR,
         )
     if wait and wait.cause.is_a_turn and robot.trouble and now - robot.trouble.since > LONG_TURN:
@@ -68,14 +73,23 @@ def robot_status(
         status = status.remarking(robot.abort.reason, Level.WARNING)
     if not robot.has_driver and status.state != "stalled":
         status = status.remarking(NO_DRIVER)
-    for subject, refusal in (("goal", robot.refusal), ("pose", robot.pose_refusal)):
-        if refusal:
-            status = status.remarking(f"its latest {subject} was refused: {refusal}", Level.WARNING)
+    if robot.refusal:  # that is its caller's trouble, and not the robot's
+        status = status.remarking(f"its latest goal was refused: {robot.refusal}")
+    if robot.pose_refusal:
+        remark = f"its latest pose was refused: {robot.pose_refusal}"
+        status = status.remarking(remark, Level.WARNING)
     if robot.obstructed_at is not None and now - robot.obstructed_at < ALARM_TIME:
         status = replace(status, level=Level.ERROR)
         if robot.condition is Condition.TRACKED:
             status = status.remarking("it was stopped by an obstacle in its clearance")
     return status
+
+
+def _or_stops_short(robot: Robot, goal: Goal) -> str:
+    """From its poses, a wide tolerance in its controller looks like something on its goal."""
+    left = math.dist((robot.seen.x, robot.seen.y), goal.asked) if robot.seen else math.inf
+    advice = f", or if its controller stops {left:.2f} m short by itself, raise arrival_tolerance"
+    return advice if left < WIDEST_TOLERANCE else ""
 
 
 def _fault(robot: Robot, itinerary: Itinerary | None, hold_up: str, now: float) -> Status | None:
@@ -148,6 +162,8 @@ def _activity(robot: Robot, itinerary: Itinerary, wait: Wait | None, hold_up: st
 
 def _last_turn(robot: Robot, settings: FleetSettings, now: float) -> Status:
     """A robot that fails here holds no more than its goal, so others need not hear of it."""
+    if robot.turning_since > now:
+        return Status("moving", "on the last of its way")
     if now - robot.turning_since < settings.stall_timeout + settings.half_turn:
         return Status("moving", "turning to its goal's heading")
     is_heard = robot.seen and now - robot.seen.heard < settings.pose_timeout

@@ -7,9 +7,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from mapf_auction_ros.fleet.model.jobs import JobView
-from mapf_auction_ros.fleet.model.status import Status
+from mapf_auction_ros.fleet.model.status import SEE_ROBOTS, Level, Status
 from mapf_auction_ros.fleet.model.views import AreaView, GoalView
 from mapf_auction_ros.fleet.reporting.itinerary import Itinerary
+from mapf_auction_ros.fleet.reporting.status import NAMED
+from mapf_auction_ros.fleet.world.terrain import Terrain
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.maps.masks import Masks
 from mapf_auction_ros.maps.site.site import NO_SITE, Site
@@ -49,8 +51,18 @@ class FleetView:
     tasks: tuple[GoalView, ...]  # that wait for a robot, oldest first
     task_refusal: str  # why the latest task was refused, if it was
     areas: tuple[AreaView, ...]
+    terrain: Terrain | None = None  # as mapped
     site: Site = NO_SITE
     masks: Masks = field(default_factory=Masks)
     jobs: tuple[JobView, ...] = ()  # to unload, under way, the queue, and the last that ended
     open_gates: frozenset[str] = frozenset()
     problems: tuple[str, ...] = ()  # with gates and jobs, for which a person is needed
+
+    @property
+    def worst_robots(self) -> tuple[Level, str]:
+        """The level of the robots that are worst off, and in words who they are."""
+        level = max((robot.status.level for robot in self.robots.values()), default=Level.OK)
+        worst = [robot for robot in self.robots.values() if level and robot.status.level == level]
+        named = ", ".join(f"{robot.name} ({robot.status.state})" for robot in worst[:NAMED])
+        more = f" and {len(worst) - NAMED} more" if len(worst) > NAMED else ""
+        return level, f"{SEE_ROBOTS}{named}{more}" if worst else ""

@@ -111,10 +111,11 @@ class Supervisor:
         if seen and not self.traffic.observe(robot.index, seen.x, seen.y, seen.time):
             self.halt(robot, "it left its path", now)
 
-    def halt(self, robot: Robot, cause: str, now: float) -> None:
+    def halt(self, robot: Robot, cause: str, now: float, is_news: bool = True) -> None:
         """Tell a robot to stop. Its clearance stays blocked until it is seen to have."""
         if robot.condition in ON_ROUTE:
-            self.warn(f"{robot.name} is told to stop: {cause}")
+            if is_news:
+                self.warn(f"{robot.name} is told to stop: {cause}")
             robot.cause = cause
             robot.may_be_driving = self.traffic.is_cleared_to_move(robot.index)
             self._enter(robot, Condition.STOPPING, now)

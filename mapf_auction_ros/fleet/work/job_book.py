@@ -110,10 +110,13 @@ class JobBook:
         self._check_that_one_can(robots, stops)
         self.open[order.id] = job = Job(replace(order, stops=stops), order.digest)
         self._registry.changes += 1
+        self._registry.story.append(f"job {order.id!r} is taken, with {len(stops)} stops")
         return job
 
     def end(self, job: Job, state: JobState, detail: str) -> None:
         job.state, job.detail, job.goal = state, detail, None
+        by = f" by {job.robot}" if state is JobState.DONE else ""
+        self._registry.story.append(f"job {job.order.id!r} is {state.value}{by}")
         job.order = replace(job.order, stops=())
         self._remember(self.open.pop(job.order.id))
         self._registry.changes += 1

@@ -11,6 +11,7 @@ from mapf_auction_ros.arrays import Floats, Indices, Mask, Segments
 from mapf_auction_ros.fleet.model.geometry import bodies_of
 from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.fleet.world.footprints import Footprints
+from mapf_auction_ros.fleet.world.reach import Reach
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.lattice.lattice import Lattice
@@ -44,6 +45,10 @@ class Terrain:
     @property
     def floor(self) -> Floor:
         return self.lattice.floor
+
+    @cached_property
+    def reach(self) -> Reach:
+        return Reach(self.lattice, self.mesh)
 
     @cached_property
     def ground(self) -> Ground:

@@ -143,6 +143,11 @@ class Mesh:
         parts = (set(self._part[self.links(point).nodes].tolist()) for point in (a, b))
         return not next(parts).isdisjoint(next(parts))
 
+    def joined_to(self, point: Point) -> Points:
+        """The nodes to which a robot can drive from there, walls alone considered."""
+        is_joined = np.isin(self._part, self._part[self.links(point).nodes])
+        return self._tree.data[is_joined]  # type: ignore[no-any-return]
+
     def cost_between(self, start: Point, goal: Point) -> float:
         links = self.links_from(start)
         return float((links.costs + self.cost_to(goal)[links.nodes]).min(initial=math.inf))

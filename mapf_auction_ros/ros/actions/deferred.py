@@ -5,6 +5,7 @@ None is a coroutine, because the events executor spins while one waits.
 
 import time
 from collections.abc import Callable
+from enum import Enum, auto
 from typing import Any
 
 from rclpy.action import ActionServer, CancelResponse
@@ -15,34 +16,43 @@ from rclpy.node import Node
 from mapf_auction_ros.ros.convert import BURSTS
 
 FAREWELL = 0.3  # seconds of spinning at shutdown, in which the last results go out
+# Seconds. Every status message lists all results that are kept, and rclpy's default is 900.
+KEPT_RESULTS = 30
 EVERY_MESSAGE: dict[str, Any] = {
     f"{service}_service_qos_profile": BURSTS for service in ("goal", "result", "cancel")
 }
 
-Conclude = Callable[[bool, Any], None]  # whether it succeeded, and the result
+
+class End(Enum):
+    SUCCESS = auto()
+    GIVEN_UP = auto()  # CANCELED if its client asked for that, and otherwise ABORTED
+    ABORT = auto()
+
+
+Conclude = Callable[[End, Any], None]  # with the result
 
 
 def serve_deferred(
     node: Node, action_type: Any, name: str, begin: Callable[[Any, Conclude], None]
 ) -> ActionServer:
     """`begin` gets each request's handle, and the function that ends it."""
-    ended: dict[int, tuple[bool, Any]] = {}
+    ended: dict[int, tuple[End, Any]] = {}
 
     def accept(handle: Any) -> None:
         # `execute` would also start the callback, and only later rclpy has `executing`.
         handle._update_state(GoalEvent.EXECUTE)  # noqa: SLF001
 
-        def conclude(has_succeeded: bool, result: Any) -> None:
-            ended[id(handle)] = has_succeeded, result
+        def conclude(end: End, result: Any) -> None:
+            ended[id(handle)] = end, result
             server.notify_execute(handle, None)
 
         begin(handle, conclude)
 
     def finish(handle: Any) -> Any:
-        has_succeeded, result = ended.pop(id(handle))
-        if has_succeeded:
+        end, result = ended.pop(id(handle))
+        if end is End.SUCCESS:
             handle.succeed()
-        elif handle.is_cancel_requested:
+        elif end is End.GIVEN_UP and handle.is_cancel_requested:
             handle.canceled()
         else:
             handle.abort()
@@ -56,6 +66,7 @@ def serve_deferred(
         handle_accepted_callback=accept,
         cancel_callback=lambda _: CancelResponse.ACCEPT,
         callback_group=ReentrantCallbackGroup(),
+        result_timeout=KEPT_RESULTS,
         **EVERY_MESSAGE,
     )
     return server

@@ -1,7 +1,7 @@
 """An action's request, from the goal that it gives the fleet to the way in which it ends."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import partial
 from typing import Any, NamedTuple
@@ -11,9 +11,9 @@ from rclpy.node import Node
 
 from mapf_auction_ros.errors import Code, InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator, describe_refusal
-from mapf_auction_ros.fleet.model.robot import Goal, Outcome
+from mapf_auction_ros.fleet.model.robot import Goal, Outcome, Rest
 from mapf_auction_ros.fleet.reporting.view import FleetView, RobotView
-from mapf_auction_ros.ros.actions.deferred import Conclude, send_last_results, serve_deferred
+from mapf_auction_ros.ros.actions.deferred import Conclude, End, send_last_results, serve_deferred
 from mapf_auction_ros.ros.convert import now_of
 from mapf_auction_ros.ros.goals.targets import target_of
 from mapf_auction_ros.ros.poses.sources import PoseSources
@@ -51,12 +51,13 @@ class _Errand:
     goal: Goal
     order: ActionRequest
     began: float
-    conclude: Callable[[Ending], None]
+    conclude: Callable[[Ending, bool], None]  # with whether it is sure that its robot has obeyed
     is_stored: bool = False  # until then it gets no feedback
+    ending: Ending | None = None  # that it is told once its robot stands
 
 
 class Errands:
-    """`poll` ends each request.
+    """`poll` ends each request, and not while its robot is still stopping.
 
     Requests for the same goal share it, and it is withdrawn when the last of them is cancelled.
     """
@@ -82,8 +83,9 @@ class Errands:
         def begin(handle: Any, conclude_with: Conclude) -> None:
             order = read(handle.request)
 
-            def conclude(ending: Ending) -> None:
-                conclude_with(ending.cause is Cause.REACHED, order.result(ending))
+            def conclude(ending: Ending, is_sure: bool = True) -> None:
+                end = End.SUCCESS if ending.cause is Cause.REACHED else End.GIVEN_UP
+                conclude_with(end if is_sure else End.ABORT, order.result(ending))
 
             if ending := self._farewell or self._begin(handle, order, conclude):
                 conclude(ending)
@@ -93,10 +95,14 @@ class Errands:
     def poll(self) -> None:
         for errand in list(self._errands):
             goal = errand.goal
-            if goal.outcome:
-                self._end(
-                    errand, Ending(Cause[goal.outcome.name], goal.reason, goal.robot, goal.code)
-                )
+            if errand.ending:
+                self._end_at_rest(errand, errand.ending)
+            elif goal.outcome:
+                ending = Ending(Cause[goal.outcome.name], goal.reason, goal.robot, goal.code)
+                if ending.cause is Cause.WITHDRAWN:
+                    self._end_at_rest(errand, ending)
+                else:
+                    self._end(errand, ending)
             elif errand.handle.is_cancel_requested:
                 self._give_up(errand, Cause.CANCELLED, "cancelled")
 
@@ -116,12 +122,13 @@ class Errands:
         )
         has_clients = bool(self._errands)
         for errand in list(self._errands):
-            self._end(errand, Ending(Cause.WITHDRAWN, self._farewell.reason, errand.goal.robot))
+            reason = self._farewell.reason
+            self._end(errand, Ending(Cause.WITHDRAWN, reason, errand.goal.robot), is_sure=False)
         if has_clients:
             send_last_results(self._node)
 
     def _begin(
-        self, handle: Any, order: ActionRequest, conclude: Callable[[Ending], None]
+        self, handle: Any, order: ActionRequest, conclude: Callable[[Ending, bool], None]
     ) -> Ending | None:
         fleet, name, cause = self._fleet, order.robot, Cause.UNREADABLE
         changes = fleet.goal_changes
@@ -150,7 +157,7 @@ class Errands:
 
     def _on_stored(self, errand: _Errand, is_new: bool, problem: str) -> None:
         goal, errand.is_stored = errand.goal, True
-        if errand not in self._errands or goal.outcome:
+        if errand not in self._errands or goal.outcome or errand.ending:
             return
         if problem and is_new:
             self._give_up(errand, Cause.REFUSED, describe_refusal(problem), Code.NOT_STORED)
@@ -169,10 +176,20 @@ class Errands:
         self, errand: _Errand, cause: Cause, reason: str, code: Code | None = None
     ) -> None:
         goal = errand.goal
-        self._end(errand, Ending(cause, reason, goal.robot, code))
-        if not goal.outcome and not any(other.goal is goal for other in self._errands):
+        errand.ending = ending = Ending(cause, reason, goal.robot, code)
+        if not goal.outcome and all(other.ending for other in self._errands if other.goal is goal):
             self._fleet.withdraw(goal, reason)
+        if cause is not Cause.CANCELLED:
+            self._end(errand, ending)
 
-    def _end(self, errand: _Errand, ending: Ending) -> None:
+    def _end_at_rest(self, errand: _Errand, ending: Ending) -> None:
+        errand.ending, rest = ending, self._fleet.rest_of(ending.robot)
+        if rest is Rest.STANDS or (rest is Rest.GOES_ON and ending.cause is not Cause.CANCELLED):
+            self._end(errand, ending)
+        elif rest is not Rest.STOPPING:
+            told = replace(ending, reason=f"{ending.reason}; {rest.value}")
+            self._end(errand, told, is_sure=rest is not Rest.UNKNOWN)
+
+    def _end(self, errand: _Errand, ending: Ending, is_sure: bool = True) -> None:
         self._errands.remove(errand)
-        errand.conclude(ending)
+        errand.conclude(ending, is_sure)

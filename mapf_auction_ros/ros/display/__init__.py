@@ -1,4 +1,4 @@
 """What RViz shows of the fleet, and the view that it opens on.
 
-May import: maps, maps.lattice, maps.site, fleet, fleet.model, fleet.reporting, ros.
+May import: fleet, fleet.model, fleet.reporting, fleet.world, maps, maps.lattice, maps.site, ros.
 """

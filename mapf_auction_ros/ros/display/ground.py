@@ -11,6 +11,7 @@ from mapf_auction_ros.arrays import Points
 from mapf_auction_ros.fleet.model.events import Refused
 from mapf_auction_ros.fleet.model.status import Level
 from mapf_auction_ros.fleet.model.views import AreaView
+from mapf_auction_ros.fleet.world.reach import Reach
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.maps.site.signs import hatching
 from mapf_auction_ros.poses import Point
@@ -39,11 +40,11 @@ COLUMNS, ROWS = 40, 4  # of a reason
 
 
 @lru_cache(maxsize=1)
-def lattice_shapes(lattice: Lattice, pixel: float) -> list[Shape]:
-    ends = _lanes(lattice).reshape(-1, 2)
+def lattice_shapes(reach: Reach, pixel: float) -> list[Shape]:
+    ends = _lanes(reach.lattice).reshape(-1, 2)
     points = np.column_stack([ends, np.full(len(ends), LANES)])
     shapes = [strokes("lattice", tint(GREY, 0.25), pixel, points)] if len(ends) else []
-    for x, y, area in lattice.unserved[:MOST_UNSERVED]:
+    for x, y, area in reach.missed[:MOST_UNSERVED]:
         patch = disc("unserved", RED, (x, y), math.sqrt(area / math.pi), 0.01)
         shapes.append(patch._replace(alpha=0.25))
     return shapes

@@ -44,11 +44,11 @@ class Picture:
         self, fleet: FleetView, notices: Notices, time_height: float, label_height: float
     ) -> list[Shape]:
         shapes, label_height = [], label_height and max(label_height, LEAST_TEXT)
-        if fleet.lattice:
-            self._framing = _framing_of(fleet.lattice.floor.grid)
+        if fleet.terrain:
+            self._framing = _framing_of(fleet.terrain.floor.grid)
             pixel = self._pixel(label_height)
             poses = {name: robot.pose for name, robot in fleet.robots.items() if robot.pose}
-            shapes += ground.lattice_shapes(fleet.lattice, pixel)
+            shapes += ground.lattice_shapes(fleet.terrain.reach, pixel)
             shapes += mask_shapes(fleet.masks, pixel)
             shapes += site_shapes(fleet.site, fleet.open_gates, fleet.robot_radius, pixel)
             shapes += robot_shapes(fleet, poses, pixel, time_height)

@@ -13,6 +13,7 @@ from rclpy.subscription import Subscription
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.poses import Point
+from mapf_auction_ros.ros.clock_watch import ClockWatch
 from mapf_auction_ros.ros.convert import (
     LATCHED,
     is_simulated,
@@ -95,7 +96,7 @@ class DriverNode(FleetNode, Generic[L]):
         self._set_robots(declare(self, RobotsWithOwnOutputs, self._set_robots))
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(period, self._update, clock=None if is_simulated(self) else steady)
-        self._diagnostics = Diagnostics(self)
+        self._diagnostics, self._clock_watch = Diagnostics(self), ClockWatch(self)
         self.create_timer(REPORT_PERIOD, self._report, clock=steady)
 
     def close(self) -> None:
@@ -132,13 +133,14 @@ class DriverNode(FleetNode, Generic[L]):
         for remark in sorted(remarks.keys() - self._remarked):  # once, as robots are set up alike
             self.get_logger().warning(f"{remarks[remark]}: {remark}")
         self._remarked = set(remarks)
+        of_all = [self._clock_watch.problem(), self.poses.caution]
         if time.monotonic() >= self._report_from:
-            self._diagnostics.publish([self._entry(robot) for robot in self.links])
+            self._diagnostics.publish([self._entry(robot, of_all) for robot in self.links])
 
-    def _entry(self, robot: str) -> DiagnosticStatus:
+    def _entry(self, robot: str, of_all: list[str]) -> DiagnosticStatus:
         clock, problem = self.poses.clocks[robot], self.links[robot].driver.problem
         parts = [problem and f"held up: {problem}", clock.remark, *self.remarks_on(robot)]
-        message = "; ".join(filter(None, parts))
+        message = "; ".join(filter(None, parts + of_all))
         values = {"clock_offset": f"{clock.offset:.2f}"}
         return self._diagnostics.entry(robot, WARNING if message else OK, message or "ok", values)
 

@@ -52,6 +52,7 @@ def declare(node: Node, settings_class: type[S], on_change: Callable[[S], None] 
         node.declare_parameter(
             name, getattr(settings, name), _describe(fields[name].metadata["rule"])
         )
+    derived.clear()  # from now on they are parameters like any other
     guard_changes(node, build)
     after_parameters_change(node, apply)
     return settings

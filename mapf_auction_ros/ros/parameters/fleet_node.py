@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterator
 from typing import Any
 
+from rcl_interfaces.msg import SetParametersResult
 from rclpy.node import Node
 from rclpy.parameter import Parameter
 
@@ -15,6 +16,7 @@ from mapf_auction_ros.ros.parameters.names import (
     complaints_about_places,
     is_a_slip,
     nodes_that_read,
+    why_not_settable,
 )
 
 
@@ -48,6 +50,16 @@ class FleetNode(Node):
     def given(self) -> dict[str, Parameter]:
         """By files and flags. rclpy has no public way to those that are yet to be declared."""
         return self._parameter_overrides  # type: ignore[no-any-return]
+
+    def set_parameters_atomically(self, parameter_list: list[Parameter]) -> SetParametersResult:
+        """rclpy's services call it. Its own refusal of an unknown name does not say which."""
+        for name in (one.name for one in parameter_list if not self.has_parameter(one.name)):
+            reason = why_not_settable(name, self._kind, self.get_parameters_by_prefix(""))
+            return SetParametersResult(successful=False, reason=reason)
+        result = super().set_parameters_atomically(parameter_list)
+        for one in parameter_list if result.successful else ():
+            self.get_logger().info(f"parameter {one.name} is now {one.value!r}")
+        return result
 
     def refuse_if_hidden(self, name: str, default: Any) -> None:
         """A later line wins in ROS 2, also if it was only copied along with the rest of a file."""

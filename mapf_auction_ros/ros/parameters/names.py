@@ -43,6 +43,15 @@ def complaints_about_places(
             yield f"{entry.place}: {entry.name} is the {readers[0]}'s, so move it under /**"
 
 
+def why_not_settable(name: str, kind: str, declared: Collection[str]) -> str:
+    """For a name that a running node has not declared."""
+    if readers := nodes_that_read(name):
+        return f"{name} is the {readers[0]}'s, and not the {kind}'s"
+    return complaint_about(name, declared, is_shared=False) or (
+        f"{name} is read only at the start: put it in the parameter file, and restart the nodes"
+    )
+
+
 def why_not_a_robot(name: str, robots: Collection[str]) -> str:
     """For a name that is not in `robots`."""
     nearest = difflib.get_close_matches(name.lower(), robots, 1)

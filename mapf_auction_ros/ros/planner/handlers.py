@@ -37,6 +37,10 @@ class Handlers:
         stopped = "robots stop at the ends of their clearances"
         return self._stored(stopped if command.paused else "resumed")
 
+    def stop(self, _: catalogue.Stop) -> str:
+        self._fleet.stop()
+        return self._stored("every robot is told to stop now, until the fleet is resumed")
+
     def close_area(self, command: catalogue.CloseArea) -> str:
         self._fleet.close_area(command.name, command.outline, now_of(self._node))
         self._node.get_logger().info(answer := f"area {command.name!r} is closed")

@@ -43,7 +43,7 @@ class MapInput:
     ) -> None:
         self._default_frame = default_frame
         self.frame = ""  # of the first good map
-        self.refusal = ""
+        self.refusal, self._came_at = "", 0.0
         self.sketch: Sketch | None = None  # of the latest, from before its survey is ready
         self._log, self._settings, self._fleet = node.get_logger(), settings, fleet.settings
         self._coordinator, self._notes = fleet, fleet.floor_notes()
@@ -66,6 +66,11 @@ class MapInput:
         follow_updates(node, whole, self._on_update)
         self._node, self._updates_topic = node, updates_topic(whole)
         threading.Thread(target=self._survey, daemon=True).start()
+
+    @property
+    def age(self) -> str:
+        """In seconds, since the latest good map or update came; nothing before the first."""
+        return f"{time.monotonic() - self._came_at:.0f}" if self._came_at else ""
 
     def take_surveys(self) -> Iterator[Survey]:
         """Those that are ready. Call it often: it also asks for one when the notes have changed."""
@@ -104,6 +109,7 @@ class MapInput:
             self._offer(grid)
 
     def _offer(self, grid: OccupancyMap) -> None:
+        self._came_at = time.monotonic()
         if self._latest is None or not grid.same_as(self._latest):
             self._latest, self._notes = grid, self._coordinator.floor_notes()
             self._maps.put(grid)
@@ -125,8 +131,7 @@ class MapInput:
                 floor = self._floor_of(grid) if grid else None
                 self.sketch = Sketch.of(floor) if floor else self.sketch
                 for survey in surveyor.surveys(floor, self._notes, time.monotonic()):
-                    # A pass over the pixels, best paid here.
-                    is_poorly_served(survey.mapped.lattice)
+                    _ = survey.mapped.reach, survey.mapped.lattice.coverage  # best paid for here
                     self._surveys.put(survey)
                 if floor:
                     self._name_closed_doors(floor)
@@ -166,14 +171,7 @@ class MapInput:
         self._log.info(
             f"{whose}{lattice.graph.free.sum()} vertices serve {lattice.coverage:.1%} of the floor"
         )
-        if is_poorly_served(lattice):
-            self._log.warning(whose + describe_unserved(lattice))
         return lattice
-
-
-def is_poorly_served(lattice: Lattice) -> bool:
-    """Slivers along the walls are to be expected, and goals in them can still be reached."""
-    return bool(lattice.unserved) and (lattice.unserved[0][2] > 1.0 or lattice.coverage < 0.95)
 
 
 def describe_doors(doors: list[Point], settings: FleetSettings) -> str:
@@ -182,12 +180,4 @@ def describe_doors(doors: list[Point], settings: FleetSettings) -> str:
     return (
         f"wall_margin {settings.wall_margin:g} closes the gaps narrower than "
         f"{2 * settings.floor_radius:.2f} m, which a robot would just fit: {places}{more}"
-    )
-
-
-def describe_unserved(lattice: Lattice) -> str:
-    x, y, area = lattice.unserved[0]
-    return (
-        f"the lattice does not serve {len(lattice.unserved)} of the floor's areas; "
-        f"the largest is {area:.1f} m2 at ({x:.1f}, {y:.1f})"
     )

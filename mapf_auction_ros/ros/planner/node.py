@@ -2,8 +2,6 @@
 
 import gc
 import sys
-import time
-from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import replace
 
 from geometry_msgs.msg import PoseStamped
@@ -19,14 +17,15 @@ from mapf_auction_ros.fleet.model.events import (
     Refused,
     Routed,
     SpeedLimited,
+    Told,
     Warned,
 )
 from mapf_auction_ros.fleet.model.settings import FleetSettings
-from mapf_auction_ros.fleet.planners.round import Result
 from mapf_auction_ros.fleet.warmup import compile_all_kernels
 from mapf_auction_ros.ros import interfaces
 from mapf_auction_ros.ros.actions.errands import Errands
 from mapf_auction_ros.ros.actions.navigators import Navigators
+from mapf_auction_ros.ros.clock_watch import ClockWatch
 from mapf_auction_ros.ros.commands.server import CommandServer
 from mapf_auction_ros.ros.convert import now_of
 from mapf_auction_ros.ros.display.painter import Painter
@@ -45,6 +44,7 @@ from mapf_auction_ros.ros.planner.mask_input import MaskInput
 from mapf_auction_ros.ros.planner.obstacle_input import ObstacleInput
 from mapf_auction_ros.ros.planner.reports import Reports
 from mapf_auction_ros.ros.planner.robot_topics import RobotChannel
+from mapf_auction_ros.ros.planner.round_runner import RoundRunner
 from mapf_auction_ros.ros.poses.sources import PoseSources
 from mapf_auction_ros.ros.settings.planner import PlannerSettings
 from mapf_auction_ros.ros.site.gate_topics import GateTopics
@@ -56,9 +56,6 @@ TICK = 0.01
 ROBOTS_PER_TICK = 250  # each tick looks at every robot, so a larger fleet's come less often
 REPORT_PERIOD = 0.5
 PATHS_PER_TICK = 8  # so that a burst of new stamps cannot delay a clearance
-# A round that shares the GIL with a large fleet's poses takes well over twice as long. So the
-# executor stands back this many seconds for a new goal, for at most this share of its time.
-HEAD_START, HEAD_START_SHARE = 0.06, 0.4
 JOB_PERIOD = 0.2
 LOOK_PERIOD = 0.1  # seconds between looks for publishers of goals
 
@@ -114,9 +111,8 @@ class Planner(FleetNode):
             self._batches = BatchServer(self, self._fleet, self._poses)
             self._jobs = JobServer(self, self._fleet, self._poses, self._storage.store)
             self.create_timer(JOB_PERIOD, self._jobs.poll, clock=steady)
-        self._worker = ThreadPoolExecutor(2)  # a replaced round takes a moment to stop
-        self._round: Future[Result] | None = None
-        self._goal_changes, self._next_head_start = 0, 0.0
+        self._rounds, self._goal_changes = RoundRunner(self, self._tick_soon), 0
+        self._clock_watch = ClockWatch(self)
         self._ticks_in_one = max(round(len(self._settings.robots) / ROBOTS_PER_TICK), 1)
         self._goal_topics.add("")
         self._commands.open(Handlers(self, self._fleet, self._save, self._on_order))
@@ -132,7 +128,7 @@ class Planner(FleetNode):
             self._jobs.close()
         self._navigators.close()
         self._fleet.abandon_round()
-        self._worker.shutdown()
+        self._rounds.close()
         self._painter.close()
         if self._go_to and self._batches:
             self._go_to.close()
@@ -142,6 +138,8 @@ class Planner(FleetNode):
 
     def _save(self) -> str:
         """Returns why the state is not stored, if it is not."""
+        if self._rivals.may_command:
+            self._send_events(0, now_of(self))  # an order to stop must not wait for the disk
         self._goals.save()
         return self._storage.store.flush()
 
@@ -149,7 +147,7 @@ class Planner(FleetNode):
         self._goal_topics.look_for_publishers()
         self._site.check(self._fleet.survey)
         self._storage.look_for_simulator(self._has_heard_robots)
-        self._fleet.stop_all(
+        self._fleet.hold_all(
             self._rivals.stop_cause or self._storage.stop_cause or self._masks.stop_cause
         )
 
@@ -226,8 +224,7 @@ class Planner(FleetNode):
         self._finish_round(now)
         fleet.tick(now)  # clearances catch up before the next round holds them at its cut
         if round_ := fleet.start_round(now):
-            self._round = self._worker.submit(round_.run, time.perf_counter)
-            self._round.add_done_callback(self._tick_soon)
+            self._rounds.start(round_)
         self._send_events(PATHS_PER_TICK * self._ticks_in_one, now)
         self._gates.publish(now)
         self._errands.poll()
@@ -235,13 +232,7 @@ class Planner(FleetNode):
         self._painter.paint(fleet, frame, self._settings.time_height, self._settings.label_height)
         if round_ and round_.bidders and self._goal_changes != fleet.goal_changes:
             self._goal_changes = fleet.goal_changes
-            self._give_head_start()
-
-    def _give_head_start(self) -> None:
-        began = time.monotonic()
-        if self._round and began >= self._next_head_start:
-            wait([self._round], HEAD_START)
-            self._next_head_start = began + (time.monotonic() - began) / HEAD_START_SHARE
+            self._rounds.give_head_start()
             self._finish_round(now_of(self))
 
     def _send_events(self, most_paths: int, now: float) -> None:
@@ -260,6 +251,8 @@ class Planner(FleetNode):
                         typed.paths.note(name, path)
                 case SpeedLimited(name, speed):
                     self._channels[name].cleared_speed.publish(Float64(data=speed))
+                case Told(text):
+                    self.get_logger().info(text)
                 case Warned(text):
                     self._warn(text)
                 case Refused():
@@ -288,14 +281,8 @@ class Planner(FleetNode):
             self._robot_inputs.read_early()
 
     def _finish_round(self, now: float) -> None:
-        if not self._round or not self._round.done():
+        if not (result := self._rounds.take_result()):
             return
-        finished, self._round = self._round, None
-        if error := finished.exception():
-            self.get_logger().error(
-                f"a round of planning failed: {error!r}", throttle_duration_sec=1.0
-            )
-        result = Result(None, crash=repr(error)[:200]) if error else finished.result()
         revision = self._fleet.finish_round(result, now)
         if revision:
             self._send_events(1, now)
@@ -310,7 +297,7 @@ class Planner(FleetNode):
             self._fleet.note_readers(
                 name, self._channels[name].cleared_path.get_subscription_count() > 0
             )
-        view, state = self._fleet.view(), self._storage.state
+        view, state = self._fleet.view(hold_up=self._clock_watch.problem()), self._storage.state
         problems = [state.problem, state.why_paused, self._storage.store.problem]
         self._navigators.update(view.robots)
         cautions = [
@@ -318,9 +305,12 @@ class Planner(FleetNode):
             self._obstacles.problem,
             self._navigators.problem,
             self._site.caution,
+            self._poses.caution,
+            view.terrain.reach.shortfall if view.terrain else "",
         ]
         problems += [self._maps.refusal, *self._masks.problems, self._site.problem, *view.problems]
-        level, troubles = self._reports.diagnose(view, problems, cautions)
+        figures = self._rounds.figures | {"map_age": self._maps.age}
+        level, troubles = self._reports.diagnose(view, problems, cautions, figures)
         if self._typed_reports:
             self._typed_reports.publish_status(view, level, troubles, self._poses.map_frame)
         self._errands.send_feedback(view)

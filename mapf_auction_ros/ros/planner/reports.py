@@ -11,8 +11,9 @@ from mapf_auction_ros.ros.diagnostics import Diagnostics
 from mapf_auction_ros.ros.display.banner import census
 from mapf_auction_ros.ros.display.ground import describe_age
 from mapf_auction_ros.ros.display.painter import Painter
-from mapf_auction_ros.ros.planner.map_input import describe_unserved, is_poorly_served
 from mapf_auction_ros.ros.poses.robot_clock import RobotClock
+
+SUSPECTED = "an obstacle that is not on the map is suspected"
 
 
 class Reports:
@@ -22,9 +23,9 @@ class Reports:
         self._cautioned: set[int] = set()
 
     def diagnose(
-        self, fleet: FleetView, errors: list[str], cautions: list[str]
+        self, fleet: FleetView, errors: list[str], cautions: list[str], figures: dict[str, object]
     ) -> tuple[Level, list[str]]:
-        """Returns the troubles of the fleet as a whole.
+        """Returns the fleet's troubles, and the level of the worst. A refusal is none.
 
         Each of the `cautions` is also logged when it arises, however its wording goes on.
         """
@@ -32,22 +33,23 @@ class Reports:
             if caution and place not in self._cautioned:
                 self._log.warning(caution)
         self._cautioned = {place for place, caution in enumerate(cautions) if caution}
-        lattice, warnings = fleet.lattice, [fleet.hold_up, *cautions]
-        if lattice and is_poorly_served(lattice):
-            warnings.append(describe_unserved(lattice))
-        if fleet.task_refusal:
-            warnings.append(f"the latest fleet goal was refused: {fleet.task_refusal}")
+        areas, (of_robots, robots) = self._areas_entry(fleet), fleet.worst_robots
+        warnings = [fleet.hold_up, *cautions, SUSPECTED if ord(areas.level) else ""]
         level = Level.ERROR if any(errors) else Level.WARNING if any(warnings) else Level.OK
         troubles = list(dict.fromkeys(filter(None, errors + warnings)))
-        trouble = "; ".join(troubles)
-        self._painter.announce(level, trouble)
+        self._painter.announce(level, "; ".join(troubles))
+        if of_robots > level:
+            level, troubles = of_robots, [robots, *troubles]
         values = {
             "queued_tasks": len(fleet.tasks),
-            "coverage": f"{lattice.coverage:.3f}" if lattice else "",
+            "coverage": f"{fleet.lattice.coverage:.3f}" if fleet.lattice else "",
+            **figures,
         }
+        refusal = fleet.task_refusal and f"the latest fleet goal was refused: {fleet.task_refusal}"
+        message = "; ".join(troubles or filter(None, [census(fleet), refusal]))
+        summary = self._diagnostics.entry("fleet", level, message, values | {"refusal": refusal})
         entries = [self._robot_entry(robot, fleet.time) for robot in fleet.robots.values()]
-        summary = self._diagnostics.entry("fleet", level, trouble or census(fleet), values)
-        self._diagnostics.publish([summary, self._areas_entry(fleet), *entries])
+        self._diagnostics.publish([summary, areas, *entries])
         return level, troubles
 
     def _areas_entry(self, fleet: FleetView) -> DiagnosticStatus:

@@ -7,7 +7,7 @@ from rclpy.node import Node
 
 from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.model.jobs import JobView
-from mapf_auction_ros.fleet.model.status import PAUSED, Level
+from mapf_auction_ros.fleet.model.status import Level, is_of_the_whole
 from mapf_auction_ros.fleet.planners.snapshot import Revision
 from mapf_auction_ros.fleet.reporting.view import FleetView, RobotView
 from mapf_auction_ros.msg import Area, Award, FleetPlan, FleetStatus, RobotPlan, RobotStatus, Site
@@ -52,7 +52,7 @@ class TypedReports:
             _fill(entry, robot)
         message.robots = self._robots[: len(fleet.robots)]
         message.level, message.trouble = int(level), "; ".join(troubles)
-        message.problems = [trouble for trouble in troubles if trouble != PAUSED]
+        message.problems = list(filter(is_of_the_whole, troubles))
         message.jobs = [job_message(job, frame) for job in _shown(fleet.jobs)]
         message.job_counts, message.has_map = counts_message(fleet.jobs), fleet.lattice is not None
         message.open_gates = sorted(fleet.open_gates)

@@ -67,6 +67,10 @@ class PoseSources:
         if self._has_tf and "{robot}" not in self.settings.tf_topic:
             self._listeners[self.settings.tf_topic] = TfListener(node, self.settings.tf_topic)
 
+    @property
+    def caution(self) -> str:
+        return next(filter(None, (one.caution for one in self._listeners.values())), "")
+
     def source_of(self, robot: str) -> str:
         """The topic or the frame from which the robot's pose is expected."""
         if self.settings.pose_source == "tf":

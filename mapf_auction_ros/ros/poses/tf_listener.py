@@ -11,6 +11,7 @@ from rclpy.qos import DurabilityPolicy, HistoryPolicy, QoSProfile, ReliabilityPo
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.ros.convert import now_of, seconds
+from mapf_auction_ros.ros.humble import SubscriptionEventCallbacks
 from mapf_auction_ros.ros.poses.frames import FrameTree, Link, Transform
 
 # As tf2_ros listens, except that best effort also matches a bridge that offers no more.
@@ -28,6 +29,10 @@ def transform_of(position: Point | Vector3, q: Quaternion) -> Transform:
     return Transform.checked((position.x, position.y, position.z), (q.x, q.y, q.z, q.w))
 
 
+def _is_latched(qos: QoSProfile) -> bool:
+    return bool((qos.reliability, qos.durability) == (STATIC.reliability, STATIC.durability))
+
+
 class TfListener:
     """Keeps `tree` current, and calls `on_move(stamp)` when a watched frame has moved."""
 
@@ -38,10 +43,29 @@ class TfListener:
         self._node = node
         self._watchers: dict[str, Callable[[float], None]] = {}
         self._moved_by: dict[str | None, list[str]] = {}
+        self._unlatched = ""  # the static topic, if it has had a publisher that cannot be heard
+        moving, fixed = (functools.partial(self._take, static) for static in (False, True))
+        events = SubscriptionEventCallbacks(incompatible_qos=self._note_mismatch)
         self._subscriptions = [
-            node.create_subscription(TFMessage, name, functools.partial(self._take, static), qos)
-            for name, static, qos in ((topic, False, DYNAMIC), (f"{topic}_static", True, STATIC))
+            node.create_subscription(TFMessage, topic, moving, DYNAMIC),
+            node.create_subscription(
+                TFMessage, f"{topic}_static", fixed, STATIC, event_callbacks=events
+            ),
         ]
+
+    @property
+    def caution(self) -> str:
+        """While that publisher is there."""
+        found = self._node.get_publishers_info_by_topic(self._unlatched) if self._unlatched else []
+        if all(_is_latched(publisher.qos_profile) for publisher in found):
+            return ""
+        return (
+            f"a publisher on {self._unlatched} is not heard, as it does not latch: make it "
+            "reliable and transient-local, as a StaticTransformBroadcaster is"
+        )
+
+    def _note_mismatch(self, _: object) -> None:
+        self._unlatched = self._subscriptions[1].topic_name
 
     def watch(self, frame: str, on_move: Callable[[float], None]) -> None:
         self._watchers[frame] = on_move

@@ -12,7 +12,8 @@ from mapf_auction_ros.commands import catalogue
 from mapf_auction_ros.errors import Code, InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.model.jobs import MOST_STOPS, JobRequest, JobState, JobView
-from mapf_auction_ros.ros.actions.deferred import Conclude, send_last_results, serve_deferred
+from mapf_auction_ros.fleet.model.robot import Rest
+from mapf_auction_ros.ros.actions.deferred import Conclude, End, send_last_results, serve_deferred
 from mapf_auction_ros.ros.commands.messages import values_in
 from mapf_auction_ros.ros.convert import BURSTS
 from mapf_auction_ros.ros.goals.targets import target_of
@@ -52,7 +53,13 @@ class JobServer:
                 with contextlib.suppress(InputError):  # it was done first
                     self._fleet.cancel_job(request.job.order.id)
             job = self._fleet.job(request.job.order.id) or request.job
+            is_cancelled = job.state is JobState.CANCELLED
+            rest = self._fleet.rest_of(job.robot) if is_cancelled else Rest.STANDS
+            if rest is Rest.STOPPING:
+                continue
             if job.state.has_ended:
+                if rest is Rest.UNKNOWN:
+                    job = replace(job, detail=f"{job.detail}; {rest.value}")
                 request.awaits_store, request.job = True, job
                 self._store.then(functools.partial(self._on_stored, request, False))
             elif request.repeats or replace(job, age=request.job.age) != request.job:
@@ -133,7 +140,7 @@ class JobServer:
 
     def _end(self, job: JobView, conclude: Conclude) -> None:
         result = DoJob.Result(job=job_message(job, self._poses.map_frame), code=str(job.code or ""))
-        conclude(job.state is JobState.DONE, result)
+        conclude(End.SUCCESS if job.state is JobState.DONE else End.GIVEN_UP, result)
 
     def _list(self, request: ListJobs.Request, response: ListJobs.Response) -> ListJobs.Response:
         """By id, so that no job is passed over when others end between two pages."""

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus
 from rclpy.node import Node
 
-from mapf_auction_ros.fleet.model.status import PAUSED
+from mapf_auction_ros.fleet.model.status import PAUSED, is_of_the_whole
 from mapf_auction_ros.ros.convert import seconds
 from mapf_auction_ros.ros.poses.sources import PoseSources
 from mapf_auction_ros.ros.web.grid_input import GridInput
@@ -46,7 +46,7 @@ class PlainInput:
             time=seconds(message.header.stamp),
             robots=[self._robot(name, entry) for name, entry in robots.items()],
             paused=PAUSED in troubles,
-            problems=[one for one in troubles if one != PAUSED],
+            problems=list(filter(is_of_the_whole, troubles)),
             level=level_name(ord(fleet.level)),
             trouble=fleet.message if ord(fleet.level) else "",
             queued_tasks=int(_values(fleet)["queued_tasks"]),

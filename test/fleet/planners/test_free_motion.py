@@ -90,7 +90,7 @@ def test_short_hops_are_not_made_by_way_of_the_lanes():
 
 @pytest.mark.parametrize("miss", [-0.25, -0.07, 0.07, 0.25])
 def test_a_robot_that_misses_its_goal_finishes_by_the_shortest_move(miss):
-    scene = Scene(HALL, {"a": (2, 4, 0)})
+    scene = Scene(HALL, {"a": (2, 4, 0)}, arrival_tolerance=0.033)
     goal, robot = scene.send("a", 5, 4), scene.world.robots["a"]
     scene.run(10, lambda: robot.x > 4.93)
     robot.x, robot.speed = 5 + miss, 0.0

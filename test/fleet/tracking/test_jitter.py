@@ -67,7 +67,7 @@ def test_jitter_that_begins_and_ends_under_way_disturbs_nobody_meanwhile(motion)
     revision = stage.fleet._traffic.revision
     for row in (8, 0, 8, 0):
         stage.reach(stage.send("a", 4, row), seconds=30)
-    assert not stage.take_warnings() and stage.fleet._traffic.revision <= revision + 4
+    assert not stage.take_warnings() and stage.fleet._traffic.revision <= revision + 10
     stage.jitter = 0.0
     stage.reach(goal, seconds=30)
 

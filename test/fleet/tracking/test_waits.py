@@ -88,9 +88,9 @@ def test_a_robot_that_must_confirm_a_stop_keeps_its_clearance_until_it_has():
     site.fleet.report_stopped("a")
     site.fleet.set_goal("a", 11, 0.4, None)
     site.until(lambda: site.world.robots["a"].x > 6)
-    site.fleet.stop_all("a test")
+    site.fleet.hold_all("a test")
     site.run(0.5)
-    site.fleet.stop_all("")
+    site.fleet.hold_all("")
     site.fleet.report_stopped("b")
     assert not site.run(20, lambda: "must confirm" not in site.status("a").detail)
     assert len(site.fleet._traffic.clearance(site.fleet._by_name["a"].index)) > 1

@@ -12,6 +12,33 @@ from rclpy.action import ActionClient
 from stage import at
 
 
+def test_a_cancel_is_answered_once_the_robot_stands_or_is_lost(ros):
+    fleet = LiveFleet(ros, {"a": (0, 0)})
+    client, robot = ActionClient(ros.node, GoTo, "fleet/go_to"), fleet.robots["a"]
+    fleet.show_map()
+    fleet.diagnoses.says("planner: a", "idle")
+    ros.spin_until(client.server_is_ready)
+
+    def cancel_under_way(*cell):
+        robot.effort = 0
+        handle = ros.result(client.send_goal_async(GoTo.Goal(robot="a", pose=fleet.goal(*cell))))
+        fleet.diagnoses.says("planner: a", "moving: to its goal")
+        result = handle.get_result_async()
+        ros.result(handle.cancel_goal_async())
+        fleet.diagnoses.says("planner: a", "moving: to a place to wait")
+        assert not result.done()
+        return result
+
+    result, robot.effort = cancel_under_way(13, 0), 1
+    assert ros.result(result).status == GoalStatus.STATUS_CANCELED
+    assert robot.speed == 0 and 1 < robot.x < at(13, 0)[0]
+
+    result, fleet.reporting = cancel_under_way(0, 8), False
+    assert ros.set_parameter("planner", "pose_timeout", 0.1).successful
+    answer = ros.result(result)
+    assert answer.status == GoalStatus.STATUS_ABORTED and "may yet drive" in answer.result.reason
+
+
 def test_success_means_being_there_and_no_client_is_left_waiting(ros):
     fleet = LiveFleet(ros, {"a": (0, 0)})
     client, robot = ActionClient(ros.node, GoTo, "fleet/go_to"), fleet.robots["a"]

@@ -31,7 +31,7 @@ function message() {
   if (ui.health !== "live" || !fleet) return null;
   const trouble = capitalised(fleet.problems.join("; "));
   if (fleet.paused) {
-    const text = `Robots stop at the ends of their clearances, and keep their goals. ${trouble}`;
+    const text = `Robots get no new clearances, and keep their goals. ${trouble}`;
     return [fleet.level === "error" ? "error" : "paused", "The fleet is paused", text];
   }
   return trouble ? [fleet.level, fleet.level === "error" ? "Error" : "Notice", trouble] : null;

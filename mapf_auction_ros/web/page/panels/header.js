@@ -1,4 +1,4 @@
-// The bar at the top: whether the page is live, the fleet in five figures, and the pause.
+// The bar at the top: whether the page is live, the fleet in five figures, the pause and the stop.
 
 import { command } from "../link/commands.js";
 import { data, isKnown, isLive, listen, robots, ui } from "../link/store.js";
@@ -6,7 +6,7 @@ import { aimed } from "../ui/aim.js";
 import { find, findAll, make, setAttribute, setText } from "../ui/dom.js";
 import { icon, setIcon } from "../ui/icons.js";
 import { isWaiting } from "../ui/looks.js";
-import { count, NOTHING, percent } from "../ui/words.js";
+import { capitalised, count, NOTHING, percent } from "../ui/words.js";
 
 /** @type {Record<Health, string>} */
 const HEALTH = {
@@ -29,6 +29,9 @@ export function startHeader() {
 
   pause.addEventListener("click", () => {
     command("pause", { paused: !isPaused() }, isPaused() ? "Resuming" : "The pause");
+  });
+  find("#stop").addEventListener("click", () => {
+    command("stop", {}, "The stop", (answer) => capitalised(answer.message));
   });
   listen(() => {
     const { fleet } = data;

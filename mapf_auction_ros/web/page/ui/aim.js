@@ -34,7 +34,7 @@ export function ignoreDoubleClicks() {
   /** @param {MouseEvent} event */
   function check(event) {
     const button = event.target instanceof Element && event.target.closest("button.command");
-    if (event.detail > 1 && button && !button.matches("#pause:not(.resume)")) {
+    if (event.detail > 1 && button && !button.matches("#stop, #pause:not(.resume)")) {
       event.stopPropagation();
     }
   }
