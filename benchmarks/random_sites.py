@@ -1,6 +1,7 @@
 """Random sites with a backlog of jobs, under random faults and restarts.
 
 A site fails on a contact, a broken zone rule, a job that is lost or done twice, or a standstill.
+It then leaves a recording in the working directory.
 """
 
 import argparse
@@ -20,7 +21,8 @@ def play(seed: int) -> tuple[Counter[str], Counter[str]]:
         chaos = site_episode(seed, Path(folder))
         chaos.run(SECONDS)
     if chaos.failures:
-        print(f"seed {seed}: {dict(chaos.failures)}", file=sys.stderr, flush=True)
+        chaos.save_recording(file := Path(f"site-{seed}.zip"), ", ".join(chaos.failures))
+        print(f"seed {seed}: {dict(chaos.failures)}; replay {file}", file=sys.stderr, flush=True)
     counts = {"sites": 1, "moves": chaos.rehearsal.moves, "jobs": chaos.jobs_done}
     counts |= {"faults and requests": chaos.events.total(), "restarts": chaos.events["restart"]}
     return Counter(counts | {"flat batteries": chaos.flat_batteries}), Counter(set(chaos.failures))

@@ -1,6 +1,7 @@
 """The long form of the fault test: episodes of random faults until enough moves have been made.
 
 An episode fails on a contact, or if a goal is still open long after its faults have ended.
+It then leaves a recording in the working directory.
 """
 
 import argparse
@@ -47,6 +48,8 @@ def main() -> int:
             totals.update(contacts=contacts, deadlocks=int(not drained))
             events, closest = events + chaos.events, min(closest, referee.closest)
             print(f"seed {seed} {planning}: {dict(totals)}", file=sys.stderr)
+            if contacts or not drained:
+                chaos.save_recording(Path(f"episode-{seed}.zip"), "a contact or a deadlock")
             for name, robot in rehearsal.fleet.view().robots.items():
                 if not drained and (status := robot.status).state != "idle":
                     print(

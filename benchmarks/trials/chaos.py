@@ -25,6 +25,8 @@ from mapf_auction_ros.poses import GoalPose, Point
 from mapf_auction_ros.sim.rehearsal import Link, Rehearsal
 from mapf_auction_ros.sim.robot import SimRobot
 from mapf_auction_ros.sim.world import World
+from mapf_auction_ros.store.flight.recorder import FlightRecorder, Recording
+from mapf_auction_ros.store.flight.recording_file import write_recording
 from mapf_auction_ros.store.state_file import StateFile
 from trials.clutter import Clutter
 
@@ -100,6 +102,8 @@ class Chaos:
         self.events = Counter[str]()
         self.goals_reached = 0
         self._state = StateFile(state_path, rehearsal.fleet)
+        self._recorder = FlightRecorder(rehearsal.fleet)
+        self.recording: Recording | None = None  # up to the first failure
         self._lattice = rehearsal.fleet.lattice
         self._clutter = Clutter(self.world, rehearsal.fleet.settings.seed)
         self._undo: list[tuple[float, Callable[[], object]]] = []
@@ -157,6 +161,16 @@ class Chaos:
             rehearsal.fleet.report_pose(name, x, y, yaw, rehearsal.clock, rehearsal.clock)
         self._state.save()
         self._count_arrivals()
+        if self.world.referee.all_contacts:
+            self.keep_recording()
+
+    def keep_recording(self) -> None:
+        self.recording = self.recording or self._recorder.recording()
+
+    def save_recording(self, path: Path, cause: str) -> None:
+        self.keep_recording()
+        assert self.recording, self._recorder.problem
+        write_recording(path, self.recording, cause)
 
     def calm_down(self) -> None:
         """End all faults."""
@@ -176,6 +190,8 @@ class Chaos:
                 if goal.is_reached:
                     fleet.cancel(goal.robot)
             self._count_arrivals()
+            if self.world.referee.all_contacts:
+                self.keep_recording()
             return not self._open
 
         return self.rehearsal.run(seconds, is_done)
@@ -422,6 +438,7 @@ class Chaos:
         closed = rehearsal.fleet.closed_areas
         rehearsal.restart(lattice, rehearsal.fleet.settings)
         self._state = StateFile(self._state.path, rehearsal.fleet)
+        self._recorder = FlightRecorder(rehearsal.fleet)
         restored = [goal for goal in self._state.restore() if goal.outcome is None]
         if Counter(goal.asked for goal in restored) != Counter(
             g.asked for g in self._open if g.outcome is None

@@ -89,16 +89,21 @@ class SiteChaos(Chaos):
         """Faults and new jobs for so long, and then neither, until all work has ended."""
         for _ in range(round(seconds / STEP)):
             self.step()
-            self._judge()
+            self._watch()
         self.calm_down()
         self._last_end = self._run.now
         while (self._jobs or self._open) and self._run.now - self._last_end < STANDSTILL:
             self._run.step()
-            self._judge()
+            self._watch()
         self.failures["standstill"] += bool(self._jobs or self._open)
         self.failures["contact"] += self.world.referee.all_contacts
         self.failures["zone rule broken"] += self._referee.breaches.total()
         self.failures = +self.failures
+
+    def _watch(self) -> None:
+        self._judge()
+        if +self.failures or self._referee.breaches.total() or self.world.referee.all_contacts:
+            self.keep_recording()
 
     def _give_work(self) -> None:
         rng, stations = self.rng, self._site.places_for(Use.STATION)

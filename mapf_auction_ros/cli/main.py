@@ -21,6 +21,7 @@ VERBS = {
     "status": "show what the robots of a running fleet are doing, and its jobs",
     "cancel": "cancel a job, or what one robot is doing",
     "confirm": "let a job's robot leave the stop at which it waits, or say that it is unloaded",
+    "replay": "run a flight recording again without ROS, and print or draw what happened",
     "gazebo-world": "write a Gazebo world and its bridge configuration for a map",
     "compile": "compile every kernel now, so that no first run has to",
 }

@@ -118,6 +118,14 @@ class ClearSuspicions(Command):
     SERVICES = (Service("fleet/clear_suspicions", "std_srvs/Trigger"),)
 
 
+@dataclass(frozen=True)
+class SaveRecording(Command):
+    """Write the flight recorder's file on the planner's machine, and answer with its path."""
+
+    SERVICES = (Service("fleet/save_recording", "std_srvs/Trigger"),)
+    REFUSALS = (Code.NOT_STORED,)
+
+
 @dataclass(frozen=True, kw_only=True)
 class JobStop(Destination):
     dwell: float = given(number(0, jobs.LONGEST_DWELL), "Seconds to stay", default=0.0)

@@ -17,6 +17,7 @@ from mapf_auction_ros.fleet.cycle import Cycle
 from mapf_auction_ros.fleet.goals import intake
 from mapf_auction_ros.fleet.goals.aborts import note_abort
 from mapf_auction_ros.fleet.model.events import Event, Recorded, SpeedLimited, Told, Warned
+from mapf_auction_ros.fleet.model.inputs import an_input
 from mapf_auction_ros.fleet.model.jobs import EndedJob, JobRequest, JobState, JobView, StoredJob
 from mapf_auction_ros.fleet.model.robot import Goal, Rest, Robot
 from mapf_auction_ros.fleet.model.settings import FleetSettings
@@ -145,6 +146,13 @@ class Coordinator(Cycle):
 
         With a limit, only the first of those may be one that holds for a while yet.
         """
+        for event in self._events(most_paths):
+            if self.witness:
+                self.witness.note_event(event)
+            yield event
+
+    @an_input
+    def _events(self, most_paths: int | None) -> Iterator[Event]:
         paths = self._reporter.paths(most_paths, self._now)
         yield from islice(paths, 1)  # a round's winner hears before the clearances that it held up
         for index, limit in self._traffic.take_speed_limits().items():
@@ -152,7 +160,7 @@ class Coordinator(Cycle):
         yield from self._reporter.clearances(self._recorder.may_send, self._now)
         yield from paths
         if self._recorder.is_due(self._now):
-            yield self.record()
+            yield self._recorder.record(self._paused, self._now)
         while self._registry.story:
             yield Told(self._registry.story.popleft())
         while self._warnings:
@@ -160,22 +168,27 @@ class Coordinator(Cycle):
         while self._registry.refusals:
             yield self._registry.refusals.popleft()
 
+    @an_input
     def keep_records(self) -> None:
         """From now on it gives `Recorded` events, and clears no robot beyond what is stored."""
         self._recorder.is_kept = True
 
     @property
+    @an_input
     def has_news(self) -> bool:
         """Whether the latest record is out of date."""
         return self._recorder.has_news
 
+    @an_input
     def ask_for_record(self) -> None:
         self._registry.changes += 1
 
+    @an_input
     def record(self) -> Recorded:
         """One out of turn. The last must have been answered."""
         return self._recorder.record(self._paused, self._now)
 
+    @an_input
     def note_stored(self, problem: str) -> None:
         """The latest record is on disk, or why not. Until one is, new work is refused."""
         self._recorder.note_stored(problem)
@@ -184,15 +197,17 @@ class Coordinator(Cycle):
         if problem := self._recorder.problem:
             raise InputError(describe_refusal(problem), Code.NOT_STORED)
 
+    @an_input
     def configure(self, settings: FleetSettings) -> None:
         self._traffic.configure(settings)
 
+    @an_input
     def set_robots(
         self, names: Sequence[str], time: float, confirming: Collection[str] = ()
     ) -> None:
         """The `confirming` ones drive all of a clearance unless they confirm an order to stop."""
         now = self._advance(time)
-        for name in set(self._by_name) - set(names):
+        for name in sorted(self._by_name.keys() - names):
             robot = self._by_name.pop(name)
             if robot.goal and robot.goal.is_task:
                 self._registry.return_task(robot)
@@ -220,6 +235,7 @@ class Coordinator(Cycle):
             self._watch.close_round(robot.name, self._supervisor.whereabouts.of(robot.name), now)
         self._registry.changes += 1
 
+    @an_input
     def inherit(
         self, ways: Mapping[str, Sequence[Point]], longest: float, places: Mapping[str, Point]
     ) -> None:
@@ -233,18 +249,22 @@ class Coordinator(Cycle):
         """Those whose places are closed. Their poses are wanted too, and move those areas."""
         return [name for name in self._watch.unlisted_robots if name not in self._by_name]
 
+    @an_input
     def note_readers(self, name: str, are_any: bool) -> None:
         """Whether anything reads a robot's clearances. One that obeys its stamps needs nothing."""
         self._supervisor.note_readers(self._by_name[name], are_any)
 
+    @an_input
     def report_stopped(self, name: str) -> None:
         """A robot that `confirms_stops` has given up its clearance, as it was told to."""
         self._supervisor.note_stopped(self._by_name[name])
 
+    @an_input
     def hold_all(self, cause: str) -> None:
         """Withdraw every clearance, and give none until this is called with no cause."""
         self._stop_cause = cause
 
+    @an_input
     def forget_poses(self, time: float) -> None:
         """Before the first map only: the poses so far were not in its frame."""
         self._supervisor.start_again(self._advance(time))
@@ -253,10 +273,12 @@ class Coordinator(Cycle):
         """Have a `Surveyor` work these in whenever `note_changes` grows, and with each map."""
         return self._watch.notes()
 
+    @an_input
     def set_masks(self, masks: Masks) -> None:
         """They take effect with the survey that has them."""
         self._watch.set_masks(masks)
 
+    @an_input
     def set_site(self, site: Site) -> None:
         """Its names can be used at once. The rest takes effect with the survey that has it."""
         self._registry.site = site
@@ -267,47 +289,56 @@ class Coordinator(Cycle):
         """By name, whether each gate is needed."""
         return self._gates.requests
 
+    @an_input
     def report_gate(self, name: str, is_granted: bool, time: float) -> None:
         now = self._advance(time)
         self._gates.report(name, is_granted, now)
 
+    @an_input
     def report_battery(
         self, name: str, percentage: float, charge: float = math.nan, capacity: float = math.nan
     ) -> None:
         """As in sensor_msgs/BatteryState."""
         self._work.charging.report(self._by_name[name], percentage, charge, capacity)
 
+    @an_input
     def close_area(self, name: str, outline: Sequence[Point], time: float) -> None:
         """No robot enters the polygon, and those in it leave. A name again replaces its area."""
         now = self._advance(time)
         self._watch.close_area(name, outline, now)
         self._registry.changes += 1
 
+    @an_input
     def restore_area(self, name: str, outline: Sequence[Point]) -> None:
         """Take back one of `closed_areas` after a restart, whether or not it lies on the map."""
         self._watch.keep_closed(name, outline, self._now)
 
+    @an_input
     def reopen_area(self, name: str) -> bool:
         """Returns whether there was such an area."""
         self._registry.changes += 1
         return self._watch.reopen_area(name)
 
+    @an_input
     def clear_suspicions(self) -> int:
         """Returns how many there were."""
         return self._watch.clear_suspicions()
 
+    @an_input
     def report_obstacles(self, name: str, grid: OccupancyMap, time: float) -> None:
         """A robot's local costmap, in the map's frame."""
         now = self._advance(time)
         self._supervisor.note_sign_of_life(self._by_name[name], now)
         self._watch.report_obstacles(self._by_name[name], grid, now)
 
+    @an_input
     def report_collision_ahead(self, name: str, time: float) -> None:
         """A robot's controller has given up because of something in its way."""
         now = self._advance(time)
         self._supervisor.note_sign_of_life(self._by_name[name], now)
         self._watch.report_collision_ahead(self._by_name[name], now)
 
+    @an_input
     def report_abort(self, name: str, reason: str, time: float) -> None:
         """A robot's controller has given up, for any cause."""
         now = self._advance(time)
@@ -315,6 +346,7 @@ class Coordinator(Cycle):
         self._supervisor.note_sign_of_life(robot, now)
         note_abort(self._registry, robot, reason, self._watch.sees_obstacle_near(robot), now)
 
+    @an_input
     def report_pose(
         self, name: str, x: float, y: float, yaw: float, stamp: float, time: float
     ) -> None:
@@ -326,6 +358,7 @@ class Coordinator(Cycle):
         elif all(leaving.name != name for leaving in self._robots):
             self._registry.changes += self._watch.follow_unlisted(name, (x, y), now)
 
+    @an_input
     def refuse_pose(self, name: str, reason: str) -> None:
         """A pose came and could not be used. The robot is stopped unless a good one follows."""
         if robot := self._by_name.get(name):
@@ -334,6 +367,7 @@ class Coordinator(Cycle):
     def set_goal(self, name: str, x: float, y: float, yaw: float | None) -> Goal:
         return self.send(name, GoalPose(x, y, yaw))
 
+    @an_input
     def send(self, name: str, target: GoalPose | str, via: Sequence[Point] = ()) -> Goal:
         """Send a robot to a pose or a place, or with an empty name, whichever robot bids best.
 
@@ -360,10 +394,12 @@ class Coordinator(Cycle):
             registry.refuse(goal, None, reason, Code.TOO_MANY)
         return goal
 
+    @an_input
     def restore_goal(self, stored: GoalView) -> Goal | None:
         """Take back one of `goals()` after a restart. None if its robot is not in the fleet."""
         return intake.restore(self._registry, stored, self._by_name.get(stored.robot))
 
+    @an_input
     def refuse_goal(self, name: str, reason: str) -> None:
         """Tell the user that a goal came for this robot, or for any, and could not be used."""
         if name and name not in self._by_name:
@@ -371,6 +407,7 @@ class Coordinator(Cycle):
         else:
             self._registry.note_refusal(self._by_name.get(name), reason)
 
+    @an_input
     def cancel(self, name: str) -> str:
         """Withdraw a robot's goal, or cancel its job. Returns what it did; empty if it had neither.
 
@@ -389,8 +426,14 @@ class Coordinator(Cycle):
 
     def withdraw(self, goal: Goal, reason: str = "cancelled") -> None:
         """Cancel a goal. Its robot stops at the end of its clearance."""
-        intake.withdraw(self._registry, goal, reason)
+        if goal in (held := self._registry.held()):
+            self._withdraw(held.index(goal), reason)
 
+    @an_input
+    def _withdraw(self, number: int, reason: str) -> None:
+        intake.withdraw(self._registry, self._registry.held()[number], reason)
+
+    @an_input
     def submit_job(self, order: JobRequest) -> JobView:
         """A new job, the one that has this id already, or a refusal."""
         problem = self._recorder.problem
@@ -403,22 +446,31 @@ class Coordinator(Cycle):
     def open_jobs(self) -> list[JobView]:
         return [job.view for job in self._work.book.open.values()]
 
+    @an_input
     def cancel_job(self, job_id: str) -> str:
         """Returns what it did. Raises InputError for one that is done or unknown."""
         job = self._work.cancel(job_id)
         return f"job {job_id} is cancelled" + (f": {job.detail}" if job.awaits_unloading else "")
 
+    @an_input
     def retract_job(self, order: JobRequest, problem: str) -> JobView:
         """Refuse a new job after all, as it could not be stored. Its id is free again."""
         return self._work.retract(order, describe_refusal(problem))
 
+    @an_input
     def confirm_job(self, job_id: str, stop: int | None = None) -> Undo:
         """Let its robot leave the stop, counted from 0. Raises InputError unless it waits there."""
         return self._work.confirm(job_id, stop)
 
+    @an_input
     def confirm_unloaded(self, job_id: str) -> Undo:
         """Let the robot of a job that was cancelled with its load take work again."""
         return self._work.confirm_unloaded(job_id)
+
+    @an_input
+    def undo(self, confirmation: Undo) -> None:
+        """Take it back, before the next tick."""
+        self._work.undo(confirmation)
 
     def ended_jobs(self) -> list[EndedJob]:
         return list(self._work.book.history.jobs.values())
@@ -426,13 +478,16 @@ class Coordinator(Cycle):
     def stored_jobs(self) -> list[StoredJob]:
         return self._work.book.to_store()
 
-    def restore_history(self, jobs: Iterable[EndedJob]) -> None:
+    @an_input
+    def restore_history(self, jobs: Sequence[EndedJob]) -> None:
         for job in jobs:
             self._work.book.history.add(job)
 
+    @an_input
     def restore_job(self, job: StoredJob) -> None:
         self._work.restore(job)
 
+    @an_input
     def pause(self, paused: bool) -> None:
         """While paused, robots keep their goals, and lose their clearances as they stop."""
         if paused != self._paused:
@@ -442,6 +497,7 @@ class Coordinator(Cycle):
         if paused:
             self._rounds.cut_back(self._traffic.progress.cleared)
 
+    @an_input
     def stop(self) -> None:
         """Pause, and withdraw every clearance now. None is given again until the pause ends."""
         self.pause(True)

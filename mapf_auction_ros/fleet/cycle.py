@@ -10,6 +10,7 @@ from mapf_auction_ros.fleet.goals.intake import follow_places
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
 from mapf_auction_ros.fleet.goals.waypoints import advance_legs
 from mapf_auction_ros.fleet.model.clock import FleetClock
+from mapf_auction_ros.fleet.model.inputs import Witness, an_input
 from mapf_auction_ros.fleet.model.robot import Robot
 from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.fleet.obstacles.unlisted import area_name
@@ -37,6 +38,7 @@ MANY_MOVES = 15_000  # more take so long to time that it is done less often
 class Cycle:
     def __init__(self, settings: FleetSettings, quiet_at_rest: bool = False) -> None:
         """`quiet_at_rest` says that the pose source reports only while a robot moves."""
+        self.witness: Witness | None = None  # that is told of every input and event
         self._robots: list[Robot] = []
         self._by_name: dict[str, Robot] = {}
         self._warnings: deque[str] = deque(maxlen=200)
@@ -48,11 +50,7 @@ class Cycle:
         self._rounds = RoundScheduler(self._robots, self._traffic)
         self._waits = WaitGraph(self._robots, self._traffic)
         self._work = WorkScheduler(self._registry, self._waits, self._warnings.append)
-        self._gates = Gates(
-            self._traffic,
-            lambda index, *why: self._supervisor.halt(self._robots[index], *why),
-            self._warnings.append,
-        )
+        self._gates = Gates(self._traffic, self._halt, self._warnings.append)
         self._reporter = Reporter(
             self._robots, self._traffic, self._registry, self._work, self._clock
         )
@@ -71,6 +69,12 @@ class Cycle:
     def settings(self) -> FleetSettings:
         return self._traffic.settings
 
+    @property
+    def is_planning(self) -> bool:
+        """Whether a round has been handed out, and not finished."""
+        return self._rounds.is_busy
+
+    @an_input
     def set_survey(self, survey: Survey, time: float) -> None:
         """Work on a new floor. Goals and clearances are in metres, so they carry over."""
         now = self._advance(time)
@@ -93,6 +97,7 @@ class Cycle:
         if not survey.is_mapped_as(old):
             self._registry.note_new_map()
 
+    @an_input
     def tick(self, time: float) -> None:
         now = self._advance(time)
         if now - self._reviewed >= REVIEW_PERIOD:
@@ -106,6 +111,7 @@ class Cycle:
         if now - self._retimed >= period and not self._rounds.is_busy:
             self._retime(now)
 
+    @an_input
     def start_round(self, time: float) -> Round | None:
         now = self._advance(time)
         self._repair(now)
@@ -116,6 +122,7 @@ class Cycle:
             self._planned_on = survey
         return round_
 
+    @an_input
     def finish_round(self, result: Result, time: float) -> Revision | None:
         """Returns the new plan if it was put in force."""
         now = self._advance(time)
@@ -128,9 +135,13 @@ class Cycle:
                 self._fit_routes(self._planned_on, now)
         return revision
 
+    @an_input
     def abandon_round(self) -> None:
         """Ask the round that is running to end soon."""
         self._rounds.abandon()
+
+    def _halt(self, index: int, cause: str, now: float) -> None:
+        self._supervisor.halt(self._robots[index], cause, now)
 
     def _fit_routes(self, old: Survey, now: float) -> None:
         assert self._watch.survey is not None

@@ -128,7 +128,8 @@ class RoundScheduler:
                 self.traffic.stale_paths[index] = min(due, self.traffic.stale_paths.get(index, due))
             self._note_routes(round_, revision)
         if isinstance(round_, RollingRound):
-            self.rolling.note_progress(round_.snapshot, round_.stranded, now)
+            stranded = set(round_.bidders) if result.crash else result.stranded
+            self.rolling.note_progress(round_.snapshot, stranded, now)
         elif isinstance(round_, EscapeRound):
             self._escaping.update(self.robots[index] for index in round_.bidders if revision)
         elif not round_.is_refresh:

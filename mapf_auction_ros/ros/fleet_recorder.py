@@ -10,6 +10,7 @@ from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import OccupancyGrid, Path
 from rclpy.signals import SignalHandlerOptions
 
+from mapf_auction_ros.fleet.model.frame import Frame
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.poses import Pose, TimedPath
 from mapf_auction_ros.ros.convert import (
@@ -21,21 +22,6 @@ from mapf_auction_ros.ros.convert import (
     yaw_of,
 )
 from mapf_auction_ros.ros.runner import make_executor
-
-
-@dataclasses.dataclass(frozen=True)
-class Frame:
-    time: float
-    poses: dict[str, Pose]
-    goals: dict[str, Pose]
-    paths: dict[str, TimedPath]
-    clearances: dict[str, TimedPath]
-    goals_reached: int
-    contacts: int
-
-    @property
-    def tally(self) -> str:
-        return f"{self.goals_reached} goals reached, {self.contacts} contacts"
 
 
 class FleetRecorder:

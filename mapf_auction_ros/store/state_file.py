@@ -37,7 +37,7 @@ class StateFile:
         if self.path.exists() and not self.path.is_file():
             raise InputError(f"state_file {self.path} is not a file")
         self.problem = self._history.restore()
-        self._fleet.restore_history(self._history.jobs)
+        self._fleet.restore_history(tuple(self._history.jobs))
         if not self.path.exists():
             return []
         try:

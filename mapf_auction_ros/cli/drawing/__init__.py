@@ -1,4 +1,4 @@
 """Pictures and animations.
 
-May import: fleet.world, maps, maps.site, ros, sim.
+May import: fleet.model, fleet.world, maps, maps.site, sim.
 """

@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike
 from PIL import Image, ImageDraw, ImageFont
 
 from mapf_auction_ros.arrays import Points
+from mapf_auction_ros.fleet.model.frame import Frame
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.site.signs import signs_of
 from mapf_auction_ros.maps.site.site import Site
 from mapf_auction_ros.palette import SITE_COLOURS, colour_of
 from mapf_auction_ros.poses import Pose, TimedPath
-from mapf_auction_ros.ros.fleet_recorder import Frame
 
 LONGEST_SIDE = 800  # pixels
 SMOOTHING = 2  # drawn this much larger, then shrunk

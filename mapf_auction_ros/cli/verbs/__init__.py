@@ -1,5 +1,6 @@
 """One module for each verb, which parses and prints.
 
-May import: planning, planning.auction, planning.rolling, maps, maps.files, maps.lattice, maps.site,
-motion, fleet, fleet.model, fleet.world, commands, sim, sim.gazebo, sim.site, ros, cli, cli.drawing.
+May import: cli, cli.drawing, commands, fleet, fleet.model, fleet.reporting, fleet.world, maps,
+maps.files, maps.lattice, maps.site, motion, planning, planning.auction, planning.rolling, ros, sim,
+sim.gazebo, sim.site, store.flight.
 """

@@ -1,6 +1,5 @@
 """Goals from acceptance to arrival: where they lie on the map, and when they are reached."""
 
-import itertools
 import math
 from collections import deque
 from collections.abc import Callable
@@ -35,7 +34,7 @@ class GoalRegistry:
         self.story: deque[str] = deque(maxlen=2000)  # lines for the log, until they are taken
         self.changes = 0  # counts every change that a saved state should show
         self.dropped: set[Robot] = set()  # those whose routes may lead further than they should
-        self._numbers = itertools.count(1)
+        self._given = 0
 
     @property
     def terrain(self) -> Terrain | None:
@@ -54,9 +53,13 @@ class GoalRegistry:
         asked = (r.goal for r in self.robots if r.goal and r.goal.purpose is Purpose.ASKED)
         return list(map(GoalView.of, (*sorted(asked, key=lambda goal: goal.number), *self.tasks)))
 
+    def held(self) -> list[Goal]:
+        """Every goal that a robot has, and every task that waits."""
+        return [*(robot.goal for robot in self.robots if robot.goal), *self.tasks]
+
     def repeated_by(self, goal: Goal, robot: Robot | None) -> Goal | None:
         """The robot's goal, or with no robot an open task, that this one merely asks for again."""
-        held = [robot.goal] if robot else [*self.tasks, *(other.goal for other in self.robots)]
+        held = [robot.goal] if robot else self.held()
         return next((other for other in held if other and goal.repeats(other)), None)
 
     def give(self, robot: Robot, goal: Goal) -> None:
@@ -68,7 +71,8 @@ class GoalRegistry:
             self.return_task(robot)
         elif robot.goal:
             self.close(robot.goal, Outcome.WITHDRAWN, "replaced by another goal")
-        goal.number, robot.goal = next(self._numbers), goal
+        self._given += 1
+        goal.number, robot.goal = self._given, goal
         robot.failure = ""
         self.story.append(f"{robot.name} is sent to {goal.words}")
         self.changes += 1

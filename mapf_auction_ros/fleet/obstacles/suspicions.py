@@ -1,6 +1,5 @@
 """Places where something is taken to stand. The whole fleet shares them."""
 
-import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -67,7 +66,7 @@ class Suspicions:
         self.all: list[Suspicion] = []
         self.changes = 0  # to `discs`
         self._faded: list[Suspicion] = []
-        self._numbers = itertools.count(1)
+        self._added = 0
 
     @property
     def discs(self) -> tuple[Disc, ...]:
@@ -78,8 +77,9 @@ class Suspicions:
     ) -> Suspicion:
         reach = 2 * guess.radius if guess else 0.0
         earlier = [old.lifetime for old in self._faded if old.distance_to(core[0]) < reach]
+        self._added += 1
         suspicion = Suspicion(
-            name=f"obstacle {next(self._numbers)}",
+            name=f"obstacle {self._added}",
             finder=finder,
             core=core,
             core_radius=radius,

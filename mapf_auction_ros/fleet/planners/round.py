@@ -15,6 +15,7 @@ class Result:
     revision: Revision | None
     failures: dict[int, Wait] = field(default_factory=dict)
     is_holding: bool = False  # a lone bidder has failed, and its route ends at a holding spot
+    stranded: set[int] = field(default_factory=set)  # by a window: not sent toward their goals
     crash: str = ""  # the exception that ended the round
 
 

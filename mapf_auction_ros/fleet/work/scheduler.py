@@ -22,7 +22,7 @@ from mapf_auction_ros.fleet.work.travel import Travel
 PERIOD = 1.0  # seconds between looks for work, while no goal or job changes
 LONG_UNCONFIRMED = 300.0  # seconds
 
-Undo = Callable[[], None]  # takes a command back, if it is called before the next tick
+Undo = StoredJob  # as it was before a confirmation
 
 
 class WorkScheduler:
@@ -66,9 +66,10 @@ class WorkScheduler:
 
     def confirm(self, job_id: str, stop: int | None) -> Undo:
         check_confirmation(job := self._known(job_id), stop)
-        was_confirmed, job.is_confirmed = job.is_confirmed, True
+        before = StoredJob(job.view, job.digest, job.stayed, job.is_confirmed)
+        job.is_confirmed = True
         self._registry.changes += 1
-        return lambda: setattr(job, "is_confirmed", was_confirmed)
+        return before
 
     def confirm_unloaded(self, job_id: str) -> Undo:
         job = self._known(job_id)
@@ -81,7 +82,13 @@ class WorkScheduler:
             if robot.load == job_id:
                 robot.load = ""
         self._registry.changes += 1
-        return lambda: self.restore(before)
+        return before
+
+    def undo(self, before: Undo) -> None:
+        if job := self.book.open.get(before.view.order.id):
+            job.is_confirmed = before.is_confirmed
+        else:
+            self.restore(before)
 
     def restore(self, job: StoredJob) -> None:
         self.book.restore(Job.of(job))

@@ -84,10 +84,11 @@ class Travel:
 
     def __init__(self, registry: GoalRegistry) -> None:
         self._registry, self._faulty, self._with_pinned = registry, b"", b""
-        self._distances = functools.lru_cache(REMEMBERED_FLOORS)(
-            lambda terrain, fixed: _Distances(terrain, np.frombuffer(fixed).reshape(-1, 5).copy())
-        )
+        self._distances = functools.lru_cache(REMEMBERED_FLOORS)(self._distances_round)
         self._survey = registry.survey
+
+    def _distances_round(self, terrain: Terrain, fixed: bytes) -> _Distances:
+        return _Distances(terrain, np.frombuffer(fixed).reshape(-1, 5).copy())
 
     def look(self) -> None:
         """Note the robots that will not make room: those with a fault, and pinned ones at rest."""

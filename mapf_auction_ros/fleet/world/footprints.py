@@ -40,7 +40,7 @@ class Footprints:
         self._lines = lattice.points[self._edges].reshape(-1, 4)
         self._grid = grid_of(self._lines, 2 * gaps.planned)
         # Parked robots ask the same in every round.
-        self._approaches = lru_cache(REMEMBERED)(lambda point: lattice.approaches(np.array(point)))
+        self._approaches = lru_cache(REMEMBERED)(lattice.approaches)
 
     def approaches(self, point: Point | Points) -> list[Approach]:
         return self._approaches((float(point[0]), float(point[1])))

@@ -37,6 +37,7 @@ class Storage:
         folder = default_folder(node.context.get_domain_id(), node.get_namespace())
         self._node, self._path = node, Path(os.path.expanduser(state_file) or folder / "state.json")
         self.goal_record = Path(f"{self._path}.latched") if state_file else folder / "goals.latched"
+        self.recordings = Path(f"{self._path}.recordings") if state_file else folder / "recordings"
         self._lock = _lock(self._path)
         self._real_robots: Publisher | None = None
         self.stop_cause = ""

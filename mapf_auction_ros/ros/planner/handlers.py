@@ -12,6 +12,7 @@ from mapf_auction_ros.commands import catalogue
 from mapf_auction_ros.errors import Code, InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator, describe_refusal
 from mapf_auction_ros.ros.convert import now_of
+from mapf_auction_ros.store.flight.recordings import Recordings
 from mapf_auction_ros.store.store import with_caveat
 
 
@@ -22,9 +23,11 @@ class Handlers:
         fleet: Coordinator,
         save: Callable[[], str],
         supersede: Callable[[str], None],
+        recordings: Recordings,
     ) -> None:
         """`save` returns why it failed. `supersede` voids what was published for a robot."""
         self._node, self._fleet, self._save, self._supersede = node, fleet, save, supersede
+        self._recordings = recordings
 
     def cancel(self, command: catalogue.Cancel) -> str:
         self._supersede(command.robot)
@@ -57,18 +60,21 @@ class Handlers:
     def clear_suspicions(self, _: catalogue.ClearSuspicions) -> str:
         return f"suspicions cleared: {self._fleet.clear_suspicions()}"
 
+    def save_recording(self, _: catalogue.SaveRecording) -> str:
+        return str(self._recordings.save_on_request())
+
     def cancel_job(self, command: catalogue.CancelJob) -> str:
         return self._stored(self._fleet.cancel_job(command.id))
 
     def confirm_job(self, command: catalogue.ConfirmJob) -> str:
         if command.unloaded:
-            undo = self._fleet.confirm_unloaded(command.id)
+            before = self._fleet.confirm_unloaded(command.id)
             outcome = "unloaded, and its robot takes work again"
         else:
-            undo = self._fleet.confirm_job(command.id, command.stop)
+            before = self._fleet.confirm_job(command.id, command.stop)
             outcome = "confirmed" + ("" if command.stop is None else f" at stop {command.stop + 1}")
         if problem := self._save():
-            undo()
+            self._fleet.undo(before)
             self._fleet.ask_for_record()
             raise InputError(f"it is not confirmed: {describe_refusal(problem)}", Code.NOT_STORED)
         return f"job {command.id} is {outcome}"

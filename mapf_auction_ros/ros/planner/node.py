@@ -21,6 +21,7 @@ from mapf_auction_ros.fleet.model.events import (
     Warned,
 )
 from mapf_auction_ros.fleet.model.settings import FleetSettings
+from mapf_auction_ros.fleet.model.status import Level
 from mapf_auction_ros.fleet.warmup import compile_all_kernels
 from mapf_auction_ros.ros import interfaces
 from mapf_auction_ros.ros.actions.errands import Errands
@@ -51,6 +52,8 @@ from mapf_auction_ros.ros.site.gate_topics import GateTopics
 from mapf_auction_ros.ros.site.robot_inputs import RobotInputs
 from mapf_auction_ros.ros.site.site_input import SiteInput
 from mapf_auction_ros.ros.topics import is_a_robot_name
+from mapf_auction_ros.store.flight.recorder import FlightRecorder
+from mapf_auction_ros.store.flight.recordings import Recordings
 
 TICK = 0.01
 ROBOTS_PER_TICK = 250  # each tick looks at every robot, so a larger fleet's come less often
@@ -115,7 +118,11 @@ class Planner(FleetNode):
         self._clock_watch = ClockWatch(self)
         self._ticks_in_one = max(round(len(self._settings.robots) / ROBOTS_PER_TICK), 1)
         self._goal_topics.add("")
-        self._commands.open(Handlers(self, self._fleet, self._save, self._on_order))
+        self._recordings = Recordings(
+            FlightRecorder(self._fleet), self._storage.recordings, self._warn
+        )
+        handlers = Handlers(self, self._fleet, self._save, self._on_order, self._recordings)
+        self._commands.open(handlers)
         self.create_timer(TICK * self._ticks_in_one, self._tick, clock=steady)
         look_period = LOOK_PERIOD * self._ticks_in_one
         self.create_timer(look_period, self._look_around, clock=steady)
@@ -135,6 +142,7 @@ class Planner(FleetNode):
             self._batches.close()
         self._goals.save()
         self._storage.close()
+        self._recordings.close()
 
     def _save(self) -> str:
         """Returns why the state is not stored, if it is not."""
@@ -306,11 +314,13 @@ class Planner(FleetNode):
             self._navigators.problem,
             self._site.caution,
             self._poses.caution,
+            self._recordings.recorder.problem,
             view.terrain.reach.shortfall if view.terrain else "",
         ]
         problems += [self._maps.refusal, *self._masks.problems, self._site.problem, *view.problems]
         figures = self._rounds.figures | {"map_age": self._maps.age}
         level, troubles = self._reports.diagnose(view, problems, cautions, figures)
+        self._recordings.note_error("; ".join(troubles) if level is Level.ERROR else "")
         if self._typed_reports:
             self._typed_reports.publish_status(view, level, troubles, self._poses.map_frame)
         self._errands.send_feedback(view)

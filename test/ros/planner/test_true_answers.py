@@ -3,6 +3,7 @@ import pytest
 pytest.importorskip("mapf_auction_ros.msg", reason="the messages are built by colcon")
 
 import sys
+from pathlib import Path
 
 from live_fleet import LiveFleet
 from rclpy.qos import QoSProfile
@@ -87,3 +88,19 @@ def test_an_unlatched_tf_and_a_parameter_that_cannot_be_set_are_named(ros):
     }.items():
         answer = ros.set_parameter("planner", name, 0.3)
         assert not answer.successful and cause in answer.reason
+
+
+def test_a_recording_is_written_on_request_and_on_an_error_and_replays(ros, ros_home):
+    fleet = started(ros)
+    fleet.send("a", 13, 8)
+    fleet.send("b", 13, 0)
+    fleet.diagnoses.says(FLEET, "2 arrived")
+    asked = Path(ros.call(Trigger, "fleet/save_recording").message)
+    ros.spin_until(asked.exists)
+    fleet.reporting = False
+    assert ros.set_parameter("planner", "pose_timeout", 0.1).successful
+    fleet.send("a", 0, 0)
+    (of_error,) = ros.spin_until(lambda: list(ros_home.rglob("error-*.zip")))
+    for file, line in ((asked, "b has arrived"), (of_error, "is silent")):
+        command = ros.run(sys.executable, "-m", "mapf_auction_ros", "replay", file)
+        assert command.wait() == 0 and line in command.output

@@ -28,17 +28,16 @@ class RollingRound(Round):
         ]
         super().__init__(snapshot, bidders, budget)
         self.planner = planner
-        self.stranded = set(self.bidders)  # those that the round could not send toward their goals
 
     def run(self, clock: Clock) -> Result:
-        snapshot, robots = self.snapshot, self.bidders
+        snapshot, robots, stranded = self.snapshot, self.bidders, set(self.bidders)
         while True:
             builder = RouteBuilder(snapshot, robots, snapshot.cut)
             if not (hemmed_in := builder.enter(snapshot.goals)):
                 break
             robots = [robot for robot in robots if robot not in hemmed_in]
         if not robots:
-            return Result(None)
+            return Result(None, stranded=stranded)
         arrivals = Arrivals(builder, robots, RESERVED_STEPS)
         starts, aims, headings = arrivals.starts, arrivals.aims, start_headings(builder, robots)
         blocked = arrivals.make_room(fixture_vertices(builder, set(starts.tolist())))
@@ -48,7 +47,7 @@ class RollingRound(Round):
         pieces = int(builder.lattice.spacing / max(snapshot.settings.margin, 1e-9))
         revision = builder.finish(dict(zip(robots, paths)), min(max(pieces, 1), MOST_PIECES))
         if revision:
-            self.stranded -= set(robots) - arrivals.stranded
+            stranded -= set(robots) - arrivals.stranded
             revision.stage, ends = "rolling", revision.routes.ends
             for robot, path, goal in zip(robots, paths, arrivals.goals):
                 if snapshot.is_at_goal(robot, ends[robot]):
@@ -57,5 +56,5 @@ class RollingRound(Round):
                     onward = builder.lattice.points[self.planner.onward(path[-1], goal)[1:]]
                     revision.tails[robot] = np.vstack([onward, snapshot.goals[robot]])
                 except InputError:  # one-way aisles leave it no way
-                    self.stranded.add(robot)
-        return Result(revision)
+                    stranded.add(robot)
+        return Result(revision, stranded=stranded)
