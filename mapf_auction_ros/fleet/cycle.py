@@ -104,8 +104,7 @@ class Cycle:
             seconds, self._reviewed = now - self._reviewed, now
             self._review(seconds if math.isfinite(seconds) else 0.0, now)
         self._repair(now)
-        for index, was_at_rest in zip(*self._traffic.extend_clearances()):
-            self._supervisor.note_cleared(self._robots[index], was_at_rest, now)
+        self._extend_clearances(now)
         advance_legs(self._registry)
         period = RETIME_PERIOD * max(len(self._traffic.order.moves) / MANY_MOVES, 1.0)
         if now - self._retimed >= period and not self._rounds.is_busy:
@@ -133,12 +132,18 @@ class Cycle:
                 self._retime(now)
             if self._planned_on and self._planned_on is not self._watch.survey:
                 self._fit_routes(self._planned_on, now)
+            self._repair(now)
+            self._extend_clearances(now)  # or the old order's waits would be read with the new's
         return revision
 
     @an_input
     def abandon_round(self) -> None:
         """Ask the round that is running to end soon."""
         self._rounds.abandon()
+
+    def _extend_clearances(self, now: float) -> None:
+        for index, was_at_rest in zip(*self._traffic.extend_clearances()):
+            self._supervisor.note_cleared(self._robots[index], was_at_rest, now)
 
     def _halt(self, index: int, cause: str, now: float) -> None:
         self._supervisor.halt(self._robots[index], cause, now)

@@ -40,6 +40,7 @@ MOST_VAIN = 10  # each refresh in a row that gained nothing puts the next off by
 @dataclass
 class _Running:
     round: Round
+    bidders: list[int]  # as it began; the round's own list changes on its thread
     revision: int
     expiry: float  # when the first robot that follows its stamps will pass its cut
 
@@ -71,7 +72,7 @@ class RoundScheduler:
         return self.rolling.is_wanted(self.traffic.settings, smallest.mapped.lattice)
 
     def is_planning_for(self, robots: list[int]) -> bool:
-        return self._running is not None and not set(robots).isdisjoint(self._running.round.bidders)
+        return self._running is not None and not set(robots).isdisjoint(self._running.bidders)
 
     def start(self, survey: Survey, now: float) -> Round | None:
         """The round to run next, if any. Clearances stop at its cut until it is finished.
@@ -97,7 +98,7 @@ class RoundScheduler:
             departures = round_.snapshot.routes.rows.depart[round_.snapshot.cut_rows][is_under_way]
             horizon = self._horizon(round_.budget, now)
             expiry = departures[departures >= horizon].min(initial=math.inf)
-            self._running = _Running(round_, self.traffic.revision, expiry)
+            self._running = _Running(round_, list(round_.bidders), self.traffic.revision, expiry)
             self.traffic.limit = round_.snapshot.cut
         return round_
 
@@ -106,9 +107,10 @@ class RoundScheduler:
         assert self._running is not None
         running, self._running, self.traffic.limit = self._running, None, None
         round_, revision = running.round, result.revision
+        round_.bidders = running.bidders if result.tried is None else result.tried
         if running.revision != self.traffic.revision:
             return None
-        if _can_wait(round_):
+        if _can_wait(round_, round_.bidders):
             self._yields = 0
         if round_.is_refresh:
             self._vain_refreshes = 0 if revision else min(self._vain_refreshes + 1, MOST_VAIN)
@@ -238,7 +240,8 @@ class RoundScheduler:
 
     def _gives_way(self) -> bool:
         """New goals do not wait for a refresh or a long retry, unless that would starve it."""
-        if not self._running or self._yields >= YIELDS or not _can_wait(self._running.round):
+        running = self._running
+        if not running or self._yields >= YIELDS or not _can_wait(running.round, running.bidders):
             return False
         self.abandon()
         self._yields += 1
@@ -355,5 +358,5 @@ def _turn_of(robot: Robot) -> tuple[int, int]:
     return (-robot.goal.priority, robot.goal.number) if robot.goal else (0, 0)
 
 
-def _can_wait(round_: Round) -> bool:
-    return round_.is_refresh or (len(round_.bidders) == 1 and round_.budget > 2 * QUICK_BUDGET)
+def _can_wait(round_: Round, bidders: list[int]) -> bool:
+    return round_.is_refresh or (len(bidders) == 1 and round_.budget > 2 * QUICK_BUDGET)

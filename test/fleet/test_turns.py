@@ -148,6 +148,17 @@ def test_a_robot_that_rests_in_a_room_for_one_leaves_it_to_a_job(use):
     finish(site, order("j", "shelf", robot="b"), seconds=40)
 
 
+@both_motions
+def test_a_parked_robot_leaves_a_zone_that_only_an_approach_enters(motion):
+    places = [place("rest", 11, 1, use="parking"), place("shelf", 11.2, 4, 0.0, approach=1.5)]
+    room = zone("capacity", 10.6, 0, 14, 5, 1)
+    site = Site(
+        HALL, alike(a=(8, 1), b=(1, 1)), [room], places, pinned_robots=("b",), motion=motion
+    )
+    site.says("a", "parked")
+    finish(site, order("j", "shelf", robot="b"), seconds=60)
+
+
 @pytest.mark.parametrize("has_limit", [False, True])
 def test_an_airlock_lets_robots_through_from_both_sides(has_limit):
     floor = [(0, 0, 6, 5), (6, 1.9, 10, 3.1), (10, 0, 16, 5)]

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mapf_auction_ros.arrays import Flags, Points, Segments
+from mapf_auction_ros.arrays import Flags, Indices, Points, Segments
 from mapf_auction_ros.fleet.model.geometry import (
+    Bodies,
     bodies_of,
     obstructing,
     segments_of,
@@ -39,6 +40,14 @@ class Way(NamedTuple):
         return segments_of(self.points)
 
 
+class _FullZone(NamedTuple):
+    zone: Zone
+    leavers: list[int]  # who must leave it
+    will_leave: bool  # the last of those
+    vertices: Indices
+    bodies: Bodies
+
+
 class WayFinder:
     """For one robot. The `movable` step aside, and leave a zone unless they are its `keepers`."""
 
@@ -56,14 +65,13 @@ class WayFinder:
         self._holders, self._held = self._terrain.footprints.held(self._bodies)
         self._cost = np.ones(len(self._terrain.lattice.points))
         np.maximum.at(self._cost, self._held, self._price[self._owners[self._holders]])
-        # Each with who must leave it, whether the last of those will, and its vertices.
-        self._zones: list[tuple[Zone, list[int], bool, set[int]]] = []
+        self._zones: list[_FullZone] = []
         for zone, stayers, bodies in full_for_good(snapshot, robot):
             price = np.maximum(self._price, WAITING * keepers.get(zone, np.False_))
             leavers = sorted(stayers, key=price.__getitem__)[: len(stayers) + 1 - int(zone.value)]
             vertices, dearest = self._terrain.footprints.held(bodies)[1], price[leavers[-1]]
             self._cost[vertices] = np.maximum(self._cost[vertices], dearest / 5)
-            self._zones.append((zone, leavers, dearest == ASKING, set(vertices.tolist())))
+            self._zones.append(_FullZone(zone, leavers, dearest == ASKING, vertices, bodies))
 
     def way(self, start: Point, goal: Point, fixed: Segments | None = None) -> Way | Wait:
         """The one that troubles the fewest others, or why there is none.
@@ -134,9 +142,16 @@ class WayFinder:
         ends = np.vstack([segments_of(a.points) for a in (entry, dock)])
         covered = footprints.covered(bodies_of(ends, self._gaps.radius)).union(vertices)
         points = np.vstack([entry.points[:-1], lattice.points[vertices], dock.points[-2::-1]])
-        return self._verdict(Way(without_repeats(points), covered, sorted(blockers)), {*vertices})
+        off_lanes = ends if fixed is None else np.vstack([ends, fixed])
+        entered = [
+            one
+            for one in self._zones
+            if np.isin(one.vertices, vertices).any()
+            or obstructing(one.bodies, off_lanes, self._gaps).any()
+        ]
+        return self._verdict(Way(without_repeats(points), covered, sorted(blockers)), entered)
 
-    def _verdict(self, way: Way, vertices: set[int]) -> Way | Wait:
+    def _verdict(self, way: Way, entered: list[_FullZone]) -> Way | Wait:
         snapshot, price = self._snapshot, self._price
         worst = max(way.blockers, key=lambda robot: price[robot], default=None)
         if worst is not None and price[worst] == IMPASSABLE:
@@ -144,14 +159,14 @@ class WayFinder:
             why = "cannot move now" if snapshot.frozen[worst] else "is pinned"
             return Wait(Cause.IMMOVABLE, f"{name} is in the way and {why}", name)
         blockers = list(way.blockers)
-        for zone, leavers, will_leave, held in self._zones:
-            if held & vertices and not will_leave:
+        for zone, leavers, will_leave, _, _ in entered:
+            if not will_leave:
                 last = leavers[-1]
                 name, is_at_work = snapshot.names[last], snapshot.visit_of(last).hold is Hold.WORK
                 cause = Cause.IMMOVABLE if snapshot.is_fixed[last] else Cause.ZONE_FULL
                 leaves = "leaves" if is_at_work else "is sent out of"
                 return Wait(cause, f"{zone.title} is full until {name} {leaves} it", name)
-            blockers += leavers if held & vertices else ()
+            blockers += leavers
         if worst is not None and price[worst] == WAITING:
             name = snapshot.names[worst]
             return Wait(Cause.AT_WORK, f"{name} is in the way until it is done there", name)

@@ -15,7 +15,7 @@ class EscapeRound(Round):
         super().__init__(snapshot, [robot], budget)
         self._ways = ways
 
-    def run(self, clock: Clock) -> Result:
+    def _plan(self, clock: Clock) -> Result:
         snapshot, (robot,), settings = self.snapshot, self.bidders, self.snapshot.settings
         old = snapshot.routes.between(snapshot.dropped, snapshot.routes.last)
         for way in self._ways:

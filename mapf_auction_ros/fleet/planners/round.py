@@ -1,7 +1,7 @@
 """What every planner is given, and gives back."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from mapf_auction_ros.fleet.model.status import Cause, Wait
 from mapf_auction_ros.fleet.planners.snapshot import Revision, Snapshot
@@ -15,6 +15,7 @@ class Result:
     revision: Revision | None
     failures: dict[int, Wait] = field(default_factory=dict)
     is_holding: bool = False  # a lone bidder has failed, and its route ends at a holding spot
+    tried: list[int] | None = None  # the bidders that the round got to, if it ended
     stranded: set[int] = field(default_factory=set)  # by a window: not sent toward their goals
     crash: str = ""  # the exception that ended the round
 
@@ -33,4 +34,8 @@ class Round:
         self.abandoned = False
 
     def run(self, clock: Clock) -> Result:
+        return replace(self._plan(clock), tried=self.bidders)
+
+    def _plan(self, clock: Clock) -> Result:
+        """It may take the robots that it does not get to off `bidders`."""
         raise NotImplementedError

@@ -9,6 +9,7 @@ from mapf_auction_ros.fleet.traffic.traffic import Traffic
 from mapf_auction_ros.maps.site.rules import Rule
 
 LASTING = 15.0  # seconds, after which planning again has not helped
+LASTING_AMID_TRAFFIC = 60.0
 NAMED = 5  # robots in one sentence
 REVIVE = "revive it, or take it out of robots"
 FAULTS = {
@@ -83,10 +84,12 @@ class WaitGraph:
             if wait.cause is Cause.GATE or self._traffic.is_cleared_to_move(robot.index):
                 return None
             trouble = robot.trouble if robot.trouble and robot.trouble.wait is wait else None
+            if trouble and not self._traffic.is_cleared_to_end(robot.index):
+                return None  # it has a route to somewhere, and is about to be cleared
             since = robot.trouble.since if robot.trouble else now
             if (
                 wait.cause is not Cause.NO_SPOT
-                and now - since < LASTING
+                and now - since < self._patience_with(wait)
                 and (trouble or not wait.robot)
             ):
                 return None
@@ -122,6 +125,11 @@ class WaitGraph:
                 if is_shared and len(chain) > len(longest[end].chain if end in longest else ()):
                     longest[end] = found
         return (found.words for found in longest.values())
+
+    def _patience_with(self, wait: Wait) -> float:
+        """Others that are under way may yet leave it room."""
+        is_busy = (self._traffic.progress.cleared > self._traffic.progress.reached).any()
+        return LASTING_AMID_TRAFFIC if wait.cause is Cause.NO_ROOM and is_busy else LASTING
 
     def _behind(self, robot: Robot, other: Robot) -> Wait:
         mine, theirs, what = robot.goal, other.goal, "pass"

@@ -18,7 +18,7 @@ MOST_ATTEMPTS = 3
 class GoalRound(WholeRound):
     """Routes for robots that need one. Bidders that it does not get to are taken off the list."""
 
-    def run(self, clock: Clock) -> Result:
+    def _plan(self, clock: Clock) -> Result:
         snapshot, end = self.snapshot, clock() + self.budget
         booking = [robot for robot in self.bidders if snapshot.needs_booking(robot)]
         if (snapshot.terrain.mesh or booking) and (revision := self._sold(booking, end, clock)):
@@ -55,7 +55,7 @@ class GoalRound(WholeRound):
         return revision
 
     def _on_the_lattice(self, clock: Clock) -> Result:
-        snapshot, result = self.snapshot, super().run(clock)
+        snapshot, result = self.snapshot, super()._plan(clock)
         if not snapshot.terrain.mesh:
             return result
         if result.revision:
@@ -110,7 +110,7 @@ class ReauctionRound(Round):
 
     is_refresh = True
 
-    def run(self, clock: Clock) -> Result:
+    def _plan(self, clock: Clock) -> Result:
         snapshot, end = self.snapshot, clock() + self.budget / 2
 
         def is_over() -> bool:

@@ -33,7 +33,7 @@ class RefreshRound(WholeRound):
     def __init__(self, snapshot: Snapshot, budget: float) -> None:
         super().__init__(snapshot, [], budget)
 
-    def run(self, clock: Clock) -> Result:
+    def _plan(self, clock: Clock) -> Result:
         self.bidders = self._culprits()
         if self.bidders:
             terrains = map(self.snapshot.terrain_of, self.bidders)

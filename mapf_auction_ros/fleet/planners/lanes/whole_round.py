@@ -42,7 +42,7 @@ class WholeRound(Round):
         self._failures: dict[int, Wait] = {}
         self._way: Way | None = None  # of a lone bidder, if others are in it
 
-    def run(self, clock: Clock) -> Result:
+    def _plan(self, clock: Clock) -> Result:
         """Bidders of another size than the first are left for the next round."""
         whole, spent, seniors = self.snapshot, 0.0, set[int]()
         terrain = whole.terrain_of(self.bidders[0])

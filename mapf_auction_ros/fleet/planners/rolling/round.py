@@ -29,7 +29,7 @@ class RollingRound(Round):
         super().__init__(snapshot, bidders, budget)
         self.planner = planner
 
-    def run(self, clock: Clock) -> Result:
+    def _plan(self, clock: Clock) -> Result:
         snapshot, robots, stranded = self.snapshot, self.bidders, set(self.bidders)
         while True:
             builder = RouteBuilder(snapshot, robots, snapshot.cut)
