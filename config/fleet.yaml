@@ -34,6 +34,7 @@
 
     ## The map, the site and the state
     # map_topic: map              # The OccupancyGrid of the floor; its _updates are followed too
+    # map_file: ''                # A map_server YAML file to publish there, if no map server does
     # occupied_threshold: 65      # Map cells of this value or more are obstacles
     # unknown_is_free: false      # Whether robots may drive over unknown cells
     # map_is_costmap: false       # The map is an inflated Nav2 costmap: only its lethal cells are obstacles
@@ -50,6 +51,7 @@
     # lattice_pitch: 0.0          # Distance between lanes, in metres; 0 fits the lanes to the map
     # lattice_origin: [0.0, 0.0]  # [x, y] of one vertex, in the map's frame, with lattice_pitch
     # state_file: ''              # File that keeps work across a restart; empty for one in ROS_HOME
+    # autostart: true             # Activate itself; false waits for a lifecycle manager
     # time_height: 0.0            # Metres of height per second at which markers draw paths; 0 is flat
     # label_height: 0.0           # Height of the markers' text, in metres; 0 suits a view of the whole map
 
@@ -57,7 +59,8 @@
     # motion: auto                # Routes at any angle, or along the lanes; auto is free unless the lattice is
                                   # a fixed grid. One of auto, free, lanes
     # lookahead: 2.0              # Length of a clearance, in metres; more if a robot needs more to brake
-    # auctioneer: min_bid         # Who wins a round. One of min_bid, max_bid, random
+    # auctioneer: min_bid         # Who wins a round: min_bid, max_bid, random, or at the start your own
+                                  # module:function
     # planning: auto              # Reserve whole paths, or a rolling window; auto rolls on a crowded floor. One
                                   # of auto, whole, rolling
     # time_limit: 1.0             # Longest that one round of planning may take, in s

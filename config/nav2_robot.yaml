@@ -37,8 +37,7 @@
     controller_plugins: [FollowPath]
     FollowPath:
       plugin: nav2_regulated_pure_pursuit_controller::RegulatedPurePursuitController
-      desired_linear_vel: 0.5   # up to Kilted
-      max_linear_vel: 0.5       # after it
+      desired_linear_vel: 0.5   # after Kilted, max_linear_vel counts only if this is not set
       lookahead_dist: 0.25      # a robot cuts a corner by a fifth of this for each radian
       approach_velocity_scaling_dist: 0.3
       use_rotate_to_heading: true

@@ -31,19 +31,21 @@ from launch_ros.actions import Node
 from launch import Action, LaunchContext, LaunchDescription, Substitution
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.ros.isolation import scratch_folder
-from mapf_auction_ros.ros.launching import (
-    PACKAGE,
+from mapf_auction_ros.ros.launching.actions import (
     common_arguments,
-    config_file,
     domain_argument,
-    existing_file,
     flag,
     fleet_node,
-    is_set,
     isolate_simulation,
     rviz_actions,
-    simulated_planner,
     web_actions,
+)
+from mapf_auction_ros.ros.launching.arguments import (
+    PACKAGE,
+    config_file,
+    existing_file,
+    is_set,
+    simulated_planner,
     whole_number,
 )
 from mapf_auction_ros.ros.parameters.files import entries_of, own_radii, planner_values

@@ -1,10 +1,5 @@
 """The part of Nav2 that one robot of a fleet needs: AMCL, the controller and the smoother."""
 
-import math
-import re
-from pathlib import Path
-from typing import Any
-
 import yaml
 from ament_index_python.packages import get_packages_with_prefixes
 from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
@@ -13,15 +8,14 @@ from launch_ros.actions import Node
 from launch import Action, LaunchContext, LaunchDescription
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.ros.isolation import scratch_folder
-from mapf_auction_ros.ros.launching import config_file, existing_file, flag, is_set
-
-PACKAGES = {
-    "amcl": "nav2_amcl",
-    "controller_server": "nav2_controller",
-    "velocity_smoother": "nav2_velocity_smoother",
-    "lifecycle_manager": "nav2_lifecycle_manager",
-}
-POSE = ("x", "y", "yaw")
+from mapf_auction_ros.ros.launching.actions import flag
+from mapf_auction_ros.ros.launching.arguments import config_file
+from mapf_auction_ros.ros.launching.nav2_robot import (
+    PACKAGES,
+    namespace_of,
+    parameters_of,
+    remappings,
+)
 
 
 def start(context: LaunchContext) -> list[Action]:
@@ -31,15 +25,8 @@ def start(context: LaunchContext) -> list[Action]:
             f"Nav2 is not installed ({', '.join(missing)}): "
             "sudo apt install ros-$ROS_DISTRO-navigation2"
         )
-    robot = f"/{arguments['namespace'].strip('/')}".rstrip("/")
-    if not re.fullmatch(r"(/[A-Za-z_]\w*)*", robot, re.ASCII):
-        raise InputError(f"namespace: {arguments['namespace']!r} is not a ROS name")
-    sections = read_sections(existing_file("params_file", arguments["params_file"]), robot)
-    # The last section that fits a node wins, and this one also fits the controller's costmap.
-    own = sections.pop(f"{robot}/**", {}).get("ros__parameters", {})
-    sections[f"{robot}/**"] = {"ros__parameters": own | overrides(arguments)}
-    file = scratch_folder() / "nav2.yaml"
-    file.write_text(yaml.safe_dump(sections, sort_keys=False))
+    robot, file = namespace_of(arguments), scratch_folder() / "nav2.yaml"
+    file.write_text(yaml.safe_dump(parameters_of(arguments), sort_keys=False))
     return [
         Node(
             package=package,
@@ -53,60 +40,6 @@ def start(context: LaunchContext) -> list[Action]:
         )
         for name, package in PACKAGES.items()
     ]
-
-
-def read_sections(file: str, robot: str) -> dict[str, Any]:
-    """Nav2's own files name their nodes without a namespace, and its bring-up adds the robot's."""
-    try:
-        sections = yaml.safe_load(Path(file).read_bytes())
-    except (OSError, yaml.YAMLError) as error:
-        raise InputError(f"params_file: {file}: {' '.join(str(error).split())}") from None
-    if not isinstance(sections, dict) or not all(isinstance(s, dict) for s in sections.values()):
-        raise InputError(f"params_file: {file} is not a ROS 2 parameter file")
-    return {
-        name if str(name).startswith("/") else f"{robot}/{name}": section
-        for name, section in sections.items()
-    }
-
-
-def overrides(arguments: dict[str, str]) -> dict[str, Any]:
-    values: dict[str, Any] = {
-        "use_sim_time": is_set(arguments["use_sim_time"]),
-        "autostart": True,
-        "node_names": [name for name in PACKAGES if name != "lifecycle_manager"],
-    }
-    if any(arguments[key] for key in POSE):
-        values["set_initial_pose"] = True
-        values["initial_pose"] = {key: number(key, arguments[key]) for key in POSE}
-    if arguments["robot_radius"]:
-        if (radius := number("robot_radius", arguments["robot_radius"])) <= 0:
-            raise InputError(f"robot_radius must be above 0, not {radius}")
-        values |= {"robot_radius": radius, "footprint": "[]"}  # which would outrank the radius
-    if arguments["stamped_cmd_vel"]:
-        values["enable_stamped_cmd_vel"] = is_set(arguments["stamped_cmd_vel"])
-    return values
-
-
-def number(name: str, text: str) -> float:
-    try:
-        value = float(text)
-    except ValueError:
-        value = math.nan
-    if not math.isfinite(value):
-        raise InputError(f"{name} must be a number, not {text!r}")
-    return value
-
-
-def remappings(node: str, robot: str, map_topic: str) -> list[tuple[str, str]]:
-    """The targets are absolute, because the costmap has a namespace below the robot's."""
-    rules = [
-        ("/tf", f"{robot}/tf"),
-        ("/tf_static", f"{robot}/tf_static"),
-        ("scan", f"{robot}/scan"),
-        (f"{robot}/map", map_topic),
-        ("cmd_vel", "cmd_vel_nav"),
-    ]
-    return [*rules, ("cmd_vel_smoothed", "cmd_vel")] if node == "velocity_smoother" else rules
 
 
 def generate_launch_description() -> LaunchDescription:

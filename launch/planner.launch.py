@@ -3,14 +3,14 @@
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 
 from launch import Action, LaunchContext, LaunchDescription
-from mapf_auction_ros.ros.launching import (
+from mapf_auction_ros.ros.launching.actions import (
     common_arguments,
     flag,
     fleet_node,
-    is_set,
     rviz_actions,
     web_actions,
 )
+from mapf_auction_ros.ros.launching.arguments import is_set
 
 DRIVERS = {"none": [], "follower": ["follower"], "nav2": ["nav2_adapter"]}
 

@@ -4,19 +4,21 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 
 from launch import Action, LaunchContext, LaunchDescription
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.ros.launching import (
+from mapf_auction_ros.ros.launching.actions import (
     common_arguments,
-    config_file,
     domain_argument,
-    existing_file,
     flag,
     fleet_node,
-    is_set,
     isolate_simulation,
-    robot_names,
     rviz_actions,
-    simulated_planner,
     web_actions,
+)
+from mapf_auction_ros.ros.launching.arguments import (
+    config_file,
+    existing_file,
+    is_set,
+    robot_names,
+    simulated_planner,
     whole_number,
 )
 from mapf_auction_ros.ros.parameters.files import entries_of, planner_values

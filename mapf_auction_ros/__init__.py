@@ -8,6 +8,8 @@ from pkgutil import extend_path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from mapf_auction_ros.api import draw_plan as draw_plan
+    from mapf_auction_ros.api import load_ros_map as load_ros_map
     from mapf_auction_ros.api import solve as solve
     from mapf_auction_ros.api import validate as validate
     from mapf_auction_ros.errors import InputError as InputError
@@ -22,6 +24,8 @@ _MODULES = {
     "InputError": "errors",
     "Options": "planning.options",
     "Solution": "planning.solution",
+    "draw_plan": "api",
+    "load_ros_map": "api",
     "load_grid": "maps.files.movingai",
     "load_scenario": "maps.files.movingai",
     "solve": "api",

@@ -6,12 +6,16 @@ Cells are (x, y), as in MovingAI files, and index the array as `free[y, x]`.
 import dataclasses
 import time
 from collections.abc import Callable, Sequence
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mapf_auction_ros.arrays import Flags, Indices, Mask
+from mapf_auction_ros.cli.output_files import check_output
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.maps.coarse import CoarseMap
+from mapf_auction_ros.maps.files.map_server import load_map
 from mapf_auction_ros.maps.grid import Cells, check_size
 from mapf_auction_ros.planning.graph import Graph
 from mapf_auction_ros.planning.options import Options
@@ -79,6 +83,23 @@ def validate(
     return find_fault(
         Graph(grid), start_vertices, goal_vertices, vertex_paths, stay=stay, rotations=rotations
     )
+
+
+def load_ros_map(path: str | Path, cell: float) -> CoarseMap:
+    """A map_server file, in cells that are at least `cell` metres wide."""
+    return CoarseMap(load_map(Path(path)), cell)
+
+
+def draw_plan(free: ArrayLike, paths: Sequence[ArrayLike], file: str | Path) -> None:
+    """As a .png, .svg or .pdf, or in motion as a .gif."""
+    from mapf_auction_ros.cli.drawing.grid_plot import save_animation, save_picture
+
+    grid, is_moving = _checked_grid(free), Path(file).suffix.lower() == ".gif"
+    check_output(Path(file), "animation" if is_moving else "picture")
+    cells = [_checked_cells(path, f"the path of robot {robot}") for robot, path in enumerate(paths)]
+    if not cells or not all(map(len, cells)):
+        raise InputError("there are no paths to draw")
+    (save_animation if is_moving else save_picture)(grid, cells, Path(file), f"{len(cells)} robots")
 
 
 def _checked_grid(free: ArrayLike) -> Mask:

@@ -23,6 +23,13 @@ def ros_home(tmp_path_factory, monkeypatch):
 
 
 @pytest.fixture
+def without_nav2_msgs(tmp_path, monkeypatch):
+    """For the processes that a test starts."""
+    (tmp_path / "sitecustomize.py").write_text("import sys; sys.modules['nav2_msgs'] = None")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=":")
+
+
+@pytest.fixture
 def ros(tmp_path):
     """Real nodes on a private DDS domain of this host: see support/ros_graph.py."""
     with private_domain():

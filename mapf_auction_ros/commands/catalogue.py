@@ -70,6 +70,13 @@ class Cancel(Command):
 
 
 @dataclass(frozen=True)
+class CancelAll(Command):
+    """Drop every goal, task and job, as between two episodes of a simulation."""
+
+    SERVICES = (Service("fleet/cancel_all", "std_srvs/Trigger"),)
+
+
+@dataclass(frozen=True)
 class Pause(Command):
     """Stop all robots at the ends of their clearances, or resume."""
 

@@ -19,7 +19,7 @@ from mapf_auction_ros.fleet.goals.aborts import note_abort
 from mapf_auction_ros.fleet.model.events import Event, Recorded, SpeedLimited, Told, Warned
 from mapf_auction_ros.fleet.model.inputs import an_input
 from mapf_auction_ros.fleet.model.jobs import EndedJob, JobRequest, JobState, JobView, StoredJob
-from mapf_auction_ros.fleet.model.robot import Goal, Rest, Robot
+from mapf_auction_ros.fleet.model.robot import Goal, Purpose, Rest, Robot
 from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.fleet.model.status import PAUSED
 from mapf_auction_ros.fleet.model.views import GoalView
@@ -423,6 +423,17 @@ class Coordinator(Cycle):
         assert robot.goal is not None
         self.withdraw(robot.goal)
         return answer
+
+    @an_input
+    def cancel_all(self) -> str:
+        """Returns what it did."""
+        jobs = [self._work.cancel(job_id) for job_id in list(self._work.book.open)]
+        goals = [goal for goal in self._registry.held() if goal.purpose is Purpose.ASKED]
+        for goal in goals:
+            self.withdraw(goal)
+        loads = ", ".join(job.robot for job in jobs if job.awaits_unloading)
+        answer = f"goals and tasks dropped: {len(goals)}; jobs cancelled: {len(jobs)}"
+        return answer + (f"; loads are left on {loads}: confirm each as unloaded" if loads else "")
 
     def withdraw(self, goal: Goal, reason: str = "cancelled") -> None:
         """Cancel a goal. Its robot stops at the end of its clearance."""

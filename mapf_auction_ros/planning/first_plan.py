@@ -33,7 +33,7 @@ def first_plan(
         raise Unsolved("impossible", reason, robot)
     can_rescue = not (options.plain or workspace.has_holds or options.horizon is not None)
     scale = min(max(robots / LARGE_FLEET, 1), 10)
-    auction, furthest = Auction(workspace, options, budget), 0.0
+    auction, furthest = Auction(workspace, options, budget, graph.width), 0.0
     each = (WORK_PER_CELL * len(workspace.vertices) + WORK_PER_STEP * longest) * max(scale / 2, 1)
     is_callers_order = callable(options.auctioneer)  # which matters more than the time
     most_work = max(robots * each, LEAST_WORK) if can_rescue and not is_callers_order else math.inf
@@ -55,7 +55,9 @@ def first_plan(
     else:
         return "promotion" if auction.promotions else "auction", auction.awards
     if not can_rescue:
-        raise Unsolved("stuck", f"the auction left robot {stuck} with no path", stuck)
+        raise Unsolved(
+            "stuck", f"the auction left robot {stuck} with no path", stuck, auction.awards
+        )
     _rescue_each_area(graph, workspace, budget, stuck)
     return "rescue", []
 

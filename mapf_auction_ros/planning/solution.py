@@ -1,5 +1,6 @@
 """What the solver answers."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -40,6 +41,12 @@ class Solution:
 class Unsolved(Exception):
     """Ends a run from any stage; `solve_graph` turns it into a Solution."""
 
-    def __init__(self, outcome: str, reason: str, robot: int | None = None) -> None:
+    def __init__(
+        self,
+        outcome: str,
+        reason: str,
+        robot: int | None = None,
+        awards: Sequence[tuple[int, int]] = (),
+    ) -> None:
         super().__init__(reason)
-        self.outcome, self.reason, self.robot = outcome, reason, robot
+        self.outcome, self.reason, self.robot, self.awards = outcome, reason, robot, list(awards)

@@ -56,6 +56,7 @@ def solve_graph(
             failure.outcome,
             reason=failure.reason,
             robot=failure.robot,
+            awards=failure.awards,
             lower_bound=lower_bound,
             runtime_ms=1000 * budget.elapsed(),
         )

@@ -2,5 +2,5 @@
 
 The files here are what all nodes share.
 
-May import: fleet.model, maps, ros.parameters.
+May import: fleet.model, maps.
 """

@@ -10,6 +10,7 @@ from mapf_auction_ros.errors import InputError
 
 COLLISION_AHEAD = "fleet/collision_ahead"  # a String: the robot whose controller has given up
 ABORTS = "fleet/aborts"  # a String, "robot: reason", each time that a controller gives up
+MAP_YAW = "fleet/_map_yaw"  # a latched Float64: that of the origin of the planner's map
 PLACE_FRAME = "place:"  # a goal whose frame is "place:dock1" is that place
 MAX_ROBOTS = 2000
 

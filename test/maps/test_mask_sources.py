@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from mapf_auction_ros.maps.grid import OccupancyMap
-from mapf_auction_ros.maps.mask_sources import one_mask
+from mapf_auction_ros.maps.mask_sources import one_mask, with_limits_carried_on
+from mapf_auction_ros.maps.masks import SpeedScale
 
 LEFT = OccupancyMap([[100, 0, 30], [0, 0, 0]], 0.5)
 
@@ -32,3 +33,12 @@ def test_a_mask_that_cannot_be_counted_is_named(kind, cause):
     far = OccupancyMap([[100]], 0.5, (1e7, 0, 0))
     mask, (left_out,) = one_mask(kind, {"one": LEFT, "copy": LEFT, "far": far})
     assert mask is LEFT and "far is not obeyed beside one" in left_out and cause in left_out
+
+
+@pytest.mark.parametrize(
+    ("scale", "slower"), [(SpeedScale(), 70), (SpeedScale(False, 0.1, 0.01), 20)]
+)
+def test_an_unknown_area_has_the_lowest_limit_beside_it(scale, slower):
+    mask = OccupancyMap([[0, -1, 0, 20, -1, -1, 70, 0, -1]], 0.5)
+    filled = with_limits_carried_on(mask, scale).cells.tolist()
+    assert filled == [[0, 0, 0, 20, slower, slower, 70, 0, 0]]

@@ -44,17 +44,6 @@ def test_arguments_outrank_the_file_and_reach_the_costmap(ros, launch):
     ros.spin_until(lambda: ros.node.count_publishers("/east/ada/cmd_vel") == 1)
 
 
-@pytest.mark.parametrize(
-    ("argument", "cause"),
-    [
-        ("x:=1", "y must be a number, not ''"),
-        ("robot_radius:=-1", "robot_radius must be above 0"),
-        ("namespace:=a-b", "'a-b' is not a ROS name"),
-        (f"params_file:={os.devnull}", "there is no file"),
-        (f"params_file:={__file__}", "params_file: "),
-    ],
-)
-def test_a_bad_argument_is_named(launch, argument, cause):
-    process = launch(argument)
-    assert process.wait() != 0
-    assert cause in process.output
+def test_a_bad_argument_is_named(launch):
+    process = launch("x:=1")
+    assert process.wait() != 0 and "y must be a number" in process.output

@@ -3,6 +3,7 @@ import sys
 
 import numpy as np
 import pytest
+from PIL import Image
 
 import mapf_auction_ros
 from mapf_auction_ros import InputError, Options, solve, validate
@@ -54,3 +55,36 @@ def test_the_package_exports_the_api_and_loads_it_only_when_asked():
     assert all(callable(getattr(mapf_auction_ros, name)) for name in mapf_auction_ros.__all__)
     program = "import sys, mapf_auction_ros; assert 'numba' not in sys.modules"
     subprocess.run([sys.executable, "-c", program], check=True)
+
+
+def test_an_auctioneer_sees_its_bidders_and_a_failed_auction_keeps_its_awards():
+    seen = {}
+
+    def first(bids):
+        seen.update({robot: bids.bidder(robot) for robot in bids})
+        return min(bids)
+
+    corridor = np.ones((1, 5), bool)
+    plan = solve(
+        corridor, [(0, 0), (4, 0)], [(3, 0), (1, 0)], Options(auctioneer=first, plain=True)
+    )
+    assert seen == {0: ((0, 0), (3, 0), 3, 0), 1: ((4, 0), (1, 0), 3, 0)}
+    assert (plan.outcome, plan.awards) == ("stuck", [(0, 3)])
+
+
+def test_a_ros_map_is_loaded_in_cells_and_a_plan_is_drawn(tmp_path):
+    pixels = np.full((20, 31), 254, np.uint8)
+    pixels[0, 12], pixels[19, 0] = 0, 205
+    Image.fromarray(pixels).save(tmp_path / "map.png")
+    (tmp_path / "map.yaml").write_text(
+        "{image: map.png, resolution: 0.1, origin: [-1, 2, 0], negate: 0, "
+        "occupied_thresh: 0.65, free_thresh: 0.196}"
+    )
+    floor = mapf_auction_ros.load_ros_map(tmp_path / "map.yaml", 0.95)
+    assert floor.free.tolist() == [[True, False, True], [False, True, True]] and floor.cell == 1
+    ends = floor.to_cells([(1.1, 3.9), (0.2, 2.1)])
+    (path,) = solve(floor.free, ends[:1], ends[1:]).paths
+    assert floor.to_metres(path).tolist() == [[1.5, 3.5], [1.5, 2.5], [0.5, 2.5]]
+    for name in ("plan.png", "plan.gif"):
+        mapf_auction_ros.draw_plan(floor.free, [path], tmp_path / name)
+        assert len(Image.open(tmp_path / name).convert("RGB").getcolors(10**6)) > 3

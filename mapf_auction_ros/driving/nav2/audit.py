@@ -64,6 +64,15 @@ def audit(stack: Stack, ids: Mapping[str, str], fleet: Fleet) -> list[Finding]:
     return found
 
 
+def audit_map(yaw: float) -> list[Finding]:
+    """`yaw` is that of its origin."""
+    text = (
+        f"the map's origin has a yaw of {yaw:g}, which AMCL and Nav2's static layer ignore, so the "
+        "robot's poses would not be on the fleet's map: save the map with a yaw of 0"
+    )
+    return [Finding(text, holds=True)] if abs(math.remainder(yaw, math.tau)) > 1e-4 else []
+
+
 def _unknown_ids(server: Parameters, ids: Mapping[str, str]) -> Iterator[Finding]:
     if server and not server.listed("controller_plugins", str):
         text = "its FollowPath server has no controller_plugins, so nothing shows how it steers"

@@ -36,7 +36,9 @@ class Parameters:
         return [one for one in values if type(one) is kind] if isinstance(values, list) else []
 
     def of(self, plugin_id: str) -> "Parameters":
-        return Parameters(self._values, f"{plugin_id}.")
+        """After Kilted, the controller in a rotation shim has its parameters a level down."""
+        inner = Parameters(self._values, f"{plugin_id}.primary_controller.")
+        return inner if inner.get("plugin", "") else Parameters(self._values, f"{plugin_id}.")
 
     @property
     def plugin_key(self) -> str:
@@ -107,8 +109,9 @@ class Tuning:
 
 
 def speed_name(controller: Parameters) -> str:
-    """It was renamed after Kilted."""
-    return "max_linear_vel" if controller.get("max_linear_vel", 0.0) else "desired_linear_vel"
+    """It was renamed after Kilted, where the old name still wins if it is set."""
+    is_new = controller.get("max_linear_vel", 0.0) and not controller.get("desired_linear_vel", 0.0)
+    return "max_linear_vel" if is_new else "desired_linear_vel"
 
 
 def lookahead_of(controller: Parameters, speed: float) -> tuple[str, float]:

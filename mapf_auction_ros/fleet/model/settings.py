@@ -1,6 +1,7 @@
 """What a user can tell the coordinator, and the distances that follow from it."""
 
 import math
+import re
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -30,7 +31,9 @@ class FleetSettings(HullSettings):
         live=True,
     )
     auctioneer: str = setting(
-        DEFAULT_AUCTIONEER, "Who wins a round", choices=tuple(AUCTIONEERS), live=True
+        DEFAULT_AUCTIONEER,
+        f"Who wins a round: {', '.join(AUCTIONEERS)}, or at the start your own module:function",
+        live=True,
     )
     planning: str = setting(
         "auto",
@@ -109,8 +112,21 @@ class FleetSettings(HullSettings):
         super().__post_init__()
         if self.arrival_tolerance is DERIVED:
             object.__setattr__(self, "arrival_tolerance", round(max(self.reach, 0.1), 6))
+        if self.has_own_auctioneer and not re.fullmatch(r"\w[\w.]*:\w+", self.auctioneer):
+            raise InputError(
+                f"auctioneer must be one of {', '.join(AUCTIONEERS)}, or a module:function, not "
+                f"{self.auctioneer!r}"
+            )
+        if self.has_own_auctioneer and self.planning == "rolling":
+            raise InputError(
+                "a rolling window takes no auctioneer of your own: set planning to auto"
+            )
         if not self.battery_reserve <= self.battery_low < self.battery_charged:
             raise InputError("battery_reserve, battery_low and battery_charged must rise in turn")
+
+    @property
+    def has_own_auctioneer(self) -> bool:
+        return self.auctioneer not in AUCTIONEERS
 
     @property
     def reach(self) -> float:

@@ -7,6 +7,7 @@ import numpy as np
 from mapf_auction_ros.arrays import Flags, Floats
 from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.fleet.obstacles.suspicions import LIFETIME, Suspicion, Suspicions
+from mapf_auction_ros.fleet.world.notes import Survey
 from mapf_auction_ros.fleet.world.painting import is_inside, is_under
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OCCUPIED, OccupancyMap
@@ -38,16 +39,18 @@ class CostmapObstacles:
         viewpoint: Point,
         robots: Floats,
         doors: list[Outline],
-        floor: Floor,
+        survey: Survey,
         settings: FleetSettings,
         now: float,
     ) -> None:
-        """`robots` are the discs of the whole fleet, and `floor` is the mapped one."""
+        """`robots` are the discs of the whole fleet."""
+        # From Kilted on, the stock local costmap has the keep-out mask's cells too.
+        floor, known = survey.mapped.floor, survey.allowed.floor
         self._forget_lifted()
         rows, columns = np.nonzero(grid.cells == OCCUPIED)
         points = grid.to_world(np.c_[columns, rows] + 0.5)
         blur = settings.margin + grid.resolution + floor.grid.resolution / 2
-        points = points[floor.segment_clearance(points, points, 2 * blur) > blur]
+        points = points[known.segment_clearance(points, points, 2 * blur) > blur]
         points = points[~is_under(points, robots, blur)]
         for outline in doors:  # a shut one opens when it is asked
             points = points[~is_inside(points, outline, blur)]

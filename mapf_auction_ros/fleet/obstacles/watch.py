@@ -157,11 +157,10 @@ class ObstacleWatch:
 
     def report_obstacles(self, robot: Robot, grid: OccupancyMap, now: float) -> None:
         if self.survey and robot.seen and robot.condition in ON_ROUTE:
-            floor, place = self.survey.mapped.floor, (robot.seen.x, robot.seen.y)
-            settings = self._traffic.settings
+            place, settings = (robot.seen.x, robot.seen.y), self._traffic.settings
             doors = [gate.outline for gate in self._site.zones_with(Rule.GATE).values()]
             self._costmaps.report(
-                robot.name, grid, place, self._discs(), doors, floor, settings, now
+                robot.name, grid, place, self._discs(), doors, self.survey, settings, now
             )
 
     def report_collision_ahead(self, robot: Robot, now: float) -> None:

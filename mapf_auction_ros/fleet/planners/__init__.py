@@ -1,4 +1,4 @@
 """Rounds of planning. Each takes a snapshot of the fleet, and gives routes that are checked.
 
-May import: maps.lattice, maps.site, fleet.model, fleet.traffic, fleet.world.
+May import: fleet.model, fleet.traffic, fleet.world, maps.lattice, maps.site, planning.auction.
 """

@@ -10,10 +10,15 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.kernels.jit import inner, kernel
 from mapf_auction_ros.kernels.random_numbers import draw_lots
-from mapf_auction_ros.planning.auction.auctioneers import AUCTIONEERS, Auctioneer
+from mapf_auction_ros.planning.auction.auctioneers import (
+    AUCTIONEERS,
+    Auctioneer,
+    Bidder,
+    Bids,
+    winner_of,
+)
 from mapf_auction_ros.planning.auction.reservations import is_open, toggle_path
 from mapf_auction_ros.planning.auction.sweep import NEEDS_STEPS, NO_PATH, UNBOUNDED, find_path
 from mapf_auction_ros.planning.budget import SLICE, Budget
@@ -40,7 +45,9 @@ class Book(NamedTuple):
 
 
 class Auction:
-    def __init__(self, workspace: Workspace, options: Options, budget: Budget) -> None:
+    def __init__(self, workspace: Workspace, options: Options, budget: Budget, width: int) -> None:
+        """`width` is the map's."""
+        self._width = width
         self._workspace, self._auctioneer, self._budget = workspace, options.auctioneer, budget
         self._bound = UNBOUNDED if options.horizon is None else int(options.horizon)
         shortest = workspace.market.bidders.shortest
@@ -93,10 +100,16 @@ class Auction:
 
     def _ask(self, auctioneer: Auctioneer) -> int:
         bidders = np.sort(self._book.queue[self.winners :])
-        winner = auctioneer(dict(zip(bidders.tolist(), self._book.bids[bidders].tolist())))
-        if not isinstance(winner, int | np.integer) or winner not in bidders:
-            raise InputError(f"the auctioneer chose {winner!r}, which is not one of the bidders")
-        return int(winner)
+        bids = dict(zip(bidders.tolist(), self._book.bids[bidders].tolist()))
+        return int(winner_of(auctioneer, Bids(bids, self._bidder)))
+
+    def _bidder(self, robot: int) -> Bidder:
+        bidders, vertices = self._workspace.market.bidders, self._workspace.vertices
+        start, goal = (
+            divmod(int(vertices[ends[robot]]), self._width)[::-1]
+            for ends in (bidders.starts, bidders.goals)
+        )
+        return Bidder(start, goal, int(bidders.shortest[robot]), 0)
 
 
 @kernel

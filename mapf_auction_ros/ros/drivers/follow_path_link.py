@@ -11,7 +11,7 @@ from rclpy.node import Node
 from rclpy.task import Future
 from std_msgs.msg import Float64
 
-from mapf_auction_ros.driving.nav2.audit import Fleet, audit
+from mapf_auction_ros.driving.nav2.audit import Fleet, audit, audit_map
 from mapf_auction_ros.driving.nav2.feed import Goal, Nav2Feed
 from mapf_auction_ros.driving.nav2.tuning import KINDS, PURE_PURSUIT, Tuning, plugin_ids
 from mapf_auction_ros.poses import TimedPath
@@ -56,6 +56,7 @@ class FollowPathLink:
         self._handle: ClientGoalHandle | None = None  # of the newest goal that was accepted
         self._ids: dict[str, str] = {}
         self._remarks: list[str] = []
+        self.map_yaw = 0.0  # it counts from the next `tune`
         self.tune(settings)
 
     @property
@@ -70,7 +71,7 @@ class FollowPathLink:
         stretches.tuning = Tuning.of(stack.server, self._ids)
         stretches.braking, stretches.yaw_tolerance = settings.acceleration, settings.yaw_tolerance
         fleet = Fleet._make(getattr(settings, name) for name in Fleet._fields)
-        findings = audit(stack, self._ids, fleet)
+        findings = audit(stack, self._ids, fleet) + audit_map(self.map_yaw)
         self.driver.unfit = "; ".join(one.text for one in findings if one.holds)
         self._remarks = [one.text for one in findings if not one.holds]
         self._limiter.connect(self.reader.namespace, stack.server.get("speed_limit_topic", ""))

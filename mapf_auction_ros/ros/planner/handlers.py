@@ -35,6 +35,11 @@ class Handlers:
             raise InputError("it has no goal", Code.NOTHING_TO_CANCEL)
         return self._stored(answer)
 
+    def cancel_all(self, _: catalogue.CancelAll) -> str:
+        for name in ("", *self._fleet.view().robots):
+            self._supersede(name)
+        return self._stored(self._fleet.cancel_all())
+
     def pause(self, command: catalogue.Pause) -> str:
         self._fleet.pause(command.paused)
         stopped = "robots stop at the ends of their clearances"

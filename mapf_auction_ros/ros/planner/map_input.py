@@ -4,26 +4,30 @@ import math
 import queue
 import threading
 import time
+import warnings
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from nav_msgs.msg import OccupancyGrid
 from rclpy.node import Node
 from rclpy.qos import QoSProfile, ReliabilityPolicy
+from std_msgs.msg import Float64
 
-from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.errors import InputError, MapWarning
 from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.fleet.world.notes import Survey
 from mapf_auction_ros.fleet.world.surveyor import Surveyor
 from mapf_auction_ros.maps.doors import closed_doors
+from mapf_auction_ros.maps.files.map_server import load_map
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.lattice.builder import build_lattice
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.maps.sketch import Sketch
 from mapf_auction_ros.poses import Point
-from mapf_auction_ros.ros.convert import LATCHED
+from mapf_auction_ros.ros.convert import LATCHED, map_to_message
 from mapf_auction_ros.ros.humble import no_qos_warnings
 from mapf_auction_ros.ros.planner.grid_updates import (
     CAN_FOLLOW_UPDATES,
@@ -32,6 +36,7 @@ from mapf_auction_ros.ros.planner.grid_updates import (
     updates_topic,
 )
 from mapf_auction_ros.ros.settings.planner import PlannerSettings
+from mapf_auction_ros.ros.topics import MAP_YAW
 
 LONGEST_SLEEP = 3600.0  # seconds
 MOST_NAMED = 20  # doors in one line of the log
@@ -65,6 +70,10 @@ class MapInput:
             )
         follow_updates(node, whole, self._on_update)
         self._node, self._updates_topic = node, updates_topic(whole)
+        self._yaws = node.create_publisher(Float64, MAP_YAW, LATCHED)
+        if settings.map_file:  # as a map server would, so that displays have it too
+            message = map_to_message(_read(node, settings.map_file), default_frame)
+            node.create_publisher(OccupancyGrid, settings.map_topic, LATCHED).publish(message)
         threading.Thread(target=self._survey, daemon=True).start()
 
     @property
@@ -112,6 +121,7 @@ class MapInput:
         self._came_at = time.monotonic()
         if self._latest is None or not grid.same_as(self._latest):
             self._latest, self._notes = grid, self._coordinator.floor_notes()
+            self._yaws.publish(Float64(data=grid.origin.yaw))
             self._maps.put(grid)
             self._has_news.set()
 
@@ -172,6 +182,18 @@ class MapInput:
             f"{whose}{lattice.graph.free.sum()} vertices serve {lattice.coverage:.1%} of the floor"
         )
         return lattice
+
+
+def _read(node: Node, file: str) -> OccupancyMap:
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", MapWarning)
+            grid = load_map(Path(file).expanduser())
+    except InputError as error:
+        raise InputError(f"map_file: {error}") from None
+    for warning in caught:
+        node.get_logger().warning(str(warning.message))
+    return grid
 
 
 def describe_doors(doors: list[Point], settings: FleetSettings) -> str:

@@ -16,7 +16,7 @@ from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.maps.files.map_server import load_map
 from mapf_auction_ros.maps.grid import OccupancyMap
-from mapf_auction_ros.maps.mask_sources import one_mask
+from mapf_auction_ros.maps.mask_sources import one_mask, with_limits_carried_on
 from mapf_auction_ros.maps.masks import Masks, SpeedScale
 from mapf_auction_ros.ros.convert import LATCHED, map_from_message
 from mapf_auction_ros.ros.poses.tf_listener import frame_name
@@ -152,6 +152,8 @@ class MaskInput:
             and (source in named or source in self._standing or not is_complete)
         }
         mask, self._left_out[kind] = one_mask(kind, masks)
+        if mask and named and kind == "speed":  # robots run a speed filter of their own
+            mask = with_limits_carried_on(mask, self._masks.scale)
         old = getattr(self._masks, kind)
         if not (old and mask and mask.same_as(old)):
             change: dict[str, Any] = {kind: mask}

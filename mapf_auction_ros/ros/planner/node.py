@@ -33,16 +33,17 @@ from mapf_auction_ros.ros.display.painter import Painter
 from mapf_auction_ros.ros.goals.goal_input import GoalInput
 from mapf_auction_ros.ros.goals.goal_record import GoalRecord
 from mapf_auction_ros.ros.goals.goal_topics import Delivery, GoalTopics
+from mapf_auction_ros.ros.ownership.managed import ManagedNode
 from mapf_auction_ros.ros.ownership.rivals import Rivals
 from mapf_auction_ros.ros.ownership.storage import Storage
 from mapf_auction_ros.ros.parameters.declaring import declare
-from mapf_auction_ros.ros.parameters.fleet_node import FleetNode
 from mapf_auction_ros.ros.parameters.named_robots import check_named_robots, require_sizes
 from mapf_auction_ros.ros.path_bytes import path_bytes
 from mapf_auction_ros.ros.planner.handlers import Handlers
 from mapf_auction_ros.ros.planner.map_input import MapInput
 from mapf_auction_ros.ros.planner.mask_input import MaskInput
 from mapf_auction_ros.ros.planner.obstacle_input import ObstacleInput
+from mapf_auction_ros.ros.planner.own_auctioneer import load_own_auctioneer
 from mapf_auction_ros.ros.planner.reports import Reports
 from mapf_auction_ros.ros.planner.robot_topics import RobotChannel
 from mapf_auction_ros.ros.planner.round_runner import RoundRunner
@@ -63,12 +64,13 @@ JOB_PERIOD = 0.2
 LOOK_PERIOD = 0.1  # seconds between looks for publishers of goals
 
 
-class Planner(FleetNode):
+class Planner(ManagedNode):
     def __init__(self) -> None:
         super().__init__("planner")
         self._settings = declare(self, PlannerSettings, self._on_settings)
         require_sizes(self)
         fleet_settings = self._on_this_lattice(declare(self, FleetSettings, self._configure))
+        load_own_auctioneer(self, fleet_settings.auctioneer)
         self._poses = PoseSources(self, self._on_pose, self._on_bad_pose)
         check_named_robots(self)
         self._storage = Storage(self, self._settings.state_file)
@@ -127,6 +129,10 @@ class Planner(FleetNode):
         look_period = LOOK_PERIOD * self._ticks_in_one
         self.create_timer(look_period, self._look_around, clock=steady)
         self.create_timer(REPORT_PERIOD, self._report, clock=steady)
+        if self._settings.autostart:
+            self.trigger_configure()
+            self.trigger_activate()
+        self._fleet.hold_all(self.why_inactive)
         self.get_logger().info(f"ready for {len(self._settings.robots)} robots")
 
     def close(self) -> None:
@@ -155,9 +161,8 @@ class Planner(FleetNode):
         self._goal_topics.look_for_publishers()
         self._site.check(self._fleet.survey)
         self._storage.look_for_simulator(self._has_heard_robots)
-        self._fleet.hold_all(
-            self._rivals.stop_cause or self._storage.stop_cause or self._masks.stop_cause
-        )
+        causes = self._rivals.stop_cause, self._storage.stop_cause, self._masks.stop_cause
+        self._fleet.hold_all(next(filter(None, causes), self.why_inactive))
 
     def _warn(self, text: str) -> None:
         self.get_logger().warning(text)

@@ -13,6 +13,7 @@ DEFAULT_ROBOTS = tuple(f"robot{i}" for i in range(8))
 class PlannerSettings:
     robots: tuple[str, ...] = setting(DEFAULT_ROBOTS, "Names of the robots", live=True)
     map_topic: str = setting("map", "The OccupancyGrid of the floor; its _updates are followed too")
+    map_file: str = setting("", "A map_server YAML file to publish there, if no map server does")
     occupied_threshold: int = setting(
         65, "Map cells of this value or more are obstacles", low=1, high=100
     )
@@ -46,6 +47,7 @@ class PlannerSettings:
     state_file: str = setting(
         "", "File that keeps work across a restart; empty for one in ROS_HOME"
     )
+    autostart: bool = setting(True, "Activate itself; false waits for a lifecycle manager")
     time_height: float = setting(
         0.0,
         "Metres of height per second at which markers draw paths; 0 is flat",

@@ -42,7 +42,7 @@ def test_stock_settings_suit_the_shipped_margin_and_the_first_releases_suit_its_
         {"FollowPath.approach_velocity_scaling_dist": 0.0},
         {"FollowPath.min_approach_linear_velocity": 0.3},
         {"FollowPath.desired_linear_vel": 1.5},
-        {"FollowPath.max_linear_vel": 1.5},
+        {"FollowPath.desired_linear_vel": None, "FollowPath.max_linear_vel": 1.5},
         {"FollowPath.use_velocity_scaled_lookahead_dist": True, "FollowPath.lookahead_time": 3.0},
         {"FollowPath.use_fixed_curvature_lookahead": True},
         {"FollowPath.use_rotate_to_heading": False, "FollowPath.allow_reversing": True},
@@ -142,7 +142,7 @@ def test_what_lets_a_robot_leave_its_clearance_holds_it(node, words):
 @pytest.mark.parametrize(
     "node",
     [
-        changed("FollowPath.max_linear_vel", 0.2),
+        changed("FollowPath.desired_linear_vel", 0.2),
         changed("FollowPath.lookahead_dist", 2.5),
         changed("goal_checker.yaw_goal_tolerance", 3.14),
         changed("goal_checker.symmetric_yaw_tolerance", True),
@@ -173,3 +173,17 @@ def test_no_value_of_any_parameter_is_an_error(value):
         findings(SHIPPED | {name: value}, costmap=costmap | {name: value})
         tuning = tuning_of(SHIPPED | {name: value})
         assert tuning.lookahead > 0 and 0 <= tuning.coasting(1.0) < math.inf
+
+
+def test_the_newest_releases_shim_and_speed_are_read_as_it_reads_them():
+    inner = {
+        k.replace("FollowPath.", "FollowPath.primary_controller."): v for k, v in STOCK.items()
+    }
+    shim = inner | {"FollowPath.plugin": "nav2_rotation_shim_controller::RotationShimController"}
+    assert findings(shim) == []
+    (text,) = findings(shim | {"FollowPath.primary_controller.allow_reversing": True})
+    assert text.startswith("FollowPath.primary_controller.allow_reversing is true")
+    slow = {"FollowPath.max_linear_vel": 0.2}
+    assert findings(STOCK | slow) == []
+    (text,) = findings(STOCK | slow | {"FollowPath.desired_linear_vel": None})
+    assert text.startswith("FollowPath.max_linear_vel is 0.2")

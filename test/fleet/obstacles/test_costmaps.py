@@ -3,6 +3,7 @@ from floors import room
 from scenes import Scene
 
 from mapf_auction_ros.maps.grid import OccupancyMap
+from mapf_auction_ros.maps.masks import Masks
 from mapf_auction_ros.sim.obstacles import Disc
 
 
@@ -57,3 +58,15 @@ def test_what_an_operator_cleared_comes_back_only_if_it_is_seen_again():
     assert watch(scene, "a", 7) and scene.fleet.clear_suspicions()
     assert not watch(scene, "a", 3)
     assert watch(scene, "a", 4)
+
+
+def test_keep_out_cells_in_a_costmap_are_no_obstacle():
+    scene = Scene(room(8, 6), {"a": (2, 2, 0)})
+    cells = np.zeros((60, 80))
+    cells[15:30, 28:38] = 100
+    scene.fleet.set_masks(Masks(keepout=OccupancyMap(cells, 0.1)))
+    scene.run(0.2)
+    scene.world.obstacles["as Nav2 paints it"] = Disc(3.3, 2.2, 0.5)
+    assert not watch(scene, "a", 8)
+    scene.world.obstacles["pallet"] = Disc(1, 3, 0.3)
+    assert watch(scene, "a", 8)

@@ -123,13 +123,10 @@ def test_actions_come_and_go_with_their_robots(ros):
     [
         ("navigate_to_pose", "navigate_action needs {robot}"),
         ("{robot}/go there", "navigate_action must be"),
-        pytest.param(
-            PATTERN,
-            "navigate_action needs nav2_msgs",
-            marks=pytest.mark.skipif(HAS_NAV2, reason="nav2_msgs is installed"),
-        ),
+        (PATTERN, "navigate_action needs nav2_msgs"),
     ],
 )
+@pytest.mark.usefixtures("without_nav2_msgs")
 def test_says_why_it_cannot_serve(ros, pattern, complaint):
     planner = ros.start("planner", robots=["a", "b"], robot_radius=0.22, navigate_action=pattern)
     assert planner.wait() == 2

@@ -13,6 +13,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import Path
 from paced_clock import PacedClock
+from PIL import Image
 from rclpy.action import ActionClient
 from std_msgs.msg import Float64, String
 from wheeled import distance_to_polyline
@@ -242,7 +243,19 @@ def test_a_path_from_another_client_is_cancelled(ros):
     client.destroy()
 
 
-@pytest.mark.skipif(HAS_NAV2, reason="nav2_msgs is installed")
+@needs_nav2
+def test_a_robot_is_held_on_a_map_whose_origin_has_a_yaw(ros, tmp_path):
+    Image.new("L", (40, 40), 254).save(tmp_path / "map.png")
+    (tmp_path / "map.yaml").write_text(
+        "{image: map.png, resolution: 0.1, origin: [-1, -2, 0.3], negate: 0, "
+        "occupied_thresh: 0.65, free_thresh: 0.196}"
+    )
+    robot = Nav2Robot(ros)
+    ros.start("planner", robots=["b"], robot_radius=0.2, map_file="map.yaml")
+    ros.spin_until(lambda: "a yaw of 0.3, which AMCL" in robot.adapter.output)
+
+
+@pytest.mark.usefixtures("without_nav2_msgs")
 def test_says_what_to_install(ros):
     adapter = ros.start("nav2-adapter")
     assert adapter.wait() == 2

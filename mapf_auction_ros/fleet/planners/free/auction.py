@@ -14,6 +14,7 @@ from mapf_auction_ros.fleet.planners.bids.timetable import (
 )
 from mapf_auction_ros.fleet.planners.free.trip import Trip
 from mapf_auction_ros.fleet.planners.full_zones import closed_to, zone_rivals
+from mapf_auction_ros.fleet.planners.own_auctioneer import chosen
 from mapf_auction_ros.fleet.planners.plan_check import revised
 from mapf_auction_ros.fleet.planners.seniority import seniors_to, urgency
 from mapf_auction_ros.fleet.planners.snapshot import PLAIN, Award, Revision, Snapshot, Visit
@@ -54,19 +55,21 @@ class FreeAuction:
 
         Of many robots, only the few whose distances promise to win bid in a round.
         """
-        before, sign = self._before, AUCTIONEERS[self._before.settings.auctioneer]
+        before, sign = self._before, AUCTIONEERS.get(self._before.settings.auctioneer, 1)
+        is_own = before.settings.has_own_auctioneer
 
         def promise(robot: int) -> tuple[int, float, float]:
             metres = math.dist(before.goals[robot], before.cut_points[robot])
             return -before.visit_of(robot).priority, sign * metres, self._rng.random()
 
         bidders = sorted(robots, key=promise)
-        at_once = BIDDERS_AT_ONCE if self._count < FEW_ROBOTS else 1
+        at_once = len(bidders) if is_own else BIDDERS_AT_ONCE if self._count < FEW_ROBOTS else 1
         bids: dict[int, Bid] = {}
         while bidders and not (self.changed and self._is_over()):
             table, standing, bids = None, bids, {}
             for robot in bidders.copy():
-                if len(bids) == at_once or ((bids or self.changed) and self._is_over()):
+                is_late = (bids or self.changed) and not is_own and self._is_over()
+                if len(bids) == at_once or is_late:
                     break
                 if table is None or limits_of(before.site):  # a zone is full of the others
                     table = self._timetable(self.snapshot, robot)
@@ -84,16 +87,22 @@ class FreeAuction:
                     bidders.append(robot)
             if not bids:
                 return
-            winner = min(
-                bids,
-                key=lambda r: (
-                    -before.visit_of(r).priority,
-                    sign * bids[r].arrival,
-                    self._rng.random(),
-                ),
-            )
-            bidders.remove(winner)
+            bidders.remove(winner := self._winner(bids))
             self._accept({winner: bids[winner]})
+
+    def _winner(self, bids: Mapping[int, Bid]) -> int:
+        before = self._before
+        if before.settings.has_own_auctioneer:
+            return chosen(before, {r: bid.arrival - before.time for r, bid in bids.items()})
+        sign = AUCTIONEERS[before.settings.auctioneer]
+        return min(
+            bids,
+            key=lambda r: (
+                -before.visit_of(r).priority,
+                sign * bids[r].arrival,
+                self._rng.random(),
+            ),
+        )
 
     def book(
         self, robot: int, goal: Point, visit: Visit = PLAIN, longest_detour: float = LONGEST_DETOUR
@@ -136,6 +145,8 @@ class FreeAuction:
     def outbid(self, robot: int) -> None:
         """Let the robot go before those in its way, if its gain is worth more than their loss."""
         snapshot, priority = self.snapshot, self.snapshot.visit_of(robot).priority
+        if snapshot.settings.has_own_auctioneer:  # whose order is not ours to overrule
+            return
         is_mover = snapshot.may_bid_again.copy()
         is_mover[list(seniors_to(snapshot, [robot]))] = False
         is_mover[[r for r, visit in snapshot.visits.items() if visit.priority > priority]] = False

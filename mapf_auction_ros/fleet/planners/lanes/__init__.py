@@ -1,4 +1,5 @@
 """Planning on the lattice, in steps. It can have many robots make room at once.
 
-May import: planning, maps, maps.lattice, fleet.model, fleet.planners, fleet.traffic.
+May import: fleet.model, fleet.planners, fleet.traffic, maps, maps.lattice, planning,
+planning.auction.
 """

@@ -14,11 +14,13 @@ from mapf_auction_ros.fleet.planners.blockers import Way, WayFinder
 from mapf_auction_ros.fleet.planners.lanes.making_way import make_way
 from mapf_auction_ros.fleet.planners.lanes.reservations import fixture_vertices, timed_holds
 from mapf_auction_ros.fleet.planners.lanes.route_builder import RouteBuilder
+from mapf_auction_ros.fleet.planners.own_auctioneer import chosen
 from mapf_auction_ros.fleet.planners.round import NO_ROOM, Clock, Result, Round
 from mapf_auction_ros.fleet.planners.seniority import seniors_to
 from mapf_auction_ros.fleet.planners.snapshot import Award, Revision, Snapshot
 from mapf_auction_ros.fleet.traffic.routes import OFF_LATTICE
 from mapf_auction_ros.maps.lattice.parking import resting_place
+from mapf_auction_ros.planning.auction.auctioneers import Bids
 from mapf_auction_ros.planning.options import Options
 from mapf_auction_ros.planning.solver import solve_graph
 
@@ -214,12 +216,18 @@ class WholeRound(Round):
         holds = timed_holds(builder, spare)
         if self.abandoned:
             return None
+
+        def own_choice(steps: Bids) -> int:
+            step = builder.lattice.spacing / settings.speed
+            seconds = {robots[row]: count * step for row, count in steps.items()}
+            return robots.index(chosen(self.snapshot, seconds))
+
         options = Options(
-            auctioneer=settings.auctioneer,
+            auctioneer=own_choice if settings.has_own_auctioneer else settings.auctioneer,
             seed=self.snapshot.seed,
             timeout=timeout,
             time_limit=timeout / 4 if len(robots) > 1 else 0.0,
-            attempts=ATTEMPTS_PER_ROBOT * len(robots),
+            attempts=0 if settings.has_own_auctioneer else ATTEMPTS_PER_ROBOT * len(robots),
             rotations=False,
             straight=True,
         )

@@ -35,7 +35,7 @@ class RollingPolicy:
         return now < self._suspended_until
 
     def is_wanted(self, settings: FleetSettings, lattice: Lattice) -> bool:
-        if settings.planning == "whole":
+        if settings.planning == "whole" or settings.has_own_auctioneer:
             return False
         crowd = max(CROWD, CROWDED_SHARE * lattice.graph.free.sum())
         return bool(settings.planning == "rolling" or len(self.robots) >= crowd)

@@ -1,6 +1,5 @@
-"""What the launch files share. It runs in `ros2 launch`'s Python, which may lack Numba."""
+"""The actions that the launch files share. Only this needs the `launch` packages."""
 
-import os
 import shlex
 import sys
 from typing import Any
@@ -8,21 +7,24 @@ from typing import Any
 from ament_index_python.packages import (
     PackageNotFoundError,
     get_package_prefix,
-    get_package_share_directory,
 )
 from launch.actions import DeclareLaunchArgument, LogInfo
 from launch_ros.actions import Node
 
 from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.ros.isolation import DOMAINS, isolate, scratch_folder, scratch_state_file
+from mapf_auction_ros.ros.isolation import DOMAINS, isolate, scratch_folder
+from mapf_auction_ros.ros.launching.arguments import (
+    PACKAGE,
+    config_file,
+    existing_file,
+    is_set,
+    node_settings,
+    web_overrides,
+    whole_number,
+)
 from mapf_auction_ros.ros.parameters.command_line import parameter_flags
 
-PACKAGE = "mapf_auction_ros"
 OPENER = f"{PACKAGE}.ros.display.opener"
-
-
-def config_file(name: str) -> str:
-    return os.path.join(get_package_share_directory(PACKAGE), "config", name)
 
 
 def common_arguments(params_file: str, rviz: bool) -> list[DeclareLaunchArgument]:
@@ -35,7 +37,7 @@ def common_arguments(params_file: str, rviz: bool) -> list[DeclareLaunchArgument
         DeclareLaunchArgument(
             "auctioneer",
             default_value="",
-            description="min_bid, max_bid or random; empty leaves it to params_file",
+            description="min_bid, max_bid, random or module:function; by default as in params_file",
         ),
         DeclareLaunchArgument(
             "namespace", default_value="/", description="Namespace of the nodes and their topics"
@@ -70,11 +72,6 @@ def isolate_simulation(context: Any, **variables: str) -> LogInfo:
     return LogInfo(msg=f"To reach this simulation from another terminal, run there:\n  {line}")
 
 
-def simulated_planner() -> dict[str, Any]:
-    """Whatever `params_file` says of the real fleet's file and map."""
-    return {"state_file": scratch_state_file(), "map_topic": "map"}
-
-
 def flag(name: str, default: bool, description: str) -> DeclareLaunchArgument:
     return DeclareLaunchArgument(
         name,
@@ -84,36 +81,11 @@ def flag(name: str, default: bool, description: str) -> DeclareLaunchArgument:
     )
 
 
-def is_set(value: str) -> bool:
-    return value.lower() == "true"
-
-
-def existing_file(name: str, path: str) -> str:
-    """launch_ros would only warn of a missing file, and start the fleet on its defaults."""
-    path = os.path.abspath(os.path.expanduser(path))
-    if not os.path.isfile(path):
-        raise InputError(f"{name}: there is no file {path}")
-    return path
-
-
-def whole_number(name: str, text: str, least: int) -> int:
-    if not text.isdecimal() or int(text) < least:
-        raise InputError(f"{name} must be a whole number, {least} or more, not {text!r}")
-    return int(text)
-
-
-def robot_names(count: str) -> list[str]:
-    return [f"robot{index}" for index in range(whole_number("robots", count, least=1))]
-
-
 def fleet_node(
     name: str, arguments: dict[str, str], overrides: dict[str, Any], **options: Any
 ) -> Node:
     """One of our nodes, with `params_file`, and over that the launch arguments that were given."""
-    if name == "planner" and arguments["auctioneer"]:
-        overrides = overrides | {"auctioneer": arguments["auctioneer"]}
-    files = [config_file("simulator.yaml")] if name == "simulator" else []
-    files.append(existing_file("params_file", arguments["params_file"]))
+    files, overrides = node_settings(name, arguments, overrides)
     return Node(
         package=PACKAGE,
         executable=name,
@@ -127,12 +99,10 @@ def fleet_node(
 
 
 def web_actions(arguments: dict[str, str], is_simulation: bool = False) -> list[Node]:
-    """The launch outlives it. A simulation's page stays on this machine, whatever the file says."""
+    """The launch outlives it."""
     if not is_set(arguments["web"]):
         return []
-    overrides: dict[str, Any] = {"address": "127.0.0.1"} if is_simulation else {}
-    if arguments["web_port"]:
-        overrides["port"] = whole_number("web_port", arguments["web_port"], least=0)
+    overrides = web_overrides(arguments, is_simulation)
     return [fleet_node("web", arguments, overrides, exec_name="web")]
 
 
