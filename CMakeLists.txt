@@ -11,6 +11,7 @@ foreach(dependency ${interface_dependencies})
 endforeach()
 file(GLOB interfaces CONFIGURE_DEPENDS RELATIVE "${PROJECT_SOURCE_DIR}"
   msg/*.msg srv/*.srv action/*.action)
+include(cmake/python_only.cmake)
 rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES ${interface_dependencies})
 
 # rosidl would export numpy's include folder, which CMake refuses if a virtual environment in the

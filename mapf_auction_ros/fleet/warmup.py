@@ -26,10 +26,19 @@ from mapf_auction_ros.planning.warmup import compile_kernels
 
 
 def compile_all_kernels() -> None:
+    compile_kernels_in_steps()
+    compile_kernels_in_metres()
+    _plan_for_one_robot("lanes")
+
+
+def compile_kernels_in_steps() -> None:
+    """This half and the next need nothing of each other, so two processes can share the work."""
     compile_kernels()
     compile_rolling_kernels()
+
+
+def compile_kernels_in_metres() -> None:
     compile_map_kernels()
-    _plan_for_one_robot("lanes")
     _bid_once(_plan_for_one_robot("free"))
     going_against(NO_RULES, np.zeros((0, 4)), 0.0)
     touching(NO_RULES, np.zeros((0, 4)), np.zeros(0))

@@ -1,0 +1,10 @@
+# Stand-ins for message packages that PyPI lacks, with the fields of Jazzy's that the tests need.
+find_package(ament_cmake REQUIRED)
+find_package(rosidl_default_generators REQUIRED)
+foreach(dependency ${dependencies})
+  find_package(${dependency} REQUIRED)
+endforeach()
+include(${CMAKE_CURRENT_LIST_DIR}/../../cmake/python_only.cmake)
+file(GLOB interfaces RELATIVE "${PROJECT_SOURCE_DIR}" msg/*.msg action/*.action)
+rosidl_generate_interfaces(${PROJECT_NAME} ${interfaces} DEPENDENCIES ${dependencies})
+ament_package()
