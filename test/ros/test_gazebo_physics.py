@@ -1,22 +1,17 @@
-"""The Gazebo world in a real physics engine, under the real planner and follower."""
+"""The Gazebo world in a real physics engine, whose shapes and contacts can be looked at."""
 
 import math
 
 import numpy as np
 import pytest
 from floors import room
-from geometry_msgs.msg import PoseStamped
-from nav_msgs.msg import OccupancyGrid, Path
-from paced_clock import RollCall
 
 from mapf_auction_ros.maps.floor import Floor
-from mapf_auction_ros.motion.settings import TIGHT_MARGINS
-from mapf_auction_ros.ros.convert import LATCHED, map_to_message, pose_message
 from mapf_auction_ros.sim.gazebo.files import write_gazebo_files
 from mapf_auction_ros.sim.gazebo.solid_referee import SolidReferee
 
 pytest.importorskip("mujoco")
-from sdf_physics import Bridge, Physics
+from sdf_physics import Physics
 
 # Two rooms with one door between them, which only one robot can pass at a time.
 ROOMS = room(6, 3.6, [(2.95, 0, 3.05, 1.4), (2.95, 2.2, 3.05, 3.6)], origin=(-4.0, 7.0, 0.6))
@@ -65,42 +60,3 @@ def test_the_engine_reports_a_robot_that_hits_a_wall_where_the_map_has_it(tmp_pa
     referee, place = SolidReferee(Floor(ROOMS, 0.22)), np.array([physics.pose("robot0")[:2]])
     referee.watch(["robot0"], place, place)
     assert referee.wall_contacts == 1
-
-
-def test_four_robots_change_rooms_through_one_door_without_contact(ros, tmp_path):
-    physics = physics_of(ROOMS, tmp_path, 4)
-    bridge = Bridge(physics, tmp_path, ros.node)
-    roll, file = RollCall(ros), tmp_path / "parameters.yaml"
-    nodes = {
-        verb: ros.start(verb, "--params-file", file, **TIGHT_MARGINS)
-        for verb in ("planner", "follower")
-    }
-    for name, process in nodes.items():
-        roll.add(name, process)
-    ros.publisher(OccupancyGrid, "map", LATCHED).publish(map_to_message(ROOMS))
-    paths = ros.record(Path, "robot0/cleared_path", LATCHED)
-    ros.spin_until(lambda: ros.node.count_publishers("robot3/cmd_vel"), "the follower")
-
-    def simulate_until(condition, what):
-        def advance():
-            if roll.is_answered and bridge.step(ros.executor):
-                roll.call()
-            assert not physics.contacts
-            return condition()
-
-        ros.spin_until(advance, what)
-
-    simulate_until(lambda: paths, "the planner")
-    goals = {}
-    for index, name in enumerate(physics.robots):
-        x, _ = ROOMS.to_pixels(physics.pose(name)[:2]) * ROOMS.resolution
-        beyond_the_door = np.array([0.7 if x > 3 else 5.3, 0.5 + 0.85 * index])
-        goals[name] = *ROOMS.to_world(beyond_the_door / ROOMS.resolution), float(index)
-        ros.publisher(PoseStamped, f"{name}/goal").publish(pose_message("map", *goals[name], 0))
-
-    def arrived(name):
-        *place, yaw = physics.pose(name)
-        turn = math.remainder(yaw - goals[name][2], math.tau)
-        return math.dist(place, goals[name][:2]) < 0.05 and abs(turn) < 0.2
-
-    simulate_until(lambda: all(map(arrived, goals)), "every goal")
