@@ -51,7 +51,7 @@
     # lattice_pitch: 0.0          # Distance between lanes, in metres; 0 fits the lanes to the map
     # lattice_origin: [0.0, 0.0]  # [x, y] of one vertex, in the map's frame, with lattice_pitch
     # state_file: ''              # File that keeps work across a restart; empty for one in ROS_HOME
-    # autostart: true             # Activate itself; false waits for a lifecycle manager
+    # activate_itself: true       # Activate itself; false waits for a lifecycle manager
     # time_height: 0.0            # Metres of height per second at which markers draw paths; 0 is flat
     # label_height: 0.0           # Height of the markers' text, in metres; 0 suits a view of the whole map
 

@@ -103,7 +103,6 @@ class Coordinator(Cycle):
         jobs = self._work.book.views() if names is None else ()
         return FleetView(
             time=self._now + self._clock.offset,
-            lattice=self.lattice,
             robot_radius=self.settings.robot_radius,
             has_started=self._supervisor.started,
             is_paused=self._paused,

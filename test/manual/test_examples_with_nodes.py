@@ -114,7 +114,7 @@ def test_a_new_command_takes_one_definition_and_one_handler(ros, monkeypatch):
         fleet.close_area(name, [(3, 3), (4, 3), (4, 4)], 0.0)
     catalogue.COMMANDS.append(kind)  # as if it stood in that file
     try:
-        CommandServer(ros.node, None).open(handlers.Handlers(ros.node, fleet, str, print))
+        CommandServer(ros.node, None).open(handlers.Handlers(ros.node, fleet, str, print, None))
         services, described = Services(ros.node), openapi.description.__wrapped__()
     finally:
         catalogue.COMMANDS.remove(kind)

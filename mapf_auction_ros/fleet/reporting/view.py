@@ -41,7 +41,7 @@ class RobotView:
 @dataclass(frozen=True)
 class FleetView:
     time: float
-    lattice: Lattice | None
+    terrain: Terrain | None  # as mapped
     robot_radius: float
     has_started: bool  # every robot has been seen standing still
     is_paused: bool
@@ -51,12 +51,15 @@ class FleetView:
     tasks: tuple[GoalView, ...]  # that wait for a robot, oldest first
     task_refusal: str  # why the latest task was refused, if it was
     areas: tuple[AreaView, ...]
-    terrain: Terrain | None = None  # as mapped
     site: Site = NO_SITE
     masks: Masks = field(default_factory=Masks)
     jobs: tuple[JobView, ...] = ()  # to unload, under way, the queue, and the last that ended
     open_gates: frozenset[str] = frozenset()
     problems: tuple[str, ...] = ()  # with gates and jobs, for which a person is needed
+
+    @property
+    def lattice(self) -> Lattice | None:
+        return self.terrain.lattice if self.terrain else None
 
     @property
     def worst_robots(self) -> tuple[Level, str]:

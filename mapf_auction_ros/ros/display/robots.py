@@ -102,8 +102,10 @@ def robot_label(robot: RobotView, at: Point, radius: float, names: dict[str, str
         state = status.state.replace("_", " ")
         if state in CALM:  # so it is the last remark that warns
             remark = shortened(printable(status.detail.rpartition("; ")[2]), LONGEST_REMARK)
-            state, other = "goal refused" if robot.refusal else remark, ""
+            state, other = remark, ""
         texts.insert(0, f"{name}: {state} ({other})" if other else f"{name}: {state}")
+    elif robot.refusal:
+        texts.insert(0, f"{name}: goal refused")
     elif other:
         texts.insert(0, f"{name} waits for {other}")
     elif status.state == "charging":

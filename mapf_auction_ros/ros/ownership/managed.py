@@ -13,7 +13,7 @@ class ManagedNode(LifecycleNodeMixin, FleetNode):  # type: ignore[misc]
     def __init__(self, kind: str) -> None:
         FleetNode.__init__(self, kind)
         LifecycleNodeMixin.__init__(self)
-        self.why_inactive = "the planner is not active: configure and activate it, or set autostart"
+        self.why_inactive = "the planner is not active: activate it, or set activate_itself"
 
     def on_activate(self, _: Any) -> Any:
         return self._enter("")

@@ -129,7 +129,7 @@ class Planner(ManagedNode):
         look_period = LOOK_PERIOD * self._ticks_in_one
         self.create_timer(look_period, self._look_around, clock=steady)
         self.create_timer(REPORT_PERIOD, self._report, clock=steady)
-        if self._settings.autostart:
+        if self._settings.activate_itself:
             self.trigger_configure()
             self.trigger_activate()
         self._fleet.hold_all(self.why_inactive)

@@ -47,7 +47,7 @@ class PlannerSettings:
     state_file: str = setting(
         "", "File that keeps work across a restart; empty for one in ROS_HOME"
     )
-    autostart: bool = setting(True, "Activate itself; false waits for a lifecycle manager")
+    activate_itself: bool = setting(True, "Activate itself; false waits for a lifecycle manager")
     time_height: float = setting(
         0.0,
         "Metres of height per second at which markers draw paths; 0 is flat",

@@ -78,8 +78,8 @@ def test_a_client_waits_drives_preempts_and_cancels(ros):
     client.assert_ends(second, ABORTED, 0, "replaced")
     client.assert_ends(client.start(1, 1, frame="moon"), ABORTED, 9002, "moon")
     ros.result(same[0].cancel_goal_async())
-    client.assert_ends(same, GoalStatus.STATUS_CANCELED)
     fleet.robots["a"].effort = 1
+    client.assert_ends(same, GoalStatus.STATUS_CANCELED)
     fleet.diagnoses.forget()
     fleet.diagnoses.says("planner: a", "idle")
 

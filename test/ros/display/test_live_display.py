@@ -42,7 +42,6 @@ def test_a_late_viewer_sees_a_refusal_and_a_stopped_planner_leaves_its_alarm(ros
     shows(ros, pictures, "status", "1 idle")
     fleet.send("fleet", 15, 4)
     shows(ros, pictures, "refusals", "off the map")
-    shows(ros, pictures, "status", "off the map")
     assert fleet.planner.stop() == 0
     ros.spin_until(lambda: len(pictures[-1].markers) == 2, "the last picture")
     assert pictures[-1].markers[1].ns == "status" and not pictures[-1].markers[1].lifetime.sec

@@ -18,6 +18,7 @@ from visualization_msgs.msg import Marker, MarkerArray
 from mapf_auction_ros.fleet.model.events import Refused
 from mapf_auction_ros.fleet.model.status import Level, Status
 from mapf_auction_ros.fleet.model.views import AreaView
+from mapf_auction_ros.fleet.world.terrain import Terrain
 from mapf_auction_ros.maps.files.site_file import load_site
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.masks import Masks
@@ -69,7 +70,8 @@ def colour_under(patches, point):
 @functools.cache
 def empty_floor(size, yaw):
     grid = OccupancyMap(np.zeros((size[0] * 5, size[1] * 5)), 0.2, (0.0, 0.0, yaw))
-    return dataclasses.replace(Stage(HALL, {"a": (0, 0)}).fleet.view(), lattice=lattice_of(grid))
+    fleet = Stage(HALL, {"a": (0, 0)}).fleet
+    return dataclasses.replace(fleet.view(), terrain=Terrain.of(lattice_of(grid), fleet.settings))
 
 
 def fleet_at(places, statuses=(), size=(30, 50), yaw=0.0):
@@ -113,7 +115,7 @@ def test_text_and_paths_can_be_read_in_a_view_of_the_whole_map(size):
     stage = Stage(HALL, {"robot0": (0, 0)})
     stage.send("robot0", 13, 8)
     stage.run(0.5)
-    view = dataclasses.replace(stage.fleet.view(), lattice=fleet_at([], size=size).lattice)
+    view = dataclasses.replace(stage.fleet.view(), terrain=fleet_at([], size=size).terrain)
     pixel, markers = framing_of(view.lattice.floor.grid).pixel, draw(view)
     (name,), (path,) = of(markers, "names"), of(markers, "paths", Marker.LINE_STRIP)
     assert 14 <= name.scale.z / pixel <= 20 and 1.5 <= path.scale.x / pixel <= 3

@@ -40,7 +40,7 @@ def test_it_drives_only_while_it_is_active_and_reads_its_own_map(ros, tmp_path):
         "{image: hall.png, resolution: 0.1, origin: [0, 0, 0], negate: 0, "
         "occupied_thresh: 0.65, free_thresh: 0.196}"
     )
-    fleet = LiveFleet(ros, {"a": (0, 0)}, autostart=False, map_file="hall.yaml")
+    fleet = LiveFleet(ros, {"a": (0, 0)}, activate_itself=False, map_file="hall.yaml")
     fleet.send("a", 5, 5)
     fleet.diagnoses.says("planner: a", "the planner is not active")
     assert fleet.is_at("a", 0, 0) and change_state(ros) == "unconfigured"

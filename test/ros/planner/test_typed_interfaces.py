@@ -56,8 +56,10 @@ def test_go_to_with_status_and_plan(ros):
     replaced, cancelled = start("a", 13, 0), start("a", 13, 1)
     assert outcome(replaced) == (GoalStatus.STATUS_ABORTED, "a", "replaced by another goal")
     ros.result(cancelled[0].cancel_goal_async())
-    assert outcome(cancelled) == (GoalStatus.STATUS_CANCELED, "a", "cancelled")
     ros.spin_until(lambda: not statuses[-1].robots[0].has_goal)
+    fleet.robots["a"].effort = 1
+    assert outcome(cancelled) == (GoalStatus.STATUS_CANCELED, "a", "cancelled")
+    fleet.robots["a"].effort = 0
 
     def start_shared(*cell):
         """Two requests for one goal, once the planner has both."""
@@ -71,7 +73,8 @@ def test_go_to_with_status_and_plan(ros):
 
     given_up, kept = start_shared(2, 2)
     ros.result(given_up[0].cancel_goal_async())
-    assert outcome(given_up) == (GoalStatus.STATUS_CANCELED, "a", "cancelled")
+    drives_on = "cancelled; it drives on, for another order"
+    assert outcome(given_up) == (GoalStatus.STATUS_CANCELED, "a", drives_on)
     fleet.robots["a"].effort = 1
     assert outcome(kept) == outcome(start("a", 2, 2)) == (GoalStatus.STATUS_SUCCEEDED, "a", "")
     ros.spin_until(lambda: statuses[-1].robots[0].state == RobotStatus.ARRIVED)

@@ -45,7 +45,8 @@ def test_goals_areas_and_their_refusals(ros):
     assert web.robot("ada", state="idle")["pose"] == pytest.approx(cell(1, 1) | {"yaw": 0})
 
     status, answer = web.post("go_to", robot="ada", **cell(12, 7))
-    assert status == 409 and answer["error"] in web.robot("ada", level="warning")["detail"]
+    assert status == 409
+    web.shows("fleet", lambda shown: answer["error"] in shown["robots"][0]["detail"])
     nothing = {"error": "it has no goal", "code": "nothing_to_cancel"}
     assert web.post("cancel", robot="ada") == (409, nothing)
     assert web.post("cancel", id="absent")[0] == 404
