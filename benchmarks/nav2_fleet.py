@@ -40,7 +40,7 @@ from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.poses import Point
 from mapf_auction_ros.ros import convert
 from mapf_auction_ros.ros.isolation import isolate, scratch_folder
-from mapf_auction_ros.ros.launching import config_file
+from mapf_auction_ros.ros.launching.arguments import config_file
 from mapf_auction_ros.ros.runner import make_executor
 from mapf_auction_ros.sim.obstacles import Disc
 from mapf_auction_ros.sim.world import World

@@ -257,3 +257,15 @@ def test_a_stream_of_tasks_does_not_hold_up_an_urgent_job():
             site.fleet.submit_job(order("j", "from", "to", priority=100))
         site.run(1)
     assert site.fleet.job("j").state is JobState.DONE
+
+
+@both_motions
+def test_an_idle_robot_comes_out_of_a_dead_end_past_an_obstacle_that_has_gone(motion):
+    floor, places = [(0, 0, 6, 5), (6, 2, 10, 2.9)], [place("end", 9.5, 2.45)]
+    site = Site(floor, alike(idle=(9.5, 2.45), b=(1, 1)), places=places, motion=motion)
+    site.world.obstacles["pallet"] = Disc(8.5, 2.45, 0.3)
+    site.fleet.submit_job(order("j", "end", robot="b"))
+    site.until(lambda: site.fleet.view().areas)
+    site.run(3)
+    site.world.obstacles.clear()
+    becomes(site, "j", JobState.DONE, 60)

@@ -22,10 +22,15 @@ LONGEST_OPENING = 3.0  # seconds for a tester to get its route
 
 class Recovery:
     def __init__(self, robots: list[Robot], traffic: Traffic, suspicions: Suspicions) -> None:
-        self.testers: dict[Robot, float] = {}  # whose routes may cross suspicions, and since when
+        self._testers: dict[Robot, float] = {}  # for whom suspicions are open, and since when
+        self._followers: set[Robot] = set()
         self._robots, self._traffic, self._suspicions = robots, traffic, suspicions
         self._helped = -math.inf
         self._searched: dict[str, float] = {}
+
+    def may_cross(self, robot: Robot) -> bool:
+        """A tester may, and so may those that make way for it, or are as shut in and bid first."""
+        return bool(self._testers) and (robot in self._testers or robot in self._followers)
 
     def review(
         self, survey: Survey, closures: dict[str, Outline], is_current: bool, now: float
@@ -38,10 +43,10 @@ class Recovery:
 
     def _end_openings(self, is_current: bool, now: float) -> None:
         """A suspicion is open only while its tester gets a route, so that no other robot does."""
-        for robot, since in list(self.testers.items()):
+        for robot, since in list(self._testers.items()):
             opened = [one for one in self._suspicions.all if one.tester == robot.name]
             if not opened and is_current:
-                del self.testers[robot]
+                del self._testers[robot]
             elif not robot.needs_plan or now - since > LONGEST_OPENING:
                 for suspicion in opened:
                     self._suspicions.shut(suspicion)
@@ -112,7 +117,8 @@ class Recovery:
             for suspicion, place in places.items():
                 self._suspicions.draw_back(suspicion, place)
         elif all(now >= one.test_at and not one.tester for one in suspicions):
-            self.testers[robot] = now
+            self._testers[robot] = now
+            self._followers = {r for r in self._robots if r.barrier or not r.goal or r.goal.outcome}
             self._suspicions.open_for(robot.name, suspicions, now)
 
     def _place_before(self, suspicion: Suspicion, goal: Point, robot: Robot) -> Point | None:

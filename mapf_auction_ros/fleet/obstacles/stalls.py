@@ -138,11 +138,12 @@ class StallDiagnosis:
                 hindrance.headings = hindrance.headings[-MOST_TRIES:]
                 hindrance.headings.append(self._heading_of(robot.index, hindrance.spot))
                 self._supervisor.halt(robot, "it is to try another direction", now)
+        has_no_plans = hindrance.blind_way and not (robot.goal and robot.needs_plan)
         is_at_a_loss = hindrance.unproven or len(hindrance.headings) > 1 or robot.trouble
         is_standing = (
             robot.condition is Condition.TRACKED and not self._traffic.routes.last[robot.index]
         )
-        if is_at_a_loss and is_standing and not hindrance.has_backed_out:
+        if (is_at_a_loss or has_no_plans) and is_standing and not hindrance.has_backed_out:
             hindrance.has_backed_out = True
             robot.ways_out = self._steps_back(robot.index, hindrance.headings, terrain)
 

@@ -52,7 +52,7 @@ class ObstacleWatch:
     @property
     def testers(self) -> list[int]:
         """The robots whose routes are meant to cross suspicions."""
-        return [robot.index for robot in self._recovery.testers if robot in self._robots]
+        return [robot.index for robot in self._robots if self._recovery.may_cross(robot)]
 
     @property
     def closed_areas(self) -> dict[str, Outline]:
