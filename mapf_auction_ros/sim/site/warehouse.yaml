@@ -25,11 +25,11 @@ places:
   charger2: {kind: charger, pose: [0.65, 5.35, west], approach: 0.5}
   charger3: {kind: charger, pose: [0.65, 7.6, west], approach: 0.5}
 
-  p1: {kind: parking, pose: [6.6, 0.65]}
-  p2: {kind: parking, pose: [7.9, 0.65]}
-  p3: {kind: parking, pose: [9.2, 0.65]}
-  p4: {kind: parking, pose: [10.5, 0.65]}
-  p5: {kind: parking, pose: [13.4, 12.35]}
-  p6: {kind: parking, pose: [14.7, 12.35]}
-  p7: {kind: parking, pose: [16.0, 12.35]}
-  p8: {kind: parking, pose: [17.3, 12.35]}
+  p1: {kind: parking, pose: [0.65, 0.65]}
+  p2: {kind: parking, pose: [3.7, 8.45]}
+  p3: {kind: parking, pose: [19.35, 0.65]}
+  p4: {kind: parking, pose: [19.35, 3.65]}
+  p5: {kind: parking, pose: [19.35, 4.75]}
+  p6: {kind: parking, pose: [19.35, 7.95]}
+  p7: {kind: parking, pose: [19.35, 9.05]}
+  p8: {kind: parking, pose: [19.35, 12.35]}
