@@ -1,4 +1,4 @@
-"""The simulated site's doors, batteries and tasks, on their topics."""
+"""The simulated site's doors, batteries and work, on their topics."""
 
 import functools
 import math
@@ -10,6 +10,7 @@ from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Bool
 
 from mapf_auction_ros.maps.site.site import Place, Site, Use
+from mapf_auction_ros.ros import interfaces
 from mapf_auction_ros.ros.convert import LATCHED, pose_message, to_stamp
 from mapf_auction_ros.ros.topics import PLACE_FRAME, gate_topics
 from mapf_auction_ros.sim.site.equipment import Batteries, Doors
@@ -17,29 +18,35 @@ from mapf_auction_ros.sim.site.tasks import Tasks
 from mapf_auction_ros.sim.world import World
 
 PERIOD = 0.5  # seconds between messages that say nothing new
+JOBS_PER_ROBOT = 0.5  # at most, so that a paused fleet gathers no backlog
 
 
 class SimulatedSite:
     def __init__(self, node: Node, world: World, site: Site, runtime: float, goals: int) -> None:
         self._node, self._world, self._published = node, world, -math.inf
-        self._doors, self._batteries = Doors(site), Batteries(world, site, runtime)
+        self.doors, self._batteries = Doors(site), Batteries(world, site, runtime)
         self._battery_topics: dict[str, Publisher] = {}
         self._grants, self._granted = dict[str, Publisher](), dict[str, bool]()
-        for name in self._doors.requests:
+        for name in self.doors.requests:
             request, grant = gate_topics(name)
             node.create_subscription(Bool, request, functools.partial(self._take, name), LATCHED)
             self._grants[name] = node.create_publisher(Bool, grant, 1)
         self.tasks = Tasks(world, site, goals) if site.places_for(Use.STATION) else None
         if self.tasks:
             self._tasks_out = node.create_publisher(PoseStamped, "fleet/goal", 100)
+        self._transports = None
+        if interfaces.ARE_BUILT and goals and len(site.places_for(Use.STATION)) > 1:
+            from mapf_auction_ros.ros.simulator.jobs import Transports
+
+            self._transports = Transports(node)
 
     def step(self, duration: float, now: float) -> None:
-        self._doors.step(duration)
+        self.doors.step(duration)
         self._batteries.step(duration)
         is_due = not 0 <= now - self._published < PERIOD
         for name, publisher in self._grants.items():
-            if is_due or self._granted.get(name) != self._doors.is_open(name):
-                self._granted[name] = self._doors.is_open(name)
+            if is_due or self._granted.get(name) != self.doors.is_open(name):
+                self._granted[name] = self.doors.is_open(name)
                 publisher.publish(Bool(data=self._granted[name]))
         if is_due:
             self._published = now
@@ -49,13 +56,17 @@ class SimulatedSite:
     def send_task(self, frame: str, now: float) -> None:
         if not self.tasks or not self._tasks_out.get_subscription_count():
             return
-        if isinstance(task := self.tasks.next_task(now), Place):
+        task, jobs = self.tasks.next_task(now), self._transports
+        most_jobs = JOBS_PER_ROBOT * len(self._world.robots)
+        if isinstance(task, Place) and jobs and jobs.is_heard and jobs.unfinished < most_jobs:
+            jobs.order(self.tasks.source_for(task), task)
+        elif isinstance(task, Place):
             self._tasks_out.publish(pose_message(PLACE_FRAME + task.name, 0.0, 0.0, None, now))
         elif task:
             self._tasks_out.publish(pose_message(frame, *task, None, now))
 
     def _take(self, name: str, message: Bool) -> None:
-        self._doors.requests[name] = message.data
+        self.doors.requests[name] = message.data
 
     def _publish_battery(self, name: str, now: float) -> None:
         if name not in self._battery_topics:

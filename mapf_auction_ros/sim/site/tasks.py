@@ -9,7 +9,7 @@ from mapf_auction_ros.maps.site.site import Place, Site, Use
 from mapf_auction_ros.poses import Point
 from mapf_auction_ros.sim.world import World
 
-BUSY = 0.8  # open tasks for each robot, so that some are free to park and to take jobs
+BUSY = 0.8  # open tasks for each robot, so that some are free to park and to take a person's orders
 GIVE_UP = 180.0  # seconds
 ARRIVED = 0.05  # metres
 
@@ -37,6 +37,11 @@ class Tasks:
             self._open[task.pose.point if isinstance(task, Place) else task] = now
         return task
 
+    def source_for(self, station: Place) -> Place:
+        """Another station, from which a job brings a load to this one."""
+        others = [other for other in self._site.places_for(Use.STATION) if other is not station]
+        return others[self._world.rng.integers(len(others))]
+
     def _station(self) -> Place | None:
         stations = self._site.places_for(Use.STATION)
         station = stations[self._world.rng.integers(len(stations))]
@@ -50,8 +55,13 @@ class Tasks:
         spot = world.spot_away_from(np.vstack([world.positions(), *self._open, *places]))
         if spot and world.floor.clearance_at(spot) < world.floor.radius + world.limits.margin / 3:
             return None  # the planner would move it off the wall
-        for zone in site.zones_with(Rule.KEEP_OUT, *GUARDED).values() if spot else ():
-            low, high = np.min(zone.outline, axis=0), np.max(zone.outline, axis=0)
-            if ((low - 2 * world.widest < spot) & (spot < high + 2 * world.widest)).all():
-                return None
-        return spot
+        return spot if spot and may_stay(site, spot, world.widest) else None
+
+
+def may_stay(site: Site, spot: Point, radius: float) -> bool:
+    """Whether it is well clear of the zones that limit who stands in them."""
+    for zone in site.zones_with(Rule.KEEP_OUT, *GUARDED).values():
+        low, high = np.min(zone.outline, axis=0), np.max(zone.outline, axis=0)
+        if ((low - 2 * radius < spot) & (spot < high + 2 * radius)).all():
+            return False
+    return True
