@@ -1,6 +1,7 @@
 """A site over ROS: its file, gates, batteries, waypoints, and jobs from the command line."""
 
 import functools
+import re
 import signal
 
 import pytest
@@ -148,6 +149,16 @@ def test_the_simulator_plays_the_gate_the_batteries_and_the_work(ros, tmp_path):
     asking = ros.publisher(Bool, requests, LATCHED)
     ros.node.create_timer(0.02, lambda: asking.publish(Bool(data=True)))
     ros.spin_until(lambda: grants[-1].data, "the door to open")
+
+
+@pytest.mark.skipif(not interfaces.ARE_BUILT, reason="the package was not built by colcon")
+def test_the_simulator_orders_jobs_between_stations(ros, tmp_path):
+    file = tmp_path / "site.yaml"
+    file.write_text("version: 1\nplaces: {a: {pose: [19, 2]}, b: {pose: [19, 5]}}\n")
+    shared = {"robots": ["r"], "site_file": str(file), "speed": 3.0, "acceleration": 30.0}
+    planner = ros.start("planner", **QUICK | shared)
+    ros.start("simulator", **shared)
+    ros.spin_until(lambda: re.search("job '.*' is done", planner.output), "a job to be done")
 
 
 def test_a_robot_that_the_site_names_is_an_error_until_it_is_listed(ros, site_file):

@@ -38,6 +38,10 @@ def test_an_operator_sends_a_robot_pauses_and_outlasts_the_planner(ros):
             fleet.diagnoses.says("planner: fleet", "paused")
             button(page, "Resume fleet").click()
             sees("#pause", "Pause fleet")
+            button(page, "Stop now").click()
+            sees("#pause", "Resume fleet")
+            button(page, "Resume fleet").click()
+            sees("#pause", "Pause fleet")
 
             assert fleet.planner.stop() == 0
             sees("#banner", "The planner is not reporting")
