@@ -7,7 +7,7 @@ import { find, make, setAttribute, setText } from "../ui/dom.js";
 import { LOOKS } from "../ui/looks.js";
 import { makeButton, makeRow } from "../ui/rows.js";
 import { stillList } from "../ui/still_list.js";
-import { describeTarget, duration, stateName } from "../ui/words.js";
+import { capitalised, describeTarget, duration, stateName } from "../ui/words.js";
 import { fetched, startJobPages } from "./job_pages.js";
 import { setCount } from "./tabs.js";
 
