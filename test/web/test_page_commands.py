@@ -49,6 +49,7 @@ def test_a_double_click_gives_one_command_and_a_confirmation_names_its_stop(brow
         expect(page.locator("#job-list")).to_contain_text("ada still has the load")
         button(page, "Unloaded").click()
         assert next_order(told) == catalogue.ConfirmJob("a", unloaded=True) and not told.orders
+        assert page.locator(".toast.refusal").count() == 0
 
 
 @pytest.mark.parametrize("panel", ["jobs", "areas", "robots"])
