@@ -12,9 +12,14 @@ from referee_reports import wait_for_goals
 BENCHMARKS = Path(__file__).resolve().parents[2] / "benchmarks"
 
 
+def is_installed(package):
+    from ament_index_python.packages import get_packages_with_prefixes
+
+    return package in get_packages_with_prefixes()
+
+
 def needs(package):
-    prefixes = os.environ.get("AMENT_PREFIX_PATH", "").split(os.pathsep)
-    is_there = shutil.which("ros2") and any(Path(p, "share", package).is_dir() for p in prefixes)
+    is_there = shutil.which("ros2") and is_installed(package)
     return pytest.mark.skipif(not is_there, reason=f"ros2 launch or {package} is not installed")
 
 

@@ -12,12 +12,17 @@ from rclpy.action import ActionClient
 from stage import at
 
 
-def test_a_cancel_is_answered_once_the_robot_stands_or_is_lost(ros):
+def one_idle_robot(ros):
     fleet = LiveFleet(ros, {"a": (0, 0)})
     client, robot = ActionClient(ros.node, GoTo, "fleet/go_to"), fleet.robots["a"]
     fleet.show_map()
     fleet.diagnoses.says("planner: a", "idle")
     ros.spin_until(client.server_is_ready)
+    return fleet, client, robot
+
+
+def test_a_cancel_is_answered_once_the_robot_stands_or_is_lost(ros):
+    fleet, client, robot = one_idle_robot(ros)
 
     def cancel_under_way(*cell):
         robot.effort = 0
@@ -40,11 +45,7 @@ def test_a_cancel_is_answered_once_the_robot_stands_or_is_lost(ros):
 
 
 def test_success_means_being_there_and_no_client_is_left_waiting(ros):
-    fleet = LiveFleet(ros, {"a": (0, 0)})
-    client, robot = ActionClient(ros.node, GoTo, "fleet/go_to"), fleet.robots["a"]
-    fleet.show_map()
-    fleet.diagnoses.says("planner: a", "idle")
-    ros.spin_until(client.server_is_ready)
+    fleet, client, robot = one_idle_robot(ros)
 
     def start(*cell):
         goal, feedback = GoTo.Goal(robot="a", pose=fleet.goal(*cell)), []
