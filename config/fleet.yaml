@@ -7,7 +7,7 @@
   ros__parameters:
     robots: [robot0, robot1, robot2, robot3, robot4, robot5, robot6, robot7]
     # robot_radius: 0.22          # REQUIRED: of a disc that holds the robot however it turns
-    ## A robot may have its own radius, speed, turn_rate, acceleration, turn_acceleration:
+    ## A robot may have its own radius, speed, turn_rate, acceleration, turn_acceleration, abilities:
     # robot.robot0.radius: 0.4
 
     ## Margins and limits
@@ -75,6 +75,7 @@
     # startup_timeout: 0.0        # Seconds after which robots never heard are taken to be off the floor; 0
                                   # waits for all
     # pinned_robots: [robot0]     # Robots that are never asked to step aside and take no fleet goals
+    # abilities: [lift]           # Words for what a robot can do, which a job may ask for
     # max_queued_tasks: 100       # Fleet goals that may wait for a free robot
     # park_after: 5.0             # Seconds after which an idle robot goes to park
     # battery_reserve: 0.1        # Share of a battery that must be left at a charger

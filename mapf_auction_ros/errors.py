@@ -10,11 +10,12 @@ class Code(Enum):
     UNKNOWN_ROBOT = "No robot has that name"
     UNKNOWN_PLACE = "The site has no place of that name"
     UNKNOWN_JOB = "No job has that id"
-    UNKNOWN_AREA = "No closed area has that name"
+    UNKNOWN_AREA = "No closed area, or no gate, has that name"
     OFF_MAP = "It lies off the map"
     UNREACHABLE = "No robot that was asked for can get there, or may"
     ROBOT_LOADED = "The robot carries a job's load"
-    ID_TAKEN = "The id belongs to another job"
+    OUT_OF_SERVICE = "The robot is out of service"
+    ID_TAKEN = "The id belongs to another job, or the name to another robot"
     TOO_MANY = "A limit on what may be open at once is reached"
     NOTHING_TO_CANCEL = "It has ended, or the robot has no goal"
     GOAL_CHANGED = "The robot no longer has the goal that was named"
@@ -22,7 +23,7 @@ class Code(Enum):
         "It may repeat an earlier command, and would hit other work: name what is meant"
     )
     ALREADY_CONFIRMED = "That stop was confirmed before"
-    NOT_AWAITED = "The job does not wait for that confirmation"
+    NOT_AWAITED = "The job, the robot, the place or the gate is in no state for that"
     NOT_STORED = "The planner cannot write its state, so a restart would lose it"
     SHUTTING_DOWN = "The planner is ending"
     # Those below come from the web server alone.

@@ -44,6 +44,7 @@ def or_null(schema: Schema) -> Schema:
 TEXT: Schema = {"type": "string"}
 FLAG: Schema = {"type": "boolean"}
 NAME = TEXT | {"minLength": 1, "maxLength": LONGEST_NAME, "format": "name"}
+NAMES = listed(NAME, 0, 100)
 POINT = listed(number(), 2, 2)
 
 

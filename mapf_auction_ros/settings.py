@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Any, TypeVar
 
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.schema import NAMES
 
 T = TypeVar("T")
 DERIVED = math.nan  # a default that `__post_init__` works out from other settings
@@ -52,6 +53,18 @@ def fixed_as_in(settings: Any, name: str) -> Any:
 def ruled_fields(settings: Any) -> dict[str, dataclasses.Field[Any]]:
     """Those that were made by `setting`, by name."""
     return {f.name: f for f in dataclasses.fields(settings) if "rule" in f.metadata}
+
+
+def schema_of(settings: Any, name: str) -> dict[str, Any]:
+    """A JSON Schema for a setting that is a number, or a list of names."""
+    field = ruled_fields(settings)[name]
+    if isinstance(field.default, tuple):
+        return NAMES
+    return {
+        "type": "number",
+        "minimum": field.metadata["rule"].low,
+        "maximum": field.metadata["rule"].high,
+    }
 
 
 def check_ranges(settings: Any) -> None:

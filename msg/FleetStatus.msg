@@ -12,3 +12,7 @@ string trouble       # in words, with the robots that are worst off; empty if th
 JobCounts job_counts  # of all open jobs, which fleet/list_jobs lists
 bool has_map          # until it has, a job with a pose is not answered
 string[] problems  # the sentences of `trouble`, less those of a pause and of single robots
+string[] requested_gates
+string[] closed_places
+builtin_interfaces/Time[] closed_until  # by closed place; zero until it is reopened
+uint64 jobs_done                        # since the planner started

@@ -14,6 +14,7 @@ string SILENT=silent        # stopped reporting
 string TOO_CLOSE=too_close  # to another robot
 string WORKING=working      # at a stop of its job
 string CHARGING=charging
+string OUT_OF_SERVICE=out_of_service
 
 string name
 string state                     # one of the constants above
@@ -33,3 +34,5 @@ float64 battery                  # from 0 to 1
 string job                       # the id of the one that it is doing, or empty
 string place                     # the name of its goal, or empty
 string cause                     # a code for why it waits, or empty; docs/ros-interface.md has them
+string service                   # in, out, or after_job if it is about to be out
+string[] abilities

@@ -1,5 +1,5 @@
 """The mapf-auction command, and what its verbs share.
 
-May import: planning, maps, maps.files, motion, fleet.model, commands, sim, web, ros, ros.commands,
-ros.parameters, cli.drawing.
+May import: cli.drawing, commands, fleet.model, maps, maps.files, maps.lattice, motion, planning,
+ros, ros.commands, ros.parameters, sim, sim.sizing, web.
 """

@@ -1,16 +1,20 @@
-"""The settings of `mapf-auction lattice`: a flag's, else the fleet's, else the default."""
+"""The settings of `lattice` and `size`: a flag's, else the fleet's, else the default."""
 
 import argparse
+import re
+import typing
 from typing import Any
 
-from mapf_auction_ros.cli.map_options import add_own_radius_argument
+from mapf_auction_ros.cli.map_options import add_own_radius_argument, read_map
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.model.settings import FleetSettings
-from mapf_auction_ros.maps.floor import MAX_RADIUS, MIN_RADIUS
-from mapf_auction_ros.motion.own_values import OwnValue
+from mapf_auction_ros.maps.floor import MAX_RADIUS, MIN_RADIUS, Floor
+from mapf_auction_ros.maps.lattice.builder import build_lattice
+from mapf_auction_ros.maps.lattice.lattice import Lattice
+from mapf_auction_ros.motion.own_values import OWN_NAMES, OwnValue
 from mapf_auction_ros.motion.settings import DEFAULT_MARGIN
 from mapf_auction_ros.ros.parameters.files import own_radii, planner_values, read_entries
-from mapf_auction_ros.settings import DERIVED, coerce
+from mapf_auction_ros.settings import DERIVED, check_value, coerce, ruled_fields
 
 # By flag: its parameter, its kind and its default.
 PARAMETERS: dict[str, tuple[str, Any, Any]] = {
@@ -29,7 +33,7 @@ PARAMETERS: dict[str, tuple[str, Any, Any]] = {
 }
 
 
-def add_lattice_options(parser: argparse.ArgumentParser) -> None:
+def add_lattice_options(parser: argparse.ArgumentParser, site_help: str) -> None:
     add = parser.add_argument
     add("--params-file", metavar="FILE", help="the fleet's; the flags below go before it")
     add("--robot-radius", type=float, metavar="M", help=f"default: {FleetSettings.robot_radius}")
@@ -45,7 +49,7 @@ def add_lattice_options(parser: argparse.ArgumentParser) -> None:
         const=True,
         help="an inflated map: avoid only lethal cells",
     )
-    add("--site", metavar="FILE", help="draw a site file too, and check it")
+    add("--site", metavar="FILE", help=site_help)
     add_own_radius_argument(parser)
 
 
@@ -61,6 +65,7 @@ def fill_in(arguments: argparse.Namespace) -> FleetSettings:
                     arguments, flag, coerce(name, values[name], kind) if name in values else default
                 )
         own = {n: coerce(f"robot.{n}.radius", r, float) for n, r in own_radii(values).items()}
+        fleet = _other_settings(values)
     except InputError as error:
         raise InputError(f"{file}: {error}") from None
     if "lattice_pitch" in values and not arguments.pitch:
@@ -74,11 +79,41 @@ def fill_in(arguments: argparse.Namespace) -> FleetSettings:
     if (wall := arguments.wall_margin) is not None and not 0 <= wall <= MAX_RADIUS:
         raise InputError(f"the wall margin is {wall:g}; it must be from 0 to {MAX_RADIUS} m")
     is_grid = arguments.pitch or arguments.origin
+    radii = (OwnValue(name, "robot_radius", radius) for name, radius in own.items())
     return FleetSettings(
-        own=tuple(OwnValue(name, "robot_radius", radius) for name, radius in own.items()),
+        own=(*fleet.pop("own"), *radii),
         robot_radius=arguments.robot_radius,
         margin=arguments.margin,
         wall_margin=DERIVED if wall is None else wall,
         goal_tolerance=arguments.goal_tolerance,
         motion="lanes" if is_grid and arguments.motion == "auto" else arguments.motion,
+        **fleet,
     )
+
+
+def _other_settings(values: dict[str, Any]) -> dict[str, Any]:
+    """Those of the fleet, and of its single robots, that have no flag."""
+    kinds, fields = typing.get_type_hints(FleetSettings), ruled_fields(FleetSettings)
+
+    def checked(name: str, setting: str) -> Any:
+        check_value(
+            name,
+            value := coerce(name, values[name], kinds[setting]),
+            fields[setting].metadata["rule"],
+        )
+        return value
+
+    found = (re.fullmatch(r"robot\.(.+)\.(\w+)", name) for name in values)
+    own = [
+        OwnValue(one[1], OWN_NAMES[one[2]], checked(one[0], OWN_NAMES[one[2]]))
+        for one in found
+        if one and one[2] in OWN_NAMES.keys() - {"radius"}
+    ]
+    names = (values.keys() & fields.keys()) - PARAMETERS.keys() - {"auctioneer"}
+    return {"own": own} | {name: checked(name, name) for name in names}
+
+
+def lay_lattice(arguments: argparse.Namespace, settings: FleetSettings) -> Lattice:
+    obstacles = arguments.occupied_threshold, arguments.unknown_is_free, arguments.costmap
+    floor = Floor(read_map(arguments.map), settings.floor_radius, *obstacles)
+    return build_lattice(floor, settings.lane_margin, arguments.pitch, arguments.origin)

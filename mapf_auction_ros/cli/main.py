@@ -5,6 +5,7 @@ import importlib
 import importlib.util
 import os
 import sys
+from typing import Any
 
 from mapf_auction_ros.errors import InputError, OutcomeUnknown
 from mapf_auction_ros.version import version
@@ -16,6 +17,7 @@ VERBS = {
     "plan": "solve one MovingAI instance",
     "validate": "check a saved plan",
     "lattice": "show the lattice that the planner would lay over a map",
+    "size": "simulate fleets of several sizes on a site, to see how many robots it needs",
     "simulate": "run a lifelong instance in discrete steps",
     "send": "give a running fleet a job",
     "status": "show what the robots of a running fleet are doing, and its jobs",
@@ -62,21 +64,27 @@ def _dispatch(words: list[str]) -> int:
     verbs = parser.add_subparsers(dest="verb", required=True, metavar="COMMAND")
     chosen = words[0] if words else ""
     module_name = chosen.replace("-", "_")
-    for verb, summary in (VERBS | NODES).items():
+    changes: dict[str, Any] = {}
+    if chosen not in VERBS | NODES:  # their definitions take a while to import
+        changes = importlib.import_module("mapf_auction_ros.cli.change_verbs").CHANGE_VERBS
+    summaries = {verb: change.summary for verb, change in changes.items()}
+    for verb, summary in (VERBS | summaries | NODES).items():
         subparser = verbs.add_parser(verb, help=summary, description=summary)
         if verb in NODES:
             subparser.add_argument(
                 "--ros-args", nargs=argparse.REMAINDER, help="as for any node: -p name:=value ..."
             )
         elif verb == chosen:
-            module = importlib.import_module(f"mapf_auction_ros.cli.verbs.{module_name}")
+            module = changes.get(verb) or importlib.import_module(
+                f"mapf_auction_ros.cli.verbs.{module_name}"
+            )
             module.add_arguments(subparser)
     # argparse would trip over the `--` that may end ROS arguments.
     own = words[: words.index("--ros-args")] if chosen in NODES and "--ros-args" in words else words
     arguments = parser.parse_args(own)
-    if chosen in NODES or chosen in ("demo", "send", "status", "cancel", "confirm"):
+    if chosen in (*NODES, *changes, "demo", "send", "status", "cancel", "confirm"):
         _require_ros(chosen)
-    if chosen in VERBS:
+    if chosen not in NODES:
         return int(module.run(arguments))
     from mapf_auction_ros.ros.runner import run_node
 

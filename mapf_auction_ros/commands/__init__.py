@@ -1,4 +1,4 @@
 """What a fleet can be told, each defined once for ROS, the JSON API and the command line.
 
-May import: maps.site, fleet.model.
+May import: fleet.model, maps.site, motion.
 """

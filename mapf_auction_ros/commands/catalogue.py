@@ -1,14 +1,21 @@
-"""Every command, with its fields, limits, services and refusals."""
+"""The commands that give work and halt it, with their fields, limits, services and refusals."""
 
+import json
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
+from mapf_auction_ros.commands.changes import PRIORITY
 from mapf_auction_ros.commands.definition import Command, Fields, Service, either, given
-from mapf_auction_ros.errors import Code
+from mapf_auction_ros.errors import Code, InputError
 from mapf_auction_ros.fleet.model import jobs
+from mapf_auction_ros.fleet.model.actions import DOCK, UNDOCK, USUAL_TIMEOUT, Action
 from mapf_auction_ros.maps.site.outline import MOST_CORNERS
 from mapf_auction_ros.poses import GoalPose, Point
-from mapf_auction_ros.schema import FLAG, NAME, POINT, listed, number, whole
+from mapf_auction_ros.schema import FLAG, NAME, NAMES, POINT, listed, number, whole
 
+TIME = number(0, 2**31 - 1)  # as far as a ROS stamp goes
+LONGEST_PARAMETERS = 1000
 _OF_NEW_WORK = (
     Code.UNKNOWN_ROBOT,
     Code.UNKNOWN_PLACE,
@@ -47,7 +54,7 @@ class GoTo(Destination, Command):
     robot: str = given(NAME, "Without it, the one that bids best", default="")
 
     EXAMPLE = {"robot": "robot0", "x": 1.5, "y": 2.0, "yaw": 1.57}
-    REFUSALS = (*_OF_NEW_WORK, Code.ROBOT_LOADED)
+    REFUSALS = (*_OF_NEW_WORK, Code.ROBOT_LOADED, Code.OUT_OF_SERVICE)
     ANSWER = "Goal"
 
 
@@ -137,6 +144,29 @@ class SaveRecording(Command):
 class JobStop(Destination):
     dwell: float = given(number(0, jobs.LONGEST_DWELL), "Seconds to stay", default=0.0)
     confirm: bool = given(FLAG, "Also stay until that is confirmed", default=False)
+    action: str = given(NAME, "What the robot's own node is to do there first", default="")
+    parameters: Mapping[str, Any] | None = given({"type": "object"}, "Of the action", default=None)
+    timeout: float | None = given(
+        number(1, jobs.LONGEST_DWELL),
+        f"Of the action; {USUAL_TIMEOUT:g} s by default",
+        default=None,
+    )
+
+    def __post_init__(self) -> None:
+        if not self.action and (self.parameters or self.timeout):
+            raise InputError("a stop with parameters or a timeout needs an action")
+        if self.action in (DOCK, UNDOCK):
+            raise InputError(f"the fleet asks for {self.action!r} itself, at a place with a dock")
+        if len(json.dumps(self.parameters)) > LONGEST_PARAMETERS:
+            raise InputError(f"an action's parameters have at most {LONGEST_PARAMETERS:,} letters")
+
+    @property
+    def stop(self) -> jobs.Stop:
+        parameters = json.dumps(self.parameters or {}, sort_keys=True)
+        action = Action(self.action, parameters, self.timeout or USUAL_TIMEOUT)
+        return jobs.Stop(
+            self.pose, self.place, self.dwell, self.confirm, action if self.action else None
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -149,7 +179,10 @@ class DoJob(Command):
     # A new id is made here, so that a caller who gets no answer can be told it.
     id: str = given(NAME, "The same id again starts no other job", default_factory=jobs.new_job_id)
     robot: str = given(NAME, "Without it, the one that bids best", default="")
-    priority: int = given(whole(-(2**31), 2**31 - 1), "The highest goes first", default=0)
+    priority: int = given(PRIORITY, "The highest goes first", default=0)
+    start: float = given(TIME, "At the earliest, by the planner's clock", default=0.0)
+    due: float = given(TIME, "When it should be done, by the planner's clock", default=0.0)
+    abilities: tuple[str, ...] = given(NAMES, "That its robot must have", default=())
     stops: tuple[JobStop, ...] = given(
         listed(JobStop.schema(), 1, jobs.MOST_STOPS), "In turn", of=JobStop
     )
@@ -162,10 +195,14 @@ class DoJob(Command):
     REFUSALS = (*_OF_NEW_WORK, Code.ID_TAKEN)
     ANSWER = "Job"
 
+    def __post_init__(self) -> None:
+        if 0 < self.due < self.start:
+            raise InputError("it is due before its start")
+
     @property
     def request(self) -> jobs.JobRequest:
-        stops = (jobs.Stop(stop.pose, stop.place, stop.dwell, stop.confirm) for stop in self.stops)
-        return jobs.JobRequest(self.id, tuple(stops), self.robot, self.priority)
+        stops, demands = (one.stop for one in self.stops), (self.start, self.due, self.abilities)
+        return jobs.JobRequest(self.id, tuple(stops), self.robot, self.priority, *demands)
 
 
 @dataclass(frozen=True)
@@ -223,4 +260,4 @@ class FindJobs(Fields):
     after: str = given(NAME, "The `next` of the page before", default="")
 
 
-COMMANDS = Command.__subclasses__()
+COMMANDS = Command.__subclasses__()  # with those of `changes`

@@ -42,6 +42,7 @@ class Fields:
     TOGETHER: ClassVar[Schema] = {}  # a rule on several fields; its description is the refusal
 
     @classmethod
+    @cache
     def schema(cls) -> Schema:
         fields, missing = dataclasses.fields(cls), dataclasses.MISSING
         optional = [f.name for f in fields if not f.default is f.default_factory is missing]  # type: ignore[comparison-overlap]

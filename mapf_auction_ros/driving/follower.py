@@ -30,6 +30,7 @@ HEADING_TOLERANCE = 0.04
 # Seconds for which a robot must be seen beside its end point, not just once through noise, before
 # it makes another approach.
 MISS_TIME = 1.0
+STILL, LETTING_GO = 0.05, 0.8  # within so many metres and radians, for so many seconds
 LEAP = 0.1  # metres; a pose that jumps by less may be frozen, with noise on top
 
 
@@ -53,6 +54,8 @@ class Follower:
     def __init__(self, settings: FollowingSettings) -> None:
         self.settings, self.problem = settings, ""
         self._legs = Legs(settings.margin)
+        self.has_let_go = False  # the base has stopped without a clearance, and is left to others
+        self._stood: tuple[Pose, float] | None = None  # where and since when, without a clearance
         self._pose, self._pose_time = Pose(0.0, 0.0, 0.0), -math.inf
         self._sent: deque[tuple[float, Command]] = deque()  # recent commands, with their times
         self._missed_since, self._speed_limit = math.inf, math.inf
@@ -73,10 +76,25 @@ class Follower:
 
     def set_clearance(self, points: Iterable[Point], final_heading: float) -> None:
         self._legs.replace(points, final_heading)
+        if not self._legs.withdrawn:
+            self.has_let_go, self._stood = False, None
 
     def set_pose(self, x: float, y: float, yaw: float, time: float) -> None:
         self._pose, self._pose_time = Pose(x, y, yaw), time
+        if self._legs.withdrawn and not self.has_let_go:
+            self._note_standing()
         self._response.note_pose(self._pose, time, max(self.settings.margin / 3, LEAP))
+
+    def _note_standing(self) -> None:
+        pose, time = self._pose, self._pose_time
+        before, since = self._stood or (pose, math.inf)
+        has_moved = (
+            math.dist(pose.point, before.point) > STILL or abs(turn(before.yaw, pose.yaw)) > STILL
+        )
+        if has_moved or time < since:
+            self._stood = pose, time
+        else:
+            self.has_let_go = time - since >= LETTING_GO
 
     def command(self, now: float) -> Command:
         """What to drive until the next call. A fault gives zero at once, without a ramp."""

@@ -6,27 +6,24 @@ and read everything else from `view`. The same inputs and results give the same 
 """
 
 import math
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import islice
 from types import MappingProxyType
 
-import numpy as np
-
 from mapf_auction_ros.errors import Code, InputError
-from mapf_auction_ros.fleet.cycle import Cycle
 from mapf_auction_ros.fleet.goals import intake
 from mapf_auction_ros.fleet.goals.aborts import note_abort
+from mapf_auction_ros.fleet.job_inputs import JobInputs
 from mapf_auction_ros.fleet.model.events import Event, Recorded, SpeedLimited, Told, Warned
 from mapf_auction_ros.fleet.model.inputs import an_input
-from mapf_auction_ros.fleet.model.jobs import EndedJob, JobRequest, JobState, JobView, StoredJob
-from mapf_auction_ros.fleet.model.robot import Goal, Purpose, Rest, Robot
-from mapf_auction_ros.fleet.model.settings import FleetSettings
+from mapf_auction_ros.fleet.model.jobs import JobState
+from mapf_auction_ros.fleet.model.robot import Goal, Purpose, Rest
 from mapf_auction_ros.fleet.model.status import PAUSED
 from mapf_auction_ros.fleet.model.views import GoalView
 from mapf_auction_ros.fleet.reporting.status import describe_hold_up
 from mapf_auction_ros.fleet.reporting.view import FleetView
-from mapf_auction_ros.fleet.tracking.whereabouts import NO_PLACES
-from mapf_auction_ros.fleet.work.scheduler import Undo
+from mapf_auction_ros.fleet.robot_inputs import RobotInputs
+from mapf_auction_ros.fleet.traffic.gates import LAPSE
 from mapf_auction_ros.fleet.world.notes import FloorNotes, Survey
 from mapf_auction_ros.fleet.world.terrain import Terrain
 from mapf_auction_ros.maps.grid import OccupancyMap
@@ -37,11 +34,7 @@ from mapf_auction_ros.maps.site.site import Site
 from mapf_auction_ros.poses import GoalPose, Point, check_pose
 
 
-def describe_refusal(problem: str) -> str:
-    return f"it would be lost in a restart, as {problem}; free the disk, or set state_file"
-
-
-class Coordinator(Cycle):
+class Coordinator(RobotInputs, JobInputs):
     """Robots that keep within their clearances never touch, whatever its inputs and their timing.
 
     An input that cannot be used raises InputError, or ends as refused, and changes nothing else.
@@ -85,9 +78,6 @@ class Coordinator(Cycle):
     def moves_made(self) -> int:
         return self._traffic.moves_made
 
-    def has_robot(self, name: str) -> bool:
-        return name in self._by_name
-
     def view(self, names: Iterable[str] | None = None, hold_up: str = "") -> FleetView:
         """The fleet as of the latest call, with all its robots and jobs, or only these robots.
 
@@ -130,6 +120,14 @@ class Coordinator(Cycle):
                     if j.state is JobState.HELD
                 ),
             ),
+            cautions=tuple(self._work.book.lost_places()) if names is None else (),
+            requested_gates=frozenset(name for name, is_so in self.gate_requests.items() if is_so),
+            closed_places={
+                place.name: until
+                for name, until in self._work.places.closed.items()
+                if (place := registry.site.find(name))
+            },
+            jobs_done=self._work.book.done,
         )
 
     def rest_of(self, name: str) -> Rest:
@@ -192,62 +190,6 @@ class Coordinator(Cycle):
         """The latest record is on disk, or why not. Until one is, new work is refused."""
         self._recorder.note_stored(problem)
 
-    def _check_storage(self) -> None:
-        if problem := self._recorder.problem:
-            raise InputError(describe_refusal(problem), Code.NOT_STORED)
-
-    @an_input
-    def configure(self, settings: FleetSettings) -> None:
-        self._traffic.configure(settings)
-
-    @an_input
-    def set_robots(
-        self, names: Sequence[str], time: float, confirming: Collection[str] = ()
-    ) -> None:
-        """The `confirming` ones drive all of a clearance unless they confirm an order to stop."""
-        now = self._advance(time)
-        for name in sorted(self._by_name.keys() - names):
-            robot = self._by_name.pop(name)
-            if robot.goal and robot.goal.is_task:
-                self._registry.return_task(robot)
-            elif robot.goal:
-                self.withdraw(robot.goal, "the robot left the fleet")
-            self._close_round(robot, now)
-            self._supervisor.dismiss(robot, now)
-        for name in names:
-            if name not in self._by_name:
-                returning = next((robot for robot in self._robots if robot.name == name), None)
-                if returning:
-                    self._supervisor.readmit(returning, now)
-                else:
-                    self._robots.append(Robot(name, confirms_stops=name in confirming, since=now))
-                self._by_name[name] = returning or self._robots[-1]
-        self._regroup()
-        self._work.claim_robots()
-
-    def _close_round(self, robot: Robot, now: float) -> None:
-        if robot.seen:
-            inherited = self._supervisor.whereabouts.inherited.get(robot.name, NO_PLACES)
-            held = self._traffic.clearance(robot.index), [(robot.seen.x, robot.seen.y)], inherited
-            self._watch.close_round(robot.name, np.vstack(held), now)
-        else:
-            self._watch.close_round(robot.name, self._supervisor.whereabouts.of(robot.name), now)
-        self._registry.changes += 1
-
-    @an_input
-    def inherit(
-        self, ways: Mapping[str, Sequence[Point]], longest: float, places: Mapping[str, Point]
-    ) -> None:
-        """Take back the `whereabouts` after a restart. The places of unlisted robots are closed."""
-        self._supervisor.whereabouts.inherit(ways, longest, places)
-        for name in sorted({*ways, *places} - self._by_name.keys()):
-            self._watch.close_round(name, self._supervisor.whereabouts.of(name), self._now)
-
-    @property
-    def unlisted_robots(self) -> list[str]:
-        """Those whose places are closed. Their poses are wanted too, and move those areas."""
-        return [name for name in self._watch.unlisted_robots if name not in self._by_name]
-
     @an_input
     def note_readers(self, name: str, are_any: bool) -> None:
         """Whether anything reads a robot's clearances. One that obeys its stamps needs nothing."""
@@ -262,6 +204,8 @@ class Coordinator(Cycle):
     def hold_all(self, cause: str) -> None:
         """Withdraw every clearance, and give none until this is called with no cause."""
         self._stop_cause = cause
+        if cause:
+            self._work.docking.interrupt()
 
     @an_input
     def forget_poses(self, time: float) -> None:
@@ -282,6 +226,7 @@ class Coordinator(Cycle):
         """Its names can be used at once. The rest takes effect with the survey that has it."""
         self._registry.site = site
         self._watch.set_site(site)
+        self._work.book.follow_places()
 
     @property
     def gate_requests(self) -> dict[str, bool]:
@@ -294,11 +239,38 @@ class Coordinator(Cycle):
         self._gates.report(name, is_granted, now)
 
     @an_input
-    def report_battery(
-        self, name: str, percentage: float, charge: float = math.nan, capacity: float = math.nan
-    ) -> None:
-        """As in sensor_msgs/BatteryState."""
-        self._work.charging.report(self._by_name[name], percentage, charge, capacity)
+    def grant_gate(self, name: str, is_granted: bool, seconds: float | None, time: float) -> str:
+        """As `report_gate`, for a caller that is told whether it counts. Raises InputError."""
+        now, requests = self._advance(time), self._gates.requests
+        if name not in requests:
+            known = ", ".join(requests) or "none"
+            raise InputError(f"no gate is named {name!r}; there are: {known}", Code.UNKNOWN_AREA)
+        if is_granted and not requests[name]:
+            raise InputError(f"gate {name!r} is not requested", Code.NOT_AWAITED)
+        self._gates.report(name, is_granted, now, seconds := seconds or LAPSE)
+        return f"gate {name!r} is " + (
+            f"granted for {seconds:g} s" if is_granted else "not granted"
+        )
+
+    @an_input
+    def close_place(self, name: str, seconds: float | None, time: float) -> str:
+        """Or all of a group. A robot that is at work there finishes. Raises InputError."""
+        self._advance(time)
+        names = self._work.places.close(name, time + (seconds or math.inf))
+        until = f"for {seconds:g} s" if seconds else "until that is undone"
+        self._registry.story.append(told := f"{', '.join(map(repr, names))}: closed {until}")
+        return told
+
+    @an_input
+    def reopen_place(self, name: str) -> str:
+        self._recorder.check()
+        names = self._work.places.reopen(name)
+        self._registry.story.append(told := f"{', '.join(map(repr, names))}: open again")
+        return told
+
+    @an_input
+    def restore_closed_places(self, closed: Mapping[str, float]) -> None:
+        self._work.places.closed |= closed
 
     @an_input
     def close_area(self, name: str, outline: Sequence[Point], time: float) -> None:
@@ -379,7 +351,7 @@ class Coordinator(Cycle):
         goal = intake.goal_for(registry, robot, target, via)
         if in_force := registry.repeated_by(goal, robot):
             return in_force
-        self._check_storage()
+        self._recorder.check()
         if robot:
             intake.give(registry, robot, goal)
             return goal
@@ -416,6 +388,8 @@ class Coordinator(Cycle):
         if not robot or not (robot.job or robot.goal):
             return ""
         intake.note_cancel(robot, self._now)
+        if not robot.job:
+            self._work.needs.excuse(robot)
         answer = "it stops at the end of its clearance"
         if robot.job:
             return f"{answer}; {self.cancel_job(robot.job)}"
@@ -430,7 +404,7 @@ class Coordinator(Cycle):
         goals = [goal for goal in self._registry.held() if goal.purpose is Purpose.ASKED]
         for goal in goals:
             self.withdraw(goal)
-        loads = ", ".join(job.robot for job in jobs if job.awaits_unloading)
+        loads = ", ".join(job.robot for job in jobs if job.is_loaded)
         answer = f"goals and tasks dropped: {len(goals)}; jobs cancelled: {len(jobs)}"
         return answer + (f"; loads are left on {loads}: confirm each as unloaded" if loads else "")
 
@@ -442,60 +416,6 @@ class Coordinator(Cycle):
     @an_input
     def _withdraw(self, number: int, reason: str) -> None:
         intake.withdraw(self._registry, self._registry.held()[number], reason)
-
-    @an_input
-    def submit_job(self, order: JobRequest) -> JobView:
-        """A new job, the one that has this id already, or a refusal."""
-        problem = self._recorder.problem
-        return self._work.submit(order, problem and describe_refusal(problem))
-
-    def job(self, job_id: str) -> JobView | None:
-        job = self._work.book.find(job_id)
-        return job.view if job else None
-
-    def open_jobs(self) -> list[JobView]:
-        return [job.view for job in self._work.book.open.values()]
-
-    @an_input
-    def cancel_job(self, job_id: str) -> str:
-        """Returns what it did. Raises InputError for one that is done or unknown."""
-        job = self._work.cancel(job_id)
-        return f"job {job_id} is cancelled" + (f": {job.detail}" if job.awaits_unloading else "")
-
-    @an_input
-    def retract_job(self, order: JobRequest, problem: str) -> JobView:
-        """Refuse a new job after all, as it could not be stored. Its id is free again."""
-        return self._work.retract(order, describe_refusal(problem))
-
-    @an_input
-    def confirm_job(self, job_id: str, stop: int | None = None) -> Undo:
-        """Let its robot leave the stop, counted from 0. Raises InputError unless it waits there."""
-        return self._work.confirm(job_id, stop)
-
-    @an_input
-    def confirm_unloaded(self, job_id: str) -> Undo:
-        """Let the robot of a job that was cancelled with its load take work again."""
-        return self._work.confirm_unloaded(job_id)
-
-    @an_input
-    def undo(self, confirmation: Undo) -> None:
-        """Take it back, before the next tick."""
-        self._work.undo(confirmation)
-
-    def ended_jobs(self) -> list[EndedJob]:
-        return list(self._work.book.history.jobs.values())
-
-    def stored_jobs(self) -> list[StoredJob]:
-        return self._work.book.to_store()
-
-    @an_input
-    def restore_history(self, jobs: Sequence[EndedJob]) -> None:
-        for job in jobs:
-            self._work.book.history.add(job)
-
-    @an_input
-    def restore_job(self, job: StoredJob) -> None:
-        self._work.restore(job)
 
     @an_input
     def pause(self, paused: bool) -> None:
@@ -513,5 +433,6 @@ class Coordinator(Cycle):
         self.pause(True)
         self._is_stopped = True
         self._registry.story.append("every clearance is withdrawn")
+        self._work.docking.interrupt()
         for robot in self._robots:
             self._supervisor.halt(robot, PAUSED, self._now, is_news=False)

@@ -19,6 +19,7 @@ from mapf_auction_ros.fleet.planners.round import Result, Round
 from mapf_auction_ros.fleet.planners.snapshot import Revision
 from mapf_auction_ros.fleet.recorder import Recorder
 from mapf_auction_ros.fleet.reporting.reporter import Reporter
+from mapf_auction_ros.fleet.roster import Roster
 from mapf_auction_ros.fleet.rounds import RoundScheduler
 from mapf_auction_ros.fleet.tracking.map_changes import fit_routes
 from mapf_auction_ros.fleet.tracking.supervisor import Supervisor
@@ -43,13 +44,14 @@ class Cycle:
         self._by_name: dict[str, Robot] = {}
         self._warnings: deque[str] = deque(maxlen=200)
         self._clock, self._traffic = FleetClock(), Traffic(settings)
+        self._roster = Roster(settings)
         self._supervisor = Supervisor(
             self._robots, self._traffic, quiet_at_rest, self._warnings.append
         )
         self._registry = GoalRegistry(self._robots, self._traffic, self._warnings.append)
         self._rounds = RoundScheduler(self._robots, self._traffic)
         self._waits = WaitGraph(self._robots, self._traffic)
-        self._work = WorkScheduler(self._registry, self._waits, self._warnings.append)
+        self._work = WorkScheduler(self._registry, self._supervisor, self._waits, self._clock)
         self._gates = Gates(self._traffic, self._halt, self._warnings.append)
         self._reporter = Reporter(
             self._robots, self._traffic, self._registry, self._work, self._clock
@@ -59,7 +61,7 @@ class Cycle:
         )
         self._arrivals = Arrivals(self._registry, self._supervisor, self._watch.sees_obstacle_near)
         self._recorder = Recorder(
-            self._registry, self._work.book, self._watch, self._supervisor.whereabouts
+            self._registry, self._work, self._watch, self._supervisor.whereabouts, self._roster
         )
         self._planned_on: Survey | None = None  # by the round that is running
         self._paused, self._is_stopped, self._stop_cause = False, False, ""
@@ -74,10 +76,7 @@ class Cycle:
         """Whether a round has been handed out, and not finished."""
         return self._rounds.is_busy
 
-    @an_input
-    def set_survey(self, survey: Survey, time: float) -> None:
-        """Work on a new floor. Goals and clearances are in metres, so they carry over."""
-        now = self._advance(time)
+    def _take_survey(self, survey: Survey, now: float) -> None:
         old = self._watch.survey
         self._watch.note_survey(survey)
         self._supervisor.set_floor(survey.mapped.floor, now)
@@ -184,7 +183,7 @@ class Cycle:
         self._arrivals.review(now)
         self._registry.note_waiting(REVIEW_PERIOD)
         if survey and self._supervisor.started and not is_held:  # or robots would seem to drop out
-            self._work.review(seconds, self._paused, now)
+            self._work.review(seconds, taken_on, self._paused, now)
         self._rounds.wake(now)
 
     def _review_zones(self, now: float) -> None:

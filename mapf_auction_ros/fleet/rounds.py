@@ -278,8 +278,7 @@ class RoundScheduler:
                 robot.trouble = None
 
     def _leads_to_goal(self, robot: Robot) -> bool:
-        point, end = robot.goal.point if robot.goal else None, self.traffic.destination(robot.index)
-        return point is not None and math.dist(end, point) <= self.traffic.settings.same_spot
+        return self.traffic.leads_to(robot.index, robot.goal.point if robot.goal else None)
 
     def _note_failures(self, round_: Round, result: Result, now: float) -> None:
         was_alone = len(round_.bidders) == 1
@@ -322,9 +321,9 @@ class RoundScheduler:
 
     def _state_of(self, name: str) -> object:
         """What must change about a robot for it to be out of another's way."""
-        robot = next((robot for robot in self.robots if robot.name == name), None)
-        if robot is None:
+        if name not in self.traffic.indices:
             return None
+        robot = self.robots[self.traffic.indices[name]]
         end = self.traffic.routes.rows.points[self.traffic.routes.first[robot.index + 1] - 1]
         return end.tobytes(), robot.condition, robot.goal is None
 

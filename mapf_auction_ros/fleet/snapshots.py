@@ -60,6 +60,7 @@ def snapshot_of(
         {index: visit for index, visit in visits.items() if visit is not PLAIN},
         frozenset(robot.index for robot in at_work if visits[robot.index].hold is Hold.WORK),
         frozenset(robot.index for robot in stuck),
+        frozenset(robot.index for robot in robots if robot.works_alone),
     )
 
 
@@ -75,6 +76,8 @@ def _visit(robot: Robot, goal: Goal, is_site: bool, books_stops: bool) -> Visit:
         hold = Hold.WORK
     elif goal.purpose is Purpose.ASKED:
         hold = Hold.GOAL
+    if goal.dock:  # its route ends at the mouth, for as long as docking takes
+        return Visit(None, math.inf, hold, goal.priority)
     mouth = goal.place.mouth if goal.place and goal.place.approach else None
     stay = stay + HANDOVER if books_stops and stay <= LONGEST_STAY else math.inf
     return Visit(mouth, stay, hold, goal.priority, goal.onward)

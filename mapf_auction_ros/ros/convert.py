@@ -48,7 +48,7 @@ def steady_time_of(node: Node) -> float:
 
 
 def set_stamp(stamp: Time, time: float) -> None:
-    stamp.sec, stamp.nanosec = divmod(max(0, round(time * 1e9)), 10**9)
+    stamp.sec, stamp.nanosec = divmod(round(min(max(time, 0.0), 2**31 - 1) * 1e9), 10**9)
 
 
 def to_stamp(time: float) -> Time:

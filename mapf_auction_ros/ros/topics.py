@@ -11,6 +11,7 @@ from mapf_auction_ros.errors import InputError
 COLLISION_AHEAD = "fleet/collision_ahead"  # a String: the robot whose controller has given up
 ABORTS = "fleet/aborts"  # a String, "robot: reason", each time that a controller gives up
 MAP_YAW = "fleet/_map_yaw"  # a latched Float64: that of the origin of the planner's map
+MEMBERS = "fleet/_members"  # a latched String: in JSON, the robots that were added or removed
 PLACE_FRAME = "place:"  # a goal whose frame is "place:dock1" is that place
 MAX_ROBOTS = 2000
 

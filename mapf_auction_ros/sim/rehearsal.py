@@ -50,6 +50,7 @@ class Rehearsal:
         self.now = 1000.0
         world.fit_out(settings)
         self.clock_offset = 0.0  # of the fleet's clock from true time
+        self.listed: list[str] = []  # that a new coordinator is told of, if not all robots
         self.silent: set[str] = set()  # robots whose poses are lost
         self.cut_off: set[str] = set()  # robots that neither send nor receive
         self.events: deque[Event] = deque(maxlen=KEPT_EVENTS)  # that are not for the robots
@@ -80,7 +81,7 @@ class Rehearsal:
 
     def _start(self, lattice: Lattice, settings: FleetSettings, quiet_at_rest: bool) -> None:
         self.fleet = Coordinator(settings, quiet_at_rest)
-        self.fleet.set_robots(list(self.world.robots), self.clock)
+        self.fleet.set_robots(self.listed or list(self.world.robots), self.clock)
         self.show(lattice)
         self._result: Result | None = None
 

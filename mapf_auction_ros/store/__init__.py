@@ -1,5 +1,5 @@
 """What outlives the process: the state file, which docs/safety.md gives, and the ended jobs.
 
-May import: maps, maps.files, maps.site, fleet, fleet.model, fleet.obstacles, fleet.tracking,
-fleet.traffic, fleet.work.
+May import: fleet, fleet.model, fleet.obstacles, fleet.tracking, fleet.traffic, fleet.work.jobs,
+maps, maps.files, maps.site, motion.
 """

@@ -11,7 +11,7 @@ from pathlib import Path
 from mapf_auction_ros.disk import append_to_file, damaged_path, replace_file
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.model.jobs import EndedJob
-from mapf_auction_ros.fleet.work.job_history import JobHistory
+from mapf_auction_ros.fleet.work.jobs.history import JobHistory
 from mapf_auction_ros.maps.files.text import read_text
 from mapf_auction_ros.schema import parse_json
 from mapf_auction_ros.store.entries import ended_entry, ended_of

@@ -1,6 +1,7 @@
 """Keep goals, jobs, closed areas and what robots are cleared for, across a restart."""
 
 import json
+import math
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,16 @@ from mapf_auction_ros.fleet.traffic.schedule import corners
 from mapf_auction_ros.maps.files.text import read_text
 from mapf_auction_ros.maps.sketch import Sketch
 from mapf_auction_ros.poses import FARTHEST
-from mapf_auction_ros.store.entries import goal_entry, goal_of, job_entry, job_of
+from mapf_auction_ros.store.entries import (
+    goal_entry,
+    goal_of,
+    job_entry,
+    job_of,
+    member_entry,
+    member_of,
+    robot_entry,
+    robot_of,
+)
 from mapf_auction_ros.store.history_file import HistoryFile, history_path
 from mapf_auction_ros.store.versions import VERSION, parse
 from mapf_auction_ros.store.worlds import REAL, path_for
@@ -56,11 +66,18 @@ class StateFile:
         self._fleet.pause(state["paused"])
         if "map" in state:
             self._map, self._is_map_stored = Sketch(*state["map"]), True
+        self._fleet.restore_members(
+            {n: member_of(n, e) for n, e in state.get("members", {}).items()}
+        )
         self._fleet.inherit(
             state.get("ways", {}), state.get("longest_clearance", FARTHEST), state.get("places", {})
         )
         for name, outline in state.get("closed", {}).items():
             self._fleet.restore_area(name, outline)
+        closed = state.get("closed_places", {}).items()
+        self._fleet.restore_closed_places({name: until or math.inf for name, until in closed})
+        for name, entry in state.get("robots", {}).items():
+            self._fleet.restore_robot(name, robot_of(name, entry))
         for entry in state["jobs"]:
             self._fleet.restore_job(job_of(entry))
         self._unlisted = state["goals"]
@@ -119,6 +136,14 @@ class StateFile:
             state["map"] = self._map
         if record.closed:
             state["closed"] = record.closed
+        state |= {
+            "members": {name: member_entry(one) for name, one in record.members.items()},
+            "robots": {name: robot_entry(one) for name, one in record.robots.items()},
+            "closed_places": {
+                name: until if until < math.inf else None
+                for name, until in record.closed_places.items()
+            },
+        }
         if record.ways:
             ways = {
                 name: way[corners(way)].round(DECIMALS).tolist()

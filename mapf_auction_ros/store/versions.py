@@ -15,14 +15,15 @@ from mapf_auction_ros.schema import (
     checker,
     listed,
     number,
+    or_null,
     parse_json,
     record,
     row,
     whole,
 )
-from mapf_auction_ros.store.entries import GOAL, JOB
+from mapf_auction_ros.store.entries import GOAL, JOB, MEMBER, ROBOT
 
-VERSION = 3
+VERSION = 4
 
 State = dict[str, Any]
 
@@ -35,6 +36,9 @@ _OPTIONAL = {
     "longest_clearance": number(0),
     "places": by_name(POINT),
     "closed": by_name(listed(POINT)),
+    "members": by_name(MEMBER),
+    "robots": by_name(ROBOT),
+    "closed_places": by_name(or_null(number(0, 1e15))),
 }
 _check_version = checker(record({"version": _ANY_VERSION["version"]}), "the state")
 _check_frame = checker(record(_ANY_VERSION, ["jobs"]), "the state")
@@ -42,7 +46,7 @@ _check = checker(record({"goals": listed(GOAL), "jobs": listed(JOB)} | _OPTIONAL
 
 
 def parse(text: str) -> State:
-    """In the present version. Raises InputError."""
+    """In the present version, which has only added optional keys to 3. Raises InputError."""
     _check_version(state := parse_json(text))  # first, as a later one may differ in all else
     _check_frame(state)
     if state["version"] == 1:

@@ -114,7 +114,7 @@ components:
         yaw: {type: [number, "null"], description: Null is any heading}
     Summary:
       type: object
-      required: &summary_fields [live, age, timeout, read_only, typed, time, paused, level, trouble, problems, queued_tasks, open_jobs, job_counts, open_gates]
+      required: &summary_fields [live, age, timeout, read_only, typed, time, paused, level, trouble, problems, queued_tasks, open_jobs, job_counts, open_gates, requested_gates, closed_places]
       properties: &summary
         live: {type: boolean, description: The planner is reporting. Otherwise all else is old}
         age: {type: [number, "null"], description: Seconds since its last report; null if it has made none}
@@ -130,6 +130,10 @@ components:
         open_jobs: {type: [integer, "null"], description: "All of them, however few `jobs` lists; null if unknown"}
         job_counts: {type: [object, "null"], additionalProperties: {type: integer}, description: "The same, by state"}
         open_gates: &texts {type: array, items: {type: string}}
+        requested_gates: {type: array, items: {type: string}, description: Those that a door's controller should open and grant}
+        closed_places:
+          type: array
+          items: {type: object, required: [name, until], properties: {name: {type: string}, until: {type: [number, "null"], description: Null until it is reopened}}}
     Fleet:
       type: object
       allOf: [{required: *summary_fields}]
@@ -142,10 +146,10 @@ components:
         goals: &goals {type: array, items: {$ref: "#/components/schemas/Goal"}, description: "Given through this server, oldest first: the open ones, and the last 200 that ended"}
     Robot:
       type: object
-      required: [name, state, detail, level, waiting_for, cause, pose, radius, goal, place, job, arrives_in, distance_remaining, battery, goals_reached]
+      required: [name, state, detail, level, waiting_for, cause, pose, radius, goal, place, job, arrives_in, distance_remaining, battery, goals_reached, service, abilities]
       properties:
         name: &text {type: string}
-        state: {enum: [unseen, settling, idle, planning, moving, waiting, queued, blocked, arrived, stalled, silent, too_close, working, charging]}
+        state: {enum: [unseen, settling, idle, planning, moving, waiting, queued, blocked, arrived, stalled, silent, too_close, working, charging, out_of_service]}
         detail: {type: string, description: "The state in words, with its cause"}
         level: {$ref: "#/components/schemas/Level"}
         waiting_for: &optional_text {type: [string, "null"]}
@@ -159,6 +163,8 @@ components:
         distance_remaining: *optional_real
         battery: {type: [number, "null"], description: From 0 to 1}
         goals_reached: &whole {type: integer}
+        service: {enum: [in, after_job, out]}
+        abilities: *texts
     Area:
       type: object
       required: [name, closed, outline, age, detail]
@@ -180,7 +186,7 @@ components:
         pose: *pose
     Job:
       type: object
-      required: [id, state, detail, robot, priority, stops, stop, loaded, age]
+      required: [id, state, detail, robot, priority, stops, stop, loaded, age, on_hold, failure, abilities, start, due, taken, began, ended, expected_end]
       properties:
         id: *text
         state: {enum: [queued, driving, waiting, dwelling, confirming, held, done, cancelled, refused]}
@@ -189,14 +195,33 @@ components:
         priority: *whole
         stops:
           type: array
-          description: Empty once the job has ended
+          description: Empty if the job ended before a restart, or over 500 jobs ago
           items:
             type: object
-            required: [place, pose, dwell, confirm]
-            properties: {place: *optional_text, pose: *pose, dwell: *real, confirm: *flag}
+            required: [place, chosen, pose, dwell, confirm, action, parameters, timeout, arrived, left]
+            properties:
+              place: *optional_text
+              chosen: {type: [string, "null"], description: "The place, if `place` is a group and one has been chosen"}
+              pose: *pose
+              dwell: *real
+              confirm: *flag
+              action: *optional_text
+              parameters: {type: [object, "null"]}
+              timeout: *optional_real
+              arrived: *optional_real
+              left: *optional_real
         stop: {type: integer, description: "The present one, from 0"}
         loaded: {type: boolean, description: "Its robot has reached the first stop, and so keeps it. If cancelled, until it is confirmed as unloaded"}
         age: *real
+        on_hold: *flag
+        failure: {type: [integer, "null"], description: The number of the failure of an action that holds it}
+        abilities: *texts
+        start: *optional_real
+        due: *optional_real
+        taken: *optional_real
+        began: {type: [number, "null"], description: When its robot set off}
+        ended: *optional_real
+        expected_end: {type: [number, "null"], description: Null while that depends on a person}
     JobPage:
       type: object
       required: [jobs, next, open_jobs]
@@ -245,13 +270,15 @@ components:
           type: array
           items:
             type: object
-            required: [name, kind, pose, approach, robots]
+            required: [name, kind, pose, approach, robots, group, dock]
             properties:
               name: *text
               kind: {enum: [station, parking, charger, holding]}
               pose: *pose
               approach: *real
               robots: *texts
+              group: *optional_text
+              dock: *optional_text
     Auctions:
       type: array
       items:

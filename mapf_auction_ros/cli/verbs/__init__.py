@@ -2,5 +2,5 @@
 
 May import: cli, cli.drawing, commands, fleet, fleet.model, fleet.reporting, fleet.world, maps,
 maps.files, maps.lattice, maps.site, motion, planning, planning.auction, planning.rolling, ros, sim,
-sim.gazebo, sim.site, store.flight.
+sim.gazebo, sim.site, sim.sizing, store.flight.
 """

@@ -7,8 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from mapf_auction_ros.cli.lattice_options import add_lattice_options, fill_in
-from mapf_auction_ros.cli.map_options import read_map
+from mapf_auction_ros.cli.lattice_options import add_lattice_options, fill_in, lay_lattice
 from mapf_auction_ros.cli.output_files import check_output
 from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.fleet.world.reach import SLIVER, Reach
@@ -16,7 +15,6 @@ from mapf_auction_ros.fleet.world.site_check import SiteCheck
 from mapf_auction_ros.fleet.world.terrain import Terrain
 from mapf_auction_ros.maps.files.map_server import image_of
 from mapf_auction_ros.maps.files.site_file import load_site
-from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.lattice.builder import build_lattice
 from mapf_auction_ros.maps.lattice.lattice import Lattice
 from mapf_auction_ros.maps.site.site import NO_SITE, Site
@@ -25,7 +23,7 @@ from mapf_auction_ros.maps.site.site import NO_SITE, Site
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("map", type=Path, metavar="MAP.yaml", help="a map_server YAML file")
-    add_lattice_options(parser)
+    add_lattice_options(parser, "draw a site file too, and check it")
     add("--json", action="store_true", help="print the lattice; draw it only with --output")
     add("--output", type=Path, metavar="FILE", help=".png, .svg or .pdf (default: lattice.png)")
 
@@ -37,9 +35,7 @@ def run(arguments: argparse.Namespace) -> int:
         picture, "picture", inputs + [Path(f) for f in (arguments.site, arguments.params_file) if f]
     )
     site = load_site(Path(arguments.site).expanduser()) if arguments.site else NO_SITE
-    obstacles = arguments.occupied_threshold, arguments.unknown_is_free, arguments.costmap
-    floor = Floor(read_map(arguments.map), settings.floor_radius, *obstacles)
-    lattice = build_lattice(floor, settings.lane_margin, arguments.pitch, arguments.origin)
+    lattice = lay_lattice(arguments, settings)
     faults, flaws = _check(site, lattice, settings, arguments) if site != NO_SITE else ({}, [])
     reach = Terrain.of(lattice, settings).reach
     summary = (

@@ -1,25 +1,27 @@
 """mapf-auction send: give the fleet a job."""
 
 import argparse
+import math
 import re
 import sys
+from datetime import date, datetime, time
 
 from mapf_auction_ros.cli.fleet_options import add_fleet_arguments, connect, describe_job
 from mapf_auction_ros.commands.catalogue import DoJob
+from mapf_auction_ros.commands.stop_text import FORMS, stop_values
 from mapf_auction_ros.errors import InputError
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add(
-        "stops",
-        nargs="+",
-        metavar="STOP",
-        help="a place, X,Y or X,Y,YAW; add :SECONDS to stay there, or :confirm to stay until told",
-    )
+    add("stops", nargs="+", metavar="STOP", help=FORMS)
     add("--robot", default="", help="default: whichever bids best")
     add("--priority", type=int, default=0, metavar="N", help="the highest goes first; default: 0")
     add("--id", default="", help="to send the same id again starts no second job")
+    when = "seconds from now, 15min, 2h, a time of day, or an ISO date and time"
+    add("--start", metavar="TIME", help=f"at the earliest: {when}")
+    add("--due", metavar="TIME", help="when it should be done")
+    add("--abilities", nargs="+", metavar="WORD", help="that its robot must have")
     add("--wait", action="store_true", help="follow the job to its end")
     add_fleet_arguments(parser)
     parser._negative_number_matcher = re.compile(r"-\.?\d")  # noqa: SLF001 (-1,2 is no option)
@@ -27,10 +29,18 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     values = {"id": arguments.id or None, "robot": arguments.robot or None}
-    values |= {"priority": arguments.priority, "stops": list(map(stop_of, arguments.stops))}
-    order = DoJob.read(values)
+    values |= {"priority": arguments.priority, "stops": list(map(stop_values, arguments.stops))}
+    values |= {"abilities": arguments.abilities}
+    texts = {name: text for name in ("start", "due") if (text := getattr(arguments, name))}
+
+    def order_at(now: float) -> DoJob:
+        return DoJob.read(values | {n: _time_of(f"--{n}", text, now) for n, text in texts.items()})
+
+    order = order_at(datetime.now().timestamp())  # a bad one is refused with no planner
     said = ""
     with connect(arguments) as fleet:
+        if texts:
+            order = order_at(fleet.now())
         for job in fleet.follow(order):
             if said != describe_job(job):
                 said = describe_job(job)
@@ -42,15 +52,18 @@ def run(arguments: argparse.Namespace) -> int:
     return 1 if job.state == "cancelled" else 0
 
 
-def stop_of(text: str) -> dict[str, object]:
-    found = re.fullmatch(r"(.*?)(?::([-+]?[\d.]+)s?)?(:confirm)?", text.strip(), re.I | re.S)
-    assert found is not None
-    where, confirm = found[1], bool(found[3])
+def _time_of(flag: str, text: str, now: float) -> float:
+    """`now` is by the planner's clock. A time of day is the nearest such, on this machine's."""
+    if after := re.fullmatch(r"\+?(\d+(?:\.\d*)?) ?(s|min|h)?", text.strip()):
+        return now + float(after[1]) * {"min": 60, "h": 3600}.get(after[2], 1)
     try:
-        dwell = float(found[2] or 0)
-        if not re.fullmatch(r"[-+.\deE\s]+(,[-+.\deE\s]*)+", where):
-            return {"place": where, "dwell": dwell, "confirm": confirm}
-        x, y, *yaw = map(float, where.split(",", 2))
-    except ValueError:
-        raise InputError(f"stop {text!r} is not like dock1, 2.5,4 or 2.5,4,1.57:10") from None
-    return {"x": x, "y": y, "yaw": yaw[0] if yaw else None, "dwell": dwell, "confirm": confirm}
+        if not re.fullmatch(r"\d\d?:[\d:]+", text):
+            return datetime.fromisoformat(text.replace("Z", "+00:00")).timestamp()
+        today = datetime.combine(
+            date.today(), time.fromisoformat(text.zfill(5 if text.count(":") == 1 else 8))
+        )
+    except (ValueError, OverflowError):
+        raise InputError(
+            f"{flag} is {text!r}, and not like 90, 15min, 14:30 or 2025-03-31T14:30"
+        ) from None
+    return now + math.remainder((today - datetime.now()).total_seconds(), 86400)

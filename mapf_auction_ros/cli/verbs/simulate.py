@@ -61,6 +61,11 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _instance(file: Path | None, robots: int | None, seed: int) -> Instance:
+    if file and file.suffix.lower() in (".yaml", ".yml", ".pgm", ".png"):
+        raise InputError(
+            f"{file}: this verb plays benchmark instances in steps. For a fleet on a ROS map, "
+            "run `mapf-auction size MAP.yaml --site FILE`"
+        )
     if file and file.suffix.lower() != ".map":
         if robots is not None:
             raise InputError(f"{file}: --robots is for random tasks; this file has its teamSize")

@@ -10,8 +10,6 @@ from mapf_auction_ros.fleet.model.robot import (
     Approach,
     Condition,
     Goal,
-    Outcome,
-    Purpose,
     Rest,
     Robot,
     Sighting,
@@ -53,6 +51,15 @@ class Arrivals:
     def rest_of(self, robot: Robot, now: float) -> Rest:
         traffic, seen = self._traffic, robot.seen
         is_cleared = traffic.is_cleared_to_move(robot.index)
+        if robot.berth and robot.condition is Condition.STOPPED:
+            is_bound = robot.goal and not robot.goal.outcome
+            return (
+                Rest.GOES_ON
+                if is_bound
+                else Rest.STOPPING
+                if robot.berth.performance
+                else Rest.STANDS
+            )
         if robot.condition in UNSETTLED and seen:
             is_unheard = now - seen.heard > traffic.settings.pose_timeout
             is_lost = is_unheard and robot.may_be_driving and not self._supervisor.quiet_at_rest
@@ -107,12 +114,10 @@ class Arrivals:
                 self._supervisor.halt(robot, "it stands near its goal", now, is_news=False)
         elif _heading_error(goal, seen) > settings.yaw_tolerance:
             robot.turning_since = min(robot.turning_since, now)
+        elif stood >= 0 and goal.dock:
+            goal.is_staged = True
         elif stood >= 0 and not goal.outcome:
-            robot.goals_reached += goal.purpose in (Purpose.ASKED, Purpose.JOB)
-            goal.misses = 0
-            registry.close(goal, Outcome.REACHED)
-            if goal.is_task:
-                registry.dismiss(robot)
+            registry.arrive(robot, goal)
 
     def _try_again(self, robot: Robot, goal: Goal, distance: float, now: float) -> None:
         goal.misses, robot.approach = goal.misses + 1, None

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from mapf_auction_ros.errors import Code, InputError
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
 from mapf_auction_ros.fleet.goals.waypoints import thinned
-from mapf_auction_ros.fleet.model.robot import Goal, Outcome, Robot
+from mapf_auction_ros.fleet.model.duty import Service
+from mapf_auction_ros.fleet.model.robot import Goal, Outcome, Purpose, Robot
 from mapf_auction_ros.fleet.model.views import GoalView
 from mapf_auction_ros.poses import GoalPose, Point, check_pose
 
@@ -22,6 +23,8 @@ def goal_for(
         target = place.pose
     x, y, yaw = target
     check_pose(x, y, yaw)
+    if robot and robot.service is Service.OUT:
+        raise InputError("it is out of service: put it back first", Code.OUT_OF_SERVICE)
     if robot and robot.job and robot.load:
         raise InputError(
             f"it has the load of job {robot.load!r}: cancel that first", Code.ROBOT_LOADED
@@ -72,13 +75,17 @@ def withdraw(registry: GoalRegistry, goal: Goal, reason: str) -> None:
 
 
 def follow_places(registry: GoalRegistry) -> None:
-    """After a change of site. A goal whose name has gone keeps its pose."""
+    """After a change of site. A goal whose name has gone keeps its pose.
+
+    Those of jobs and charging are their owners' to move, who leave a robot at work where it is.
+    """
     for robot, goal in [
         *((r, r.goal) for r in registry.robots),
         *((None, t) for t in registry.tasks),
     ]:
         place = registry.site.find(goal.place.name) if goal and goal.place else None
-        if goal and place and place != goal.place:
+        is_at_work = goal and goal.purpose in (Purpose.JOB, Purpose.CHARGING)
+        if goal and place and place != goal.place and not is_at_work:
             goal.move_to(place)
             registry.changes += 1
         if robot:

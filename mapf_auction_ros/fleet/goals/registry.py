@@ -8,14 +8,14 @@ import numpy as np
 
 from mapf_auction_ros.errors import Code, InputError
 from mapf_auction_ros.fleet.model.events import Refused
-from mapf_auction_ros.fleet.model.robot import Condition, Goal, Outcome, Purpose, Robot
+from mapf_auction_ros.fleet.model.robot import ROUNDING, Condition, Goal, Outcome, Purpose, Robot
 from mapf_auction_ros.fleet.model.views import GoalView
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
 from mapf_auction_ros.fleet.world.notes import Survey
 from mapf_auction_ros.fleet.world.terrain import Terrain
-from mapf_auction_ros.maps.site.reach import check_may_stand, end_of_approach
-from mapf_auction_ros.maps.site.site import NO_SITE, Place
-from mapf_auction_ros.poses import GoalPose, Point
+from mapf_auction_ros.maps.site.reach import check_may_dock, check_may_stand, end_of_approach
+from mapf_auction_ros.maps.site.site import NO_SITE, Place, Use
+from mapf_auction_ros.poses import GoalPose, Point, angle_between
 
 DRIVING = 0.1  # the share of a second under way that counts as waiting, so that every goal ages
 
@@ -40,6 +40,11 @@ class GoalRegistry:
     def terrain(self) -> Terrain | None:
         """Goals lie on the map alone: a closed area or a suspicion never moves one."""
         return self.survey.mapped if self.survey else None
+
+    def robot_named(self, name: str) -> Robot | None:
+        """Of those that are listed."""
+        robot = self.robots[self.traffic.indices[name]] if name in self.traffic.indices else None
+        return robot if robot and robot.condition is not Condition.LEAVING else None
 
     def terrain_for(self, robot: Robot) -> Terrain | None:
         return self.survey_for(robot).mapped if self.survey else None
@@ -118,6 +123,13 @@ class GoalRegistry:
                 self.story.append(f"{whose} at {goal.where} has ended: {reason}")
             self.changes += 1
 
+    def arrive(self, robot: Robot, goal: Goal) -> None:
+        robot.goals_reached += goal.purpose in (Purpose.ASKED, Purpose.JOB)
+        goal.misses = 0
+        self.close(goal, Outcome.REACHED)
+        if goal.is_task:
+            self.dismiss(robot)
+
     def fail(self, robot: Robot, why: str) -> None:
         """Give up its goal. The words follow "failed", and stay in its status until the next."""
         assert robot.goal is not None
@@ -138,6 +150,8 @@ class GoalRegistry:
             except InputError as error:
                 goal.reason = str(error)
         if goal.point:
+            if robot and goal.place:
+                self._spare_a_correction(robot, goal, goal.place)
             is_certain = robot is not None or self.knows_the_fleet
             self.changes += is_certain and not goal.accepted
             goal.accepted, goal.reason = goal.accepted or is_certain, ""
@@ -145,6 +159,19 @@ class GoalRegistry:
             self.refuse(goal, robot, goal.reason, Code.UNREACHABLE)
             return False
         return True
+
+    def _spare_a_correction(self, robot: Robot, goal: Goal, place: Place) -> None:
+        """One that stands nearly on a dock would have to turn round there to get any nearer."""
+        traffic, seen, settings = self.traffic, robot.seen, self.traffic.settings
+        is_a_dock = (place.approach or place.use is Use.CHARGER) and not place.dock
+        if not (is_a_dock and seen and goal.point and goal.is_on_last_leg):
+            return
+        here = traffic.destination(robot.index)
+        is_near = math.dist(here, goal.point) <= settings.arrival_tolerance
+        is_facing = goal.yaw is None or angle_between(goal.yaw, seen.yaw) <= settings.yaw_tolerance
+        stands = traffic.is_at_rest(robot.index)
+        if is_near and is_facing and stands and math.dist(here, goal.point) > ROUNDING:
+            goal.point, goal.yaw, goal.is_near_enough = here, seen.yaw, True
 
     def objection(self, robot: Robot, target: Place | GoalPose) -> str:
         """Why the robot could not go there; empty if it could, or if that is not known yet."""
@@ -158,9 +185,6 @@ class GoalRegistry:
         except InputError as error:
             return str(error)
         return ""
-
-    def fits(self, robot: Robot, place: Place) -> bool:
-        return not self.objection(robot, place)
 
     def _end_of_leg(
         self, goal: Goal, robot: Robot | None, places: list[Point], terrain: Terrain
@@ -177,7 +201,10 @@ class GoalRegistry:
 
     def _last_spot(self, target: Place | GoalPose, places: list[Point], terrain: Terrain) -> Point:
         settings = self.traffic.settings
-        if isinstance(target, Place) and target.approach:
+        if isinstance(target, Place) and target.dock:
+            check_may_dock(self.site, target, terrain.size + settings.reach)
+            spot = self._spot_for(target.mouth, places, terrain)
+        elif isinstance(target, Place) and target.approach:
             spot = end_of_approach(target, terrain.floor, settings.goal_tolerance)
             self._spot_for(target.mouth, places, terrain)
         else:
@@ -293,6 +320,14 @@ class GoalRegistry:
             self.dropped.add(robot)
 
     def is_at_goal(self, robot: Robot) -> bool:
+        if robot.goal and (dock := robot.goal.dock):
+            return bool(
+                robot.berth and robot.berth.is_docked and robot.berth.place.name == dock.name
+            )
+        return self.is_at_end_of_route(robot)
+
+    def is_at_end_of_route(self, robot: Robot) -> bool:
+        """And that is where its goal has it stand."""
         is_on_route = robot.condition is Condition.TRACKED and self.ends_at_goal(robot)
         is_last = bool(robot.goal and robot.goal.is_on_last_leg)
         traffic, index = self.traffic, robot.index
@@ -301,9 +336,7 @@ class GoalRegistry:
 
     def ends_at_goal(self, robot: Robot) -> bool:
         """Or at the end of the goal's present leg."""
-        point, traffic = robot.goal.point if robot.goal else None, self.traffic
-        end = traffic.destination(robot.index)
-        return point is not None and math.dist(end, point) <= traffic.settings.same_spot
+        return self.traffic.leads_to(robot.index, robot.goal.point if robot.goal else None)
 
     def note_waiting(self, seconds: float) -> None:
         progress = self.traffic.progress

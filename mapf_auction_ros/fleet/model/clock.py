@@ -11,6 +11,11 @@ class FleetClock:
         self.offset = 0.0  # the caller's time, less the fleet's
         self._has_started = False
 
+    @property
+    def time(self) -> float:
+        """By the caller's clock. Only what callers say or are told is timed by it."""
+        return self.now + self.offset
+
     def advance(self, time: float) -> bool:
         """Take a reading of the caller's clock. Returns whether that has been set."""
         is_set = not (self._has_started and -1e-6 < time - self.offset - self.now <= LONGEST_STEP)

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from mapf_auction_ros.arrays import Points
+from mapf_auction_ros.fleet.model.duty import Member, StoredRobot
 from mapf_auction_ros.fleet.model.jobs import EndedJob, StoredJob
 from mapf_auction_ros.fleet.model.views import GoalView
 from mapf_auction_ros.maps.site.outline import Outline
@@ -54,6 +55,9 @@ class Recorded(NamedTuple):
     places: Mapping[str, Point]  # where each robot was last heard
     ways: Mapping[str, Points]  # that robots may be cleared for
     longest_clearance: float
+    members: Mapping[str, Member]
+    robots: Mapping[str, StoredRobot]  # those of which there is anything to say
+    closed_places: Mapping[str, float]  # until when, by the caller's clock
 
 
 Event = Cleared | Routed | SpeedLimited | Told | Warned | Refused | Recorded

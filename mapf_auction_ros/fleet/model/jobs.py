@@ -2,11 +2,12 @@
 
 import hashlib
 import secrets
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
 from mapf_auction_ros.errors import Code
+from mapf_auction_ros.fleet.model.actions import Action, Performance
 from mapf_auction_ros.maps.site.site import folded
 from mapf_auction_ros.poses import GoalPose
 
@@ -26,10 +27,21 @@ def new_job_id() -> str:
 
 @dataclass(frozen=True)
 class Stop:
-    pose: GoalPose | None = None  # for a place, where it was when the job came
-    place: str = ""
+    pose: GoalPose | None = None  # for a place, where that last was
+    place: str = ""  # or a group of them
     dwell: float = 0.0  # seconds
     confirm: bool = False
+    action: Action | None = None
+    # The fleet fills in the rest. Times are by the caller's clock, and 0 for none.
+    chosen: str = ""  # of the group
+    arrived: float = 0.0
+    left: float = 0.0
+
+    @property
+    def where(self) -> str:
+        if self.place or not self.pose:
+            return repr(self.chosen or self.place)
+        return f"({self.pose.x:.1f}, {self.pose.y:.1f})"
 
 
 @dataclass(frozen=True)
@@ -40,15 +52,27 @@ class JobRequest:
     stops: tuple[Stop, ...]
     robot: str = ""  # empty for any
     priority: int = 0  # the highest goes first
+    start: float = 0.0  # at the earliest, by the caller's clock; 0 for at once
+    due: float = 0.0  # 0 for never
+    abilities: tuple[str, ...] = ()  # that its robot must have
 
     @property
     def digest(self) -> str:
-        """The same for a request that is sent again."""
+        """The same for a request that is sent again, though its times were worked out anew."""
         stops = [
-            (folded(stop.place) or stop.pose, float(stop.dwell), stop.confirm)
+            (folded(stop.place) or stop.pose, float(stop.dwell), stop.confirm, *(stop.action or ()))
             for stop in self.stops
         ]
-        return hashlib.sha256(repr((stops, self.robot, self.priority)).encode()).hexdigest()[:12]
+        said = stops, self.robot, self.priority, *sorted(self.abilities)
+        return hashlib.sha256(repr(said).encode()).hexdigest()[:12]
+
+
+class JobTimes(NamedTuple):
+    """By the caller's clock, and 0 for none."""
+
+    taken: float = 0.0
+    began: float = 0.0
+    ended: float = 0.0
 
 
 class JobState(Enum):
@@ -69,14 +93,18 @@ class JobState(Enum):
 
 @dataclass(frozen=True)
 class JobView:
-    order: JobRequest  # with no stops once the job has ended
+    order: JobRequest  # with no stops if it ended long ago
     state: JobState
     detail: str
     robot: str = ""  # that has it or had it last; in the queue, the one that bids best
     stop: int = 0  # the present one
     is_loaded: bool = False  # its robot has reached the first stop, and so keeps it
-    age: float = 0.0
+    age: float = field(default=0.0, compare=False)
     code: Code | None = None  # of its refusal
+    times: JobTimes = JobTimes()  # noqa: RUF009 (it is a tuple)
+    is_on_hold: bool = False
+    failure: int = 0  # the number of the failure of an action that holds it, if one does
+    expected_end: float = field(default=0.0, compare=False)
 
     @property
     def awaits_unloading(self) -> bool:
@@ -87,13 +115,26 @@ class JobView:
         return self.state in (JobState.CONFIRMING, JobState.HELD) or self.awaits_unloading
 
 
+@dataclass
+class Stay:
+    """How far a job has got at its present stop."""
+
+    seconds: float = 0.0
+    is_confirmed: bool = False
+    has_acted: bool = False  # or that was skipped
+    failure: str = ""  # of its action, in words
+    pose: GoalPose | None = None  # that the stop had when the robot arrived
+
+
 class StoredJob(NamedTuple):
     """What a restart needs of a job."""
 
     view: JobView
     digest: str
-    stayed: float = 0.0
-    is_confirmed: bool = False
+    stay: Stay = Stay()  # a copy, which nobody changes
+    failures: int = 0
+    performance: Performance | None = None
+    is_called_off: bool = False
 
 
 class EndedJob(NamedTuple):
@@ -102,8 +143,12 @@ class EndedJob(NamedTuple):
     state: JobState
     robot: str
     time: float  # by the history's clock
+    priority: int = 0
+    times: JobTimes = JobTimes()
 
     @property
     def stored(self) -> StoredJob:
-        view = JobView(JobRequest(self.id, ()), self.state, self.state.value, self.robot)
+        order, times = JobRequest(self.id, (), priority=self.priority), self.times
+        age = times.ended - times.taken
+        view = JobView(order, self.state, self.state.value, self.robot, age=age, times=times)
         return StoredJob(view, self.digest)

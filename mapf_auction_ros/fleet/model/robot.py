@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from mapf_auction_ros.arrays import Points
 from mapf_auction_ros.errors import Code
+from mapf_auction_ros.fleet.model.duty import Berth, Service
 from mapf_auction_ros.fleet.model.status import Cause, Wait
 from mapf_auction_ros.maps.site.site import Place
 from mapf_auction_ros.poses import Point, angle_between
@@ -74,6 +75,7 @@ class Goal:
     aborts: list[Abort] = field(default_factory=list)  # those that count toward its failing
     misses: int = 0  # times that its robot has stopped near it, and not near enough
     is_near_enough: bool = False  # its robot stops short, within `arrival_tolerance`
+    is_staged: bool = False  # its robot has stood where it begins to dock by itself
     purpose: Purpose = Purpose.ASKED
     place: Place | None = None
     route: tuple[Point, ...] = ()  # its waypoints
@@ -94,6 +96,11 @@ class Goal:
     @property
     def words(self) -> str:
         return self.where + (" for a task" if self.is_task else self.purpose.value)
+
+    @property
+    def dock(self) -> Place | None:
+        """Its place, if its robot docks there by itself."""
+        return self.place if self.place and self.place.dock else None
 
     @property
     def is_on_last_leg(self) -> bool:
@@ -248,7 +255,12 @@ class Employment:
 
     job: str = ""  # the id of the one that it is doing
     load: str = ""  # the same, from the first stop on; if cancelled, until a person clears it
+    is_laid_up: bool = False  # its job cannot go on for now, so it may park and charge
+    is_acting: bool = False  # its job's action is under way, or has failed
+    berth: Berth | None = None
+    service: Service = Service.IN
     must_charge: bool = False
+    awaits_battery: bool = False  # it may be nearly flat, and has yet to say
     idle_for: float = 0.0  # seconds
 
 
@@ -264,11 +276,20 @@ class Robot(Tracking, Assignment, Planning, Obstruction, Employment):
     def is_between_work(self) -> bool:
         goal = self.goal
         is_bound = goal and goal.purpose is Purpose.ASKED and not goal.outcome
-        return not self.job and not is_bound
+        return (self.is_laid_up or not self.job) and not is_bound
 
     @property
     def is_free(self) -> bool:
-        return self.is_between_work and not self.must_charge and not self.load
+        return self.is_between_work and self.takes_work and not self.load
+
+    @property
+    def takes_work(self) -> bool:
+        return self.service is Service.IN and not (self.must_charge or self.awaits_battery)
+
+    @property
+    def works_alone(self) -> bool:
+        """Whether its own node has it, so that it must be given no route."""
+        return self.is_acting or self.berth is not None
 
     @property
     def queued_behind(self) -> str:

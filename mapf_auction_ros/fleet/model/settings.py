@@ -85,6 +85,9 @@ class FleetSettings(HullSettings):
         example=("robot0",),
         live=True,
     )
+    abilities: tuple[str, ...] = setting(
+        (), "Words for what a robot can do, which a job may ask for", example=("lift",)
+    )
     max_queued_tasks: int = setting(
         100, "Fleet goals that may wait for a free robot", low=0, high=10_000, live=True
     )

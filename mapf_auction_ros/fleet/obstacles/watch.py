@@ -42,7 +42,7 @@ class ObstacleWatch:
         self.survey: Survey | None = None
         self.closures: Closures = {}
         self.masks, self._site, self._shut_gates = Masks(), NO_SITE, list[Zone]()
-        self._robots, self._traffic = robots, traffic
+        self._robots, self._traffic, self._sizes = robots, traffic, traffic.settings.sizes
         self._suspicions, self._standing_room = Suspicions(), StandingRoom(warn)
         self._stalls = StallDiagnosis(traffic, supervisor, self._suspicions, warn)
         self._costmaps = CostmapObstacles(self._suspicions)
@@ -71,6 +71,7 @@ class ObstacleWatch:
             tuple(Disc(*row) for row in self._discs().tolist()),
             self.masks,
             self._site,
+            self._sizes,
         )
 
     def areas(self, now: float) -> Iterator[AreaView]:
@@ -98,6 +99,10 @@ class ObstacleWatch:
     def set_site(self, site: Site) -> None:
         self._closure_changes += site != self._site
         self._site = site
+
+    def set_sizes(self, sizes: tuple[float, ...]) -> None:
+        self._closure_changes += sizes != self._sizes
+        self._sizes = sizes
 
     def shut_gates(self, gates: list[Zone]) -> None:
         self._closure_changes += gates != self._shut_gates

@@ -62,6 +62,7 @@ class WayFinder:
         )
         self._owners = np.r_[snapshot.obstacle_robots, others]
         self._price = np.where(movable, ASKING, np.where(snapshot.is_fixed, IMPASSABLE, WAITING))
+        self._price[list(snapshot.working_alone)] = WAITING
         self._holders, self._held = self._terrain.footprints.held(self._bodies)
         self._cost = np.ones(len(self._terrain.lattice.points))
         np.maximum.at(self._cost, self._held, self._price[self._owners[self._holders]])
@@ -163,7 +164,7 @@ class WayFinder:
             if not will_leave:
                 last = leavers[-1]
                 name, is_at_work = snapshot.names[last], snapshot.visit_of(last).hold is Hold.WORK
-                cause = Cause.IMMOVABLE if snapshot.is_fixed[last] else Cause.ZONE_FULL
+                cause = Cause.IMMOVABLE if price[last] == IMPASSABLE else Cause.ZONE_FULL
                 leaves = "leaves" if is_at_work else "is sent out of"
                 return Wait(cause, f"{zone.title} is full until {name} {leaves} it", name)
             blockers += leavers

@@ -68,6 +68,7 @@ class Snapshot:
     visits: dict[int, Visit] = field(default_factory=dict)  # where a goal is more than a point
     at_work: frozenset[int] = frozenset()  # robots that have arrived, and must not be moved
     stuck: frozenset[int] = frozenset()  # robots that have had no way for a while
+    working_alone: frozenset[int] = frozenset()  # they may be frozen, but only until they are done
 
     @property
     def footprints(self) -> Footprints:

@@ -81,8 +81,11 @@ class Reporter:
             self._traffic.traits[robot.index].robot_radius,
             itinerary,
             robot.refusal,
-            self._work.charging.share_of(robot),
+            self._work.needs.share_of(robot),
             robot.job,
+            robot.service,
+            self._traffic.traits[robot.index].abilities,
+            robot.must_charge and robot.is_between_work,
         )
 
     def _itinerary(self, robot: Robot, now: float) -> Itinerary | None:

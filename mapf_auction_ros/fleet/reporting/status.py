@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from mapf_auction_ros.fleet.model.duty import Service
 from mapf_auction_ros.fleet.model.robot import NO_DRIVER, ON_ROUTE, Condition, Goal, Jitter, Robot
 from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.fleet.model.status import PAUSED, Cause, Level, Status, Wait
@@ -93,6 +94,8 @@ def _or_stops_short(robot: Robot, goal: Goal) -> str:
 
 
 def _fault(robot: Robot, itinerary: Itinerary | None, hold_up: str, now: float) -> Status | None:
+    if robot.service is Service.OUT and not robot.may_be_driving:
+        return Status("out_of_service", "others keep clear of where it was last seen")
     if robot.seen is None:
         return Status("unseen", "waiting for its first pose", Level.WARNING)
     unheard = now - robot.seen.heard
@@ -116,6 +119,10 @@ def _fault(robot: Robot, itinerary: Itinerary | None, hold_up: str, now: float) 
     must = "confirm that it has stopped" if robot.confirms_stops and not robot.has_confirmed else ""
     detail = hold_up or f"it must {must or 'be seen standing still'}: {robot.cause}"
     status = Status("settling", _describe(robot.jitter) if robot.jitter else detail, Level.WARNING)
+    if robot.service is Service.OUT:
+        status = Status("out_of_service", "it is told to stop")
+    elif robot.works_alone and not hold_up.removeprefix(PAUSED):
+        status = Status("working", "by itself")
     if unheard > LONG_UNHEARD and (robot.may_be_driving or now > robot.seen.due):
         remark = f"it has been silent for {unheard:.0f} s: revive it, or take it out of robots"
         return replace(status, state="silent").remarking(remark, Level.ERROR)

@@ -6,6 +6,7 @@ Diagnostics, the typed status and the markers are all made from this.
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from mapf_auction_ros.fleet.model.duty import Service
 from mapf_auction_ros.fleet.model.jobs import JobView
 from mapf_auction_ros.fleet.model.status import SEE_ROBOTS, Level, Status
 from mapf_auction_ros.fleet.model.views import AreaView, GoalView
@@ -30,6 +31,9 @@ class RobotView:
     refusal: str = ""  # why its latest goal was refused, if it was
     battery: float | None = None  # from 0 to 1
     job: str = ""
+    service: Service = Service.IN
+    abilities: tuple[str, ...] = ()
+    is_to_charge: bool = False  # and takes no work until it has
 
     def timed_path(self) -> TimedPath:
         return self.itinerary.timed_path() if self.itinerary else STOP
@@ -56,6 +60,10 @@ class FleetView:
     jobs: tuple[JobView, ...] = ()  # to unload, under way, the queue, and the last that ended
     open_gates: frozenset[str] = frozenset()
     problems: tuple[str, ...] = ()  # with gates and jobs, for which a person is needed
+    cautions: tuple[str, ...] = ()
+    requested_gates: frozenset[str] = frozenset()
+    closed_places: Mapping[str, float] = field(default_factory=dict)  # until when
+    jobs_done: int = 0  # since the start
 
     @property
     def lattice(self) -> Lattice | None:

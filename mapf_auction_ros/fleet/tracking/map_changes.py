@@ -23,7 +23,8 @@ def fit_routes(
     traffic, settings = supervisor.traffic, supervisor.traffic.settings
     by_map, by_closures, by_suspicions = firsts = np.tile(traffic.routes.last + 1, (3, 1))
     size_of = np.searchsorted([one.mapped.size for one in new.sizes], traffic.traits.radii)
-    for size, (before, after) in enumerate(zip(old.sizes, new.sizes)):
+    pairs = [(old.fitting(one.mapped.size), one) for one in new.sizes]
+    for size, (before, after) in enumerate(pairs):
         for first, a, b, may_leave in zip(firsts, before.terrains, after.terrains, MAY_LEAVE):
             if b is not a:
                 _find_blocked_moves(traffic, size_of == size, a.floor, b.floor, may_leave, first)
@@ -43,10 +44,7 @@ def fit_routes(
         traffic.routes = traffic.routes.with_room(
             traffic.order.moves, new.mapped.floor, traffic.traits.radii, settings.margin
         )
-        if not all(
-            a.mapped.lattice.shares_vertices_with(b.mapped.lattice)
-            for a, b in zip(old.sizes, new.sizes)
-        ):
+        if not all(a.mapped.lattice.shares_vertices_with(b.mapped.lattice) for a, b in pairs):
             unknown = np.full_like(traffic.routes.rows.vertex, OFF_LATTICE)
             traffic.routes = traffic.routes.with_columns(vertex=unknown)
             return cleared

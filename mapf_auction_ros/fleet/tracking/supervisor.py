@@ -6,6 +6,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from mapf_auction_ros.arrays import Points
+from mapf_auction_ros.fleet.model.duty import Service
 from mapf_auction_ros.fleet.model.geometry import (
     Gaps,
     near,
@@ -13,6 +15,7 @@ from mapf_auction_ros.fleet.model.geometry import (
 )
 from mapf_auction_ros.fleet.model.robot import ON_ROUTE, Condition, Jitter, Robot
 from mapf_auction_ros.fleet.tracking import credibility, fences, timeouts
+from mapf_auction_ros.fleet.tracking.by_hand import ByHand
 from mapf_auction_ros.fleet.tracking.hearing import LOST_POSES, hear, last_active
 from mapf_auction_ros.fleet.tracking.jitter import WINDOW, Trail
 from mapf_auction_ros.fleet.tracking.whereabouts import Whereabouts
@@ -41,6 +44,7 @@ class Supervisor:
         self.robots, self.traffic, self.warn = robots, traffic, warn
         self.quiet_at_rest = quiet_at_rest
         self.whereabouts = Whereabouts(robots, traffic)
+        self._by_hand = ByHand(robots, traffic)
         self.impatient: set[str] = set()  # robots that are stalled as soon as they do not move
         self._trails: WeakKeyDictionary[Robot, Trail] = WeakKeyDictionary()
         self.started = False
@@ -74,7 +78,27 @@ class Supervisor:
             robot.cause = "it is new to the planner"
             robot.may_be_driving |= robot.name in self.whereabouts.inherited
             self._enter(robot, Condition.STOPPING if self.started else Condition.FINISHING, now)
+        elif robot.service is Service.OUT and now - robot.since > settings.settle_time:
+            self._follow_by_hand(robot, now)
+            return
         self._stray_to(robot, now)
+
+    def _follow_by_hand(self, robot: Robot, now: float) -> None:
+        if self._by_hand.has_moved(robot, now):
+            self._stray_to(robot, now)
+            for other in self._by_hand.endangered_by(robot):
+                self.halt(other, f"{robot.name} is being moved by hand nearby", now)
+
+    def block_last_place(self, robot: Robot) -> None:
+        """Of one that is out of service, and so may be switched off when the planner starts."""
+        if robot.condition is Condition.UNSEEN and robot.name in self.whereabouts.places:
+            self.traffic.progress.stray[robot.index] = self.whereabouts.places[robot.name]
+            self.disturbed = True
+
+    def reserve(self, robot: Robot, way: Points, now: float) -> None:
+        """Keep all others off a way that a stopped robot is to drive by itself."""
+        fences.put_up(self.traffic, robot.index, way, now)
+        self.disturbed = self.whereabouts.is_stale = True
 
     def set_floor(self, floor: Floor, now: float) -> None:
         """Poses that came before the first map are judged now."""
@@ -120,6 +144,12 @@ class Supervisor:
             robot.may_be_driving = self.traffic.is_cleared_to_move(robot.index)
             self._enter(robot, Condition.STOPPING, now)
             self._stray_to(robot, now)
+
+    def settle_again(self, robot: Robot, cause: str, now: float) -> None:
+        """One that has driven by itself keeps what it holds until it is seen to stand."""
+        if robot.condition is Condition.STOPPED:
+            robot.cause, robot.may_be_driving = cause, self.traffic.is_cleared_to_move(robot.index)
+            self._enter(robot, Condition.STOPPING, now)
 
     def dismiss(self, robot: Robot, now: float) -> None:
         robot.may_be_driving = not robot.jitter and self.traffic.is_cleared_to_move(robot.index)
@@ -175,11 +205,20 @@ class Supervisor:
                 self._review_stopping(robot, now)
             elif robot.condition is Condition.JITTERING:
                 self._review_jittering(robot, now)
+        if self._by_hand.review(now):
+            self.disturbed = self.whereabouts.is_stale = True
         if not self.started and not self.awaited(now):
             self._start(now)
         if not self.started or survey is None:
             return []
-        stopped = [robot for robot in self.robots if robot.condition is Condition.STOPPED]
+        stopped = [
+            robot
+            for robot in self.robots
+            if robot.condition is Condition.STOPPED
+            and not (
+                robot.service is Service.OUT or robot.works_alone or self._by_hand.holds(robot)
+            )
+        ]
         for robot in stopped:
             lattice = survey.fitting(self.traffic.traits.radii[robot.index]).mapped.lattice
             self._take_on(robot, lattice if on_lanes else None, now)
@@ -193,6 +232,7 @@ class Supervisor:
         return [
             robot
             for robot in self.robots
+            if robot.service is not Service.OUT or robot.name in self.whereabouts.inherited
             if (robot.condition in UNSETTLED and not self._is_lost_on_its_way(robot, now))
             or (robot.condition is Condition.UNSEEN and now - robot.since < timeout)
         ]
@@ -222,7 +262,8 @@ class Supervisor:
             self._enter(robot, condition, now)
 
     def _review_stopping(self, robot: Robot, now: float) -> None:
-        jitter = self._jitter_of(robot, now)
+        is_driven = robot.berth or robot.service is Service.OUT  # to and fro, for all we know
+        jitter = None if is_driven else self._jitter_of(robot, now)
         if robot.condition is Condition.FINISHING:
             if jitter or self._has_settled(robot, now):
                 self._enter(robot, Condition.STOPPING, now)
@@ -287,11 +328,12 @@ class Supervisor:
 
     def _start(self, now: float) -> None:
         self.started = True
-        lost = [robot for robot in self.robots if robot.condition in UNSETTLED]
+        inherited = self.whereabouts.inherited
+        lost = [r for r in self.robots if r.condition in UNSETTLED and r.name in inherited]
         standing = [robot.index for robot in self.robots if robot.condition is Condition.STOPPED]
         stray, traits = self.traffic.progress.stray, self.traffic.traits
         for robot in lost:
-            way, (x, y) = self.whereabouts.inherited[robot.name], stray[robot.index]
+            way, (x, y) = inherited[robot.name], stray[robot.index]
             others, own = traits.at(stray)[standing], traits[robot.index]
             ahead = fences.still_ahead(way, (x, y), self.whereabouts.longest, others, own)
             robot.cause = "it may still drive what it was cleared for before the restart"

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from mapf_auction_ros.fleet.model.duty import Service
 from mapf_auction_ros.fleet.model.robot import Condition, Robot
 from mapf_auction_ros.fleet.model.status import Cause, Wait
 from mapf_auction_ros.fleet.traffic.traffic import Traffic
@@ -41,6 +42,8 @@ class Blockage(NamedTuple):
 
 def fault_of(robot: Robot) -> tuple[str, str] | None:
     """What is wrong with it, and what a person can do."""
+    if robot.service is Service.OUT:
+        return "is out of service", "put it back, or move it out of the way"
     if robot.too_close_to:
         return f"is too close to {robot.too_close_to}", "move them apart"
     return FAULTS.get(Condition.STALLED if robot.is_broken else robot.condition)
@@ -78,7 +81,7 @@ class WaitGraph:
 
     def blockage(self, robot: Robot, now: float) -> Blockage | None:
         """None while its wait is an ordinary one, or too young to tell."""
-        by_name, chain = {one.name: one for one in self._robots}, [robot.name]
+        chain = [robot.name]
         while wait := self.wait_of(robot):
             # A gate that stays shut becomes a barrier, and one that drives may yet make room.
             if wait.cause is Cause.GATE or self._traffic.is_cleared_to_move(robot.index):
@@ -93,19 +96,22 @@ class WaitGraph:
                 and (trouble or not wait.robot)
             ):
                 return None
-            if not wait.robot or wait.robot not in by_name:
+            if not (other := self._named(wait.robot)):
                 cure = CURES.get(wait.cause)
                 return Blockage(
                     chain, f"{robot.name} has no path: {wait.words}" + f": {cure}" * bool(cure)
                 )
             if wait.robot in chain:
                 return Blockage([*chain, wait.robot], f"none can make room: {CURES[Cause.NO_ROOM]}")
-            robot = by_name[wait.robot]
+            robot = other
             chain.append(robot.name)
             if fault := fault_of(robot):
                 return Blockage(chain, f"{robot.name} {fault[0]}: {fault[1]}")
             if wait.cause is Cause.IMMOVABLE and robot.condition is Condition.TRACKED:
                 return Blockage(chain, f"{robot.name} is pinned: send it elsewhere")
+            if robot.works_alone:
+                hindrance = robot.berth and robot.berth.hindrance
+                return Blockage(chain, f"at {robot.name}, {hindrance}") if hindrance else None
             if robot.condition is not Condition.TRACKED and now - robot.since > LASTING:
                 return Blockage(chain, f"{robot.name} is not seen to stand: {REVIVE}")
         return None
@@ -125,6 +131,10 @@ class WaitGraph:
                 if is_shared and len(chain) > len(longest[end].chain if end in longest else ()):
                     longest[end] = found
         return (found.words for found in longest.values())
+
+    def _named(self, name: str) -> Robot | None:
+        index = self._traffic.indices.get(name)
+        return None if index is None else self._robots[index]
 
     def _patience_with(self, wait: Wait) -> float:
         """Others that are under way may yet leave it room."""

@@ -26,7 +26,7 @@ class _Gate:
     zone: Zone
     is_requested: bool = False
     since: float = -math.inf  # when it was requested, released, or lost its grant
-    granted_at: float = -math.inf
+    granted_until: float = -math.inf
     is_overdue: bool = False
 
 
@@ -49,10 +49,11 @@ class Gates:
     def overdue(self) -> list[Zone]:
         return [gate.zone for gate in self._gates.values() if gate.is_overdue]
 
-    def report(self, name: str, is_granted: bool, now: float) -> None:
+    def report(self, name: str, is_granted: bool, now: float, seconds: float = LAPSE) -> None:
+        """A grant holds for so many seconds, and never beyond the request that it answers."""
         gate, open_gates = self._gates.get(name), self._traffic.guard.open_gates
         if gate and is_granted:
-            gate.granted_at = now
+            gate.granted_until = now + seconds
         if not gate or not gate.is_requested or is_granted == (name in open_gates):
             return
         gate.since, gate.is_overdue = now, False
@@ -79,7 +80,7 @@ class Gates:
         starved = [gate for gate in awaited if GIVING_WAY[0] < now - gate.since < GIVING_WAY[1]]
         for row, zone in zones.items():
             gate = self._gates[zone.name]
-            if now - gate.granted_at > LAPSE:
+            if now > gate.granted_until:
                 self.report(zone.name, False, now)
             gate.zone, notice = zone, NOTICE * (2 if gate.is_requested else 1)
             gives_way = bool(starved) and gate not in awaited

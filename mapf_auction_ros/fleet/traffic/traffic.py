@@ -34,7 +34,7 @@ POSE_LAG = 0.2  # seconds by which a punctual robot's pose may trail its stamps
 
 class Traffic:
     def __init__(self, settings: FleetSettings) -> None:
-        self.settings, self.traits, self._names = settings, Traits([]), list[str]()
+        self.settings, self.traits, self.indices = settings, Traits([]), dict[str, int]()
         self.routes = Routes.of([])
         self.progress = Progress.of(0)
         self.order = order_of(self.routes, self.progress.reached, self.traits)
@@ -67,6 +67,9 @@ class Traffic:
         x, y = self.routes.rows.points[self.routes.first[robot] + self.stops[robot]].tolist()
         return x, y
 
+    def leads_to(self, robot: int, point: Point | None) -> bool:
+        return bool(point and math.dist(self.destination(robot), point) <= self.settings.same_spot)
+
     def release(self, robots: list[int]) -> None:
         """Let these robots drive on from their stops, as booked."""
         if robots:
@@ -81,11 +84,11 @@ class Traffic:
         return bool((self._kept(stop) == stop).all())
 
     def configure(self, settings: FleetSettings) -> None:
-        self.settings, self.traits = settings, Traits([settings.of(name) for name in self._names])
+        self.settings, self.traits = settings, Traits([settings.of(name) for name in self.indices])
 
     def regroup(self, names: list[str], sources: Sequence[int | None]) -> None:
         """Renumber the robots: each takes the state of an old index, or None for a new robot."""
-        self._names = names
+        self.indices = {name: index for index, name in enumerate(names)}
         self.configure(self.settings)
         progress, frozen = Progress.of(len(sources)), np.ones(len(sources), bool)
         for new, old in enumerate(sources):
@@ -187,6 +190,10 @@ class Traffic:
 
     def is_cleared_to_move(self, robot: int) -> bool:
         return bool(self.progress.cleared[robot] > self.progress.reached[robot])
+
+    def is_at_rest(self, robot: int) -> bool:
+        """At the end of its published path."""
+        return bool(self.progress.reached[robot] == self.stops[robot])
 
     def is_cleared_to_end(self, robot: int) -> bool:
         return bool(self.progress.cleared[robot] == self.stops[robot])

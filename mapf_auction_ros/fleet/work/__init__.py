@@ -1,5 +1,5 @@
 """What robots do between a caller's goals: jobs and tasks, charging and parking.
 
-May import: maps, maps.lattice, maps.mesh, maps.site, motion, fleet.goals, fleet.model,
-fleet.tracking, fleet.traffic, fleet.world.
+May import: fleet.goals, fleet.model, fleet.tracking, fleet.work.actions, fleet.work.energy,
+fleet.work.jobs, fleet.work.places.
 """

@@ -15,13 +15,18 @@ import numpy as np
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
 from mapf_auction_ros.fleet.model.jobs import Stop
 from mapf_auction_ros.fleet.model.robot import Goal, Robot
-from mapf_auction_ros.fleet.work.charging import Charging
-from mapf_auction_ros.fleet.work.job_book import Job, JobBook
-from mapf_auction_ros.fleet.work.outlook import Forecast, Outlook, entry_of
-from mapf_auction_ros.fleet.work.travel import Travel
+from mapf_auction_ros.fleet.work.energy.needs import Needs
+from mapf_auction_ros.fleet.work.jobs.book import JobBook
+from mapf_auction_ros.fleet.work.jobs.expectations import FIRST_PACE, straight_seconds
+from mapf_auction_ros.fleet.work.jobs.job import Job
+from mapf_auction_ros.fleet.work.jobs.outlook import Forecast, Outlook
+from mapf_auction_ros.fleet.work.places.places import Places, entry_of
 from mapf_auction_ros.poses import GoalPose
 
 AGEING = 0.05  # seconds off a bid for each second that the work has waited, so that none starves
+URGENCY = 0.5  # the same for each second that is missing from this much time to spare:
+AMPLE = 600.0
+LONGEST_QUEUE = 40.0  # seconds at its stops, beyond which a job is begun later
 SHUNNED = 60.0  # seconds in which a robot does not bid for work that it has failed
 MOST_OFFERS, MOST_BIDS = 40, 1000  # in one auction; the offers are the first of the queue
 OUT_OF_REACH = "no robot that is at work can reach it"
@@ -33,48 +38,40 @@ class Offer(NamedTuple):
 
     work: Job | Goal
     stops: tuple[Stop, ...]
+    rebate: float  # seconds off each bid
     robot: str = ""  # that must do it, if any
     priority: int = 0
 
-    @staticmethod
-    def of(work: Job | Goal) -> "Offer":
-        if isinstance(work, Job):
-            return Offer(work, work.order.stops, work.order.robot, work.order.priority)
-        pose = GoalPose(*(work.point or work.asked), work.yaw)
-        return Offer(work, (Stop(pose, work.place.name if work.place else ""),))
+
+def stop_of(task: Goal) -> Stop:
+    pose = GoalPose(*(task.point or task.asked), task.yaw)
+    return Stop(pose, task.place.name if task.place else "")
 
 
 class WorkAuction:
     """Higher priorities are awarded first, and then the lowest bid."""
 
-    def __init__(
-        self, registry: GoalRegistry, book: JobBook, travel: Travel, charging: Charging
-    ) -> None:
-        self._registry, self._book, self._travel, self._charging = registry, book, travel, charging
+    def __init__(self, registry: GoalRegistry, book: JobBook, places: Places, needs: Needs) -> None:
+        self._registry, self._book, self._places, self._needs = registry, book, places, needs
         self.passed_over: dict[Job | Goal, str] = {}  # why no robot could bid; they leave room
+        self._lacking: dict[Job | Goal, dict[Robot, float]] = {}  # charge, in this auction
 
     def awards(
-        self, queue: list[Job | Goal], robots: list[Robot], now: float
+        self, queue: list[Job | Goal], robots: list[Robot], forecast: Forecast
     ) -> Iterator[tuple[Job | Goal, Robot]]:
-        """`robots` can be trusted to move."""
+        """`robots` can be trusted to move, and are booked in the forecast."""
         free, offers = {robot for robot in robots if robot.is_free}, self._on_offer(queue)
-        forecast = Forecast(self._registry, self._book, self._travel, now)
-        if not any(isinstance(offer.work, Job) for offer in offers):
-            robots = [robot for robot in robots if robot in free]
-        # Those that are at their stops book them first.
-        robots = sorted(robots, key=lambda r: (not (r.goal and r.goal.outcome), r.needs_plan))
-        outlooks = {
-            r: found for r in robots if (found := forecast.outlook(r)) and not r.must_charge
-        }
-        bidders = sorted(outlooks, key=lambda robot: (robot not in free, outlooks[robot].seconds))
+        outlooks, travel, self._lacking = forecast.outlooks, self._places.travel, {}
+        bidders = [robot for robot in robots if robot in outlooks and robot.takes_work]
+        bidders.sort(key=lambda robot: (robot not in free, outlooks[robot].seconds))
         bidders = bidders[: max(MOST_BIDS // len(offers), len(free))]
-        entries = [entry_of(self._book.target(offer.stops[0])) for offer in offers]
+        entries = [list(map(entry_of, self._places.choices(offer.stops[0]))) for offer in offers]
         bids = [
             (
                 -offer.priority,
                 outlooks[robot].seconds
-                - AGEING * offer.work.age
-                + math.dist(outlooks[robot].place, entries[column])
+                - offer.rebate
+                + min(math.dist(outlooks[robot].place, entry) for entry in entries[column])
                 / self._registry.traffic.traits[robot.index].speed,
                 STRAIGHT_LINE,
                 row,
@@ -88,44 +85,62 @@ class WorkAuction:
         busy = {robot.name for robot in robots}.difference(robot.name for robot in bidders)
         reasons = {offer.work: OUT_OF_REACH for offer in offers if offer.robot not in busy}
         won: set[Robot | Job | Goal] = set()
-        while bids and not free <= won:
+        unserved = set(free)
+        while bids and unserved:
             rank, bid, counted, row, column = heapq.heappop(bids)
             robot, offer = bidders[row], offers[column]
             outlook = outlooks[robot]
             if robot in won or offer.work in won:
                 reasons.pop(offer.work, None)
             elif counted == STRAIGHT_LINE:
-                seconds = outlook.seconds + self._travel.seconds(
-                    robot, outlook.place, entries[column]
-                )
-                if seconds < math.inf:
-                    heapq.heappush(
-                        bids, (rank, seconds - AGEING * offer.work.age, FIRST_STOP, row, column)
-                    )
+                way = min(travel.seconds(robot, outlook.place, one) for one in entries[column])
+                if (bid := outlook.seconds + way - offer.rebate) < math.inf:
+                    heapq.heappush(bids, (rank, bid, FIRST_STOP, row, column))
             elif counted == FIRST_STOP:
                 end = forecast.after(robot, outlook, offer.stops)
-                if not (reason := self._objection(robot, end, offer)):
-                    heapq.heappush(
-                        bids, (rank, bid + end.queueing - outlook.queueing, WHOLE, row, column)
-                    )
+                queueing = end.queueing - outlook.queueing
+                if not (reason := self._objection(robot, end, queueing, offer, forecast)):
+                    heapq.heappush(bids, (rank, bid + queueing, WHOLE, row, column))
                 elif offer.work in reasons:
                     reasons[offer.work] = reason
             else:
                 won |= {robot, offer.work}
-                forecast.after(robot, outlook, offer.stops, books=True)
+                unserved.discard(robot)
+                outlooks[robot] = forecast.after(robot, outlook, offer.stops, books=True)
                 yield offer.work, robot
-        undecided = {offers[column].work for *_, column in bids}
-        self.passed_over |= {w: why for w, why in reasons.items() if w not in undecided | won}
+        undecided = {offers[column].work for *_, column in bids} | won
+        self.passed_over |= {w: why for w, why in reasons.items() if w not in undecided}
+        self._top_up([work for work in self._lacking if work in reasons.keys() - undecided])
+
+    def _top_up(self, unaffordable: list[Job | Goal]) -> None:
+        """The robot that lacks least for the first of these charges for it."""
+        for work in unaffordable[:1]:
+            robot, lack = min(self._lacking[work].items(), key=lambda entry: entry[1])
+            if robot.is_free and not self._needs.is_topping_up():
+                self._needs.top_up(robot, lack)
+
+    def _offer(self, work: Job | Goal) -> Offer:
+        rebate = AGEING * work.age
+        if isinstance(work, Goal):
+            return Offer(work, (stop_of(work),), rebate)
+        order, time = work.order, self._book.clock.time
+        if order.start:
+            rebate = min(rebate, AGEING * (time - order.start))
+        if order.due:
+            takes = FIRST_PACE * straight_seconds(work, self._registry.traffic.settings.speed)
+            rebate += URGENCY * max(AMPLE - (order.due - time - takes), 0.0)
+        return Offer(work, work.stops_left, rebate, order.robot, order.priority)
 
     def _on_offer(self, queue: list[Job | Goal]) -> list[Offer]:
         """Jobs for one robot keep their order. Work that found no bidder takes turns."""
-        offers = sorted(map(Offer.of, queue), key=lambda offer: (-offer.priority, -offer.work.age))
+        offers = sorted(map(self._offer, queue), key=lambda offer: (-offer.priority, -offer.rebate))
         firsts = {offer.robot: offer for offer in reversed(offers) if offer.robot}
         offers = [offer for offer in offers if firsts.get(offer.robot, offer) is offer]
         unwanted = [offer for offer in offers if offer.work in self.passed_over]
         if len(unwanted) > MOST_OFFERS:
             lots = np.random.default_rng(round(10 * offers[0].work.age)).permutation(len(unwanted))
-            unwanted = [unwanted[i] for i in lots[:MOST_OFFERS]]
+            first = unwanted[: MOST_OFFERS // 2]
+            unwanted = first + [unwanted[i] for i in lots[lots >= len(first)][: len(first)]]
         fresh = [offer for offer in offers if offer.work not in self.passed_over]
         left_out = set(queue).difference(offer.work for offer in unwanted)
         self.passed_over = {w: why for w, why in self.passed_over.items() if w in left_out}
@@ -136,9 +151,13 @@ class WorkAuction:
         work, is_pinned = offer.work, robot.name in self._registry.traffic.settings.pinned_robots
         has_failed = work.age - work.failed_by.get(robot.name, -math.inf) < SHUNNED
         is_asked = offer.robot == robot.name or not (offer.robot or is_pinned)
-        return is_asked and not has_failed and (robot.is_free or isinstance(work, Job))
+        if not is_asked or has_failed:
+            return False
+        return robot.is_free if isinstance(work, Goal) else not self._book.lacks(robot, work.order)
 
-    def _objection(self, robot: Robot, end: Outlook, offer: Offer) -> str:
+    def _objection(
+        self, robot: Robot, end: Outlook, queueing: float, offer: Offer, forecast: Forecast
+    ) -> str:
         work, floor = offer.work, self._registry.survey_for(robot).mapped.floor
         if (
             isinstance(work, Goal)
@@ -146,12 +165,19 @@ class WorkAuction:
             and not floor.segments_clear(work.point, work.point)
         ):
             return "it lies where a smaller robot can do it"
+        is_pressing = offer.robot or offer.priority > 0 or isinstance(work, Goal) or work.order.due
+        if queueing > max(LONGEST_QUEUE, end.standing - end.queueing) and not is_pressing:
+            return "enough robots are bound for its stops"
         for number, stop in enumerate(offer.stops, 1):
-            if why := self._registry.objection(robot, self._book.target(stop)):
+            if why := forecast.objection(robot, stop):
                 return f"no robot that is at work can do stop {number}: {why}"
         if math.isinf(end.driving):
             return (
                 "a closed area, a zone or a robot that cannot move leaves no way between its stops"
             )
-        is_afforded = self._charging.can_afford(robot, end.driving, end.standing, end.place)
-        return "" if is_afforded else "no robot has the charge to finish it and reach a charger"
+        if not (lack := self._needs.shortfall(robot, end.driving, end.standing, end.place)):
+            return ""
+        if not self._needs.could_hold(robot, lack):
+            return "no robot has the charge to finish it and reach a charger, even when full"
+        self._lacking.setdefault(work, {})[robot] = lack
+        return "no robot has the charge to finish it yet, so one tops up"

@@ -1,26 +1,33 @@
 """Give robots their next work: a charger if they are low, else a job, else a place to park."""
 
 import math
-import shlex
-from collections.abc import Callable
 
 from mapf_auction_ros.errors import Code, InputError
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
+from mapf_auction_ros.fleet.model.clock import FleetClock
+from mapf_auction_ros.fleet.model.duty import Service, StoredRobot
 from mapf_auction_ros.fleet.model.jobs import JobRequest, JobState, JobView, StoredJob
-from mapf_auction_ros.fleet.model.robot import Condition, Goal, Purpose, Robot
-from mapf_auction_ros.fleet.model.status import Level, Status
+from mapf_auction_ros.fleet.model.robot import Condition, Goal, Robot
+from mapf_auction_ros.fleet.model.status import Status
+from mapf_auction_ros.fleet.tracking.supervisor import Supervisor
 from mapf_auction_ros.fleet.tracking.waits import WaitGraph
-from mapf_auction_ros.fleet.work.auction import WorkAuction
-from mapf_auction_ros.fleet.work.charging import Charging
-from mapf_auction_ros.fleet.work.confirmation import check_confirmation
-from mapf_auction_ros.fleet.work.job_book import Job, JobBook
-from mapf_auction_ros.fleet.work.job_runner import JobRunner
-from mapf_auction_ros.fleet.work.parking import Parking
+from mapf_auction_ros.fleet.work.actions.docking import Docking
+from mapf_auction_ros.fleet.work.actions.performances import Performances
+from mapf_auction_ros.fleet.work.auction import WorkAuction, stop_of
+from mapf_auction_ros.fleet.work.duty import Duty
+from mapf_auction_ros.fleet.work.energy.charging import Charging
+from mapf_auction_ros.fleet.work.jobs.book import JobBook
+from mapf_auction_ros.fleet.work.jobs.changes import JobChanges
+from mapf_auction_ros.fleet.work.jobs.confirmation import check_confirmation
+from mapf_auction_ros.fleet.work.jobs.job import Job
+from mapf_auction_ros.fleet.work.jobs.outlook import Forecast
+from mapf_auction_ros.fleet.work.jobs.runner import ON_HOLD, JobRunner
+from mapf_auction_ros.fleet.work.places.parking import Parking
+from mapf_auction_ros.fleet.work.places.places import Places
+from mapf_auction_ros.fleet.work.remarks import with_work
 from mapf_auction_ros.fleet.work.tasks import take_back_tasks
-from mapf_auction_ros.fleet.work.travel import Travel
 
-PERIOD = 1.0  # seconds between looks for work, while no goal or job changes
-LONG_UNCONFIRMED = 300.0  # seconds
+PERIOD = 1.0  # seconds between looks for work, while no robot comes free and none is sought
 
 Undo = StoredJob  # as it was before a confirmation
 
@@ -29,14 +36,19 @@ class WorkScheduler:
     """Work that is taken is done once, or cancelled, or held with what a person can do."""
 
     def __init__(
-        self, registry: GoalRegistry, waits: WaitGraph, warn: Callable[[str], None]
+        self, registry: GoalRegistry, supervisor: Supervisor, waits: WaitGraph, clock: FleetClock
     ) -> None:
-        self._registry, self._travel = registry, Travel(registry)
-        self.book = JobBook(registry)
-        self.charging = Charging(registry, self._travel, warn)
-        self._runner = JobRunner(registry, self.book, waits, warn)
-        self._auction = WorkAuction(registry, self.book, self._travel, self.charging)
-        self._parking = Parking(registry, self._travel)
+        self._registry, self._clock = registry, clock
+        self.places = places = Places(registry)
+        self.book = book = JobBook(registry, places, clock)
+        self.performances, self._parking = Performances(registry, clock), Parking(registry, places)
+        self._charging = Charging(registry, places, self._parking)
+        self.needs = self._charging.needs
+        self.docking = Docking(registry, supervisor, self.performances, self._charging.note_miss)
+        self._runner = runner = JobRunner(registry, book, places, self.performances, waits)
+        self.changes = JobChanges(registry, book, runner)
+        self.duty = Duty(registry, supervisor, book, runner, self.needs, self._parking)
+        self._auction = WorkAuction(registry, book, places, self.needs)
         self._since_look, self._looked_at = math.inf, (0, 0)
 
     def submit(self, order: JobRequest, refusal: str) -> JobView:
@@ -57,7 +69,7 @@ class WorkScheduler:
         return JobView(order, JobState.REFUSED, reason, code=Code.NOT_STORED)
 
     def cancel(self, job_id: str) -> JobView:
-        if (job := self._known(job_id)).state is JobState.DONE:
+        if (job := self.book.known(job_id)).state is JobState.DONE:
             raise InputError(f"job {job_id!r} is done", Code.NOTHING_TO_CANCEL)
         if job.state is not JobState.CANCELLED:
             self._runner.cancel(job)
@@ -65,18 +77,17 @@ class WorkScheduler:
         return job.view
 
     def confirm(self, job_id: str, stop: int | None) -> Undo:
-        check_confirmation(job := self._known(job_id), stop)
-        before = StoredJob(job.view, job.digest, job.stayed, job.is_confirmed)
-        job.is_confirmed = True
+        check_confirmation(job := self.book.known(job_id), stop)
+        before, job.stay.is_confirmed = job.stored(), True
         self._registry.changes += 1
         return before
 
     def confirm_unloaded(self, job_id: str) -> Undo:
-        job = self._known(job_id)
+        job = self.book.known(job_id)
         if not self.book.to_unload.pop(job_id, None):
             reason = f"job {job_id!r} has left no load to clear: it is {job.state.value}"
             raise InputError(reason, Code.NOT_AWAITED)
-        before = StoredJob(job.view, job.digest)
+        before = job.stored()
         job.is_loaded, job.detail = False, "cancelled, and unloaded"
         for robot in self._registry.robots:
             if robot.load == job_id:
@@ -86,13 +97,41 @@ class WorkScheduler:
 
     def undo(self, before: Undo) -> None:
         if job := self.book.open.get(before.view.order.id):
-            job.is_confirmed = before.is_confirmed
+            job.stay.is_confirmed = before.stay.is_confirmed
         else:
             self.restore(before)
 
-    def restore(self, job: StoredJob) -> None:
-        self.book.restore(Job.of(job))
-        self.claim_robots()
+    def stored_jobs(self) -> list[StoredJob]:
+        """Those of which the history does not tell enough."""
+        jobs = (*self.book.to_unload.values(), *self.book.open.values())
+        return [job.stored(self.performances.to_store(job.performance)) for job in jobs]
+
+    def restore(self, stored: StoredJob) -> None:
+        self.book.restore(job := Job.of(stored))
+        job.performance = self.performances.restore(stored.performance)
+        if job.state is not JobState.QUEUED:
+            self.claim_robots()
+
+    def stored_robot(self, robot: Robot) -> StoredRobot:
+        stored = StoredRobot(robot.service, *self.needs.to_store(robot))
+        if not (berth := robot.berth):
+            return stored
+        performance = self.performances.to_store(berth.performance)
+        return stored._replace(
+            dock=berth.place.name, is_docked=berth.is_docked, performance=performance
+        )
+
+    def restore_robot(self, robot: Robot, stored: StoredRobot) -> None:
+        self.duty.restore(robot, stored.service)
+        self.needs.restore(robot, stored.has_battery, stored.charges_to)
+        if (place := self._registry.site.find(stored.dock)) and place.dock:
+            self.docking.restore(robot, place, stored.is_docked, stored.performance)
+
+    def dismiss(self, robot: Robot) -> None:
+        """It leaves the fleet. Should it come back, nothing is known of it but its job."""
+        self.docking.release(robot)
+        self.needs.forget(robot)
+        robot.service, robot.is_laid_up = Service.IN, False
 
     def claim_robots(self) -> None:
         """A robot that is listed anew, as after a restart, may have a job or a load already."""
@@ -101,26 +140,33 @@ class WorkScheduler:
         for robot in self._registry.robots:
             if job := by_name.get(robot.name):
                 robot.job, robot.load = job.order.id, job.order.id if job.is_loaded else ""
+                robot.is_acting = bool(job.performance or job.stay.failure)
             elif robot.name in loads:
                 robot.load = loads[robot.name]
 
     def hold_auction(self, is_paused: bool, now: float) -> None:
         """In a pause, only tasks are awarded."""
-        registry, robots = self._registry, self._sound(now)
+        registry, places = self._registry, self.places
         loaded = {job.robot for job in self.book.to_unload.values()}
-        jobs = [] if is_paused else self.book.queue()
-        queue: list[Job | Goal] = [job for job in jobs if job.order.robot not in loaded]
-        queue += (task for task in registry.tasks if task.point)
-        robots, awards = [robot for robot in robots if robot.name not in loaded], {}
-        if queue and registry.survey and any(robot.is_free for robot in robots):
-            self._travel.look()
-            awards = dict(self._auction.awards(queue, robots, now))
-        everyone = {robot.name for robot in registry.robots}
-        for job in jobs:
-            who, job.robot = job.order.robot or "every robot", ""
+        robots = [robot for robot in self._sound(now) if robot.name not in loaded]
+        jobs = [] if is_paused else self._jobs_to_begin(loaded)
+        queue: list[Job | Goal] = [job for job in jobs if job.order.start <= self._clock.time]
+        queue += (t for t in registry.tasks if t.point and not places.why_shut([stop_of(t)]))
+        has_bidders = queue and any(robot.is_free for robot in robots)
+        if not registry.survey or not (has_bidders or self.book.open):
+            return
+        forecast = self._forecast([r for r in robots if self.book.open or r.is_free], now)
+        self._runner.expectations.renew(
+            self.book.under_way(),
+            [job for job in jobs if job not in self._auction.passed_over],
+            forecast.outlooks,
+            registry.traffic.settings.speed,
+            self._clock.time,
+        )
+        awards = dict(self._auction.awards(queue, robots, forecast)) if has_bidders else {}
+        for job in (work for work in queue if isinstance(work, Job)):
+            who = job.order.robot or "every robot"
             job.detail = self._auction.passed_over.get(job, f"{who} is busy")
-            if loaded and ({job.order.robot} if job.order.robot else everyone) <= loaded:
-                job.detail = f"{who} must be unloaded"
         for work, robot in awards.items():
             if isinstance(work, Goal):
                 registry.tasks.remove(work)
@@ -130,14 +176,20 @@ class WorkScheduler:
             else:
                 work.robot = robot.name
                 work.detail = f"{robot.name} will be there first, after its work"
+        if self._runner.has_new_choice:
+            self._forecast(robots, now)
 
-    def review(self, seconds: float, is_paused: bool, now: float) -> None:
+    def review(self, seconds: float, taken_on: list[Robot], is_paused: bool, now: float) -> None:
         registry = self._registry
         for job in self.book.open.values():
             job.age += seconds
         self.book.history.pass_time(seconds)
-        self._runner.review(seconds, -math.inf if is_paused else now)  # a pause blocks nobody
-        self.charging.pass_time(seconds)
+        self.places.reopen_those_due(self._clock.time)
+        self.performances.pass_time(seconds, is_paused)
+        self.docking.review(taken_on, is_paused, now)
+        self._runner.review(seconds, is_paused, now)
+        self.needs.pass_time(seconds)
+        self.duty.review(now)
         take_back_tasks(registry, seconds)
         is_site = registry.site.places or registry.site.zones
         if not (self.book.open or registry.tasks or is_site):
@@ -145,67 +197,71 @@ class WorkScheduler:
         for robot in registry.robots:
             robot.idle_for = 0.0 if robot.goal else robot.idle_for + seconds
         self._since_look += seconds
-        if registry.survey and (self._since_look >= PERIOD or self._news() != self._looked_at):
+        has_news = self._runner.has_new_choice or self._news() != self._looked_at
+        if registry.survey and (self._since_look >= PERIOD or has_news):
             self.hold_auction(is_paused, now)
             if is_site and not is_paused:
-                pinned = registry.traffic.settings.pinned_robots
-                movable = [r for r in self._sound(now) if r.name not in pinned and not r.job]
-                self._travel.look()
-                self.charging.review(movable, now)
-                self._parking.review(movable, now)
+                self._park_and_charge(now)
             self._since_look, self._looked_at = 0.0, self._news()
 
     def described(self, robot: Robot, status: Status) -> Status:
-        job, goal = self.book.open.get(robot.job), robot.goal
-        if job and job.state in (JobState.DWELLING, JobState.CONFIRMING):
-            if status.state == "arrived":
-                status = status.as_("working", f"on job {robot.job!r}, {job.detail}")
-            if job.state is JobState.CONFIRMING and job.stayed > LONG_UNCONFIRMED:
-                remark = f"it has waited {job.stayed / 60:.0f} min: confirm the job, or cancel it"
-                status = status.remarking(remark, Level.WARNING)
-        elif job and job.state is JobState.HELD:
-            load = "has its load" if job.is_loaded else "must do it"
-            remark = (
-                f"job {robot.job!r} is held, as this robot {load}: see to it, or cancel the job"
-            )
-            status = status.remarking(remark, Level.ERROR)
-        elif job:
-            stop = f"stop {job.stop + 1} of {len(job.order.stops)}"
-            status = status.remarking(f"job {robot.job!r} goes to {stop}")
-        elif goal and goal.purpose is Purpose.PARKING:
-            where = f"at {goal.place.name!r}" if goal.place else "out of the way"
-            is_there = status.state == "arrived"
-            status = (
-                status.as_("idle", f"parked {where}")
-                if is_there
-                else status.remarking(f"it parks {where}")
-            )
-        elif goal and goal.place and goal.purpose is Purpose.CHARGING and not goal.outcome:
-            status = status.remarking(f"it charges at {goal.place.name!r}")
-        if robot.load and not job:
-            remark = (
-                f"it has the load of the cancelled job {robot.load!r}, and takes no work: take "
-                "that off, then press Unloaded on the page or run "
-                f"`mapf-auction confirm {shlex.quote(robot.load)} --unloaded`"
-            )
-            status = status.remarking(remark, Level.WARNING)
-        return self.charging.described(robot, status)
+        status = with_work(
+            robot, self.book.open.get(robot.job), self.docking.described(robot, status)
+        )
+        return self._charging.described(robot, status)
+
+    def _jobs_to_begin(self, loaded: set[str]) -> list[Job]:
+        """Now, or from their earliest start. Each of the others is told why not."""
+        jobs, robots = [], self._registry.robots
+        hindered = {r.name: "is out of service" for r in robots if r.service is not Service.IN}
+        hindered |= dict.fromkeys(loaded, "must be unloaded")
+        if hindered and all(robot.name in hindered for robot in robots):
+            hindered[""] = " or ".join(sorted(set(hindered.values())))
+        for job in self.book.queue():
+            job.robot, job.expected_end, order = "", 0.0, job.order
+            why = ON_HOLD if job.is_on_hold else self.places.why_shut(job.stops_left)
+            if not why and order.robot in hindered:
+                why = f"{order.robot or 'every robot'} {hindered[order.robot]}"
+            job.detail = why or "it is not to start yet"
+            if not why:
+                jobs.append(job)
+        return jobs
+
+    def _forecast(self, robots: list[Robot], now: float) -> Forecast:
+        """Also turns robots to the places of their groups that have become the better ones."""
+        self.places.look(now)
+        forecast = Forecast(self._registry, self.book, self.places, self.performances.usual, now)
+        forecast.book(robots)
+        for robot in robots:
+            if (job := self.book.open.get(robot.job)) and job in forecast.better:
+                self._runner.redirect(job, robot, forecast.better[job])
+        self._runner.has_new_choice = False
+        return forecast
+
+    def _park_and_charge(self, now: float) -> None:
+        pinned, sound = self._registry.traffic.settings.pinned_robots, self._sound(now)
+        movable = [
+            robot
+            for robot in sound
+            if robot.name not in pinned
+            and (robot.is_laid_up or (not robot.job and robot.service is Service.IN))
+        ]
+        self.places.look(now)
+        self.needs.stagger(sound)
+        self._charging.review(movable, now)
+        self._parking.review(movable, now)
 
     def _news(self) -> tuple[int, int]:
-        """A robot that has come free should not wait for the period, nor should new work."""
-        robots, work = self._registry.robots, len(self.book.open) + len(self._registry.tasks)
-        return sum(r.is_between_work and r.condition is Condition.TRACKED for r in robots), work
+        """A robot that has come free should not wait for the period, nor new work for one."""
+        robots = [r for r in self._registry.robots if r.condition is Condition.TRACKED]
+        work = len(self.book.open) + len(self._registry.tasks)
+        return sum(r.is_between_work for r in robots), work * any(r.is_free for r in robots)
 
     def _sound(self, now: float) -> list[Robot]:
         """One whose pose is late may have just died, and would block what it was cleared for."""
         return [
             robot
             for robot in self._registry.robots
-            if robot.condition is Condition.TRACKED and not (robot.is_broken or robot.pose_refusal)
-            if robot.seen and now <= robot.seen.due
+            if robot.condition is Condition.TRACKED or (robot.berth and not robot.berth.hindrance)
+            if robot.seen and now <= robot.seen.due and not (robot.is_broken or robot.pose_refusal)
         ]
-
-    def _known(self, job_id: str) -> Job:
-        if job := self.book.find(job_id):
-            return job
-        raise InputError(f"there is no job {job_id[:100]!r}", Code.UNKNOWN_JOB)

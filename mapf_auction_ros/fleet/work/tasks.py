@@ -24,6 +24,8 @@ def take_back_tasks(registry: GoalRegistry, seconds: float) -> None:
 
 def has_dropped_out(registry: GoalRegistry, robot: Robot) -> bool:
     """A robot that has set off, cleared to the very end, keeps its work, lest it be done twice."""
+    if robot.berth:
+        return bool(robot.berth.hindrance)
     if robot.condition is Condition.TRACKED:
         return robot.is_broken or bool(robot.goal and robot.goal.point is None)
     if robot.condition is Condition.JITTERING or not robot.seen:

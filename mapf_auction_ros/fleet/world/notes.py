@@ -24,6 +24,7 @@ class FloorNotes:
     robots: tuple[Disc, ...] = ()  # where they are now
     masks: Masks = field(default_factory=Masks)
     site: Site = NO_SITE
+    sizes: tuple[float, ...] = ()  # for which lanes are wanted, as robots may be added
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class Survey:
         return next((one for one in self.sizes if one.mapped.size >= radius), self)
 
     def is_mapped_as(self, other: "Survey | None") -> bool:
-        if other is None:
+        if other is None or len(other.sizes) != len(self.sizes):
             return False
         return all(one.mapped is two.mapped for one, two in zip(self.sizes, other.sizes))
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from mapf_auction_ros.fleet.model.geometry import NO_BODIES
 from mapf_auction_ros.fleet.model.settings import FleetSettings
@@ -68,6 +69,7 @@ class SiteCheck:
             return []
         return [
             *(fault for place in self._site.places for fault in self._faults_at(place)),
+            *self._overlaps(),
             *self._lack_of_spots(),
         ]
 
@@ -100,6 +102,15 @@ class SiteCheck:
                 spots.around(place.mouth, place.mouth), None
             ):
                 yield f"there is no holding spot near {place.name!r}, {MORE_ROOM}"
+
+    def _overlaps(self) -> Iterator[str]:
+        """Places on which robots would touch, unless each is for other robots than the next."""
+        places = self._site.places
+        radius = min(own.robot_radius for own in self._robots.values())
+        for i, j in sorted(KDTree(self._site.lines[:, 2:]).query_pairs(2 * radius)):
+            one, other = places[i], places[j]
+            if not (one.robots and other.robots and set(one.robots).isdisjoint(other.robots)):
+                yield f"{other.name!r} lies on {one.name!r}, and only one can be used at a time"
 
     def _lack_of_spots(self) -> Iterator[str]:
         """The largest robots choose first, and by lot, as they will not stand in rows."""

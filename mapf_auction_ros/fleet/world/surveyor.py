@@ -25,10 +25,8 @@ class Surveyor:
     ) -> None:
         """`laid` stands for a first map, whose lanes are given for one size."""
         self._settings, self._edges = settings, SteadyEdges(laid.floor if laid else None)
-        self._sizes = [
-            SizeSurveyor(settings.sized(size), build, laid if laid and laid.size == size else None)
-            for size in settings.sizes
-        ]
+        self._build, self._by_size = build, dict[float, SizeSurveyor]()
+        self._set_sizes(settings.sizes, laid)
         self._shown = laid.floor if laid else None
         self._latest: Survey | None = None
         self._drawn_robots: tuple[Disc, ...] = ()  # where they were when the map came
@@ -47,6 +45,8 @@ class Surveyor:
         shown = floor or self._shown
         if shown is None:
             return
+        if notes.sizes:
+            self._set_sizes(notes.sizes, None)
         is_laid = all(size.mapped for size in self._sizes)
         if floor or not is_laid or notes.stood_on != self._stood_on or now >= self.due:
             self._stood_on, steady = notes.stood_on, self._steady(shown, notes, now)
@@ -59,6 +59,18 @@ class Surveyor:
         if not self._latest or self._latest.notes.number != notes.number:
             yield self._amended(notes)
 
+    def _set_sizes(self, sizes: tuple[float, ...], laid: Terrain | None) -> None:
+        self._by_size = {
+            size: self._by_size.get(size)
+            or SizeSurveyor(
+                self._settings.sized(size),
+                self._build,
+                laid if laid and laid.size == size else None,
+            )
+            for size in sizes
+        }
+        self._sizes = list(self._by_size.values())
+
     def _steady(self, shown: Floor, notes: FloorNotes, now: float) -> Floor:
         """Without flicker, and without what is drawn under robots."""
         reach, blocked = self._settings.reach, self._edges.obstacles_of(shown, now)
@@ -66,7 +78,7 @@ class Surveyor:
             spot for spot in notes.stood_on if free_under(blocked, shown.grid, spot, reach, True)
         )
         robots = np.array(self._drawn_robots).reshape(-1, 3)
-        room = shown.segment_clearance(robots[:, :2], robots[:, :2], self._settings.sizes[-1])
+        room = shown.segment_clearance(robots[:, :2], robots[:, :2], max(self._by_size))
         for robot in robots[room < robots[:, 2] - reach].tolist():
             free_under(blocked, shown.grid, Disc(*robot), reach, False)
         if np.array_equal(blocked, shown.blocked):

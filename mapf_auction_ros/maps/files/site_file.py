@@ -29,7 +29,7 @@ MOST_CHARACTERS, MOST_ZONES, MOST_PLACES = 500_000, 200, 2000
 WIDEST_ZONE, LONGEST_APPROACH = 5000.0, 20.0  # metres
 _VALUE_KEYS = {Rule.SLOW: "speed", Rule.ONE_WAY: "heading", Rule.CAPACITY: "robots"}
 _ZONE_KEYS = ("name", "kind", "outline", *_VALUE_KEYS.values())
-_PLACE_KEYS = ("name", "kind", "pose", "approach", "robots")
+_PLACE_KEYS = ("name", "kind", "pose", "approach", "robots", "group", "dock")
 
 
 def load_site(path: str | os.PathLike[str]) -> Site:
@@ -50,7 +50,13 @@ def load_site(path: str | os.PathLike[str]) -> Site:
         )
     keys = file.keys(("version", "zones", "places"))
     zones = _entries(keys.get("zones"), "zone", _ZONE_KEYS, MOST_ZONES)
-    places = _entries(keys.get("places"), "place", _PLACE_KEYS, MOST_PLACES)
+    places = list(_entries(keys.get("places"), "place", _PLACE_KEYS, MOST_PLACES))
+    names = {folded(name) for name, _, _ in places}
+    for group in (own["group"] for _, _, own in places if "group" in own):
+        if folded(group.text()) in names:
+            raise group.fault(
+                f"{quoted(group.text())} is also a place, and a stop could mean either"
+            )
     return Site(tuple(_zone(*zone) for zone in zones), tuple(_place(*place) for place in places))
 
 
@@ -68,13 +74,17 @@ def _entries(
         raise section.fault(f"there are {len(named):,}; the limit is {most:,}")
     lines: dict[str, int] = {}
     for key, entry in named:
-        if not is_a_name(name := key.text()):
-            raise key.fault(f"a name has 1 to {LONGEST_NAME} printable characters")
-        if folded(name) in lines:
+        if folded(name := _name(key)) in lines:
             raise key.fault(f"{name!r} is already on line {lines[folded(name)]}")
         lines[folded(name)] = key.node.start_mark.line + 1
         entry = replace(entry, where=(f"{noun} {name!r}",))
         yield name, entry, entry.keys(known if section.is_list else known[1:])
+
+
+def _name(field: Field) -> str:
+    if not is_a_name(field.text()):
+        raise field.fault(f"a name has 1 to {LONGEST_NAME} printable characters")
+    return field.text()
 
 
 def _needed(entry: Field, keys: dict[str, Field], key: str) -> Field:
@@ -129,4 +139,8 @@ def _place(name: str, entry: Field, keys: dict[str, Field]) -> Place:
     approach = keys["approach"].number(0, LONGEST_APPROACH) if "approach" in keys else 0.0
     if approach and pose.yaw is None:
         raise keys["approach"].fault("it runs along the pose's yaw, which is missing")
-    return Place(name, use, pose, approach, keys["robots"].names() if "robots" in keys else ())
+    if "dock" in keys and not approach:
+        raise keys["dock"].fault("give the place an approach, which the robot then drives itself")
+    group, dock = (_name(keys[key]) if key in keys else "" for key in ("group", "dock"))
+    robots = keys["robots"].names() if "robots" in keys else ()
+    return Place(name, use, pose, approach, robots, group, dock)

@@ -11,7 +11,7 @@ from scipy.sparse.csgraph import connected_components
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.floor import SLACK, Floor
 from mapf_auction_ros.maps.lattice.lattice import Lattice
-from mapf_auction_ros.maps.site.rules import UNBROKEN, touching
+from mapf_auction_ros.maps.site.rules import GUARDED, UNBROKEN, Rule, touching
 from mapf_auction_ros.maps.site.site import Place, Site
 from mapf_auction_ros.poses import Point, Pose
 
@@ -55,6 +55,15 @@ def check_may_stand(site: Site, spot: Point, reach: float) -> None:
             raise InputError(f"at ({spot[0]:.2f}, {spot[1]:.2f}) it would stand in {zone.title}")
 
 
+def check_may_dock(site: Site, place: Place, reach: float) -> None:
+    """A robot that docks itself heeds no zone. Raises InputError."""
+    if zones := site.zones_with(Rule.KEEP_OUT, *GUARDED):
+        ways = np.array([place.mouth * 2, (*place.mouth, *place.pose.point)], float)
+        before, on_its_way = touching(site.rules, ways, np.full(2, reach)).T
+        for zone in (zone for row, zone in zones.items() if on_its_way[row] and not before[row]):
+            raise InputError(f"a robot that docks at {place.name!r} would enter {zone.title}")
+
+
 def unreachable(
     site: Site, mapped: Lattice, allowed: Lattice, reach: float, tolerance: float
 ) -> Iterator[tuple[Place, str]]:
@@ -70,7 +79,11 @@ def unreachable(
         try:
             lanes = mapped.graph.component[mapped.main_vertices[:1]].tolist() or [None]
             x, y = mapped.nearest_spot(place.mouth, tolerance, lanes[0]).tolist()
-            spot = end_of_approach(place, mapped.floor, tolerance) if place.approach else (x, y)
+            spot = x, y
+            if place.dock:
+                check_may_dock(site, place, reach)
+            elif place.approach:
+                spot = end_of_approach(place, mapped.floor, tolerance)
             check_may_stand(site, spot, reach)
         except InputError as error:
             yield place, str(error).replace("from where the robot is", "from the rest of the floor")

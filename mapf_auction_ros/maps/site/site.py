@@ -3,10 +3,11 @@
 import difflib
 import math
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, replace
 from enum import Enum
-from functools import cached_property
+from functools import cached_property, lru_cache
+from typing import TypeVar
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from mapf_auction_ros.maps.site.rules import Rule, Rules
 from mapf_auction_ros.poses import GoalPose, Point
 
 NAMES_OFFERED = 3
+K = TypeVar("K")
 
 
 class Use(Enum):
@@ -55,6 +57,8 @@ class Place:
     pose: GoalPose
     approach: float = 0.0  # the metres before it that are driven straight, along its heading
     robots: tuple[str, ...] = ()  # that may use it; none stands for all
+    group: str = ""  # a name that a stop may give for any of several places
+    dock: str = ""  # robots drive its approach by themselves, and know the dock by this name
 
     @property
     def mouth(self) -> Point:
@@ -101,18 +105,27 @@ class Site:
         """By their rows in `rules`."""
         return {row: zone for row, zone in enumerate(self.zones) if zone.rule in rules}
 
-    def places_for(self, use: Use) -> list[Place]:
-        return [place for place in self.places if place.use is use]
+    def places_for(self, use: Use) -> tuple[Place, ...]:
+        return self._by_use.get(use, ())
 
     def find(self, name: str) -> Place | None:
         return self._by_name.get(folded(name))
+
+    def named(self, name: str) -> tuple[Place, ...]:
+        """The one place of that name, or those of that group."""
+        return (found,) if (found := self.find(name)) else self._groups.get(folded(name), ())
 
     def place(self, name: str) -> Place:
         """In any letter case. Raises InputError with the nearest names."""
         if found := self.find(name):
             return found
-        nearest = difflib.get_close_matches(folded(name[:100]), self._by_name, NAMES_OFFERED, 0)
-        names = ", ".join(repr(self._by_name[key].name) for key in nearest)
+        if members := self.named(name):
+            reason = f"{name!r} is a group, which is for a job's stop: name one of its places"
+            raise InputError(f"{reason}, such as {members[0].name!r}", Code.UNKNOWN_PLACE)
+        known = {key: place.name for key, place in self._by_name.items()}
+        known |= {key: places[0].group for key, places in self._groups.items()}
+        nearest = difflib.get_close_matches(folded(name[:100]), known, NAMES_OFFERED, 0)
+        names = ", ".join(repr(known[key]) for key in nearest)
         hint = f"the nearest names are {names}" if names else "site_file names none"
         raise InputError(f"there is no place named {name[:100]!r}: {hint}", Code.UNKNOWN_PLACE)
 
@@ -141,9 +154,25 @@ class Site:
     def _by_name(self) -> dict[str, Place]:
         return {folded(place.name): place for place in self.places}
 
+    @cached_property
+    def _groups(self) -> dict[str, tuple[Place, ...]]:
+        return _sorted_by(lambda place: folded(place.group), [p for p in self.places if p.group])
+
+    @cached_property
+    def _by_use(self) -> dict[Use, tuple[Place, ...]]:
+        return _sorted_by(lambda place: place.use, self.places)
+
 
 NO_SITE = Site()
 
 
+def _sorted_by(key: Callable[[Place], K], places: Iterable[Place]) -> dict[K, tuple[Place, ...]]:
+    found: dict[K, list[Place]] = {}
+    for place in places:
+        found.setdefault(key(place), []).append(place)
+    return {one: tuple(alike) for one, alike in found.items()}
+
+
+@lru_cache(4096)
 def folded(name: str) -> str:
     return unicodedata.normalize("NFC", name.strip()).casefold()

@@ -33,7 +33,11 @@ Conclude = Callable[[End, Any], None]  # with the result
 
 
 def serve_deferred(
-    node: Node, action_type: Any, name: str, begin: Callable[[Any, Conclude], None]
+    node: Node,
+    action_type: Any,
+    name: str,
+    begin: Callable[[Any, Conclude], None],
+    kept: int = KEPT_RESULTS,
 ) -> ActionServer:
     """`begin` gets each request's handle, and the function that ends it."""
     ended: dict[int, tuple[End, Any]] = {}
@@ -66,7 +70,7 @@ def serve_deferred(
         handle_accepted_callback=accept,
         cancel_callback=lambda _: CancelResponse.ACCEPT,
         callback_group=ReentrantCallbackGroup(),
-        result_timeout=KEPT_RESULTS,
+        result_timeout=kept,
         **EVERY_MESSAGE,
     )
     return server

@@ -10,8 +10,9 @@ from rclpy.action import ActionServer
 from rclpy.node import Node
 
 from mapf_auction_ros.errors import Code, InputError
-from mapf_auction_ros.fleet.coordinator import Coordinator, describe_refusal
+from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.model.robot import Goal, Outcome, Rest
+from mapf_auction_ros.fleet.recorder import describe_refusal
 from mapf_auction_ros.fleet.reporting.view import FleetView, RobotView
 from mapf_auction_ros.ros.actions.deferred import Conclude, End, send_last_results, serve_deferred
 from mapf_auction_ros.ros.convert import now_of

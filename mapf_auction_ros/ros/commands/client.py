@@ -21,7 +21,7 @@ from mapf_auction_ros.errors import InputError, OutcomeUnknown
 from mapf_auction_ros.fleet.model.jobs import JobState
 from mapf_auction_ros.msg import FleetStatus, JobStatus
 from mapf_auction_ros.ros.commands.messages import job_goal, name_of, request_of, type_of
-from mapf_auction_ros.ros.convert import LATCHED
+from mapf_auction_ros.ros.convert import LATCHED, seconds
 from mapf_auction_ros.ros.topics import check_robot_names
 from mapf_auction_ros.srv import ListJobs
 
@@ -46,6 +46,10 @@ class FleetClient:
         self._wait(lambda: heard[-1].has_map or not needs_map, no_map)
         self._node.destroy_subscription(reader)
         return heard[-1]
+
+    def now(self) -> float:
+        """By the planner's clock."""
+        return seconds(self.status().header.stamp)
 
     def job(self, job_id: str) -> JobStatus:
         if not (jobs := self._list(ListJobs.Request(id=job_id)).jobs):

@@ -2,15 +2,18 @@
 
 import dataclasses
 import importlib
+from array import array
 from typing import Any
 
+from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Point
 
 from mapf_auction_ros.commands.catalogue import COMMANDS, DoJob
 from mapf_auction_ros.commands.definition import Command, Service
 from mapf_auction_ros.errors import Code, InputError
+from mapf_auction_ros.fleet.model.jobs import Stop
 from mapf_auction_ros.ros import interfaces
-from mapf_auction_ros.ros.convert import pose_message
+from mapf_auction_ros.ros.convert import pose_message, seconds, set_stamp, to_stamp
 
 
 def built_services(of_a_robot: bool) -> dict[str, tuple[type[Command], Service]]:
@@ -42,14 +45,21 @@ def request_of(command: Command) -> Any:
     for name, in_ros in _shared_names(type(command), request).items():
         value = getattr(command, name)
         are_points = kinds[in_ros] == "sequence<geometry_msgs/Point>"
-        setattr(request, in_ros, [Point(x=x, y=y) for x, y in value] if are_points else value)
+        if value is not None:
+            setattr(request, in_ros, [Point(x=x, y=y) for x, y in value] if are_points else value)
     return request
 
 
 def values_in(request: Any, command: type[Command]) -> dict[str, Any]:
-    """Empty text counts as left out."""
-    values = {name: getattr(request, own) for name, own in _shared_names(command, request).items()}
-    return {name: value for name, value in values.items() if value != ""}
+    """Empty text and lists count as left out, and so does a 0 that could be no value."""
+    values, schemas = {}, command.schema()["properties"]
+    for name, in_ros in _shared_names(command, request).items():
+        value = getattr(request, in_ros)
+        value = seconds(value) if isinstance(value, Time) else value
+        value = list(value) if isinstance(value, array) else value
+        if value not in ("", []) and (value != 0 or schemas[name].get("minimum", 0) <= 0):
+            values[name] = value
+    return values
 
 
 def note_refusal(response: Any, error: InputError) -> None:
@@ -74,14 +84,27 @@ def code_named(name: str) -> Code:
 
 
 def job_goal(job: DoJob) -> Any:
-    from mapf_auction_ros import action, msg
+    from mapf_auction_ros import action
 
     goal = action.DoJob.Goal(id=job.id, robot=job.robot, priority=job.priority)
-    for stop in job.stops:
-        goal.stops.append(msg.Stop(place=stop.place, dwell=stop.dwell, confirm=stop.confirm))
-        if stop.pose:
-            goal.stops[-1].pose = pose_message("", *stop.pose, 0.0)
+    goal.start, goal.due, goal.abilities = to_stamp(job.start), to_stamp(job.due), job.abilities
+    goal.stops = [stop_message(stop.stop, "") for stop in job.stops]
     return goal
+
+
+def stop_message(stop: Stop, frame: str) -> Any:
+    from mapf_auction_ros import msg
+
+    message = msg.Stop(place=stop.place, dwell=float(stop.dwell), confirm=stop.confirm)
+    if stop.pose:
+        message.pose = pose_message(frame, *stop.pose, 0.0)
+    if stop.action:
+        message.action, message.parameters = stop.action[:2]
+        message.timeout = float(stop.action.timeout)
+    message.chosen = stop.chosen
+    set_stamp(message.arrived, stop.arrived)
+    set_stamp(message.left, stop.left)
+    return message
 
 
 def _shared_names(command: type[Command], request: Any) -> dict[str, str]:

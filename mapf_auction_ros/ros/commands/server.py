@@ -19,11 +19,11 @@ from mapf_auction_ros.ros.poses.sources import PoseSources
 class CommandServer:
     def __init__(self, node: Node, poses: PoseSources) -> None:
         self._node, self._poses = node, poses
-        self._handlers: object = None
+        self._handlers: tuple[object, ...] = ()
         self._of_robots: dict[str, list[Any]] = {}
 
-    def open(self, handlers: object) -> None:
-        """A handler returns what it did, or raises InputError."""
+    def open(self, *handlers: object) -> None:
+        """One of them has each handler, which returns what it did, or raises InputError."""
         self._handlers = handlers
         self._create({})
 
@@ -52,7 +52,8 @@ class CommandServer:
             values = values_in(request, kind) | implied
             if "outline" in values:
                 values["outline"] = self._on_the_map(request.outline, request.frame_id)
-            response.message = getattr(self._handlers, kind.verb())(kind.read(values))
+            owner = next(one for one in self._handlers if hasattr(one, kind.verb()))
+            response.message = getattr(owner, kind.verb())(kind.read(values))
         except InputError as error:
             note_refusal(response, error)
         else:

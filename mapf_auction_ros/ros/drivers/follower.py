@@ -36,7 +36,9 @@ class VelocityLink:
 
     def update(self, now: float) -> None:
         self.driver.set_clock_offset(self._clock.offset)
-        self._send(self.driver.command(now))
+        command = self.driver.command(now)
+        if not self.driver.has_let_go:
+            self._send(command)
 
     def stop(self) -> None:
         self._send(Command())

@@ -34,7 +34,9 @@ def declare(node: Node, settings_class: type[S], on_change: Callable[[S], None] 
             if isinstance(node, FleetNode):
                 node.refuse_if_hidden(name, default)
             node.declare_parameter(name, default, _describe(field.metadata["rule"]))
-    own = {"own": _declare_own(node, fields)} if issubclass(settings_class, FleetWide) else {}
+    own = (
+        {"own": _declare_own(node, fields, kinds)} if issubclass(settings_class, FleetWide) else {}
+    )
 
     def build(changes: Sequence[Parameter]) -> S:
         given = {name: node.get_parameter(name).value for name in fields if name not in derived}
@@ -77,7 +79,9 @@ def own_parameter(name: str) -> tuple[str, str] | None:
     return (found[1], OWN_NAMES[found[2]]) if found and found[2] in OWN_NAMES else None
 
 
-def _declare_own(node: Node, fields: dict[str, dataclasses.Field[Any]]) -> tuple[OwnValue, ...]:
+def _declare_own(
+    node: Node, fields: dict[str, dataclasses.Field[Any]], kinds: dict[str, Any]
+) -> tuple[OwnValue, ...]:
     """Those that the node was given, also for robots that are yet to be listed."""
     values = []
     for name in sorted(node._parameter_overrides):  # noqa: SLF001 (rclpy has no public way)
@@ -85,8 +89,8 @@ def _declare_own(node: Node, fields: dict[str, dataclasses.Field[Any]]) -> tuple
         if setting in fields:
             rule = dataclasses.replace(fields[setting].metadata["rule"], live=False)
             if not node.has_parameter(name):
-                node.declare_parameter(name, fields[setting].default, _describe(rule))
-            value = coerce(name, node.get_parameter(name).value, float)
+                node.declare_parameter(name, None, _describe(rule))
+            value = coerce(name, node.get_parameter(name).value, kinds[setting])
             check_value(name, value, rule)
             values.append(OwnValue(robot, setting, value))
     return tuple(values)

@@ -26,6 +26,7 @@ from mapf_auction_ros.fleet.warmup import compile_all_kernels
 from mapf_auction_ros.ros import interfaces
 from mapf_auction_ros.ros.actions.errands import Errands
 from mapf_auction_ros.ros.actions.navigators import Navigators
+from mapf_auction_ros.ros.actions.performers import Performers
 from mapf_auction_ros.ros.clock_watch import ClockWatch
 from mapf_auction_ros.ros.commands.server import CommandServer
 from mapf_auction_ros.ros.convert import now_of
@@ -39,20 +40,19 @@ from mapf_auction_ros.ros.ownership.storage import Storage
 from mapf_auction_ros.ros.parameters.declaring import declare
 from mapf_auction_ros.ros.parameters.named_robots import check_named_robots, require_sizes
 from mapf_auction_ros.ros.path_bytes import path_bytes
-from mapf_auction_ros.ros.planner.handlers import Handlers
+from mapf_auction_ros.ros.planner.handlers import ChangeHandlers, Handlers
 from mapf_auction_ros.ros.planner.map_input import MapInput
 from mapf_auction_ros.ros.planner.mask_input import MaskInput
 from mapf_auction_ros.ros.planner.obstacle_input import ObstacleInput
 from mapf_auction_ros.ros.planner.own_auctioneer import load_own_auctioneer
 from mapf_auction_ros.ros.planner.reports import Reports
-from mapf_auction_ros.ros.planner.robot_topics import RobotChannel
+from mapf_auction_ros.ros.planner.robots import RobotConnections
 from mapf_auction_ros.ros.planner.round_runner import RoundRunner
 from mapf_auction_ros.ros.poses.sources import PoseSources
 from mapf_auction_ros.ros.settings.planner import PlannerSettings
 from mapf_auction_ros.ros.site.gate_topics import GateTopics
 from mapf_auction_ros.ros.site.robot_inputs import RobotInputs
 from mapf_auction_ros.ros.site.site_input import SiteInput
-from mapf_auction_ros.ros.topics import is_a_robot_name
 from mapf_auction_ros.store.flight.recorder import FlightRecorder
 from mapf_auction_ros.store.flight.recordings import Recordings
 
@@ -60,6 +60,7 @@ TICK = 0.01
 ROBOTS_PER_TICK = 250  # each tick looks at every robot, so a larger fleet's come less often
 REPORT_PERIOD = 0.5
 PATHS_PER_TICK = 8  # so that a burst of new stamps cannot delay a clearance
+MOST_CAUTIONS = 5
 JOB_PERIOD = 0.2
 LOOK_PERIOD = 0.1  # seconds between looks for publishers of goals
 
@@ -81,7 +82,6 @@ class Planner(ManagedNode):
         self._site = SiteInput(self, self._fleet, self._settings.site_file)
         self._gates = GateTopics(self, self._fleet)
         self._maps: MapInput = MapInput(self, self._settings, self._fleet, self._poses.map_frame)
-        self._channels: dict[str, RobotChannel] = {}
         self._commands = CommandServer(self, self._poses)
         self._has_heard_robots = False
         self._record = GoalRecord(self._storage.goal_record)
@@ -91,8 +91,14 @@ class Planner(ManagedNode):
         self._obstacles = ObstacleInput(
             self, self._fleet, self._poses, self._settings.obstacle_topic
         )
+        inputs = self._obstacles, self._robot_inputs
+        self._robots = RobotConnections(
+            self, self._fleet, self._poses, self._commands, self._goal_topics, inputs
+        )
         self._set_robots(self._settings)  # first, so that each keeps its stored task
         self._record.adopt(self._storage.open(self._fleet, self._tick_soon))
+        self._robots.follow_fleet()
+        self._performers = Performers(self, self._fleet)
         if problem := self._storage.state.problem:
             self.get_logger().error(problem)
         self._rivals = Rivals(self)
@@ -118,13 +124,16 @@ class Planner(ManagedNode):
             self.create_timer(JOB_PERIOD, self._jobs.poll, clock=steady)
         self._rounds, self._goal_changes = RoundRunner(self, self._tick_soon), 0
         self._clock_watch = ClockWatch(self)
-        self._ticks_in_one = max(round(len(self._settings.robots) / ROBOTS_PER_TICK), 1)
+        self._ticks_in_one = max(round(len(self._fleet.robots) / ROBOTS_PER_TICK), 1)
         self._goal_topics.add("")
         self._recordings = Recordings(
             FlightRecorder(self._fleet), self._storage.recordings, self._warn
         )
         handlers = Handlers(self, self._fleet, self._save, self._on_order, self._recordings)
-        self._commands.open(handlers)
+        self._commands.open(
+            handlers,
+            ChangeHandlers(self, self._fleet, self._save, self._check_newcomer, self._on_order),
+        )
         self.create_timer(TICK * self._ticks_in_one, self._tick, clock=steady)
         look_period = LOOK_PERIOD * self._ticks_in_one
         self.create_timer(look_period, self._look_around, clock=steady)
@@ -133,13 +142,14 @@ class Planner(ManagedNode):
             self.trigger_configure()
             self.trigger_activate()
         self._fleet.hold_all(self.why_inactive)
-        self.get_logger().info(f"ready for {len(self._settings.robots)} robots")
+        self.get_logger().info(f"ready for {len(self._fleet.robots)} robots")
 
     def close(self) -> None:
         self._errands.close()  # first, as it spins the node
         if self._jobs:
             self._jobs.close()
         self._navigators.close()
+        self._performers.close()
         self._fleet.abandon_round()
         self._rounds.close()
         self._painter.close()
@@ -182,30 +192,16 @@ class Planner(ManagedNode):
         self._record.adopt(self._storage.state.hand_out())
 
     def _set_robots(self, settings: PlannerSettings) -> None:
-        self._settings, listed = settings, set(filter(self._fleet.has_robot, self._channels))
+        self._settings = settings
         self._fleet.set_robots(settings.robots, now_of(self))
-        for name in listed - set(settings.robots):
-            self._obstacles.remove(name)
-            self._robot_inputs.remove(name)
-        for name in settings.robots:
-            if name not in listed:
-                if name in self._poses.clocks:
-                    self._poses.remove(name)  # so that a latched pose comes again
-                self._obstacles.add(name)
-                self._robot_inputs.add(name)
-            if name not in self._channels:
-                self._channels[name] = RobotChannel(self, name)
-                self._commands.add_robot(name)
-                self._goal_topics.add(name)
-        self._listen_for_poses()
+        self._robots.follow_fleet()
 
-    def _listen_for_poses(self) -> None:
-        wanted = [*self._settings.robots, *filter(is_a_robot_name, self._fleet.unlisted_robots)]
-        for name in self._poses.clocks.keys() - set(wanted):
-            self._poses.remove(name)
-        for name in wanted:
-            if name not in self._poses.clocks:
-                self._poses.add(name)
+    def _check_newcomer(self, name: str, radius: float) -> None:
+        """Raises InputError if the parameters could not have listed it either."""
+        replace(self._settings, robots=tuple({*self._fleet.roster, name}))
+        pitch, own = self._settings.lattice_pitch, self._fleet.settings.sized(radius)
+        if 0 < pitch < 2 * own.floor_radius + own.lane_margin - 1e-9:
+            raise InputError(f"the lattice_pitch of {pitch:g} m is too narrow for that radius")
 
     def _on_pose(self, name: str, x: float, y: float, yaw: float, stamp: float) -> None:
         self._has_heard_robots = True
@@ -240,6 +236,7 @@ class Planner(ManagedNode):
             self._rounds.start(round_)
         self._send_events(PATHS_PER_TICK * self._ticks_in_one, now)
         self._gates.publish(now)
+        self._performers.poll()
         self._errands.poll()
         frame = self._poses.map_frame
         self._painter.paint(fleet, frame, self._settings.time_height, self._settings.label_height)
@@ -251,19 +248,21 @@ class Planner(ManagedNode):
     def _send_events(self, most_paths: int, now: float) -> None:
         self._goals.save()
         frame, typed = self._poses.map_frame, self._typed_reports
+        self._robots.follow_fleet()
+        channels = self._robots.channels
         for event in self._fleet.take_events(most_paths):
             match event:
                 case Cleared(name, path):
                     self._rivals.is_commanding |= len(path) > 1
-                    self._channels[name].cleared_path.publish(path_bytes(frame, now, path))
+                    channels[name].cleared_path.publish(path_bytes(frame, now, path))
                     if typed:
                         typed.clearances.note(name, path)
                 case Routed(name, path):
-                    self._channels[name].path.publish(path_bytes(frame, now, path))
+                    channels[name].path.publish(path_bytes(frame, now, path))
                     if typed:
                         typed.paths.note(name, path)
                 case SpeedLimited(name, speed):
-                    self._channels[name].cleared_speed.publish(Float64(data=speed))
+                    channels[name].cleared_speed.publish(Float64(data=speed))
                 case Told(text):
                     self.get_logger().info(text)
                 case Warned(text):
@@ -286,7 +285,7 @@ class Planner(ManagedNode):
                 self._errands.abort_all(f"the map turned out to be in {self._maps.frame!r}")
                 for name in list(self._poses.clocks):  # a latched pose has to be asked for again
                     self._poses.remove(name)
-                self._listen_for_poses()
+                self._robots.listen_for_poses()
             if self._maps.sketch:
                 self._storage.state.note_map(self._maps.sketch)
             self._fleet.set_survey(survey, now)
@@ -305,11 +304,8 @@ class Planner(ManagedNode):
     def _report(self) -> None:
         self._obstacles.read_skipped()
         self._site.look(self._settings.site_file)
-        self._listen_for_poses()
-        for name in self._settings.robots:
-            self._fleet.note_readers(
-                name, self._channels[name].cleared_path.get_subscription_count() > 0
-            )
+        self._robots.listen_for_poses()
+        self._robots.note_readers()
         view, state = self._fleet.view(hold_up=self._clock_watch.problem()), self._storage.state
         problems = [state.problem, state.why_paused, self._storage.store.problem]
         self._navigators.update(view.robots)
@@ -318,6 +314,7 @@ class Planner(ManagedNode):
             self._obstacles.problem,
             self._navigators.problem,
             self._site.caution,
+            "; ".join(view.cautions[:MOST_CAUTIONS]),
             self._poses.caution,
             self._recordings.recorder.problem,
             view.terrain.reach.shortfall if view.terrain else "",
@@ -329,10 +326,7 @@ class Planner(ManagedNode):
         if self._typed_reports:
             self._typed_reports.publish_status(view, level, troubles, self._poses.map_frame)
         self._errands.send_feedback(view)
-        for name in self._channels.keys() - {*view.robots, *view.leaving}:
-            self._channels.pop(name).close()
-            self._commands.remove_robot(name)
-            self._goal_topics.remove(name)
+        self._robots.close_those_gone(view)
 
 
 def create_node() -> Node:

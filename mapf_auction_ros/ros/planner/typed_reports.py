@@ -1,5 +1,6 @@
 """The fleet's status and plans in the package's own messages."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 from geometry_msgs.msg import Point
@@ -12,7 +13,14 @@ from mapf_auction_ros.fleet.planners.snapshot import Revision
 from mapf_auction_ros.fleet.reporting.view import FleetView, RobotView
 from mapf_auction_ros.msg import Area, Award, FleetPlan, FleetStatus, RobotPlan, RobotStatus, Site
 from mapf_auction_ros.poses import TimedPath
-from mapf_auction_ros.ros.convert import LATCHED, now_of, path_message, set_pose, set_stamp
+from mapf_auction_ros.ros.convert import (
+    LATCHED,
+    now_of,
+    path_message,
+    set_pose,
+    set_stamp,
+    to_stamp,
+)
 from mapf_auction_ros.ros.planner.path_digest import PathDigest
 from mapf_auction_ros.ros.site.messages import counts_message, job_message, site_message
 
@@ -56,6 +64,11 @@ class TypedReports:
         message.jobs = [job_message(job, frame) for job in _shown(fleet.jobs)]
         message.job_counts, message.has_map = counts_message(fleet.jobs), fleet.lattice is not None
         message.open_gates = sorted(fleet.open_gates)
+        message.requested_gates, message.jobs_done = sorted(fleet.requested_gates), fleet.jobs_done
+        message.closed_places = list(fleet.closed_places)
+        message.closed_until = [
+            to_stamp(t if t < math.inf else 0.0) for t in fleet.closed_places.values()
+        ]
         message.areas = [
             Area(
                 name=area.name,
@@ -105,7 +118,11 @@ def _fill(message: RobotStatus, robot: RobotView) -> None:
     message.has_goal, message.place = goal is not None, goal.place if goal else ""
     message.has_arrival, message.distance_remaining = status.arrival is not None, status.distance
     message.goals_reached = robot.goals_reached
-    message.job = robot.job
+    message.job, message.service, message.abilities = (
+        robot.job,
+        robot.service.value,
+        robot.abilities,
+    )
     message.radius = robot.radius
     message.has_battery, message.battery = robot.battery is not None, robot.battery or 0.0
     set_pose(message.pose, *robot.pose or (0.0, 0.0, 0.0))

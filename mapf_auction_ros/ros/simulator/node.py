@@ -1,5 +1,6 @@
 """The simulator node: a stub fleet with a referee, and faults on demand."""
 
+import contextlib
 import math
 import time
 import warnings
@@ -10,16 +11,18 @@ from nav_msgs.msg import OccupancyGrid
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock as ClockMessage
+from std_msgs.msg import String
 from std_srvs.srv import Trigger
 from visualization_msgs.msg import MarkerArray
 
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.fleet.model.duty import Member
 from mapf_auction_ros.fleet.model.status import Level
+from mapf_auction_ros.fleet.roster import Roster
 from mapf_auction_ros.maps.files.map_server import load_map
-from mapf_auction_ros.maps.files.site_file import load_site
+from mapf_auction_ros.maps.files.watched_site import WatchedSite
 from mapf_auction_ros.maps.floor import Floor
 from mapf_auction_ros.maps.generate import warehouse_map
-from mapf_auction_ros.maps.site.site import NO_SITE
 from mapf_auction_ros.motion.profile import limits_of
 from mapf_auction_ros.ros.convert import (
     LATCHED,
@@ -39,6 +42,8 @@ from mapf_auction_ros.ros.simulator.markers import obstacle_markers
 from mapf_auction_ros.ros.simulator.real_robots import RealRobotCheck
 from mapf_auction_ros.ros.simulator.robot_topics import SimulatedChannel
 from mapf_auction_ros.ros.simulator.site_topics import SimulatedSite
+from mapf_auction_ros.ros.topics import MEMBERS, check_robot_names
+from mapf_auction_ros.schema import by_name, checker, parse_json
 from mapf_auction_ros.sim.errands import Errands
 from mapf_auction_ros.sim.gazebo.solid_referee import SolidReferee
 from mapf_auction_ros.sim.hazards.deaths import Deaths
@@ -46,12 +51,14 @@ from mapf_auction_ros.sim.hazards.map_noise import MapNoise
 from mapf_auction_ros.sim.hazards.pallets import Pallets
 from mapf_auction_ros.sim.hazards.people import People
 from mapf_auction_ros.sim.world import World
+from mapf_auction_ros.store.entries import MEMBER, member_of
 
 LONGEST_STEP = 0.25  # seconds; a longer gap is the clock being set, or this process starved
 SLOW = 0.3
 PALLET_STAY = (30.0, 180.0)  # seconds; short enough to watch
 DEAD_TIME = 30.0  # seconds
 MARKER_PERIOD = 0.1  # seconds
+_check_members = checker(by_name(MEMBER), "it")
 
 
 class Simulator(FleetNode):
@@ -72,10 +79,10 @@ class Simulator(FleetNode):
         if settings.drive == "odom":
             self._world.referee = SolidReferee(floor)
         self._errands = Errands(self._world, settings.goals)
-        site = load_site(Path(settings.site_file).expanduser()) if settings.site_file else NO_SITE
+        self._site_file, self._members = WatchedSite(settings.site_file), dict[str, Member]()
         self._real_robots.before_publishing(settings.robots)
         self._site = SimulatedSite(
-            self, self._world, site, settings.battery_runtime, settings.goals
+            self, self._world, self._site_file.site, settings.battery_runtime, settings.goals
         )
         if settings.goals:
             self.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 10)
@@ -85,6 +92,8 @@ class Simulator(FleetNode):
         self._deaths = Deaths(self._world, settings.seed, 0.0, revive_after=DEAD_TIME)
         self._map_noise = MapNoise(grid, settings.seed, 0.0)
         self._on_settings(settings)
+        if settings.drive != "odom":
+            self.create_subscription(String, MEMBERS, self._on_members, LATCHED)
         self._map_out = self.create_publisher(OccupancyGrid, "map", LATCHED)
         self._map_out.publish(map_to_message(grid, self._frame))
         anchor_map(self, self._frame)
@@ -111,11 +120,14 @@ class Simulator(FleetNode):
         self._map_noise.period = settings.map_noise_period
         if not settings.death_period:
             self._deaths.clear()
-        for name in self._channels.keys() - set(settings.robots):
+        roster = Roster(settings)
+        roster.listed, roster.members = settings.robots, self._members
+        self._world.fit_out(roster.settings)
+        for name in self._channels.keys() - set(roster.names):
             self._channels.pop(name).close()
             del self._world.robots[name]
             self._errands.goals.pop(name, None)
-        for name in settings.robots:
+        for name in roster.names:
             if name not in self._channels:
                 self._world.add(name)
                 self._channels[name] = SimulatedChannel(
@@ -129,6 +141,18 @@ class Simulator(FleetNode):
             self._world.robots[name].effort = (
                 0.0 if name in settings.stalled else SLOW if name in settings.slow else 1.0
             )
+
+    def _on_members(self, message: String) -> None:
+        """Robots that are added to the fleet appear, and those that are removed vanish."""
+        before = self._members
+        try:
+            _check_members(entries := parse_json(message.data))
+            check_robot_names(list(entries))
+            self._members = {name: member_of(name, entry) for name, entry in entries.items()}
+            self._on_settings(self._settings)
+        except InputError as error:
+            self._members = before
+            self.get_logger().warning(f"the fleet's change of robots is not played: {error}")
 
     def _on_diagnostics(self, report: DiagnosticArray) -> None:
         """Unlike fleet/status, these need no messages of our own."""
@@ -194,6 +218,10 @@ class Simulator(FleetNode):
 
     def _report(self) -> None:
         self._real_robots.look_again(self._settings.robots)
+        self._site.look_for_clients()
+        with contextlib.suppress(InputError):  # the planner says what is wrong with it
+            if self._site_file.look(self._settings.site_file):
+                self._site.set_site(self._site_file.site)
         referee = self._world.referee
         values = {
             "goals_reached": self._goals_reached(),

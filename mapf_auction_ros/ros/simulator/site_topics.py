@@ -1,4 +1,4 @@
-"""The simulated site's doors, batteries and work, on their topics."""
+"""The simulated site's doors, batteries, actions and work, on their topics."""
 
 import functools
 import math
@@ -6,6 +6,7 @@ import math
 from geometry_msgs.msg import PoseStamped
 from rclpy.node import Node
 from rclpy.publisher import Publisher
+from rclpy.subscription import Subscription
 from sensor_msgs.msg import BatteryState
 from std_msgs.msg import Bool
 
@@ -14,6 +15,7 @@ from mapf_auction_ros.ros import interfaces
 from mapf_auction_ros.ros.convert import LATCHED, pose_message, to_stamp
 from mapf_auction_ros.ros.topics import PLACE_FRAME, gate_topics
 from mapf_auction_ros.sim.site.equipment import Batteries, Doors
+from mapf_auction_ros.sim.site.performer import Performer
 from mapf_auction_ros.sim.site.tasks import Tasks
 from mapf_auction_ros.sim.world import World
 
@@ -27,10 +29,13 @@ class SimulatedSite:
         self.doors, self._batteries = Doors(site), Batteries(world, site, runtime)
         self._battery_topics: dict[str, Publisher] = {}
         self._grants, self._granted = dict[str, Publisher](), dict[str, bool]()
-        for name in self.doors.requests:
-            request, grant = gate_topics(name)
-            node.create_subscription(Bool, request, functools.partial(self._take, name), LATCHED)
-            self._grants[name] = node.create_publisher(Bool, grant, 1)
+        self._requests: dict[str, Subscription] = {}
+        self._performer, self._performing = Performer(world, site), None
+        if interfaces.ARE_BUILT and world.drive != "odom":
+            from mapf_auction_ros.ros.simulator.performing import PerformServers
+
+            self._performing = PerformServers(node, self._performer)
+        self._connect_doors()
         self.tasks = Tasks(world, site, goals) if site.places_for(Use.STATION) else None
         if self.tasks:
             self._tasks_out = node.create_publisher(PoseStamped, "fleet/goal", 100)
@@ -40,7 +45,31 @@ class SimulatedSite:
 
             self._transports = Transports(node)
 
+    def set_site(self, site: Site) -> None:
+        self._performer.site = site
+        self.doors.set_site(site)
+        self._batteries.set_site(site)
+        if self.tasks and len(site.places_for(Use.STATION)) >= 1 + bool(self._transports):
+            self.tasks.site = site
+        self._connect_doors()
+
+    def look_for_clients(self) -> None:
+        if self._performing:
+            self._performing.look_for_clients(list(self._world.robots))
+
+    def _connect_doors(self) -> None:
+        node = self._node
+        for name in self._grants.keys() - self.doors.requests.keys():
+            node.destroy_publisher(self._grants.pop(name))
+            node.destroy_subscription(self._requests.pop(name))
+        for name in self.doors.requests.keys() - self._grants.keys():
+            (request, grant), take = gate_topics(name), functools.partial(self._take, name)
+            self._requests[name] = node.create_subscription(Bool, request, take, LATCHED)
+            self._grants[name] = node.create_publisher(Bool, grant, 1)
+
     def step(self, duration: float, now: float) -> None:
+        if self._performing:
+            self._performing.step(duration)
         self.doors.step(duration)
         self._batteries.step(duration)
         is_due = not 0 <= now - self._published < PERIOD
@@ -66,7 +95,8 @@ class SimulatedSite:
             self._tasks_out.publish(pose_message(frame, *task, None, now))
 
     def _take(self, name: str, message: Bool) -> None:
-        self.doors.requests[name] = message.data
+        if name in self.doors.requests:
+            self.doors.requests[name] = message.data
 
     def _publish_battery(self, name: str, now: float) -> None:
         if name not in self._battery_topics:

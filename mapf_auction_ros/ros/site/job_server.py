@@ -19,6 +19,7 @@ from mapf_auction_ros.ros.convert import BURSTS
 from mapf_auction_ros.ros.goals.targets import target_of
 from mapf_auction_ros.ros.poses.sources import PoseSources
 from mapf_auction_ros.ros.site.messages import counts_message, job_message
+from mapf_auction_ros.schema import parse_json
 from mapf_auction_ros.srv import ListJobs
 from mapf_auction_ros.store.store import Store, with_caveat
 
@@ -62,7 +63,7 @@ class JobServer:
                     job = replace(job, detail=f"{job.detail}; {rest.value}")
                 request.awaits_store, request.job = True, job
                 self._store.then(functools.partial(self._on_stored, request, False))
-            elif request.repeats or replace(job, age=request.job.age) != request.job:
+            elif request.repeats or job != request.job:
                 request.job, request.repeats = job, max(request.repeats - 1, 0)
                 self._tell(request)
 
@@ -128,10 +129,13 @@ class JobServer:
         for number, stop in enumerate(goal.stops, 1):
             try:
                 target = stop.place or target_of(stop.pose, robot, self._poses)
+                parameters = parse_json(stop.parameters) if stop.parameters else None
             except InputError as error:
                 raise InputError(f"stop {number}: {error}") from None
             where = {"place": target} if isinstance(target, str) else target._asdict()
-            stops.append(where | {"dwell": stop.dwell, "confirm": stop.confirm})
+            work = {"action": stop.action or None, "timeout": stop.timeout or None}
+            work |= {"parameters": parameters, "dwell": stop.dwell, "confirm": stop.confirm}
+            stops.append(where | work)
         return catalogue.DoJob.read(values_in(goal, catalogue.DoJob) | {"stops": stops})
 
     def _tell(self, request: _Request) -> None:

@@ -8,8 +8,9 @@ from geometry_msgs.msg import Point
 from mapf_auction_ros.fleet.model.jobs import JobView
 from mapf_auction_ros.maps.site import site as model
 from mapf_auction_ros.maps.site.rules import Rule
-from mapf_auction_ros.msg import JobCounts, JobStatus, Place, Site, Stop, Zone
-from mapf_auction_ros.ros.convert import pose_message, set_pose, set_stamp
+from mapf_auction_ros.msg import JobCounts, JobStatus, Place, Site, Zone
+from mapf_auction_ros.ros.commands.messages import stop_message
+from mapf_auction_ros.ros.convert import set_pose, set_stamp
 
 
 def job_message(job: JobView, frame: str) -> JobStatus:
@@ -22,12 +23,15 @@ def job_message(job: JobView, frame: str) -> JobStatus:
         stop=job.stop,
         loaded=job.is_loaded,
         age=float(job.age),
+        on_hold=job.is_on_hold,
+        failure=job.failure,
+        abilities=job.order.abilities,
+        stops=[stop_message(stop, frame) for stop in job.order.stops],
     )
-    for stop in () if job.state.has_ended else job.order.stops:
-        entry = Stop(place=stop.place, dwell=float(stop.dwell), confirm=stop.confirm)
-        if stop.pose:
-            entry.pose = pose_message(frame, *stop.pose, 0.0)
-        message.stops.append(entry)
+    times = {"start": job.order.start, "due": job.order.due, "expected_end": job.expected_end}
+    for name, time in (times | job.times._asdict()).items():
+        if time:
+            set_stamp(getattr(message, name), time)
     return message
 
 
@@ -57,5 +61,6 @@ def _place(place: model.Place) -> Place:
     message = Place(
         name=place.name, kind=place.use.value, approach=place.approach, robots=list(place.robots)
     )
+    message.group, message.dock = place.group, place.dock
     set_pose(message.pose, *place.pose)
     return message

@@ -1,10 +1,8 @@
 """The site file. It is read again when it changes, and a bad one leaves the last good one."""
 
 import math
-import os
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
-from pathlib import Path
 
 from rclpy.node import Node
 
@@ -14,7 +12,7 @@ from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.fleet.world.notes import Survey
 from mapf_auction_ros.fleet.world.site_check import SiteCheck
 from mapf_auction_ros.fleet.world.terrain import Terrain
-from mapf_auction_ros.maps.files.site_file import load_site
+from mapf_auction_ros.maps.files.watched_site import WatchedSite
 from mapf_auction_ros.maps.site.site import NO_SITE, Site
 
 RECHECK = 30.0  # seconds, while the map keeps changing
@@ -24,36 +22,37 @@ MOST_FAULTS = 5  # named in diagnostics
 class SiteInput:
     def __init__(self, node: Node, fleet: Coordinator, file: str) -> None:
         """Raises InputError: with no good site yet, robots would drive through its zones."""
-        self._node, self._log, self._fleet = node, node.get_logger(), fleet
-        self.site = self._written = NO_SITE
+        self._log, self._fleet = node.get_logger(), fleet
+        self.site = NO_SITE
         self._refusal = self._strangers = ""
-        self._robots = self._listed_robots()
+        self._robots = frozenset(node.get_parameter("robots").value or ())  # the fleet has none yet
+        self._logged = ""
         self.caution = ""  # why the site is not well formed
         self._checker = ThreadPoolExecutor(1)
         self._check: Future[str] | None = None
         self._checked: tuple[object, object] = None, None
         self._checked_at = -math.inf
-        self._read = self._seen = _version_of(file)
         try:
-            self._load(file)
+            self._file = WatchedSite(file)
         except InputError as error:
             raise InputError(f"site_file: {error}") from None
+        self._apply()
 
     @property
     def problem(self) -> str:
         return "; ".join(filter(None, [self._refusal, self._strangers]))
 
     def look(self, file: str) -> None:
-        """A change counts once it has stood for one call, so that no half-saved file does."""
-        if (robots := self._listed_robots()) != self._robots:
+        if (robots := frozenset(self._fleet.robots)) != self._robots:
             self._robots = robots
             self._apply()
-        seen, self._seen = self._seen, _version_of(file)
-        if self._seen != seen or seen == self._read:
-            return
-        self._read = seen
+        if self._strangers and self._strangers != self._logged:
+            self._log.error(self._strangers)
+        self._logged = self._strangers
         try:
-            self._load(file)
+            if self._file.look(file):
+                self._refusal = ""
+                self._apply()
         except InputError as error:
             self._refusal = f"site_file refused, and the last good one stays: {error}"
             self._log.error(self._refusal)
@@ -79,22 +78,12 @@ class SiteInput:
         terrains, self._checked_at = [size.mapped for size in survey.sizes], time.monotonic()
         self._check = self._checker.submit(_faults, self.site, terrains, robots)
 
-    def _listed_robots(self) -> frozenset[str]:
-        """From the parameter, since the site is read before the fleet has its robots."""
-        return frozenset(filter(None, self._node.get_parameter("robots").value or ()))
-
-    def _load(self, file: str) -> None:
-        self._written = load_site(Path(file).expanduser()) if file else NO_SITE
-        self._refusal = ""
-        self._apply()
-
     def _apply(self) -> None:
-        site = self._written.spelt_as(self._robots)
+        site = self._file.site.spelt_as(self._robots)
         # No cause for refusing the file: the robot may be away, and join later.
-        strangers = "; ".join(f"site_file: {one}" for one in site.unknown_robots(self._robots))
-        if strangers and strangers != self._strangers:
-            self._log.error(strangers)
-        self._strangers = strangers
+        self._strangers = "; ".join(
+            f"site_file: {one}" for one in site.unknown_robots(self._robots)
+        )
         if site != self.site:
             self.site = site
             self._fleet.set_site(site)
@@ -106,11 +95,3 @@ def _faults(site: Site, mapped: list[Terrain], robots: dict[str, FleetSettings])
     faults = [*check.useless(), *check.faults()]
     more = [f"and {len(faults) - MOST_FAULTS} more"] * (len(faults) > MOST_FAULTS)
     return "; ".join([f"site_file: {fault}" for fault in faults[:MOST_FAULTS]] + more)
-
-
-def _version_of(file: str) -> tuple[object, ...]:
-    try:
-        status = os.stat(os.path.expanduser(file))
-    except (OSError, ValueError):
-        return (file,)
-    return file, status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns

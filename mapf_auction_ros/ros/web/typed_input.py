@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from builtin_interfaces.msg import Time
 from rclpy.node import Node
 
 from mapf_auction_ros.msg import (
@@ -18,8 +19,11 @@ from mapf_auction_ros.msg import (
 )
 from mapf_auction_ros.ros.convert import LATCHED, seconds
 from mapf_auction_ros.ros.web.targets import outline_json, pose_json
+from mapf_auction_ros.schema import parse_json
 from mapf_auction_ros.web.state.frames import Json
 from mapf_auction_ros.web.state.reports import Auction, Report, SitePlan, level_name
+
+JOB_TIMES = ("start", "due", "taken", "began", "ended", "expected_end")
 
 
 def follow_typed_topics(
@@ -50,6 +54,12 @@ def _report(status: FleetStatus) -> Report:
         trouble=status.trouble,
         queued_tasks=status.queued_tasks,
         open_gates=list(status.open_gates),
+        requested_gates=list(status.requested_gates),
+        closed_places=[
+            {"name": name, "until": _time(until)}
+            for name, until in zip(status.closed_places, status.closed_until)
+        ],
+        jobs_done=status.jobs_done,
         areas=[_area(area) for area in status.areas],
         jobs=[job_json(job) for job in status.jobs],
         job_counts=counts_json(status.job_counts),
@@ -75,6 +85,8 @@ def _robot(robot: RobotStatus, now: float) -> Json:
         "distance_remaining": round(robot.distance_remaining, 2),
         "battery": round(robot.battery, 3) if robot.has_battery else None,
         "goals_reached": robot.goals_reached,
+        "service": robot.service,
+        "abilities": list(robot.abilities),
     }
 
 
@@ -103,12 +115,29 @@ def job_json(job: JobStatus) -> Json:
         "stop": job.stop,
         "loaded": job.loaded,
         "age": round(job.age, 0),
-    }
+        "on_hold": job.on_hold,
+        "failure": job.failure or None,
+        "abilities": list(job.abilities),
+    } | {name: _time(getattr(job, name)) for name in JOB_TIMES}
+
+
+def _time(stamp: Time) -> float | None:
+    return round(seconds(stamp), 1) or None
 
 
 def _stop(stop: Stop) -> Json:
-    where = {"place": stop.place or None, "pose": pose_json(stop.pose.pose)}
-    return where | {"dwell": stop.dwell, "confirm": stop.confirm}
+    return {
+        "place": stop.place or None,
+        "chosen": stop.chosen or None,
+        "pose": pose_json(stop.pose.pose) if stop.pose.header.frame_id else None,
+        "dwell": stop.dwell,
+        "confirm": stop.confirm,
+        "action": stop.action or None,
+        "parameters": parse_json(stop.parameters) if stop.parameters else None,
+        "timeout": stop.timeout or None,
+        "arrived": _time(stop.arrived),
+        "left": _time(stop.left),
+    }
 
 
 def _site(site: Site) -> SitePlan:
@@ -133,6 +162,8 @@ def _place(place: Place) -> Json:
         "pose": pose_json(place.pose),
         "approach": place.approach,
         "robots": list(place.robots),
+        "group": place.group or None,
+        "dock": place.dock or None,
     }
 
 

@@ -1,4 +1,4 @@
 """A simulated site: its gates, its batteries and its work.
 
-May import: maps.lattice, maps.site, fleet.model, sim.
+May import: fleet.model, maps.lattice, maps.site, motion, sim.
 """

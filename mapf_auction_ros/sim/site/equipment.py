@@ -15,10 +15,15 @@ FIRST_CHARGE = (0.2, 1.0)
 
 class Doors:
     def __init__(self, site: Site) -> None:
-        self._openings = {zone.name: 0.0 for zone in site.zones_with(Rule.GATE).values()}
-        self.requests = dict.fromkeys(self._openings, False)
+        self._openings, self.requests = dict[str, float](), dict[str, bool]()
+        self.set_site(site)
         self.stuck: set[str] = set()
         self.interlocks: tuple[tuple[str, str], ...] = ()  # one opens only while the other is shut
+
+    def set_site(self, site: Site) -> None:
+        names = [zone.name for zone in site.zones_with(Rule.GATE).values()]
+        self._openings = {name: self._openings.get(name, 0.0) for name in names}
+        self.requests = {name: self.requests.get(name, False) for name in names}
 
     def is_open(self, name: str) -> bool:
         return self._openings[name] == 1
@@ -37,11 +42,14 @@ class Batteries:
 
     def __init__(self, world: World, site: Site, runtime: float) -> None:
         self._world, self._runtime = world, runtime
-        self._chargers = [place.pose.point for place in site.places_for(Use.CHARGER)]
+        self.set_site(site)
         self._places: dict[str, tuple[float, float]] = {}
         self.shares: dict[str, float] = {}
         self.charging: set[str] = set()
         self.lowest = 1.0
+
+    def set_site(self, site: Site) -> None:
+        self._chargers = [place.pose.point for place in site.places_for(Use.CHARGER)]
 
     def step(self, duration: float) -> None:
         for name, robot in self._world.robots.items() if self._chargers else ():

@@ -17,7 +17,7 @@ ARRIVED = 0.05  # metres
 class Tasks:
     def __init__(self, world: World, site: Site, per_robot: int) -> None:
         """A negative `per_robot` means without end."""
-        self._world, self._site, self._per_robot = world, site, per_robot
+        self._world, self.site, self._per_robot = world, site, per_robot
         self._open: dict[Point, float] = {}  # and since when
         self.reached = 0
 
@@ -39,18 +39,18 @@ class Tasks:
 
     def source_for(self, station: Place) -> Place:
         """Another station, from which a job brings a load to this one."""
-        others = [other for other in self._site.places_for(Use.STATION) if other is not station]
+        others = [other for other in self.site.places_for(Use.STATION) if other is not station]
         return others[self._world.rng.integers(len(others))]
 
     def _station(self) -> Place | None:
-        stations = self._site.places_for(Use.STATION)
+        stations = self.site.places_for(Use.STATION)
         station = stations[self._world.rng.integers(len(stations))]
         taken = np.vstack([self._world.positions(), *self._open])
         is_free = np.hypot(*(taken - station.pose.point).T).min() > 4 * self._world.widest
         return station if is_free else None
 
     def _spot(self) -> Point | None:
-        world, site = self._world, self._site
+        world, site = self._world, self.site
         places = [point for place in site.places for point in (place.pose.point, place.mouth)]
         spot = world.spot_away_from(np.vstack([world.positions(), *self._open, *places]))
         if spot and world.floor.clearance_at(spot) < world.floor.radius + world.limits.margin / 3:

@@ -11,12 +11,12 @@ zones:
   fire_door: {kind: no_stopping, outline: [[4.15, 11.3], [4.45, 12.8]]}
 
 places:
-  pack1: {kind: station, pose: [4.25, 2.05, west], approach: 0.5}
-  pack2: {kind: station, pose: [4.25, 4.25, west], approach: 0.5}
-  pack3: {kind: station, pose: [4.25, 6.45, west], approach: 0.5}
-  dock1: {kind: station, pose: [19.3, 2.1]}
-  dock2: {kind: station, pose: [19.3, 6.3]}
-  dock3: {kind: station, pose: [19.3, 10.7]}
+  pack1: {kind: station, pose: [4.25, 2.05, west], approach: 0.5, group: packs}
+  pack2: {kind: station, pose: [4.25, 4.25, west], approach: 0.5, group: packs}
+  pack3: {kind: station, pose: [4.25, 6.45, west], approach: 0.5, group: packs}
+  dock1: {kind: station, pose: [19.3, 2.1], group: docks}
+  dock2: {kind: station, pose: [19.3, 6.3], group: docks}
+  dock3: {kind: station, pose: [19.3, 10.7], group: docks}
   shelf1: {kind: station, pose: [15.4, 4.85]}
   shelf2: {kind: station, pose: [15.4, 7.8]}
   store: {kind: station, pose: [0.9, 12.1]}

@@ -18,7 +18,7 @@ from typing import IO, Any
 from weakref import WeakKeyDictionary
 
 from mapf_auction_ros.fleet.model.settings import FleetSettings
-from mapf_auction_ros.fleet.work.job_history import JobHistory
+from mapf_auction_ros.fleet.work.jobs.history import JobHistory
 from mapf_auction_ros.fleet.world.notes import Survey
 from mapf_auction_ros.fleet.world.terrain import Terrain
 from mapf_auction_ros.maps.floor import Floor

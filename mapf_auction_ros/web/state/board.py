@@ -84,6 +84,8 @@ class Board:
             "open_jobs": None if counts is None else sum(counts.values()),
             "job_counts": counts,
             "open_gates": report.open_gates,
+            "requested_gates": report.requested_gates,
+            "closed_places": report.closed_places,
         }
 
     def _lose_planner(self) -> None:

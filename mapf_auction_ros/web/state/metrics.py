@@ -12,7 +12,7 @@ from mapf_auction_ros.web.state.reports import LEVELS, Report
 
 # Always listed, so that a rule on one of them has a series to look at.
 ROBOT_STATES = """unseen settling idle planning moving waiting queued blocked arrived stalled silent
-    too_close working charging""".split()  # noqa: SIM905
+    too_close working charging out_of_service""".split()  # noqa: SIM905
 
 
 class Metrics:
@@ -38,6 +38,7 @@ def _gauges(report: Report) -> Iterator[Metric]:
     areas = {"closed": closed, "suspected": len(report.areas) - closed}
     levels = {robot["name"]: LEVELS.index(robot["level"]) for robot in report.robots}
     batteries = {r["name"]: r["battery"] for r in report.robots if r["battery"] is not None}
+    yield Total("mapf_jobs_done", "Since the planner started", report.jobs_done)
     yield Gauge("mapf_paused", "Whether the fleet is paused", report.paused)
     yield Gauge("mapf_level", "0 well, 1 warning, 2 error", LEVELS.index(report.level))
     yield Gauge("mapf_queued_tasks", "Goals that wait for a free robot", report.queued_tasks)

@@ -24,6 +24,9 @@ class Report:
     problems: Sequence[str] = ()
     queued_tasks: int = 0
     open_gates: Sequence[str] = ()
+    requested_gates: Sequence[str] = ()
+    closed_places: Sequence[Json] = ()
+    jobs_done: int = 0  # since the planner started
     areas: Sequence[Json] = ()
     jobs: Sequence[Json] = ()  # not all of them, if they are many
     job_counts: Mapping[str, int] | None = None  # of all that are open, by state

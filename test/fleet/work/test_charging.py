@@ -5,7 +5,7 @@ from site_stage import Site, alike, place, zone
 
 from mapf_auction_ros.fleet.model.jobs import JobRequest, JobState, Stop
 from mapf_auction_ros.fleet.model.status import Level
-from mapf_auction_ros.fleet.work.batteries import Battery
+from mapf_auction_ros.fleet.work.energy.battery import Battery
 
 HALL = [(0, 0, 20, 4)]
 CHARGER = place("plug", 0.4, 2, math.pi, approach=0.6, use="charger")

@@ -1,6 +1,7 @@
 """A way to be driven, before it has times."""
 
 import math
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,6 +28,17 @@ class Course(NamedTuple):
 
     def staying(self, seconds: float) -> "Course":
         return self._replace(stay=np.append(self.stay[:-1], seconds if seconds < math.inf else 0.0))
+
+    def in_steps(self, near: complex, within: float, step: float) -> "Course":
+        """With further corners, in line, so that its moves near a point are short ones."""
+        corners, legs = [self.corners[0]], [0]
+        for leg, (a, b) in enumerate(pairwise(self.corners.tolist()), 1):
+            count = int(abs(b - a) / step)
+            between = (a + (b - a) * piece / count for piece in range(1, count))
+            corners += [*(point for point in between if abs(point - near) < within), b]
+            legs += [leg] * (len(corners) - len(legs))
+        stay = np.where(np.diff(legs, append=-1) != 0, self.stay[legs], 0.0)
+        return Course(np.array(corners), self.gap[legs], self.is_fixed[legs], stay, self.opens)
 
     def then(self, onward: "Course") -> "Course":
         """With one that starts where this ends."""

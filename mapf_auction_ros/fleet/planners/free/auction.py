@@ -138,8 +138,8 @@ class FreeAuction:
 
     def bid_again(self, robot: int) -> None:
         """Give the robot an earlier route to the same place, if the others leave one."""
-        bid = self._same_trip(self.snapshot, robot).bid(self._timetable(self.snapshot, robot))
-        if bid and bid.arrival < self._arrival(robot) - WORTH:
+        trip, table = self._same_trip(self.snapshot, robot), self._timetable(self.snapshot, robot)
+        if bid := trip.bid(table, self._arrival(robot) - WORTH):
             self._accept({robot: bid})
 
     def outbid(self, robot: int) -> None:
@@ -151,8 +151,8 @@ class FreeAuction:
         is_mover[list(seniors_to(snapshot, [robot]))] = False
         is_mover[[r for r, visit in snapshot.visits.items() if visit.priority > priority]] = False
         movers, trip = np.flatnonzero(is_mover).tolist(), self._same_trip(snapshot, robot)
-        ideal = trip.bid(self._timetable(snapshot, robot, movers))
-        if not ideal or self._is_over() or ideal.arrival > self._arrival(robot) - DELAYED:
+        ideal = trip.bid(self._timetable(snapshot, robot, movers), self._arrival(robot) - DELAYED)
+        if not ideal or self._is_over():
             return
         crossed = {
             *trip.rivals(ideal, self._timetable(snapshot, robot)),
@@ -163,17 +163,16 @@ class FreeAuction:
         bids, gain = {}, 0.0
         while waiting:
             turn = waiting.pop(0)
-            bid = self._same_trip(snapshot, turn).bid(self._timetable(snapshot, turn, waiting))
-            if bid is None or self._is_over():
-                return
             weight = (
                 OUTRANKED
                 if snapshot.visit_of(turn).priority < priority
                 else urgency(snapshot, turn)
             )
-            gain += weight * (self._arrival(turn) - bid.arrival) - WORTH
-            if gain <= 0:
+            table, latest = self._timetable(snapshot, turn, waiting), self._arrival(turn)
+            bid = self._same_trip(snapshot, turn).bid(table, latest + (gain - WORTH) / weight)
+            if bid is None or self._is_over():
                 return
+            gain += weight * (latest - bid.arrival) - WORTH
             bids[turn], snapshot = bid, self._with(snapshot, {turn: bid})
         if not snapshot.is_site or self._checks(snapshot, bids.keys()):
             self._accept(bids)

@@ -7,7 +7,7 @@ in turn, and then timed as one, so a trip is booked whole or not at all.
 
 import math
 from collections.abc import Iterator
-from itertools import chain, islice, takewhile
+from itertools import islice, takewhile
 
 import numpy as np
 
@@ -29,6 +29,7 @@ from mapf_auction_ros.poses import Point
 SETTING_OFF = 0.1  # seconds until a robot at rest has heard of its clearance
 MOMENT = 0.1  # seconds for which a robot stays at the end of a part, when that is timed alone
 SPOTS_COMPARED, SPOTS_TRIED = 4, 2
+CHANGEOVER, SHORT_MOVE = 2.0, 0.15  # gaps from a stop within which moves are short, and how short
 NEARBY = 5.0  # gaps within which a spot that nobody is due to pass is preferred
 
 
@@ -54,16 +55,22 @@ class Trip:
         self.start = start._replace(time=max(start.time, start.rank + INSTANT))
         self._kept, self._way_out = route.part(cut, row + 1), snapshot.way_out(robot, row)
 
-    def bid(self, table: Timetable) -> Bid | None:
-        """The earliest that makes no booking wait, if one is found."""
+    def bid(self, table: Timetable, before: float = math.inf) -> Bid | None:
+        """The earliest that makes no booking wait, if one is found that arrives `before`."""
         visit = self._visit
         if visit.mouth or visit.stay < math.inf or self._way_out or self._by_lanes:
             request = request_for(self.robot, self.start, self._settings, table)
-            bids = (self._booked(request, opens) for opens in self._turns(table))
+            bids = (
+                self._booked(request, opens, before)
+                for opens in self._turns(table)
+                if opens < before
+            )
             bid = next(filter(None, bids), None)
         else:
             bid = self._searched(self.start, self.goal, FOR_GOOD, table)
-        return bid and (
+        if bid is None or bid.arrival >= before:
+            return None
+        return (
             bid._replace(route=self._kept.joined(bid.route)) if len(self._kept.points) > 1 else bid
         )
 
@@ -103,13 +110,17 @@ class Trip:
         """The seconds that its goal's approach takes."""
         return math.dist(self._visit.mouth or self.goal, self.goal) / (CRAWL * self._settings.speed)
 
-    def _booked(self, request: Request, opens: float) -> Bid | None:
+    def _booked(self, request: Request, opens: float, before: float) -> Bid | None:
         ground, visit = self._terrain.ground, self._visit
         if (course := self._to_the_stop(request, opens)) is None:
             return None
         if visit.stay == math.inf:
             return timed(request, ground, course)
         whole = course.staying(visit.stay)
+        if before < math.inf:  # most bids of a re-auction end here, before the way on is sought
+            bid = timed(request, ground, whole)
+            if bid is None or bid.arrival >= before:
+                return None
         whole = whole.then(self._straight(self.goal, visit.mouth)) if visit.mouth else whole
         if (leaving := self._after(request, whole)) is None:
             return None
@@ -117,6 +128,7 @@ class Trip:
         for spot in islice(self._holding_spots(leaving, request.table), SPOTS_TRIED):
             for by_lanes in dict.fromkeys((self._by_lanes, True)):
                 onward = self._across(leaving, spot, FOR_GOOD, request.table, by_lanes)
+                onward = onward and self._closely(onward, leaving.xy)
                 if onward and (bid := timed(request, ground, whole.then(onward))):
                     return bid
         # On a site that is not well formed it may have nowhere to go, and others wait for it.
@@ -135,8 +147,15 @@ class Trip:
         )
         if across is None:
             return None
-        course = course.then(across)
+        if self._way_out or self._snapshot.site.places_near(here, reach):
+            across = self._closely(across, start.xy)
+        course = course.then(self._closely(across, visit.mouth or self.goal))
         return course.then(self._straight(visit.mouth, self.goal)) if visit.mouth else course
+
+    def _closely(self, course: Course, stop: Point) -> Course:
+        """A move waits for whole moves, so only short ones let a robot in as another leaves."""
+        gap, reach = self._snapshot.traits.widest_gap, self._settings.reach
+        return course.in_steps(complex(*stop), CHANGEOVER * gap, max(SHORT_MOVE * gap, 1.5 * reach))
 
     def _straight(self, a: Point, b: Point) -> Course:
         return Course.through(as_complex(np.array([a, b])), self._settings.parking_gap, True)
@@ -176,9 +195,12 @@ class Trip:
         return Bidder(self.robot, start, goal, mesh, settings, self.may_give_up, window).bid(table)
 
     def _holding_spots(self, leaving: Start, table: Timetable) -> Iterator[Point]:
-        """First one that nobody is due to pass, on the side to which the robot is bound."""
-        spots, here, bookings = self._snapshot.holding_spots(self.robot), leaving.xy, table.bookings
-        goals = self._snapshot.goals_of_others(self.robot)
+        """First the one that it has, or else one that nobody is due to pass, on its onward side."""
+        snapshot, here, bookings = self._snapshot, leaving.xy, table.bookings
+        route = snapshot.routes.route(self.robot)
+        if route.stop < len(route.points) - 1 and snapshot.leads_to_goal(self.robot):
+            yield route.points[-1, 0].item(), route.points[-1, 1].item()
+        spots, goals = snapshot.holding_spots(self.robot), snapshot.goals_of_others(self.robot)
         reach = NEARBY * self._settings.gaps.planned
         is_later = (bookings.release > leaving.time) & ~np.isin(
             bookings.owner, (self.robot, NO_OWNER)
@@ -189,4 +211,5 @@ class Trip:
         )
         onward = self._visit.onward or here
         best = sorted(near, key=lambda spot: math.dist(spot, here) + math.dist(spot, onward))[:1]
-        return chain(best, (spot for spot in spots.around(here, here, goals) if spot not in best))
+        yield from best
+        yield from (spot for spot in spots.around(here, here, goals) if spot not in best)

@@ -2,7 +2,7 @@
 
 from mapf_auction_ros.errors import Code, InputError
 from mapf_auction_ros.fleet.model.jobs import JobState
-from mapf_auction_ros.fleet.work.job_book import Job
+from mapf_auction_ros.fleet.work.jobs.job import Job
 
 
 def check_confirmation(job: Job, stop: int | None) -> None:

@@ -124,5 +124,7 @@ class Travel:
 
     def position(self, robot: Robot) -> Point:
         """Where it would set off from."""
+        if robot.berth:
+            return robot.berth.place.mouth
         x, y = self._registry.traffic.clearance(robot.index)[-1].tolist()
         return x, y

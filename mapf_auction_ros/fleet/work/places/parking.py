@@ -3,10 +3,9 @@
 import numpy as np
 
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
-from mapf_auction_ros.fleet.model.robot import Purpose, Robot
+from mapf_auction_ros.fleet.model.robot import Goal, Purpose, Robot
 from mapf_auction_ros.fleet.traffic.passages import standing_in
-from mapf_auction_ros.fleet.work import places
-from mapf_auction_ros.fleet.work.travel import Travel
+from mapf_auction_ros.fleet.work.places.places import PassedOver, Places, own_goal
 from mapf_auction_ros.fleet.world.holding import HoldingSpots
 from mapf_auction_ros.fleet.world.terrain import in_use
 from mapf_auction_ros.maps.site.site import Use
@@ -17,8 +16,8 @@ MOVES_PER_CALL = 5  # keeps a whole idle fleet from delaying clearances
 
 
 class Parking:
-    def __init__(self, registry: GoalRegistry, travel: Travel) -> None:
-        self._registry, self._travel, self._passed_over = registry, travel, places.PassedOver()
+    def __init__(self, registry: GoalRegistry, places: Places) -> None:
+        self._registry, self._places, self._passed_over = registry, places, PassedOver()
         self._next_look: dict[Robot, float] = {}  # in seconds of being idle
 
     def review(self, robots: list[Robot], now: float) -> None:
@@ -28,21 +27,20 @@ class Parking:
             if robot.goal and robot.goal.purpose is Purpose.PARKING:
                 self._give_up_if_in_vain(robot, now)
         idle = [robot for robot in robots if robot.goal is None]
-        self._next_look = {r: time for r, time in self._next_look.items() if r in idle}
-        due = [r for r in idle if r.idle_for >= self._next_look.get(r, 0.0)]
+        self._next_look = {r: self._next_look[r] for r in idle if r in self._next_look}
+        due = [
+            r for r in idle if r.idle_for >= self._next_look.get(r, 0.0) and not r.awaits_battery
+        ]
         urgent = self._in_guarded_zones(due)
         due = [robot for robot in due if robot in urgent or robot.idle_for >= settings.park_after]
         for robot in sorted(due, key=lambda robot: robot not in urgent)[:MOVES_PER_CALL]:
             self._next_look[robot] = robot.idle_for + RETRY
-            start = self._travel.position(robot)
-            spots = self._passed_over.without(
-                robot, places.by_distance(registry.site.places_for(Use.PARKING), start), now
-            )
-            free = (spot for spot in spots if not places.holders(registry, robot, spot))
-            if best := places.nearest(registry, self._travel, robot, free, start):
-                places.send(registry, robot, best[1], Purpose.PARKING)
+            spots = self._passed_over.without(robot, self._places.open_for(Use.PARKING), now)
+            free = (spot for spot, held in self._places.holders(robot, spots).items() if not held)
+            if best := self._places.nearest(robot, free, self._places.travel.position(robot)):
+                registry.give(robot, own_goal(best[1], Purpose.PARKING))
             else:
-                self._move_to_a_holding_spot(robot)
+                self.send_aside(robot)
 
     def _give_up_if_in_vain(self, robot: Robot, now: float) -> None:
         """Its spot has gone or cannot be had, or another robot needed it."""
@@ -50,10 +48,12 @@ class Parking:
         assert goal is not None
         place = registry.site.find(goal.place.name) if goal.place else None
         is_gone = (
-            bool(goal.outcome) if goal.place is None else not place or place.use is not Use.PARKING
+            bool(goal.outcome)
+            if goal.place is None
+            else not (place and place.use is Use.PARKING and self._places.is_open(place))
         )
         has_failed = robot.trouble is not None and robot.trouble.failures >= 2
-        if has_failed or places.has_yielded(registry, robot):
+        if has_failed or self._places.has_yielded(robot):
             if place:
                 self._passed_over.add(robot, place, now)
             registry.take_from(robot, stops=False)
@@ -66,8 +66,8 @@ class Parking:
         inside = standing_in(self._registry.site, bodies, indices, traffic.settings.reach)
         return {self._registry.robots[index] for found in inside.values() for index in found}
 
-    def _move_to_a_holding_spot(self, robot: Robot) -> None:
-        """Unless it is at one."""
+    def send_aside(self, robot: Robot) -> Goal | None:
+        """To a holding spot. None if it is at one, or there is none."""
         registry, traffic = self._registry, self._registry.traffic
         assert registry.survey is not None
         ends = traffic.routes.ends
@@ -75,6 +75,8 @@ class Parking:
         others = np.delete(traffic.traits.at(np.array(aims)), robot.index, axis=0)
         terrains = in_use([size.trusted for size in registry.survey.sizes], traffic.traits.radii)
         spots = HoldingSpots(terrains, others, robot.name, traffic.traits[robot.index])
-        here = traffic.destination(robot.index)
+        here = robot.berth.place.mouth if robot.berth else traffic.destination(robot.index)
         if not spots.allows(here) and (spot := next(spots.around(here, here, barred=None), None)):
-            places.send(registry, robot, GoalPose(*spot, None), Purpose.PARKING)
+            registry.give(robot, own_goal(GoalPose(*spot, None), Purpose.PARKING))
+            return robot.goal
+        return None
