@@ -26,6 +26,8 @@ interface Robot {
   distance_remaining: number | null;
   battery: number | null;
   goals_reached: number;
+  service: "in" | "after_job" | "out";
+  abilities: string[];
 }
 interface Summary {
   live: boolean;
@@ -41,6 +43,8 @@ interface Summary {
   queued_tasks: number | null;
   open_jobs: number | null;
   open_gates: string[];
+  requested_gates: string[];
+  closed_places: { name: string; until: number | null }[];
 }
 interface Area {
   name: string;
@@ -59,16 +63,27 @@ interface Goal extends Target {
   robot: string | null;
   reason: string;
 }
+interface JobStop extends Target {
+  chosen: string | null;
+  action: string | null;
+  left: number | null;
+}
 interface Job {
   id: string;
   state: string;
   detail: string;
   robot: string | null;
   priority: number;
-  stops: Target[];
+  stops: JobStop[];
   stop: number;
   loaded: boolean;
   age: number;
+  on_hold: boolean;
+  failure: number | null;
+  start: number | null;
+  due: number | null;
+  ended: number | null;
+  expected_end: number | null;
 }
 interface TimedPath {
   start: number;
@@ -94,6 +109,7 @@ interface Place {
   kind: string;
   pose: Pose;
   approach: number;
+  group: string | null;
 }
 interface Auction {
   time: number;

@@ -1,5 +1,6 @@
 // Give the fleet a command, and tell the operator what came of it.
 
+import { tellInDialog } from "../ui/form.js";
 import { toast } from "../ui/toasts.js";
 import { capitalised, describeTarget } from "../ui/words.js";
 import { reasonOf, request } from "./api.js";
@@ -7,6 +8,11 @@ import { data, listen } from "./store.js";
 
 /** @type {Set<string | null>} Goals given from this page, which may yet fail. */
 const watched = new Set();
+
+/** @param {string} what @param {string} why */
+function refuse(what, why) {
+  if (!tellInDialog(`${what}: ${why}`)) toast(what, why);
+}
 
 /**
  * @param {string} route @param {object} body
@@ -22,19 +28,24 @@ export async function command(route, body, subject, describe) {
       if (describe) toast(describe(answer));
     } else {
       const isInDoubt = response.status === 502 || response.status === 504;
-      toast(`${subject} ${isInDoubt ? "is in doubt" : "was refused"}`, await reasonOf(response));
+      refuse(`${subject} ${isInDoubt ? "is in doubt" : "was refused"}`, await reasonOf(response));
       if (isInDoubt) return null;
     }
     return response.ok;
   } catch {
-    toast(`${subject} is in doubt`, "the server did not answer");
+    refuse(`${subject} is in doubt`, "the server did not answer");
     return null;
   }
 }
 
+/** A command that the planner answers in words. @param {string} route @param {object} body */
+export function change(route, body, subject = "That") {
+  return command(route, body, subject, (answer) => capitalised(answer.message));
+}
+
 /** The planner's answer tells of a load that is left. @param {string} id */
 export function cancelJob(id) {
-  return command("cancel_job", { id }, "Cancelling", (answer) => capitalised(answer.message));
+  return change("cancel_job", { id }, "Cancelling");
 }
 
 /** @param {string} robot empty for the best @param {Pose | {place: string}} target */

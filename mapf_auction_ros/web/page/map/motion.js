@@ -4,6 +4,7 @@
 import { data, isLive, paths, robots, ui } from "../link/store.js";
 import { LOOKS, lookOf } from "../ui/looks.js";
 
+const OFF_THEIR_PATHS = ["unseen", "settling", "stalled", "silent", "too_close", "out_of_service"];
 const GLIDE = 560; // milliseconds; a little over the time between reports, so that none stutters
 const JUMP = 4; // metres between two reports that no robot has driven
 
@@ -54,7 +55,7 @@ export function figuresAt(now) {
 /** None for a robot that is known not to keep to it. @param {Robot} robot */
 export function pathOf(robot) {
   const path = paths.get(robot.name);
-  const isOffIt = ["unseen", "settling", "stalled", "silent", "too_close"].includes(robot.state);
+  const isOffIt = OFF_THEIR_PATHS.includes(robot.state);
   return path && path.poses.length > 1 && !isOffIt ? path : null;
 }
 

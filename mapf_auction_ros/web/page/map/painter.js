@@ -65,7 +65,7 @@ export function startPainter(drawTool) {
     noMap.hidden = Boolean(data.map.floor) || !isLive();
     // An area's age changes every second, and is not drawn.
     const areas = data.areas.map((area) => [area.name, area.closed, area.outline]);
-    outlines = JSON.stringify([areas, data.fleet?.open_gates]);
+    outlines = JSON.stringify([areas, data.fleet?.open_gates, data.fleet?.closed_places]);
   });
   new ResizeObserver(() => {
     Object.assign(view, { width: map.clientWidth, height: map.clientHeight });

@@ -12,6 +12,7 @@ const KINDS = {
   holding: { colour: "#92795a", icon: "pause" },
   charger: { colour: "#15803d", icon: "bolt" },
 };
+const CLOSED = { colour: "#dc2626", icon: "minus" };
 
 /** Half the side of a place's square, in pixels. */
 function reach() {
@@ -29,8 +30,9 @@ export function placeAt([left, top]) {
 /** @param {Pen} pen */
 export function drawPlaces(pen) {
   const [half, hasRoom] = [reach(), makeRoom()];
+  const closed = new Set(data.fleet?.closed_places.map((place) => place.name));
   for (const { name, kind, pose, approach } of data.site.places) {
-    const { colour, icon } = KINDS[kind] ?? KINDS.station;
+    const { colour, icon } = closed.has(name) ? CLOSED : (KINDS[kind] ?? KINDS.station);
     const [left, top] = toScreen(pose.x, pose.y);
     if (!isOnScreen([left, top], 100)) continue;
     if (approach && pose.yaw !== null) {

@@ -50,7 +50,7 @@ export function startAreas() {
     command("clear_suspicions", {}, "Forgetting", () => "The suspected obstacles are forgotten");
   });
   listen(() => {
-    setCount("areas", data.areas.length);
+    setCount("areas", data.areas.length + (data.fleet?.closed_places.length ?? 0));
     forget.hidden = data.areas.every((area) => area.closed);
     if (ui.tab === "areas") update(data.areas);
   });

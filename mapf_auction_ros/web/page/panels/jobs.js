@@ -1,13 +1,14 @@
 // The job queue, and the single goals that wait for a free robot.
 
-import { cancelJob, command } from "../link/commands.js";
+import { cancelJob, change, command } from "../link/commands.js";
 import { data, listen, ui } from "../link/store.js";
 import { aimed } from "../ui/aim.js";
 import { find, make, setAttribute, setText } from "../ui/dom.js";
 import { LOOKS } from "../ui/looks.js";
 import { makeButton, makeRow } from "../ui/rows.js";
 import { stillList } from "../ui/still_list.js";
-import { capitalised, describeTarget, duration, stateName } from "../ui/words.js";
+import { describeTarget, duration, stateName } from "../ui/words.js";
+import { askAboutFailure, askToChange } from "./job_changes.js";
 import { fetched, startJobPages } from "./job_pages.js";
 import { setCount } from "./tabs.js";
 
@@ -22,7 +23,7 @@ const OPEN = {
   held: LOOKS.error,
 };
 
-/** @typedef {{key: string, texts: Parameters<ReturnType<typeof makeRow>["fill"]>[0], stops?: string, cancel?: () => unknown, confirm?: Confirmation}} Entry */
+/** @typedef {{key: string, texts: Parameters<ReturnType<typeof makeRow>["fill"]>[0], stops?: string, cancel?: () => unknown, confirm?: Confirmation, job?: Job}} Entry */
 /** @typedef {{label: string, body: {id: string, stop?: number, unloaded?: boolean}}} Confirmation */
 
 const isOpen = (/** @type {Job} */ job) => job.state in OPEN;
@@ -35,25 +36,50 @@ function confirmationOf(job) {
   return job.state === "confirming" ? { label: "Confirm", body: { id, stop } } : undefined;
 }
 
+/** @param {JobStop} stop */
+function describeStop(stop) {
+  return (stop.chosen ?? describeTarget(stop)) + (stop.action ? ` (${stop.action})` : "");
+}
+
+/** @param {Job} job */
+function timesOf({ start, due, ended, expected_end: expected }) {
+  const [now, end] = [data.fleet?.time ?? 0, ended ?? expected];
+  const times = start && start > now && !ended ? [`starts in ${duration(start - now)}`] : [];
+  if (expected) times.push(`done in ${roughly(expected - now)}`);
+  if (due && (end ?? now) > due) times.push(`${roughly((end ?? now) - due)} late`);
+  else if (due && !ended) times.push(`due in ${roughly(due - now)}`);
+  return times;
+}
+
+/** An estimate that changed each second would only distract. @param {number} seconds */
+function roughly(seconds) {
+  return duration(
+    seconds < 60 ? 10 * Math.ceil(seconds / 10) : 60 * Math.round(seconds / 60),
+  ).replace(" 0 s", "");
+}
+
 /** @param {Job} job @returns {Entry} */
 function jobEntry(job) {
   const { id, state } = job;
   const look = OPEN[state] ?? (state === "done" ? LOOKS.arrived : { ...LOOKS.idle, icon: "cross" });
-  const facts = [job.robot, job.priority ? `priority ${job.priority}` : "", job.detail];
+  const detail = job.failure ? job.detail.split(": see to ")[0] : job.detail;
+  const priority = job.priority ? `priority ${job.priority}` : "";
+  const facts = [job.robot, priority, detail === state ? "" : detail, ...timesOf(job)];
   return {
     key: `job ${id}`,
     texts: {
       look: awaitsUnloading(job) ? LOOKS.warning : look,
       title: id,
-      state: stateName(state),
+      state: job.on_hold ? "On hold" : stateName(state),
       note: duration(job.age),
       detail: facts.filter(Boolean).join(" · "),
     },
     stops: job.stops
-      .map((stop, i) => (i < job.stop ? "✓ " : "") + describeTarget(stop))
+      .map((stop, i) => (i < job.stop || stop.left ? "✓ " : "") + describeStop(stop))
       .join(" → "),
     cancel: isOpen(job) ? () => cancelJob(id) : undefined,
     confirm: confirmationOf(job),
+    job: isOpen(job) ? job : undefined,
   };
 }
 
@@ -76,22 +102,25 @@ function entryRow() {
   let shown;
   const stops = make("span", "stops");
   const confirm = makeButton("", "primary command", () => {
-    const body = shown.confirm?.body;
-    if (body) command("confirm_job", body, "Confirming", ({ message }) => capitalised(message));
+    if (shown.job?.failure) askAboutFailure(shown.job);
+    else if (shown.confirm) change("confirm_job", shown.confirm.body, "Confirming");
   });
   const cancel = makeButton("Cancel", "command", () => shown.cancel?.());
-  const [aimConfirm, aimCancel] = [confirm, cancel].map(aimed);
-  const { element, fill } = makeRow(stops, make("span", "actions", confirm, cancel));
+  const edit = makeButton("Change…", "command", () => shown.job && askToChange(shown.job));
+  const [aimConfirm, aimCancel, aimEdit] = [confirm, cancel, edit].map(aimed);
+  const { element, fill } = makeRow(stops, make("span", "actions", confirm, edit, cancel));
   /** @param {Entry} entry */
   function show(entry) {
     shown = entry;
     fill(entry.texts);
     setText(stops, entry.stops ?? "");
-    setText(confirm, entry.confirm?.label ?? "");
-    [confirm.hidden, cancel.hidden] = [!entry.confirm, !entry.cancel && !entry.confirm];
+    const label = entry.job?.failure ? "Retry or skip…" : entry.confirm?.label;
+    setText(confirm, label ?? "");
+    [confirm.hidden, cancel.hidden, edit.hidden] = [!label, !entry.cancel && !label, !entry.job];
     // It keeps its room, so that no other button takes its place under the pointer.
     cancel.style.visibility = entry.cancel ? "" : "hidden";
-    aimConfirm(entry.confirm ? JSON.stringify(entry.confirm.body) : "");
+    aimConfirm(label ? JSON.stringify([entry.confirm?.body, entry.job?.failure]) : "");
+    aimEdit(entry.job ? entry.key : "");
     aimCancel(entry.cancel ? entry.key : "");
   }
   return { element, show };

@@ -12,6 +12,7 @@ export const LOOKS = {
   working: { name: "At a job's stop", colour: "#0f766e", icon: "box" },
   charging: { name: "Charging", colour: "#15803d", icon: "bolt" },
   idle: { name: "Idle", colour: "#64748b", icon: "dot" },
+  out_of_service: { name: "Out of service", colour: "#334155", icon: "minus" },
   warning: { name: "Needs attention", colour: "#c2610a", icon: "alert" },
   error: { name: "Has a fault", colour: "#dc2626", icon: "cross" },
 };
