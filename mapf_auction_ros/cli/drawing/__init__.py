@@ -1,4 +1,4 @@
 """Pictures and animations.
 
-May import: fleet.model, fleet.world, maps, maps.site, sim.
+May import: cli, fleet.model, fleet.world, maps, maps.site, sim, sim.sizing.
 """
