@@ -31,6 +31,13 @@ HELD_FOR_NOTHING = "a job was held, or an error given, with no fault"
 
 def site_episode(seed: int, folder: Path) -> "SiteChaos":
     """The seed chooses the site, the fleet, the margins, the motion and how often faults come."""
+    rehearsal, rng = random_rehearsal(seed)
+    return SiteChaos(rehearsal, folder / f"{seed}.json", float(rng.choice((0.0, 0.15, 0.5))))
+
+
+def random_rehearsal(
+    seed: int, battery_runtime: float = BATTERY_RUNTIME
+) -> tuple[SiteRehearsal, np.random.Generator]:
     rng = np.random.default_rng([seed, *b"site"])
     names = [f"r{i}" for i in range(rng.integers(3, 9))]
     large = names[::3] if rng.random() < 0.4 else []
@@ -38,7 +45,7 @@ def site_episode(seed: int, folder: Path) -> "SiteChaos":
         own=tuple(OwnValue(name, "robot_radius", 0.38) for name in large),
         speed=1.0,
         motion="lanes" if rng.random() < 0.15 else "auto",
-        battery_runtime=BATTERY_RUNTIME,
+        battery_runtime=battery_runtime,
         seed=seed,
         **(TIGHT_MARGINS if rng.random() < 0.6 else {}),
     )
@@ -55,7 +62,7 @@ def site_episode(seed: int, folder: Path) -> "SiteChaos":
     lattice = build_lattice(Floor(grid, sized.floor_radius), settings.lane_margin)
     rehearsal = SiteRehearsal(world, lattice, settings, site, STEP)
     rehearsal.doors.interlocks = interlocks
-    return SiteChaos(rehearsal, folder / f"{seed}.json", float(rng.choice((0.0, 0.15, 0.5))))
+    return rehearsal, rng
 
 
 def _spot_outside_zones(world: World, site: Site, name: str, settings: FleetSettings) -> Point:

@@ -28,13 +28,18 @@ class ZoneReferee:
             zone: Path([*zone.outline, zone.outline[0]])
             for zone in site.zones_with(*rules).values()
         }
-        self._before = world.positions()
-        self._tallies = {zone: np.zeros(len(self._before)) for zone in site.zones}
-        self._breaching: set[tuple[str, int]] = set()
         self.breaches: Counter[str] = Counter()  # by zone
+        self._start_afresh()
+
+    def _start_afresh(self) -> None:
+        self._robots, self._before = list(self._world.robots), self._world.positions()
+        self._tallies = {zone: np.zeros(len(self._before)) for zone in self._polygons}
+        self._breaching: set[tuple[str, int]] = set()
 
     def watch(self, duration: float, is_faulty: Sequence[bool] = ()) -> None:
         """A robot that has a fault in a no-stopping zone is excused until it has left."""
+        if self._robots != list(self._world.robots):
+            self._start_afresh()
         for zone, tally in self._tallies.items():
             if zone.rule is Rule.NO_STOPPING:
                 tally[np.flatnonzero(is_faulty)] = -math.inf
