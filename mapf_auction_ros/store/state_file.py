@@ -9,6 +9,7 @@ from mapf_auction_ros.disk import damaged_path, replace_file
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.model.events import Recorded
+from mapf_auction_ros.fleet.model.jobs import StoredJob
 from mapf_auction_ros.fleet.model.robot import Goal
 from mapf_auction_ros.fleet.tracking.whereabouts import DECIMALS
 from mapf_auction_ros.fleet.traffic.schedule import corners
@@ -39,6 +40,7 @@ class StateFile:
         self.problem = ""  # with the file as found; it stays for the operator to see
         self.write_problem = ""
         self._history = HistoryFile(history_path(self.path), fleet.ended_jobs())
+        self._texts: dict[int, tuple[StoredJob, str]] = {}  # by the id of the job, which it keeps
         fleet.ask_for_record()
         self._unlisted: list[dict[str, Any]] = []  # goals of robots that are not in the fleet now
 
@@ -127,11 +129,7 @@ class StateFile:
         jobs = [*(job.stored for job in self._history.unsaved()), *record.jobs]
         state: dict[str, Any] = {"version": VERSION, "paused": record.is_paused}
         state |= {"goals": [*map(goal_entry, record.goals), *self._unlisted]}
-        state |= {
-            "jobs": list(map(job_entry, jobs)),
-            "simulation": self.world,
-            "places": record.places,
-        }
+        state |= {"simulation": self.world, "places": record.places}
         if self._map:
             state["map"] = self._map
         if record.closed:
@@ -151,12 +149,18 @@ class StateFile:
             }
             state |= {"ways": ways, "longest_clearance": record.longest_clearance}
         try:
-            replace_file(self.path, json.dumps(state))
+            replace_file(self.path, f'{json.dumps(state)[:-1]}, "jobs": [{self._texts_of(jobs)}]}}')
         except OSError as error:
             self.write_problem = f"state_file {self.path} cannot be written: {error.strerror}"
             return self.write_problem
         self.write_problem = history_problem
         return ""
+
+    def _texts_of(self, jobs: list[StoredJob]) -> str:
+        """Only those that have changed are turned into JSON again."""
+        known = self._texts.get
+        self._texts = {id(j): known(id(j)) or (j, json.dumps(job_entry(j))) for j in jobs}
+        return ", ".join([text for _, text in self._texts.values()])
 
     def _save_history(self) -> str:
         try:

@@ -104,7 +104,8 @@ class WorkScheduler:
     def stored_jobs(self) -> list[StoredJob]:
         """Those of which the history does not tell enough."""
         jobs = (*self.book.to_unload.values(), *self.book.open.values())
-        return [job.stored(self.performances.to_store(job.performance)) for job in jobs]
+        to_store = self.performances.to_store
+        return [job.stored(to_store(job.performance) if job.performance else None) for job in jobs]
 
     def restore(self, stored: StoredJob) -> None:
         self.book.restore(job := Job.of(stored))

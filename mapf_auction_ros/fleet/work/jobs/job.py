@@ -18,6 +18,8 @@ from mapf_auction_ros.fleet.model.jobs import (
 )
 from mapf_auction_ros.fleet.model.robot import Goal
 
+STORED_AGE = 10.0  # seconds by which that of a queued job may be out
+
 
 @dataclass(eq=False)
 class Job:
@@ -41,6 +43,7 @@ class Job:
     chosen_at: float = -math.inf  # its age when a place of the stop's group was last chosen
     pause: float = 0.0  # seconds until a stop that has failed is tried again
     failed_by: dict[str, float] = field(default_factory=dict)  # robots, and its age then
+    _last_stored: tuple[object, StoredJob] | None = None  # with all that it depends on
 
     @staticmethod
     def of(stored: StoredJob) -> "Job":
@@ -52,10 +55,14 @@ class Job:
         return job
 
     def stored(self, performance: Performance | None = None) -> StoredJob:
-        stay = replace(self.stay) if self.is_loaded else StoredJob._field_defaults["stay"]
-        return StoredJob(
-            self.view, self.digest, stay, self.failures, performance, self.is_called_off
+        """The same object while it waits unchanged, so that a long queue costs little to store."""
+        facts = self.state is JobState.QUEUED and (
+            (self.order, self.stop, self.times, self.is_on_hold, self.age // STORED_AGE)
         )
+        if not (facts and self._last_stored and self._last_stored[0] == facts):
+            more = replace(self.stay), self.failures, performance, self.is_called_off
+            self._last_stored = facts, StoredJob(self.view, self.digest, *more)
+        return self._last_stored[1]
 
     @property
     def view(self) -> JobView:
