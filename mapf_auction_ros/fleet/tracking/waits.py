@@ -102,6 +102,8 @@ class WaitGraph:
                     chain, f"{robot.name} has no path: {wait.words}" + f": {cure}" * bool(cure)
                 )
             if wait.robot in chain:
+                if wait.cause is Cause.PASSING:
+                    return None  # the order has no ring, so a clearance is about to be extended
                 return Blockage([*chain, wait.robot], f"none can make room: {CURES[Cause.NO_ROOM]}")
             robot = other
             chain.append(robot.name)
