@@ -34,18 +34,16 @@ class Charging:
         self._registry, self._places, self._parking = registry, places, parking
         self.needs, self._passed_over = Needs(registry, places), PassedOver()
         self._tries: defaultdict[str, _Tries] = defaultdict(_Tries)
-        self._awaited: set[str] = set()  # robots for which another waits
         self._now = 0.0
 
     def review(self, robots: list[Robot], now: float) -> None:
         """`robots` may be moved."""
         settings, needs, levels = self._registry.traffic.settings, self.needs, []
-        self._awaited = {r.trouble.wait.robot for r in self._registry.robots if r.trouble}
-        self._now = now
+        self._now, awaited = now, self._places.awaited
         for robot in filter(needs.has_chargers, robots):
             tries, share = self._tries[robot.name], needs.share_of(robot)
             tries.shunned = {name: until for name, until in tries.shunned.items() if until > now}
-            if robot.must_charge and robot.name in self._awaited and needs.has_enough(robot):
+            if robot.must_charge and robot.name in awaited and needs.has_enough(robot):
                 needs.excuse(robot)  # so it gives way
             if robot.goal and robot.goal.place and _has_charger(robot):
                 self._keep_or_leave(robot, robot.goal, robot.goal.place)
@@ -107,6 +105,8 @@ class Charging:
             tries.misses.pop(place.name, None)
             tries.shunned.pop(place.name, None)
         if self._places.has_yielded(robot):
+            if robot.berth:
+                self._passed_over.add(robot, place, self._now)
             registry.take_from(robot, stops=False)
         elif not goal.point or not is_open or (present != place and not goal.outcome):
             registry.take_from(robot)
@@ -175,7 +175,7 @@ class Charging:
             return robot.must_charge or not holder.must_charge
         if has is None or not _has_charger(holder):
             return False
-        if not holder.must_charge and holder.name in self._awaited:
+        if not holder.must_charge and holder.name in self._places.awaited:
             return False  # who waits goes first, or one charge after another would shut it out
         if not holder.must_charge:
             return robot.must_charge or has >= min(settings.battery_charged, needs.top_of(holder))

@@ -31,7 +31,7 @@ class Parking:
         due = [
             r for r in idle if r.idle_for >= self._next_look.get(r, 0.0) and not r.awaits_battery
         ]
-        urgent = self._in_guarded_zones(due)
+        urgent = self._in_guarded_zones(due).union(filter(self._places.has_yielded, due))
         due = [robot for robot in due if robot in urgent or robot.idle_for >= settings.park_after]
         for robot in sorted(due, key=lambda robot: robot not in urgent)[:MOVES_PER_CALL]:
             self._next_look[robot] = robot.idle_for + RETRY

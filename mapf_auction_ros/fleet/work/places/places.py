@@ -25,12 +25,14 @@ class Places:
     def __init__(self, registry: GoalRegistry) -> None:
         self._registry, self.travel = registry, Travel(registry)
         self.closed: dict[str, float] = {}  # by folded name: until when, by the caller's clock
+        self.awaited: set[str] = set()  # robots for which another waits
         self._objections: dict[tuple[Robot, Target], str] = {}
         self._survey, self._forgets_at = registry.survey, 0.0
 
     def look(self, now: float) -> None:
         """Before any question of what a robot can reach."""
         self.travel.look()
+        self.awaited = {r.trouble.wait.robot for r in self._registry.robots if r.trouble}
         if self._survey is not self._registry.survey or now >= self._forgets_at:
             self._survey, self._forgets_at = self._registry.survey, now + REMEMBERED
             self._objections = {}
@@ -114,7 +116,9 @@ class Places:
 
     def has_yielded(self, robot: Robot) -> bool:
         """Whether it has been moved off a place that it did not need, for one that does."""
-        is_placed = robot.goal and robot.goal.point and not (robot.needs_plan or robot.berth)
+        if robot.berth:  # which no plan can move, so it must leave of itself
+            return robot.name in self.awaited and not (robot.must_charge or robot.awaits_battery)
+        is_placed = robot.goal and robot.goal.point and not robot.needs_plan
         return bool(is_placed) and not self._registry.ends_at_goal(robot)
 
     def _members(self, name: str) -> Sequence[Place]:
