@@ -32,7 +32,7 @@ from mapf_auction_ros.maps.lattice.builder import build_lattice
 from mapf_auction_ros.ros.convert import LATCHED, map_to_message
 from mapf_auction_ros.ros.path_bytes import path_bytes
 from mapf_auction_ros.ros.planner.node import PATHS_PER_TICK, REPORT_PERIOD, TICK
-from mapf_auction_ros.ros.planner.robot_topics import RobotChannel
+from mapf_auction_ros.ros.planner.robots import RobotChannel
 from mapf_auction_ros.ros.planner.typed_reports import TypedReports
 from mapf_auction_ros.sim.errands import Errands
 from mapf_auction_ros.sim.rehearsal import Rehearsal
@@ -58,7 +58,7 @@ def record(node: Node, floor: Floor, options: argparse.Namespace) -> list[Tick]:
         world.add(f"r{i}")
     play = Rehearsal(world, build_lattice(floor, SETTINGS.lane_margin), SETTINGS, STEP)
     fleet, errands, reports = play.fleet, Errands(world, -1), TypedReports(node)
-    channels = {name: RobotChannel(node, name, lambda _: False) for name in world.robots}
+    channels = {name: RobotChannel(node, name) for name in world.robots}
     take_events, finish_round = fleet.take_events, fleet.finish_round
     ticks: list[Tick] = []
     step: list[Tick] = []

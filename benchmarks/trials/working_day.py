@@ -145,7 +145,12 @@ class WorkingDay:
 
     def _listen(self) -> None:
         view = self.run.fleet.view()
-        errors = [r.status.detail for r in view.robots.values() if r.status.level is Level.ERROR]
+        causes = {job.robot: job.detail for job in view.jobs if job.state is JobState.HELD}
+        errors = [
+            causes.get(name, robot.status.detail)
+            for name, robot in view.robots.items()
+            if robot.status.level is Level.ERROR
+        ]
         for words in [*view.problems, *errors] if self.run.now > self._excused_until else ():
             if "jammed" not in words:
                 self.calls.setdefault(words, self.run.now)

@@ -10,7 +10,7 @@ from geometry_msgs.msg import PoseStamped
 from nav_msgs.msg import OccupancyGrid, Path
 from rclpy.signals import SignalHandlerOptions
 
-from mapf_auction_ros.fleet.model.frame import Frame
+from mapf_auction_ros.fleet.model.views import Frame
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.poses import Pose, TimedPath
 from mapf_auction_ros.ros.convert import (

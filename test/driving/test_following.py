@@ -203,3 +203,18 @@ def test_stops_when_carried_off_its_path():
 
 def test_a_pose_from_before_the_clock_jumped_back_is_stale():
     assert cruising().follower.command(0.0) == Command(0, 0)
+
+
+def test_it_lets_go_of_a_base_only_once_that_stands_without_a_clearance():
+    follower = Follower(FollowingSettings())
+    follower.set_clearance([], math.nan)
+    for cycle in range(40):
+        follower.set_pose(0.02 * cycle, 0, 0, cycle * PERIOD)
+    assert not follower.has_let_go
+    for cycle in range(40, 80):
+        follower.set_pose(0.8, 0, 0, cycle * PERIOD)
+    assert follower.has_let_go
+    follower.set_pose(1.5, 0, 0, 80 * PERIOD)  # as its docking server drives it
+    assert follower.has_let_go
+    follower.set_clearance([(1.5, 0), (3, 0)], math.nan)
+    assert not follower.has_let_go

@@ -32,7 +32,7 @@ def test_version_1_opens_whole(tmp_path, encoding):
     saved, plain = json.loads(path.read_text()), {"place": "", "via": []}
     migrated = (goal | plain for goal in json.loads(VERSION_1)["goals"])
     assert sorted(map(str, saved["goals"])) == sorted(map(str, migrated))
-    assert (saved["version"], saved["jobs"]) == (3, [])
+    assert (saved["version"], saved["jobs"]) == (4, [])
     stage.reach(*stage.goals)
     stage.run(1)
     assert stage.place("a") + stage.place("b") == pytest.approx((3.3, 2.1, 6.3, 0.9))
@@ -74,7 +74,7 @@ def test_a_task_stays_with_its_robot_while_the_map_is_late(tmp_path):
         ("[]", "must be an object"),
         (
             VERSION_1.replace('"version": 1', '"version": 99'),
-            "version must be a whole number from 1 to 3, not 99",
+            "version must be a whole number from 1 to 4, not 99",
         ),
         (VERSION_1.replace("6.3", "NaN"), "goals[2].x must be a number"),
         (VERSION_1.replace('"task": true', '"task": 1'), "goals[2].task must be true or false"),

@@ -2,8 +2,8 @@
 
 import sys
 
-from mapf_auction_ros.cli.verbs.send import stop_of
 from mapf_auction_ros.commands.catalogue import DoJob
+from mapf_auction_ros.commands.stop_text import stop_values
 
 
 def run_command(ros, *words, status=0):
@@ -16,4 +16,4 @@ def run_command(ros, *words, status=0):
 
 def job_of(name, *stops):
     """With its stops as `mapf-auction send` takes them."""
-    return DoJob.read({"id": name, "stops": list(map(stop_of, stops))})
+    return DoJob.read({"id": name, "stops": list(map(stop_values, stops))})

@@ -24,11 +24,11 @@ def becomes(site, name, state, seconds=90):
     return site.fleet.job(name)
 
 
-def restart(site, folder, save=True):
+def restart(site, folder, save=True, settings=None):
     """With the state file in the folder, which is first written anew unless `save` is false."""
     if save:
         StateFile(folder / "state.json", site.fleet).save()
-    site.restart(site.lattice, site.fleet.settings)
+    site.restart(site.lattice, settings or site.fleet.settings)
     state = StateFile(folder / "state.json", site.fleet)
     state.restore()
     return state

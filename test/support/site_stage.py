@@ -29,8 +29,8 @@ def zone(kind, left, bottom, right, top, value=0.0, name="z"):
     return model.Zone(name, Rule[kind.upper()], box((left, bottom), (right, top)), value)
 
 
-def place(name, x, y, yaw=None, approach=0.0, use="station", robots=()):
-    return model.Place(name, model.Use(use), GoalPose(x, y, yaw), approach, robots)
+def place(name, x, y, yaw=None, approach=0.0, use="station", robots=(), **more):
+    return model.Place(name, model.Use(use), GoalPose(x, y, yaw), approach, robots, **more)
 
 
 def alike(**starts):
@@ -40,7 +40,7 @@ def alike(**starts):
 class Site(SiteRehearsal):
     """`free` is boxes of floor, and `robots` gives each one's place and its own settings."""
 
-    def __init__(self, free, robots, zones=(), places=(), **settings):
+    def __init__(self, free, robots, zones=(), places=(), shares=None, driver=None, **settings):
         boxes = (np.array(free) / 0.05).round().astype(int)
         cells = np.full(boxes.max(axis=0)[:1:-1], 100, np.int8)
         for left, bottom, right, top in boxes:
@@ -54,9 +54,9 @@ class Site(SiteRehearsal):
         self.lattice, self.referee = build_lattice(floor, settings.margin), None
         self.trails = {name: [] for name in robots}
         super().__init__(world, self.lattice, settings, model.Site(tuple(zones), tuple(places)))
-        self.batteries.shares = (
-            dict.fromkeys(robots, 1.0) if self.site.places_for(model.Use.CHARGER) else {}
-        )
+        if self.site.places_for(model.Use.CHARGER):
+            self.batteries.shares = dict.fromkeys(robots, 1.0) | (shares or {})
+        self.driver = driver or self.driver
         self.referee = ZoneReferee(world, self.site, self.doors)
         assert self.run(10, lambda: self.fleet.view().has_started)
 
@@ -65,7 +65,7 @@ class Site(SiteRehearsal):
         super().step()
         after, radii = self.world.positions(), self.world.radii()
         for name, a, b in zip(self.world.robots, before, after):
-            self.driven[name] += math.dist(a, b)
+            self.driven[name] = self.driven.get(name, 0.0) + math.dist(a, b)
             self.trails.setdefault(name, []).append((*b, self.world.robots[name].speed))
         for i, j in itertools.combinations(range(len(after)), 2):
             gap = math.dist(after[i], after[j]) - radii[i] - radii[j]

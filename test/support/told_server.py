@@ -19,7 +19,10 @@ FLOOR = OccupancyMap(np.zeros((60, 100)), 0.1, (100.0, 50.0, math.pi / 6))
 MIDDLE = dict(zip("xy", FLOOR.to_world((50, 30)).tolist()))
 GOAL = {"id": "1", "state": "driving", "robot": "ada", "reason": "", "place": "dock", "pose": None}
 JOB = {"id": "1", "state": "queued", "detail": "", "robot": None, "priority": 0, "stops": []}
-JOB |= {"stop": 0, "loaded": False, "age": 0.0}
+JOB |= {"stop": 0, "loaded": False, "age": 0.0, "on_hold": False, "abilities": []}
+JOB |= dict.fromkeys(("failure", "start", "due", "taken", "began", "ended", "expected_end"))
+STATION = {"kind": "station", "pose": MIDDLE | {"yaw": None}, "approach": 0.0, "robots": []}
+STATION |= {"group": None, "dock": None}
 ANSWERS = {catalogue.GoTo: GOAL, catalogue.DoJob: JOB}
 ANSWERS[catalogue.FindJobs] = {"jobs": [JOB], "next": None, "open_jobs": 1}
 
@@ -28,6 +31,7 @@ def robot(name, x=MIDDLE["x"], y=MIDDLE["y"], **fields):
     unset = ("waiting_for", "cause", "goal", "place", "job", "arrives_in", "battery")
     unset += ("distance_remaining",)
     usual = {"state": "idle", "detail": "no goal", "level": "ok", "radius": 0.3, "goals_reached": 0}
+    usual |= {"service": "in", "abilities": []}
     pose = {"x": x, "y": y, "yaw": 0.0}
     return {"name": name, "pose": pose} | dict.fromkeys(unset) | usual | fields
 

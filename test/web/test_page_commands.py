@@ -4,7 +4,7 @@ import re
 
 import pytest
 from browser import button, expect, tab
-from told_server import JOB, MIDDLE, ToldServer, next_order, robot
+from told_server import JOB, MIDDLE, STATION, ToldServer, next_order, robot
 
 from mapf_auction_ros.commands import catalogue
 from mapf_auction_ros.errors import Code, InputError
@@ -97,8 +97,7 @@ def test_a_robots_card_cancels_the_job_or_goal_that_it_shows(browser, serve):
 
 def test_a_job_that_is_in_doubt_keeps_its_id_when_it_is_added_again(browser, serve):
     told = serve()
-    station = {"kind": "station", "pose": MIDDLE | {"yaw": None}, "approach": 0.0, "robots": []}
-    told.server.tell(SitePlan(places=[station | {"name": name} for name in "ab"]))
+    told.server.tell(SitePlan(places=[STATION | {"name": name} for name in "ab"]))
     with tab(browser, told.client.url) as page:
         page.locator("#tab-jobs").click()
         stop_clock(page)  # so that notices stay
@@ -146,5 +145,5 @@ def test_before_the_planner_has_reported_no_list_is_said_to_be_empty(browser, se
         expect(page.locator("#banner")).to_contain_text("unknown")
         for panel in ("robots", "jobs", "areas"):
             page.locator(f"#tab-{panel}", has_text=re.compile(r"\?")).click()
-            rows = page.locator(f"#{panel} .rows")
+            rows = page.locator(f"#{panel} .rows").first
             assert "Unknown" in rows.evaluate("e => getComputedStyle(e, '::before').content")

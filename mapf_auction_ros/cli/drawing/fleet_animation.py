@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from PIL import Image, ImageDraw, ImageFont
 
 from mapf_auction_ros.arrays import Points
-from mapf_auction_ros.fleet.model.frame import Frame
+from mapf_auction_ros.fleet.model.views import Frame
 from mapf_auction_ros.maps.grid import OccupancyMap
 from mapf_auction_ros.maps.site.signs import signs_of
 from mapf_auction_ros.maps.site.site import Site

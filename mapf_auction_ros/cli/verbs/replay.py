@@ -7,7 +7,7 @@ from pathlib import Path
 from mapf_auction_ros.cli.output_files import check_output
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.model.events import Cleared, Told, Warned
-from mapf_auction_ros.fleet.model.frame import Frame
+from mapf_auction_ros.fleet.model.views import Frame
 from mapf_auction_ros.fleet.reporting.view import FleetView
 from mapf_auction_ros.poses import Pose
 from mapf_auction_ros.store.flight.recording_file import About, read_about, read_recording

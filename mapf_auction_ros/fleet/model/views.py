@@ -1,9 +1,9 @@
-"""A goal and an area as a caller is told of them."""
+"""A goal, an area and a whole fleet as a caller is told of them."""
 
 from dataclasses import dataclass
 
 from mapf_auction_ros.fleet.model.robot import Goal, Outcome
-from mapf_auction_ros.poses import GoalPose, Point
+from mapf_auction_ros.poses import GoalPose, Point, Pose, TimedPath
 
 
 @dataclass(frozen=True)
@@ -35,3 +35,21 @@ class AreaView:
     outline: tuple[Point, ...]
     age: float
     detail: str
+
+
+@dataclass(frozen=True)
+class Frame:
+    """A fleet at one moment, as an animation shows it."""
+
+    time: float
+    poses: dict[str, Pose]
+    goals: dict[str, Pose]
+    paths: dict[str, TimedPath]
+    clearances: dict[str, TimedPath]
+    goals_reached: int
+    contacts: int | None  # None where nobody judged them
+
+    @property
+    def tally(self) -> str:
+        contacts = "" if self.contacts is None else f", {self.contacts} contacts"
+        return f"{self.goals_reached} goals reached{contacts}"

@@ -1,7 +1,8 @@
 """Take a task back from a robot that will not finish it."""
 
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
-from mapf_auction_ros.fleet.model.robot import Condition, Robot
+from mapf_auction_ros.fleet.model.robot import Condition
+from mapf_auction_ros.fleet.work.jobs.dropouts import has_dropped_out
 
 
 def take_back_tasks(registry: GoalRegistry, seconds: float) -> None:
@@ -20,17 +21,3 @@ def take_back_tasks(registry: GoalRegistry, seconds: float) -> None:
         if has_deputy or robot.queued_behind in names or has_dropped_out(registry, robot):
             registry.warn(f"{robot.name} cannot finish its task, which is auctioned again")
             registry.return_task(robot)
-
-
-def has_dropped_out(registry: GoalRegistry, robot: Robot) -> bool:
-    """A robot that has set off, cleared to the very end, keeps its work, lest it be done twice."""
-    if robot.berth:
-        return bool(robot.berth.hindrance)
-    if robot.condition is Condition.TRACKED:
-        return robot.is_broken or bool(robot.goal and robot.goal.point is None)
-    if robot.condition is Condition.JITTERING or not robot.seen:
-        return True
-    if robot.condition is Condition.SILENT and robot.seen.heard <= robot.cleared_at:
-        return True
-    is_last = bool(robot.goal and robot.goal.is_on_last_leg) and registry.ends_at_goal(robot)
-    return not (is_last and registry.traffic.is_cleared_to_end(robot.index))

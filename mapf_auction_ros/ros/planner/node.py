@@ -9,7 +9,7 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from std_msgs.msg import Float64
 
-from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.errors import Code, InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.model.events import (
     Cleared,
@@ -201,7 +201,8 @@ class Planner(ManagedNode):
         replace(self._settings, robots=tuple({*self._fleet.roster, name}))
         pitch, own = self._settings.lattice_pitch, self._fleet.settings.sized(radius)
         if 0 < pitch < 2 * own.floor_radius + own.lane_margin - 1e-9:
-            raise InputError(f"the lattice_pitch of {pitch:g} m is too narrow for that radius")
+            reason = f"the lattice_pitch of {pitch:g} m is too narrow for that radius"
+            raise InputError(reason, Code.UNREACHABLE)
 
     def _on_pose(self, name: str, x: float, y: float, yaw: float, stamp: float) -> None:
         self._has_heard_robots = True

@@ -1,6 +1,8 @@
 """A rehearsal on a site: its doors, batteries and robots' actions answer the coordinator."""
 
 from collections import Counter
+from collections.abc import Callable
+from functools import partial
 
 from mapf_auction_ros.fleet.model.actions import Ending, Stage
 from mapf_auction_ros.fleet.model.settings import FleetSettings
@@ -25,6 +27,9 @@ class SiteRehearsal(Rehearsal):
     ) -> None:
         self.site, self.doors = site, Doors(site)
         self.batteries = Batteries(world, site, settings.battery_runtime)
+        self.driver: Callable[[float], float] = partial(
+            round, ndigits=2
+        )  # what it makes of a level
         self.performer, self._reported = Performer(world, site), 0.0
         self.starts: Counter[tuple[str, str, str]] = Counter()  # by job, place and action
         super().__init__(world, lattice, settings, step)
@@ -51,7 +56,7 @@ class SiteRehearsal(Rehearsal):
             self._reported = self.now
             for name, share in self.batteries.shares.items():
                 if self.fleet.has_robot(name) and name not in self.cut_off:
-                    self.fleet.report_battery(name, round(share, 2))
+                    self.fleet.report_battery(name, self.driver(share))
 
     def serve_actions(self) -> None:
         fleet, performer = self.fleet, self.performer

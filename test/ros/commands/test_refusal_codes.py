@@ -14,13 +14,14 @@ from stage import at
 from std_srvs.srv import Trigger
 
 from mapf_auction_ros.commands.catalogue import COMMANDS
+from mapf_auction_ros.commands.changes import CHANGES
 from mapf_auction_ros.ros.commands import messages
-from mapf_auction_ros.ros.planner.handlers import Handlers
+from mapf_auction_ros.ros.planner.handlers import ChangeHandlers, Handlers
 
 
 @pytest.mark.parametrize("kind", [kind for kind in COMMANDS if kind.SERVICES])
 def test_each_command_has_a_handler_and_its_services_carry_its_fields(kind):
-    assert callable(getattr(Handlers, kind.verb()))
+    assert callable(getattr(ChangeHandlers if kind in CHANGES else Handlers, kind.verb()))
     for service in kind.SERVICES:
         request = messages.type_of(service).Request()
         unread = request.get_fields_and_field_types().keys() - kind.schema()["properties"].keys()
@@ -46,6 +47,14 @@ def test_each_cause_has_its_code_in_the_api(ros):
         ("close_area", {"name": "far", "outline": [[90, 90], [91, 91]]}, "off_map"),
         ("close_area", {"name": "flat", "outline": [[1, 1], [2, 1]]}, "invalid"),
         ("reopen_area", {"name": "absent"}, "unknown_area"),
+        ("add_robot", {"name": "a", "radius": 0.2}, "id_taken"),
+        ("add_robot", {"name": "huge", "radius": 4}, "unreachable"),
+        ("charge", {"robot": "a"}, "unreachable"),
+        ("hand_over", {"id": "j"}, "robot_loaded"),
+        ("retry_action", {"id": "j"}, "not_awaited"),
+        ("hold_job", {"id": "absent"}, "unknown_job"),
+        ("close_place", {"name": "nowhere"}, "unknown_place"),
+        ("grant_gate", {"name": "absent"}, "unknown_area"),
     ]:
         status, answer = web.post(route, **body)
         assert (status, answer["code"]) == (409, code), answer

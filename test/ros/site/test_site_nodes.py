@@ -8,7 +8,7 @@ import pytest
 
 pytest.importorskip("rclpy")
 
-from commands import job_of, run_command
+from commands import run_command
 from geometry_msgs.msg import PoseStamped
 from live_fleet import QUICK, Diagnoses, LiveFleet
 from nav_msgs.msg import Path
@@ -16,10 +16,6 @@ from sensor_msgs.msg import BatteryState
 from stage import at
 from std_msgs.msg import Bool
 
-from mapf_auction_ros.cli.verbs.send import stop_of
-from mapf_auction_ros.errors import InputError
-from mapf_auction_ros.fleet.model.jobs import Stop
-from mapf_auction_ros.poses import GoalPose
 from mapf_auction_ros.ros import interfaces
 from mapf_auction_ros.ros.convert import LATCHED, pose_message
 
@@ -111,25 +107,6 @@ def test_a_job_from_the_command_line_outlasts_its_planner(ros, site_file, tmp_pa
     command("confirm", "order 7")
     assert command(*job, "--wait").endswith("job order 7 (a) is done\n")
     assert fleet.is_at("a", 1, 1)
-
-
-@pytest.mark.parametrize(
-    ("text", "stop"),
-    [
-        ("dock 1", Stop(place="dock 1")),
-        ("007:5s:CONFIRM", Stop(place="007", dwell=5, confirm=True)),
-        ("-1, 2", Stop(GoalPose(-1, 2, None))),
-        ("1,2,-1.5:10", Stop(GoalPose(1, 2, -1.5), dwell=10)),
-        ("1,5,2,5", None),
-        ("dock:1.2.3", None),
-    ],
-)
-def test_a_stop_is_read_from_one_word(text, stop):
-    if stop:
-        assert job_of("j", text).request.stops == (stop,)
-    else:
-        with pytest.raises(InputError, match="is not like"):
-            stop_of(text)
 
 
 def test_the_simulator_plays_the_gate_the_batteries_and_the_work(ros, tmp_path):

@@ -11,11 +11,11 @@ from mapf_auction_ros.fleet.model.status import Wait
 from mapf_auction_ros.fleet.tracking.waits import WaitGraph, fault_of
 from mapf_auction_ros.fleet.work.actions.performances import Performances
 from mapf_auction_ros.fleet.work.jobs.book import JobBook
+from mapf_auction_ros.fleet.work.jobs.dropouts import has_dropped_out
 from mapf_auction_ros.fleet.work.jobs.expectations import Expectations
 from mapf_auction_ros.fleet.work.jobs.job import Job
 from mapf_auction_ros.fleet.work.jobs.stays import Stays
 from mapf_auction_ros.fleet.work.places.places import Places, Target, own_goal, pose_of
-from mapf_auction_ros.fleet.work.tasks import has_dropped_out
 from mapf_auction_ros.maps.site.site import Place
 
 RETRY = 30.0  # seconds until a stop that has failed is tried again
