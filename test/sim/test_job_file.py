@@ -23,6 +23,7 @@ def read(folder, text, encoding="utf-8"):
         (CLEAN.replace(",", "\t"), "utf-16"),
         (CLEAN.replace(",", ";").replace("2.5", "2,5"), "utf-8"),
         ("Monday\n\n" + CLEAN.replace("from,dwell", " From , Dwell (s)") + ",,,\n", "utf-8"),
+        ("priority,to,from,to dwell,from dwell\n1,pack 1,Süd,,2.5\n,Süd,007\n", "utf-8"),
         (CLEAN.replace("2.5", "0:00:02.5").replace("pack 1", '"pack 1"'), "utf-8"),
     ],
 )
@@ -41,6 +42,20 @@ def test_times_count_from_the_first_and_other_columns_are_named(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("first", "second"),
+    [
+        ("2025-03-31 23:59", "2025-04-01T00:01:00"),
+        ("31.03.2025 23:59:00", "01.04.2025 00:01:00"),
+        ("3/31/25 11:59 PM", "4/1/25 12:01 AM"),
+        ("1/2/2025 9:00", "1/2/2025 9:02"),
+    ],
+)
+def test_dates_are_read_wherever_their_column_leaves_no_doubt(tmp_path, first, second):
+    demands, _ = read(tmp_path, f"at,to\n{first},Süd\n{second},007\n")
+    assert [one.at for one in demands] == [0, 120]
+
+
+@pytest.mark.parametrize(
     ("text", "words"),
     [
         ("", "no row names the columns"),
@@ -49,7 +64,10 @@ def test_times_count_from_the_first_and_other_columns_are_named(tmp_path):
         ("to,dwell\nSüd,2,5\n", "line 2: it has more cells"),
         ("to;dwell\nSüd;1,500\n", "thousands or decimals"),
         ("to,at\nSüd,1\nSüd,\n", "line 3: either all jobs"),
-        ("to,at\nSüd,1/2/25\n", "is not a time"),
+        ("to,at\nSüd,soon\n", "is not a time"),
+        ("to,at\nSüd,45747.6042\n", "may count days or seconds"),
+        ("to,at\nSüd,1/2/25 9:00\nSüd,1/3/25 9:00\n", "the day or the month first"),
+        ("from,to,dwell,dwell\nSüd,007,1,2\n", "to the right of its own stop"),
     ],
 )
 def test_a_file_that_is_in_doubt_is_refused_with_the_cause(tmp_path, text, words):

@@ -4,7 +4,6 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from datetime import datetime
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,6 +13,7 @@ from mapf_auction_ros.errors import InputError, quoted
 from mapf_auction_ros.fleet.model.jobs import JobRequest
 from mapf_auction_ros.maps.files.text import read_text
 from mapf_auction_ros.maps.site.site import Site
+from mapf_auction_ros.sim.sizing.cells import days_between, number_in, seconds_in, time_in
 
 MOST_JOBS, MOST_CHARACTERS, LONGEST_PREAMBLE = 100_000, 20_000_000, 20  # the last in rows
 _COLUMNS = {
@@ -39,32 +39,34 @@ def load_jobs(path: Path, site: Site) -> JobFile:
     """Raises InputError with the file, the line and the cause."""
     if len(text := read_text(path)) > MOST_CHARACTERS:
         raise InputError(f"{path}: a file of jobs has at most {MOST_CHARACTERS:,} characters")
-    demands, line = list[Demand](), 0
+    jobs, times, line = list[JobRequest](), list[tuple[str, float]](), 0
     try:
         header, rows = _table(text)
-        kinds = list(map(_kind_of, header))
+        kinds, stops = list(map(_kind_of, header)), _stop_columns(header)
         for line, row in rows:  # noqa: B007 (it is for the message)
-            if len(demands) == MOST_JOBS:
+            if len(jobs) == MOST_JOBS:
                 raise InputError(f"there are over {MOST_JOBS:,} jobs, which is the limit")
             if any(row[len(header) :]):
                 raise InputError("it has more cells than the header: put quotes round a comma")
             if row != header:
-                demands.append(_demand(list(zip(kinds, row)), site))
-                if (demands[-1].at is None) != (demands[0].at is None):
+                jobs.append(_job(row + [""] * len(header), kinds, stops, site))
+                times += [time_in(cell) for kind, cell in zip(kinds, row) if kind == "at" and cell]
+                if len(times) not in (0, len(jobs)):
                     raise InputError("either all jobs have a time under 'at', or none has")
+        line = 0
+        if not jobs:
+            raise InputError("there is no job under the header")
+        return JobFile(_timed(jobs, times), [n for n, kind in zip(header, kinds) if n and not kind])
     except (InputError, csv.Error) as error:
         raise InputError(f"{path}{f', line {line}' if line else ''}: {error}") from None
-    if not demands:
-        raise InputError(f"{path}: there is no job under the header")
-    if demands[0].at is not None:
-        demands.sort(key=lambda one: one.at or 0.0)
-        demands = [Demand(job, (at or 0.0) - (demands[0].at or 0.0)) for job, at in demands]
-    return JobFile(demands, [name for name, kind in zip(header, kinds) if name and not kind])
+
+
+def _plain(column: str) -> str:
+    return " ".join(column.lower().replace("_", " ").split())
 
 
 def _kind_of(column: str) -> str:
-    name = " ".join(column.lower().replace("_", " ").split())
-    return next((kind for kind, form in _COLUMNS.items() if re.fullmatch(form, name)), "")
+    return next((kind for kind, form in _COLUMNS.items() if re.fullmatch(form, _plain(column))), "")
 
 
 def _table(text: str) -> tuple[list[str], Iterator[tuple[int, list[str]]]]:
@@ -88,55 +90,46 @@ def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
             yield reader.line_num, cells
 
 
-def _demand(cells: list[tuple[str, str]], site: Site) -> Demand:
-    """A dwell is that of the stop before it."""
+def _stop_columns(header: list[str]) -> list[tuple[int, int | None]]:
+    """In the order of driving, each with its dwell: one that names it, or else the next."""
+    kinds, names = list(map(_kind_of, header)), list(map(_plain, header))
+    stops, dwells = [i for i, kind in enumerate(kinds) if kind == "stop"], dict[int, int]()
+    for i in (i for i, kind in enumerate(kinds) if kind == "dwell"):
+        named = [stop for stop in stops if re.search(rf"\b{names[stop]}\b", names[i])]
+        owners = named or [stop for stop in stops if stop < i]
+        if not owners or dwells.setdefault(owners[-1], i) != i:
+            raise InputError(f"put the column {quoted(header[i])} to the right of its own stop")
+
+    def turn(i: int) -> tuple[bool, bool, int]:
+        return names[i] != "from", names[i] == "to", int(re.sub(r"\D", "", names[i])[:9] or 0)
+
+    return [(i, dwells.get(i)) for i in sorted(stops, key=turn)]
+
+
+def _job(
+    row: list[str], kinds: list[str], stops: list[tuple[int, int | None]], site: Site
+) -> JobRequest:
+    cells = dict(zip(kinds, row))
     job: dict[str, Any] = {"id": "job", "stops": []}
-    at, stop = None, None
-    for kind, cell in cells:
-        if kind == "stop":
-            stop = stop_values(cell) if cell else None
-            job["stops"] += [stop] if stop else []
-        elif not cell:
-            continue
-        elif kind == "dwell" and stop is None:
-            raise InputError(f"the dwell {quoted(cell)} has no stop to its left")
-        elif kind == "dwell" and stop:
-            stop["dwell"] = _seconds(cell)
-        elif kind == "priority":
-            job["priority"] = _number(cell)
-        elif kind == "abilities":
-            job["abilities"] = re.findall(r"[^,;\s]+", cell)
-        elif kind == "at":
-            at = _time(cell)
+    for column, dwell in stops:
+        seconds = "" if dwell is None else row[dwell]
+        if row[column]:
+            stay = {"dwell": seconds_in(seconds)} if seconds else {}
+            job["stops"].append(stop_values(row[column]) | stay)
+        elif seconds:
+            raise InputError(f"the dwell {quoted(seconds)} has no stop")
+    job["priority"] = number_in(cells.get("priority") or "0")
+    job["abilities"] = re.findall(r"[^,;\s]+", cells.get("abilities", ""))
     request = DoJob.read(job).request
     for name in (one.place for one in request.stops if one.place and not site.named(one.place)):
         site.place(name)
-    return Demand(request, at)
+    return request
 
 
-def _number(cell: str) -> float:
-    text = cell.replace("\N{MINUS SIGN}", "-")
-    if re.fullmatch(r"[-+]?[1-9]\d{0,2}[.,](?!000)\d{3}|[1-9]\d{0,2},000", text):
-        raise InputError(f"{quoted(cell)} may hold thousands or decimals: write it another way")
-    if not re.fullmatch(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d{1,2})?", text):
-        raise InputError(f"{quoted(cell)} is not a number")
-    return float(text.replace(",", "."))
-
-
-def _seconds(cell: str) -> float:
-    if clock := re.fullmatch(r"(\d+):([0-5]\d):([0-5]\d(?:[.,]\d+)?)", cell):
-        return 3600 * int(clock[1]) + 60 * int(clock[2]) + float(clock[3].replace(",", "."))
-    return _number(cell.removesuffix("s").strip())
-
-
-def _time(cell: str) -> float:
-    if clock := re.fullmatch(r"(\d+)(:\d\d)(:\d\d)?\s*([ap]m)?", cell, re.I):
-        hours = int(clock[1]) % 12 + 12 * (clock[4].lower() == "pm") if clock[4] else clock[1]
-        return _seconds(f"{hours}{clock[2]}{clock[3] or ':00'}")
-    try:
-        if re.match(r"\d{4}-", cell):
-            return datetime.fromisoformat(cell.replace("Z", "+00:00")).timestamp()
-        return _seconds(cell)
-    except (ValueError, OverflowError):
-        forms = "90 for seconds, 14:30:00, or 2025-03-31 14:30"
-        raise InputError(f"{quoted(cell)} is not a time such as {forms}") from None
+def _timed(jobs: list[JobRequest], times: list[tuple[str, float]]) -> list[Demand]:
+    if not times:
+        return list(map(Demand, jobs))
+    days = days_between({date for date, _ in times})
+    seconds = [86400 * days[date] + clock for date, clock in times]
+    first = min(seconds)
+    return sorted(map(Demand, jobs, (at - first for at in seconds)), key=lambda one: one.at or 0.0)
