@@ -9,6 +9,7 @@ from manual import PAGES, ROOT, blocks, commands, names, rows, write_files
 
 import mapf_auction_ros
 from mapf_auction_ros import Options, Solution
+from mapf_auction_ros.cli.change_verbs import CHANGE_VERBS
 from mapf_auction_ros.cli.main import main
 
 
@@ -17,7 +18,7 @@ from mapf_auction_ros.cli.main import main
     [
         ("tutorial", "mapf-auction lattice"),
         ("site", "mapf-auction lattice"),
-        *((page, "mapf-auction") for page in ("maps", "solver", "lifelong", "gazebo")),
+        *((page, "mapf-auction") for page in ("maps", "solver", "lifelong", "gazebo", "sizing")),
     ],
 )
 def test_the_commands_succeed(page, start, tmp_path, monkeypatch):
@@ -28,6 +29,11 @@ def test_the_commands_succeed(page, start, tmp_path, monkeypatch):
         assert main() == 0, words
         for flag in {"--output", "--picture", "--animation"}.intersection(words):
             assert (tmp_path / words[words.index(flag) + 1]).exists()
+
+
+def test_each_change_to_a_running_fleet_is_explained():
+    text = (ROOT / "docs/operating.md").read_text()
+    assert set(re.findall(r"(?m)(?:^\||`,) `([a-z][a-z-]+) ", text)) == set(CHANGE_VERBS)
 
 
 def test_the_python_prints_what_its_comments_say(capsys):

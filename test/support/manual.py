@@ -46,6 +46,7 @@ def write_files(folder):
     files = {
         "depot.yaml": "{image: depot.png, resolution: 0.1, origin: [0, 0, 0], negate: 0, "
         "occupied_thresh: 0.65, free_thresh: 0.196}",
+        "jobs.csv": blocks("sizing", "csv")[0],
         "room.map": "height 2\nwidth 3\nmap\n...\n...\n",
         "room.scen": "0 room.map 3 2 0 0 2 0 2\n0 room.map 3 2 2 0 0 0 2\n",
         "instance.json": blocks("lifelong", "json")[0],

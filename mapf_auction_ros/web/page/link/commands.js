@@ -40,7 +40,10 @@ export async function command(route, body, subject, describe) {
 
 /** A command that the planner answers in words. @param {string} route @param {object} body */
 export function change(route, body, subject = "That") {
-  return command(route, body, subject, (answer) => capitalised(answer.message));
+  // Other answers begin with a robot's name, which is spelt as its owner has it.
+  return command(route, body, subject, ({ message }) =>
+    /^(job|gate) /.test(message) ? capitalised(message) : message,
+  );
 }
 
 /** The planner's answer tells of a load that is left. @param {string} id */
