@@ -8,6 +8,7 @@ from mapf_auction_ros.fleet.model.robot import NO_DRIVER, ON_ROUTE, Condition, G
 from mapf_auction_ros.fleet.model.settings import FleetSettings
 from mapf_auction_ros.fleet.model.status import PAUSED, Cause, Level, Status, Wait
 from mapf_auction_ros.fleet.reporting.itinerary import Itinerary
+from mapf_auction_ros.fleet.tracking.waits import REVIVE
 
 ALARM_TIME = 10.0  # seconds for which an obstacle in a clearance stays an error
 LONG_UNHEARD = 5.0  # seconds, after which a robot that has yet to settle is said to be silent
@@ -107,7 +108,7 @@ def _fault(robot: Robot, itinerary: Itinerary | None, hold_up: str, now: float) 
             effect = "its clearance stays blocked"
         else:
             effect = "it takes no task and others are routed round it"
-        detail = f"no pose for {unheard:.0f} s; {effect} until it is heard or taken out of robots"
+        detail = f"no pose for {unheard:.0f} s; {effect}: {REVIVE}"
         return Status("silent", detail, Level.ERROR)
     if robot.is_broken or robot.condition is Condition.STALLED:
         return Status("stalled", f"{robot.why_stalled}; others are routed round it", Level.WARNING)
@@ -124,7 +125,7 @@ def _fault(robot: Robot, itinerary: Itinerary | None, hold_up: str, now: float) 
     elif robot.works_alone and not hold_up.removeprefix(PAUSED):
         status = Status("working", "by itself")
     if unheard > LONG_UNHEARD and (robot.may_be_driving or now > robot.seen.due):
-        remark = f"it has been silent for {unheard:.0f} s: revive it, or take it out of robots"
+        remark = f"it has been silent for {unheard:.0f} s: {REVIVE}"
         return replace(status, state="silent").remarking(remark, Level.ERROR)
     return status
 

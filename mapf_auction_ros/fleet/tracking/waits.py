@@ -12,7 +12,7 @@ from mapf_auction_ros.maps.site.rules import Rule
 LASTING = 15.0  # seconds, after which planning again has not helped
 LASTING_AMID_TRAFFIC = 60.0
 NAMED = 5  # robots in one sentence
-REVIVE = "revive it, or take it out of robots"
+REVIVE = "check its power and its link, or take it out of service"
 FAULTS = {
     Condition.UNSEEN: ("has not been heard", REVIVE),
     Condition.JITTERING: ("has a pose that jitters", "mend its localisation"),
@@ -96,7 +96,10 @@ class WaitGraph:
                 and (trouble or not wait.robot)
             ):
                 return None
-            if not (other := self._named(wait.robot)):
+            other = self._named(wait.robot)
+            if wait.robot and (not other or other.condition is Condition.LEAVING):
+                return None  # it has left the fleet, and soon only its closed area is in the way
+            if not other:
                 cure = CURES.get(wait.cause)
                 return Blockage(
                     chain, f"{robot.name} has no path: {wait.words}" + f": {cure}" * bool(cure)

@@ -29,11 +29,13 @@ class Duty:
         self._ways_aside: dict[Robot, Goal | None] = {}  # of those whose last job is done
 
     def take_out(self, robot: Robot, after_job: bool, now: float) -> str:
+        is_under_way = robot.goal and not robot.goal.outcome
         if after_job and robot.job and robot.service is not Service.OUT:
             robot.service = Service.AFTER_JOB
             return self._told(f"{robot.name} goes out of service after job {robot.job!r}")
-        if after_job and robot.service is Service.AFTER_JOB:
-            return f"{robot.name} goes out of service once it is out of the way"
+        if after_job and (is_under_way or robot.service is Service.AFTER_JOB):
+            robot.service = Service.AFTER_JOB
+            return self._told(f"{robot.name} goes out of service once it is out of the way")
         self._put_out(robot, now)
         load = f", with the load of job {robot.load!r}" if robot.load else ""
         return self._told(f"{robot.name} is out of service{load}")

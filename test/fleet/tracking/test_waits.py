@@ -26,7 +26,8 @@ def test_one_error_names_a_chain_that_ends_at_a_dead_robot():
     site.cut_off.add("a")
     site.run(25)
     chains = [problem for problem in site.fleet.view().problems if "waits for" in problem]
-    assert chains == ["b waits for a; a is silent: revive it, or take it out of robots"]
+    cure = "check its power and its link, or take it out of service"
+    assert chains == [f"b waits for a; a is silent: {cure}"]
     assert (site.status("c").cause, site.status("c").waiting_for) == (Cause.IMMOVABLE, "a")
     site.cut_off.clear()
     site.until(lambda: not site.fleet.view().problems, 5)

@@ -94,3 +94,26 @@ def test_others_keep_clear_of_one_that_is_pushed_across_their_way(speed):
     assert site.is_at("b", 22, 2) and not site.fleet.view().problems
     site.fleet.put_back("a", site.clock)
     site.send(a=(2, 1))
+
+
+def test_one_with_no_job_does_not_go_out_of_service_in_a_doorway():
+    floor = [(0, 0, 5, 4), (5, 1.6, 9, 2.4), (9, 0, 14, 4)]
+    site = Site(floor, alike(a=(3, 2)), places=[place("end", 13, 2)])
+    task = site.fleet.send("", "end")
+    site.until(lambda: site.world.robots["a"].x > 5.2)
+    site.fleet.take_out("a", True, site.clock)
+    site.says("a", "out_of_service")
+    assert site.world.robots["a"].x > 9 and not task.outcome
+
+
+def test_no_person_is_called_for_a_robot_that_was_removed_as_it_drove():
+    floor = [(0, 0, 5, 4), (5, 1.6, 9, 2.4), (9, 0, 14, 4)]
+    site = Site(floor, alike(a=(4.5, 2), b=(2, 2)), speed=0.3, turn_rate=0.2)
+    site.fleet.set_goal("a", 13, 3, None)
+    goal = site.fleet.set_goal("b", 13, 1, None)
+    site.until(lambda: site.world.robots["a"].x > 5.2)
+    site.fleet.remove_robot("a", site.clock)
+    del site.world.robots["a"]
+    site.fleet.reopen_area("unlisted robot a")
+    site.until(lambda: goal.outcome or site.fleet.view().problems, 300)
+    assert goal.outcome
