@@ -16,3 +16,4 @@ string[] requested_gates
 string[] closed_places
 builtin_interfaces/Time[] closed_until  # by closed place; zero until it is reopened
 uint64 jobs_done                        # since the planner started
+Task[] tasks                            # the oldest 100 that are queued

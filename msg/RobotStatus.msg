@@ -34,5 +34,6 @@ float64 battery                  # from 0 to 1
 string job                       # the id of the one that it is doing, or empty
 string place                     # the name of its goal, or empty
 string cause                     # a code for why it waits, or empty; docs/ros-interface.md has them
-string service                   # in, out, or after_job if it is about to be out
+string service                   # in, kept, out, or after_job if it is about to be out
 string[] abilities
+string waiting_at                # the place or zone for which it waits, or empty

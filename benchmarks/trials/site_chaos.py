@@ -99,9 +99,12 @@ class SiteChaos(Chaos):
             self._watch()
         self.calm_down()
         self._last_end = self._run.now
-        while (self._jobs or self._open) and self._run.now - self._last_end < STANDSTILL:
+        queueing = 0.0  # a job's own robot may have every other ahead of it at a charger
+        while (self._jobs or self._open) and self._run.now - self._last_end < STANDSTILL + queueing:
             self._run.step()
             self._watch()
+            if any(job.detail.endswith("charges first") for job in self._run.fleet.open_jobs()):
+                queueing = min(queueing + STEP, STANDSTILL / 2 * (len(self.world.robots) - 1))
         self.failures["standstill"] += bool(self._jobs or self._open)
         self.failures["contact"] += self.world.referee.all_contacts
         self.failures["zone rule broken"] += self._referee.breaches.total()

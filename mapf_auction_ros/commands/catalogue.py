@@ -84,6 +84,27 @@ class CancelAll(Command):
 
 
 @dataclass(frozen=True)
+class CancelTask(Command):
+    """Withdraw the oldest task at a point, unless a robot has won it."""
+
+    point: Point = given(POINT, "As `tasks` in /api/fleet has it")
+
+    EXAMPLE = {"point": [1.5, 2.0]}
+    SERVICES = (Service("fleet/cancel_task", "CancelTask"),)
+    REFUSALS = (Code.NOTHING_TO_CANCEL,)
+
+
+@dataclass(frozen=True)
+class SimulateWork(Command):
+    """Have a simulator give goals and jobs of its own, or no further ones."""
+
+    on: bool = given(FLAG, "False leaves the fleet to you", in_ros="data")
+
+    EXAMPLE = {"on": False}
+    SERVICES = (Service("simulator/give_work", "std_srvs/SetBool"),)
+
+
+@dataclass(frozen=True)
 class Pause(Command):
     """Stop all robots at the ends of their clearances, or resume."""
 

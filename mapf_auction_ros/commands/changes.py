@@ -75,8 +75,19 @@ class TakeOut(Command):
 
 
 @dataclass(frozen=True)
+class KeepRobot(Command):
+    """Keep a robot for your own goals: it wins no work, and does not park."""
+
+    robot: str = given(NAME, "Its name")
+
+    EXAMPLE = {"robot": "robot0"}
+    SERVICES = (Service("fleet/keep_robot", "RobotCommand"),)
+    REFUSALS = (Code.UNKNOWN_ROBOT, Code.OUT_OF_SERVICE)
+
+
+@dataclass(frozen=True)
 class PutBack(Command):
-    """Put a robot back in service."""
+    """Put a robot that was taken out, or kept, back to work."""
 
     robot: str = given(NAME, "Its name")
 

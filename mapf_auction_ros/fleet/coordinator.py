@@ -33,6 +33,9 @@ from mapf_auction_ros.maps.site.outline import Outline
 from mapf_auction_ros.maps.site.site import Site
 from mapf_auction_ros.poses import GoalPose, Point, check_pose
 
+EXPLAINED_TASKS = 100
+SAME_POINT = 0.005  # metres
+
 
 class Coordinator(RobotInputs, JobInputs):
     """Robots that keep within their clearances never touch, whatever its inputs and their timing.
@@ -127,6 +130,7 @@ class Coordinator(RobotInputs, JobInputs):
                 for name, until in self._work.places.closed.items()
                 if (place := registry.site.find(name))
             },
+            task_causes=tuple(map(self._work.why_queued, islice(registry.tasks, EXPLAINED_TASKS))),
             jobs_done=self._work.book.done,
         )
 
@@ -407,6 +411,14 @@ class Coordinator(RobotInputs, JobInputs):
         loads = ", ".join(job.robot for job in jobs if job.is_loaded)
         answer = f"goals and tasks dropped: {len(goals)}; jobs cancelled: {len(jobs)}"
         return answer + (f"; loads are left on {loads}: confirm each as unloaded" if loads else "")
+
+    def cancel_task(self, point: Point) -> str:
+        """The oldest there that no robot has won. Raises InputError."""
+        for task in self._registry.tasks:
+            if math.dist(task.asked, point) <= SAME_POINT:
+                self.withdraw(task)
+                return "the task is withdrawn"
+        raise InputError("no task is queued there; a robot may have won it", Code.NOTHING_TO_CANCEL)
 
     def withdraw(self, goal: Goal, reason: str = "cancelled") -> None:
         """Cancel a goal. Its robot stops at the end of its clearance."""

@@ -51,13 +51,15 @@ class Cycle:
         self._registry = GoalRegistry(self._robots, self._traffic, self._warnings.append)
         self._rounds = RoundScheduler(self._robots, self._traffic)
         self._waits = WaitGraph(self._robots, self._traffic)
-        self._work = WorkScheduler(self._registry, self._supervisor, self._waits, self._clock)
+        self._watch = ObstacleWatch(
+            self._robots, self._traffic, self._supervisor, self._warnings.append
+        )
+        self._work = WorkScheduler(
+            self._registry, self._supervisor, self._waits, self._watch, self._clock
+        )
         self._gates = Gates(self._traffic, self._halt, self._warnings.append)
         self._reporter = Reporter(
             self._robots, self._traffic, self._registry, self._work, self._clock
-        )
-        self._watch = ObstacleWatch(
-            self._robots, self._traffic, self._supervisor, self._warnings.append
         )
         self._arrivals = Arrivals(self._registry, self._supervisor, self._watch.sees_obstacle_near)
         self._recorder = Recorder(

@@ -99,6 +99,10 @@ class RobotInputs(Cycle):
         return self._work.duty.take_out(self._robot(name), after_job, self._advance(time))
 
     @an_input
+    def keep_robot(self, name: str) -> str:
+        return self._work.duty.keep(self._robot(name))
+
+    @an_input
     def put_back(self, name: str, time: float) -> str:
         self._recorder.check()
         return self._work.duty.put_back(self._robot(name), self._advance(time))

@@ -12,6 +12,7 @@ COLLISION_AHEAD = "fleet/collision_ahead"  # a String: the robot whose controlle
 ABORTS = "fleet/aborts"  # a String, "robot: reason", each time that a controller gives up
 MAP_YAW = "fleet/_map_yaw"  # a latched Float64: that of the origin of the planner's map
 MEMBERS = "fleet/_members"  # a latched String: in JSON, the robots that were added or removed
+SIMULATED_WORK = "simulator/_gives_work"
 PLACE_FRAME = "place:"  # a goal whose frame is "place:dock1" is that place
 MAX_ROBOTS = 2000
 

@@ -114,7 +114,7 @@ components:
         yaw: {type: [number, "null"], description: Null is any heading}
     Summary:
       type: object
-      required: &summary_fields [live, age, timeout, read_only, typed, time, paused, level, trouble, problems, queued_tasks, open_jobs, job_counts, open_gates, requested_gates, closed_places]
+      required: &summary_fields [live, age, timeout, read_only, typed, time, paused, level, trouble, problems, queued_tasks, tasks, simulated_work, open_jobs, job_counts, open_gates, requested_gates, closed_places]
       properties: &summary
         live: {type: boolean, description: The planner is reporting. Otherwise all else is old}
         age: {type: [number, "null"], description: Seconds since its last report; null if it has made none}
@@ -127,6 +127,11 @@ components:
         trouble: {type: string, description: "What concerns the whole fleet, in words"}
         problems: {type: array, items: {type: string}, description: "Its sentences, less that of a pause"}
         queued_tasks: {type: [integer, "null"], description: Goals that wait for a free robot; null if unknown}
+        tasks:
+          type: array
+          description: The oldest 100 of those, with why each waits
+          items: {type: object, required: [place, pose, detail], properties: {place: {type: [string, "null"]}, pose: {$ref: "#/components/schemas/Pose"}, detail: {type: string}}}
+        simulated_work: {type: [boolean, "null"], description: Whether a simulator gives work of its own; null if none could}
         open_jobs: {type: [integer, "null"], description: "All of them, however few `jobs` lists; null if unknown"}
         job_counts: {type: [object, "null"], additionalProperties: {type: integer}, description: "The same, by state"}
         open_gates: &texts {type: array, items: {type: string}}
@@ -146,13 +151,14 @@ components:
         goals: &goals {type: array, items: {$ref: "#/components/schemas/Goal"}, description: "Given through this server, oldest first: the open ones, and the last 200 that ended"}
     Robot:
       type: object
-      required: [name, state, detail, level, waiting_for, cause, pose, radius, goal, place, job, arrives_in, distance_remaining, battery, goals_reached, service, abilities]
+      required: [name, state, detail, level, waiting_for, waiting_at, cause, pose, radius, goal, place, job, arrives_in, distance_remaining, battery, goals_reached, service, abilities]
       properties:
         name: &text {type: string}
         state: {enum: [unseen, settling, idle, planning, moving, waiting, queued, blocked, arrived, stalled, silent, too_close, working, charging, out_of_service]}
         detail: {type: string, description: "The state in words, with its cause"}
         level: {$ref: "#/components/schemas/Level"}
         waiting_for: &optional_text {type: [string, "null"]}
+        waiting_at: {type: [string, "null"], description: The place or zone for which it waits}
         cause: {type: [string, "null"], description: A code for why it waits; docs/ros-interface.md lists them.}
         pose: &pose {$ref: "#/components/schemas/Pose"}
         radius: *real
@@ -163,7 +169,7 @@ components:
         distance_remaining: *optional_real
         battery: {type: [number, "null"], description: From 0 to 1}
         goals_reached: &whole {type: integer}
-        service: {enum: [in, after_job, out]}
+        service: {enum: [in, kept, after_job, out]}
         abilities: *texts
     Area:
       type: object
@@ -293,17 +299,23 @@ components:
             items: {type: object, required: [robot, seconds], properties: {robot: *text, seconds: *real}}
     Statistics:
       type: object
-      required: [seconds, goals, goals_an_hour, waiting_seconds, waiting_share, minutes]
+      required: [seconds, goals, goals_an_hour, jobs, jobs_an_hour, causes, waiting_seconds, waiting_share, minutes]
       properties:
         seconds: {type: number, description: That the figures cover}
         goals: *whole
         goals_an_hour: {type: [integer, "null"], description: Null for the first ten seconds}
+        jobs: {type: integer, description: That were done. Their stops are no goals}
+        jobs_an_hour: {type: [integer, "null"]}
+        causes:
+          type: array
+          description: The eight for which robots waited longest, each with any place or zone
+          items: {type: object, required: [cause, name, seconds], properties: {cause: *text, name: *optional_text, seconds: *real}}
         waiting_seconds: {type: number, description: Summed over the robots}
         waiting_share: {type: [number, "null"], description: Of the time for which robots had a goal to reach}
         minutes:
           type: array
           description: Oldest first; the last is not over
-          items: {type: object, required: [goals, waiting_seconds], properties: {goals: *whole, waiting_seconds: *real}}
+          items: {type: object, required: [goals, jobs, waiting_seconds], properties: {goals: *whole, jobs: *whole, waiting_seconds: *real}}
     Heat:
       type: object
       required: [cell, cells]

@@ -6,7 +6,15 @@ import math
 from collections.abc import Callable
 from concurrent.futures import Future
 
-from mapf_auction_ros.commands.catalogue import Cancel, DoJob, FindJobs, GoTo, Pause, Stop
+from mapf_auction_ros.commands.catalogue import (
+    Cancel,
+    DoJob,
+    FindJobs,
+    GoTo,
+    Pause,
+    SimulateWork,
+    Stop,
+)
 from mapf_auction_ros.commands.definition import Command
 from mapf_auction_ros.errors import Code, InputError
 from mapf_auction_ros.poses import GoalPose, Point
@@ -40,6 +48,8 @@ class Relay:
                 self._check_pose(pose)
             case DoJob(stops=stops):
                 self._check_stops([stop.pose for stop in stops if stop.pose])
+            case SimulateWork() if self._board.report.simulated_work is None:
+                raise InputError("no simulator gives this fleet work", Code.NOT_FOUND)
             case Cancel(goal=tuple() as goal):
                 self._check_goal(self._board.robots[question.robot], goal)
         try:

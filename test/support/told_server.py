@@ -29,7 +29,7 @@ ANSWERS[catalogue.FindJobs] = {"jobs": [JOB], "next": None, "open_jobs": 1}
 
 def robot(name, x=MIDDLE["x"], y=MIDDLE["y"], **fields):
     unset = ("waiting_for", "cause", "goal", "place", "job", "arrives_in", "battery")
-    unset += ("distance_remaining",)
+    unset += ("distance_remaining", "waiting_at")
     usual = {"state": "idle", "detail": "no goal", "level": "ok", "radius": 0.3, "goals_reached": 0}
     usual |= {"service": "in", "abilities": []}
     pose = {"x": x, "y": y, "yaw": 0.0}

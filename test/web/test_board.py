@@ -130,9 +130,41 @@ def test_a_picture_drops_the_unknown_rim_and_keeps_thin_walls(monkeypatch):
     assert (kinds == [1, 3, *[1] * 8]).all()
 
 
-def test_a_goal_of_which_nothing_is_heard_is_not_shown_as_under_way(monkeypatch):
+def test_a_goal_that_no_planner_reports_is_not_shown_as_under_way(monkeypatch):
     monkeypatch.setattr(goal_log, "ENDED_KEPT", 2)
     log = goal_log.GoalLog()
-    goals = [log.add("ada", {}, now) for now in (0, 1, 2, 100)]
-    kept = {goal["id"]: goal["state"] for goal in log.described(101)}
+    goals = [log.add("ada", {"place": "dock", "pose": None}, now) for now in (0, 1, 2, 100)]
+    kept = {goal["id"]: goal["state"] for goal in log.described(Report(0, [robot("ada")]), 101)}
     assert kept == {goals[1].id: "unknown", goals[2].id: "unknown", goals[3].id: "queued"}
+
+
+def test_a_task_from_before_a_restart_is_followed_by_the_reports():
+    log, pose = goal_log.GoalLog(), {"x": 1.0, "y": 2.0, "yaw": None}
+    log.add("", {"place": None, "pose": pose}, 0)
+    reports = [
+        Report(0, [robot("ada")], tasks=[{"place": None, "pose": pose, "detail": ""}]),
+        Report(1, [robot("ada", state="moving", goal=pose | {"x": 1.1})]),
+        Report(2, [robot("ada", goals_reached=1)]),
+    ]
+    told = [(goal["state"], goal["robot"]) for one in reports for goal in log.described(one, 99)]
+    assert told == [("queued", None), ("driving", "ada"), ("reached", "ada")]
+
+
+def test_waiting_is_put_down_to_its_cause_and_a_stop_is_no_goal():
+    def robots(time):
+        return [
+            robot("ada", job="j", goals_reached=int(time)),
+            robot("bob", state="queued", cause="goal_taken", waiting_at="pack"),
+            robot("cyd", state="waiting", cause="robot_passing", waiting_at="pack"),
+            robot("dee", state="waiting", cause="gate", waiting_at="door"),
+        ]
+
+    tally = Tally()
+    for time in range(21):
+        tally.take(Report(time, robots(time), jobs_done=time // 10), is_continued=time > 0)
+    figures = tally.statistics()
+    assert (figures["goals"], figures["jobs_an_hour"]) == (0, 360)
+    assert [(one["name"], one["seconds"]) for one in figures["causes"]] == [
+        ("pack", 40),
+        ("door", 20),
+    ]

@@ -7,6 +7,7 @@ from browser import button, expect, tab
 from told_server import JOB, MIDDLE, STATION, ToldServer, next_order, robot
 
 from mapf_auction_ros.commands import catalogue
+from mapf_auction_ros.commands.changes import KeepRobot
 from mapf_auction_ros.errors import Code, InputError
 from mapf_auction_ros.web.state.reports import SitePlan
 
@@ -92,6 +93,7 @@ def test_a_robots_card_cancels_the_job_or_goal_that_it_shows(browser, serve):
         expect(button(page, "Cancel goal")).to_be_disabled()  # until there was time to see it
         page.clock.resume()
         button(page, "Cancel goal").click()
+        assert next_order(told) == KeepRobot("ada")
         assert next_order(told) == catalogue.Cancel(robot="ada", goal=(X, Y))
 
 

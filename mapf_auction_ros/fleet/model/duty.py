@@ -11,6 +11,7 @@ from mapf_auction_ros.motion.own_values import OwnValue
 
 class Service(Enum):
     IN = "in"
+    KEPT = "kept"  # by a person, for their own goals
     AFTER_JOB = "after_job"  # it finishes that, gets out of the way, and is then out
     OUT = "out"
 

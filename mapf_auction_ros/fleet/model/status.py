@@ -49,6 +49,7 @@ class Wait(NamedTuple):
     cause: Cause
     words: str
     robot: str = ""  # that it waits for, if any
+    where: str = ""  # the name of the place or zone that it waits for, if any
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,7 @@ class Status:
     arrival: float | None = None
     distance: float = 0.0
     cause: Cause = Cause.NONE
+    waiting_at: str = ""
 
     def remarking(self, remark: str, level: Level = Level.OK) -> "Status":
         return replace(self, detail=f"{self.detail}; {remark}", level=max(self.level, level))

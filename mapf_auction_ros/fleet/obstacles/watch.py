@@ -7,9 +7,11 @@ import numpy as np
 
 from mapf_auction_ros.arrays import Floats, Points
 from mapf_auction_ros.errors import Code, InputError
+from mapf_auction_ros.fleet.model.geometry import NO_BODIES
 from mapf_auction_ros.fleet.model.robot import ON_ROUTE, Robot
 from mapf_auction_ros.fleet.model.views import AreaView
 from mapf_auction_ros.fleet.obstacles import unlisted
+from mapf_auction_ros.fleet.obstacles.barriers import barriers_between
 from mapf_auction_ros.fleet.obstacles.closures import MOST_AREAS, Closure, Closures
 from mapf_auction_ros.fleet.obstacles.costmaps import CostmapObstacles
 from mapf_auction_ros.fleet.obstacles.recovery import Recovery
@@ -195,6 +197,15 @@ class ObstacleWatch:
         near = self._traffic.traits.widest_gap + SLOW_PERIOD * settings.speed / 2
         self._suspicions.lift_passed(places, near)
         self._standing_room.review(self._robots, survey, settings, now)
+
+    def closure_before(self, robot: Robot, point: Point) -> str:
+        """In words, what has been closed between the robot and the point; empty if nothing has."""
+        traffic, closed = self._traffic, self._closed()
+        if not (closed and self.survey):
+            return ""
+        own, start = self.survey.fitting(traffic.traits.radii[robot.index]), traffic.routes.ends
+        areas = barriers_between(start[robot.index], point, own, closed, [], NO_BODIES).areas
+        return next(iter(areas), "")
 
     def _closed(self) -> dict[str, Outline]:
         """Each under the words for a robot whose way leads through it."""

@@ -166,7 +166,9 @@ class WayFinder:
                 name, is_at_work = snapshot.names[last], snapshot.visit_of(last).hold is Hold.WORK
                 cause = Cause.IMMOVABLE if price[last] == IMPASSABLE else Cause.ZONE_FULL
                 leaves = "leaves" if is_at_work else "is sent out of"
-                return Wait(cause, f"{zone.title} is full until {name} {leaves} it", name)
+                return Wait(
+                    cause, f"{zone.title} is full until {name} {leaves} it", name, zone.name
+                )
             blockers += leavers
         if worst is not None and price[worst] == WAITING:
             name = snapshot.names[worst]

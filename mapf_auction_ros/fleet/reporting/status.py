@@ -150,7 +150,9 @@ def _activity(robot: Robot, itinerary: Itinerary, wait: Wait | None, hold_up: st
     if wait and (is_planned or not hold_up):
         state = "queued" if wait.cause is Cause.GOAL_TAKEN else "waiting"
         if wait.cause.is_a_turn or wait.cause is Cause.GATE:
-            return Status(state, wait.words, Level.OK, wait.robot, cause=wait.cause)
+            is_for_its_place = wait.cause in (Cause.GOAL_TAKEN, Cause.AT_WORK)
+            at = goal.place.name if is_for_its_place and goal and goal.place else wait.where
+            return Status(state, wait.words, Level.OK, wait.robot, cause=wait.cause, waiting_at=at)
         level = Level.ERROR if wait.cause is Cause.PLANNER_FAULT else Level.WARNING
         return Status("blocked", wait.words, level, wait.robot, cause=wait.cause)
     if goal is None:

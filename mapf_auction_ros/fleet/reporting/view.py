@@ -63,6 +63,7 @@ class FleetView:
     cautions: tuple[str, ...] = ()
     requested_gates: frozenset[str] = frozenset()
     closed_places: Mapping[str, float] = field(default_factory=dict)  # until when
+    task_causes: tuple[str, ...] = ()  # why each of the first tasks waits
     jobs_done: int = 0  # since the start
 
     @property

@@ -65,10 +65,10 @@ class WaitGraph:
         if not traffic.is_cleared_to_end(index):
             zone, other = traffic.held_before.get(index), traffic.waits_for(index)
             if zone and zone.rule is Rule.GATE and other is None:
-                return Wait(Cause.GATE, f"for {zone.title} to be granted")
+                return Wait(Cause.GATE, f"for {zone.title} to be granted", where=zone.name)
             if other is not None and zone and zone.rule is Rule.CAPACITY:
                 name = self._robots[other].name
-                return Wait(Cause.ZONE_FULL, f"for {name} to leave {zone.title}", name)
+                return Wait(Cause.ZONE_FULL, f"for {name} to leave {zone.title}", name, zone.name)
             if other is not None:
                 return self._behind(robot, self._robots[other])
         elif robot.barrier:
@@ -105,7 +105,7 @@ class WaitGraph:
                     chain, f"{robot.name} has no path: {wait.words}" + f": {cure}" * bool(cure)
                 )
             if wait.robot in chain:
-                if wait.cause is Cause.PASSING:
+                if not trouble:
                     return None  # the order has no ring, so a clearance is about to be extended
                 return Blockage([*chain, wait.robot], f"none can make room: {CURES[Cause.NO_ROOM]}")
             robot = other
@@ -150,4 +150,5 @@ class WaitGraph:
         mine, theirs, what = robot.goal, other.goal, "pass"
         if theirs and (theirs.outcome or (mine and mine.place and mine.place == theirs.place)):
             what = f"leave {theirs.place.name!r}" if theirs.place else "leave its stop"
-        return Wait(Cause.PASSING, f"for {other.name} to {what}", other.name)
+        where = theirs.place.name if theirs and theirs.place and what != "pass" else ""
+        return Wait(Cause.PASSING, f"for {other.name} to {what}", other.name, where)

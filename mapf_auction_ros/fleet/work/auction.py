@@ -15,6 +15,7 @@ import numpy as np
 from mapf_auction_ros.fleet.goals.registry import GoalRegistry
 from mapf_auction_ros.fleet.model.jobs import Stop
 from mapf_auction_ros.fleet.model.robot import Goal, Robot
+from mapf_auction_ros.fleet.obstacles.watch import ObstacleWatch
 from mapf_auction_ros.fleet.work.energy.needs import Needs
 from mapf_auction_ros.fleet.work.jobs.book import JobBook
 from mapf_auction_ros.fleet.work.jobs.expectations import FIRST_PACE, straight_seconds
@@ -30,6 +31,7 @@ LONGEST_QUEUE = 40.0  # seconds at its stops, beyond which a job is begun later
 SHUNNED = 60.0  # seconds in which a robot does not bid for work that it has failed
 MOST_OFFERS, MOST_BIDS = 40, 1000  # in one auction; the offers are the first of the queue
 OUT_OF_REACH = "no robot that is at work can reach it"
+NO_WAY = "a closed area, a zone or a robot that cannot move leaves no way between its stops"
 STRAIGHT_LINE, FIRST_STOP, WHOLE = range(3)  # what a bid has counted so far; each can only raise it
 
 
@@ -51,10 +53,19 @@ def stop_of(task: Goal) -> Stop:
 class WorkAuction:
     """Higher priorities are awarded first, and then the lowest bid."""
 
-    def __init__(self, registry: GoalRegistry, book: JobBook, places: Places, needs: Needs) -> None:
+    def __init__(
+        self,
+        registry: GoalRegistry,
+        book: JobBook,
+        places: Places,
+        needs: Needs,
+        watch: ObstacleWatch,
+    ) -> None:
         self._registry, self._book, self._places, self._needs = registry, book, places, needs
         self.passed_over: dict[Job | Goal, str] = {}  # why no robot could bid; they leave room
         self._lacking: dict[Job | Goal, dict[Robot, float]] = {}  # charge, in this auction
+        self._watch, self._explained_on = watch, registry.survey
+        self._closures: dict[Job | Goal, str] = {}  # that bar each, in words
 
     def awards(
         self, queue: list[Job | Goal], robots: list[Robot], forecast: Forecast
@@ -110,7 +121,22 @@ class WorkAuction:
                 yield offer.work, robot
         undecided = {offers[column].work for *_, column in bids} | won
         self.passed_over |= {w: why for w, why in reasons.items() if w not in undecided}
+        if bidders:
+            self._name_closures(offers, bidders[0])
         self._top_up([work for work in self._lacking if work in reasons.keys() - undecided])
+
+    def _name_closures(self, offers: list[Offer], robot: Robot) -> None:
+        """Each takes a search, so one is made in an auction, and its answer kept."""
+        barred = [one for one in offers if self.passed_over.get(one.work) in (OUT_OF_REACH, NO_WAY)]
+        kept = self._closures if self._explained_on is self._registry.survey else {}
+        self._closures = {work: why for work, why in kept.items() if work in self.passed_over}
+        self._explained_on = self._registry.survey
+        for offer in [one for one in barred if one.work not in self._closures][:1]:
+            points = (entry_of(self._places.choices(stop)[0]) for stop in offer.stops[:2])
+            found = (self._watch.closure_before(robot, point) for point in points)
+            self._closures[offer.work] = next(filter(None, found), "")
+        for offer in (one for one in barred if self._closures.get(one.work)):
+            self.passed_over[offer.work] = f"its way leads through {self._closures[offer.work]}"
 
     def _top_up(self, unaffordable: list[Job | Goal]) -> None:
         """The robot that lacks least for the first of these charges for it."""
@@ -172,9 +198,7 @@ class WorkAuction:
             if why := forecast.objection(robot, stop):
                 return f"no robot that is at work can do stop {number}: {why}"
         if math.isinf(end.driving):
-            return (
-                "a closed area, a zone or a robot that cannot move leaves no way between its stops"
-            )
+            return NO_WAY
         if not (lack := self._needs.shortfall(robot, end.driving, end.standing, end.place)):
             return ""
         if not self._needs.could_hold(robot, lack):

@@ -40,6 +40,12 @@ class Duty:
         load = f", with the load of job {robot.load!r}" if robot.load else ""
         return self._told(f"{robot.name} is out of service{load}")
 
+    def keep(self, robot: Robot) -> str:
+        if robot.service in (Service.OUT, Service.AFTER_JOB):
+            raise InputError(f"{robot.name} was taken out of service", Code.OUT_OF_SERVICE)
+        robot.service = Service.KEPT
+        return self._told(f"{robot.name} wins no work until it is put back")
+
     def put_back(self, robot: Robot, now: float) -> str:
         if robot.service is Service.OUT:
             self._supervisor.settle_again(robot, "it is back in service", now)

@@ -23,6 +23,8 @@ def with_work(robot: Robot, job: Job | None, status: Status) -> Status:
             status = status.remarking(f"it parks {where}")
     elif goal and goal.place and goal.purpose is Purpose.CHARGING and not goal.outcome:
         status = status.remarking(f"it charges at {goal.place.name!r}")
+    if robot.service is Service.KEPT:
+        status = status.remarking("a person keeps it, so it wins no work until it is put back")
     if robot.service is Service.AFTER_JOB:
         status = status.remarking("it goes out of service after this")
     if robot.load and not job:

@@ -7,8 +7,9 @@ from mapf_auction_ros.fleet.goals.registry import GoalRegistry
 from mapf_auction_ros.fleet.model.clock import FleetClock
 from mapf_auction_ros.fleet.model.duty import Service, StoredRobot
 from mapf_auction_ros.fleet.model.jobs import JobRequest, JobState, JobView, StoredJob
-from mapf_auction_ros.fleet.model.robot import Condition, Goal, Robot
+from mapf_auction_ros.fleet.model.robot import Condition, Goal, Purpose, Robot
 from mapf_auction_ros.fleet.model.status import Status
+from mapf_auction_ros.fleet.obstacles.watch import ObstacleWatch
 from mapf_auction_ros.fleet.tracking.supervisor import Supervisor
 from mapf_auction_ros.fleet.tracking.waits import WaitGraph
 from mapf_auction_ros.fleet.work.actions.docking import Docking
@@ -36,7 +37,12 @@ class WorkScheduler:
     """Work that is taken is done once, or cancelled, or held with what a person can do."""
 
     def __init__(
-        self, registry: GoalRegistry, supervisor: Supervisor, waits: WaitGraph, clock: FleetClock
+        self,
+        registry: GoalRegistry,
+        supervisor: Supervisor,
+        waits: WaitGraph,
+        watch: ObstacleWatch,
+        clock: FleetClock,
     ) -> None:
         self._registry, self._clock = registry, clock
         self.places = places = Places(registry)
@@ -48,7 +54,7 @@ class WorkScheduler:
         self._runner = runner = JobRunner(registry, book, places, self.performances, waits)
         self.changes = JobChanges(registry, book, runner)
         self.duty = Duty(registry, supervisor, book, runner, self.needs, self._parking)
-        self._auction = WorkAuction(registry, book, places, self.needs)
+        self._auction = WorkAuction(registry, book, places, self.needs, watch)
         self._since_look, self._looked_at = math.inf, (0, 0)
 
     def submit(self, order: JobRequest, refusal: str) -> JobView:
@@ -165,9 +171,11 @@ class WorkScheduler:
             self._clock.time,
         )
         awards = dict(self._auction.awards(queue, robots, forecast)) if has_bidders else {}
+        low = {robot.name for robot in robots if robot.must_charge}
         for job in (work for work in queue if isinstance(work, Job)):
             who = job.order.robot or "every robot"
-            job.detail = self._auction.passed_over.get(job, f"{who} is busy")
+            why = "charges first" if who in low else "is busy"
+            job.detail = self._auction.passed_over.get(job, f"{who} {why}")
         for work, robot in awards.items():
             if isinstance(work, Goal):
                 registry.tasks.remove(work)
@@ -205,6 +213,10 @@ class WorkScheduler:
                 self._park_and_charge(now)
             self._since_look, self._looked_at = 0.0, self._news()
 
+    def why_queued(self, task: Goal) -> str:
+        shut = self.places.why_shut([stop_of(task)]) if task.point else task.reason
+        return shut or self._auction.passed_over.get(task, "it waits for a free robot")
+
     def described(self, robot: Robot, status: Status) -> Status:
         status = with_work(
             robot, self.book.open.get(robot.job), self.docking.described(robot, status)
@@ -215,6 +227,7 @@ class WorkScheduler:
         """Now, or from their earliest start. Each of the others is told why not."""
         jobs, robots = [], self._registry.robots
         hindered = {r.name: "is out of service" for r in robots if r.service is not Service.IN}
+        hindered |= {r.name: "is kept by a person" for r in robots if r.service is Service.KEPT}
         hindered |= dict.fromkeys(loaded, "must be unloaded")
         if hindered and all(robot.name in hindered for robot in robots):
             hindered[""] = " or ".join(sorted(set(hindered.values())))
@@ -244,8 +257,7 @@ class WorkScheduler:
         movable = [
             robot
             for robot in sound
-            if robot.name not in pinned
-            and (robot.is_laid_up or (not robot.job and robot.service is Service.IN))
+            if robot.name not in pinned and (robot.is_laid_up or _looks_after_itself(robot))
         ]
         self.places.look(now)
         self.needs.stagger(sound)
@@ -266,3 +278,11 @@ class WorkScheduler:
             if robot.condition is Condition.TRACKED or (robot.berth and not robot.berth.hindrance)
             if robot.seen and now <= robot.seen.due and not (robot.is_broken or robot.pose_refusal)
         ]
+
+
+def _looks_after_itself(robot: Robot) -> bool:
+    """Whether it may be sent to park or charge. One that is kept only charges, when it must."""
+    is_charging = robot.must_charge or bool(robot.goal and robot.goal.purpose is Purpose.CHARGING)
+    return not robot.job and (
+        robot.service is Service.IN or (robot.service is Service.KEPT and is_charging)
+    )

@@ -123,8 +123,7 @@ class Errands:
         )
         has_clients = bool(self._errands)
         for errand in list(self._errands):
-            reason = self._farewell.reason
-            self._end(errand, Ending(Cause.WITHDRAWN, reason, errand.goal.robot), is_sure=False)
+            self._end(errand, replace(self._farewell, robot=errand.goal.robot), is_sure=False)
         if has_clients:
             send_last_results(self._node)
 

@@ -6,6 +6,7 @@ from typing import Any
 from rclpy.node import Node
 from rclpy.qos import qos_profile_services_default
 
+from mapf_auction_ros.commands.catalogue import SimulateWork
 from mapf_auction_ros.commands.definition import Command
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.site.outline import MOST_CORNERS, box
@@ -43,6 +44,7 @@ class CommandServer:
                 qos_profile=qos_profile_services_default if whose else BURSTS,
             )
             for name, (command, service) in built_services(bool(whose)).items()
+            if command is not SimulateWork
         ]
 
     def _serve(

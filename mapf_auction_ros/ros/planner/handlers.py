@@ -37,6 +37,9 @@ class Handlers:
             raise InputError("it has no goal", Code.NOTHING_TO_CANCEL)
         return self._stored(answer)
 
+    def cancel_task(self, command: catalogue.CancelTask) -> str:
+        return self._stored(self._fleet.cancel_task(command.point))
+
     def cancel_all(self, _: catalogue.CancelAll) -> str:
         for name in ("", *self._fleet.robots):
             self._supersede(name)
@@ -117,6 +120,9 @@ class ChangeHandlers:
     def take_out(self, command: changes.TakeOut) -> str:
         answer = self._fleet.take_out(command.robot, command.after_job, now_of(self._node))
         return self._replacing(command.robot, answer)
+
+    def keep_robot(self, command: changes.KeepRobot) -> str:
+        return self._stored(self._fleet.keep_robot(command.robot))
 
     def put_back(self, command: changes.PutBack) -> str:
         return self._stored(self._fleet.put_back(command.robot, now_of(self._node)))

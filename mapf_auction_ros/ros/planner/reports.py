@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from diagnostic_msgs.msg import DiagnosticStatus
 from rclpy.node import Node
 
+from mapf_auction_ros.fleet.model.duty import Service
 from mapf_auction_ros.fleet.model.status import Level
 from mapf_auction_ros.fleet.reporting.view import FleetView, RobotView
 from mapf_auction_ros.ros.diagnostics import Diagnostics
@@ -71,6 +72,8 @@ class Reports:
             values["cause"] = status.cause.value
         if robot.battery is not None:
             values["battery"] = f"{robot.battery:.2f}"
+        if robot.service is not Service.IN:
+            values["service"] = robot.service.value
         if robot.job:
             values["job"] = robot.job
         if (clock := self._clocks.get(name)) and clock.offset:

@@ -9,9 +9,19 @@ from rclpy.node import Node
 from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.model.jobs import JobView
 from mapf_auction_ros.fleet.model.status import Level, is_of_the_whole
+from mapf_auction_ros.fleet.model.views import GoalView
 from mapf_auction_ros.fleet.planners.snapshot import Revision
 from mapf_auction_ros.fleet.reporting.view import FleetView, RobotView
-from mapf_auction_ros.msg import Area, Award, FleetPlan, FleetStatus, RobotPlan, RobotStatus, Site
+from mapf_auction_ros.msg import (
+    Area,
+    Award,
+    FleetPlan,
+    FleetStatus,
+    RobotPlan,
+    RobotStatus,
+    Site,
+    Task,
+)
 from mapf_auction_ros.poses import TimedPath
 from mapf_auction_ros.ros.convert import (
     LATCHED,
@@ -63,6 +73,7 @@ class TypedReports:
         message.problems = list(filter(is_of_the_whole, troubles))
         message.jobs = [job_message(job, frame) for job in _shown(fleet.jobs)]
         message.job_counts, message.has_map = counts_message(fleet.jobs), fleet.lattice is not None
+        message.tasks = [_task(task, why) for task, why in zip(fleet.tasks, fleet.task_causes)]
         message.open_gates = sorted(fleet.open_gates)
         message.requested_gates, message.jobs_done = sorted(fleet.requested_gates), fleet.jobs_done
         message.closed_places = list(fleet.closed_places)
@@ -105,6 +116,11 @@ def _shown(jobs: Sequence[JobView]) -> list[JobView]:
     return (urgent + others)[:MOST_JOBS] + ended
 
 
+def _task(task: GoalView, why: str) -> Task:
+    set_pose((message := Task(place=task.place, detail=why)).goal, *task.asked)
+    return message
+
+
 def status_message(robot: RobotView) -> RobotStatus:
     _fill(message := RobotStatus(), robot)
     return message
@@ -114,7 +130,7 @@ def _fill(message: RobotStatus, robot: RobotView) -> None:
     status, goal = robot.status, robot.goal
     message.name, message.state, message.detail = robot.name, status.state, status.detail
     message.waiting_for, message.level = status.waiting_for, int(status.level)
-    message.cause = status.cause.value
+    message.cause, message.waiting_at = status.cause.value, status.waiting_at
     message.has_goal, message.place = goal is not None, goal.place if goal else ""
     message.has_arrival, message.distance_remaining = status.arrival is not None, status.distance
     message.goals_reached = robot.goals_reached

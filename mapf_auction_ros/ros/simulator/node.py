@@ -42,6 +42,7 @@ from mapf_auction_ros.ros.simulator.markers import obstacle_markers
 from mapf_auction_ros.ros.simulator.real_robots import RealRobotCheck
 from mapf_auction_ros.ros.simulator.robot_topics import SimulatedChannel
 from mapf_auction_ros.ros.simulator.site_topics import SimulatedSite
+from mapf_auction_ros.ros.simulator.work_switch import WorkSwitch
 from mapf_auction_ros.ros.topics import MEMBERS, check_robot_names
 from mapf_auction_ros.schema import by_name, checker, parse_json
 from mapf_auction_ros.sim.errands import Errands
@@ -84,6 +85,8 @@ class Simulator(FleetNode):
         self._site = SimulatedSite(
             self, self._world, self._site_file.site, settings.battery_runtime, settings.goals
         )
+        self._switch = WorkSwitch(self) if settings.goals else None
+        self._withheld: set[str] = set()  # robots that a person keeps, or has taken out
         if settings.goals:
             self.create_subscription(DiagnosticArray, "/diagnostics", self._on_diagnostics, 10)
         self._channels: dict[str, SimulatedChannel] = {}
@@ -161,6 +164,8 @@ class Simulator(FleetNode):
             if entry.name == f"{planner}: {entry.hardware_id}":
                 has_arrived = entry.message.startswith("arrived:")
                 self._errands.planner_says_arrived[entry.hardware_id] = has_arrived
+                is_withheld = any(pair.key == "service" for pair in entry.values)
+                (self._withheld.add if is_withheld else self._withheld.discard)(entry.hardware_id)
 
     def _reset_clock(self, _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         self._time, response.success = 0.0, True
@@ -182,7 +187,8 @@ class Simulator(FleetNode):
             self._map_out.publish(map_to_message(grid, self._frame))
         self._world.step(duration, now)
         self._site.step(duration, now)
-        if any(channel.is_served for channel in self._channels.values()):
+        gives_work = self._switch is not None and self._switch.is_on
+        if gives_work and any(channel.is_served for channel in self._channels.values()):
             self._site.send_task(self._frame, now)
         for name, channel in self._channels.items():
             robot = self._world.robots[name]
@@ -197,7 +203,10 @@ class Simulator(FleetNode):
                     pose_message(self._frame, robot.x + dx, robot.y + dy, robot.yaw, now)
                 )
             # Goals are not latched: wait for a first path, which shows that a planner listens.
-            if self._site.tasks or not channel.is_served:
+            if self._site.tasks or not channel.is_served or not gives_work:
+                continue
+            if name in self._withheld:
+                self._errands.goals.pop(name, None)
                 continue
             if goal := self._errands.next_goal(name, now):
                 channel.goal.publish(pose_message(self._frame, *goal, None, now))

@@ -5,12 +5,15 @@ from concurrent.futures import Future
 
 from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
+from std_msgs.msg import Bool
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.ros import interfaces
+from mapf_auction_ros.ros.convert import LATCHED
 from mapf_auction_ros.ros.diagnostics import OK, Diagnostics
 from mapf_auction_ros.ros.parameters.declaring import declare
 from mapf_auction_ros.ros.parameters.fleet_node import FleetNode
+from mapf_auction_ros.ros.topics import SIMULATED_WORK
 from mapf_auction_ros.ros.web.grid_input import GridInput
 from mapf_auction_ros.ros.web.path_input import PathInput
 from mapf_auction_ros.ros.web.plain_commands import PlainCommands
@@ -46,7 +49,9 @@ class Web(FleetNode):
             PlainInput(self, self._on_report, self._planner, self._grids)
             self._paths, self._commands = PathInput(self), PlainCommands(self, self._calls)
         self._names: list[str] = []
-        self._has_planner = False
+        self._has_planner = self._has_simulator = False
+        self._simulated_work: bool | None = None
+        self.create_subscription(Bool, SIMULATED_WORK, self._on_simulated_work, LATCHED)
         self._diagnostics = Diagnostics(self)
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self.create_timer(LOOK_PERIOD, self._look, clock=steady)
@@ -63,15 +68,25 @@ class Web(FleetNode):
             for part in (self._paths, self._calls, self._commands):
                 part.set_robots(names)
         paths, clearances = self._paths.take_changes()
-        goals = self._commands.goals()
+        report = dataclasses.replace(report, simulated_work=self._simulated_work)
+        goals = self._commands.goals(report)
         self._server.tell(
             dataclasses.replace(report, paths=paths, clearances=clearances, goals=goals)
         )
+
+    def _on_simulated_work(self, message: Bool) -> None:
+        self._simulated_work = message.data
 
     def _look(self) -> None:
         had_planner, self._has_planner = self._has_planner, self._calls.has_planner()
         if had_planner and not self._has_planner:
             self._server.tell(PlannerLeft())
+        had_simulator, self._has_simulator = (
+            self._has_simulator,
+            self.count_publishers(SIMULATED_WORK) > 0,
+        )
+        if had_simulator and not self._has_simulator:
+            self._simulated_work = None
         self._planner.keep_fresh()
         self._grids.update(self._planner.values)
 

@@ -13,6 +13,7 @@ from mapf_auction_ros.ros.web.targets import target_json, target_message
 from mapf_auction_ros.web.refusal import no_planner
 from mapf_auction_ros.web.relay import Question
 from mapf_auction_ros.web.state.frames import Json
+from mapf_auction_ros.web.state.reports import Report
 
 
 class PlainCommands:
@@ -27,7 +28,7 @@ class PlainCommands:
         for name in wanted - self._publishers.keys():
             self._publishers[name] = self._node.create_publisher(PoseStamped, f"{name}/goal", 10)
 
-    def goals(self) -> list[Json]:
+    def goals(self, _: Report) -> list[Json]:
         return []
 
     def send(self, question: Question, answer: Future[Json]) -> None:

@@ -80,7 +80,8 @@ class PlainInput:
             "radius": self._planner.radius_of(name),
             **dict.fromkeys(("goal", "place", "job", "distance_remaining", "battery")),
             "arrives_in": float(values["arrives_in"]) if values["arrives_in"] else None,
-            "service": "out" if state == "out_of_service" else "in",
+            "service": values.get("service", "in"),
+            "waiting_at": None,
             "abilities": [],
             "goals_reached": self._arrivals[name],
         }

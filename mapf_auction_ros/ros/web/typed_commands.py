@@ -11,6 +11,7 @@ from mapf_auction_ros.ros.web.typed_goals import TypedGoals
 from mapf_auction_ros.ros.web.typed_jobs import TypedJobs
 from mapf_auction_ros.web.relay import Question
 from mapf_auction_ros.web.state.frames import Json
+from mapf_auction_ros.web.state.reports import Report
 
 
 class TypedCommands:
@@ -20,13 +21,15 @@ class TypedCommands:
     def set_robots(self, names: Sequence[str]) -> None:
         """One action serves them all."""
 
-    def goals(self) -> list[Json]:
-        return self._goals.described()
+    def goals(self, report: Report) -> list[Json]:
+        return self._goals.described(report)
 
     def send(self, question: Question, answer: Future[Json]) -> None:
         match question:
             case GoTo():
                 self._goals.send(question, answer)
+            case Cancel(robot="") if instead := self._goals.cancel_of_inherited(question.id):
+                self._services.send(instead, answer)
             case Cancel(robot=""):
                 self._goals.cancel(question.id, answer)
             case DoJob():

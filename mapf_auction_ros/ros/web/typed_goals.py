@@ -13,6 +13,7 @@ from rclpy.node import Node
 
 from mapf_auction_ros.action import GoTo
 from mapf_auction_ros.commands import catalogue
+from mapf_auction_ros.commands.definition import Command
 from mapf_auction_ros.errors import Code, InputError
 from mapf_auction_ros.ros.actions.deferred import EVERY_MESSAGE
 from mapf_auction_ros.ros.commands.messages import code_named
@@ -22,6 +23,7 @@ from mapf_auction_ros.web import relay
 from mapf_auction_ros.web.refusal import Conflict, no_planner
 from mapf_auction_ros.web.state.frames import Json
 from mapf_auction_ros.web.state.goal_log import GoalLog, LoggedGoal
+from mapf_auction_ros.web.state.reports import Report
 
 ENDINGS = {GoalStatus.STATUS_SUCCEEDED: "reached", GoalStatus.STATUS_CANCELED: "cancelled"}
 
@@ -46,17 +48,27 @@ class TypedGoals:
         self._log = GoalLog()
         self._requests: dict[str, _Request] = {}  # that have not ended, by id
 
-    def described(self) -> list[Json]:
-        goals = self._log.described(time.monotonic())
+    def described(self, report: Report) -> list[Json]:
+        goals = self._log.described(report, time.monotonic())
         self._requests = {id_: r for id_, r in self._requests.items() if id_ in self._log.goals}
         return goals
+
+    def cancel_of_inherited(self, id_: str) -> Command | None:
+        """A planner that has restarted has the goal, but not its request."""
+        if not (goal := self._log.goals.get(id_)) or not (goal.is_open and goal.reported_at):
+            return None
+        goal.is_withdrawn = True
+        if goal.robot:
+            return catalogue.Cancel(robot=goal.robot)
+        return catalogue.CancelTask(goal.reported_at)
 
     def send(self, order: catalogue.GoTo, answer: Future[Json]) -> None:
         """A repeat joins the open goal, or a client in a loop would pile them up in the planner."""
         if not self._client.server_is_ready():
             raise no_planner()
         for request in self._requests.values():
-            if request.order == order and request.goal.is_open and not request.is_superseded:
+            is_followed = request.goal.is_open and not request.goal.is_inherited
+            if request.order == order and is_followed and not request.is_superseded:
                 request.answers.append(answer)
                 request.asked_at = max(request.asked_at, time.monotonic())
                 return
@@ -71,7 +83,7 @@ class TypedGoals:
     def cancel(self, id_: str, answer: Future[Json]) -> None:
         if not (goal := self._log.goals.get(id_)):
             raise InputError(f"this server knows no goal with the id {id_!r}", Code.NOT_FOUND)
-        if not goal.is_open or not (request := self._requests[id_]).handle:
+        if not (goal.is_open and (request := self._requests.get(id_)) and request.handle):
             raise Conflict(
                 f"that goal cannot be cancelled: it is {goal.state}", Code.NOTHING_TO_CANCEL
             )
@@ -104,12 +116,16 @@ class TypedGoals:
         if (goal := request.goal).id in self._requests:
             goal.robot, goal.heard = message.feedback.status.name, time.monotonic()
             goal.state, goal.reason = "driving" if goal.robot else "queued", ""
+            goal.is_inherited, goal.reported_at = False, None
             request.is_accepted = True
             self._answer(request)
 
     def _on_result(self, request: _Request, ending: Any) -> None:
         goal, status, result = request.goal, ending.result().status, ending.result().result
         self._requests.pop(goal.id, None)
+        if request.is_accepted and result.code == str(Code.SHUTTING_DOWN):
+            goal.is_inherited = True
+            return
         request.is_accepted |= status in ENDINGS
         withdrawn = "cancelled" if result.reason == "cancelled" else "aborted"
         goal.state = ENDINGS.get(status, withdrawn) if request.is_accepted else "refused"

@@ -53,6 +53,10 @@ def _report(status: FleetStatus) -> Report:
         level=level_name(status.level),
         trouble=status.trouble,
         queued_tasks=status.queued_tasks,
+        tasks=[
+            {"place": task.place or None, "pose": pose_json(task.goal), "detail": task.detail}
+            for task in status.tasks
+        ],
         open_gates=list(status.open_gates),
         requested_gates=list(status.requested_gates),
         closed_places=[
@@ -75,6 +79,7 @@ def _robot(robot: RobotStatus, now: float) -> Json:
         "detail": robot.detail,
         "level": level_name(robot.level),
         "waiting_for": robot.waiting_for or None,
+        "waiting_at": robot.waiting_at or None,
         "cause": robot.cause or None,
         "pose": None if robot.state == RobotStatus.UNSEEN else pose_json(robot.pose),
         "radius": robot.radius,

@@ -33,7 +33,7 @@ def time_in(cell: str) -> tuple[str, float]:
             return "", datetime.fromisoformat(cell.replace("Z", "+00:00")).timestamp()
     if clock := re.fullmatch(_CLOCK, cell, re.I):
         date, hours, minutes, seconds, half = clock.groups("")
-        hours = int(hours) % 12 + 12 * (half.lower() == "pm") if half else hours
+        hours = str(int(hours) % 12 + 12 * (half.lower() == "pm")) if half else hours
         return date, seconds_in(f"{hours}{minutes}{seconds or ':00'}")
     if re.fullmatch(r"\d+[.,]\d{4,}", cell):
         raise InputError(f"{quoted(cell)} may count days or seconds: format the column as times")

@@ -26,8 +26,18 @@ interface Robot {
   distance_remaining: number | null;
   battery: number | null;
   goals_reached: number;
-  service: "in" | "after_job" | "out";
+  service: "in" | "kept" | "after_job" | "out";
   abilities: string[];
+}
+interface Task {
+  place: string | null;
+  pose: Pose;
+  detail: string;
+}
+interface Cause {
+  cause: string;
+  name: string | null;
+  seconds: number;
 }
 interface Summary {
   live: boolean;
@@ -41,6 +51,8 @@ interface Summary {
   trouble: string;
   problems: string[];
   queued_tasks: number | null;
+  tasks: Task[];
+  simulated_work: boolean | null;
   open_jobs: number | null;
   open_gates: string[];
   requested_gates: string[];
@@ -120,8 +132,11 @@ interface Statistics {
   goals: number;
   goals_an_hour: number | null;
   waiting_seconds: number;
+  jobs: number;
+  jobs_an_hour: number | null;
+  causes: Cause[];
   waiting_share: number | null;
-  minutes: { goals: number; waiting_seconds: number }[];
+  minutes: { goals: number; jobs: number; waiting_seconds: number }[];
 }
 interface Sections {
   fleet: Summary | null;

@@ -81,6 +81,8 @@ class Board:
             "trouble": report.trouble if has_heard else "the planner has not reported yet",
             "problems": report.problems,
             "queued_tasks": report.queued_tasks if has_heard else None,
+            "tasks": report.tasks,
+            "simulated_work": report.simulated_work,
             "open_jobs": None if counts is None else sum(counts.values()),
             "job_counts": counts,
             "open_gates": report.open_gates,

@@ -23,6 +23,8 @@ class Report:
     trouble: str = ""
     problems: Sequence[str] = ()
     queued_tasks: int = 0
+    tasks: Sequence[Json] = ()  # the oldest of those
+    simulated_work: bool | None = None  # whether a simulator gives its own; None if none could
     open_gates: Sequence[str] = ()
     requested_gates: Sequence[str] = ()
     closed_places: Sequence[Json] = ()

@@ -13,13 +13,15 @@ MINUTE, MINUTES_KEPT = 60.0, 60
 LONGEST_STEP = 5.0  # seconds between two reports; more is a clock that was set
 SHORTEST_SPAN = 10.0  # seconds from which a rate is given
 CELL = 0.5  # metres
-MOST_CELLS = 2000
+MOST_CELLS, MOST_CAUSES = 2000, 8
 
 
 @dataclass
 class _Minute:
     seconds: float = 0.0
     goals: int = 0
+    jobs: int = 0
+    causes: Counter[tuple[str, str | None]] = field(default_factory=Counter)  # milliseconds
     waiting: float = 0.0  # seconds, summed over the robots
     under_way: float = 0.0
     cells: Counter[tuple[int, int]] = field(default_factory=Counter)  # milliseconds of waiting
@@ -31,20 +33,28 @@ class Tally:
         self._minutes = deque([_Minute()])
         self._cells: Counter[tuple[int, int]] = Counter()  # the sum of the minutes'
         self._time = math.nan
-        self._reached: dict[str, int] = {}
+        self._causes: Counter[tuple[str, str | None]] = Counter()  # the same, with what is named
+        self._reached: dict[
+            str, int
+        ] = {}  # of the robots that have no job, whose stops are no goals
+        self._jobs_done = 0
 
     def take(self, report: Report, is_continued: bool) -> None:
         """Nothing is counted across a gap in the reports, nor any time during a pause."""
         step, self._time = report.time - self._time, report.time
-        before = self._reached
-        self._reached = {r["name"]: r["goals_reached"] for r in report.robots}
+        before, jobs, self._jobs_done = (
+            self._reached,
+            report.jobs_done - self._jobs_done,
+            report.jobs_done,
+        )
+        reached = {r["name"]: r["goals_reached"] for r in report.robots}
+        self._reached = {r["name"]: r["goals_reached"] for r in report.robots if not r["job"]}
         if not is_continued:
             return
         minute = self._present_minute()
-        goals = sum(
-            max(0, count - before.get(name, count)) for name, count in self._reached.items()
-        )
+        goals = sum(max(0, count - before.get(name, count)) for name, count in reached.items())
         minute.goals += goals
+        minute.jobs += max(0, jobs)
         self.goals += goals
         if report.paused or not 0 < step <= LONGEST_STEP:
             return
@@ -54,6 +64,9 @@ class Tally:
         for count in (minute, self):
             count.waiting += step * len(waiting)
             count.under_way += step * under_way
+        for robot in waiting:
+            for causes in (minute.causes, self._causes):
+                causes[_cause_of(robot)] += round(step * 1000)
         for pose in filter(None, (robot["pose"] for robot in waiting)):
             cell = math.floor(pose["x"] / CELL), math.floor(pose["y"] / CELL)
             for cells in (minute.cells, self._cells):
@@ -63,14 +76,22 @@ class Tally:
         minutes = self._minutes
         seconds, goals = sum(m.seconds for m in minutes), sum(m.goals for m in minutes)
         waiting, under_way = sum(m.waiting for m in minutes), sum(m.under_way for m in minutes)
+        jobs = sum(m.jobs for m in minutes)
         return {
             "seconds": round(seconds, 1),
+            "jobs": jobs,
+            "jobs_an_hour": round(jobs * 3600 / seconds) if seconds >= SHORTEST_SPAN else None,
+            "causes": [
+                {"cause": cause, "name": name, "seconds": milliseconds / 1000}
+                for (cause, name), milliseconds in self._causes.most_common(MOST_CAUSES)
+            ],
             "goals": goals,
             "goals_an_hour": round(goals * 3600 / seconds) if seconds >= SHORTEST_SPAN else None,
             "waiting_seconds": round(waiting, 1),
             "waiting_share": round(waiting / under_way, 3) if under_way else None,
             "minutes": [
-                {"goals": m.goals, "waiting_seconds": round(m.waiting, 1)} for m in minutes
+                {"goals": m.goals, "jobs": m.jobs, "waiting_seconds": round(m.waiting, 1)}
+                for m in minutes
             ],
         }
 
@@ -85,5 +106,13 @@ class Tally:
         if self._minutes[-1].seconds >= MINUTE:
             self._minutes.append(_Minute())
             if len(self._minutes) > MINUTES_KEPT:
-                self._cells -= self._minutes.popleft().cells
+                oldest = self._minutes.popleft()
+                self._cells -= oldest.cells
+                self._causes -= oldest.causes
         return self._minutes[-1]
+
+
+def _cause_of(robot: Json) -> tuple[str, str | None]:
+    """Every wait for a turn at one place counts as one, however the planner met it."""
+    cause, name = robot["cause"] or "fleet_held", robot["waiting_at"]
+    return "goal_taken" if name and cause not in ("zone_full", "gate") else cause, name

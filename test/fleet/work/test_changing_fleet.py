@@ -117,3 +117,17 @@ def test_no_person_is_called_for_a_robot_that_was_removed_as_it_drove():
     site.fleet.reopen_area("unlisted robot a")
     site.until(lambda: goal.outcome or site.fleet.view().problems, 300)
     assert goal.outcome
+
+
+def test_a_robot_that_is_kept_obeys_only_its_keeper_but_does_not_run_flat(tmp_path):
+    places = [*PLACES, place("lot", 14, 1, use="parking"), place("plug", 12, 1, use="charger")]
+    site = Site(HALL, alike(a=(4, 1)), places=places, shares={"a": 0.3}, battery_runtime=500.0)
+    site.fleet.keep_robot("a")
+    restart(site, tmp_path)
+    site.fleet.submit_job(order("j", "x2"))
+    site.send(a=(5, 1))
+    site.run(20)
+    assert site.is_at("a", 5, 1) and site.fleet.job("j").detail == "every robot is kept by a person"
+    site.says("a", "charging", 300)
+    site.fleet.put_back("a", site.clock)
+    becomes(site, "j", JobState.DONE, 200)

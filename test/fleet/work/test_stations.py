@@ -7,6 +7,7 @@ from site_stage import Site, alike, place
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.model.jobs import JobState, Stop
+from mapf_auction_ros.maps.site.outline import box
 from mapf_auction_ros.poses import GoalPose
 
 PACKS = [place("near", 13, 1, group="packs"), place("far", 23, 1, group="packs")]
@@ -116,3 +117,24 @@ def test_a_place_that_open_jobs_name_is_missed_when_it_is_deleted():
     without(site, "x22")
     site.until(lambda: "'x22' is no longer in the site" in str(site.fleet.view().cautions), 3)
     becomes(site, "j", JobState.DONE)
+
+
+@pytest.mark.parametrize("outline", [[(19, 2), (21, 4)], [(14, -1), (15, 5)]])
+def test_work_in_or_behind_a_closed_area_names_that(outline):
+    site = stage(a=(2, 1))
+    site.fleet.close_area("spill", box(*outline), site.clock)
+    site.run(1)
+    site.fleet.send("", "x20")
+    site.fleet.submit_job(order("j", "x2", "x20"))
+    site.run(4)
+    for words in (site.fleet.job("j").detail, *site.fleet.view().task_causes):
+        assert "the closed area 'spill'" in words
+    site.fleet.cancel_task((20, 3))
+    assert not site.fleet.view().tasks
+
+
+def test_a_wait_for_a_station_carries_its_name():
+    site = stage(a=(2, 1), b=(12, 1))
+    site.fleet.submit_job(order("first", Stop(place="x4", confirm=True), robot="a"))
+    site.fleet.submit_job(order("second", "x4", robot="b"))
+    site.until(lambda: site.status("b").waiting_at == "x4", 30)

@@ -13,7 +13,7 @@ from rclpy.action import ActionClient
 from stage import at
 from std_srvs.srv import Trigger
 
-from mapf_auction_ros.commands.catalogue import COMMANDS
+from mapf_auction_ros.commands.catalogue import COMMANDS, SimulateWork
 from mapf_auction_ros.commands.changes import CHANGES
 from mapf_auction_ros.ros.commands import messages
 from mapf_auction_ros.ros.planner.handlers import ChangeHandlers, Handlers
@@ -21,7 +21,8 @@ from mapf_auction_ros.ros.planner.handlers import ChangeHandlers, Handlers
 
 @pytest.mark.parametrize("kind", [kind for kind in COMMANDS if kind.SERVICES])
 def test_each_command_has_a_handler_and_its_services_carry_its_fields(kind):
-    assert callable(getattr(ChangeHandlers if kind in CHANGES else Handlers, kind.verb()))
+    handlers = ChangeHandlers if kind in CHANGES else Handlers
+    assert hasattr(handlers, kind.verb()) is (kind is not SimulateWork)
     for service in kind.SERVICES:
         request = messages.type_of(service).Request()
         unread = request.get_fields_and_field_types().keys() - kind.schema()["properties"].keys()
@@ -50,6 +51,7 @@ def test_each_cause_has_its_code_in_the_api(ros):
         ("add_robot", {"name": "a", "radius": 0.2}, "id_taken"),
         ("add_robot", {"name": "huge", "radius": 4}, "unreachable"),
         ("charge", {"robot": "a"}, "unreachable"),
+        ("cancel_task", {"point": [1, 1]}, "nothing_to_cancel"),
         ("hand_over", {"id": "j"}, "robot_loaded"),
         ("retry_action", {"id": "j"}, "not_awaited"),
         ("hold_job", {"id": "absent"}, "unknown_job"),

@@ -121,3 +121,35 @@ def test_the_simulator_plays_docks_actions_new_gates_and_new_robots(ros, tmp_pat
     grants = ros.record(Bool, "fleet/gates/door/granted")
     ros.spin_until(lambda: grants, "the new door")
     assert diagnoses.number("simulator: referee", "contacts") == 0
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+def test_goals_from_before_a_restart_stay_open_and_can_be_cancelled(ros, fleet, how):
+    web = LivePage(ros)
+    web.robot("a", state="idle")
+    fleet.robots["a"].effort = 0.0
+    own, task = web.command("go_to", robot="a", place="shelf"), web.command("go_to", place="rack")
+    fleet.planner.stop(how)
+    fleet.start_planner()
+    fleet.diagnoses.says("planner: a", "moving")
+    web.goal(own, "driving")
+    ros.spin_until(lambda: web.post("cancel", id=task["id"])[0] == 200, "the cancel")
+    web.goal(task, "cancelled")
+    fleet.robots["a"].effort = 1.0
+    web.goal(own, "reached")
+
+
+def test_a_person_takes_one_robot_or_all_from_the_simulator(ros):
+    shared = {"robots": ["a", "b"], "speed": 3.0, "acceleration": 30.0}
+    ros.start("planner", **QUICK | shared)
+    ros.start("simulator", **shared)
+    web = LivePage(ros)
+    web.robot("a", state="moving")
+    web.command("keep_robot", robot="a")
+    kept = web.robot("a", state="arrived", service="kept")
+    reached = web.robot("b")["goals_reached"]
+    web.robot("b", goals_reached=reached + 2)
+    assert web.robot("a")["goals_reached"] <= kept["goals_reached"] + 1  # one may have been sent
+    web.command("simulate_work", on=False)
+    web.shows("fleet", lambda now: now["simulated_work"] is False)
+    web.robot("b", state="arrived")

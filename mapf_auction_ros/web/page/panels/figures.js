@@ -1,11 +1,12 @@
-// Goals and waiting over the last hour, and the spots at which robots wait most.
+// Work and waiting over the last hour: what robots wait for, and where.
 
 import { choose, data, listen, ui } from "../link/store.js";
 import { show as showOnMap } from "../map/view.js";
 import { find, keyedList, make, setAttribute, setText } from "../ui/dom.js";
 import { LOOKS } from "../ui/looks.js";
 import { makeButton, makeRow } from "../ui/rows.js";
-import { count, duration, percent, point } from "../ui/words.js";
+import { capitalised, count, duration, percent, point } from "../ui/words.js";
+import { causeRow } from "./causes.js";
 
 const FEWEST_BARS = 15;
 const [SPOTS, SPOT_RADIUS] = [3, 2]; // how many, and metres
@@ -24,6 +25,15 @@ function hotSpots() {
   return spots.sort((a, b) => b.seconds - a.seconds).slice(0, SPOTS);
 }
 
+/** @param {Spot} spot */
+function landmarkAt({ x, y }) {
+  const away = (/** @type {Place} */ { pose }) => Math.hypot(pose.x - x, pose.y - y);
+  const [nearest] = data.site.places
+    .filter((place) => away(place) <= 2 * SPOT_RADIUS)
+    .sort((a, b) => away(a) - away(b));
+  return nearest ? nearest.name : point(x, y);
+}
+
 function spotRow() {
   /** @type {Spot} */
   let shown;
@@ -39,7 +49,7 @@ function spotRow() {
     const detail = `${duration(spot.seconds)}, or ${percent(share)} of all waiting`;
     fill({
       look: { ...LOOKS.warning, icon: "flame" },
-      title: `Near ${point(spot.x, spot.y)}`,
+      title: `Near ${landmarkAt(spot)}`,
       detail,
     });
   }
@@ -71,6 +81,11 @@ export function startFigures() {
     (/** @type {Spot} */ spot) => `${spot.x} ${spot.y}`,
     spotRow,
   );
+  const showCauses = keyedList(
+    find("#causes"),
+    (/** @type {Cause} */ one) => `${one.cause} ${one.name}`,
+    causeRow,
+  );
   let wasOpen = false;
   listen(() => {
     const [isOpen, figures] = [ui.tab === "figures", data.statistics];
@@ -80,21 +95,24 @@ export function startFigures() {
     }
     if (!isOpen || !figures) return;
     setText(find("#figures-span"), `Over the last ${duration(figures.seconds)}, pauses left out`);
-    setText(find("#figure-goals"), count(figures.goals_an_hour));
+    const unit = figures.jobs ? "jobs" : "goals";
+    setText(find("#figure-unit"), `${capitalised(unit)} an hour`);
+    setText(find("#figure-goals"), count(figures[`${unit}_an_hour`]));
     setText(
       find("#figure-waiting"),
       `${duration(figures.waiting_seconds)} · ${percent(figures.waiting_share)}`,
     );
     drawChart(
       find("#goals-chart"),
-      figures.minutes.map((minute) => minute.goals),
-      (n) => `${n} goals`,
+      figures.minutes.map((minute) => minute[unit]),
+      (n) => `${n} ${unit}`,
     );
     drawChart(
       find("#waiting-chart"),
       figures.minutes.map((minute) => minute.waiting_seconds),
       duration,
     );
+    showCauses(figures.causes);
     showSpots(hotSpots());
   });
 }

@@ -61,10 +61,11 @@ function showFigures() {
     moving: `${all.filter((robot) => robot.state === "moving").length} of ${all.length}`,
     waiting: count(all.filter(isWaiting).length),
     trouble: count(troubled),
-    goals: count(data.statistics?.goals_an_hour),
+    unit: data.statistics?.jobs ? "Jobs an hour" : "Goals an hour",
+    goals: count(data.statistics?.[data.statistics.jobs ? "jobs_an_hour" : "goals_an_hour"]),
     share: percent(data.statistics?.waiting_share),
   };
   for (const [name, text] of Object.entries(figures))
-    setText(find(`#count-${name}`), isLive() ? text : NOTHING);
+    setText(find(`#count-${name}`), isLive() || name === "unit" ? text : NOTHING);
   find("#count-trouble").classList.toggle("alarm", isLive() && troubled > 0);
 }

@@ -1,13 +1,13 @@
 // The job queue, and the single goals that wait for a free robot.
 
-import { cancelJob, change, command } from "../link/commands.js";
+import { cancelJob, change } from "../link/commands.js";
 import { data, listen, ui } from "../link/store.js";
 import { aimed } from "../ui/aim.js";
 import { find, make, setAttribute, setText } from "../ui/dom.js";
 import { LOOKS } from "../ui/looks.js";
 import { makeButton, makeRow } from "../ui/rows.js";
 import { stillList } from "../ui/still_list.js";
-import { describeTarget, duration, stateName } from "../ui/words.js";
+import { capitalised, describeTarget, duration, stateName } from "../ui/words.js";
 import { askAboutFailure, askToChange } from "./job_changes.js";
 import { fetched, startJobPages } from "./job_pages.js";
 import { setCount } from "./tabs.js";
@@ -83,17 +83,15 @@ function jobEntry(job) {
   };
 }
 
-/** @param {Goal} goal @returns {Entry} */
-function goalEntry(goal) {
+/** @param {Task} task @param {number} number @param {Task[]} all @returns {Entry} */
+function taskEntry(task, number, all) {
+  const { x, y } = task.pose;
+  const twins = all.slice(0, number).filter(({ pose }) => pose.x === x && pose.y === y);
+  const title = `To ${describeTarget(task)}`;
   return {
-    key: `goal ${goal.id}`,
-    texts: {
-      look: QUEUED,
-      title: `To ${describeTarget(goal)}`,
-      state: "Queued",
-      detail: "Waits for a free robot",
-    },
-    cancel: () => command("cancel", { id: goal.id }, "Cancelling", () => "The goal is withdrawn"),
+    key: `task ${x} ${y} ${twins.length}`,
+    texts: { look: QUEUED, title, state: "Queued", detail: capitalised(task.detail) },
+    cancel: () => change("cancel_task", { point: [x, y] }, "Cancelling"),
   };
 }
 
@@ -116,12 +114,12 @@ function entryRow() {
     setText(stops, entry.stops ?? "");
     const label = entry.job?.failure ? "Retry or skip…" : entry.confirm?.label;
     setText(confirm, label ?? "");
-    [confirm.hidden, cancel.hidden, edit.hidden] = [!label, !entry.cancel && !label, !entry.job];
-    // It keeps its room, so that no other button takes its place under the pointer.
-    cancel.style.visibility = entry.cancel ? "" : "hidden";
     aimConfirm(label ? JSON.stringify([entry.confirm?.body, entry.job?.failure]) : "");
     aimEdit(entry.job ? entry.key : "");
     aimCancel(entry.cancel ? entry.key : "");
+    [confirm.hidden, cancel.hidden, edit.hidden] = [!label, !entry.cancel && !label, !entry.job];
+    // It keeps its room, so that no other button takes its place under the pointer.
+    cancel.style.visibility = entry.cancel ? "" : "hidden";
   }
   return { element, show };
 }
@@ -129,9 +127,9 @@ function entryRow() {
 /** In the planner's order, which puts first those that need a person. */
 function streamedEntries() {
   const tasks = data.fleet?.queued_tasks ?? 0;
-  const goals = data.goals.filter((goal) => goal.state === "queued").map(goalEntry);
+  const goals = (data.fleet?.tasks ?? []).map(taskEntry);
   if (tasks > goals.length) {
-    const title = `${tasks - goals.length} from other programs`;
+    const title = `${tasks - goals.length} more`;
     goals.push({
       key: "others",
       texts: { look: QUEUED, title, state: "Queued", detail: "Goals that wait for a free robot" },

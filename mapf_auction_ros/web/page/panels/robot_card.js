@@ -1,6 +1,6 @@
 // The chosen robot in full, and what can be done with it.
 
-import { cancelJob, command } from "../link/commands.js";
+import { cancelJob, command, keeping } from "../link/commands.js";
 import { choose, data, isLive, listen, robots, ui } from "../link/store.js";
 import { show } from "../map/view.js";
 import { takeTool } from "../tools/toolbox.js";
@@ -8,6 +8,7 @@ import { aimed } from "../ui/aim.js";
 import { find, keyedList, make, setText } from "../ui/dom.js";
 import {
   count,
+  degrees,
   describeTarget,
   duration,
   NOTHING,
@@ -21,7 +22,7 @@ import {
 function factsOf(robot) {
   const { pose, arrives_in: seconds, distance_remaining: metres } = robot;
   return [
-    ["At", pose ? point(pose.x, pose.y) : NOTHING],
+    ["At", pose ? `${point(pose.x, pose.y)} ${degrees(pose.yaw)}` : NOTHING],
     ["Goal", describeTarget({ place: robot.place, pose: robot.goal })],
     ["Arrives in", seconds === null || !isLive() ? NOTHING : duration(seconds)],
     robot.job ? ["Job", robot.job] : ["Goals reached", count(robot.goals_reached)],
@@ -46,7 +47,8 @@ function workOf({ name, job, goal }) {
 /** @param {Robot} robot */
 function cancelGoal({ name, goal }) {
   const seen = { robot: name, goal: goal && [goal.x, goal.y] };
-  command("cancel", seen, "Cancelling", () => `${name} stops at the end of its clearance`);
+  const stops = `${name} stops at the end of its clearance`;
+  keeping(name, (kept) => command("cancel", seen, "Cancelling", () => stops + kept));
 }
 
 export function startRobotCard() {

@@ -13,6 +13,8 @@ const LIMITS = {
   turn_acceleration: "Acceleration of turn, in rad/s²",
 };
 
+const isAtWork = (/** @type {Robot} */ robot) => ["in", "kept"].includes(robot.service);
+
 function askToAdd() {
   const name = input("Name", { required: true, maxLength: 100 });
   const radius = numberInput("Radius of a disc that holds it, in m", { required: true });
@@ -41,7 +43,12 @@ function askToTakeOut({ name, job, service }) {
     label: "After its job",
     act: () => change("take_out", { robot: name, after_job: true }),
   };
-  ask(`Take ${name} out of service`, note, [], job && service === "in" ? [later, now] : [now]);
+  ask(
+    `Take ${name} out of service`,
+    note,
+    [],
+    job && service !== "after_job" ? [later, now] : [now],
+  );
 }
 
 /** @param {Robot} robot */
@@ -64,14 +71,17 @@ export function startRobotChanges() {
     return aimed(button);
   }
   const aimService = cardButton("#card-service", (robot) =>
-    robot.service === "in" ? askToTakeOut(robot) : change("put_back", { robot: robot.name }),
+    isAtWork(robot) ? askToTakeOut(robot) : change("put_back", { robot: robot.name }),
   );
+  const aimRelease = cardButton("#card-release", ({ name }) => change("put_back", { robot: name }));
   const aimCharge = cardButton("#card-charge", ({ name }) => change("charge", { robot: name }));
   const aimRemove = cardButton("#card-remove", askToRemove);
   listen(() => {
     add.disabled = !isLive();
     const robot = robots.get(ui.selected);
-    const isIn = robot?.service === "in";
+    const isIn = robot && isAtWork(robot);
+    find("#card-release").hidden = robot?.service !== "kept";
+    aimRelease(robot?.service === "kept" ? robot.name : "");
     setText(find("#card-service"), isIn ? "Take out…" : "Put back");
     aimService(robot ? `${robot.name} ${isIn}` : "");
     aimCharge(robot && robot.service !== "out" ? robot.name : "");

@@ -2,7 +2,7 @@
 
 import { choose, isLive, listen, notify, robots, ui } from "../link/store.js";
 import { find, make, setAttribute, setText } from "../ui/dom.js";
-import { LOOKS, lookOf } from "../ui/looks.js";
+import { isWaiting, LOOKS, lookOf } from "../ui/looks.js";
 import { makeRow } from "../ui/rows.js";
 import { stillList } from "../ui/still_list.js";
 import { byName, duration, percent, stateName, why } from "../ui/words.js";
@@ -57,6 +57,18 @@ function robotRow(name) {
   return { element, show };
 }
 
+/** By which it is found, with those under which the header counts it. @param {Robot} robot */
+function wordsFor(robot) {
+  const counted = [isWaiting(robot) && "waiting", robot.level !== "ok" && "in trouble"];
+  const words = [
+    robot.name,
+    stateName(robot.state),
+    robot.service === "kept" && "kept",
+    ...counted,
+  ];
+  return words.filter(Boolean).join(" ").toLowerCase();
+}
+
 export function startRobotList() {
   const [list, filter] = [find("#robot-list"), find("#filter", HTMLInputElement)];
   const update = stillList(list, (/** @type {Robot} */ robot) => robot.name, robotRow);
@@ -82,10 +94,7 @@ export function startRobotList() {
     if (ui.tab !== "robots") return;
     const wanted = filter.value.trim().toLowerCase();
     const shown = Array.from(robots.values())
-      .filter(
-        (robot) =>
-          !wanted || `${robot.name} ${stateName(robot.state)}`.toLowerCase().includes(wanted),
-      )
+      .filter((robot) => !wanted || wordsFor(robot).includes(wanted))
       .sort((a, b) => URGENCY[a.level] - URGENCY[b.level] || byName(a.name, b.name));
     tabStop = (shown.find((robot) => robot.name === ui.selected) ?? shown[0])?.name ?? "";
     update(shown, wanted);

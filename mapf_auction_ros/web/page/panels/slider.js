@@ -6,6 +6,8 @@ import { icon, setIcon } from "../ui/icons.js";
 
 const [SHORTEST, LONGEST] = [10, 600]; // seconds that the slider spans
 const PLAY_RATE = 4; // seconds shown in one
+/** @type {Record<string, number>} Seconds; with Shift, the slider's own fine step. */
+const KEYS = { ArrowRight: 1, ArrowUp: 1, ArrowLeft: -1, ArrowDown: -1, PageUp: 10, PageDown: -10 };
 
 /** Until the last robot arrives, in steps of ten seconds. */
 function horizon() {
@@ -39,6 +41,13 @@ export function startSlider() {
   slider.addEventListener("input", () => {
     stop();
     choose({ ahead: slider.valueAsNumber, tool: "select" });
+  });
+  slider.addEventListener("keydown", (event) => {
+    const seconds = KEYS[event.key];
+    if (!seconds || event.shiftKey) return;
+    event.preventDefault();
+    slider.valueAsNumber += seconds;
+    slider.dispatchEvent(new Event("input"));
   });
   now.addEventListener("click", () => choose({ ahead: 0 }));
   play.addEventListener("click", () => {

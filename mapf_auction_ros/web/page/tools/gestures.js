@@ -4,13 +4,14 @@ import { pan, zoom } from "../map/view.js";
 import { find } from "../ui/dom.js";
 import { setCursor, toolInHand } from "./toolbox.js";
 
-const SLIP = 5; // pixels that a click may move
+const [SLIP, FINGER_SLIP] = [5, 14]; // pixels that a click may move
+const HOLD = 400; // milliseconds for which a finger rests before it drags a tool, and not the map
 
 export function startGestures() {
   const map = find("#map");
   /** @type {Map<number, XY>} */
   const pointers = new Map();
-  /** @type {{from: XY, tool: Tool, isDrag: boolean} | null} Null while the map is only moved. */
+  /** @type {{from: XY, tool: Tool, isDrag: boolean, since: number} | null} Null while the map is only moved. */
   let press = null;
 
   /** @param {MouseEvent} event @returns {XY} */
@@ -29,7 +30,7 @@ export function startGestures() {
     pointers.set(event.pointerId, pixelOf(event));
     map.setPointerCapture(event.pointerId);
     if (pointers.size === 1 && event.button === 0) {
-      press = { from: pixelOf(event), tool: toolInHand(), isDrag: false };
+      press = { from: pixelOf(event), tool: toolInHand(), isDrag: false, since: event.timeStamp };
     }
   });
 
@@ -37,7 +38,12 @@ export function startGestures() {
     const [before, at] = [pointers.get(event.pointerId), pixelOf(event)];
     setCursor(at);
     if (!before) return;
-    if (press && !(press.isDrag ||= distance(press.from, at) > SLIP)) return;
+    if (press && !press.isDrag) {
+      const isFinger = event.pointerType === "touch";
+      if (distance(press.from, at) <= (isFinger ? FINGER_SLIP : SLIP)) return;
+      press.isDrag = true;
+      if (isFinger && event.timeStamp - press.since < HOLD) press = null;
+    }
     pointers.delete(event.pointerId);
     const [other] = pointers.values();
     pointers.set(event.pointerId, at);

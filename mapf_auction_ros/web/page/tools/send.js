@@ -8,7 +8,8 @@ import { toMap, toScreen, view } from "../map/view.js";
 import { drawGoal } from "../map/ways.js";
 import { find, setOptions } from "../ui/dom.js";
 import { LOOKS } from "../ui/looks.js";
-import { byName } from "../ui/words.js";
+import { toast } from "../ui/toasts.js";
+import { byName, degrees } from "../ui/words.js";
 
 const SHORTEST_DRAG = 14; // pixels; a shorter one gives no heading
 
@@ -22,7 +23,13 @@ let yaw = null;
 /** @param {Pose | {place: string}} target */
 function send(target) {
   if (!who.reportValidity()) return;
+  if ("place" in target && yaw !== null) {
+    anchor = yaw = null;
+    const cure = "send it with none, or to a point beside the place";
+    return toast("Nothing was sent", `the site sets the heading at ${target.place}: ${cure}`);
+  }
   choose({ tool: "select" });
+  find("#map").focus();
   sendRobot(who.value, target);
 }
 
@@ -34,7 +41,7 @@ export const sendTool = {
   },
   click(at) {
     const [place, [x, y]] = [placeAt(at), toMap(at)];
-    send(place && yaw === null ? { place: place.name } : { x, y, yaw });
+    send(place ? { place: place.name } : { x, y, yaw });
   },
   drag(from, to) {
     const [x, y] = (anchor = toMap(from));
@@ -56,7 +63,7 @@ export const sendTool = {
   draw(pen, cursor) {
     const at = anchor ? toScreen(...anchor) : cursor;
     if (!at) return;
-    const place = yaw === null ? placeAt(at) : undefined;
+    const place = placeAt(at);
     const [x, y] = place ? [place.pose.x, place.pose.y] : toMap(at);
     const [left, top] = toScreen(x, y);
     const radius = Math.max((robots.get(who.value)?.radius ?? 0) * view.scale, 12);
@@ -64,9 +71,7 @@ export const sendTool = {
     fill(pen, `${LOOKS.moving.colour}26`);
     stroke(pen, LOOKS.moving.colour, 1.5, [4, 3]);
     drawGoal(pen, { x, y, yaw }, LOOKS.moving.colour, yaw === null ? 5 : 10);
-    const degrees =
-      yaw === null ? "" : `${Math.round((((yaw * 180) / Math.PI) % 360) + 360) % 360}°`;
-    caption(pen, place?.name ?? degrees, [left, top - radius - 16], INK);
+    caption(pen, place?.name ?? degrees(yaw), [left, top - radius - 16], INK);
   },
 };
 

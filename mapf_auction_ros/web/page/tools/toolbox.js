@@ -1,5 +1,6 @@
 // The buttons over the map, and the tool in hand. A plain click on the map never moves a robot.
 
+import { change } from "../link/commands.js";
 import { choose, data, listen, mayCommand, ui } from "../link/store.js";
 import { repaint } from "../map/painter.js";
 import { caption, circle, INK, stroke } from "../map/shapes.js";
@@ -45,11 +46,17 @@ export function startToolbox() {
     button.addEventListener("click", () => choose({ [layerOf(button)]: !ui[layerOf(button)] }));
   }
   for (const bar of findAll(".prompt")) bar.addEventListener("reset", () => takeTool("select"));
+  const demo = find("#simulated-work");
+  demo.addEventListener("click", () =>
+    change("simulate_work", { on: !data.fleet?.simulated_work }),
+  );
   find("#zoom-in").addEventListener("click", () => zoom(ZOOM_STEP));
   find("#zoom-out").addEventListener("click", () => zoom(1 / ZOOM_STEP));
   find("#zoom-fit").addEventListener("click", fit);
   listen(() => {
     if (ui.tool !== "select" && !mayCommand()) return choose({ tool: "select" });
+    demo.hidden = typeof data.fleet?.simulated_work !== "boolean";
+    setAttribute(demo, "aria-pressed", Boolean(data.fleet?.simulated_work));
     setAttribute(map, "data-holds", ui.tool);
     for (const button of tools)
       setAttribute(button, "aria-pressed", button.dataset.tool === ui.tool);

@@ -13,7 +13,9 @@ export function aimed(button) {
   let [shown, isAlwaysOn, timer] = [/** @type {string | null} */ (null), false, 0];
   function show() {
     const isOff = !isAlwaysOn && (!shown || timer !== 0 || !isLive());
-    if (button.disabled !== isOff) button.disabled = isOff;
+    if (button.disabled === isOff) return;
+    if (isOff && button === document.activeElement) keepFocusNear(button);
+    button.disabled = isOff;
   }
   button.classList.add("aimed");
   return (command, isHarmless = false) => {
@@ -27,6 +29,14 @@ export function aimed(button) {
     [shown, isAlwaysOn] = [command, isHarmless];
     show();
   };
+}
+
+/** A button that is disabled or hidden would drop the focus. @param {HTMLElement} button */
+function keepFocusNear(button) {
+  const holder = button.closest("ul, article, header");
+  if (!(holder instanceof HTMLElement)) return;
+  if (!holder.hasAttribute("tabindex")) holder.tabIndex = -1;
+  holder.focus({ preventScroll: true });
 }
 
 /** The second click of a double one gives no second command, whatever it lands on. */

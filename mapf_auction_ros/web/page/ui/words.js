@@ -37,6 +37,13 @@ export function point(x, y) {
   return `(${x.toFixed(1)}, ${y.toFixed(1)})`;
 }
 
+/** From 0 to 359; empty for any heading. @param {number | null | undefined} yaw */
+export function degrees(yaw) {
+  return typeof yaw === "number"
+    ? `${Math.round((((yaw * 180) / Math.PI) % 360) + 360) % 360}°`
+    : "";
+}
+
 /** @param {Target} target */
 export function describeTarget({ place, pose }) {
   return place ?? (pose ? point(pose.x, pose.y) : NOTHING);
