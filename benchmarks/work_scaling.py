@@ -33,8 +33,8 @@ from mapf_auction_ros.sim.site.rehearsal import SiteRehearsal
 from mapf_auction_ros.sim.site.warehouse import SITE_FILE
 from mapf_auction_ros.sim.world import World
 
-APART, RESOLUTION, REPEATS = 4.0, 0.1, 3  # metres between robots, and of a cell
-SETTLE = 10.0  # seconds
+APART, RESOLUTION = 4.0, 0.1  # metres between robots, and of a cell
+SETTLE, AFTERWARDS = 10.0, 1.0  # seconds
 STATIONS = load_site(SITE_FILE).places_for(Use.STATION)
 
 
@@ -52,8 +52,15 @@ def hall(robots: int) -> SiteRehearsal:
     return SiteRehearsal(world, build_lattice(floor, settings.lane_margin), settings, site)
 
 
+def _share_of_a_core(pid: int, node: Node) -> float:
+    end, used = time.monotonic() + AFTERWARDS, usage(pid)[0]
+    while time.monotonic() < end:
+        rclpy.spin_once(node, timeout_sec=0.05)
+    return (usage(pid)[0] - used) / AFTERWARDS
+
+
 def submitting(jobs: int, at_once: int) -> float:
-    """The planner's CPU, while a client keeps so many submissions unanswered."""
+    """The planner's CPU beyond its idling, while a client keeps so many submissions unanswered."""
     namespace, taken = f"/scaling{time.monotonic_ns()}", set[str]()
     node, names = Node("client", namespace=namespace), [p.name for p in STATIONS[:2]]
     client = ActionClient(node, DoJob, "fleet/do_job")
@@ -66,13 +73,15 @@ def submitting(jobs: int, at_once: int) -> float:
         ):
             client.wait_for_server()
             time.sleep(SETTLE)
-            began = usage(planner.pid)[0]
+            idle = _share_of_a_core(planner.pid, node)
+            began, used = time.monotonic(), usage(planner.pid)[0]
             for n in range(jobs):
                 goal = DoJob.Goal(id=f"j{n}", stops=[Stop(place=p, confirm=True) for p in names])
                 client.send_goal_async(goal, lambda told: taken.add(told.feedback.job.id))
                 while (n + 1) % at_once == 0 and goal.id not in taken:
                     rclpy.spin_once(node)
-            seconds = usage(planner.pid)[0] - began
+            _share_of_a_core(planner.pid, node)  # it still repeats its feedback
+            seconds = usage(planner.pid)[0] - used - idle * (time.monotonic() - began)
     node.destroy_node()
     return seconds
 
@@ -93,7 +102,7 @@ def ticking(robots: int) -> float:
 
 
 def compare(what: str, measure: Callable[[int], float], few: int) -> None:
-    small, large = (min(measure(n) for _ in range(REPEATS)) for n in (few, 10 * few))
+    small, large = measure(few), measure(10 * few)
     print(f"{what}: {few}: {1000 * small:.1f} ms; {10 * few}: {1000 * large:.1f} ms; ", end="")
     print(f"{large / small:.1f} times", flush=True)
 

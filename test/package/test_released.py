@@ -34,7 +34,9 @@ EDITS = {
 
 
 def assert_no_warning(process):
-    assert not re.search("warn|error|traceback", process.output, re.IGNORECASE)
+    # rclpy warns of an answer to a client that it has yet to discover, which then asks again.
+    output = re.sub(".*failed to send response.*", "", process.output)
+    assert not re.search("warn|error|traceback", output, re.IGNORECASE)
 
 
 def test_the_plan_is_read_whole_and_is_valid():

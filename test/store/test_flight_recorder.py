@@ -52,7 +52,8 @@ def test_every_call_that_changes_the_coordinator_is_an_input():
     methods = {n for n, _ in inspect.getmembers(Coordinator, inspect.isfunction) if n[0] != "_"}
     only_read = {"view", "goals", "has_robot", "job", "open_jobs", "ended_jobs", "stored_jobs"}
     only_read |= {"floor_notes", "rest_of"}
-    assert methods - INPUTS.keys() == only_read | {"set_goal", "withdraw", "take_events"}
+    call_an_input = {"set_goal", "withdraw", "cancel_task", "take_events"}
+    assert methods - INPUTS.keys() == only_read | call_an_input
 
 
 @pytest.mark.parametrize("seed", [2, 5])

@@ -8,6 +8,7 @@ from browser import button, drag, expect, pixel_of, tab
 from told_server import FLOOR, JOB, MIDDLE, next_order, robot
 
 from mapf_auction_ros.commands import catalogue
+from mapf_auction_ros.commands.changes import KeepRobot
 from mapf_auction_ros.errors import Code
 from mapf_auction_ros.web.refusal import Conflict
 from mapf_auction_ros.web.state.frames import changes
@@ -54,6 +55,7 @@ def test_the_mouse_gives_goals_and_areas_and_a_refusal_shows_its_reason(browser,
         page.mouse.click(*pixel_of(page, X + 2, Y))
         button(page, "Send to…").click()
         drag(page, (X - 1, Y), (X - 1, Y + 1))
+        assert next_order(told) == KeepRobot("bob")
         order = next_order(told)
         assert order.robot == "bob"
         assert order.pose == pytest.approx((X - 1, Y, math.pi / 2), abs=0.03)
@@ -83,6 +85,7 @@ def test_the_keyboard_alone_chooses_a_robot_and_sends_it(browser, serve):
                 page.keyboard.press("Tab")
         for key in ("ArrowDown", "s", "ArrowRight", "[", "[", "Enter"):
             page.keyboard.press(key)
+        assert next_order(told) == KeepRobot("bob")
         order = next_order(told)
         assert order.robot == "bob" and order.pose.yaw == pytest.approx(math.radians(30 + 15))
         assert FLOOR.to_pixels(order.pose.point)[0] > 51

@@ -22,6 +22,7 @@ from mapf_auction_ros.ros.commands.client import connected
 from mapf_auction_ros.ros.convert import BURSTS, pose_message
 from mapf_auction_ros.ros.web.typed_goals import TypedGoals
 from mapf_auction_ros.web import relay
+from mapf_auction_ros.web.state.reports import Report
 
 
 def test_a_send_that_failed_runs_nothing_and_one_in_doubt_names_its_job(ros):
@@ -51,7 +52,9 @@ def test_a_goal_that_is_accepted_after_its_sender_gave_up_is_withdrawn(ros, monk
     fleet.diagnoses.says("planner: fleet", "waiting for the map")
     monkeypatch.setattr(relay, "PATIENCE", -1.0)
     goals.send(catalogue.GoTo(robot="a", x=3.0, y=3.0), answer := Future())
-    ros.spin_until(lambda: goals.described()[0]["state"] == "cancelled", "the withdrawal")
+    ros.spin_until(
+        lambda: goals.described(Report(0, ()))[0]["state"] == "cancelled", "the withdrawal"
+    )
     fleet.show_map()
     fleet.diagnoses.says("planner: a", "idle: no goal")
     assert not answer.done()
