@@ -103,7 +103,7 @@ def test_a_job_that_none_can_reach_says_so_and_holds_up_no_other():
     site.fleet.submit_job(order("here", "x4"))
     becomes(site, "here", JobState.DONE)
     site.run(2)
-    assert "can reach it" in site.fleet.job("beyond").detail
+    assert "closed area 'wall'" in site.fleet.job("beyond").detail
     site.fleet.reopen_area("wall")
     becomes(site, "beyond", JobState.DONE)
 
