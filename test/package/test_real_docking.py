@@ -21,7 +21,7 @@ from mapf_auction_ros.motion.settings import TIGHT_MARGINS
 SITE = "version: 1\nplaces: {bay: {pose: [19, 2, 0], approach: 0.7, dock: d1}, b: {pose: [19, 5]}}"
 SERVER = {
     "fixed_frame": "map",
-    "controller": {"use_collision_detection": False},
+    "controller": {"use_collision_detection": False, "transform_tolerance": 5.0},
     "dock_plugins": ["simple"],
     "simple": {"plugin": "opennav_docking::SimpleChargingDock", "use_battery_status": False},
     "docks": ["d1"],
