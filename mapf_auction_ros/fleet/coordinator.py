@@ -17,7 +17,7 @@ from mapf_auction_ros.fleet.job_inputs import JobInputs
 from mapf_auction_ros.fleet.model.events import Event, Recorded, SpeedLimited, Told, Warned
 from mapf_auction_ros.fleet.model.inputs import an_input
 from mapf_auction_ros.fleet.model.jobs import JobState
-from mapf_auction_ros.fleet.model.robot import Goal, Purpose, Rest
+from mapf_auction_ros.fleet.model.robot import ROUNDING, Goal, Purpose, Rest
 from mapf_auction_ros.fleet.model.status import PAUSED
 from mapf_auction_ros.fleet.model.views import GoalView
 from mapf_auction_ros.fleet.reporting.status import describe_hold_up
@@ -34,7 +34,6 @@ from mapf_auction_ros.maps.site.site import Site
 from mapf_auction_ros.poses import GoalPose, Point, check_pose
 
 EXPLAINED_TASKS = 100
-SAME_POINT = 0.005  # metres
 
 
 class Coordinator(RobotInputs, JobInputs):
@@ -415,7 +414,7 @@ class Coordinator(RobotInputs, JobInputs):
     def cancel_task(self, point: Point) -> str:
         """The oldest there that no robot has won. Raises InputError."""
         for task in self._registry.tasks:
-            if math.dist(task.asked, point) <= SAME_POINT:
+            if math.dist(task.asked, point) <= ROUNDING:
                 self.withdraw(task)
                 return "the task is withdrawn"
         raise InputError("no task is queued there; a robot may have won it", Code.NOTHING_TO_CANCEL)

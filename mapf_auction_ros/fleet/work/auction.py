@@ -21,7 +21,7 @@ from mapf_auction_ros.fleet.work.jobs.book import JobBook
 from mapf_auction_ros.fleet.work.jobs.expectations import FIRST_PACE, straight_seconds
 from mapf_auction_ros.fleet.work.jobs.job import Job
 from mapf_auction_ros.fleet.work.jobs.outlook import Forecast, Outlook
-from mapf_auction_ros.fleet.work.places.places import Places, entry_of
+from mapf_auction_ros.fleet.work.places.places import Places, entry_of, objection_to_all
 from mapf_auction_ros.poses import GoalPose
 
 AGEING = 0.05  # seconds off a bid for each second that the work has waited, so that none starves
@@ -110,7 +110,7 @@ class WorkAuction:
             elif counted == FIRST_STOP:
                 end = forecast.after(robot, outlook, offer.stops)
                 queueing = end.queueing - outlook.queueing
-                if not (reason := self._objection(robot, end, queueing, offer, forecast)):
+                if not (reason := self._objection(robot, end, queueing, offer)):
                     heapq.heappush(bids, (rank, bid + queueing, WHOLE, row, column))
                 elif offer.work in reasons:
                     reasons[offer.work] = reason
@@ -181,9 +181,7 @@ class WorkAuction:
             return False
         return robot.is_free if isinstance(work, Goal) else not self._book.lacks(robot, work.order)
 
-    def _objection(
-        self, robot: Robot, end: Outlook, queueing: float, offer: Offer, forecast: Forecast
-    ) -> str:
+    def _objection(self, robot: Robot, end: Outlook, queueing: float, offer: Offer) -> str:
         work, floor = offer.work, self._registry.survey_for(robot).mapped.floor
         if (
             isinstance(work, Goal)
@@ -195,7 +193,8 @@ class WorkAuction:
         if queueing > max(LONGEST_QUEUE, end.standing - end.queueing) and not is_pressing:
             return "enough robots are bound for its stops"
         for number, stop in enumerate(offer.stops, 1):
-            if why := forecast.objection(robot, stop):
+            targets = self._places.choices(stop)
+            if why := objection_to_all(self._places.objection(robot, one) for one in targets):
                 return f"no robot that is at work can do stop {number}: {why}"
         if math.isinf(end.driving):
             return NO_WAY

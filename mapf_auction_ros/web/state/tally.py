@@ -34,19 +34,14 @@ class Tally:
         self._cells: Counter[tuple[int, int]] = Counter()  # the sum of the minutes'
         self._time = math.nan
         self._causes: Counter[tuple[str, str | None]] = Counter()  # the same, with what is named
-        self._reached: dict[
-            str, int
-        ] = {}  # of the robots that have no job, whose stops are no goals
+        self._reached: dict[str, int] = {}  # of robots with no job, as its stops are no goals
         self._jobs_done = 0
 
     def take(self, report: Report, is_continued: bool) -> None:
         """Nothing is counted across a gap in the reports, nor any time during a pause."""
         step, self._time = report.time - self._time, report.time
-        before, jobs, self._jobs_done = (
-            self._reached,
-            report.jobs_done - self._jobs_done,
-            report.jobs_done,
-        )
+        jobs, self._jobs_done = report.jobs_done - self._jobs_done, report.jobs_done
+        before = self._reached
         reached = {r["name"]: r["goals_reached"] for r in report.robots}
         self._reached = {r["name"]: r["goals_reached"] for r in report.robots if not r["job"]}
         if not is_continued:

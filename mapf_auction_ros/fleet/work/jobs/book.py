@@ -18,7 +18,7 @@ from mapf_auction_ros.fleet.model.jobs import (
 from mapf_auction_ros.fleet.model.robot import Condition, Robot
 from mapf_auction_ros.fleet.work.jobs.history import JobHistory
 from mapf_auction_ros.fleet.work.jobs.job import Job
-from mapf_auction_ros.fleet.work.places.places import Places
+from mapf_auction_ros.fleet.work.places.places import Places, objection_to_all
 from mapf_auction_ros.maps.site.site import folded
 
 MOST_OPEN, SHOWN_ENDED = 1000, 10
@@ -152,11 +152,8 @@ class JobBook:
             raise InputError(reason, Code.UNREACHABLE)
 
     def _objection(self, robot: Robot, stop: Stop) -> str:
-        why = ""
-        for target in self._places.meant_by(stop):
-            if not (why := self._registry.objection(robot, target)):
-                break
-        return why
+        targets = self._places.meant_by(stop)
+        return objection_to_all(self._registry.objection(robot, target) for target in targets)
 
     def _remember(self, job: Job) -> None:
         job_id, history = job.order.id, self.history

@@ -87,14 +87,6 @@ class Forecast:
             outlook = self._visit(robot, best[2], best[1], stay, books)
         return outlook
 
-    def objection(self, robot: Robot, stop: Stop) -> str:
-        """Why it could not make the stop anywhere."""
-        why = ""
-        for target in self._places.choices(stop):
-            if not (why := self._places.objection(robot, target)):
-                break
-        return why
-
     def _choices(self, robot: Robot, stop: Stop, outlook: Outlook) -> list[Target]:
         if len(choices := self._places.choices(stop)) < 2:
             return choices

@@ -143,6 +143,15 @@ class PassedOver:
         return [one for one in places if self._until.get((robot.name, one.name), now) <= now]
 
 
+def objection_to_all(objections: Iterable[str]) -> str:
+    """Of those to a stop's places: none as soon as one will do, and otherwise the last."""
+    why = ""
+    for why in objections:
+        if not why:
+            break
+    return why
+
+
 def own_goal(target: Target, purpose: Purpose) -> Goal:
     """Nobody asked for it, so it is never refused: where it has no spot, it waits."""
     x, y, yaw = pose_of(target)
