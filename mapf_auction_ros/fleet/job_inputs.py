@@ -54,15 +54,15 @@ class JobInputs(Cycle):
         self._work.undo(confirmation)
 
     def ended_jobs(self) -> list[EndedJob]:
-        return list(self._work.book.history.jobs.values())
+        return list(self._work.book.ended.jobs.values())
 
     def stored_jobs(self) -> list[StoredJob]:
         return self._work.stored_jobs()
 
     @an_input
-    def restore_history(self, jobs: Sequence[EndedJob]) -> None:
+    def restore_ended(self, jobs: Sequence[EndedJob]) -> None:
         for job in jobs:
-            self._work.book.history.add(job)
+            self._work.book.ended.add(job)
 
     @an_input
     def restore_job(self, job: StoredJob) -> None:

@@ -51,9 +51,9 @@ class Recorder:
         return not is_too_soon and self.has_news
 
     def record(self, is_paused: bool, now: float) -> Recorded:
-        history, whereabouts = self._work.book.history, self._whereabouts
-        ended = history.latest(history.added - self._ended)[::-1]
-        self._changes, self._ended = self._registry.changes, history.added
+        all_ended, whereabouts = self._work.book.ended, self._whereabouts
+        ended = all_ended.latest(all_ended.added - self._ended)[::-1]
+        self._changes, self._ended = self._registry.changes, all_ended.added
         self._made_at, self._is_out, ways = now, True, whereabouts.draw_up()
         self._work.performances.promote(Stage.SERVED, Stage.RECORDED)
         robots = ((robot.name, self._work.stored_robot(robot)) for robot in self._registry.robots)

@@ -16,6 +16,7 @@ from mapf_auction_ros.fleet.traffic.schedule import corners
 from mapf_auction_ros.maps.files.text import read_text
 from mapf_auction_ros.maps.sketch import Sketch
 from mapf_auction_ros.poses import FARTHEST
+from mapf_auction_ros.store.ended_file import EndedFile, ended_path
 from mapf_auction_ros.store.entries import (
     goal_entry,
     goal_of,
@@ -26,7 +27,6 @@ from mapf_auction_ros.store.entries import (
     robot_entry,
     robot_of,
 )
-from mapf_auction_ros.store.history_file import HistoryFile, history_path
 from mapf_auction_ros.store.versions import VERSION, parse
 from mapf_auction_ros.store.worlds import REAL, path_for
 
@@ -39,7 +39,7 @@ class StateFile:
         self._pause_cause = ""
         self.problem = ""  # with the file as found; it stays for the operator to see
         self.write_problem = ""
-        self._history = HistoryFile(history_path(self.path), fleet.ended_jobs())
+        self._ended = EndedFile(ended_path(self.path), fleet.ended_jobs())
         self._texts: dict[int, tuple[StoredJob, str]] = {}  # by the id of the job, which it keeps
         fleet.ask_for_record()
         self._unlisted: list[dict[str, Any]] = []  # goals of robots that are not in the fleet now
@@ -48,8 +48,8 @@ class StateFile:
         """Returns the goals. A file that cannot be read is renamed, and pauses the fleet."""
         if self.path.exists() and not self.path.is_file():
             raise InputError(f"state_file {self.path} is not a file")
-        self.problem = self._history.restore()
-        self._fleet.restore_history(tuple(self._history.jobs))
+        self.problem = self._ended.restore()
+        self._fleet.restore_ended(tuple(self._ended.jobs))
         if not self.path.exists():
             return []
         try:
@@ -124,9 +124,9 @@ class StateFile:
 
     def write(self, record: Recorded) -> str:
         """Any one thread may call it. A crash leaves the old or the new. Returns why it failed."""
-        self._history.add(record.ended)
-        history_problem = self._save_history()  # first, as the state then lets go of ended jobs
-        jobs = [*(job.stored for job in self._history.unsaved()), *record.jobs]
+        self._ended.add(record.ended)
+        ended_problem = self._save_ended()  # first, as the state then lets go of ended jobs
+        jobs = [*(job.stored for job in self._ended.unsaved()), *record.jobs]
         state: dict[str, Any] = {"version": VERSION, "paused": record.is_paused}
         state |= {"goals": [*map(goal_entry, record.goals), *self._unlisted]}
         state |= {"simulation": self.world, "places": record.places}
@@ -153,7 +153,7 @@ class StateFile:
         except OSError as error:
             self.write_problem = f"state_file {self.path} cannot be written: {error.strerror}"
             return self.write_problem
-        self.write_problem = history_problem
+        self.write_problem = ended_problem
         return ""
 
     def _texts_of(self, jobs: list[StoredJob]) -> str:
@@ -162,9 +162,9 @@ class StateFile:
         self._texts = {id(j): known(id(j)) or (j, json.dumps(job_entry(j))) for j in jobs}
         return ", ".join([text for _, text in self._texts.values()])
 
-    def _save_history(self) -> str:
+    def _save_ended(self) -> str:
         try:
-            self._history.save()
+            self._ended.save()
         except OSError as error:
-            return f"{self._history.path} cannot be written: {error.strerror}"
+            return f"{self._ended.path} cannot be written: {error.strerror}"
         return ""

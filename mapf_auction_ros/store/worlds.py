@@ -7,7 +7,7 @@ from pathlib import Path
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.files.text import read_json
-from mapf_auction_ros.store.history_file import history_path
+from mapf_auction_ros.store.ended_file import ended_path
 
 REAL, SIMULATED_TIME = "", "time"
 
@@ -36,8 +36,8 @@ def _world_of(path: Path) -> object:
 
 
 def _replace(old: Path, new: Path | None) -> None:
-    """Each with its history."""
-    for target, source in (old, new), (history_path(old), new and history_path(new)):
+    """Each with its ended jobs."""
+    for target, source in (old, new), (ended_path(old), new and ended_path(new)):
         if source and source.exists():
             source.replace(target)
         elif target.exists():

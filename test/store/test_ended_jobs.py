@@ -47,11 +47,11 @@ def test_an_id_outlasts_many_jobs_and_restarts_and_no_save_grows_with_them(site,
 
 def test_an_id_is_forgotten_after_seven_days_and_its_line_goes(site, state, tmp_path):
     end(site, state, *range(5))
-    site.fleet._work.book.history.pass_time(6.9 * DAY)
+    site.fleet._work.book.ended.pass_time(6.9 * DAY)
     end(site, state, "young")
     state = restart(site, tmp_path)
     assert is_known(site, 0)
-    site.fleet._work.book.history.pass_time(0.2 * DAY)
+    site.fleet._work.book.ended.pass_time(0.2 * DAY)
     assert is_known(site, "young") and not is_known(site, 0)
     end(site, state, "new")
     assert len((tmp_path / "state.json.ended").read_text().splitlines()) == 3
@@ -71,13 +71,13 @@ def test_a_bad_line_loses_no_other(site, state, tmp_path, tail, problem):
     assert is_known(site, "before") and is_known(site, "after")
 
 
-def test_a_newer_history_is_reported_and_kept(site, tmp_path):
+def test_a_newer_file_is_reported_and_kept(site, tmp_path):
     (tmp_path / "state.json.ended").write_text(text := '{"version": 2}\n')
     assert "does not begin with version 1" in restart(site, tmp_path).problem
     assert (tmp_path / "state.json.ended.damaged-1").read_text() == text
 
 
-def test_while_the_history_cannot_be_written_the_state_keeps_the_ids(site, state, tmp_path):
+def test_while_their_file_cannot_be_written_the_state_keeps_the_ids(site, state, tmp_path):
     (tmp_path / "state.json.ended.new").mkdir()
     end(site, state, "j")
     assert "state.json.ended cannot be written" in state.write_problem

@@ -10,7 +10,7 @@ import pytest
 from mapf_auction_ros.web.openapi import description
 
 DESCRIPTION = description()
-PATIENCE = float(__import__("os").environ.get("P", 240))  # TMP
+PATIENCE = 240.0
 
 
 def _closed(part):

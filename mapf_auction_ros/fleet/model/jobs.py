@@ -142,7 +142,7 @@ class EndedJob(NamedTuple):
     digest: str
     state: JobState
     robot: str
-    time: float  # by the history's clock
+    time: float  # by the clock of `EndedJobs`
     priority: int = 0
     times: JobTimes = JobTimes()
 

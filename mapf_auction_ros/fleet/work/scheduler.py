@@ -108,7 +108,7 @@ class WorkScheduler:
             self.restore(before)
 
     def stored_jobs(self) -> list[StoredJob]:
-        """Those of which the history does not tell enough."""
+        """Those of which an `EndedJob` does not tell enough."""
         jobs = (*self.book.to_unload.values(), *self.book.open.values())
         to_store = self.performances.to_store
         return [job.stored(to_store(job.performance) if job.performance else None) for job in jobs]
@@ -192,7 +192,7 @@ class WorkScheduler:
         registry = self._registry
         for job in self.book.open.values():
             job.age += seconds
-        self.book.history.pass_time(seconds)
+        self.book.ended.pass_time(seconds)
         self.places.reopen_those_due(self._clock.time)
         self.performances.pass_time(seconds, is_paused)
         self.docking.review(taken_on, is_paused, now)

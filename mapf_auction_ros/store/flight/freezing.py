@@ -18,7 +18,7 @@ from typing import IO, Any
 from weakref import WeakKeyDictionary
 
 from mapf_auction_ros.fleet.model.settings import FleetSettings
-from mapf_auction_ros.fleet.work.jobs.history import JobHistory
+from mapf_auction_ros.fleet.work.jobs.ended import EndedJobs
 from mapf_auction_ros.fleet.world.notes import Survey
 from mapf_auction_ros.fleet.world.terrain import Terrain
 from mapf_auction_ros.maps.floor import Floor
@@ -67,8 +67,8 @@ class _Writer(pickle.Pickler):
 
     def reducer_override(self, value: Any) -> Any:
         kind = type(value)
-        if self._referred is not None and kind in (*SHARED, JobHistory):
-            if kind is JobHistory:  # it may have a week of jobs, which are quicker to copy
+        if self._referred is not None and kind in (*SHARED, EndedJobs):
+            if kind is EndedJobs:  # it may have a week of jobs, which are quicker to copy
                 value = copy.copy(value)
                 value.jobs = value.jobs.copy()
             self._referred.append(value)

@@ -16,13 +16,13 @@ from mapf_auction_ros.fleet.model.jobs import (
     Stop,
 )
 from mapf_auction_ros.fleet.model.robot import Condition, Robot
-from mapf_auction_ros.fleet.work.jobs.history import JobHistory
+from mapf_auction_ros.fleet.work.jobs.ended import EndedJobs
 from mapf_auction_ros.fleet.work.jobs.job import Job
 from mapf_auction_ros.fleet.work.places.places import Places, objection_to_all
 from mapf_auction_ros.maps.site.site import folded
 
 MOST_OPEN, SHOWN_ENDED = 1000, 10
-KEPT_WHOLE = 500  # ended jobs; of earlier ones the history has what matters
+KEPT_WHOLE = 500  # ended jobs; of earlier ones only an `EndedJob` is left
 
 
 class JobBook:
@@ -31,13 +31,13 @@ class JobBook:
         self.done = 0  # since the start
         self.open: dict[str, Job] = {}  # oldest first
         self.to_unload: dict[str, Job] = {}  # cancelled, and its robot still has the load
-        self.history = JobHistory()
+        self.ended = EndedJobs()
         self._just_ended: OrderedDict[str, Job] = OrderedDict()
 
     def find(self, job_id: str) -> Job | None:
         if job := self.open.get(job_id) or self.to_unload.get(job_id):
             return job
-        ended = self.history.jobs.get(job_id)
+        ended = self.ended.jobs.get(job_id)
         return (self._just_ended.get(job_id) or Job.of(ended.stored)) if ended else None
 
     def queue(self) -> list[Job]:
@@ -48,7 +48,7 @@ class JobBook:
         return [job for job in self.open.values() if job.state is not JobState.QUEUED]
 
     def views(self) -> tuple[JobView, ...]:
-        ids = [ended.id for ended in self.history.latest(SHOWN_ENDED)]
+        ids = [ended.id for ended in self.ended.latest(SHOWN_ENDED)]
         latest = (self.find(one) for one in ids if one not in self.to_unload)
         jobs = (*self.to_unload.values(), *self.under_way(), *self.queue(), *filter(None, latest))
         return tuple(job.view for job in jobs)
@@ -61,8 +61,8 @@ class JobBook:
     def restore(self, job: Job) -> None:
         if job.state.has_ended:
             self._remember(job)
-        else:  # the history is written first, so after a crash it may be a step ahead
-            self.history.jobs.pop(job.order.id, None)
+        else:  # ended jobs are written first, so after a crash they may be a step ahead
+            self.ended.jobs.pop(job.order.id, None)
             self.open[job.order.id] = job
 
     def take(self, order: JobRequest) -> Job:
@@ -156,10 +156,10 @@ class JobBook:
         return objection_to_all(self._registry.objection(robot, target) for target in targets)
 
     def _remember(self, job: Job) -> None:
-        job_id, history = job.order.id, self.history
-        if job_id not in history.jobs:
-            facts = job.state, job.robot, history.time, job.order.priority, job.times
-            history.add(EndedJob(job_id, job.digest, *facts))
+        job_id, ended = job.order.id, self.ended
+        if job_id not in ended.jobs:
+            facts = job.state, job.robot, ended.time, job.order.priority, job.times
+            ended.add(EndedJob(job_id, job.digest, *facts))
         if job.view.awaits_unloading:
             self.to_unload[job_id] = job
         self._just_ended[job_id] = job

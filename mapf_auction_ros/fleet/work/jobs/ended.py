@@ -8,7 +8,7 @@ from mapf_auction_ros.fleet.model.jobs import EndedJob
 DAYS_KEPT = 7
 
 
-class JobHistory:
+class EndedJobs:
     """Its clock counts the seconds that the fleet has run, so no clock that is set loses an id."""
 
     def __init__(self) -> None:
