@@ -26,6 +26,9 @@ class Code(Enum):
     NOT_AWAITED = "The job, the robot, the place or the gate is in no state for that"
     NOT_STORED = "The planner cannot write its state, so a restart would lose it"
     SHUTTING_DOWN = "The planner is ending"
+    NO_HISTORY = "The planner keeps no history, or cannot read it"
+    NO_SITE_FILE = "The planner has no site file, or cannot read it"
+    SITE_CHANGED = "The site file has changed since it was read"
     # Those below come from the web server alone.
     NO_PLANNER = "The planner cannot be reached, so nothing was sent"
     NO_MAP = "There is no map yet, so nothing was sent"
@@ -33,7 +36,7 @@ class Code(Enum):
     NOT_BUILT = "It needs the package's own messages, which were not built"
     NO_TOKEN = "The token is missing or wrong"
     FORBIDDEN = "The request comes from another site's page, or under an unknown host name"
-    READ_ONLY = "The server takes no commands"
+    READ_ONLY = "The server takes no commands, or the token's role may not give this one"
     NOT_FOUND = "There is no such route, picture or goal"
     WRONG_METHOD = "The route takes another method"
     WRONG_TYPE = "The body is not plain application/json"

@@ -69,6 +69,7 @@ class Recorder:
             self._roster.to_store(self._watch.unlisted_robots),
             {name: stored for name, stored in robots if stored != StoredRobot()},
             dict(self._work.places.closed),
+            self._work.book.clock.time,
         )
 
     def note_stored(self, problem: str) -> None:

@@ -9,7 +9,7 @@ from mapf_auction_ros.disk import damaged_path, replace_file
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.model.events import Recorded
-from mapf_auction_ros.fleet.model.jobs import StoredJob
+from mapf_auction_ros.fleet.model.jobs import EndedJob, StoredJob
 from mapf_auction_ros.fleet.model.robot import Goal
 from mapf_auction_ros.fleet.tracking.whereabouts import DECIMALS
 from mapf_auction_ros.fleet.traffic.schedule import corners
@@ -84,6 +84,11 @@ class StateFile:
             self._fleet.restore_job(job_of(entry))
         self._unlisted = state["goals"]
         return self.hand_out()
+
+    @property
+    def ended_jobs(self) -> list[EndedJob]:
+        """As of the latest write, oldest first. Not while one is under way."""
+        return self._ended.jobs
 
     @property
     def why_paused(self) -> str:

@@ -6,9 +6,16 @@ from concurrent.futures import Future, ThreadPoolExecutor, wait
 
 from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.model.events import Recorded
+from mapf_auction_ros.fleet.model.status import is_of_the_whole
+from mapf_auction_ros.fleet.reporting.view import FleetView
+from mapf_auction_ros.fleet.work.jobs.book import KEPT_WHOLE
+from mapf_auction_ros.store.history.history import History
+from mapf_auction_ros.store.history.job_log import StoredJobs
+from mapf_auction_ros.store.history.settings import HistorySettings
 from mapf_auction_ros.store.state_file import StateFile
 
 PATIENCE = 2.0  # seconds after which a disk counts as not answering
+NO_HISTORY = HistorySettings(history_days=0.0)
 
 Waiter = Callable[[str], None]  # it gets why the state is not stored; nothing if it is
 
@@ -24,9 +31,17 @@ class Store:
     failed to get there. Call it from the coordinator's thread.
     """
 
-    def __init__(self, state: StateFile, fleet: Coordinator, wake: Callable[[], None]) -> None:
+    def __init__(
+        self,
+        state: StateFile,
+        fleet: Coordinator,
+        wake: Callable[[], None],
+        history: HistorySettings = NO_HISTORY,
+    ) -> None:
         """`wake` is called on the writer's thread when `poll` has something to do."""
         self.state, self._fleet, self._wake = state, fleet, wake
+        self.history, self._history_settings = History(state.path, history), history
+        self._record: Recorded | None = None  # that is being written
         self._writer = ThreadPoolExecutor(1)
         self._writing: Future[str] | None = None
         self._began = 0.0
@@ -40,7 +55,21 @@ class Store:
             return f"the disk of state_file {self.state.path} does not answer, so robots wait"
         return self.state.write_problem
 
+    def turn_to(self, make_state: Callable[[], StateFile]) -> None:
+        """Another world's state, with the history of that."""
+        self.history.close()  # first, as its file may be deleted
+        try:
+            self.state = make_state()
+        finally:
+            self.history = History(self.state.path, self._history_settings)
+
+    def note_view(self, view: FleetView, troubles: list[str]) -> None:
+        self.history.note_view(view, list(filter(is_of_the_whole, troubles)))
+        if self.history.wants_all_jobs and not (self._writing or self.problem):
+            self._fleet.ask_for_record()
+
     def take(self, record: Recorded) -> None:
+        self._record = record
         self._covered, self._waiting, self._began = self._waiting, [], time.monotonic()
         self._writing = self._writer.submit(self.state.write, record)
         self._writing.add_done_callback(lambda _: self._wake())
@@ -56,6 +85,7 @@ class Store:
             error = written.exception()
             problem = f"the state cannot be stored: {error!r}" if error else written.result()
             self._fleet.note_stored(problem)
+            self._tell_history(problem)
             for waiter in waiters:
                 waiter(problem)
         if self._waiting and not self._writing:
@@ -75,3 +105,14 @@ class Store:
     def close(self) -> None:
         self.flush()
         self._writer.shutdown(wait=False)
+        self.history.close()
+
+    def _tell_history(self, problem: str) -> None:
+        history, record = self.history, self._record
+        history.wants_all_jobs |= bool(problem)
+        if record and not problem:
+            is_whole = history.wants_all_jobs
+            ended = self.state.ended_jobs if is_whole else record.ended
+            views = filter(None, (self._fleet.job(job.id) for job in ended[-KEPT_WHOLE:]))
+            last_views = {view.order.id: view for view in views if view.state.has_ended}
+            history.note_stored(StoredJobs(record.jobs, ended, last_views, is_whole, record.time))

@@ -3,11 +3,13 @@
 A state says which world it is of: REAL, SIMULATED_TIME, or the id of one run of the simulator.
 """
 
+from itertools import zip_longest
 from pathlib import Path
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.files.text import read_json
 from mapf_auction_ros.store.ended_file import ended_path
+from mapf_auction_ros.store.history.database import history_files
 
 REAL, SIMULATED_TIME = "", "time"
 
@@ -35,9 +37,13 @@ def _world_of(path: Path) -> object:
         return None
 
 
+def _files_of(state_file: Path) -> list[Path]:
+    return [state_file, ended_path(state_file), *history_files(state_file)]
+
+
 def _replace(old: Path, new: Path | None) -> None:
-    """Each with its ended jobs."""
-    for target, source in (old, new), (ended_path(old), new and ended_path(new)):
+    """Each with its ended jobs and its history."""
+    for target, source in zip_longest(_files_of(old), _files_of(new) if new else ()):
         if source and source.exists():
             source.replace(target)
         elif target.exists():

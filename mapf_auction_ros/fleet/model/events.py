@@ -58,6 +58,7 @@ class Recorded(NamedTuple):
     members: Mapping[str, Member]
     robots: Mapping[str, StoredRobot]  # those of which there is anything to say
     closed_places: Mapping[str, float]  # until when, by the caller's clock
+    time: float  # by the same
 
 
 Event = Cleared | Routed | SpeedLimited | Told | Warned | Refused | Recorded

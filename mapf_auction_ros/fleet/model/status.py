@@ -6,6 +6,11 @@ from typing import NamedTuple
 
 PAUSED = "the fleet is paused"
 SEE_ROBOTS = "see the status of "
+# Of a robot's states.
+WAITING = frozenset({"waiting", "queued", "blocked"})
+FAULTY = frozenset({"unseen", "settling", "stalled", "silent", "too_close"})
+NEXT_CLEARANCE = "next_clearance"  # in figures, the cause of a wait that has no other
+WAITING_CELL = 0.5  # metres; the side of the squares by which waiting is summed
 
 
 def is_of_the_whole(trouble: str) -> bool:
@@ -41,6 +46,12 @@ class Cause(Enum):
     def is_a_turn(self) -> bool:
         """Whether it is the wait of every day, for another robot to be done."""
         return self in (Cause.PASSING, Cause.ZONE_FULL, Cause.GOAL_TAKEN, Cause.AT_WORK)
+
+
+def cause_of_wait(code: str | None, waiting_at: str | None) -> str:
+    """For figures. Every wait for a turn at one place counts as one, however it was met."""
+    is_a_place = waiting_at and code not in (Cause.ZONE_FULL.value, Cause.GATE.value)
+    return Cause.GOAL_TAKEN.value if is_a_place else code or NEXT_CLEARANCE
 
 
 class Wait(NamedTuple):

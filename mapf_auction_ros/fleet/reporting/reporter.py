@@ -86,6 +86,7 @@ class Reporter:
             robot.service,
             self._traffic.traits[robot.index].abilities,
             robot.must_charge and robot.is_between_work,
+            robot.is_laid_up,
         )
 
     def _itinerary(self, robot: Robot, now: float) -> Itinerary | None:

@@ -34,6 +34,7 @@ class RobotView:
     service: Service = Service.IN
     abilities: tuple[str, ...] = ()
     is_to_charge: bool = False  # and takes no work until it has
+    is_laid_up: bool = False  # with a load that may not go on for now
 
     def timed_path(self) -> TimedPath:
         return self.itinerary.timed_path() if self.itinerary else STOP

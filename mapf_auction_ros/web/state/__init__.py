@@ -1,4 +1,4 @@
 """What the server knows of the fleet, already in the shape in which it is served.
 
-May import: maps, maps.site.
+May import: fleet.model, maps, maps.site.
 """

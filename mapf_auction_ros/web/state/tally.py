@@ -4,15 +4,15 @@ import math
 from collections import Counter, deque
 from dataclasses import dataclass, field
 
+from mapf_auction_ros.fleet.model.status import WAITING, cause_of_wait
+from mapf_auction_ros.fleet.model.status import WAITING_CELL as CELL
 from mapf_auction_ros.web.state.frames import Json
 from mapf_auction_ros.web.state.reports import Report
 
-WAITING = frozenset({"waiting", "queued", "blocked"})
 UNDER_WAY = WAITING | {"moving", "planning"}
 MINUTE, MINUTES_KEPT = 60.0, 60
 LONGEST_STEP = 5.0  # seconds between two reports; more is a clock that was set
 SHORTEST_SPAN = 10.0  # seconds from which a rate is given
-CELL = 0.5  # metres
 MOST_CELLS, MOST_CAUSES = 2000, 8
 
 
@@ -60,8 +60,9 @@ class Tally:
             count.waiting += step * len(waiting)
             count.under_way += step * under_way
         for robot in waiting:
+            cause = cause_of_wait(robot["cause"], robot["waiting_at"])
             for causes in (minute.causes, self._causes):
-                causes[_cause_of(robot)] += round(step * 1000)
+                causes[cause, robot["waiting_at"]] += round(step * 1000)
         for pose in filter(None, (robot["pose"] for robot in waiting)):
             cell = math.floor(pose["x"] / CELL), math.floor(pose["y"] / CELL)
             for cells in (minute.cells, self._cells):
@@ -105,9 +106,3 @@ class Tally:
                 self._cells -= oldest.cells
                 self._causes -= oldest.causes
         return self._minutes[-1]
-
-
-def _cause_of(robot: Json) -> tuple[str, str | None]:
-    """Every wait for a turn at one place counts as one, however the planner met it."""
-    cause, name = robot["cause"] or "fleet_held", robot["waiting_at"]
-    return "goal_taken" if name and cause not in ("zone_full", "gate") else cause, name
