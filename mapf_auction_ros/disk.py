@@ -2,18 +2,31 @@
 
 import itertools
 import os
+from collections.abc import Callable
 from pathlib import Path
 
 
-def replace_file(path: Path, data: str | bytes, sync: bool = True, mode: int = 0o600) -> None:
+def replace_file(
+    path: Path,
+    data: str | bytes,
+    sync: bool = True,
+    mode: int = 0o600,
+    last_check: Callable[[], object] = tuple,
+) -> None:
     """A crash leaves the old or the new; with `sync`, so does a loss of power. Raises OSError.
 
-    No maintained library that rosdep knows does this.
+    `last_check` may raise, just before the old goes. No maintained library that rosdep knows does
+    all this.
     """
     # One planner owns its state, but several processes may compile the same kernel at once.
     draft = path.with_name(path.name + (".new" if sync else f".{os.getpid()}.new"))
     make_folder_of(path)
     _write(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, mode), data, sync)
+    try:
+        last_check()
+    except Exception:
+        draft.unlink()
+        raise
     draft.replace(path)
     if sync:
         folder = os.open(path.parent, os.O_RDONLY)

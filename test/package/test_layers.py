@@ -18,7 +18,7 @@ MOST_FILES = 15
 # What `ros/`, `sim/` and `cli/` may use of the coordinator's parts, besides `fleet.model`.
 FRONT_DOOR = {"fleet.planners.snapshot", "fleet.world.notes", "fleet.world.surveyor"}
 FRONT_DOOR |= {"fleet.planners.round", "fleet.world.terrain", "fleet.reporting.view"}
-FRONT_DOOR |= {"fleet.world.site_check", "fleet.world.reach"}
+FRONT_DOOR |= {"fleet.world.site_check", "fleet.world.reach", "fleet.reporting.site_effects"}
 # Import name: (name on PyPI, rosdep key). Every other outside import is a ROS package.
 LIBRARIES = {
     "aiohttp": ("aiohttp", "python3-aiohttp"),
@@ -30,6 +30,7 @@ LIBRARIES = {
     "numpy": ("numpy", "python3-numpy"),
     "PIL": ("pillow", "python3-pil"),
     "prometheus_client": ("prometheus-client", "python3-prometheus-client"),
+    "ruamel": ("ruamel.yaml", "python3-ruamel.yaml"),
     "scipy": ("scipy", "python3-scipy"),
     "tqdm": ("tqdm", "python3-tqdm"),
     "yaml": ("pyyaml", "python3-yaml"),
@@ -167,6 +168,6 @@ def test_optional_packages_are_imported_only_where_they_are_used():
 def test_setup_cfg_lists_what_is_imported():
     setup = configparser.ConfigParser()
     setup.read(ROOT / "setup.cfg")
-    listed = set(re.findall(r"^[\w-]+", setup["options"]["install_requires"], re.MULTILINE))
+    listed = set(re.findall(r"^[\w.-]+", setup["options"]["install_requires"], re.MULTILINE))
     imported = outside(set().union(*IMPORTS.values())) & LIBRARIES.keys()
     assert listed == {LIBRARIES[name][0] for name in imported}

@@ -53,15 +53,15 @@ class SiteCheck:
 
     def unreachable(self) -> dict[str, str]:
         """By place: which of the sizes that may use it cannot, and why."""
-        found = {
-            place.name: [
-                f"with a radius of {self._mapped[size].size:g} m, {self._causes[size][place]}"
-                for size in self._sizes_for(place)
-                if place in self._causes[size]
-            ]
-            for place in self._site.places
-        }
-        return {name: "; ".join(causes) for name, causes in found.items() if causes}
+        found = {}
+        for place in self._site.places:
+            radii: dict[str, list[str]] = {}  # by cause
+            for size in (one for one in self._sizes_for(place) if place in self._causes[one]):
+                radius = f"{self._mapped[size].size:g} m"
+                radii.setdefault(self._causes[size][place], []).append(radius)
+            causes = (f"with a radius of {' or '.join(r)}, {why}" for why, r in radii.items())
+            found[place.name] = "; ".join(causes)
+        return {name: causes for name, causes in found.items() if causes}
 
     def faults(self) -> list[str]:
         """Each with its place and its cure. A place that no robot can reach is in `useless`."""

@@ -19,13 +19,13 @@ DEEPEST_MERGE = 10
 
 @dataclass(frozen=True)
 class Field:
-    path: Path
+    path: Path | None  # None for a site that is in no file yet
     node: yaml.Node
     where: tuple[str, ...] = ()
 
     def fault(self, cause: str) -> InputError:
-        place = f"{self.path}, line {self.node.start_mark.line + 1}"
-        return InputError(": ".join((place, *self.where, cause)))
+        place = [f"{self.path}, line {self.node.start_mark.line + 1}"] if self.path else []
+        return InputError(": ".join((*place, *self.where, cause)))
 
     @property
     def is_empty(self) -> bool:

@@ -13,6 +13,7 @@ from mapf_auction_ros.errors import InputError, quoted
 from mapf_auction_ros.maps.files.site_fields import Field
 from mapf_auction_ros.maps.files.text import read_text
 from mapf_auction_ros.maps.files.yaml_nodes import compose
+from mapf_auction_ros.maps.site.entries import VALUE_KEYS
 from mapf_auction_ros.maps.site.outline import (
     Outline,
     box,
@@ -27,19 +28,22 @@ from mapf_auction_ros.schema import LONGEST_NAME, is_a_name
 VERSION = 1
 MOST_CHARACTERS, MOST_ZONES, MOST_PLACES = 500_000, 200, 2000
 WIDEST_ZONE, LONGEST_APPROACH = 5000.0, 20.0  # metres
-_VALUE_KEYS = {Rule.SLOW: "speed", Rule.ONE_WAY: "heading", Rule.CAPACITY: "robots"}
-_ZONE_KEYS = ("name", "kind", "outline", *_VALUE_KEYS.values())
+_ZONE_KEYS = ("name", "kind", "outline", *VALUE_KEYS.values())
 _PLACE_KEYS = ("name", "kind", "pose", "approach", "robots", "group", "dock")
 
 
 def load_site(path: str | os.PathLike[str]) -> Site:
     """Raises InputError with the file, the line and the cause."""
-    path, text = Path(path), read_text(path)
+    return parse_site(read_text(path), Path(path))
+
+
+def parse_site(text: str, path: Path | None) -> Site:
+    subject = path or Path("the site")
     if len(text) > MOST_CHARACTERS:
-        raise InputError(f"{path}: a site file has at most {MOST_CHARACTERS:,} characters")
-    root = compose(text, path)
+        raise InputError(f"{subject}: a site file has at most {MOST_CHARACTERS:,} characters")
+    root = compose(text, subject)
     if not isinstance(root, yaml.MappingNode):
-        raise InputError(f"{path}: this is not a site file, which begins 'version: {VERSION}'")
+        raise InputError(f"{subject}: this is not a site file, which begins 'version: {VERSION}'")
     file = Field(path, root)
     version = next((v for key, v in file.pairs() if key.text().lower() == "version"), None)
     if version is None:  # before the other keys, which a later version may add to
@@ -75,7 +79,8 @@ def _entries(
     lines: dict[str, int] = {}
     for key, entry in named:
         if folded(name := _name(key)) in lines:
-            raise key.fault(f"{name!r} is already on line {lines[folded(name)]}")
+            other = f"on line {lines[folded(name)]}" if key.path else f"the name of a {noun}"
+            raise key.fault(f"{name!r} is already {other}")
         lines[folded(name)] = key.node.start_mark.line + 1
         entry = replace(entry, where=(f"{noun} {name!r}",))
         yield name, entry, entry.keys(known if section.is_list else known[1:])
@@ -96,7 +101,7 @@ def _needed(entry: Field, keys: dict[str, Field], key: str) -> Field:
 def _zone(name: str, entry: Field, keys: dict[str, Field]) -> Zone:
     kind = _needed(entry, keys, "kind").choice([rule.name.lower() for rule in Rule])
     rule, value = Rule[kind.upper()], 0.0
-    for other, key in _VALUE_KEYS.items():
+    for other, key in VALUE_KEYS.items():
         if key in keys and other is not rule:
             raise keys[key].fault(f"only a {other.name.lower()} zone has this; zones may overlap")
     if rule is Rule.SLOW:
