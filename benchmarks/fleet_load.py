@@ -134,6 +134,7 @@ def main() -> None:
     parser.add_argument("--motion", choices=["free", "lanes"], default="free")
     parser.add_argument("--planning", choices=["auto", "whole", "rolling"], default="auto")
     parser.add_argument("--enlarge", type=float, default=1.0, help="stretch the map by this factor")
+    parser.add_argument("--history-days", type=float, default=30.0, help="0 keeps no history")
     options = parser.parse_args()
     keep_to_this_machine()
     grid = load_map(options.map)
@@ -142,7 +143,7 @@ def main() -> None:
     for i in range(options.robots):
         world.add(f"r{i}")
     chosen = {"speed": SETTINGS.speed, "motion": options.motion, "planning": options.planning}
-    chosen["state_file"] = scratch_state_file()
+    chosen |= {"state_file": scratch_state_file(), "history_days": options.history_days}
     with running("planner", "/load", {"robots": list(world.robots), **FLEET, **chosen}) as planner:
         rclpy.init(args=[])
         load, executor = Load(world), make_executor()

@@ -83,6 +83,8 @@
     # battery_charged: 0.9        # Share at which it returns to work
     # battery_runtime: 7200.0     # Seconds of work in a full battery, until a robot's own rate has been
                                   # measured
+    # history_days: 30.0          # Days of running that the history keeps; 0 keeps no history
+    # history_megabytes: 1000     # The history's size, beyond which its oldest part goes
 
     ## The follower
     # response_time: 0.2          # Seconds that the base takes to reach a new speed; raise it if robots weave
@@ -101,7 +103,7 @@
     # address: 127.0.0.1          # The IP address to listen on; any other needs a token, and 0.0.0.0 is every
                                   # one
     # port: 8080                  # The TCP port; 0 takes a free one
-    # token_file: ''              # A file with the token that clients must give; empty for none
+    # token_file: ''              # A file with the tokens that clients must give; empty for none
     # host_names: [fleet.example.org]  # Names by which the page is reached, as by a proxy
     # read_only: false            # Refuse every command
     # planner_timeout: 2.0        # Seconds without a report after which the planner counts as gone

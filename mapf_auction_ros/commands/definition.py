@@ -55,6 +55,11 @@ class Fields:
         """Raises InputError. A field that is None counts as left out."""
         return cls.from_json(json.dumps(values))
 
+    def to_json(self) -> str:
+        """As `from_json` takes it."""
+        said = dataclasses.asdict(self, dict_factory=_only_given)
+        return json.dumps(said, ensure_ascii=False, separators=(",", ":"))
+
     @classmethod
     def from_json(cls: type[F], text: bytes | str) -> F:
         values = _without_nulls(parse_json(text))
@@ -91,6 +96,10 @@ class Command(Fields):
 @cache
 def _checker_of(kind: type[Fields]) -> Callable[[Any], None]:
     return checker(kind.schema(), "the body")
+
+
+def _only_given(fields: list[tuple[str, Any]]) -> dict[str, Any]:
+    return {name: value for name, value in fields if value not in (None, "", ())}
 
 
 def _without_nulls(value: Any, depth: int = 4) -> Any:

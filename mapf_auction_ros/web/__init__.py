@@ -2,5 +2,5 @@
 
 `page/` holds the browser's side, and `openapi.py` describes the routes.
 
-May import: commands, web.state.
+May import: commands, maps.files, store.history, web.state.
 """

@@ -1,19 +1,22 @@
-"""Who may ask: no other site's page, and nobody without the token."""
+"""Who may ask: no other site's page, and nobody without a token."""
 
-import hmac
+import hashlib
 import ipaddress
 import re
 import socket
 
-from aiohttp import web
+from aiohttp import HttpVersion11, web
 
 from mapf_auction_ros.errors import Code, InputError
 from mapf_auction_ros.web.settings import WebSettings
+from mapf_auction_ros.web.tokens import LOCAL, Role, User, read_tokens
 
 # A browser cannot give a WebSocket a header, and an address ends up in logs. So it offers the
 # token as a subprotocol: this, and then the token in hexadecimal.
 TOKEN_PROTOCOL = "token."
-PROXY_HEADERS = ("Forwarded", "X-Forwarded-For", "X-Real-IP")
+PROXY_HEADER = re.compile(
+    r"(?i)via|forwarded|cdn-loop|.*-ip|(x-(forwarded|original|envoy|arr|amzn)|cf|tailscale)-.*"
+)
 HOST = re.compile(r"(?:\[(?P<v6>[0-9a-f:.]+)\]|(?P<name>[a-z0-9_.-]+))(?::\d{1,5})?")
 # Sent with every answer: the page runs only its own scripts, cannot turn text into markup, and
 # cannot be framed or read by another site.
@@ -29,7 +32,13 @@ PROTECTIONS = {
 
 class Access:
     def __init__(self, settings: WebSettings) -> None:
-        self._token, self._is_local = settings.read_token(), settings.ip.is_loopback
+        tokens = read_tokens(settings.token_file) if settings.token_file else {}
+        self._tokens = {
+            _digest(form): user
+            for token, user in tokens.items()
+            for form in (token, TOKEN_PROTOCOL + token.encode().hex())
+        }
+        self._is_local, self._is_read_only = settings.ip.is_loopback, settings.read_only
         self._names = {"localhost", *(name.lower() for name in settings.host_names)}
         if not self._is_local:
             own = socket.gethostname().lower()
@@ -46,19 +55,19 @@ class Access:
             raise _forbidden(f"a page from {origin!r} may not use this server, which is {host!r}")
         if is_for_data and headers.get("Sec-Fetch-Site") in ("cross-site", "same-site"):
             raise _forbidden("another site's page may not use this server")
-        if not self._token and any(name in headers for name in PROXY_HEADERS):
-            raise _forbidden("behind a proxy this server needs a token: set token_file")
+        if not self._tokens and _has_come_by_a_proxy(request, is_for_data):
+            raise _forbidden(
+                "this seems to have come through a proxy, behind which this server needs a token: "
+                "set token_file"
+            )
 
-    def has_token(self, request: web.Request) -> bool:
-        """True for all if none is needed."""
+    def user_of(self, request: web.Request) -> User | None:
+        """None for a stranger."""
         scheme, _, given = request.headers.get("Authorization", "").partition(" ")
         offers = request.headers.get("Sec-WebSocket-Protocol", "").split(",")
-        protocol = TOKEN_PROTOCOL + self._token.encode().hex()
-        return (
-            not self._token
-            or (scheme.lower() == "bearer" and _is_same(given, self._token))
-            or any(_is_same(offer, protocol) for offer in offers)
-        )
+        digests = map(_digest, [given] * (scheme.lower() == "bearer") + offers)
+        found = next(filter(None, map(self._tokens.get, digests)), None) if self._tokens else LOCAL
+        return found and (found._replace(role=Role.VIEWER) if self._is_read_only else found)
 
     def _is_ours(self, host: str) -> bool:
         """Another site can point a name of its own at this machine, but it cannot be an address."""
@@ -66,7 +75,7 @@ class Access:
             return False
         try:
             return ipaddress.ip_address(parts["v6"] or parts["name"]).is_loopback or bool(
-                self._token
+                self._tokens
             )
         except ValueError:
             return parts["name"] in self._names
@@ -81,5 +90,17 @@ def _forbidden(reason: str) -> InputError:
     return InputError(reason, Code.FORBIDDEN)
 
 
-def _is_same(given: str, secret: str) -> bool:
-    return hmac.compare_digest(given.strip().encode(errors="replace"), secret.encode())
+def _digest(token: str) -> bytes:
+    """How long it takes to look one up tells nothing of the tokens."""
+    return hashlib.sha256(token.strip().encode(errors="replace")).digest()
+
+
+def _has_come_by_a_proxy(request: web.Request, is_for_data: bool) -> bool:
+    """By every sign that there is. One that passes the bytes on unchanged leaves none."""
+    headers = request.headers
+    page = re.match(r"https?://([^/]*)", headers.get("Referer", "").lower())
+    return (
+        any(map(PROXY_HEADER.fullmatch, headers))
+        or request.version < HttpVersion11  # as nginx speaks, unless it is told otherwise
+        or bool(is_for_data and page and page[1] != headers["Host"].lower())
+    )

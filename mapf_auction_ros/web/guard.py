@@ -9,7 +9,8 @@ from mapf_auction_ros.web import limits
 from mapf_auction_ros.web.access import PROTECTIONS, Access, missing_token
 from mapf_auction_ros.web.connections import Connections
 from mapf_auction_ros.web.refusal import refusal_response
-from mapf_auction_ros.web.routes import Handler, is_for_data
+from mapf_auction_ros.web.routes import USER, Handler, is_for_data
+from mapf_auction_ros.web.tokens import User
 
 
 class Guard:
@@ -21,7 +22,8 @@ class Guard:
     async def serve(self, request: web.Request, handler: Handler) -> web.StreamResponse:
         try:
             self._connections.note_request(request)
-            self._check(request)
+            if user := self._check(request):
+                USER.set(user)
             response = await handler(request)
         except InputError as error:
             response = refusal_response(error)
@@ -38,13 +40,14 @@ class Guard:
             response.headers.update(PROTECTIONS)
         return response
 
-    def _check(self, request: web.Request) -> None:
+    def _check(self, request: web.Request) -> User | None:
         """Neither another site nor a stranger behind the same proxy uses up an operator's rate."""
         self._access.check_site(request, is_for_data(request))
-        has_token = self._access.has_token(request)
+        user = self._access.user_of(request)
         # A pause counts as a read, so that it gets through after a flood of other commands.
         is_command = request.method == "POST" and request.path != "/api/pause"
         allowance = self._commands if is_command else self._reads
-        allowance.spend((request.remote, has_token), time.monotonic())
-        if is_for_data(request) and not has_token:
+        allowance.spend((request.remote, user), time.monotonic())
+        if is_for_data(request) and not user:
             raise missing_token()
+        return user

@@ -1,4 +1,4 @@
-# What can be read. openapi.py adds the commands, and turns x-refusals into responses.
+# What can be read. openapi.py adds the commands and the questions, and turns x-refusals into responses.
 openapi: 3.1.0
 info:
   title: mapf_auction_ros
@@ -81,6 +81,11 @@ paths:
       responses:
         "101": {description: The stream begins}
       x-refusals: [needs_websocket]
+  /api/me:
+    get:
+      summary: The name and the role of the caller's token
+      responses:
+        "200": {description: The caller, content: {application/json: {schema: {type: object, required: [name, role], properties: {name: {type: string}, role: {enum: [viewer, operator, editor]}}}}}}
   /api/clock:
     get:
       summary: The server's steady clock, against which the stream's `sent` shows a delay
@@ -201,7 +206,7 @@ components:
         priority: *whole
         stops:
           type: array
-          description: Empty if the job ended before a restart, or over 500 jobs ago
+          description: "Empty if the job ended before a restart, or over 500 jobs ago; /api/history/job has them"
           items:
             type: object
             required: [place, chosen, pose, dwell, confirm, action, parameters, timeout, arrived, left]
@@ -309,7 +314,7 @@ components:
         causes:
           type: array
           description: The eight for which robots waited longest, each with any place or zone
-          items: {type: object, required: [cause, name, seconds], properties: {cause: *text, name: *optional_text, seconds: *real}}
+          items: &cause {type: object, required: [cause, name, seconds], properties: {cause: *text, name: *optional_text, seconds: *real}}
         waiting_seconds: {type: number, description: Summed over the robots}
         waiting_share: {type: [number, "null"], description: Of the time for which robots had a goal to reach}
         minutes:
@@ -325,6 +330,140 @@ components:
           type: array
           description: "The 2,000 hottest, hottest first: x and y of the centre, and seconds waited"
           items: {type: array, minItems: 3, maxItems: 3, items: *real}
+    Event:
+      type: object
+      required: [id, time, kind, what, text, robot, job, place, other, seconds, by, fields]
+      properties:
+        id: {type: integer, description: "They rise from 1, and none is given twice"}
+        time: {type: number, description: "Of a wait, its beginning, though it is written at its end"}
+        kind: {enum: [job, wait, goal, fault, command, planner]}
+        what: {type: string, description: "A job's step, a wait's cause, or a command's route; docs/history.md lists them"}
+        text: *optional_text
+        robot: *optional_text
+        job: *optional_text
+        place: *optional_text
+        other: {type: [string, "null"], description: The robot that was waited for}
+        seconds: {type: [number, "null"], description: Of a wait}
+        by: {type: [string, "null"], description: Who gave a command}
+        fields: {type: [object, "null"], description: Of a command}
+    EventPage:
+      type: object
+      required: [events, next, history, missed]
+      properties:
+        events: &events {type: array, items: {$ref: "#/components/schemas/Event"}}
+        next: {type: [integer, "null"], description: The `after` of the next page; null on the last}
+        history: {type: string, description: "If this changes, the history has begun anew: ask from 0"}
+        missed: {type: boolean, description: "Events after `after` have been dropped for their age, or there never was that id"}
+    PastJob:
+      type: object
+      required: &past_job_fields [number, id, state, detail, robot, priority, stops, taken, began, ended, start, due, late, spent]
+      properties: &past_job
+        number: {type: integer, description: Its place in the history}
+        id: *text
+        state: {enum: [queued, driving, waiting, dwelling, confirming, held, done, cancelled, lost]}
+        detail: *text
+        robot: *optional_text
+        priority: *whole
+        stops:
+          type: array
+          items:
+            type: object
+            required: [place, chosen, point, action, arrived, left]
+            properties: {place: *optional_text, chosen: *optional_text, point: {type: [array, "null"], items: *real}, action: *optional_text, arrived: *optional_real, left: *optional_real}
+        taken: *real
+        began: *optional_real
+        ended: *optional_real
+        start: *optional_real
+        due: *optional_real
+        late: {type: [number, "null"], description: Seconds; null if it was never due}
+        spent:
+          type: object
+          description: Seconds, which add up to its age
+          properties: {queued: *real, driving: *real, waiting: *real, at_stops: *real, confirming: *real, held: *real, unrecorded: *real}
+    PastJobPage:
+      type: object
+      required: [jobs, next]
+      properties:
+        jobs: {type: array, items: {$ref: "#/components/schemas/PastJob"}}
+        next: {type: [integer, "null"], description: The `before` of the next page; null on the last}
+    JobStory:
+      type: object
+      allOf: [{required: *past_job_fields}]
+      required: [events, waits]
+      properties:
+        <<: *past_job
+        events: *events
+        waits:
+          type: array
+          description: The 20 longest, each summed
+          items: {type: object, required: [cause, place, other, seconds], properties: {cause: *text, place: *optional_text, other: *optional_text, seconds: *real}}
+    Figures:
+      type: object
+      required: [start, end, seconds, goals, jobs, jobs_an_hour, goals_an_hour, waiting_seconds, causes, robots, places, heat, step, bars]
+      properties:
+        start: {type: number, description: As far as the history reaches}
+        end: *real
+        seconds: {type: number, description: For which the planner ran and was not paused}
+        goals: *whole
+        goals_an_hour: {type: [integer, "null"]}
+        jobs: {type: integer, description: That were done}
+        jobs_an_hour: {type: [integer, "null"]}
+        jobs_cancelled: *whole
+        jobs_with_due: *whole
+        jobs_late: *whole
+        mean_lateness: {type: [number, "null"], description: Of those that were late}
+        worst_lateness: *optional_real
+        mean_queued: *optional_real
+        mean_under_way: *optional_real
+        waiting_seconds: *real
+        waiting_share: *optional_real
+        causes: {type: array, items: *cause}
+        robots:
+          type: array
+          items:
+            type: object
+            properties:
+              name: *text
+              seconds: {type: object, properties: {driving: *real, at_stops: *real, waiting: *real, charging: *real, idle: *real, faulty: *real, out_of_service: *real}}
+        places:
+          type: array
+          description: Those that were used, with the share of the time for which a robot stood there
+          items: {type: object, properties: {name: *text, kind: {enum: [station, charger]}, share: *real}}
+        heat: {$ref: "#/components/schemas/Heat"}
+        step: {type: number, description: The seconds of each bar}
+        bars: {type: array, items: {type: object, properties: {start: *real, jobs: *whole, goals: *whole, waiting_seconds: *real}}}
+    Reel:
+      type: object
+      required: [times, robots, fleet, site_number, site]
+      properties:
+        times: {type: array, items: *real, description: Of its frames. Empty if nothing later was recorded}
+        robots:
+          type: object
+          additionalProperties:
+            type: object
+            properties:
+              poses: {type: array, items: {type: array, items: *real}, description: "x, y and yaw in each frame"}
+              states: &frames {type: array, items: {type: object}, description: "Each has a `frame`, and the fields that changed in it. The first has all"}
+        fleet: *frames
+        site_number: {type: [integer, "null"]}
+        site: &optional_site {anyOf: [{$ref: "#/components/schemas/Site"}, {type: "null"}]}
+    SiteFile:
+      type: object
+      required: [file, revision, versions, site, fault]
+      properties:
+        file: {type: string, description: On the planner's machine}
+        revision: {type: string, description: Changes with the file}
+        versions: {type: array, description: Latest first, items: {type: object, properties: {name: *text, saved: {type: number, description: Unix time}}}}
+        site: *optional_site
+        fault: {type: [string, "null"], description: Why the file is no site}
+    SiteVerdict:
+      type: object
+      required: [unreachable, faults, jobs]
+      properties:
+        unreachable: &reasons {type: array, items: {type: object, required: [name, why], properties: {name: *text, why: *text}}}
+        faults: {type: array, items: *text, description: Why the site is not well formed}
+        jobs: *reasons
+    SiteSaved: {type: object, required: [revision, message], properties: {revision: *text, message: *text}}
     Changes:
       type: object
       description: >-

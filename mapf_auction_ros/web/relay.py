@@ -16,16 +16,20 @@ from mapf_auction_ros.commands.catalogue import (
     Stop,
 )
 from mapf_auction_ros.commands.definition import Command
+from mapf_auction_ros.commands.questions import Question, SaveSite, SiteChanges
 from mapf_auction_ros.errors import Code, InputError
 from mapf_auction_ros.poses import GoalPose, Point
 from mapf_auction_ros.web.refusal import Conflict, no_planner
 from mapf_auction_ros.web.state.board import Board
 from mapf_auction_ros.web.state.frames import Json
+from mapf_auction_ros.web.tokens import Role, User
 
-Question = Command | FindJobs
-# It returns at once. The future ends with the answer or an InputError, unless it is cancelled.
-Ask = Callable[[Question], Future[Json]]
-PATIENCE = 10.0  # seconds
+Order = Command | FindJobs
+Request = Order | Question
+# It also gets who asks, and returns at once. The future ends with the answer or an InputError,
+# unless it is cancelled.
+Ask = Callable[[Request, str], Future[Json]]
+PATIENCE, EDITORS_PATIENCE = 10.0, 60.0  # seconds
 SAME_GOAL = 0.005  # metres
 
 
@@ -33,15 +37,18 @@ class Relay:
     def __init__(self, board: Board, ask: Ask) -> None:
         self._board, self._ask = board, ask
 
-    def check_open(self) -> None:
-        if self._board.is_read_only:
+    def check_may(self, user: User, needed: Role) -> None:
+        if self._board.is_read_only and needed > Role.VIEWER:
             raise InputError("this server is read-only", Code.READ_ONLY)
+        if user.role < needed:
+            reason = f"that needs the role {needed!s}, and this token has {user.role!s}"
+            raise InputError(reason, Code.READ_ONLY)
 
-    async def ask(self, question: Question) -> Json:
+    async def ask(self, question: Request, user: User) -> Json:
         # A planner that hangs would obey when it wakes. Only halting is still welcome then.
         if not self._board.is_live and question not in (Pause(True), Stop()):
             raise no_planner()
-        if robot := vars(question).get("robot"):
+        if isinstance(question, Command) and (robot := vars(question).get("robot")):
             self._check_robot(robot)
         match question:
             case GoTo(pose=GoalPose() as pose):
@@ -52,10 +59,12 @@ class Relay:
                 raise InputError("no simulator gives this fleet work", Code.NOT_FOUND)
             case Cancel(goal=tuple() as goal):
                 self._check_goal(self._board.robots[question.robot], goal)
+        patience = EDITORS_PATIENCE if isinstance(question, SiteChanges) else PATIENCE
         try:
-            return await asyncio.wait_for(asyncio.wrap_future(self._ask(question)), PATIENCE)
+            answer = asyncio.wrap_future(self._ask(question, user.name))
+            return await asyncio.wait_for(answer, patience)
         except asyncio.TimeoutError:
-            reason = f"the planner did not answer within {PATIENCE:g} s{_consequence(question)}"
+            reason = f"the planner did not answer within {patience:g} s{_consequence(question)}"
             raise InputError(reason, Code.NO_ANSWER) from None
 
     def _check_robot(self, name: str) -> None:
@@ -84,7 +93,7 @@ class Relay:
             raise InputError(f"({pose.x:.2f}, {pose.y:.2f}) is off the map", Code.OFF_MAP)
 
 
-def _consequence(question: Question) -> str:
+def _consequence(question: Request) -> str:
     match question:
         case DoJob():
             return (
@@ -93,6 +102,6 @@ def _consequence(question: Question) -> str:
             )
         case GoTo():
             return "; if it does later, the goal is withdrawn"
-        case FindJobs():
+        case FindJobs() | Question() if not isinstance(question, SaveSite):
             return ""
     return ", and may yet obey"

@@ -3,6 +3,7 @@
 import asyncio
 import time
 from collections.abc import Awaitable, Callable
+from contextvars import ContextVar
 from functools import partial
 from pathlib import Path
 
@@ -11,16 +12,20 @@ from prometheus_client import generate_latest
 
 from mapf_auction_ros.commands.catalogue import COMMANDS, FindJobs
 from mapf_auction_ros.commands.definition import Command
+from mapf_auction_ros.commands.questions import QUESTIONS, OpenSite, Question
 from mapf_auction_ros.errors import Code, InputError
 from mapf_auction_ros.web import limits
+from mapf_auction_ros.web.export import TABLES, export
 from mapf_auction_ros.web.openapi import description
-from mapf_auction_ros.web.relay import Relay
+from mapf_auction_ros.web.relay import Relay, Request
 from mapf_auction_ros.web.state.board import Board
-from mapf_auction_ros.web.state.frames import to_json
+from mapf_auction_ros.web.state.frames import Json, to_json
 from mapf_auction_ros.web.state.metrics import Metrics
 from mapf_auction_ros.web.stream import Stream
+from mapf_auction_ros.web.tokens import Role, User
 
 Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
+USER = ContextVar[User]("user")  # who makes the request that is being served
 PAGE = Path(__file__).with_name("page")
 TYPES = {
     ".html": "text/html",
@@ -45,6 +50,9 @@ def page_routes() -> list[web.RouteDef]:
 
 
 def api_routes(board: Board, relay: Relay, stream: Stream) -> list[web.RouteDef]:
+    async def ask(request: Request) -> Json:
+        return await relay.ask(request, USER.get())
+
     async def fleet(_: web.Request) -> web.Response:
         return _json(to_json(board.fleet()))
 
@@ -52,9 +60,10 @@ def api_routes(board: Board, relay: Relay, stream: Stream) -> list[web.RouteDef]
         return _json(board.frame.text_of(name))
 
     async def jobs(request: web.Request) -> web.Response:
-        return _json(
-            to_json(await relay.ask(FindJobs.read({**request.query, **request.match_info})))
-        )
+        return _json(to_json(await ask(FindJobs.read({**request.query, **request.match_info}))))
+
+    async def me(_: web.Request) -> web.Response:
+        return _json(to_json({"name": USER.get().name, "role": str(USER.get().role)}))
 
     async def clock(_: web.Request) -> web.Response:
         return _json(to_json({"now": round(time.monotonic(), 3)}))
@@ -71,21 +80,29 @@ def api_routes(board: Board, relay: Relay, stream: Stream) -> list[web.RouteDef]
         text = generate_latest(Metrics(board, stream.clients))
         return web.Response(body=text, headers={"Content-Type": PROMETHEUS})
 
-    async def command(kind: type[Command], request: web.Request) -> web.Response:
-        relay.check_open()
-        return _json(to_json(await relay.ask(kind.from_json(await _body(request) or b"{}"))))
+    async def command(kind: type[Command | Question], request: web.Request) -> web.Response:
+        relay.check_may(USER.get(), Role.OPERATOR if issubclass(kind, Command) else Role.EDITOR)
+        return _json(to_json(await ask(kind.from_json(await _body(request) or b"{}"))))
+
+    async def question(kind: type[Question], request: web.Request) -> web.Response:
+        relay.check_may(USER.get(), Role.EDITOR if kind is OpenSite else Role.VIEWER)
+        return _json(to_json(await ask(kind.from_query(request.query))))
 
     return [
         web.get("/api/fleet", fleet),
         *(web.get(f"/api/{name}", partial(section, name)) for name in SECTIONS),
         web.get("/api/jobs", jobs),
         web.get("/api/jobs/{id:.+}", jobs),
+        web.get("/api/me", me),
         web.get("/api/clock", clock),
         web.get("/api/map/{layer}.png", picture),
         web.get("/api/stream", stream.serve),
         web.get("/api/openapi.json", openapi),
         web.get("/metrics", metrics),
         *(web.post(f"/api/{kind.verb()}", partial(command, kind)) for kind in COMMANDS),
+        *(web.post(f"/api/{k.ROUTE}", partial(command, k)) for k in QUESTIONS if k.EXAMPLE),
+        *(web.get(f"/api/{k.ROUTE}", partial(question, k)) for k in QUESTIONS if not k.EXAMPLE),
+        *(web.get(f"/api/{k.ROUTE}.csv", partial(export, k, ask)) for k in TABLES),
     ]
 
 

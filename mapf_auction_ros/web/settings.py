@@ -1,17 +1,13 @@
 """The web node's parameters."""
 
 import ipaddress
-import os
 import re
-import shlex
 from dataclasses import dataclass
-from pathlib import Path
 
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.settings import setting
 
 DEFAULT_PORT = 8080
-SHORTEST_TOKEN, LONGEST_TOKEN = 16, 512
 
 
 @dataclass(frozen=True)
@@ -22,7 +18,7 @@ class WebSettings:
     )
     port: int = setting(DEFAULT_PORT, "The TCP port; 0 takes a free one", low=0, high=65535)
     # The token itself is no parameter: every node on the network can read those.
-    token_file: str = setting("", "A file with the token that clients must give; empty for none")
+    token_file: str = setting("", "A file with the tokens that clients must give; empty for none")
     host_names: tuple[str, ...] = setting(
         (), "Names by which the page is reached, as by a proxy", example=("fleet.example.org",)
     )
@@ -51,25 +47,3 @@ class WebSettings:
             raise InputError(
                 f"address must be an IP address, such as 127.0.0.1 or 0.0.0.0, not {text!r}"
             ) from None
-
-    def read_token(self) -> str:
-        """Empty if none is wanted."""
-        if not self.token_file:
-            return ""
-        try:
-            with (path := Path(self.token_file).expanduser()).open("rb") as file:
-                is_shared = os.fstat(file.fileno()).st_mode & 0o066
-                token = file.read(2 * LONGEST_TOKEN).removeprefix(b"\xef\xbb\xbf").strip()
-        except (OSError, RuntimeError) as error:
-            raise InputError(f"token_file cannot be read: {error}") from None
-        if not re.fullmatch(rb"[!-~]{%d,%d}" % (SHORTEST_TOKEN, LONGEST_TOKEN), token):
-            raise InputError(
-                f"token_file {self.token_file} must hold one word of {SHORTEST_TOKEN} to "
-                f"{LONGEST_TOKEN} ASCII characters"
-            )
-        if is_shared:
-            raise InputError(
-                f"token_file {path} is open to other users, who could then move the robots: run "
-                f"`chmod 600 {shlex.quote(str(path))}`, and put a new token in it"
-            )
-        return token.decode()

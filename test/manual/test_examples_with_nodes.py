@@ -20,9 +20,12 @@ from stage import HALL, Stage
 from mapf_auction_ros.commands import catalogue
 from mapf_auction_ros.errors import Code
 from mapf_auction_ros.fleet.model.status import Cause
+from mapf_auction_ros.ros.commands.audit import Audit
 from mapf_auction_ros.ros.commands.server import CommandServer
+from mapf_auction_ros.ros.ownership.storage import Storage
 from mapf_auction_ros.ros.planner import handlers
 from mapf_auction_ros.ros.web.services import Services
+from mapf_auction_ros.store.history.settings import HistorySettings
 from mapf_auction_ros.web import openapi
 
 
@@ -112,9 +115,13 @@ def test_a_new_command_takes_one_definition_and_one_handler(ros, monkeypatch):
     fleet = Stage(HALL, {"a": (0, 0)}).fleet
     for name in ("spill 1", "spill 2", "paint"):
         fleet.close_area(name, [(3, 3), (4, 3), (4, 4)], 0.0)
+    storage = Storage(ros.node, str(ros.folder / "state.json"))
+    storage.open(fleet, print, HistorySettings(history_days=0))
     catalogue.COMMANDS.append(kind)  # as if it stood in that file
     try:
-        CommandServer(ros.node, None).open(handlers.Handlers(ros.node, fleet, str, print, None))
+        CommandServer(ros.node, None, Audit(ros.node, storage)).open(
+            handlers.Handlers(ros.node, fleet, str, print, None)
+        )
         services, described = Services(ros.node), openapi.description.__wrapped__()
     finally:
         catalogue.COMMANDS.remove(kind)
@@ -124,5 +131,5 @@ def test_a_new_command_takes_one_definition_and_one_handler(ros, monkeypatch):
     refusal = ros.call(ReopenArea, "fleet/reopen_areas", ReopenArea.Request(name="oil"))
     assert refusal.code == "unknown_area"
     ros.spin_until(services._clients["fleet/reopen_areas"].service_is_ready)
-    services.send(kind.read(kind.EXAMPLE), answer := Future())
+    services.send(kind.read(kind.EXAMPLE), "", answer := Future())
     assert ros.result(answer) == {"message": "reopened 2"} and list(fleet.closed_areas) == ["paint"]

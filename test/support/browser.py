@@ -67,5 +67,16 @@ def drag(page, start, end):
     page.mouse.up()
 
 
+def swipe(page, start, dx, held=0.0):
+    """With stamps of its own, which a starved browser cannot stretch."""
+    finger = page.context.new_cdp_session(page)
+    (x, y), now = start, page.evaluate("Date.now() / 1000")
+    steps = [("touchStart", 0, 0), ("touchMove", dx / 2, held), ("touchMove", dx, held)]
+    for kind, shift, seconds in [*steps, ("touchEnd", None, held)]:
+        points = [] if shift is None else [{"x": x + shift, "y": y}]
+        event = {"type": kind, "touchPoints": points, "timestamp": now + seconds}
+        finger.send("Input.dispatchTouchEvent", event)
+
+
 def button(page, name):
     return page.get_by_role("button", name=name, exact=True)

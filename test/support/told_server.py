@@ -7,12 +7,14 @@ from concurrent.futures import Future
 import numpy as np
 from web_client import PATIENCE, WebClient
 
-from mapf_auction_ros.commands import catalogue
+from mapf_auction_ros.commands import catalogue, questions
 from mapf_auction_ros.maps.grid import OccupancyMap
+from mapf_auction_ros.web.refusal import Conflict
 from mapf_auction_ros.web.server import Server
 from mapf_auction_ros.web.settings import WebSettings
 from mapf_auction_ros.web.state.pictures import floor_picture
 from mapf_auction_ros.web.state.reports import Layer, Report
+from mapf_auction_ros.web.tokens import read_tokens
 
 # 10 m by 6 m, turned by 30 degrees.
 FLOOR = OccupancyMap(np.zeros((60, 100)), 0.1, (100.0, 50.0, math.pi / 6))
@@ -25,6 +27,8 @@ STATION = {"kind": "station", "pose": MIDDLE | {"yaw": None}, "approach": 0.0, "
 STATION |= {"group": None, "dock": None}
 ANSWERS = {catalogue.GoTo: GOAL, catalogue.DoJob: JOB}
 ANSWERS[catalogue.FindJobs] = {"jobs": [JOB], "next": None, "open_jobs": 1}
+ANSWERS[questions.CheckSite] = {"unreachable": [], "faults": [], "jobs": []}
+ANSWERS[questions.SaveSite] = {"revision": "1", "message": ""}
 
 
 def robot(name, x=MIDDLE["x"], y=MIDDLE["y"], **fields):
@@ -52,7 +56,8 @@ class ToldServer:
     def __init__(self, **settings):
         self.orders, self.refusal, self.answers = [], None, True
         settings = WebSettings(**{"port": 0, "planner_timeout": 600.0} | settings)
-        self.server, token = Server(settings, self._ask), settings.read_token()
+        self.server, self.givers = Server(settings, self._ask), []
+        token = next(iter(read_tokens(settings.token_file))) if settings.token_file else ""
         self.stranger = WebClient(self.server.port)
         self.client = WebClient(self.server.port, **{"Authorization": f"Bearer {token}"})
         self._time, self._is_open = 0.0, True
@@ -71,9 +76,14 @@ class ToldServer:
             self._is_open = False
             self.server.close()
 
-    def _ask(self, order):
-        self.orders.append(order)
+    def _ask(self, order, by):
+        """The history is asked in passing, so those questions are no orders."""
         answer = Future()
+        if isinstance(order, questions.Question) and not order.EXAMPLE:
+            answer.set_exception(Conflict("the planner keeps no history", order.REFUSALS[0]))
+            return answer
+        self.orders.append(order)
+        self.givers.append(by)
         if self.refusal:
             answer.set_exception(self.refusal)
         elif isinstance(order, catalogue.FindJobs) and order.id:

@@ -38,7 +38,7 @@ def check_changes(message):
 
 def _check(method, path, response, body):
     route = re.sub(r"/map/\w+\.png", "/map/{layer}.png", path.partition("?")[0])
-    route = re.sub(r"/jobs/.+", "/jobs/{id}", route)
+    route = re.sub(r"/api/jobs/.+", "/api/jobs/{id}", route)
     if operation := DESCRIPTION["paths"].get(route, {}).get(method.lower()):
         described = operation["responses"][str(response.status)]
         content = described["content"][response.headers.get_content_type()]

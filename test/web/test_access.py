@@ -106,6 +106,19 @@ def test_a_proxy_needs_the_token_and_a_known_name(serve, token_file):
     assert client.ask("POST", "/api/go_to", MIDDLE, **proxied)[0] == 200
 
 
+@pytest.mark.parametrize(
+    "sign",
+    [
+        {"Via": "1.1 squid"},
+        {"X_Forwarded_Proto": "https"},
+        {"CF_Ray": "1"},
+        {"Referer": "http://fleet.example/"},
+    ],
+)
+def test_any_sign_of_a_proxy_is_refused_without_a_token(serve, sign):
+    assert statuses(serve().client, **sign) == {403}
+
+
 def test_a_link_may_open_the_page_but_no_frame_may_hold_it(serve):
     client = serve().client
     assert client.ask("GET", "/", Sec_Fetch_Site="cross-site")[0] == 200

@@ -26,7 +26,10 @@ def test_each_read_is_answered_as_described(serve):
     client = serve().client
     for path in (path for way, path in OPERATIONS if way == "get"):
         status, _ = client.ask("GET", path.replace("{layer}", "floor"))
-        assert status == (426 if path == "/api/stream" else 200)
+        is_a_question = "409" in DESCRIPTION["paths"][path]["get"]["responses"]
+        assert status in (
+            (426,) if path == "/api/stream" else (400, 409) if is_a_question else (200,)
+        )
     assert client.get("openapi.json") == DESCRIPTION
 
 

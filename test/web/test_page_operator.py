@@ -1,7 +1,7 @@
 """The page as a person meets it: by finger, by key, and beside other programs."""
 
 import pytest
-from browser import button, drag, expect, pixel_of, tab
+from browser import button, drag, expect, pixel_of, swipe, tab
 from told_server import JOB, MIDDLE, STATION, next_order, robot
 
 from mapf_auction_ros.commands import catalogue, changes
@@ -19,17 +19,6 @@ def told(serve):
     pose = {"x": X - 2, "y": Y, "yaw": None}
     server.server.tell(SitePlan(places=[STATION | {"name": "dock", "pose": pose}]))
     return server
-
-
-def swipe(page, start, dx, held=0.0):
-    """With stamps of its own, which a starved browser cannot stretch."""
-    finger = page.context.new_cdp_session(page)
-    (x, y), now = start, page.evaluate("Date.now() / 1000")
-    steps = [("touchStart", 0, 0), ("touchMove", dx / 2, held), ("touchMove", dx, held)]
-    for kind, shift, seconds in [*steps, ("touchEnd", None, held)]:
-        points = [] if shift is None else [{"x": x + shift, "y": y}]
-        event = {"type": kind, "touchPoints": points, "timestamp": now + seconds}
-        finger.send("Input.dispatchTouchEvent", event)
 
 
 def test_a_robot_that_a_person_sends_is_theirs_until_released(browser, told):

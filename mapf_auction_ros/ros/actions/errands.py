@@ -15,9 +15,11 @@ from mapf_auction_ros.fleet.model.robot import Goal, Outcome, Rest
 from mapf_auction_ros.fleet.recorder import describe_refusal
 from mapf_auction_ros.fleet.reporting.view import FleetView, RobotView
 from mapf_auction_ros.ros.actions.deferred import Conclude, End, send_last_results, serve_deferred
+from mapf_auction_ros.ros.commands.audit import Audit, refused
 from mapf_auction_ros.ros.convert import now_of
 from mapf_auction_ros.ros.goals.targets import target_of
 from mapf_auction_ros.ros.poses.sources import PoseSources
+from mapf_auction_ros.schema import LONGEST_NAME
 from mapf_auction_ros.store.store import Store
 
 
@@ -70,9 +72,10 @@ class Errands:
         poses: PoseSources,
         on_order: Callable[[str], None],
         store: Store,
+        audit: Audit,
     ) -> None:
         self._node, self._fleet, self._poses, self._on_order = node, fleet, poses, on_order
-        self._store = store
+        self._store, self._audit = store, audit
         self._errands: list[_Errand] = []
         self._farewell: Ending | None = None
 
@@ -131,7 +134,8 @@ class Errands:
         self, handle: Any, order: ActionRequest, conclude: Callable[[Ending, bool], None]
     ) -> Ending | None:
         fleet, name, cause = self._fleet, order.robot, Cause.UNREADABLE
-        changes = fleet.goal_changes
+        changes, by = fleet.goal_changes, getattr(handle.request, "by", "")
+        note = partial(self._audit.note, "go_to", by, robot=name[:LONGEST_NAME])
         try:
             target = target_of(
                 handle.request.pose, name if fleet.has_robot(name) else None, self._poses
@@ -140,10 +144,12 @@ class Errands:
             goal = fleet.send(name, target)
         except InputError as error:
             fleet.refuse_goal(name, str(error))
+            note(refused(error))
             return Ending(cause, str(error), code=error.code)
         if name and goal.outcome is Outcome.REACHED and not self._has_arrived(name):
             fleet.withdraw(goal)  # it has left since, and success must mean that it is there
             goal = fleet.send(name, target)
+        note(refused(goal.reason) if goal.outcome is Outcome.REFUSED else f"to {goal.where}")
         if name and goal.outcome is not Outcome.REFUSED:
             self._on_order(name)
         earlier = [e for e in self._errands if e.order.is_exclusive and e.goal.robot == name]

@@ -1,4 +1,4 @@
 """Commands as ROS services: their messages, their server, and the command line's client.
 
-May import: maps.site, fleet.model, commands, ros, ros.poses.
+May import: commands, fleet.model, maps.site, ros, ros.ownership, ros.poses, store.history.
 """

@@ -1,6 +1,9 @@
 """A short-lived node with which the command line talks to a running planner."""
 
+import getpass
+import os
 import shlex
+import socket
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -20,7 +23,7 @@ from mapf_auction_ros.commands.definition import Command
 from mapf_auction_ros.errors import InputError, OutcomeUnknown
 from mapf_auction_ros.fleet.model.jobs import JobState
 from mapf_auction_ros.msg import FleetStatus, JobStatus
-from mapf_auction_ros.ros.commands.messages import job_goal, name_of, request_of, type_of
+from mapf_auction_ros.ros.commands.messages import job_goal, request_of, service_for, type_of
 from mapf_auction_ros.ros.convert import LATCHED, seconds
 from mapf_auction_ros.ros.topics import check_robot_names
 from mapf_auction_ros.srv import ListJobs
@@ -67,9 +70,9 @@ class FleetClient:
         """Returns the service's response."""
         if robot := vars(command).get("robot"):
             check_robot_names([robot])
-        client = self._ready(type_of(command.service), name_of(command))
+        client = self._ready(type_of(service := service_for(command)), service.name)
         with _doubting("the command may yet be obeyed: see `mapf-auction status`"):
-            answer = client.call_async(request_of(command))
+            answer = client.call_async(request_of(command, _user()))
             self._wait(answer.done, NO_ANSWER)
         return answer.result()
 
@@ -84,7 +87,7 @@ class FleetClient:
             f"job {order.id} may have been taken: send it again with --id {name}, which starts no "
             f"second job, or run `mapf-auction cancel {name}`"
         ):
-            goal = job_goal(order)
+            goal = job_goal(order, _user())
             sent = client.send_goal_async(goal, lambda word: news.append(word.feedback.job))
             self._wait(sent.done, NO_ANSWER)
             result = sent.result().get_result_async()
@@ -121,6 +124,14 @@ class FleetClient:
             if time.monotonic() > deadline:
                 raise InputError(failure)
             rclpy.spin_once(self._node, timeout_sec=0.05)
+
+
+def _user() -> str:
+    """A container's user may have no name."""
+    try:
+        return f"{getpass.getuser()}@{socket.gethostname()}"
+    except (KeyError, OSError):
+        return f"{os.getuid()}@{socket.gethostname()}"
 
 
 @contextmanager

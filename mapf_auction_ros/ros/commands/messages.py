@@ -8,12 +8,20 @@ from typing import Any
 from builtin_interfaces.msg import Time
 from geometry_msgs.msg import Point
 
-from mapf_auction_ros.commands.catalogue import COMMANDS, DoJob
+from mapf_auction_ros.commands.catalogue import COMMANDS, DoJob, SimulateWork
 from mapf_auction_ros.commands.definition import Command, Service
 from mapf_auction_ros.errors import Code, InputError
 from mapf_auction_ros.fleet.model.jobs import Stop
 from mapf_auction_ros.ros import interfaces
 from mapf_auction_ros.ros.convert import pose_message, seconds, set_stamp, to_stamp
+
+SIGNED, QUESTIONS_SERVICE = Service("fleet/command", "Call"), Service("fleet/ask", "Call")
+# By verb, the commands whose services have standard types. `SIGNED` carries them with a `by`.
+UNSIGNED = {
+    kind.verb(): kind
+    for kind in COMMANDS
+    if kind is not SimulateWork and any("/" in service.type for service in kind.SERVICES)
+}
 
 
 def built_services(of_a_robot: bool) -> dict[str, tuple[type[Command], Service]]:
@@ -35,13 +43,20 @@ def type_of(service: Service) -> Any:
     return getattr(importlib.import_module(f"{package or 'mapf_auction_ros'}.srv"), name)
 
 
-def name_of(command: Command) -> str:
-    return command.service.name.format_map(vars(command))
+def service_for(command: Command) -> Service:
+    """One that tells who gives it, if there is any."""
+    if interfaces.ARE_BUILT and command.verb() in UNSIGNED:
+        return SIGNED
+    return command.service._replace(name=command.service.name.format_map(vars(command)))
 
 
-def request_of(command: Command) -> Any:
-    request = type_of(command.service).Request()
+def request_of(command: Command, by: str) -> Any:
+    request = type_of(service := service_for(command)).Request()
     kinds = request.get_fields_and_field_types()
+    if "by" in kinds:
+        request.by = by
+    if service is SIGNED:
+        request.route, request.fields = command.verb(), command.to_json()
     for name, in_ros in _shared_names(type(command), request).items():
         value = getattr(command, name)
         are_points = kinds[in_ros] == "sequence<geometry_msgs/Point>"
@@ -83,10 +98,10 @@ def code_named(name: str) -> Code:
     return Code.__members__.get(name.upper(), Code.INVALID)
 
 
-def job_goal(job: DoJob) -> Any:
+def job_goal(job: DoJob, by: str) -> Any:
     from mapf_auction_ros import action
 
-    goal = action.DoJob.Goal(id=job.id, robot=job.robot, priority=job.priority)
+    goal = action.DoJob.Goal(id=job.id, robot=job.robot, priority=job.priority, by=by)
     goal.start, goal.due, goal.abilities = to_stamp(job.start), to_stamp(job.due), job.abilities
     goal.stops = [stop_message(stop.stop, "") for stop in job.stops]
     return goal

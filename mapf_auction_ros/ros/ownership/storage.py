@@ -5,6 +5,7 @@ import fcntl
 import os
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import IO
 
@@ -17,6 +18,7 @@ from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.model.robot import Goal
 from mapf_auction_ros.ros.convert import is_simulated
 from mapf_auction_ros.ros.ownership import presence
+from mapf_auction_ros.store.history.settings import HistorySettings
 from mapf_auction_ros.store.state_file import StateFile
 from mapf_auction_ros.store.store import Store
 from mapf_auction_ros.store.worlds import REAL, SIMULATED_TIME
@@ -46,11 +48,13 @@ class Storage:
     def state(self) -> StateFile:
         return self.store.state
 
-    def open(self, fleet: Coordinator, wake: Callable[[], None]) -> list[Goal]:
+    def open(
+        self, fleet: Coordinator, wake: Callable[[], None], history: HistorySettings
+    ) -> list[Goal]:
         """Returns the goals that it restored."""
         self._fleet, simulators = fleet, presence.announcers(self._node, presence.SIMULATOR)
         world = max(simulators, default=SIMULATED_TIME if is_simulated(self._node) else REAL)
-        self.store = Store(StateFile(self._path, fleet, world), fleet, wake)
+        self.store = Store(StateFile(self._path, fleet, world), fleet, wake, history)
         return self.state.restore()
 
     def look_for_simulator(self, has_heard_robots: bool) -> None:
@@ -61,7 +65,9 @@ class Storage:
         node, world = self._node, self.state.world
         simulators = presence.announcers(node, presence.SIMULATOR)
         if simulators and world not in simulators:
-            self.store.state = StateFile(self._path, self._fleet, world := max(simulators))
+            self.store.turn_to(
+                partial(StateFile, self._path, self._fleet, world := max(simulators))
+            )
         if world in (REAL, SIMULATED_TIME):
             if has_heard_robots and not self._real_robots:
                 self._real_robots = presence.announce(node, presence.REAL_ROBOTS)

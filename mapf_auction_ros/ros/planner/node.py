@@ -28,6 +28,8 @@ from mapf_auction_ros.ros.actions.errands import Errands
 from mapf_auction_ros.ros.actions.navigators import Navigators
 from mapf_auction_ros.ros.actions.performers import Performers
 from mapf_auction_ros.ros.clock_watch import ClockWatch
+from mapf_auction_ros.ros.commands.audit import Audit
+from mapf_auction_ros.ros.commands.questions import QuestionServer
 from mapf_auction_ros.ros.commands.server import CommandServer
 from mapf_auction_ros.ros.convert import now_of
 from mapf_auction_ros.ros.display.painter import Painter
@@ -52,9 +54,11 @@ from mapf_auction_ros.ros.poses.sources import PoseSources
 from mapf_auction_ros.ros.settings.planner import PlannerSettings
 from mapf_auction_ros.ros.site.gate_topics import GateTopics
 from mapf_auction_ros.ros.site.robot_inputs import RobotInputs
+from mapf_auction_ros.ros.site.site_editor import SiteEditor
 from mapf_auction_ros.ros.site.site_input import SiteInput
 from mapf_auction_ros.store.flight.recorder import FlightRecorder
 from mapf_auction_ros.store.flight.recordings import Recordings
+from mapf_auction_ros.store.history.settings import HistorySettings
 
 TICK = 0.01
 ROBOTS_PER_TICK = 250  # each tick looks at every robot, so a larger fleet's come less often
@@ -74,6 +78,7 @@ class Planner(ManagedNode):
         load_own_auctioneer(self, fleet_settings.auctioneer)
         self._poses = PoseSources(self, self._on_pose, self._on_bad_pose)
         check_named_robots(self)
+        history = declare(self, HistorySettings)
         self._storage = Storage(self, self._settings.state_file)
         self.get_logger().info("loading kernels; after an install they are compiled first")
         compile_all_kernels()
@@ -82,7 +87,7 @@ class Planner(ManagedNode):
         self._site = SiteInput(self, self._fleet, self._settings.site_file)
         self._gates = GateTopics(self, self._fleet)
         self._maps: MapInput = MapInput(self, self._settings, self._fleet, self._poses.map_frame)
-        self._commands = CommandServer(self, self._poses)
+        self._commands = CommandServer(self, self._poses, audit := Audit(self, self._storage))
         self._has_heard_robots = False
         self._record = GoalRecord(self._storage.goal_record)
         self._goals = GoalInput(self._fleet, self._poses, self._record, self._warn)
@@ -96,7 +101,7 @@ class Planner(ManagedNode):
             self, self._fleet, self._poses, self._commands, self._goal_topics, inputs
         )
         self._set_robots(self._settings)  # first, so that each keeps its stored task
-        self._record.adopt(self._storage.open(self._fleet, self._tick_soon))
+        self._record.adopt(self._storage.open(self._fleet, self._tick_soon, history))
         self._robots.follow_fleet()
         self._performers = Performers(self, self._fleet)
         if problem := self._storage.state.problem:
@@ -104,7 +109,9 @@ class Planner(ManagedNode):
         self._rivals = Rivals(self)
         self._painter = Painter(self)
         self._reports = Reports(self, self._poses.clocks, self._painter)
-        self._errands = Errands(self, self._fleet, self._poses, self._on_order, self._storage.store)
+        self._errands = Errands(
+            self, self._fleet, self._poses, self._on_order, self._storage.store, audit
+        )
         self._navigators = Navigators(
             self, self._fleet, self._poses, self._errands, self._settings.navigate_action
         )
@@ -120,7 +127,8 @@ class Planner(ManagedNode):
             self._typed_reports = TypedReports(self)
             self._go_to = GoToServer(self._errands)
             self._batches = BatchServer(self, self._fleet, self._poses)
-            self._jobs = JobServer(self, self._fleet, self._poses, self._storage.store)
+            self._jobs = JobServer(self, self._fleet, self._poses, self._storage.store, audit)
+            QuestionServer(self, self._storage, SiteEditor(self, self._fleet, audit).ask)
             self.create_timer(JOB_PERIOD, self._jobs.poll, clock=steady)
         self._rounds, self._goal_changes = RoundRunner(self, self._tick_soon), 0
         self._clock_watch = ClockWatch(self)
@@ -308,7 +316,8 @@ class Planner(ManagedNode):
         self._robots.listen_for_poses()
         self._robots.note_readers()
         view, state = self._fleet.view(hold_up=self._clock_watch.problem()), self._storage.state
-        problems = [state.problem, state.why_paused, self._storage.store.problem]
+        store = self._storage.store
+        problems = [state.problem, state.why_paused, store.problem, store.history.problem]
         self._navigators.update(view.robots)
         cautions = [
             self._record.problem,
@@ -324,6 +333,7 @@ class Planner(ManagedNode):
         figures = self._rounds.figures | {"map_age": self._maps.age}
         level, troubles = self._reports.diagnose(view, problems, cautions, figures)
         self._recordings.note_error("; ".join(troubles) if level is Level.ERROR else "")
+        store.note_view(view, troubles)
         if self._typed_reports:
             self._typed_reports.publish_status(view, level, troubles, self._poses.map_frame)
         self._errands.send_feedback(view)

@@ -1,4 +1,4 @@
 """Each node's parameters. Nothing here loads Numba, as every node reads all of it.
 
-May import: motion, driving, fleet.model, web, ros.
+May import: driving, fleet.model, motion, ros, store.history, web.
 """

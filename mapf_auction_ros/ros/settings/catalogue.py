@@ -7,10 +7,11 @@ from mapf_auction_ros.ros.settings.planner import PlannerSettings
 from mapf_auction_ros.ros.settings.poses import PoseSourceSettings
 from mapf_auction_ros.ros.settings.simulator import SimulatorSettings
 from mapf_auction_ros.settings import ruled_fields
+from mapf_auction_ros.store.history.settings import HistorySettings
 from mapf_auction_ros.web.settings import WebSettings
 
 SETTINGS = {
-    "planner": (FleetSettings, PoseSourceSettings, PlannerSettings),
+    "planner": (FleetSettings, PoseSourceSettings, PlannerSettings, HistorySettings),
     "follower": (DrivenRobots, PoseSourceSettings, FollowingSettings, CmdVelSettings),
     "nav2_adapter": (DrivenRobots, PoseSourceSettings, Nav2Settings),
     "simulator": (SimulatorSettings,),

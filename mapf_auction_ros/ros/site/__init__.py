@@ -1,5 +1,5 @@
 """The planner's side of a site: its file, gates, jobs, batteries and waypoints.
 
-May import: maps.files, maps.site, fleet, fleet.model, fleet.world, store, commands, ros,
-ros.actions, ros.commands, ros.goals, ros.poses.
+May import: commands, fleet, fleet.model, fleet.reporting, fleet.world, maps.files, maps.site, ros,
+ros.actions, ros.commands, ros.goals, ros.poses, store.
 """

@@ -14,12 +14,13 @@ from mapf_auction_ros.fleet.coordinator import Coordinator
 from mapf_auction_ros.fleet.model.jobs import MOST_STOPS, JobRequest, JobState, JobView
 from mapf_auction_ros.fleet.model.robot import Rest
 from mapf_auction_ros.ros.actions.deferred import Conclude, End, send_last_results, serve_deferred
+from mapf_auction_ros.ros.commands.audit import Audit, refused
 from mapf_auction_ros.ros.commands.messages import values_in
 from mapf_auction_ros.ros.convert import BURSTS
 from mapf_auction_ros.ros.goals.targets import target_of
 from mapf_auction_ros.ros.poses.sources import PoseSources
 from mapf_auction_ros.ros.site.messages import counts_message, job_message
-from mapf_auction_ros.schema import parse_json
+from mapf_auction_ros.schema import LONGEST_NAME, parse_json
 from mapf_auction_ros.srv import ListJobs
 from mapf_auction_ros.store.store import Store, with_caveat
 
@@ -38,8 +39,11 @@ class _Request:
 
 
 class JobServer:
-    def __init__(self, node: Node, fleet: Coordinator, poses: PoseSources, store: Store) -> None:
+    def __init__(
+        self, node: Node, fleet: Coordinator, poses: PoseSources, store: Store, audit: Audit
+    ) -> None:
         self._node, self._fleet, self._poses, self._store = node, fleet, poses, store
+        self._audit = audit
         self._requests: list[_Request] = []
         self._early: list[tuple[Any, Conclude]] = []  # until the map has come, its frame is unknown
         self._server = serve_deferred(node, DoJob, "fleet/do_job", self._begin)
@@ -100,7 +104,7 @@ class JobServer:
         self._server.destroy()
 
     def _begin(self, handle: Any, conclude: Conclude) -> None:
-        goal = handle.request
+        goal, is_new = handle.request, True
         try:
             if len(self._requests) + len(self._early) >= MOST_REQUESTS:
                 raise InputError(
@@ -115,6 +119,10 @@ class JobServer:
             job = self._fleet.submit_job(self._command(goal).request)
         except InputError as error:
             job = _refused(goal, error)
+        outcome = (
+            refused(job.detail) if job.state is JobState.REFUSED else "a repeat" * (not is_new)
+        )
+        self._audit.note("do_job", goal.by, outcome, job=job.order.id[:LONGEST_NAME])
         if job.state is JobState.REFUSED:
             self._end(job, conclude)
         else:

@@ -7,6 +7,7 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from std_msgs.msg import Bool
 
+from mapf_auction_ros.commands.questions import Question
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.ros import interfaces
 from mapf_auction_ros.ros.convert import LATCHED
@@ -20,7 +21,7 @@ from mapf_auction_ros.ros.web.plain_commands import PlainCommands
 from mapf_auction_ros.ros.web.plain_input import PlainInput
 from mapf_auction_ros.ros.web.planner_parameters import PlannerParameters
 from mapf_auction_ros.ros.web.services import Services
-from mapf_auction_ros.web.relay import Question
+from mapf_auction_ros.web.relay import Request
 from mapf_auction_ros.web.server import Server
 from mapf_auction_ros.web.settings import WebSettings
 from mapf_auction_ros.web.state.frames import Json
@@ -93,14 +94,17 @@ class Web(FleetNode):
     def _diagnose(self) -> None:
         self._diagnostics.publish([self._diagnostics.entry("page", OK, self._server.url, {})])
 
-    def _ask(self, question: Question) -> Future[Json]:
+    def _ask(self, request: Request, by: str) -> Future[Json]:
         """From the server's thread. All else here runs on the executor."""
         answer: Future[Json] = Future()
 
         def send() -> None:
             if answer.set_running_or_notify_cancel():
                 try:
-                    self._commands.send(question, answer)
+                    if isinstance(request, Question):
+                        self._calls.ask(request, by, answer)
+                    else:
+                        self._commands.send(request, by, answer)
                 except InputError as refusal:
                     answer.set_exception(refusal)
 

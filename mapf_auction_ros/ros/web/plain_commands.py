@@ -11,7 +11,7 @@ from mapf_auction_ros.commands.catalogue import Cancel, DoJob, FindJobs, GoTo
 from mapf_auction_ros.ros.web.services import Services, not_built
 from mapf_auction_ros.ros.web.targets import target_json, target_message
 from mapf_auction_ros.web.refusal import no_planner
-from mapf_auction_ros.web.relay import Question
+from mapf_auction_ros.web.relay import Order
 from mapf_auction_ros.web.state.frames import Json
 from mapf_auction_ros.web.state.reports import Report
 
@@ -31,20 +31,18 @@ class PlainCommands:
     def goals(self, _: Report) -> list[Json]:
         return []
 
-    def send(self, question: Question, answer: Future[Json]) -> None:
-        if isinstance(question, GoTo):
-            publisher = self._publishers.get(question.robot or "fleet")
+    def send(self, request: Order, by: str, answer: Future[Json]) -> None:
+        if isinstance(request, GoTo):
+            publisher = self._publishers.get(request.robot or "fleet")
             if not publisher or not publisher.get_subscription_count():
                 raise no_planner()
-            publisher.publish(target_message(question))
-            sent = {"id": None, "state": "unknown", "robot": question.robot or None, "reason": ""}
-            answer.set_result(sent | target_json(question))
-        elif isinstance(question, DoJob | FindJobs) or (
-            isinstance(question, Cancel) and question.id
-        ):
+            publisher.publish(target_message(request))
+            sent = {"id": None, "state": "unknown", "robot": request.robot or None, "reason": ""}
+            answer.set_result(sent | target_json(request))
+        elif isinstance(request, DoJob | FindJobs) or (isinstance(request, Cancel) and request.id):
             raise not_built()
         else:
-            self._services.send(question, answer)
+            self._services.send(request, by, answer)
 
     def close(self) -> None:
         """The node takes its publishers with it."""

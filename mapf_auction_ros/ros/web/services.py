@@ -1,6 +1,7 @@
-"""Give the planner any command that a service carries."""
+"""Give the planner any command or question that a service carries."""
 
-from collections.abc import Sequence
+import json
+from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from typing import Any
 
@@ -9,7 +10,9 @@ from rclpy.node import Node
 
 from mapf_auction_ros.commands.catalogue import Pause
 from mapf_auction_ros.commands.definition import Command
+from mapf_auction_ros.commands.questions import Question
 from mapf_auction_ros.errors import Code, InputError
+from mapf_auction_ros.ros import interfaces
 from mapf_auction_ros.ros.commands import messages
 from mapf_auction_ros.web.refusal import Conflict, no_planner
 from mapf_auction_ros.web.state.frames import Json
@@ -22,31 +25,46 @@ class Services:
         self.set_robots(())
 
     def has_planner(self) -> bool:
-        return bool(self._clients[messages.name_of(Pause(True))].service_is_ready())
+        return bool(self._clients[messages.service_for(Pause(True)).name].service_is_ready())
 
     def set_robots(self, robots: Sequence[str]) -> None:
         """Ahead of need: a server drops its answer to a client that it has yet to discover."""
-        wanted = messages.built_services(of_a_robot=False)
-        for name, kinds in messages.built_services(of_a_robot=True).items():
-            wanted |= {name.format(robot=robot): kinds for robot in robots}
+        wanted = {name: one for name, (_, one) in messages.built_services(False).items()}
+        if interfaces.ARE_BUILT:
+            wanted |= {one.name: one for one in (messages.SIGNED, messages.QUESTIONS_SERVICE)}
+        else:
+            for name, (_, service) in messages.built_services(of_a_robot=True).items():
+                wanted |= {name.format(robot=robot): service for robot in robots}
         for name in self._clients.keys() - wanted.keys():
             self._node.destroy_client(self._clients.pop(name))
         for name in wanted.keys() - self._clients.keys():
-            self._clients[name] = self._node.create_client(messages.type_of(wanted[name][1]), name)
+            self._clients[name] = self._node.create_client(messages.type_of(wanted[name]), name)
 
-    def send(self, command: Command, answer: Future[Json]) -> None:
+    def send(self, command: Command, by: str, answer: Future[Json]) -> None:
+        if not messages.is_built(service := messages.service_for(command)):
+            raise not_built()
+        request = messages.request_of(command, by)
+        self._call(service.name, request, answer, lambda words: {"message": words})
+
+    def ask(self, question: Question, by: str, answer: Future[Json]) -> None:
+        if not messages.is_built(service := messages.QUESTIONS_SERVICE):
+            raise not_built()
+        fields = {"route": question.ROUTE, "fields": question.to_json(), "by": by}
+        self._call(service.name, messages.type_of(service).Request(**fields), answer, json.loads)
+
+    def _call(
+        self, name: str, request: Any, answer: Future[Json], read: Callable[[str], Json]
+    ) -> None:
         def conclude(called: Any) -> None:
             if refusal := messages.refusal_in(called.result()):
                 answer.set_exception(Conflict(str(refusal), refusal.code))
             else:
-                answer.set_result({"message": called.result().message})
+                answer.set_result(read(called.result().message))
 
-        if not messages.is_built(command.service):
-            raise not_built()
-        client = self._clients.get(messages.name_of(command))
+        client = self._clients.get(name)
         if not client or not client.service_is_ready():
             raise no_planner()
-        client.call_async(messages.request_of(command)).add_done_callback(conclude)
+        client.call_async(request).add_done_callback(conclude)
 
 
 def not_built() -> InputError:

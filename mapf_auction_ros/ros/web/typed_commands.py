@@ -9,7 +9,7 @@ from mapf_auction_ros.commands.catalogue import Cancel, DoJob, FindJobs, GoTo
 from mapf_auction_ros.ros.web.services import Services
 from mapf_auction_ros.ros.web.typed_goals import TypedGoals
 from mapf_auction_ros.ros.web.typed_jobs import TypedJobs
-from mapf_auction_ros.web.relay import Question
+from mapf_auction_ros.web.relay import Order
 from mapf_auction_ros.web.state.frames import Json
 from mapf_auction_ros.web.state.reports import Report
 
@@ -24,22 +24,22 @@ class TypedCommands:
     def goals(self, report: Report) -> list[Json]:
         return self._goals.described(report)
 
-    def send(self, question: Question, answer: Future[Json]) -> None:
-        match question:
+    def send(self, request: Order, by: str, answer: Future[Json]) -> None:
+        match request:
             case GoTo():
-                self._goals.send(question, answer)
-            case Cancel(robot="") if instead := self._goals.cancel_of_inherited(question.id):
-                self._services.send(instead, answer)
+                self._goals.send(request, by, answer)
+            case Cancel(robot="") if instead := self._goals.cancel_of_inherited(request.id):
+                self._services.send(instead, by, answer)
             case Cancel(robot=""):
-                self._goals.cancel(question.id, answer)
+                self._goals.cancel(request.id, answer)
             case DoJob():
-                self._jobs.send(question, answer)
+                self._jobs.send(request, by, answer)
             case FindJobs():
-                self._jobs.find(question, answer)
+                self._jobs.find(request, answer)
             case _:
-                if isinstance(question, Cancel):
-                    self._goals.note_cancelled(question.robot)
-                self._services.send(question, answer)
+                if isinstance(request, Cancel):
+                    self._goals.note_cancelled(request.robot)
+                self._services.send(request, by, answer)
 
     def close(self) -> None:
         """Goals and jobs go on."""

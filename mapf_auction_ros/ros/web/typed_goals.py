@@ -62,7 +62,7 @@ class TypedGoals:
             return catalogue.Cancel(robot=goal.robot)
         return catalogue.CancelTask(goal.reported_at)
 
-    def send(self, order: catalogue.GoTo, answer: Future[Json]) -> None:
+    def send(self, order: catalogue.GoTo, by: str, answer: Future[Json]) -> None:
         """A repeat joins the open goal, or a client in a loop would pile them up in the planner."""
         if not self._client.server_is_ready():
             raise no_planner()
@@ -76,7 +76,7 @@ class TypedGoals:
         request = _Request(order, goal, [answer])
         self._supersede(order.robot)
         self._requests[goal.id] = request
-        message = GoTo.Goal(robot=order.robot, pose=target_message(order))
+        message = GoTo.Goal(robot=order.robot, pose=target_message(order), by=by)
         sending = self._client.send_goal_async(message, partial(self._on_feedback, request))
         sending.add_done_callback(partial(self._on_handle, request))
 

@@ -26,7 +26,7 @@ class TypedJobs:
         )
         self._lists = node.create_client(ListJobs, "fleet/list_jobs")
 
-    def send(self, command: catalogue.DoJob, answer: Future[Json]) -> None:
+    def send(self, command: catalogue.DoJob, by: str, answer: Future[Json]) -> None:
         def conclude(word: Any) -> None:
             if answer.done():
                 return
@@ -41,7 +41,9 @@ class TypedJobs:
 
         if not self._client.server_is_ready():
             raise no_planner()
-        sent = self._client.send_goal_async(job_goal(command), lambda one: conclude(one.feedback))
+        sent = self._client.send_goal_async(
+            job_goal(command, by), lambda one: conclude(one.feedback)
+        )
         sent.add_done_callback(await_result)
 
     def find(self, query: catalogue.FindJobs, answer: Future[Json]) -> None:

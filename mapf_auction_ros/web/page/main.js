@@ -1,5 +1,10 @@
 // Start every part. Each listens to the store, and none knows more of the others than it imports.
 
+import { startEditor } from "./editor/editor.js";
+import { startStory } from "./history/job_story.js";
+import { startPeriod } from "./history/period.js";
+import { startPlayer } from "./history/player.js";
+import { startSearch } from "./history/search.js";
 import { connect } from "./link/stream.js";
 import { notify } from "./link/store.js";
 import { startPainter } from "./map/painter.js";
@@ -25,6 +30,7 @@ import { fillIcons } from "./ui/icons.js";
 
 fillIcons();
 ignoreDoubleClicks();
+startPlayer();
 startHeader();
 startBanner();
 startTabs();
@@ -36,6 +42,10 @@ startJobForm();
 startAreas();
 startPlaces();
 startFigures();
+startPeriod();
+startSearch();
+startStory();
+startEditor();
 startSlider();
 startBids();
 startDialogs();

@@ -121,7 +121,9 @@ interface Place {
   kind: string;
   pose: Pose;
   approach: number;
+  robots: string[];
   group: string | null;
+  dock: string | null;
 }
 interface Auction {
   time: number;
@@ -157,6 +159,76 @@ interface Changes extends Partial<Sections> {
   clearances?: Record<string, XY[] | null>;
 }
 
+interface User {
+  name: string;
+  role: "viewer" | "operator" | "editor";
+}
+interface PastEvent {
+  time: number;
+  kind: string;
+  what: string;
+  text: string | null;
+  robot: string | null;
+  job: string | null;
+  place: string | null;
+  other: string | null;
+  seconds: number | null;
+  by: string | null;
+  fields: Record<string, unknown> | null;
+}
+interface PastJob {
+  number: number;
+  id: string;
+  state: string;
+  robot: string | null;
+  stops: { place: string | null; chosen: string | null; point: XY | null }[];
+  taken: number;
+  ended: number | null;
+  due: number | null;
+  late: number | null;
+  spent: Record<string, number>;
+}
+interface JobStory extends PastJob {
+  events: PastEvent[];
+  waits: { cause: string; place: string | null; other: string | null; seconds: number }[];
+}
+interface PeriodFigures extends Omit<Statistics, "minutes"> {
+  start: number;
+  step: number;
+  bars: Statistics["minutes"];
+  jobs_cancelled: number;
+  jobs_with_due: number;
+  jobs_late: number;
+  mean_lateness: number | null;
+  worst_lateness: number | null;
+  mean_queued: number | null;
+  mean_under_way: number | null;
+  robots: { name: string; seconds: Record<string, number> }[];
+  places: { name: string; kind: string; share: number }[];
+}
+interface Reel {
+  times: number[];
+  robots: Record<string, { poses: [number, number, number][]; states: { frame: number }[] }>;
+  fleet: { frame: number }[];
+  site: Sections["site"];
+}
+interface SiteFile {
+  file: string;
+  revision: string;
+  versions: { name: string; saved: number }[];
+  site: Sections["site"] | null;
+  fault: string | null;
+}
+interface SiteVerdict {
+  unreachable: { name: string; why: string }[];
+  faults: string[];
+  jobs: { name: string; why: string }[];
+}
+
+/** A place or a zone in the editor. `was` is its name in the file. */
+type Item = (Zone | Place) & { key: number; was: string | null };
+/** What is shown in place of the server's latest. */
+type StandIn = (latest: Sections) => Partial<Sections> & { robots?: Robot[] };
 /** How a state is shown: never by its colour alone. */
 interface Look {
   name: string;
@@ -174,7 +246,11 @@ interface Figure {
 /** What a pointer or the crosshair does on the map. Points are in pixels. */
 interface Tool {
   /** A click, or Enter at the crosshair. */
-  click(at: XY): void;
+  click(at: XY, isFinger?: boolean): void;
+  /** Whether a drag from here is the tool's, and no pan. Without this, all but a swipe are. */
+  grabs?(at: XY, isSwipe: boolean, isFinger: boolean): boolean;
+  /** Returns whether it has used a key on the map. */
+  key?(event: KeyboardEvent): boolean;
   /** Without these, a drag pans. */
   drag?(from: XY, to: XY): void;
   drop?(from: XY, to: XY): void;

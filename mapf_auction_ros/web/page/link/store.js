@@ -19,6 +19,12 @@ export const paths = new Map();
 /** @type {Map<string, XY[]>} */
 export const clearances = new Map();
 
+const latest = { ...data };
+/** @type {Map<string, Robot>} */
+const latestRobots = new Map();
+/** @type {Map<string, StandIn>} */
+const standIns = new Map();
+
 export const ui = {
   /** @type {Health} */
   health: "connecting",
@@ -31,6 +37,11 @@ export const ui = {
   tab: "robots",
   /** Seconds by which the map is ahead of now. */
   ahead: 0,
+  /** The planner's time that is played back, if any is. @type {number | null} */
+  past: null,
+  editing: false,
+  /** @type {User} */
+  user: { name: "", role: "operator" },
   paths: true,
   names: true,
   heat: false,
@@ -55,7 +66,12 @@ export function choose(choices) {
 }
 
 export function isLive() {
-  return ui.health === "live";
+  return ui.health === "live" && ui.past === null;
+}
+
+/** Whether the robots are shown as they are, or as they were at the time that is shown. */
+export function isTrue() {
+  return ui.health === "live" || ui.past !== null;
 }
 
 /** Whether the planner has ever reported. Until then, an empty list tells nothing. */
@@ -64,15 +80,46 @@ export function isKnown() {
 }
 
 export function mayCommand() {
-  return isLive() && !data.fleet?.read_only;
+  return isLive() && !isReadOnly();
+}
+
+export function isReadOnly() {
+  return Boolean(data.fleet?.read_only) || ui.user.role === "viewer";
+}
+
+/** The planner's time now, whatever is shown. */
+export function plannerTime() {
+  return latest.fleet?.time ?? 0;
+}
+
+/**
+ * Show something in place of what the server says, such as the past or a draft. Then `notify`.
+ * @param {string} owner @param {StandIn | null} standIn null ends that
+ */
+export function showInstead(owner, standIn) {
+  if (standIn) standIns.set(owner, standIn);
+  else standIns.delete(owner);
+  show();
+}
+
+function show() {
+  const parts = Array.from(standIns.values(), (standIn) => standIn(latest));
+  const { robots: others, ...sections } = Object.assign({}, latest, ...parts);
+  Object.assign(data, sections);
+  robots.clear();
+  for (const robot of others ?? latestRobots.values()) robots.set(robot.name, robot);
 }
 
 /** @param {Changes} changes */
 export function apply(changes) {
-  Object.assign(data, Object.fromEntries(Object.entries(changes).filter(([name]) => name in data)));
-  merge(robots, changes.robots, changes.whole);
+  Object.assign(
+    latest,
+    Object.fromEntries(Object.entries(changes).filter(([name]) => name in data)),
+  );
+  merge(latestRobots, changes.robots, changes.whole);
   merge(paths, changes.paths, changes.whole);
   merge(clearances, changes.clearances, changes.whole);
+  show();
 }
 
 /**

@@ -1,6 +1,6 @@
 // Keep the stream of changes open, and judge whether what it has brought is still true.
 
-import { reasonOf, request, token } from "./api.js";
+import { answerTo, reasonOf, request, token } from "./api.js";
 import { lagMeter, seconds } from "./lag.js";
 import { apply, choose, data, ui } from "./store.js";
 
@@ -22,6 +22,7 @@ export function connect() {
   const hex = Array.from(token(), (letter) => letter.charCodeAt(0).toString(16)).join("");
   const lagOf = lagMeter();
   socket = new WebSocket(address, ["mapf-auction", ...(hex ? [`token.${hex}`] : [])]);
+  socket.onopen = () => answerTo("me").then(({ value }) => value && choose({ user: value }));
   socket.onmessage = (event) => {
     const changes = JSON.parse(event.data);
     take(changes, lagOf(changes.sent));
@@ -33,7 +34,7 @@ export function connect() {
 function hangUp() {
   clearTimeout(retry);
   if (!socket) return;
-  socket.onmessage = socket.onclose = null;
+  socket.onopen = socket.onmessage = socket.onclose = null;
   socket.close();
   socket = null;
 }

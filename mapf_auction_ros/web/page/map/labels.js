@@ -1,9 +1,9 @@
 // The robots' names. One that finds no room is left out; the chosen robot and trouble come first.
 
-import { isLive, ui } from "../link/store.js";
+import { isTrue, ui } from "../link/store.js";
 import { stateName } from "../ui/words.js";
 import { radiusOf } from "./robots.js";
-import { FONT, fill, INK, sprite, spriteCache } from "./shapes.js";
+import { FONT, fill, INK, snapped, sprite, spriteCache } from "./shapes.js";
 import { isOnScreen, toScreen } from "./view.js";
 
 const HEIGHT = 17; // pixels
@@ -13,14 +13,17 @@ const tags = spriteCache(1000);
 
 /** @returns {(left: number, top: number, width: number, height: number) => boolean} takes it if free */
 export function makeRoom() {
-  /** @type {number[][]} */
-  const taken = [];
+  /** @type {Map<number, number[][]>} By strip of the screen, as a site may have thousands. */
+  const strips = new Map();
   return (left, top, width, height) => {
     const [right, bottom] = [left + width, top + height];
-    const isFree = taken.every(
-      (box) => right < box[0] || bottom < box[1] || left > box[2] || top > box[3],
+    const strip = Math.floor(top / HEIGHT);
+    const isFree = [strip - 1, strip, strip + 1].every((near) =>
+      (strips.get(near) ?? []).every(
+        (box) => right < box[0] || bottom < box[1] || left > box[2] || top > box[3],
+      ),
     );
-    if (isFree) taken.push([left, top, right, bottom]);
+    if (isFree) strips.set(strip, [...(strips.get(strip) ?? []), [left, top, right, bottom]]);
     return isFree;
   };
 }
@@ -37,7 +40,7 @@ export function drawNames(pen, figures) {
   named.sort((a, b) => importance(b.robot) - importance(a.robot));
   const hasRoom = makeRoom();
   for (const { robot, x, y, look } of named.slice(0, MOST)) {
-    const isTrouble = robot.level !== "ok" && isLive() && !ui.ahead;
+    const isTrouble = robot.level !== "ok" && isTrue() && !ui.ahead;
     const text = isTrouble ? `${robot.name} · ${stateName(robot.state).toLowerCase()}` : robot.name;
     const colour = isTrouble ? look.colour : robot.name === ui.selected ? INK : "";
     const tag = tags(`${colour} ${text}`, () => makeTag(pen, text, colour));
@@ -50,11 +53,6 @@ export function drawNames(pen, figures) {
     if (top !== undefined)
       pen.drawImage(tag.canvas, snapped(left), snapped(top), tag.width, tag.height);
   }
-}
-
-/** Text between two pixels would blur. @param {number} position */
-function snapped(position) {
-  return Math.round(position * devicePixelRatio) / devicePixelRatio;
 }
 
 /** @param {Pen} ruler @param {string} text @param {string} colour empty for a plain one */

@@ -75,7 +75,7 @@ function onPath(robot, time) {
 }
 
 /** @param {Stance} from @param {Stance} to @param {number} share @returns {Stance} */
-function blend(from, to, share) {
+export function blend(from, to, share) {
   const part = Math.min(Math.max(share, 0), 1);
   const turn = Math.atan2(Math.sin(to[2] - from[2]), Math.cos(to[2] - from[2]));
   return [

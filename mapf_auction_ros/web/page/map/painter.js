@@ -1,6 +1,6 @@
 // Three canvases, one over the other. Each is drawn again only when what it shows has changed.
 
-import { data, isLive, listen, robots, ui } from "../link/store.js";
+import { data, isLive, isTrue, listen, robots, ui } from "../link/store.js";
 import { find } from "../ui/dom.js";
 import { drawHeat } from "./heat.js";
 import { drawNames } from "./labels.js";
@@ -10,7 +10,7 @@ import { drawPlaces, drawTasks } from "./places.js";
 import { drawRobots } from "./robots.js";
 import { drawScale } from "./scale.js";
 import { fit, view } from "./view.js";
-import { drawWaits, drawWays } from "./ways.js";
+import { drawPastGoal, drawWaits, drawWays } from "./ways.js";
 import { drawAreas, drawZones } from "./zones.js";
 
 // Beyond so many robots, paths are drawn with each report rather than with each frame.
@@ -96,12 +96,13 @@ export function startPainter(drawTool) {
       },
     );
     ways([changes, robots.size > LARGE_FLEET || moment], (pen) => {
+      if (ui.past !== null) return drawPastGoal(pen);
       if (!isLive()) return;
       drawWays(pen, figures(), robots.size > LARGE_FLEET);
       drawTasks(pen);
     });
     fleet([changes, news, moment], (pen) => {
-      if (isLive() && !ui.ahead) drawWaits(pen, figures());
+      if (isTrue() && !ui.ahead) drawWaits(pen, figures());
       drawRobots(pen, figures());
       drawNames(pen, figures());
       drawTool(pen);

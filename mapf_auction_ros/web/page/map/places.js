@@ -2,7 +2,17 @@
 
 import { data, ui } from "../link/store.js";
 import { makeRoom } from "./labels.js";
-import { caption, circle, fill, sign, stroke, trace } from "./shapes.js";
+import {
+  caption,
+  circle,
+  fill,
+  sign,
+  snapped,
+  sprite,
+  spriteCache,
+  stroke,
+  trace,
+} from "./shapes.js";
 import { isOnScreen, toScreen, view } from "./view.js";
 
 /** @type {Record<string, {colour: string, icon: string}>} */
@@ -14,9 +24,22 @@ const KINDS = {
 };
 const CLOSED = { colour: "#dc2626", icon: "minus" };
 
+const stamps = spriteCache(200);
+
 /** Half the side of a place's square, in pixels. */
-function reach() {
-  return Math.min(Math.max(0.3 * view.scale, 4), 20);
+export function reach() {
+  return Math.round(Math.min(Math.max(0.3 * view.scale, 4), 20));
+}
+
+/** @param {number} half @param {string} colour @param {string} icon */
+function makeStamp(half, colour, icon) {
+  return sprite(2 * half + 2, 2 * half + 2, (pen) => {
+    pen.roundRect(1, 1, 2 * half, 2 * half, half / 3);
+    fill(pen, "#ffffff");
+    fill(pen, `${colour}17`);
+    stroke(pen, `${colour}99`, 1.25);
+    sign(pen, icon, [half + 1, half + 1], 1.3 * half, colour, 2.2);
+  });
 }
 
 /** @param {XY} pixel @returns {Place | undefined} */
@@ -35,7 +58,7 @@ export function drawPlaces(pen) {
     const { colour, icon } = closed.has(name) ? CLOSED : (KINDS[kind] ?? KINDS.station);
     const [left, top] = toScreen(pose.x, pose.y);
     if (!isOnScreen([left, top], 100)) continue;
-    if (approach && pose.yaw !== null) {
+    if (approach * view.scale > half && pose.yaw !== null) {
       const start = [
         pose.x - approach * Math.cos(pose.yaw),
         pose.y - approach * Math.sin(pose.yaw),
@@ -43,16 +66,18 @@ export function drawPlaces(pen) {
       trace(pen, [start, [pose.x, pose.y]]);
       stroke(pen, `${colour}80`, 1.5, [2, 4]);
     }
-    pen.beginPath();
-    pen.roundRect(left - half, top - half, 2 * half, 2 * half, half / 3);
-    fill(pen, "#ffffff");
-    fill(pen, `${colour}17`);
-    stroke(pen, `${colour}99`, 1.25);
-    sign(pen, icon, [left, top], 1.3 * half, colour, 2.2);
+    const stamp = stamps(`${icon} ${half}`, () => makeStamp(half, colour, icon));
+    pen.drawImage(
+      stamp.canvas,
+      snapped(left - half - 1),
+      snapped(top - half - 1),
+      stamp.width,
+      stamp.height,
+    );
     const width = name.length * 6.2;
     if (
       ui.names &&
-      !["parking", "holding"].includes(kind) &&
+      (ui.editing || !["parking", "holding"].includes(kind)) &&
       half > 5 &&
       hasRoom(left - width / 2, top + half + 3, width, 12)
     ) {

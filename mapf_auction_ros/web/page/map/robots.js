@@ -1,6 +1,6 @@
 // The robots: discs of their true size, with a nose for the heading and a sign for the state.
 
-import { isLive, ui } from "../link/store.js";
+import { isTrue, ui } from "../link/store.js";
 import { LOOKS } from "../ui/looks.js";
 import { along, circle, fill, INK, sign, sprite, spriteCache, stroke } from "./shapes.js";
 import { isOnScreen, toScreen, toScreenAngle, view } from "./view.js";
@@ -23,7 +23,7 @@ export function drawRobots(pen, figures) {
   for (const { robot, x, y, yaw, look: own } of figures.values()) {
     const [at, radius] = [toScreen(x, y), Math.round(radiusOf(robot) * 4) / 4];
     if (!isOnScreen(at, radius + HALO)) continue;
-    const look = isLive() ? own : LOOKS.idle;
+    const look = isTrue() ? own : LOOKS.idle;
     if (radius > LARGEST_STAMP) {
       drawRobot(pen, at, radius, toScreenAngle(yaw), look);
     } else {

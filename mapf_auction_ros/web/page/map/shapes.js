@@ -66,6 +66,11 @@ export function caption(pen, text, [left, top], colour) {
   pen.fillText(text, left, top);
 }
 
+/** A picture between two pixels would blur. @param {number} position */
+export function snapped(position) {
+  return Math.round(position * devicePixelRatio) / devicePixelRatio;
+}
+
 /**
  * A small picture that is drawn once and stamped many times.
  * @param {number} width @param {number} height @param {(pen: Pen) => void} draw

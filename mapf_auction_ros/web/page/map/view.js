@@ -54,6 +54,17 @@ export function centre() {
   return [view.width / 2, view.height / 2];
 }
 
+/** Square to the screen, and so to the walls of a turned map. @param {XY} a @param {XY} b metres */
+export function boxBetween(a, b) {
+  const [[left, top], [right, bottom]] = [toScreen(...a), toScreen(...b)];
+  return [a, toMap([right, top]), b, toMap([left, bottom])];
+}
+
+/** @param {XY} a @param {XY} b */
+export function distance(a, b) {
+  return Math.hypot(a[0] - b[0], a[1] - b[1]);
+}
+
 /** @param {number} right @param {number} down pixels by which the floor moves */
 export function pan(right, down) {
   [view.x, view.y] = toMap([view.width / 2 - right, view.height / 2 - down]);

@@ -1,6 +1,6 @@
 // Paths, clearances, goals, and who waits for whom.
 
-import { clearances, ui } from "../link/store.js";
+import { clearances, robots, ui } from "../link/store.js";
 import { LOOKS } from "../ui/looks.js";
 import { pathOf, shownTime } from "./motion.js";
 import { radiusOf } from "./robots.js";
@@ -97,4 +97,16 @@ export function drawWaits(pen, figures) {
     chevron(pen, tip, angle, 7);
     stroke(pen, INK, 1.5);
   }
+}
+
+/** The history has no paths, so a line leads straight to the chosen robot's goal. @param {Pen} pen */
+export function drawPastGoal(pen) {
+  const { pose, goal } = robots.get(ui.selected) ?? {};
+  if (!pose || !goal) return;
+  trace(pen, [
+    [pose.x, pose.y],
+    [goal.x, goal.y],
+  ]);
+  stroke(pen, LOOKS.moving.colour, 1.5, [1, 5]);
+  drawGoal(pen, goal, LOOKS.moving.colour, 5);
 }

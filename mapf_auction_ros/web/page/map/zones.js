@@ -24,7 +24,11 @@ function isOpen(gate) {
 
 /** @param {Pen} pen */
 export function drawZones(pen) {
-  for (const zone of data.site.zones) {
+  const seen = data.site.zones.filter((zone) => {
+    const { width, height } = boxOf(zone.outline);
+    return width >= 0 && height >= 0;
+  });
+  for (const zone of seen) {
     const { colour } = KINDS[zone.kind] ?? KINDS.keep_out;
     const isShut = zone.kind === "gate" && !isOpen(zone);
     outline(pen, zone.outline, colour, isShut ? "33" : "14", isShut ? [] : [5, 4]);
@@ -35,7 +39,7 @@ export function drawZones(pen) {
       inside(pen, zone.outline, (box) => arrows(pen, box, `${colour}59`, angle));
     }
   }
-  for (const zone of ui.names ? data.site.zones : []) {
+  for (const zone of ui.names ? seen : []) {
     const { colour, rule } = KINDS[zone.kind] ?? KINDS.keep_out;
     name(pen, zone.outline, [`${zone.name} · ${rule(zone)}`, rule(zone)], colour);
   }

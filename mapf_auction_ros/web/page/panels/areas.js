@@ -31,7 +31,7 @@ function areaRow() {
       look: area.closed ? { ...LOOKS.error, icon: "minus" } : LOOKS.warning,
       title: area.name,
       state: area.closed ? "Closed" : "Suspected",
-      note: duration(area.age),
+      note: ui.past === null ? duration(area.age) : "",
       detail: capitalised(area.detail),
     });
     [reopen.hidden, reopen.disabled] = [!area.closed, !isLive()];

@@ -3,12 +3,25 @@
 import { data, isKnown, listen, ui } from "../link/store.js";
 import { find, setAttribute, setText } from "../ui/dom.js";
 import { icon, setIcon } from "../ui/icons.js";
+import { moment } from "../ui/times.js";
 import { capitalised } from "../ui/words.js";
 
 /** @returns {[kind: string, title: string, text: string] | null} */
 function message() {
   const asOf = ui.liveAt ? `The picture is from ${new Date(ui.liveAt).toLocaleTimeString()}.` : "";
   const { fleet } = data;
+  if (ui.past !== null && ui.health === "live") {
+    const then = [fleet?.paused ? "the fleet was paused" : "", ...(fleet?.problems ?? [])];
+    const text = then
+      .filter(Boolean)
+      .map((words) => `${capitalised(words)}. `)
+      .join("");
+    return [
+      "past",
+      `Playback of ${moment(ui.past)}`,
+      `${text}This is the past, so commands are off.`,
+    ];
+  }
   if (ui.health === "offline") {
     const cause = ui.refusal ? `${capitalised(ui.refusal)}.` : "The fleet may still be moving.";
     return ["error", "No connection to the server", `${cause} ${asOf} Trying again…`];
@@ -45,7 +58,7 @@ export function startBanner() {
     banner.hidden = !shown;
     if (!shown) return;
     setAttribute(banner, "class", shown[0]);
-    setIcon(sign, shown[0] === "paused" ? "pause" : "warning");
+    setIcon(sign, { paused: "pause", past: "back" }[shown[0]] ?? "warning");
     setText(find("#banner strong"), shown[1]);
     setText(find("#banner span"), shown[2]);
   });

@@ -1,6 +1,5 @@
 // What robots have waited for, and what would help.
 
-import { data } from "../link/store.js";
 import { LOOKS } from "../ui/looks.js";
 import { makeRow } from "../ui/rows.js";
 import { duration, percent } from "../ui/words.js";
@@ -14,10 +13,11 @@ const WORDS = {
   gate: ["The gate", "Have it open sooner"],
   robot_immovable: ["A robot that could not move", "See to such a robot sooner"],
   barrier: ["A closed area or an obstacle", "Reopen it, or have it cleared"],
-  fleet_held: ["The whole fleet", "It was starting, or had no map"],
+  next_clearance: ["The next clearance", "If this is long, the planner or the network is slow"],
+  fleet_held: ["The whole fleet", "It was starting, or was held"],
 };
 
-/** @param {Cause} cause @returns {[string, string]} */
+/** @param {Omit<Cause, "seconds">} cause @returns {[string, string]} */
 function wordsFor({ cause, name }) {
   const [title, advice] = WORDS[cause] ?? ["A way to their goals", "Their status says why"];
   if (!name) return [title, advice];
@@ -25,16 +25,22 @@ function wordsFor({ cause, name }) {
   return [`A turn at ${name}`, "A shorter stay, or a second place in its group, would help"];
 }
 
+/** To follow "waited for". @param {string} cause @param {string | null} name @param {string | null} robot */
+export function waitWords(cause, name, robot) {
+  if (cause === "robot_passing" && robot && !name) return `${robot} to pass`;
+  const [title] = wordsFor({ cause, name });
+  return title[0].toLowerCase() + title.slice(1) + (robot ? `, behind ${robot}` : "");
+}
+
 export function causeRow() {
   const { element, fill } = makeRow();
-  /** @param {Cause} cause */
+  /** @param {Cause & {share: number}} cause */
   function show(cause) {
     const [title, advice] = wordsFor(cause);
-    const share = percent(Math.min(1, cause.seconds / (data.statistics?.waiting_seconds || 1)));
     fill({
       look: LOOKS.waiting,
       title,
-      note: `${duration(cause.seconds)} · ${share}`,
+      note: `${duration(cause.seconds)} · ${percent(cause.share)}`,
       detail: advice,
     });
   }

@@ -20,6 +20,14 @@ export function startDialogs() {
   }
 
   listen(askIfLocked);
+  listen(() => {
+    find("#user").hidden = !token() || !ui.user.name;
+    setText(find("#user span"), `${ui.user.name} · ${ui.user.role}`);
+  });
+  find("#user").addEventListener("click", () => {
+    setText(find("#login-note"), "Give another token, or press Escape to keep this one.");
+    login.showModal();
+  });
   login.addEventListener("close", askIfLocked);
   login.addEventListener("submit", (event) => {
     event.preventDefault();

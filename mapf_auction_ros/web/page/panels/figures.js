@@ -1,17 +1,19 @@
-// Work and waiting over the last hour: what robots wait for, and where.
+// Work and waiting over a period: what robots wait for, and where.
 
+import { kept, startPeriodFigures } from "../history/period_figures.js";
 import { choose, data, listen, ui } from "../link/store.js";
 import { show as showOnMap } from "../map/view.js";
 import { find, keyedList, make, setAttribute, setText } from "../ui/dom.js";
 import { LOOKS } from "../ui/looks.js";
 import { makeButton, makeRow } from "../ui/rows.js";
+import { moment } from "../ui/times.js";
 import { capitalised, count, duration, percent, point } from "../ui/words.js";
 import { causeRow } from "./causes.js";
 
-const FEWEST_BARS = 15;
+const [FEWEST_BARS, CAUSES] = [15, 8];
 const [SPOTS, SPOT_RADIUS] = [3, 2]; // how many, and metres
 
-/** @typedef {{x: number, y: number, seconds: number}} Spot */
+/** @typedef {{x: number, y: number, seconds: number, share?: number}} Spot */
 
 /** Each hottest cell with those around it. */
 function hotSpots() {
@@ -45,8 +47,7 @@ function spotRow() {
   /** @param {Spot} spot */
   function show(spot) {
     shown = spot;
-    const share = Math.min(1, spot.seconds / (data.statistics?.waiting_seconds || 1));
-    const detail = `${duration(spot.seconds)}, or ${percent(share)} of all waiting`;
+    const detail = `${duration(spot.seconds)}, or ${percent(spot.share)} of all waiting`;
     fill({
       look: { ...LOOKS.warning, icon: "flame" },
       title: `Near ${landmarkAt(spot)}`,
@@ -56,22 +57,27 @@ function spotRow() {
   return { element, show };
 }
 
-/** @param {HTMLElement} chart @param {number[]} values by minute @param {(value: number) => string} words */
-function drawChart(chart, values, words) {
+/**
+ * @param {HTMLElement} chart @param {number[]} values @param {(value: number) => string} words
+ * @param {number} step the seconds of each
+ */
+function drawChart(chart, values, words, step) {
   const most = Math.max(...values, 1);
   const padded = [...Array(Math.max(0, FEWEST_BARS - values.length)).fill(null), ...values];
   while (chart.children.length < padded.length) chart.append(make("i"));
   while (chart.children.length > padded.length) chart.lastElementChild?.remove();
+  chart.classList.toggle("dense", padded.length > 60);
   padded.forEach((value, i) => {
     const bar = /** @type {HTMLElement} */ (chart.children[i]);
     bar.style.height = `${((value ?? 0) / most) * 100}%`;
     bar.title = value === null ? "" : words(value);
   });
-  setAttribute(chart, "data-note", `By minute, up to ${words(most)}`);
+  const by = { 60: "By minute", 3600: "By hour" }[step] ?? `Each bar is ${duration(step)}`;
+  setAttribute(chart, "data-note", `${by}, up to ${words(most)}`);
   setAttribute(
     chart,
     "aria-label",
-    `By minute, the last ones: ${values.slice(-5).map(words).join(", ")}`,
+    `${by}, the last ones: ${values.slice(-5).map(words).join(", ")}`,
   );
 }
 
@@ -83,18 +89,25 @@ export function startFigures() {
   );
   const showCauses = keyedList(
     find("#causes"),
-    (/** @type {Cause} */ one) => `${one.cause} ${one.name}`,
+    (/** @type {Cause & {share: number}} */ one) => `${one.cause} ${one.name}`,
     causeRow,
   );
   let wasOpen = false;
+  startPeriodFigures();
   listen(() => {
-    const [isOpen, figures] = [ui.tab === "figures", data.statistics];
+    const [isOpen, figures] = [ui.tab === "figures", kept.figures ?? data.statistics];
     if (isOpen !== wasOpen) {
       wasOpen = isOpen;
       return choose({ heat: isOpen });
     }
     if (!isOpen || !figures) return;
-    setText(find("#figures-span"), `Over the last ${duration(figures.seconds)}, pauses left out`);
+    const [bars, step] = "bars" in figures ? [figures.bars, figures.step] : [figures.minutes, 60];
+    const span =
+      "bars" in figures
+        ? `${duration(figures.seconds)} of running from ${moment(figures.start).slice(0, -3)}`
+        : `Over the last ${duration(figures.seconds)}`;
+    const lack = kept.error && ` No more is known: ${kept.error}.`;
+    setText(find("#figures-span"), `${span}, pauses left out.${lack}`);
     const unit = figures.jobs ? "jobs" : "goals";
     setText(find("#figure-unit"), `${capitalised(unit)} an hour`);
     setText(find("#figure-goals"), count(figures[`${unit}_an_hour`]));
@@ -104,15 +117,21 @@ export function startFigures() {
     );
     drawChart(
       find("#goals-chart"),
-      figures.minutes.map((minute) => minute[unit]),
+      bars.map((bar) => bar[unit]),
       (n) => `${n} ${unit}`,
+      step,
     );
     drawChart(
       find("#waiting-chart"),
-      figures.minutes.map((minute) => minute.waiting_seconds),
+      bars.map((bar) => bar.waiting_seconds),
       duration,
+      step,
     );
-    showCauses(figures.causes);
-    showSpots(hotSpots());
+    const withShare = (/** @type {any} */ one) => ({
+      ...one,
+      share: Math.min(1, one.seconds / (figures.waiting_seconds || 1)),
+    });
+    showCauses(figures.causes.slice(0, CAUSES).map(withShare));
+    showSpots(hotSpots().map(withShare));
   });
 }

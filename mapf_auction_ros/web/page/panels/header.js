@@ -1,14 +1,14 @@
 // The bar at the top: whether the page is live, the fleet in five figures, the pause and the stop.
 
 import { command } from "../link/commands.js";
-import { data, isKnown, isLive, listen, robots, ui } from "../link/store.js";
+import { data, isKnown, isLive, isReadOnly, isTrue, listen, robots, ui } from "../link/store.js";
 import { aimed } from "../ui/aim.js";
 import { find, findAll, make, setAttribute, setText } from "../ui/dom.js";
 import { icon, setIcon } from "../ui/icons.js";
 import { isWaiting } from "../ui/looks.js";
 import { capitalised, count, NOTHING, percent } from "../ui/words.js";
 
-/** @type {Record<Health, string>} */
+/** @type {Record<Health | "past", string>} */
 const HEALTH = {
   connecting: "Connecting",
   live: "Live",
@@ -16,6 +16,7 @@ const HEALTH = {
   offline: "No connection",
   lagging: "Delayed",
   locked: "Locked",
+  past: "The past",
 };
 
 export function startHeader() {
@@ -35,14 +36,15 @@ export function startHeader() {
   });
   listen(() => {
     const { fleet } = data;
-    setAttribute(document.body, "data-health", ui.health);
-    document.body.classList.toggle("read-only", Boolean(fleet?.read_only));
+    const health = ui.past === null ? ui.health : "past";
+    setAttribute(document.body, "data-health", health);
+    document.body.classList.toggle("read-only", isReadOnly());
     document.body.classList.toggle("unknown", !isKnown());
     document.body.classList.toggle("plain", fleet?.typed === false);
-    document.title = isLive() ? "Fleet" : `${HEALTH[ui.health]} · Fleet`;
-    find("#read-only").hidden = !fleet?.read_only;
-    setIcon(light, isLive() ? "dot" : "warning");
-    setText(word, HEALTH[ui.health]);
+    document.title = isLive() ? "Fleet" : `${HEALTH[health]} · Fleet`;
+    find("#read-only").hidden = !isReadOnly();
+    setIcon(light, isLive() ? "dot" : health === "past" ? "back" : "warning");
+    setText(word, HEALTH[health]);
     setIcon(sign, isPaused() ? "play" : "pause");
     setText(label, isPaused() ? "Resume fleet" : "Pause fleet");
     pause.classList.toggle("resume", isPaused());
@@ -65,7 +67,9 @@ function showFigures() {
     goals: count(data.statistics?.[data.statistics.jobs ? "jobs_an_hour" : "goals_an_hour"]),
     share: percent(data.statistics?.waiting_share),
   };
-  for (const [name, text] of Object.entries(figures))
-    setText(find(`#count-${name}`), isLive() || name === "unit" ? text : NOTHING);
-  find("#count-trouble").classList.toggle("alarm", isLive() && troubled > 0);
+  for (const [name, text] of Object.entries(figures)) {
+    const isSo = name === "unit" || (name === "goals" || name === "share" ? isLive() : isTrue());
+    setText(find(`#count-${name}`), isSo ? text : NOTHING);
+  }
+  find("#count-trouble").classList.toggle("alarm", isTrue() && troubled > 0);
 }

@@ -1,5 +1,6 @@
 // The job queue, and the single goals that wait for a free robot.
 
+import { openStory } from "../history/job_story.js";
 import { cancelJob, change } from "../link/commands.js";
 import { data, listen, ui } from "../link/store.js";
 import { aimed } from "../ui/aim.js";
@@ -23,7 +24,7 @@ const OPEN = {
   held: LOOKS.error,
 };
 
-/** @typedef {{key: string, texts: Parameters<ReturnType<typeof makeRow>["fill"]>[0], stops?: string, cancel?: () => unknown, confirm?: Confirmation, job?: Job}} Entry */
+/** @typedef {{key: string, id?: string, texts: Parameters<ReturnType<typeof makeRow>["fill"]>[0], stops?: string, cancel?: () => unknown, confirm?: Confirmation, job?: Job}} Entry */
 /** @typedef {{label: string, body: {id: string, stop?: number, unloaded?: boolean}}} Confirmation */
 
 const isOpen = (/** @type {Job} */ job) => job.state in OPEN;
@@ -34,6 +35,11 @@ function confirmationOf(job) {
   const { id, stop } = job;
   if (awaitsUnloading(job)) return { label: "Unloaded", body: { id, unloaded: true } };
   return job.state === "confirming" ? { label: "Confirm", body: { id, stop } } : undefined;
+}
+
+/** @param {string} state */
+export function jobLook(state) {
+  return OPEN[state] ?? (state === "done" ? LOOKS.arrived : { ...LOOKS.idle, icon: "cross" });
 }
 
 /** @param {JobStop} stop */
@@ -61,14 +67,14 @@ function roughly(seconds) {
 /** @param {Job} job @returns {Entry} */
 function jobEntry(job) {
   const { id, state } = job;
-  const look = OPEN[state] ?? (state === "done" ? LOOKS.arrived : { ...LOOKS.idle, icon: "cross" });
   const detail = job.failure ? job.detail.split(": see to ")[0] : job.detail;
   const priority = job.priority ? `priority ${job.priority}` : "";
   const facts = [job.robot, priority, detail === state ? "" : detail, ...timesOf(job)];
   return {
     key: `job ${id}`,
+    id,
     texts: {
-      look: awaitsUnloading(job) ? LOOKS.warning : look,
+      look: awaitsUnloading(job) ? LOOKS.warning : jobLook(state),
       title: id,
       state: job.on_hold ? "On hold" : stateName(state),
       note: duration(job.age),
@@ -106,11 +112,13 @@ function entryRow() {
   const cancel = makeButton("Cancel", "command", () => shown.cancel?.());
   const edit = makeButton("Change…", "command", () => shown.job && askToChange(shown.job));
   const [aimConfirm, aimCancel, aimEdit] = [confirm, cancel, edit].map(aimed);
-  const { element, fill } = makeRow(stops, make("span", "actions", confirm, edit, cancel));
+  const story = makeButton("Details", "", () => shown.id && openStory(shown.id));
+  const { element, fill } = makeRow(stops, make("span", "actions", story, confirm, edit, cancel));
   /** @param {Entry} entry */
   function show(entry) {
     shown = entry;
     fill(entry.texts);
+    story.hidden = !entry.id;
     setText(stops, entry.stops ?? "");
     const label = entry.job?.failure ? "Retry or skip…" : entry.confirm?.label;
     setText(confirm, label ?? "");

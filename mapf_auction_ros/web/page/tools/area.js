@@ -3,7 +3,7 @@
 import { command } from "../link/commands.js";
 import { choose, data, listen, notify, ui } from "../link/store.js";
 import { fill, stroke, trace } from "../map/shapes.js";
-import { toMap, toScreen } from "../map/view.js";
+import { boxBetween, toMap } from "../map/view.js";
 import { find } from "../ui/dom.js";
 import { LOOKS } from "../ui/looks.js";
 
@@ -11,12 +11,6 @@ const bar = find("#area-bar");
 const name = find("#area-name", HTMLInputElement);
 /** @type {XY[]} Opposite corners, in metres. */
 let corners = [];
-
-/** Square to the screen, and so to the walls of a turned map. @param {XY} a @param {XY} b */
-function box(a, b) {
-  const [[left, top], [right, bottom]] = [toScreen(...a), toScreen(...b)];
-  return [a, toMap([right, top]), b, toMap([left, bottom])];
-}
 
 /** @param {string} text */
 function isTaken(text) {
@@ -51,7 +45,7 @@ export const areaTool = {
   draw(pen, cursor) {
     const other = corners[1] ?? (cursor && toMap(cursor));
     if (!corners.length || !other) return;
-    trace(pen, box(corners[0], other));
+    trace(pen, boxBetween(corners[0], other));
     pen.closePath();
     fill(pen, `${LOOKS.error.colour}26`);
     stroke(pen, LOOKS.error.colour, 2, [6, 4]);
@@ -67,7 +61,7 @@ name.addEventListener("input", checkName);
 bar.addEventListener("submit", async (event) => {
   event.preventDefault();
   if (corners.length < 2) return;
-  const area = { name: name.value.trim(), outline: box(corners[0], corners[1]) };
+  const area = { name: name.value.trim(), outline: boxBetween(corners[0], corners[1]) };
   if (await command("close_area", area, "Closing the area", () => `${area.name} is closed`)) {
     choose({ tool: "select", tab: "areas" });
     find("#map").focus();

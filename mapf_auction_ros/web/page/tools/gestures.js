@@ -1,6 +1,6 @@
 // Mouse, pen and fingers on the map. One drags or clicks; two pinch, whatever the tool.
 
-import { pan, zoom } from "../map/view.js";
+import { distance, pan, zoom } from "../map/view.js";
 import { find } from "../ui/dom.js";
 import { setCursor, toolInHand } from "./toolbox.js";
 
@@ -42,7 +42,8 @@ export function startGestures() {
       const isFinger = event.pointerType === "touch";
       if (distance(press.from, at) <= (isFinger ? FINGER_SLIP : SLIP)) return;
       press.isDrag = true;
-      if (isFinger && event.timeStamp - press.since < HOLD) press = null;
+      const isSwipe = isFinger && event.timeStamp - press.since < HOLD;
+      if (!(press.tool.grabs?.(press.from, isSwipe, isFinger) ?? !isSwipe)) press = null;
     }
     pointers.delete(event.pointerId);
     const [other] = pointers.values();
@@ -65,7 +66,7 @@ export function startGestures() {
     // Escape, or the loss of the planner, may have taken the tool away meanwhile.
     if (press?.tool === toolInHand()) {
       if (press.isDrag) press.tool.drop?.(press.from, pixelOf(event));
-      else press.tool.click(press.from);
+      else press.tool.click(press.from, event.pointerType === "touch");
     }
     press = null;
   });
@@ -85,9 +86,4 @@ export function startGestures() {
     },
     { passive: false },
   );
-}
-
-/** @param {XY} a @param {XY} b */
-function distance(a, b) {
-  return Math.hypot(a[0] - b[0], a[1] - b[1]);
 }

@@ -1,5 +1,6 @@
 // The map by keyboard: it moves under a crosshair, and Enter clicks there.
 
+import { ui } from "../link/store.js";
 import { centre, fit, pan, zoom } from "../map/view.js";
 import { find } from "../ui/dom.js";
 import { setCursor, takeTool, toolInHand, ZOOM_STEP } from "./toolbox.js";
@@ -28,6 +29,7 @@ export function startKeys() {
   map.addEventListener("keydown", (event) => {
     // AltGr, which some keyboards need for a bracket, counts as Control and Alt together.
     if (event.metaKey || event.ctrlKey !== event.altKey) return;
+    if (toolInHand().key?.(event)) return event.preventDefault();
     if (event.key === "Enter") {
       // A key that is still held from the tool's button must not send a robot.
       if (!event.repeat) toolInHand().click(centre());
@@ -49,7 +51,7 @@ export function startKeys() {
       event.target instanceof Element && event.target.matches("input:not([type=range]), select");
     const tool =
       event.key === "Escape" ? "select" : !isTyping && TOOL_KEYS[event.key.toLowerCase()];
-    if (!tool) return;
+    if (!tool || ui.editing) return;
     takeTool(tool);
     if (tool !== "select") setCursor("crosshair");
   });

@@ -1,5 +1,6 @@
 // The buttons over the map, and the tool in hand. A plain click on the map never moves a robot.
 
+import { editTool } from "../editor/tool.js";
 import { change } from "../link/commands.js";
 import { choose, data, listen, mayCommand, ui } from "../link/store.js";
 import { repaint } from "../map/painter.js";
@@ -18,13 +19,13 @@ export const ZOOM_STEP = 1.5;
 let cursor = null;
 
 export function toolInHand() {
-  return TOOLS[ui.tool];
+  return ui.editing ? editTool : TOOLS[ui.tool];
 }
 
 /** A command is given on the floor as it is now. @param {string} tool */
 export function takeTool(tool) {
   if (tool !== "select" && (!mayCommand() || (tool === "area" && !data.fleet?.typed))) return;
-  choose({ tool, ahead: 0 });
+  choose({ tool, ahead: 0, past: null });
   TOOLS[tool].take?.();
   find("#map").focus();
 }

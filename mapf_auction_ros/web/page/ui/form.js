@@ -8,6 +8,7 @@ import { find, make, setOptions, setText } from "./dom.js";
  * @property {string} label
  * @property {() => Promise<boolean | null>} act returns whether it was carried out
  * @property {string} [look] a class, such as "danger"
+ * @property {boolean} [isLocal] it gives no command, and so needs no planner
  */
 
 /** @param {string} label @param {Partial<HTMLInputElement>} [properties] */
@@ -46,8 +47,8 @@ export function ask(title, note, rows, choices) {
   refusal.setAttribute("role", "alert");
   const close = Object.assign(make("button", "", "Close"), { type: "button" });
   close.addEventListener("click", () => dialog.close());
-  const buttons = choices.map(({ label, look }, i) =>
-    make("button", `command ${look ?? (i ? "" : "primary")}`, label),
+  const buttons = choices.map(({ label, look, isLocal }, i) =>
+    make("button", `${isLocal ? "" : "command"} ${look ?? (i ? "" : "primary")}`, label),
   );
   const heading = Object.assign(make("h2", "", title), { id: "ask-title" });
   const actions = make("div", "actions", ...buttons, close);
