@@ -4,6 +4,7 @@ from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
 
 from launch import Action, LaunchContext, LaunchDescription
 from mapf_auction_ros.errors import InputError
+from mapf_auction_ros.ros.isolation import scratch_folder
 from mapf_auction_ros.ros.launching.actions import (
     common_arguments,
     domain_argument,
@@ -51,7 +52,7 @@ def start(context: LaunchContext) -> list[Action]:
     if has_site(arguments):
         given = planner_values(entries_of(arguments["params_file"]))
         names = fleet.get("robots") or given.get("robots", robot_names("8"))
-        fleet |= warehouse.site_parameters(names)
+        fleet |= warehouse.site_parameters(names, scratch_folder())
     world = fleet | {"use_sim_time": False, "publish_clock": use_sim_time}
     world["drive"] = arguments["drive"]
     if arguments["map"]:

@@ -14,6 +14,7 @@ from mapf_auction_ros.version import version
 # one is imported, which keeps start-up short.
 VERBS = {
     "demo": "run the planner and a simulated fleet, and show them in a browser or an animation",
+    "draw": "draw a site on your own map in a browser, with a simulated fleet at work on it",
     "plan": "solve one MovingAI instance",
     "validate": "check a saved plan",
     "lattice": "show the lattice that the planner would lay over a map",
@@ -82,7 +83,7 @@ def _dispatch(words: list[str]) -> int:
     # argparse would trip over the `--` that may end ROS arguments.
     own = words[: words.index("--ros-args")] if chosen in NODES and "--ros-args" in words else words
     arguments = parser.parse_args(own)
-    if chosen in (*NODES, *changes, "demo", "send", "status", "cancel", "confirm"):
+    if chosen in (*NODES, *changes, "demo", "draw", "send", "status", "cancel", "confirm"):
         _require_ros(chosen)
     if chosen not in NODES:
         return int(module.run(arguments))

@@ -6,8 +6,9 @@ import subprocess
 import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
 
-from mapf_auction_ros.ros.isolation import isolate
+from mapf_auction_ros.ros.isolation import isolate, scratch_state_file
 from mapf_auction_ros.ros.parameters.command_line import parameter_flags
 
 GRACE = 10.0  # seconds for a node to end by itself
@@ -20,9 +21,9 @@ def keep_to_this_machine() -> None:
 
 @contextmanager
 def running(
-    verb: str, namespace: str, parameters: Mapping[str, object]
+    verb: str, namespace: str, parameters: Mapping[str, object], params_file: Path | None = None
 ) -> Iterator[subprocess.Popen]:
-    flags = parameter_flags(parameters)
+    flags = ["--params-file", str(params_file)] * bool(params_file) + parameter_flags(parameters)
     command = [
         sys.executable,
         "-m",
@@ -42,3 +43,26 @@ def running(
         except subprocess.TimeoutExpired:
             process.kill()
             process.wait()
+
+
+@contextmanager
+def simulated_fleet(
+    shared: Mapping[str, object], map_file: str, params_file: Path | None = None
+) -> Iterator[tuple[str, list[subprocess.Popen]]]:
+    """A planner and a simulator that leave no state behind, with their namespace.
+
+    `shared` outranks the file.
+    """
+    keep_to_this_machine()
+    # Imported late, so that --help works without ROS.
+    from mapf_auction_ros.fleet.warmup import compile_all_kernels
+
+    print("Loading kernels; after an install they are compiled first.", file=sys.stderr)
+    compile_all_kernels()
+    print("Starting the planner and a simulator.", file=sys.stderr)
+    namespace, state = f"/demo{os.getpid()}", {"state_file": scratch_state_file()}
+    with (  # the planner ends first, or it would warn that the simulator has gone
+        running("simulator", namespace, {**shared, "map": map_file}, params_file) as simulator,
+        running("planner", namespace, {**shared, **state}, params_file) as planner,
+    ):
+        yield namespace, [planner, simulator]

@@ -3,6 +3,7 @@
 import contextlib
 import signal
 import socket
+import sys
 import time
 from collections.abc import Iterator
 from subprocess import Popen
@@ -41,18 +42,24 @@ def until_interrupted() -> Iterator[None]:
         yield
 
 
-def serve_page(namespace: str, port: int, nodes: list[Popen]) -> list[Popen]:
+def serve_page(namespace: str, port: int, nodes: list[Popen], anchor: str = "") -> list[Popen]:
     """Print its address once it answers. Return the nodes when one of them has ended."""
     with running("web", namespace, {"port": port}) as web:
         nodes, is_announced = [*nodes, web], False
         while all(node.poll() is None for node in nodes):
             if not is_announced and (is_announced := _answers(port)):
                 print(
-                    f"Open http://{LOOPBACK}:{port}/ in a browser. Ctrl-C ends the demo.",
+                    f"Open http://{LOOPBACK}:{port}/{anchor} in a browser. Ctrl-C ends the demo.",
                     flush=True,
                 )
             time.sleep(LOOK_PERIOD)
     return nodes
+
+
+def report_failure(nodes: list[Popen]) -> int:
+    """Returns the exit status."""
+    print("mapf-auction: the demo's nodes did not run to the end", file=sys.stderr)
+    return 2 if any(node.returncode == 2 for node in nodes) else 1
 
 
 def _answers(port: int) -> bool:

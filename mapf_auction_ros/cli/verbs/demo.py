@@ -1,7 +1,6 @@
 """mapf-auction demo: the planner and a simulated fleet as real nodes, animated or watched live."""
 
 import argparse
-import os
 import sys
 import time
 from collections.abc import Iterator
@@ -10,14 +9,14 @@ from pathlib import Path
 from subprocess import Popen
 from typing import TYPE_CHECKING, NamedTuple
 
-from mapf_auction_ros.cli.node_processes import keep_to_this_machine, running
+from mapf_auction_ros.cli.node_processes import simulated_fleet
 from mapf_auction_ros.cli.output_files import check_output
-from mapf_auction_ros.cli.watching import choose_port, serve_page, until_interrupted
+from mapf_auction_ros.cli.watching import choose_port, report_failure, serve_page, until_interrupted
 from mapf_auction_ros.errors import InputError
 from mapf_auction_ros.maps.files.site_file import load_site
 from mapf_auction_ros.maps.site.site import NO_SITE, Site
 from mapf_auction_ros.motion.settings import TIGHT_MARGINS
-from mapf_auction_ros.ros.isolation import scratch_state_file
+from mapf_auction_ros.ros.isolation import scratch_folder
 from mapf_auction_ros.sim.site import warehouse
 
 if TYPE_CHECKING:
@@ -66,25 +65,15 @@ class _Fleet(NamedTuple):
 
 @contextmanager
 def _running_fleet(arguments: argparse.Namespace) -> Iterator[_Fleet]:
-    keep_to_this_machine()
-    # Imported late, so that --help works without ROS.
-    from mapf_auction_ros.fleet.warmup import compile_all_kernels
-
-    print("Loading kernels; after an install they are compiled first.", file=sys.stderr)
-    compile_all_kernels()
-    names, namespace = [f"robot{i}" for i in range(arguments.robots)], f"/demo{os.getpid()}"
+    names = [f"robot{i}" for i in range(arguments.robots)]
     shared = {"robots": names, "robot_radius": RADIUS, **BRISK, **TIGHT_MARGINS}
     shared["seed"] = arguments.seed
     site, radii = NO_SITE, dict.fromkeys(names, RADIUS)
     if not arguments.map and len(names) <= warehouse.MOST_ROBOTS:
-        shared |= warehouse.site_parameters(names)
+        shared |= warehouse.site_parameters(names, scratch_folder())
         site, radii = load_site(warehouse.SITE_FILE), radii | warehouse.own_radii(names)
-    print(f"Starting the planner and a simulator with {len(names)} robots.", file=sys.stderr)
-    with (  # the planner ends first, or it would warn that the simulator has gone
-        running("simulator", namespace, shared | {"map": arguments.map}) as simulator,
-        running("planner", namespace, shared | {"state_file": scratch_state_file()}) as planner,
-    ):
-        yield _Fleet(namespace, site, radii, [planner, simulator])
+    with simulated_fleet(shared, arguments.map) as (namespace, nodes):
+        yield _Fleet(namespace, site, radii, nodes)
 
 
 def _watch(arguments: argparse.Namespace) -> int:
@@ -92,7 +81,7 @@ def _watch(arguments: argparse.Namespace) -> int:
     with until_interrupted():
         with _running_fleet(arguments) as fleet:
             nodes = serve_page(fleet.namespace, choose_port(arguments.port), fleet.nodes)
-        return _failure(nodes)
+        return report_failure(nodes)
     return 0
 
 
@@ -108,18 +97,13 @@ def _animate(arguments: argparse.Namespace) -> int:
         finally:
             recorder.close()
     if not frames or recorder.grid is None:
-        return _failure(fleet.nodes)
+        return report_failure(fleet.nodes)
     save_fleet_animation(
         recorder.grid, fleet.site, fleet.radii, frames, FRAME_TIME, arguments.output
     )
     last = frames[-1]
     print(f"{last.tally}. Animation: {arguments.output}")
     return 1 if last.contacts else 0
-
-
-def _failure(nodes: list[Popen]) -> int:
-    print("mapf-auction: the demo's nodes did not run to the end", file=sys.stderr)
-    return 2 if any(node.returncode == 2 for node in nodes) else 1
 
 
 def _record(recorder: "FleetRecorder", nodes: list[Popen], seconds: float) -> list["Frame"]:

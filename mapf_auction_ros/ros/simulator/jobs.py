@@ -22,7 +22,9 @@ class Transports:
 
     def order(self, *stations: Place) -> None:
         self.unfinished += 1
-        job = DoJob.Goal(stops=[Stop(place=station.name, dwell=DWELL) for station in stations])
+        job = DoJob.Goal(
+            stops=[Stop(place=station.name, dwell=DWELL) for station in stations], by="simulator"
+        )
         self._client.send_goal_async(job).add_done_callback(self._await_end)
 
     def _await_end(self, answer: Future) -> None:

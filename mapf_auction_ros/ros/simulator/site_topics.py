@@ -35,22 +35,26 @@ class SimulatedSite:
             from mapf_auction_ros.ros.simulator.performing import PerformServers
 
             self._performing = PerformServers(node, self._performer)
-        self._connect_doors()
-        self.tasks = Tasks(world, site, goals) if site.places_for(Use.STATION) else None
-        if self.tasks:
+        self._goals, self._tasks_out = goals, None
+        if goals:
             self._tasks_out = node.create_publisher(PoseStamped, "fleet/goal", 100)
+        self.tasks: Tasks | None = None
         self._transports = None
-        if interfaces.ARE_BUILT and goals and len(site.places_for(Use.STATION)) > 1:
+        if interfaces.ARE_BUILT and goals:
             from mapf_auction_ros.ros.simulator.jobs import Transports
 
             self._transports = Transports(node)
+        self.set_site(site)
 
     def set_site(self, site: Site) -> None:
+        """Its work begins with the first station that is drawn."""
         self._performer.site = site
         self.doors.set_site(site)
         self._batteries.set_site(site)
-        if self.tasks and len(site.places_for(Use.STATION)) >= 1 + bool(self._transports):
+        if self.tasks:
             self.tasks.site = site
+        elif site.places_for(Use.STATION):
+            self.tasks = Tasks(self._world, site, self._goals)
         self._connect_doors()
 
     def look_for_clients(self) -> None:
@@ -83,10 +87,11 @@ class SimulatedSite:
                 self._publish_battery(name, now)
 
     def send_task(self, frame: str, now: float) -> None:
-        if not self.tasks or not self._tasks_out.get_subscription_count():
+        if not (self.tasks and self._tasks_out and self._tasks_out.get_subscription_count()):
             return
         task, jobs = self.tasks.next_task(now), self._transports
-        most_jobs = JOBS_PER_ROBOT * len(self._world.robots)
+        has_pair = len(self.tasks.site.places_for(Use.STATION)) > 1
+        most_jobs = JOBS_PER_ROBOT * len(self._world.robots) * has_pair
         if isinstance(task, Place) and jobs and jobs.is_heard and jobs.unfinished < most_jobs:
             jobs.order(self.tasks.source_for(task), task)
         elif isinstance(task, Place):

@@ -32,7 +32,8 @@ class Tasks:
         is_enough = 0 <= self._per_robot * len(world.robots) <= self.reached + len(self._open)
         if is_enough or len(self._open) >= BUSY * len(world.robots):
             return None
-        task = self._station() if world.rng.random() < 0.5 else self._spot()
+        is_to_a_station = world.rng.random() < 0.5 and self.site.places_for(Use.STATION)
+        task = self._station() if is_to_a_station else self._spot()
         if task:
             self._open[task.pose.point if isinstance(task, Place) else task] = now
         return task

@@ -1,5 +1,6 @@
 """The parameters that give the generated warehouse its site. The launch files import this."""
 
+import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -13,6 +14,11 @@ def own_radii(robots: Sequence[str]) -> dict[str, float]:
     return dict.fromkeys(robots[3::4], LARGE_RADIUS)
 
 
-def site_parameters(robots: Sequence[str]) -> dict[str, object]:
+def site_parameters(robots: Sequence[str], folder: Path) -> dict[str, object]:
+    """With a copy of the site file in that folder, which the editor may change."""
     large = {f"robot.{name}.radius": radius for name, radius in own_radii(robots).items()}
-    return {"site_file": str(SITE_FILE), "battery_runtime": BATTERY_RUNTIME, **large}
+    return {
+        "site_file": str(shutil.copyfile(SITE_FILE, folder / SITE_FILE.name)),
+        "battery_runtime": BATTERY_RUNTIME,
+        **large,
+    }
