@@ -22,6 +22,7 @@ COMMIT_PERIOD, RETRY, FAREWELL = 2.0, 5.0, 3.0  # seconds
 # The disk counts as not answering after so many seconds, or with so much waiting to be written.
 PATIENCE, MOST_WAITING = 30.0, 5000
 MOST_QUESTIONS = 8
+REST = 2.0  # times as long as an answer took, so that no export takes the GIL from the fleet
 
 Work = Callable[[Chronicle], None]
 
@@ -96,11 +97,14 @@ class History:
     def _run(self) -> None:
         while item := self._work.get():
             (work, answer), self._busy_since = item, time.monotonic()
+            used = time.thread_time()
             self._try(work)
             self._busy_since = math.inf
             if answer and not answer.done():
                 reason = self.problem or "the history cannot be read"
                 answer.set_exception(InputError(reason, Code.NO_HISTORY))
+            if answer:
+                time.sleep(REST * (time.thread_time() - used))
         if self._chronicle:
             self._try(Chronicle.close, commits=False)
 

@@ -9,12 +9,14 @@ import { drawPictures, fetchPictures, picturesVersion } from "./pictures.js";
 import { drawPlaces, drawTasks } from "./places.js";
 import { drawRobots } from "./robots.js";
 import { drawScale } from "./scale.js";
-import { fit, view } from "./view.js";
+import { fit, toMap, toScreen, view } from "./view.js";
 import { drawPastGoal, drawWaits, drawWays } from "./ways.js";
 import { drawAreas, drawZones } from "./zones.js";
 
 // Beyond so many robots, paths are drawn with each report rather than with each frame.
 const LARGE_FLEET = 60;
+const LARGE_SITE = 300; // places and zones
+const REST = 120; // milliseconds
 
 let news = 0;
 
@@ -23,16 +25,30 @@ export function repaint() {
   news++;
 }
 
-/** @param {string} selector @returns {(causes: unknown[], draw: (pen: Pen) => void) => void} */
+/**
+ * A heavy one is shifted as a picture while the view moves, and drawn again when that rests.
+ * @param {string} selector
+ * @returns {(causes: unknown[], draw: (pen: Pen) => void, isHeavy?: boolean) => void}
+ */
 function layer(selector) {
   const canvas = find(selector, HTMLCanvasElement);
   const pen = /** @type {Pen} */ (canvas.getContext("2d"));
   /** @type {unknown[]} */
   let drawn = [];
-  return (causes, draw) => {
-    const all = [view.version, devicePixelRatio, ...causes];
-    if (all.every((cause, i) => cause === drawn[i])) return;
-    drawn = all;
+  let [seen, movedAt] = [0, 0];
+  let drawnIn = { version: -1, scale: 1, corner: toMap([0, 0]) };
+  return (causes, draw, isHeavy = false) => {
+    const all = [view.width, view.height, view.angle, devicePixelRatio, ...causes];
+    const isSame = all.every((cause, i) => cause === drawn[i]);
+    if (seen !== view.version) [seen, movedAt] = [view.version, performance.now()];
+    if (isSame && drawnIn.version === view.version) return;
+    if (isSame && isHeavy && performance.now() - movedAt < REST) {
+      const [left, top] = toScreen(...drawnIn.corner);
+      canvas.style.transform = `translate(${left}px, ${top}px) scale(${view.scale / drawnIn.scale})`;
+      return;
+    }
+    [drawn, canvas.style.transform] = [all, ""];
+    drawnIn = { version: view.version, scale: view.scale, corner: toMap([0, 0]) };
     const [width, height] = [view.width, view.height].map((n) => Math.round(n * devicePixelRatio));
     if (canvas.width !== width || canvas.height !== height)
       Object.assign(canvas, { width, height });
@@ -92,8 +108,8 @@ export function startPainter(drawTool) {
         if (ui.heat) drawHeat(pen);
         drawAreas(pen);
         drawPlaces(pen);
-        drawScale(pen);
       },
+      data.site.places.length + data.site.zones.length > LARGE_SITE,
     );
     ways([changes, robots.size > LARGE_FLEET || moment], (pen) => {
       if (ui.past !== null) return drawPastGoal(pen);
@@ -105,6 +121,7 @@ export function startPainter(drawTool) {
       if (isTrue() && !ui.ahead) drawWaits(pen, figures());
       drawRobots(pen, figures());
       drawNames(pen, figures());
+      drawScale(pen);
       drawTool(pen);
     });
   }
