@@ -224,6 +224,7 @@ class WorkingDay:
     def _bring(self, radius: float) -> None:
         run, name = self.run, f"new{next(self._serial)}"
         paths = [robot.timed_path().points for robot in run.fleet.view().robots.values()]
+        paths += [np.array([one.mouth, one.pose.point]) for one in run.site.places if one.dock]
         near = np.vstack([run.world.positions(), *(_dense(path) for path in paths if len(path))])
         spots = [place.pose.point for place in run.site.places if place.use.is_for_waiting]
         spots += self._rng.permutation(self._lattice.points[self._lattice.main_vertices])[

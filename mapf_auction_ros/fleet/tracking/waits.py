@@ -104,6 +104,8 @@ class WaitGraph:
                 return Blockage(
                     chain, f"{robot.name} has no path: {wait.words}" + f": {cure}" * bool(cure)
                 )
+            if not trouble and wait.cause is Cause.PASSING and self._has_passed(other):
+                return None  # the next tick clears it
             if wait.robot in chain:
                 if not trouble:
                     return None  # the order has no ring, so a clearance is about to be extended
@@ -136,6 +138,12 @@ class WaitGraph:
                 if is_shared and len(chain) > len(longest[end].chain if end in longest else ()):
                     longest[end] = found
         return (found.words for found in longest.values())
+
+    def _has_passed(self, robot: Robot) -> bool:
+        routes = self._traffic.routes
+        end = routes.first[robot.index + 1] - routes.first[robot.index] - 1
+        is_trusted = robot.condition is Condition.TRACKED and not fault_of(robot)
+        return bool(is_trusted and self._traffic.progress.reached[robot.index] == end)
 
     def _named(self, name: str) -> Robot | None:
         index = self._traffic.indices.get(name)

@@ -74,6 +74,16 @@ def test_a_robot_that_cannot_undock_calls_a_person():
     assert site.says("a", "it did not undock from 'bay'").level is Level.ERROR
 
 
+def test_it_tries_to_undock_again_though_its_job_has_gone_to_another():
+    site = Site(HALL, alike(a=(0.42, 2, math.pi)), places=PLACES)
+    site.performer.failures = 1.0
+    site.fleet.set_goal("a", 8, 2, None)
+    site.says("a", "it did not undock")
+    site.fleet.cancel("a")
+    site.performer.failures = 0.0
+    site.until(lambda: site.status("a").level is Level.OK and site.world.robots["a"].x > 0.9)
+
+
 def test_a_full_robot_leaves_its_dock_for_one_that_it_keeps_out():
     plug = place("plug", 0.4, 2, math.pi, approach=0.6, use="charger", dock="plug")
     places, room = [plug, place("inner", 2.5, 0.6)], zone("capacity", 0, 0, 4, 4, 1)

@@ -108,7 +108,13 @@ class Docking:
             assert goal is not None
             if not goal.outcome:
                 self._registry.arrive(robot, goal)
-        elif is_paused or not is_stopped or not goal or robot.is_acting or now < berth.retry_at:
+        elif (
+            is_paused
+            or not is_stopped
+            or robot.is_acting
+            or now < berth.retry_at
+            or (not goal and not berth.hindrance)
+        ):
             return
         elif is_fenced and not self._is_closed(robot, berth.place):
             parameters = json.dumps({"dock": berth.place.dock})
