@@ -96,6 +96,7 @@ class Docking:
         is_wanted &= bool(goal and goal.is_on_last_leg)
         is_stopped = robot.condition is Condition.STOPPED
         is_fenced = is_stopped and self._fence(robot, berth, now)
+        must_go = goal or berth.hindrance  # one that has failed to undock wins no goal
         if berth.performance:
             if ended := self._performances.take_ended(berth.performance):
                 berth.performance = ""
@@ -108,13 +109,7 @@ class Docking:
             assert goal is not None
             if not goal.outcome:
                 self._registry.arrive(robot, goal)
-        elif (
-            is_paused
-            or not is_stopped
-            or robot.is_acting
-            or now < berth.retry_at
-            or (not goal and not berth.hindrance)
-        ):
+        elif is_paused or not is_stopped or not must_go or robot.is_acting or now < berth.retry_at:
             return
         elif is_fenced and not self._is_closed(robot, berth.place):
             parameters = json.dumps({"dock": berth.place.dock})
