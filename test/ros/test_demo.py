@@ -19,6 +19,7 @@ from web_client import WebClient
 HELD_DEMO = """
 import pathlib, sys, time
 from mapf_auction_ros.cli.main import main
+from mapf_auction_ros.cli import node_processes
 from mapf_auction_ros.cli.verbs import demo
 
 def record_when_told(*arguments, record=demo._record):
@@ -26,7 +27,7 @@ def record_when_told(*arguments, record=demo._record):
         time.sleep(0.05)
     return record(*arguments)
 
-demo.keep_to_this_machine, demo._record = lambda: None, record_when_told
+node_processes.keep_to_this_machine, demo._record = lambda: None, record_when_told
 sys.exit(main())
 """
 

@@ -26,7 +26,7 @@ def test_each_command_has_a_handler_and_its_services_carry_its_fields(kind):
     for service in kind.SERVICES:
         request = messages.type_of(service).Request()
         unread = request.get_fields_and_field_types().keys() - kind.schema()["properties"].keys()
-        assert unread <= {"data", "frame_id"}
+        assert unread <= {"data", "frame_id", "by"} and ("by" in unread) != ("/" in service.type)
 
 
 def test_each_cause_has_its_code_in_the_api(ros):

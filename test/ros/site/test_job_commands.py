@@ -51,7 +51,7 @@ def test_a_goal_that_is_accepted_after_its_sender_gave_up_is_withdrawn(ros, monk
     ros.spin_until(goals._client.server_is_ready)
     fleet.diagnoses.says("planner: fleet", "waiting for the map")
     monkeypatch.setattr(relay, "PATIENCE", -1.0)
-    goals.send(catalogue.GoTo(robot="a", x=3.0, y=3.0), answer := Future())
+    goals.send(catalogue.GoTo(robot="a", x=3.0, y=3.0), "", answer := Future())
     ros.spin_until(
         lambda: goals.described(Report(0, ()))[0]["state"] == "cancelled", "the withdrawal"
     )

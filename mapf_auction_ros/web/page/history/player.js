@@ -6,9 +6,10 @@ import { icon, setIcon } from "../ui/icons.js";
 import { moment } from "../ui/times.js";
 import { toast } from "../ui/toasts.js";
 import { capitalised } from "../ui/words.js";
-import { endOf, fetchReel, fleetAt, forgetReels, reelAt } from "./reels.js";
+import { endOf, fetchReel, fleetAt, forgetReels, lastRecorded, reelAt } from "./reels.js";
 
 const LOOK_BACK = 300; // seconds
+const JUST_BEFORE = 5; // seconds by which the last frame may trail the present
 const LONGEST_FRAME = 0.25; // seconds; a hidden tab gets none
 
 const slider = find("#then", HTMLInputElement);
@@ -52,9 +53,15 @@ function show() {
 /** @param {number} time */
 async function fetchAt(time) {
   isFetching = true;
-  const { reel, error } = await fetchReel(time);
+  let { reel, error } = await fetchReel(time);
+  if (!reel && !error) ({ error } = await fetchReel(Math.max(time - JUST_BEFORE, 0)));
+  reel = reelAt(time) ?? reel;
   isFetching = false;
-  if (!reelAt(time)) {
+  const end = lastRecorded(time);
+  if (!reel && !error && end > time - JUST_BEFORE) {
+    last = Math.max(end, first + 0.001);
+    wanted = Math.min(wanted, end);
+  } else if (!reelAt(time)) {
     const why = capitalised(error) || "Nothing was recorded at this time";
     gap = { from: time, to: reel?.times[0] ?? (error ? time + 1 : Infinity), why };
     if (error) isPlaying = false;
@@ -99,7 +106,7 @@ export function startPlayer() {
   });
   slider.addEventListener("input", () => {
     isPlaying = false;
-    seek(first + slider.valueAsNumber);
+    seek(Math.min(first + slider.valueAsNumber, last));
   });
   let wasPast = false;
   listen(() => {

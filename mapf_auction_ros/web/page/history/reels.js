@@ -22,6 +22,11 @@ export function reelAt(time) {
   return reels.find((reel) => reel.times[0] <= time && time <= endOf(reel));
 }
 
+/** Of the reels that have come. @param {number} time */
+export function lastRecorded(time) {
+  return Math.max(...reels.map(endOf).filter((end) => end < time));
+}
+
 /** The one with that moment, or the next. @param {number} at @returns {Promise<{reel?: Reel, error: string}>} */
 export async function fetchReel(at) {
   const had = known;
