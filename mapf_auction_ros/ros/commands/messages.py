@@ -16,6 +16,8 @@ from mapf_auction_ros.ros import interfaces
 from mapf_auction_ros.ros.convert import pose_message, seconds, set_stamp, to_stamp
 
 SIGNED, QUESTIONS_SERVICE = Service("fleet/command", "Call"), Service("fleet/ask", "Call")
+# A route of `SIGNED` that only tells who has cancelled a goal's action, which has no `by`.
+CANCELLED_BY = "cancelled_by"
 # By verb, the commands whose services have standard types. `SIGNED` carries them with a `by`.
 UNSIGNED = {
     kind.verb(): kind

@@ -15,6 +15,7 @@ from mapf_auction_ros.poses import Point
 from mapf_auction_ros.ros import interfaces
 from mapf_auction_ros.ros.commands.audit import Audit, refused
 from mapf_auction_ros.ros.commands.messages import (
+    CANCELLED_BY,
     SIGNED,
     UNSIGNED,
     built_services,
@@ -83,6 +84,10 @@ class CommandServer:
                 raise InputError(f"there is no robot named {command.robot!r}", Code.UNKNOWN_ROBOT)
             return command
 
+        if request.route == CANCELLED_BY:
+            self._audit.note("cancel", request.by, "a goal, by its id")
+            response.success = True
+            return response
         return self._obey(request.route[:100], read, request.by, response)
 
     def _obey(self, verb: str, read: Callable[[], Command], by: str, response: Any) -> Any:

@@ -46,6 +46,10 @@ class Services:
         request = messages.request_of(command, by)
         self._call(service.name, request, answer, lambda words: {"message": words})
 
+    def note_cancel(self, by: str) -> None:
+        request = messages.type_of(messages.SIGNED).Request(route=messages.CANCELLED_BY, by=by)
+        self._clients[messages.SIGNED.name].call_async(request)
+
     def ask(self, question: Question, by: str, answer: Future[Json]) -> None:
         if not messages.is_built(service := messages.QUESTIONS_SERVICE):
             raise not_built()

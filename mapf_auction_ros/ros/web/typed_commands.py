@@ -32,6 +32,7 @@ class TypedCommands:
                 self._services.send(instead, by, answer)
             case Cancel(robot=""):
                 self._goals.cancel(request.id, answer)
+                self._services.note_cancel(by)
             case DoJob():
                 self._jobs.send(request, by, answer)
             case FindJobs():

@@ -13,7 +13,8 @@ MOST_AT_ONCE = 30  # minutes, so that no question waits long
 
 
 def is_short_of_room(path: Path) -> bool:
-    disk = shutil.disk_usage(path.parent)
+    """Raises OSError if the file has been deleted, which SQLite would not notice."""
+    disk = shutil.disk_usage(path)
     return disk.free < min(RESERVE, RESERVED_SHARE * disk.total)
 
 

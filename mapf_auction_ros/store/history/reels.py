@@ -9,6 +9,7 @@ from mapf_auction_ros.fleet.reporting.view import FleetView, RobotView
 from mapf_auction_ros.maps.site.entries import site_entries
 from mapf_auction_ros.maps.site.site import Site
 from mapf_auction_ros.store.history.database import Database, Json, packed, scalar, unpacked
+from mapf_auction_ros.store.history.events import Event, add_event
 
 FRAME_PERIOD, REEL_LENGTH = 0.9, 30.0  # seconds, at least
 POSE_UNIT = 0.01  # metres and radians
@@ -32,7 +33,7 @@ class Reels:
         is_same_fleet = [robot.name for robot in robots] == list(self._states)
         if not (is_same_fleet and 0 < step <= LONGEST_STEP and fleet.site is self._site):
             self._turn_over()
-            self._note_site(fleet.site)
+            self._note_site(fleet.site, fleet.time)
         if robots:
             self._add(fleet, robots, troubles)
         if robots and fleet.time - self._times[0] >= REEL_LENGTH:
@@ -74,7 +75,7 @@ class Reels:
             self._states[robot.name].note(frame, _robot_state(robot))
         self._fleet.note(frame, _fleet_state(fleet, troubles))
 
-    def _note_site(self, site: Site) -> None:
+    def _note_site(self, site: Site, time: float) -> None:
         if site is self._site:
             return
         self._site, blob = site, packed(site_entries(site))
@@ -84,6 +85,9 @@ class Reels:
         else:
             added = self._database.execute("INSERT INTO sites (site) VALUES (?)", [blob])
             self._site_number = added.lastrowid or 0
+            words = f"it has {len(site.zones)} zones and {len(site.places)} places"
+            if last:
+                add_event(self._database, Event(time, "planner", "site", words))
 
 
 class _Changes:

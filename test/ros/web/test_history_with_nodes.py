@@ -85,12 +85,14 @@ def test_each_command_is_kept_with_who_gave_it(ros):
     site.web.command("pause", paused=True)
     site.web.command("go_to", robot="bob", place="right")
     site.web.command("cancel", robot="bob")
+    site.web.command("cancel", id=site.web.command("go_to", robot="bob", place="left")["id"])
     run_command(ros, "take-out", "ada")
     ros.call(Trigger, "fleet/stop")
     ros.call(CloseArea, "fleet/close_area", CloseArea.Request(name="x", by="door\n" + "x" * 200))
     page = site.ask("events?kind=command", lambda page: "close_area" in str(page))
     events = {event["what"]: event for event in page["events"]}
     assert {events[verb]["by"] for verb in ("pause", "go_to", "cancel")} == {"web"}
+    assert [e["by"] for e in page["events"] if e["what"] == "cancel"] == ["web", "web"]
     assert events["pause"]["fields"] == {"paused": True} and events["go_to"]["robot"] == "bob"
     assert events["take_out"]["by"].startswith(f"{getpass.getuser()}@")
     assert events["stop"]["by"] is None and events["close_area"]["by"] == "door" + "x" * 95

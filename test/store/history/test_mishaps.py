@@ -56,6 +56,15 @@ def test_a_damaged_file_is_kept_and_a_new_one_gets_the_jobs_of_the_state(site, k
     assert kept.ask(find_events)["history"] != old
 
 
+def test_a_file_that_is_deleted_under_it_begins_anew(site, kept, tmp_path):
+    work(site, "j")
+    kept.events()
+    for file in tmp_path.glob("*history*"):
+        file.unlink()
+    site.run(61)
+    assert states(kept) == {"j": "done"} and kept.history.path.exists()
+
+
 def test_a_later_releases_file_is_left_alone(site, keep, tmp_path):
     with contextlib.closing(sqlite3.connect(path := tmp_path / "state.json.history")) as later:
         later.execute("PRAGMA user_version = 2")

@@ -172,6 +172,7 @@ def test_playback_has_the_poses_states_areas_and_site_of_the_time(site, kept):
     assert [len(change["areas"]) for change in reels[0]["fleet"]] == [0, 1]
     assert reels[1]["robots"]["a"]["states"][0]["job"] == "j"
     assert [len(reel["site"]["places"]) for reel in (reels[0], reels[-1])] == [7, 8]
+    assert [event["what"] for event in kept.events(kind="planner")] == ["started", "site"]
     assert kept.ask(find_reel, at=began + 9, site=reels[0]["site_number"])["site"] is None
 
 

@@ -31,6 +31,7 @@ const WORDS = {
   "fault fleet_ended": [LOOKS.arrived, "That trouble has ended"],
   "planner started": [LOOKS.planning, "Planner started"],
   "planner stopped": [LOOKS.out_of_service, "Planner stopped"],
+  "planner site": [LOOKS.planning, "The site has changed"],
   "planner gap": [LOOKS.warning, "A gap in time"],
 };
 
