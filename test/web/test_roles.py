@@ -1,6 +1,7 @@
 """Named tokens, and what each role may do."""
 
 import pytest
+from browser import button, expect, tab
 from told_server import MIDDLE
 from web_client import WebClient
 
@@ -72,6 +73,21 @@ def test_a_read_only_server_has_only_viewers_and_one_with_no_token_only_editors(
         == [True] + [False] * 4
     )
     assert all(rights(serve().client))
+
+
+def test_the_page_offers_what_the_role_allows_and_takes_another_token(browser, serve, write):
+    with tab(browser, serve(token_file=write(TOKENS)).client.url) as page:
+        for letter, who, offered in [
+            ("v", "wall · viewer", []),
+            ("o", "Zoë Brandt · operator", ["Stop now"]),
+            ("e", "max · editor", ["Stop now", "Edit site"]),
+        ]:
+            page.get_by_label("Token", exact=True).fill(SECRET + letter)
+            button(page, "Connect").click()
+            expect(page.locator("#user")).to_have_text(who)
+            expect(page.locator("#health")).to_have_text("Live")
+            assert [n for n in ("Stop now", "Edit site") if button(page, n).is_visible()] == offered
+            page.locator("#user").click()
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])

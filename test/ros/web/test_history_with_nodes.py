@@ -66,6 +66,15 @@ def test_an_operator_finds_a_late_job_reads_its_story_and_plays_it_back(ros):
         site.sees("#health", "Live")
         assert page.evaluate(ADA)[0] is None and button(page, "Send a robot").is_enabled()
 
+        button(page, "Look back").click()
+        site.sees("#health", "The past")
+        page.keyboard.press("Escape")
+        site.sees("#health", "Live")
+        page.locator("#tab-history").click()
+        page.locator("#story-back").click()
+        page.get_by_label("What to list").select_option("command")
+        site.sees("#found li", "job other · by web")
+
         assert site.fleet.planner.stop() == 0
         site.fleet.start_planner()
         site.sees("#health", "Live")

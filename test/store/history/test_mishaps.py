@@ -3,8 +3,10 @@
 import contextlib
 import dataclasses
 import os
+import shutil
 import sqlite3
 import threading
+from pathlib import Path
 
 import pytest
 from job_stage import becomes, order
@@ -176,3 +178,15 @@ def test_on_a_nearly_full_disk_it_grows_no_further(site, tmp_path, monkeypatch):
     monkeypatch.setattr(chronicle_module, "is_short_of_room", lambda _: True)
     (chronicle := fill(site, path, 200, 50_349, first=100)).close()
     assert chronicle.is_short_of_room and path.stat().st_size < 1.03 * size
+
+
+def test_a_file_of_version_1_opens_whole(tmp_path):
+    released = Path(__file__).parents[2] / "package/released/version_1.history"
+    database = Chronicle(shutil.copy(released, tmp_path / "h"), HistorySettings()).database
+    (job,) = find_jobs(database, place="x6", state="late")["jobs"]
+    assert (job["id"], round(job["spent"]["at_stops"])) == ("order-17", 5)
+    assert (
+        figures(database)["jobs_late"] == 1
+        and len(find_events(database, job="order-17")["events"]) == 7
+    )
+    assert list(find_reel(database, at=0)["robots"]) == ["a", "b"]
