@@ -133,6 +133,7 @@ def test_services_parameters_tasks_and_markers(ros):
     fleet.robots["b"].effort = 1
     fleet.reaches("b", 9, 3)
     assert fleet.is_at("a", 0, 0)
+    ros.spin_until(lambda: "b has arrived" in fleet.planner.output)  # or a would get its task
 
     assert ros.set_parameter("planner", "robots", ["a"]).successful
     ros.spin_until(

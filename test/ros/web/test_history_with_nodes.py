@@ -23,7 +23,7 @@ from std_srvs.srv import Trigger
 TRIP = [{"place": "left", "dwell": 1}, {"place": "right"}]
 ADA = """async () => {
     const { robots, ui } = await import("./link/store.js");
-    return [ui.past, robots.get("ada").pose.x];
+    return [ui.past, robots.get("ada")?.pose.x ?? NaN];
 }"""
 
 
@@ -133,7 +133,7 @@ def outcome(state):
 
 
 def test_after_kill_9_at_any_moment_it_opens_and_agrees_with_the_state(ros, tmp_path, kills=3):
-    path, rng, seen = tmp_path / "state.json", random.Random(), []
+    path, rng, seen = tmp_path / "state.json", random.Random(0), []
     site = LiveSite(ros, state_file=str(path))
     for turn in range(kills):
         site.web.command("pause", paused=False)
